@@ -1,0 +1,83 @@
+//! The bytes of a certificate. Only this module knows bincode.
+
+use std::fmt;
+
+use bincode::config::standard;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+
+use crate::Certificate;
+
+/// The version of the certificate format that this release writes and reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+const MAGIC: &[u8; 8] = b"BVASSCRT";
+
+/// A SHA-256 hash.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Digest(pub [u8; 32]);
+
+impl Digest {
+    /// The hash of `bytes`.
+    pub fn of(bytes: &[u8]) -> Digest {
+        Digest(Sha256::digest(bytes).into())
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+    }
+}
+
+/// Why bytes are not a certificate.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The magic bytes are missing.
+    #[error("the file is not a bvass certificate")]
+    NotACertificate,
+    /// The file has this format version, which is unknown.
+    #[error("the certificate has format version {0}, but this release reads version {FORMAT_VERSION}")]
+    Version(u32),
+    /// The checksum is wrong or missing.
+    #[error("the certificate is damaged or cut short: its checksum does not match")]
+    Damaged,
+    /// The body does not decode.
+    #[error("the certificate is malformed: {0}")]
+    Malformed(String),
+    /// The body decodes, but is not the one encoding of its contents.
+    #[error("the certificate is not in canonical form")]
+    NotCanonical,
+}
+
+pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
+    #[expect(clippy::expect_used, reason = "bincode fails only on writers and on sequences of unknown length")]
+    bincode::serde::encode_to_vec(value, standard()).expect("plain data encodes")
+}
+
+impl Certificate {
+    /// The certificate as a file: magic, version, body, checksum.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes(), &to_bytes(self)].concat();
+        bytes.extend(Digest::of(&bytes).0);
+        bytes
+    }
+
+    /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
+    pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
+        let rest = bytes.strip_prefix(MAGIC).ok_or(DecodeError::NotACertificate)?;
+        let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
+        if u32::from_le_bytes(*version) != FORMAT_VERSION {
+            return Err(DecodeError::Version(u32::from_le_bytes(*version)));
+        }
+        let (body, checksum) = rest.split_last_chunk().ok_or(DecodeError::Damaged)?;
+        if Digest::of(&bytes[..bytes.len() - checksum.len()]) != Digest(*checksum) {
+            return Err(DecodeError::Damaged);
+        }
+        let (certificate, _): (Certificate, usize) = bincode::serde::borrow_decode_from_slice(body, standard())
+            .map_err(|error| DecodeError::Malformed(error.to_string()))?;
+        // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
+        if to_bytes(&certificate) == body { Ok(certificate) } else { Err(DecodeError::NotCanonical) }
+    }
+}

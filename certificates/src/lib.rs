@@ -1,0 +1,32 @@
+//! What a claim is: models, queries, certificates, and their bytes. This crate is trusted.
+//!
+//! ```
+//! use bvass_certificate::{Limits, Model, Query};
+//!
+//! let limits = Limits::default();
+//! let model = Model::parse("-> t (1, 0)\nt, t -> t (0, 1)", &limits)?;
+//! let query = Query::parse("t: x != y + 1", &model, &limits)?;
+//! assert_eq!(query.state, model.state("t"));
+//! # Ok::<(), bvass_certificate::SyntaxError>(())
+//! ```
+#![deny(clippy::as_conversions, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod certificate;
+mod encoding;
+mod formula;
+mod lexer;
+mod limits;
+mod model;
+mod query;
+pub mod text;
+mod vector;
+
+pub use certificate::{Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text};
+pub use encoding::{DecodeError, Digest, FORMAT_VERSION};
+pub use formula::{Formula, Node, smt_integer, smt_join};
+pub use limits::Limits;
+pub use model::{Model, Rule};
+pub use num_bigint::BigInt;
+pub use query::{Quantity, Query};
+pub use text::SyntaxError;
+pub use vector::{Linear, Vector};

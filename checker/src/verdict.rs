@@ -1,0 +1,202 @@
+//! What a check can conclude.
+
+use bvass_certificate::{DecodeError, Quantity, SyntaxError};
+
+use crate::{BigInt, Digest, Query, Vector};
+
+/// The configurations `state(base + any sum of the periods)`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LinearSet {
+    /// The state.
+    pub state: usize,
+    /// The base.
+    pub base: Vector,
+    /// The periods.
+    pub periods: Vec<Vector>,
+}
+
+/// A true statement about the model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Proved {
+    /// The reachable configurations are exactly these.
+    ExactSet(Vec<LinearSet>),
+    /// The answer to a query.
+    #[non_exhaustive]
+    Answer {
+        /// The query as the certificate spells it.
+        text: String,
+        /// The query as it was read.
+        query: Box<Query>,
+        /// Whether a reachable configuration meets it.
+        reachable: bool,
+        /// The state and counters of one that does.
+        example: Option<(usize, Vector)>,
+    },
+    /// The largest value of a quantity among the reachable configurations.
+    #[non_exhaustive]
+    Maximum {
+        /// The quantity as the certificate spells it.
+        text: String,
+        /// The quantity as it was read.
+        quantity: Quantity,
+        /// Its largest value, or `None` if it is unbounded.
+        value: Option<BigInt>,
+    },
+    /// Whether finitely many configurations are reachable.
+    Finite(bool),
+}
+
+/// A successful check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verified {
+    /// What was proved. There is at least one claim.
+    pub claims: Vec<Proved>,
+    /// The hash of the model's canonical form.
+    pub model: Digest,
+    /// The hash of the certificate file.
+    pub certificate: Digest,
+    /// How many steps of the exploration DAG were checked.
+    pub steps: usize,
+    /// How many times an invariant had to be closed, or to miss a target.
+    pub obligations: usize,
+    /// How many of those the witnesses proved.
+    pub by_witness: usize,
+    /// How many of those z3 proved.
+    pub by_z3: usize,
+    /// The version of z3, or `None` in a build without it.
+    pub z3_version: Option<String>,
+}
+
+/// Why nothing was proved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[expect(clippy::exhaustive_enums, reason = "these are the verdicts")]
+pub enum Failure {
+    /// The certificate is not a proof of what was asked.
+    #[error("rejected: {0}")]
+    Rejected(Box<Rejection>),
+    /// The check could not finish. The certificate may be right or wrong.
+    #[error("inconclusive: {0}")]
+    Inconclusive(#[from] Limit),
+}
+
+/// What is wrong with a certificate, and where.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{place}{fault}{}", .escape.as_ref().map_or_else(String::new, |escape| format!("\nz3 adds: {escape}")))]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The step, case, claim or obligation, as a prefix such as `step 3 (pump): `.
+    pub place: String,
+    /// The condition that fails.
+    pub fault: Fault,
+    /// What z3 found, after the witnesses had failed.
+    pub escape: Option<String>,
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Failure::Rejected(Box::new(Rejection { place: String::new(), fault, escape: None }))
+    }
+}
+
+impl Failure {
+    /// Says where a rejection happened.
+    pub(crate) fn at(mut self, place: impl std::fmt::Display) -> Failure {
+        if let Failure::Rejected(rejection) = &mut self {
+            rejection.place = format!("{place}: {}", rejection.place);
+        }
+        self
+    }
+}
+
+/// A condition that a certificate fails. Each variant's message is its documentation.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs)]
+pub enum Fault {
+    #[error(transparent)]
+    Decode(DecodeError),
+    #[error("the certificate is for the model with hash {0}, not for this one")]
+    OtherModel(Digest),
+    #[error("the certificate claims nothing")]
+    NoClaim,
+    #[error("the certificate does not answer the question asked")]
+    OtherQuestion,
+    #[error("the certificate gives the opposite answer")]
+    OppositeAnswer,
+    #[error("this checker does not know this kind of entry, or not in this place")]
+    UnknownKind,
+    #[error("the query does not parse: {0}")]
+    Syntax(SyntaxError),
+    #[error("there is no {0} {1} at this point")]
+    Missing(&'static str, usize),
+    #[error("a period set is not in increasing order")]
+    Unsorted,
+    #[error("expected {expected} {what}, found {found}")]
+    Count { what: &'static str, expected: usize, found: usize },
+    #[error("expected state {expected}, found {found}")]
+    State { expected: String, found: String },
+    #[error("expected {expected}, found {found}")]
+    Unequal { expected: String, found: String },
+    #[error("{found} is not at least {least}")]
+    TooSmall { least: String, found: String },
+    #[error("period {0} is not in the period set")]
+    ForeignPeriod(usize),
+    #[error("period {0} is taken a negative number of times")]
+    NegativeCoefficient(usize),
+    #[error("period {0} is not shown to be a sum of the larger set's periods")]
+    NotAMember(usize),
+    #[error("a count or multiplier is not positive")]
+    NotPositive,
+    #[error("no counter stays negative over the skipped part")]
+    NotSkippable,
+    #[error("{0} is not shown to be inside the invariant")]
+    NotClosed(String),
+    #[error("{0} is not shown to miss the target")]
+    NotClear(String),
+    #[error("{0} is outside the invariant")]
+    Escapes(String),
+    #[error("{0} is in the invariant and meets the target")]
+    MeetsTarget(String),
+    #[error("a cut uses a term that is not known")]
+    UnknownTerm,
+    #[error("a branch is closed without a contradiction")]
+    NoContradiction,
+    #[error("the moves do not end with the last branch")]
+    Unbalanced,
+    #[error("set {0} of the invariant is not the set that its fact proves reachable")]
+    NotReached(usize),
+    #[error("{0} does not meet the claim")]
+    MissesClaim(String),
+    #[error("no period of the fact grows")]
+    NoGrowth,
+    #[error("the invariant has periods")]
+    NotFinite,
+}
+
+/// What stopped a check. Each variant's message is its documentation.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs)]
+pub enum Limit {
+    #[error("the time limit was reached (--timeout)")]
+    Time,
+    #[error("the check was cancelled")]
+    Cancelled,
+    #[error("the check needs more work than allowed (--max-work)")]
+    Work,
+    #[error("the facts need more memory than allowed (--max-fact-bytes)")]
+    Memory,
+    #[error("an integer is larger than allowed (--max-integer-bits)")]
+    IntegerBits,
+    #[error("{0}")]
+    Input(String),
+    #[error("z3 gave no answer ({0}); `--closure witness` checks sets without a solver")]
+    Solver(String),
+    #[error("this checker was built without z3")]
+    NoSolver,
+    #[error("an invariant given by formulas has no witnesses, so only z3 can check it")]
+    NeedsSolver,
+}
