@@ -46,7 +46,7 @@ pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
         session.refute(&batch)
     });
     checked.map_err(|failure| match failure {
-        crate::Failure::Inconclusive(Limit::Time) => Limit::Solver(Limit::Time.to_string()).into(),
+        crate::Failure::Inconclusive(Limit::Time) => Limit::SolverTime.into(),
         other => other.at(&task.name),
     })
 }

@@ -195,6 +195,8 @@ pub enum Limit {
     Input(String),
     #[error("z3 gave no answer ({0}); `--closure witness` checks sets without a solver")]
     Solver(String),
+    #[error("z3 reached the time limit (--timeout); `--closure witness` checks sets without a solver")]
+    SolverTime,
     #[error("this checker was built without z3")]
     NoSolver,
     #[error("an invariant given by formulas has no witnesses, so only z3 can check it")]

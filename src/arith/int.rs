@@ -1,0 +1,239 @@
+//! Integers that are machine words until they overflow.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::ops::{Add, Mul, Neg, Sub};
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Signed, ToPrimitive};
+
+/// An integer of any size. `Big` never holds a value that fits `Small`, so equal values are equal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Int {
+    Small(i64),
+    Big(Box<BigInt>),
+}
+
+use Int::{Big, Small};
+
+impl Int {
+    pub const ZERO: Int = Small(0);
+    pub const ONE: Int = Small(1);
+
+    pub fn big(&self) -> BigInt {
+        match self {
+            Small(value) => (*value).into(),
+            Big(value) => (**value).clone(),
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Small(0))
+    }
+
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Small(value) => *value < 0,
+            Big(value) => value.is_negative(),
+        }
+    }
+
+    #[inline]
+    pub fn is_positive(&self) -> bool {
+        !self.is_negative() && !self.is_zero()
+    }
+
+    pub fn abs(&self) -> Int {
+        if self.is_negative() { -self } else { self.clone() }
+    }
+
+    /// The quotient rounded down and the remainder. The divisor is positive.
+    #[inline]
+    pub fn div_rem(&self, divisor: &Int) -> (Int, Int) {
+        debug_assert!(divisor.is_positive());
+        match (self, divisor) {
+            (Small(a), Small(b)) => (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b))),
+            _ => {
+                let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
+                (quotient.into(), remainder.into())
+            }
+        }
+    }
+
+    #[inline]
+    pub fn div_floor(&self, divisor: &Int) -> Int {
+        self.div_rem(divisor).0
+    }
+
+    pub fn div_ceil(&self, divisor: &Int) -> Int {
+        -&(-self).div_floor(divisor)
+    }
+
+    #[inline]
+    pub fn modulo(&self, divisor: &Int) -> Int {
+        self.div_rem(divisor).1
+    }
+
+    pub fn gcd(&self, other: &Int) -> Int {
+        match (self, other) {
+            (Small(a), Small(b)) => {
+                let divisor = a.unsigned_abs().gcd(&b.unsigned_abs());
+                i64::try_from(divisor).map_or_else(|_| BigInt::from(divisor).into(), Small)
+            }
+            _ => self.big().gcd(&other.big()).into(),
+        }
+    }
+
+    pub fn to_usize(&self) -> Option<usize> {
+        if let Small(value) = self { usize::try_from(*value).ok() } else { None }
+    }
+
+    /// A nearby float, for ordering work and for pictures only.
+    pub fn approximate(&self) -> f64 {
+        match self {
+            Small(value) => *value as f64,
+            Big(value) => value.to_f64().unwrap_or(f64::MAX).clamp(f64::MIN, f64::MAX),
+        }
+    }
+
+    #[cold]
+    fn slowly(&self, other: &Int, operation: fn(BigInt, BigInt) -> BigInt) -> Int {
+        operation(self.big(), other.big()).into()
+    }
+}
+
+impl From<i64> for Int {
+    fn from(value: i64) -> Int {
+        Small(value)
+    }
+}
+
+impl From<BigInt> for Int {
+    fn from(value: BigInt) -> Int {
+        value.to_i64().map_or_else(|| Big(Box::new(value)), Small)
+    }
+}
+
+impl From<&BigInt> for Int {
+    fn from(value: &BigInt) -> Int {
+        value.to_i64().map_or_else(|| Big(Box::new(value.clone())), Small)
+    }
+}
+
+impl Default for Int {
+    fn default() -> Int {
+        Int::ZERO
+    }
+}
+
+impl Hash for Int {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Small(value) => value.hash(hasher),
+            Big(value) => value.hash(hasher),
+        }
+    }
+}
+
+impl Ord for Int {
+    #[inline]
+    fn cmp(&self, other: &Int) -> Ordering {
+        match (self, other) {
+            (Small(a), Small(b)) => a.cmp(b),
+            (Big(a), Big(b)) => a.cmp(b),
+            (Big(a), Small(_)) => (**a).cmp(&BigInt::ZERO),
+            (Small(_), Big(b)) => BigInt::ZERO.cmp(b),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    #[inline]
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Neg for &Int {
+    type Output = Int;
+
+    #[inline]
+    fn neg(self) -> Int {
+        &Int::ZERO - self
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $checked:ident) => {
+        impl $trait<&Int> for &Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                if let (Small(a), Small(b)) = (self, other)
+                    && let Some(result) = a.$checked(*b)
+                {
+                    return Small(result);
+                }
+                self.slowly(other, $trait::$method)
+            }
+        }
+
+        impl $trait<&Int> for Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                (&self).$method(other)
+            }
+        }
+
+        impl $trait for Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: Int) -> Int {
+                (&self).$method(&other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, checked_add);
+operator!(Sub, sub, checked_sub);
+operator!(Mul, mul, checked_mul);
+
+impl std::iter::Sum for Int {
+    fn sum<I: Iterator<Item = Int>>(values: I) -> Int {
+        values.fold(Int::ZERO, Add::add)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_big_integers_around_every_word_boundary() {
+        let around = |bits: u32| (-1..=1).map(move |delta| (BigInt::ONE << bits) + delta);
+        let values = Vec::from_iter([0, 31, 32, 62, 63, 64].into_iter().flat_map(around).flat_map(|v| [-&v, v]));
+        for a in &values {
+            for b in &values {
+                let (x, y) = (Int::from(a), Int::from(b));
+                assert_eq!(&x + &y, Int::from(a + b));
+                assert_eq!(&x - &y, Int::from(a - b));
+                assert_eq!(&x * &y, Int::from(a * b));
+                assert_eq!(x.gcd(&y), Int::from(a.gcd(b)));
+                assert_eq!(x.cmp(&y), a.cmp(b));
+                if b.is_positive() {
+                    assert_eq!(x.div_rem(&y), (a.div_floor(b).into(), a.mod_floor(b).into()));
+                    assert_eq!(x.div_ceil(&y), Int::from(Integer::div_ceil(a, b)));
+                }
+            }
+        }
+    }
+}

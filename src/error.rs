@@ -1,0 +1,34 @@
+//! Why there is no answer.
+
+use bvass_certificate::SyntaxError;
+use bvass_checker::Failure;
+
+/// Why there is no answer.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A model, net or query does not parse.
+    #[error(transparent)]
+    Syntax(#[from] SyntaxError),
+    /// The time limit was reached.
+    #[error("the time limit was reached (--timeout)")]
+    Time,
+    /// The memory limit was reached.
+    #[error("the memory limit was reached (--memory-limit)")]
+    Memory,
+    /// The search was cancelled.
+    #[error("interrupted")]
+    Cancelled,
+    /// More than two counters are essentially unbounded. These are the unbounded ones found.
+    #[error("the exact set needs at most two essentially unbounded counters, but these are unbounded: {}", .0.join(", "))]
+    Unbounded(Vec<String>),
+    /// The input is well formed, but asks for something that bvass cannot do.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A certificate that was given for reuse does not verify.
+    #[error("{0}")]
+    Certificate(Failure),
+    /// The result failed its own check, so it is withheld. This is a bug in bvass.
+    #[error("internal error: the result failed its own check, so it is withheld ({0})")]
+    SelfCheck(Failure),
+}

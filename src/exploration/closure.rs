@@ -1,0 +1,315 @@
+//! Showing that a linear set lies inside a union of nodes, and with that, closure witnesses.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::cover::Cover;
+use super::system::{Inputs, choices};
+use super::{Exploration, LinearSet};
+use crate::arith::{Int, Point};
+use crate::periodic::Periods;
+use crate::race::Step;
+
+/// A witness that the natural part of `set` is inside the fixpoint. It mirrors the certificate's cases.
+pub struct Case {
+    pub set: LinearSet,
+    pub reason: Reason,
+}
+
+pub enum Reason {
+    Inside(Safe),
+    Peel { keep: Periods },
+    Stride { period: Point, times: usize },
+    Skip { period: Point, times: Int },
+}
+
+#[derive(Clone, Copy)]
+pub enum Safe {
+    Node(usize),
+    Case(usize),
+}
+
+/// A period is peeled off only if this many of it lead into a single node.
+const REACH: i64 = 32;
+
+/// The nodes that make up the known set. None contains another.
+#[derive(Clone)]
+pub struct Known {
+    cover: Cover,
+    /// Each state's nodes, oldest first.
+    pub by_state: Vec<Vec<usize>>,
+}
+
+impl Known {
+    pub fn new(states: usize) -> Known {
+        Known { cover: Cover::new(states), by_state: vec![Vec::new(); states] }
+    }
+
+    pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Step<Option<usize>> {
+        self.cover.find(set, &mut exploration.pool, exploration.meter)
+    }
+
+    pub fn is_live(&self, exploration: &Exploration, node: usize) -> bool {
+        self.by_state[exploration.nodes[node].set.state].binary_search(&node).is_ok()
+    }
+
+    /// Adds a node that is newer than all known ones, and retires those that it contains.
+    pub fn add(&mut self, exploration: &mut Exploration, node: usize) -> Step {
+        let Exploration { nodes, pool, meter, .. } = exploration;
+        let (set, mut retired) = (&nodes[node].set, Vec::new());
+        if set.periods != Periods::NONE {
+            for other in self.cover.candidates_inside(set, pool, meter)? {
+                if pool[set.periods].contains(&(&nodes[other].set.base - &set.base), meter)? {
+                    self.cover.remove(&nodes[other].set, other, pool);
+                    retired.push(other);
+                }
+            }
+        }
+        if !retired.is_empty() {
+            self.by_state[set.state].retain(|other| retired.binary_search(other).is_err());
+        }
+        self.cover.insert(set, node, pool);
+        self.by_state[set.state].push(node);
+        Ok(())
+    }
+
+    /// Drops the nodes of `state` that the others together are found to cover.
+    pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Step {
+        let mut nodes = std::mem::take(&mut self.by_state[state]);
+        let mut dropped = FxHashSet::default();
+        for &node in nodes.iter().filter(|_| nodes.len() > 1) {
+            let set = exploration.nodes[node].set.clone();
+            if set.periods == Periods::NONE {
+                continue;
+            }
+            self.cover.remove(&set, node, &exploration.pool);
+            if Prover::default().covers(exploration, self, &set, effort)? {
+                dropped.insert(node);
+            } else {
+                self.cover.insert(&set, node, &exploration.pool);
+            }
+        }
+        nodes.retain(|node| !dropped.contains(node));
+        self.by_state[state] = nodes;
+        Ok(())
+    }
+
+    /// Adds to `cases` the witnesses that `rules` lead from the known set into it.
+    /// Where that fails, it adds none and returns the rules and inputs at fault.
+    pub fn close(
+        &self,
+        exploration: &mut Exploration,
+        rules: &[usize],
+        effort: usize,
+        cases: &mut Vec<Case>,
+    ) -> Step<Vec<(usize, Inputs)>> {
+        let (start, mut failures) = (cases.len(), Vec::new());
+        let mut prover = Prover { cases: std::mem::take(cases), ..Prover::default() };
+        for &rule in rules {
+            let inputs = &exploration.system.rules[rule].inputs;
+            let lists = SmallVec::<[_; 2]>::from_iter(inputs.iter().map(|&state| &self.by_state[state][..]));
+            choices(&lists, |inputs| {
+                let image = exploration.image(rule, inputs)?;
+                let Exploration { nodes, pool, .. } = exploration;
+                let listed = inputs.iter().fold(Periods::NONE, |all, &input| pool.union(all, nodes[input].set.periods));
+                prover.effort = effort;
+                if !prover.show_listed(exploration, self, LinearSet { periods: listed, ..image }, 0)? {
+                    failures.push((rule, inputs.into()));
+                }
+                Ok(())
+            })?;
+        }
+        *cases = prover.cases;
+        if !failures.is_empty() {
+            cases.truncate(start);
+        }
+        Ok(failures)
+    }
+
+    pub fn nodes(self) -> Vec<usize> {
+        self.by_state.into_iter().flatten().collect()
+    }
+}
+
+/// Remembers what it has shown, so the known set may grow between calls but not shrink.
+#[derive(Default)]
+pub struct Prover {
+    cases: Vec<Case>,
+    shown: FxHashMap<LinearSet, usize>,
+    /// Cases with a negative base, by state and periods. The lower ones contain the higher ones.
+    negative: FxHashMap<(usize, Periods), Vec<usize>>,
+    /// How many more times a natural set may be split before giving up.
+    effort: usize,
+}
+
+impl Prover {
+    /// Whether `set`, which is natural, is found to be inside the known set with at most `effort` splits.
+    pub fn covers(&mut self, exploration: &mut Exploration, known: &Known, set: &LinearSet, effort: usize) -> Step<bool> {
+        self.effort = effort;
+        Ok(known.find(exploration, set)?.is_some()
+            || self.shown.contains_key(set)
+            || self.peel(exploration, known, set.clone(), None, 0)?)
+    }
+
+    fn record(&mut self, set: LinearSet, reason: Reason) -> bool {
+        self.shown.insert(set.clone(), self.cases.len());
+        self.cases.push(Case { set, reason });
+        true
+    }
+
+    /// Like `show`, for a list of periods that need not be minimal.
+    fn show_listed(&mut self, exploration: &mut Exploration, known: &Known, set: LinearSet, depth: usize) -> Step<bool> {
+        let periods = exploration.pool.minimal(set.periods, exploration.meter)?;
+        if periods == set.periods {
+            return self.show(exploration, known, set, None, depth);
+        }
+        if self.shown.contains_key(&set) || is_blocked(exploration, &set) {
+            return Ok(true);
+        }
+        let minimal = LinearSet { periods, ..set.clone() };
+        if let Some(larger) = self.larger(exploration, known, &minimal)? {
+            return Ok(self.record(set, Reason::Inside(larger)));
+        }
+        Ok(self.show(exploration, known, minimal.clone(), None, depth)?
+            && self.record(set, Reason::Inside(Safe::Case(self.shown[&minimal]))))
+    }
+
+    /// Makes `set` safe for the checker: plainly empty, a node itself, or a case.
+    fn show(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: LinearSet,
+        keep: Option<Periods>,
+        depth: usize,
+    ) -> Step<bool> {
+        exploration.meter.descend(depth)?;
+        if self.shown.contains_key(&set) || is_blocked(exploration, &set) {
+            return Ok(true);
+        }
+        match self.larger(exploration, known, &set)? {
+            Some(Safe::Node(node)) if exploration.nodes[node].set == set => Ok(true),
+            Some(larger) => Ok(self.record(set, Reason::Inside(larger))),
+            None if set.base.is_natural() => self.peel(exploration, known, set, keep, depth),
+            None => self.raise(exploration, known, set, depth),
+        }
+    }
+
+    /// One node or earlier case that contains `set`.
+    fn larger(&self, exploration: &mut Exploration, known: &Known, set: &LinearSet) -> Step<Option<Safe>> {
+        if set.base.is_natural() {
+            return Ok(known.find(exploration, set)?.map(Safe::Node));
+        }
+        for &case in self.negative.get(&(set.state, set.periods)).into_iter().flatten().rev() {
+            if exploration.pool[set.periods].contains(&(&set.base - &self.cases[case].set.base), exploration.meter)? {
+                return Ok(Some(Safe::Case(case)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Splits a natural set that no single node contains, along the periods that lead into one.
+    fn peel(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: LinearSet,
+        keep: Option<Periods>,
+        depth: usize,
+    ) -> Step<bool> {
+        let point = LinearSet { periods: Periods::NONE, ..set.clone() };
+        if self.effort == 0 || set.periods == Periods::NONE || known.find(exploration, &point)?.is_none() {
+            return Ok(false);
+        }
+        self.effort -= 1;
+        let keep = match keep {
+            Some(keep) => keep,
+            None => {
+                let mut kept = Vec::new();
+                for period in exploration.pool[set.periods].generators.clone() {
+                    let far = LinearSet { base: &set.base + &period.times(&REACH.into()), ..set };
+                    if known.find(exploration, &far)?.is_none() {
+                        kept.push(period);
+                    }
+                }
+                exploration.pool.list(kept)
+            }
+        };
+        Ok(keep != set.periods && self.split(exploration, known, set, keep, true, depth)?)
+    }
+
+    /// Shows the parts of a peel. With `again`, those that have all the periods keep the same ones.
+    fn split(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: LinearSet,
+        keep: Periods,
+        again: bool,
+        depth: usize,
+    ) -> Step<bool> {
+        if !self.show(exploration, known, LinearSet { periods: keep, ..set.clone() }, None, depth + 1)? {
+            return Ok(false);
+        }
+        for index in 0..exploration.pool[set.periods].generators.len() {
+            let period = &exploration.pool[set.periods].generators[index];
+            if !exploration.pool[keep].generators.contains(period) {
+                let part = LinearSet { base: &set.base + period, ..set };
+                if !self.show(exploration, known, part, again.then_some(keep), depth + 1)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(self.record(set, Reason::Peel { keep }))
+    }
+
+    /// Splits a set with a negative base along the periods that raise it.
+    fn raise(&mut self, exploration: &mut Exploration, known: &Known, set: LinearSet, depth: usize) -> Step<bool> {
+        let (counter, periods) = (usize::from(!set.base.x.is_negative()), &exploration.pool[set.periods]);
+        let raising = Vec::from_iter(periods.generators.iter().filter(|period| period[counter].is_positive()).cloned());
+        let key = (set.state, set.periods);
+        let shown = if let [period] = &raising[..] {
+            let times = (-&set.base[counter]).div_ceil(&period[counter]);
+            let rest = LinearSet { base: &set.base + &period.times(&times), ..set };
+            self.show(exploration, known, rest, None, depth + 1)?
+                && self.record(set, Reason::Skip { period: period.clone(), times })
+        } else if let Some((period, times)) = stride(exploration, &set) {
+            let multiple = period.times(&(times as i64).into());
+            let others = exploration.pool[set.periods].generators.iter().filter(|other| **other != period);
+            let periods = exploration.pool.list(Vec::from_iter(others.cloned().chain([multiple])));
+            let mut part = LinearSet { periods, ..set.clone() };
+            for _ in 0..times {
+                if !self.show_listed(exploration, known, part.clone(), depth + 1)? {
+                    return Ok(false);
+                }
+                part.base = &part.base + &period;
+            }
+            self.record(set, Reason::Stride { period, times })
+        } else {
+            // Of two periods keep one, which is then skipped: that is a line of cases in place of a triangle.
+            let simple = exploration.pool[set.periods].is_simple();
+            let keep = exploration.pool.filter(set.periods, |period| {
+                if simple { *period == raising[0] } else { period[counter].is_zero() }
+            });
+            self.split(exploration, known, set, keep, false, depth)?
+        };
+        if shown {
+            self.negative.entry(key).or_default().push(self.cases.len() - 1);
+        }
+        Ok(shown)
+    }
+}
+
+/// For a very negative base, an inner period and the count at which the extremal ones absorb it.
+fn stride(exploration: &Exploration, set: &LinearSet) -> Option<(Point, usize)> {
+    let periods = &exploration.pool[set.periods];
+    let (low, high) = periods.rays.filter(|_| exploration.pool.is_far(set.periods, &set.base.deficit()))?;
+    let period = &periods.generators[(0..periods.generators.len()).find(|&i| i != low && i != high)?];
+    Some((period.clone(), periods.order(period).to_usize()?))
+}
+
+/// A counter is negative and no period raises it.
+fn is_blocked(exploration: &Exploration, set: &LinearSet) -> bool {
+    let periods = &exploration.pool[set.periods].generators;
+    (0..2).any(|counter| set.base[counter].is_negative() && periods.iter().all(|period| period[counter].is_zero()))
+}

@@ -1,0 +1,86 @@
+//! What the caller asks of a search.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use bvass_certificate::Limits;
+use bvass_checker::Monitor;
+
+/// How the exact reachable set is explored. Each strategy ends on every system with two counters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// The fastest: a best-first search, with `pruned` beside it.
+    #[default]
+    Auto,
+    /// The paper's algorithm, dropping each node that any processed node covers.
+    Pruned,
+    /// The paper's Algorithm 1, as printed.
+    Paper,
+}
+
+/// The settings of [`solve`](crate::solve) and [`ask`](crate::ask).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How to explore.
+    pub strategy: Strategy,
+    /// Give up after this long. The default is never.
+    pub timeout: Option<Duration>,
+    /// Give up once the process has grown by this many bytes. The default is 2 GiB.
+    pub memory_limit: Option<u64>,
+    /// Accept only evidence that can be checked without a solver.
+    pub solver_free: bool,
+    /// Caps on inputs: query texts, and certificates that are reused.
+    pub limits: Limits,
+    /// Progress and cancellation.
+    pub control: Control,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            strategy: Strategy::Auto,
+            timeout: None,
+            memory_limit: Some(2 << 30),
+            solver_free: false,
+            limits: Limits::default(),
+            control: Control::default(),
+        }
+    }
+}
+
+/// A handle on a running search. Clones are the same handle, and may go to other threads.
+///
+/// ```
+/// let model = bvass::parse("-> p (1000000000000000000, 0)\np -> p (-1, 1)")?;
+/// let options = bvass::Options::default();
+/// let control = options.control.clone();
+/// std::thread::spawn(move || control.cancel());
+/// assert!(matches!(bvass::solve(&model, &options), Err(bvass::Error::Cancelled)));
+/// # Ok::<(), bvass::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Control {
+    pub(crate) monitor: Arc<Monitor>,
+    pub(crate) steps: Arc<AtomicU64>,
+}
+
+impl Control {
+    /// Stops the search soon, with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn cancel(&self) {
+        self.monitor.cancel.store(true, Ordering::SeqCst);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.monitor.cancel.load(Relaxed)
+    }
+
+    /// How many counted steps the main search has taken.
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+}

@@ -1,0 +1,184 @@
+//! Periodic sets, interned so that each operation on them is computed once.
+
+mod basis;
+mod set;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+pub use set::PeriodicSet;
+
+use crate::arith::Point;
+use crate::race::{Meter, Step};
+
+/// A list of generators in a [`Pool`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Periods(usize);
+
+impl Periods {
+    /// No generators: the set `{0}`.
+    pub const NONE: Periods = Periods(0);
+}
+
+/// A periodic set after one round of a cycle, and the offsets whose sums with the displacement are new generators.
+pub type Growth = (Periods, Rc<[Point]>);
+
+pub struct Pool {
+    sets: Vec<PeriodicSet>,
+    by_generators: FxHashMap<Vec<Point>, Periods>,
+    minimal: FxHashMap<Periods, Periods>,
+    sums: FxHashMap<(Periods, Periods), Periods>,
+    unions: FxHashMap<(Periods, Periods), Periods>,
+    inclusions: FxHashMap<(Periods, Periods), bool>,
+    bases: FxHashMap<(Periods, Point), Rc<[Point]>>,
+    growths: FxHashMap<(Periods, Point, Point), Option<Growth>>,
+}
+
+impl std::ops::Index<Periods> for Pool {
+    type Output = PeriodicSet;
+
+    fn index(&self, periods: Periods) -> &PeriodicSet {
+        &self.sets[periods.0]
+    }
+}
+
+impl std::ops::IndexMut<Periods> for Pool {
+    fn index_mut(&mut self, periods: Periods) -> &mut PeriodicSet {
+        &mut self.sets[periods.0]
+    }
+}
+
+impl Pool {
+    pub fn new() -> Pool {
+        Pool {
+            sets: vec![PeriodicSet::new(Vec::new())],
+            by_generators: FxHashMap::from_iter([(Vec::new(), Periods::NONE)]),
+            minimal: FxHashMap::default(),
+            sums: FxHashMap::default(),
+            unions: FxHashMap::default(),
+            inclusions: FxHashMap::default(),
+            bases: FxHashMap::default(),
+            growths: FxHashMap::default(),
+        }
+    }
+
+    /// These very generators, without zero and repeats. They need not be minimal.
+    pub fn list(&mut self, generators: impl IntoIterator<Item = Point>) -> Periods {
+        let mut generators = Vec::from_iter(generators.into_iter().filter(|generator| !generator.is_zero()));
+        generators.sort_by(|a, b| a.size().cmp(&b.size()).then_with(|| a.cmp(b)));
+        generators.dedup();
+        *self.by_generators.entry(generators).or_insert_with_key(|generators| {
+            self.sets.push(PeriodicSet::new(generators.clone()));
+            Periods(self.sets.len() - 1)
+        })
+    }
+
+    /// The generators of `periods` that `keep` admits.
+    pub fn filter(&mut self, periods: Periods, keep: impl Fn(&Point) -> bool) -> Periods {
+        let kept = Vec::from_iter(self[periods].generators.iter().filter(|generator| keep(generator)).cloned());
+        self.list(kept)
+    }
+
+    /// The one minimal list of generators of the same set.
+    pub fn minimal(&mut self, periods: Periods, meter: &Meter) -> Step<Periods> {
+        if self[periods].is_simple() {
+            return Ok(periods);
+        }
+        if let Some(&known) = self.minimal.get(&periods) {
+            return Ok(known);
+        }
+        let mut kept: Vec<Point> = Vec::new();
+        'generators: for generator in self[periods].generators.clone() {
+            for smaller in &kept {
+                if self[periods].contains(&(&generator - smaller), meter)? {
+                    continue 'generators;
+                }
+            }
+            kept.push(generator);
+        }
+        let minimal = self.list(kept);
+        self.minimal.extend([(periods, minimal), (minimal, minimal)]);
+        Ok(minimal)
+    }
+
+    /// Both lists of generators together, as the checker forms them.
+    pub fn union(&mut self, a: Periods, b: Periods) -> Periods {
+        if a == b || a == Periods::NONE || b == Periods::NONE {
+            return a.max(b);
+        }
+        if let Some(&known) = self.unions.get(&(a, b)) {
+            return known;
+        }
+        let union = self.list([self[a].generators.clone(), self[b].generators.clone()].concat());
+        self.unions.insert((a, b), union);
+        union
+    }
+
+    /// The minimal generators of the sum of two sets with minimal generators.
+    pub fn sum(&mut self, a: Periods, b: Periods, meter: &Meter) -> Step<Periods> {
+        if a == b || a == Periods::NONE || b == Periods::NONE {
+            return Ok(a.max(b));
+        }
+        if let Some(&known) = self.sums.get(&(a, b)) {
+            return Ok(known);
+        }
+        let sum = if self.includes(a, b, meter)? {
+            a
+        } else if self.includes(b, a, meter)? {
+            b
+        } else {
+            let union = self.union(a, b);
+            self.minimal(union, meter)?
+        };
+        self.sums.insert((a, b), sum);
+        Ok(sum)
+    }
+
+    #[inline]
+    pub fn includes(&mut self, large: Periods, small: Periods, meter: &Meter) -> Step<bool> {
+        if large == small || small == Periods::NONE {
+            return Ok(true);
+        }
+        if let Some(&known) = self.inclusions.get(&(large, small)) {
+            return Ok(known);
+        }
+        let mut included = true;
+        for index in 0..self[small].generators.len() {
+            let generator = self[small].generators[index].clone();
+            included = included && self[large].contains(&generator, meter)?;
+        }
+        self.inclusions.insert((large, small), included);
+        Ok(included)
+    }
+
+    /// Adds `u + displacement` for every member `u >= least`, where `least >= -displacement`.
+    /// Returns `None` if that adds nothing. Repeating this until then computes the paper's `Add*`.
+    pub fn grow(&mut self, periods: Periods, displacement: &Point, least: &Point, meter: &Meter) -> Step<Option<Growth>> {
+        meter.tick(1)?;
+        if periods == Periods::NONE && !least.is_zero() {
+            return Ok(None);
+        }
+        let key = (periods, displacement.clone(), least.clone());
+        if let Some(known) = self.growths.get(&key) {
+            return Ok(known.clone());
+        }
+        let mut fresh = Vec::new();
+        for offset in self.basis(periods, least, meter)?.iter() {
+            let period = offset + displacement;
+            if !self[periods].contains(&period, meter)? {
+                fresh.push(period);
+            }
+        }
+        let mut growth = None;
+        if !fresh.is_empty() {
+            let all = self.list([self[periods].generators.clone(), fresh.clone()].concat());
+            let grown = self.minimal(all, meter)?;
+            fresh.retain(|period| self[grown].generators.contains(period));
+            growth = Some((grown, fresh.iter().map(|period| period - displacement).collect()));
+        }
+        self.growths.insert(key, growth.clone());
+        Ok(growth)
+    }
+}

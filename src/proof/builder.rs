@@ -1,0 +1,64 @@
+//! A certificate under construction, with its tables kept free of repeats.
+
+use bvass_certificate::{Certificate, Member, Model, Step, Vector};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Builder {
+    pub certificate: Certificate,
+    periods: FxHashMap<Vector, usize>,
+    period_sets: FxHashMap<Vec<usize>, usize>,
+    members: FxHashSet<(usize, usize)>,
+}
+
+impl Builder {
+    pub fn new(model: &Model) -> Builder {
+        let mut certificate = Certificate::default();
+        certificate.model = model.digest();
+        Builder::extending(certificate)
+    }
+
+    pub fn extending(certificate: Certificate) -> Builder {
+        Builder {
+            periods: certificate.periods.iter().cloned().zip(0..).collect(),
+            period_sets: certificate.period_sets.iter().cloned().zip(0..).collect(),
+            members: certificate.members.iter().map(|member| (member.set, member.period)).collect(),
+            certificate,
+        }
+    }
+
+    pub fn period(&mut self, vector: Vector) -> usize {
+        *self.periods.entry(vector).or_insert_with_key(|vector| push(&mut self.certificate.periods, vector.clone()))
+    }
+
+    pub fn period_set(&mut self, periods: impl IntoIterator<Item = usize>) -> usize {
+        let mut periods = Vec::from_iter(periods);
+        periods.sort_unstable();
+        periods.dedup();
+        *self.period_sets.entry(periods).or_insert_with_key(|set| push(&mut self.certificate.period_sets, set.clone()))
+    }
+
+    /// Whether the checker cannot yet tell that `period` is a sum of `set`.
+    pub fn lacks_member(&self, set: usize, period: usize) -> bool {
+        self.certificate.period_sets[set].binary_search(&period).is_err() && !self.members.contains(&(set, period))
+    }
+
+    pub fn member(&mut self, set: usize, period: usize, sum: Vector) {
+        self.members.insert((set, period));
+        self.certificate.members.push(Member { set, period, sum });
+    }
+
+    pub fn step(&mut self, step: Step) -> usize {
+        push(&mut self.certificate.steps, step)
+    }
+
+    /// The run that takes `runs` one after the other. There is at least one.
+    pub fn chain(&mut self, runs: &[usize]) -> usize {
+        runs[1..].iter().fold(runs[0], |first, &second| self.step(Step::Then { first, second }))
+    }
+}
+
+/// Appends `entry` and returns its index.
+pub fn push<T>(table: &mut Vec<T>, entry: T) -> usize {
+    table.push(entry);
+    table.len() - 1
+}
