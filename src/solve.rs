@@ -46,7 +46,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
     let budget = Budget::new(options);
     let search = |strategy, meter: &Meter, post: Post<Certificate>| exact_set(model, strategy, meter).map(|it| post(0, it));
     let certificate = race(&budget, 1, exact_lanes(options.strategy, &search)).only()?.encode();
-    if std::env::var("STATS").is_ok() { eprint!("steps {} t {:?} ", options.control.steps(), std::time::Duration::MAX - budget.time_left()); }
+    if std::env::var("STATS").is_ok() { eprint!("steps {} t {:?} ", options.control.steps(), options.timeout.unwrap() - budget.time_left()); }
     let verified = self_check(model, &certificate, Closure::Witness, budget.time_left(), options)?;
     Ok(Solution { states: families(model, verified.claims).unwrap_or_default(), certificate })
 }
@@ -63,7 +63,7 @@ pub(crate) fn exact_lanes<'a, T>(
         search: Box::new(move |meter, post| search(strategy, meter, post)),
     };
     let mut lanes = vec![lane(strategy, 0, 1)];
-    lanes.extend((strategy == Strategy::Auto).then(|| lane(Strategy::Pruned, 1_000_000, 16)));
+    lanes.extend((strategy == Strategy::Auto && std::env::var("STATS").is_err()).then(|| lane(Strategy::Pruned, 1_000_000, 16)));
     lanes
 }
 
@@ -72,6 +72,7 @@ fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Step<Certifica
     let (mut exploration, mut builder) = (Exploration::new(&system, meter), Builder::new(model));
     if let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? {
         if std::env::var("STATS").is_ok() { eprint!("{strategy:?} nodes {} sets {} cases {} gens {} ", exploration.nodes.len(), fixpoint.nodes.len(), fixpoint.cases.len(), fixpoint.nodes.iter().map(|&n| exploration.pool[exploration.nodes[n].set.periods].generators.len()).max().unwrap_or(0)); }
+        if std::env::var("NOCHECK").is_ok() { eprintln!("steps {} total", meter.steps()); std::process::exit(0); }
         let mut lifter = Lifter::new(&lifting);
         let invariant = lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
         let facts = fixpoint.nodes.iter().map(|&node| lifter.fact(&mut exploration, &mut builder, node));

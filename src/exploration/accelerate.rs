@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cycle, Edge, Exploration, LinearSet, Origin};
 use crate::arith::Point;
@@ -31,17 +31,22 @@ impl Exploration<'_> {
         Cycle { edges, guard, displacement }
     }
 
-    /// Pumps `node` until no iterable adds a period: the paper's `Add*`. Tells `used` which ones did.
-    pub(super) fn accelerate(&mut self, mut node: usize, iterables: &[Iterable], mut used: impl FnMut(usize)) -> Step<usize> {
+    pub(super) fn source(&self, edge: &Edge) -> usize {
+        self.system.rules[edge.rule].inputs[edge.open]
+    }
+
+    /// The cycle visits no state twice.
+    pub(super) fn is_elementary(&self, cycle: &Cycle) -> bool {
+        let mut seen = FxHashSet::default();
+        cycle.edges.iter().all(|edge| seen.insert(self.source(edge)))
+    }
+
+    /// Pumps `node` until no iterable adds a period: the paper's `Add*`.
+    pub(super) fn accelerate(&mut self, mut node: usize, iterables: &[Iterable]) -> Step<usize> {
         let mut idle = 0;
-        for (number, iterable) in iterables.iter().enumerate().cycle() {
-            let (set, vector) = (self.nodes[node].set.clone(), iterable.vector());
-            let least = vector.deficit().join(&(&(&iterable.cycle.guard - &set.base) - &iterable.slack));
-            if let Some((periods, offsets)) = self.pool.grow(set.periods, &vector, &least, self.meter)? {
-                let offsets = offsets.iter().map(|offset| offset + &iterable.slack).collect();
-                let (first, cycle) = (self.unpumped(node), iterable.cycle.clone());
-                node = self.push(LinearSet { periods, ..set }, Origin::Pump { from: node, first, cycle, offsets });
-                used(number);
+        for iterable in iterables.iter().cycle() {
+            if let Some(grown) = self.accelerate_once(node, iterable)? {
+                node = grown;
                 idle = 0;
             } else {
                 idle += 1;
@@ -53,9 +58,20 @@ impl Exploration<'_> {
         Ok(node)
     }
 
+    /// Pumps `node` with some periods that `iterable` adds, if there are any.
+    pub(super) fn accelerate_once(&mut self, node: usize, iterable: &Iterable) -> Step<Option<usize>> {
+        let (set, vector) = (self.nodes[node].set.clone(), iterable.vector());
+        let least = vector.deficit().join(&(&(&iterable.cycle.guard - &set.base) - &iterable.slack));
+        Ok(self.pool.grow(set.periods, &vector, &least, self.meter)?.map(|(periods, offsets)| {
+            let offsets = offsets.iter().map(|offset| offset + &iterable.slack).collect();
+            let (first, cycle) = (self.unpumped(node), iterable.cycle.clone());
+            self.push(LinearSet { periods, ..set }, Origin::Pump { from: node, first, cycle, offsets })
+        }))
+    }
+
     /// Gives `node` the natural displacement of a cycle that an ancestor enables: pumps there and replays the path.
     pub(super) fn pump_at_ancestor(&mut self, node: usize, cycle: &Rc<Cycle>) -> Step<usize> {
-        let state = self.system.rules[cycle.edges[0].rule].inputs[cycle.edges[0].open];
+        let state = self.source(&cycle.edges[0]);
         let (mut child_of, mut pending) = (FxHashMap::from_iter([(node, node)]), vec![node]);
         let mut old = loop {
             self.meter.tick(2)?;

@@ -4,38 +4,38 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::accelerate::Iterable;
-use super::closure::{Known, Prover};
-use super::system::{Inputs, choices, choices_with};
-use super::{Edge, Exploration, Fixpoint, LinearSet, Observer, Origin};
+use super::closure::{Case, Known, Prover};
+use super::library::{Library, Policy};
+use super::sums::{MANY, Sums};
+use super::system::{Component, Inputs, choices, choices_with};
+use super::{Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::arith::{Int, Point};
 use crate::periodic::{PeriodicSet, Periods};
 use crate::race::Step;
 
-fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
 /// Splits spent on showing that a candidate adds nothing. Past that, keeping it is cheaper.
 static EFFORT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("EFFORT", 100));
-/// The nearest ancestors in the same state that are tried as cycles.
-static CYCLES_PER_NODE: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("CYC", 4));
-static MODE: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MODE", 0));
-/// Ancestors that a node may look at, on average.
-const ANCESTORS_PER_NODE: usize = 64;
+pub static MODE: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MODE", 0));
 
 /// How large a periodic set is: its dimension, the width of its cone, and the density of its lattice.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Breadth(u8, u32, Reverse<u32>);
+pub struct Breadth(u8, u32, Reverse<u32>, u64);
 
 impl Breadth {
-    fn of(periods: &PeriodicSet) -> Breadth {
-        let Some((low, high)) = periods.rays else { return Breadth(0, 0, Reverse(0)) };
+    pub fn shape(self) -> Breadth {
+        Breadth(self.0, self.1, self.2, 0)
+    }
+
+    pub fn of(periods: &PeriodicSet) -> Breadth {
+        let Some((low, high)) = periods.rays else { return Breadth(0, 0, Reverse(0), 0) };
         let slope = |i: usize| periods.generators[i].y.approximate() / periods.generators[i].size().approximate();
         let sparsity = if low == high { periods.generators[low].size() } else { &periods.lattice.slanted.x * &periods.lattice.height };
-        Breadth(periods.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32))
+        Breadth(periods.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32), { (periods.generators.iter().map(|g| 1e12 / g.size().approximate().powi(2)).sum::<f64>()) as u64 })
     }
 }
 
@@ -57,6 +57,7 @@ struct Candidate {
 struct Queue {
     candidates: BinaryHeap<Candidate>,
     made: usize,
+    flat: bool,
 }
 
 impl Queue {
@@ -66,6 +67,7 @@ impl Queue {
                 exploration.meter.tick(4)?;
                 self.made += 1;
                 let (breadth, size) = (Breadth::of(&exploration.pool[child.periods]), Reverse(child.base.size()));
+                let breadth = if self.flat { Breadth(0,0,Reverse(0),0) } else { breadth };
                 let LinearSet { base, periods, .. } = child;
                 let (age, inputs) = (Reverse(self.made), inputs.into());
                 self.candidates.push(Candidate { breadth, size, age, base, periods, rule, inputs, needed });
@@ -77,145 +79,142 @@ impl Queue {
 
 struct Search<'a, 'e> {
     exploration: &'a mut Exploration<'e>,
-    component_of: Vec<usize>,
+    observer: Observer<'a>,
+    component_of: &'a [usize],
     known: Known,
-    queue: Queue,
-    /// For each state, the cycles that have given some node a period.
-    library: FxHashMap<usize, Vec<Iterable>>,
-    /// Ancestors that may still be looked at. Long walks are paid for by later nodes, so rings stay linear.
-    credit: isize,
+    cases: Vec<Case>,
 }
 
+/// One try at a component.
+struct Attempt {
+    policy: Policy,
+    queue: Queue,
+    sums: Sums,
+    prover: Prover,
+    /// How many nodes each state had when it was last swept.
+    swept: FxHashMap<usize, usize>,
+}
+
+#[derive(PartialEq)]
+enum Progress { Saturated, Paused, Ended }
+
 pub fn explore(exploration: &mut Exploration, ignored: &[usize], observer: Observer) -> Step<Option<Fixpoint>> {
-    let system = exploration.system;
-    let (components, component_of) = system.components();
-    let known = Known::new(system.states());
-    let mut search = Search { exploration, component_of, known, queue: Queue::default(), library: FxHashMap::default(), credit: 0 };
+    let (components, component_of) = exploration.system.components();
+    let mut known = Known::new(exploration.system.states());
     for &state in ignored {
-        let periods = search.exploration.pool.list([Point::new(1, 0), Point::new(0, 1)]);
-        let node = search.exploration.push(LinearSet { state, base: Point::ZERO, periods }, Origin::Assumed);
-        search.known.add(search.exploration, node)?;
+        let periods = exploration.pool.list([Point::new(1, 0), Point::new(0, 1)]);
+        let node = exploration.push(LinearSet { state, base: Point::ZERO, periods }, Origin::Assumed);
+        known.add(exploration, node, 0)?;
     }
-    let mut cases = Vec::new();
+    let mut search = Search { exploration, observer, component_of: &component_of, known, cases: Vec::new() };
     for component in &components {
-        for &rule in &component.rules {
-            let Search { exploration, known, queue, .. } = &mut search;
-            let lists = SmallVec::<[_; 2]>::from_iter(system.rules[rule].inputs.iter().map(|&q| &known.by_state[q][..]));
-            choices(&lists, |inputs| queue.offer(exploration, known, rule, inputs, false))?;
-        }
-        for round in 0.. {
-            if search.saturate(observer)? {
-                return Ok(None);
-            }
-            let Search { exploration, known, queue, .. } = &mut search;
-            if round == 0 {
-                component.states.iter().try_for_each(|&state| known.thin(exploration, state, *EFFORT))?;
-            }
-            let failures = known.close(exploration, &component.rules, 16 * *EFFORT, &mut cases)?;
-            if failures.is_empty() {
-                break;
-            }
-            failures.iter().try_for_each(|(rule, inputs)| queue.offer(exploration, known, *rule, inputs, true))?;
+        if !search.component(component)? {
+            return Ok(None);
         }
     }
-    Ok(Some(Fixpoint { nodes: search.known.nodes(), cases }))
+    Ok(Some(Fixpoint { nodes: search.known.nodes(), cases: search.cases }))
 }
 
 impl Search<'_, '_> {
-    /// Empties the queue. Returns whether the observer ended the search.
-    fn saturate(&mut self, observer: Observer) -> Step<bool> {
-        let (system, mut prover) = (self.exploration.system, Prover::default());
-        while let Some(Candidate { base, periods, rule, inputs, needed, .. }) = self.queue.candidates.pop() {
-            self.exploration.meter.tick(4)?;
-            let set = LinearSet { state: system.rules[rule].output, base, periods };
-            // The node that retired an input makes a larger child.
-            if !inputs.iter().all(|&input| self.known.is_live(self.exploration, input))
-                || prover.covers(self.exploration, &self.known, &set, if needed { 0 } else { *EFFORT })?
-            {
-                continue;
+    fn component(&mut self, component: &Component) -> Step<bool> {
+        let (mut library, started, first_node) = (Library::default(), self.exploration.meter.steps(), self.exploration.nodes.len());
+        let mut attempt = self.start(component, Policy::Rich)?;
+        let mut span = 2000;
+        loop {
+            let until = self.exploration.meter.steps() + span;
+            match self.saturate(&mut attempt, &mut library, until)? {
+                Progress::Ended => return Ok(false),
+                Progress::Saturated => break,
+                Progress::Paused => span += span / 2,
             }
-            let state = set.state;
-            let node = self.exploration.push(set, Origin::Rule { rule, inputs });
-            let node = self.accelerate(node)?;
-            self.known.add(self.exploration, node)?;
-            if observer(self.exploration, node)? {
+            let mut policy = attempt.policy;
+            if self.exploration.meter.steps() - started > knob("RICH", 300_000) as u64 {
+                let mut sides: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+                let nodes = &self.exploration.nodes; let ns = knob("SIDES", 4);
+                for node in 0..nodes.len() {
+                    let (set, best) = (&nodes[node].set, sides.entry(nodes[node].set.state).or_default());
+                    if !best.iter().any(|&it| nodes[it].set.base == set.base) {
+                        best.push(node); best.sort_by_key(|&it| nodes[it].set.base.size()); best.truncate(ns);
+                    }
+                }
+                for cycle in self.exploration.survey(component, &sides, span as usize / knob("SURVEY", 8) / component.states.len())? {
+                    library.learned |= library.offer(self.exploration, &cycle)?;
+                }
+                policy = Policy::Lean;
+            }
+            if *MODE & 256 != 0 && policy == Policy::Lean { 
+              let mut g: std::collections::BTreeMap<String,usize> = Default::default();
+              for &q in &component.states { for &n in &self.known.by_state[q] { *g.entry(self.exploration.pool[self.exploration.nodes[n].set.periods].generators.iter().map(|p| format!("{},{} ",p.x.big(),p.y.big())).collect()).or_default() += 1; } }
+              let mut g = Vec::from_iter(g); g.sort_by_key(|x| Reverse(x.1));
+              eprintln!("{} {} nodes {} q {} kinds {} {:?}", self.exploration.meter.steps(), library.show(), self.exploration.nodes.len(), attempt.queue.candidates.len(), g.len(), &g[..g.len().min(5)]); }
+            if std::mem::take(&mut library.learned) || policy != attempt.policy {
+                component.states.iter().for_each(|&state| self.known.clear(state));
+                attempt = self.start(component, policy)?;
+            }
+        }
+        component.states.iter().try_for_each(|&state| self.known.thin(self.exploration, state, *EFFORT))?;
+        loop {
+            let failures = self.known.close(self.exploration, &component.rules, 16 * *EFFORT, &mut self.cases)?;
+            if failures.is_empty() {
                 return Ok(true);
             }
-            let Search { exploration, known, queue, component_of, .. } = self;
-            for &(rule, position) in &system.uses[state] {
-                if component_of[system.rules[rule].output] == component_of[state] {
+            attempt.prover = Prover::default();
+            for (rule, inputs) in failures {
+                attempt.queue.offer(self.exploration, &self.known, rule, &inputs, true)?;
+            }
+            if self.saturate(&mut attempt, &mut library, u64::MAX)? == Progress::Ended {
+                return Ok(false);
+            }
+        }
+    }
+
+    fn start(&mut self, component: &Component, policy: Policy) -> Step<Attempt> {
+        let (Search { exploration, known, .. }, mut queue) = (self, Queue::default());
+        queue.flat = policy == Policy::Lean && *MODE & 1 != 0;
+        for &rule in &component.rules {
+            let lists = SmallVec::<[_; 2]>::from_iter(exploration.system.rules[rule].inputs.iter().map(|&q| &known.by_state[q][..]));
+            choices(&lists, |inputs| queue.offer(exploration, known, rule, inputs, false))?;
+        }
+        Ok(Attempt { policy, queue, sums: Sums::default(), prover: Prover::default(), swept: FxHashMap::default() })
+    }
+
+    fn saturate(&mut self, attempt: &mut Attempt, library: &mut Library, until: u64) -> Step<Progress> {
+        let (Search { exploration, observer, component_of, known, .. }, Attempt { queue, sums, prover, swept, policy }) = (self, attempt);
+        let system = exploration.system;
+        while let Some(Candidate { base, periods, rule, inputs, needed, .. }) = queue.candidates.pop() {
+            exploration.meter.tick(4)?;
+            let (state, effort) = (system.rules[rule].output, if needed { 0 } else { *EFFORT });
+            let set = LinearSet { state, base, periods };
+            // The node that retired an input makes a larger child.
+            if !inputs.iter().all(|&input| known.is_live(exploration, input)) || prover.covers(exploration, known, &set, effort)? {
+                continue;
+            }
+            let inside = |other: usize| component_of[other] == component_of[state];
+            let node = exploration.push(set, Origin::Rule { rule, inputs });
+            let node = library.accelerate(exploration, node, *policy, &inside, known.by_state[state].is_empty())?;
+            known.add(exploration, node, 16)?;
+            if observer(exploration, node)? {
+                return Ok(Progress::Ended);
+            }
+            for &(rule, position) in system.uses[state].iter().filter(|it| inside(system.rules[it.0].output)) {
+                let states = &system.rules[rule].inputs;
+                if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY && *policy == Policy::Lean {
+                    for inputs in sums.fresh(exploration, rule, position, node, &known.by_state[states[1 - position]])? {
+                        queue.offer(exploration, known, rule, &inputs, false)?;
+                    }
+                } else {
                     let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs, false);
-                    choices_with(&system.rules[rule].inputs, position, node, |q| &known.by_state[q], offer)?;
+                    choices_with(states, position, node, |q| &known.by_state[q], offer)?;
                 }
             }
-        }
-        Ok(false)
-    }
-
-    fn accelerate(&mut self, node: usize) -> Step<usize> {
-        let state = self.exploration.nodes[node].set.state;
-        self.credit += ANCESTORS_PER_NODE as isize;
-        if self.known.by_state[state].is_empty() {
-            return Ok(node);
-        }
-        let found = self.cycles_through(node)?;
-        let library = self.library.entry(state).or_default();
-        let old = library.len();
-        for iterable in found {
-            let (cycle, has) = (&iterable.cycle, |known: &Iterable| {
-                known.cycle.displacement == iterable.cycle.displacement && iterable.cycle.guard.at_least(&known.cycle.guard)
-            });
-            if !cycle.displacement.is_zero() && !library.iter().any(has) {
-                library.push(iterable);
+            if known.by_state[state].len() > 32 + 3 * *swept.entry(state).or_default() / 2 {
+                known.thin(exploration, state, 0)?;
+                swept.insert(state, known.by_state[state].len());
+            }
+            if exploration.meter.steps() > until {
+                return Ok(Progress::Paused);
             }
         }
-        let mut useful = Vec::from_iter((0..library.len()).map(|number| number < old));
-        let node = if *MODE & 1 == 1 {
-            let base = self.exploration.nodes[node].set.base.clone();
-            let idx = Vec::from_iter((0..library.len()).filter(|&i| i >= old || (&base + &library[i].cycle.displacement.deficit()).at_least(&library[i].cycle.guard)));
-            let its = Vec::from_iter(idx.iter().map(|&i| library[i].clone()));
-            self.exploration.accelerate(node, &its, |number| useful[idx[number]] = true)?
-        } else { self.exploration.accelerate(node, library, |number| useful[number] = true)? };
-        let mut useful = useful.into_iter();
-        library.retain(|_| useful.next() == Some(true));
-        Ok(node)
-    }
-
-    /// The paths to `node` from its nearest ancestors in the same state.
-    fn cycles_through(&mut self, node: usize) -> Step<Vec<Iterable>> {
-        let exploration = &*self.exploration;
-        let state = exploration.nodes[node].set.state;
-        let reach = if self.credit > 0 { usize::MAX } else { ANCESTORS_PER_NODE / 2 };
-        // Breadth first. Each entry is an ancestor, the entry of its child, and which input of the child it is.
-        let (mut walk, mut seen, mut cycles) = (vec![(node, 0, 0)], FxHashSet::default(), Vec::new());
-        let mut next = 0;
-        while next < walk.len().min(reach) && cycles.len() < *CYCLES_PER_NODE {
-            exploration.meter.tick(2)?;
-            let ancestor = &exploration.nodes[walk[next].0];
-            if next > 0 && ancestor.set.state == state {
-                let (mut edges, mut at) = (Vec::new(), next);
-                while at != 0 {
-                    let (_, child, open) = walk[at];
-                    if let Origin::Rule { rule, inputs } = &exploration.nodes[walk[child].0].origin {
-                        let mut others = inputs.clone();
-                        others.remove(open);
-                        edges.push(Edge { rule: *rule, open, others });
-                    }
-                    at = child;
-                }
-                cycles.push(Iterable { cycle: Rc::new(exploration.cycle(edges)), slack: Point::ZERO });
-            }
-            if let Origin::Rule { inputs, .. } = &ancestor.origin {
-                for (open, &input) in inputs.iter().enumerate() {
-                    let near = self.component_of[exploration.nodes[input].set.state] == self.component_of[state];
-                    if near && seen.insert(input) {
-                        walk.push((exploration.unpumped(input), next, open));
-                    }
-                }
-            }
-            next += 1;
-        }
-        self.credit -= next as isize;
-        Ok(cycles)
+        Ok(Progress::Saturated)
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::cover::Cover;
+use super::sums::{MANY, Sums};
 use super::system::{Inputs, choices};
 use super::{Exploration, LinearSet};
 use crate::arith::{Int, Point};
@@ -54,11 +55,11 @@ impl Known {
     }
 
     /// Adds a node that is newer than all known ones, and retires those that it contains.
-    pub fn add(&mut self, exploration: &mut Exploration, node: usize) -> Step {
+    pub fn add(&mut self, exploration: &mut Exploration, node: usize, most: usize) -> Step {
         let Exploration { nodes, pool, meter, .. } = exploration;
         let (set, mut retired) = (&nodes[node].set, Vec::new());
         if set.periods != Periods::NONE {
-            for other in self.cover.candidates_inside(set, pool, meter)? {
+            for other in self.cover.candidates_inside(set, most, pool, meter)? {
                 if pool[set.periods].contains(&(&nodes[other].set.base - &set.base), meter)? {
                     self.cover.remove(&nodes[other].set, other, pool);
                     retired.push(other);
@@ -79,9 +80,6 @@ impl Known {
         let mut dropped = FxHashSet::default();
         for &node in nodes.iter().filter(|_| nodes.len() > 1) {
             let set = exploration.nodes[node].set.clone();
-            if set.periods == Periods::NONE {
-                continue;
-            }
             self.cover.remove(&set, node, &exploration.pool);
             if Prover::default().covers(exploration, self, &set, effort)? {
                 dropped.insert(node);
@@ -103,12 +101,12 @@ impl Known {
         effort: usize,
         cases: &mut Vec<Case>,
     ) -> Step<Vec<(usize, Inputs)>> {
-        let (start, mut failures) = (cases.len(), Vec::new());
+        let (start, mut failures, mut sums) = (cases.len(), Vec::new(), Sums::default());
         let mut prover = Prover { cases: std::mem::take(cases), ..Prover::default() };
         for &rule in rules {
             let inputs = &exploration.system.rules[rule].inputs;
             let lists = SmallVec::<[_; 2]>::from_iter(inputs.iter().map(|&state| &self.by_state[state][..]));
-            choices(&lists, |inputs| {
+            let mut close = |exploration: &mut Exploration, inputs: &[usize]| {
                 let image = exploration.image(rule, inputs)?;
                 let Exploration { nodes, pool, .. } = exploration;
                 let listed = inputs.iter().fold(Periods::NONE, |all, &input| pool.union(all, nodes[input].set.periods));
@@ -117,13 +115,26 @@ impl Known {
                     failures.push((rule, inputs.into()));
                 }
                 Ok(())
-            })?;
+            };
+            match lists[..] {
+                [firsts, seconds] if seconds.len() >= MANY => {
+                    for &first in firsts {
+                        sums.fresh(exploration, rule, 0, first, seconds)?.iter().try_for_each(|it| close(exploration, it))?;
+                    }
+                }
+                _ => choices(&lists, |inputs| close(exploration, inputs))?,
+            }
         }
         *cases = prover.cases;
         if !failures.is_empty() {
             cases.truncate(start);
         }
         Ok(failures)
+    }
+
+    pub fn clear(&mut self, state: usize) {
+        self.by_state[state].clear();
+        self.cover.clear(state);
     }
 
     pub fn nodes(self) -> Vec<usize> {

@@ -65,6 +65,10 @@ impl Cover {
         groups[at].cosets.entry(periods.lattice.coset(&set.base)).or_default().push(entry);
     }
 
+    pub fn clear(&mut self, state: usize) {
+        self.states[state].clear();
+    }
+
     pub fn remove(&mut self, set: &LinearSet, number: usize, pool: &Pool) {
         let coset = pool[set.periods].lattice.coset(&set.base);
         self.states[set.state].retain_mut(|group| {
@@ -81,7 +85,8 @@ impl Cover {
     }
 
     /// The numbers, in increasing order, of the sets whose periods and coset let `set` contain them.
-    pub fn candidates_inside(&self, set: &LinearSet, pool: &mut Pool, meter: &Meter) -> Step<Vec<usize>> {
+    /// Groups with other periods and over `most` cosets are passed over.
+    pub fn candidates_inside(&self, set: &LinearSet, most: usize, pool: &mut Pool, meter: &Meter) -> Step<Vec<usize>> {
         let mut numbers = Vec::new();
         for group in &self.states[set.state] {
             meter.tick(1)?;
@@ -90,7 +95,7 @@ impl Cover {
                 let (frame, entries) = (periods.frame(&set.base), group.cosets.get(&periods.lattice.coset(&set.base)));
                 let above = entries.into_iter().flatten().filter(|entry| entry.frame.at_least(&frame));
                 numbers.extend(above.map(|entry| entry.number));
-            } else if pool.includes(set.periods, group.periods, meter)? {
+            } else if group.cosets.len() <= most && pool.includes(set.periods, group.periods, meter)? {
                 numbers.extend(group.cosets.values().flatten().map(|entry| entry.number));
             }
         }

@@ -111,7 +111,7 @@ impl<'a, 'e> Search<'a, 'e> {
                 node = exploration.pump_at_ancestor(node, cycle)?;
             }
         }
-        node = exploration.accelerate(node, &iterables.here, |_| {})?;
+        node = exploration.accelerate(node, &iterables.here)?;
 
         let set = exploration.nodes[node].set.clone();
         for &ancestor in ancestors.keys() {
@@ -125,7 +125,7 @@ impl<'a, 'e> Search<'a, 'e> {
             }
         }
         if self.known.find(exploration, &set)?.is_none() {
-            self.known.add(exploration, node)?;
+            self.known.add(exploration, node, usize::MAX)?;
         }
         self.processed.insert(node, (rule, parents));
         self.expanded[set.state].push(node);

@@ -165,12 +165,13 @@ impl Pool {
             return Ok(known.clone());
         }
         let mut fresh = Vec::new();
-        for offset in self.basis(periods, least, meter)?.iter() {
-            let period = offset + displacement;
-            if !self[periods].contains(&period, meter)? {
+        self.above(periods, least, meter, &mut |set, offset| {
+            let period = &offset + displacement;
+            if !set.contains(&period, meter)? {
                 fresh.push(period);
             }
-        }
+            Ok(fresh.len() < *crate::exploration::FRESH)
+        })?;
         let mut growth = None;
         if !fresh.is_empty() {
             let all = self.list([self[periods].generators.clone(), fresh.clone()].concat());
