@@ -115,10 +115,16 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
+    /// There is room for `bytes` beside what is kept.
+    pub fn hold(&self, bytes: u64) -> Checked {
+        if self.kept.get().saturating_add(bytes) > self.options.limits.fact_bytes { Err(Limit::Memory.into()) } else { Ok(()) }
+    }
+
     /// Accounts for `bytes` that stay in memory.
     pub fn keep_bytes(&self, bytes: u64) -> Checked {
+        self.hold(bytes)?;
         self.kept.set(self.kept.get().saturating_add(bytes));
-        if self.kept.get() > self.options.limits.fact_bytes { Err(Limit::Memory.into()) } else { self.spend(bytes / 8) }
+        self.spend(bytes / 8)
     }
 
     /// Accounts for a vector that stays in memory.

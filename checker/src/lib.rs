@@ -25,6 +25,7 @@ pub mod cli;
 mod context;
 mod obligations;
 mod options;
+mod pairs;
 mod smt;
 #[cfg(feature = "z3")]
 mod solver;

@@ -65,27 +65,34 @@ pub fn images<'a>(
     by_state: &[Vec<usize>],
     mut visit: impl FnMut(&Image<'a>) -> Checked,
 ) -> Checked {
-    let count = rule.inputs.iter().fold(1, |count: usize, &state| count.saturating_mul(by_state[state].len()));
+    let lists = Vec::from_iter(rule.inputs.iter().map(|&state| by_state[state].as_slice()));
+    let mut image = Image { rule, choice: Vec::new(), bases: vec![&rule.displacement], periods: Vec::new() };
+    let mut choose = |choice: &mut dyn Iterator<Item = usize>| {
+        image.choice.splice(.., choice);
+        image.bases.splice(1.., image.choice.iter().map(|&set| &sets[set].base));
+        image.periods.clear();
+        image.choice.iter().for_each(|&set| image.periods.extend_from_slice(&sets[set].periods));
+        context.spend(1 + wide(image.periods.len()))?;
+        visit(&image)
+    };
+    if let [firsts, seconds] = lists[..]
+        && let Some(pairs) = crate::pairs::lowest(context, sets, [firsts, seconds])?
+    {
+        return pairs.into_iter().try_for_each(|pair| choose(&mut pair.into_iter()));
+    }
+    let count = lists.iter().fold(1, |count: usize, list| count.saturating_mul(list.len()));
     if count == usize::MAX {
         return Err(Limit::Work.into());
     }
-    context.spend(wide(count.max(1)).saturating_mul(wide(rule.inputs.len())))?;
-    let mut image = Image { rule, choice: Vec::new(), bases: vec![&rule.displacement], periods: Vec::new() };
-    for mut digits in 0..count {
-        image.choice.clear();
-        image.bases.truncate(1);
-        image.periods.clear();
-        for &state in &rule.inputs {
-            let chosen = by_state[state][digits % by_state[state].len()];
-            digits /= by_state[state].len();
-            image.choice.push(chosen);
-            image.bases.push(&sets[chosen].base);
-            image.periods.extend(sets[chosen].periods.iter());
-        }
-        context.spend(1 + wide(image.periods.len()))?;
-        visit(&image)?;
-    }
-    Ok(())
+    context.spend(wide(count.max(1)).saturating_mul(wide(lists.len())))?;
+    // Each number below `count` is one choice, written with a digit for each input.
+    (0..count).try_for_each(|mut digits| {
+        choose(&mut lists.iter().map(|list| {
+            let digit = digits % list.len();
+            digits /= list.len();
+            list[digit]
+        }))
+    })
 }
 
 /// Visits the parts that a peel, stride or skip splits `whole` into. Together they contain it.

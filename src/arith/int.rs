@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
 /// An integer of any size. `Big` never holds a value that fits `Small`, so equal values are equal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, Eq)]
 pub enum Int {
     Small(i64),
     Big(Box<BigInt>),
@@ -56,10 +56,7 @@ impl Int {
         debug_assert!(divisor.is_positive());
         match (self, divisor) {
             (Small(a), Small(b)) => (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b))),
-            _ => {
-                let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
-                (quotient.into(), remainder.into())
-            }
+            _ => (self.slowly(divisor, |a, b| a.div_floor(&b)), self.slowly(divisor, |a, b| a.mod_floor(&b))),
         }
     }
 
@@ -100,6 +97,11 @@ impl Int {
     }
 
     #[cold]
+    fn compare_slowly(&self, other: &Int) -> Ordering {
+        self.big().cmp(&other.big())
+    }
+
+    #[cold]
     fn slowly(&self, other: &Int, operation: fn(BigInt, BigInt) -> BigInt) -> Int {
         operation(self.big(), other.big()).into()
     }
@@ -129,6 +131,24 @@ impl Default for Int {
     }
 }
 
+// The derived versions of these are not inlined, which costs a third of the explorer's time.
+impl Clone for Int {
+    #[inline(always)]
+    fn clone(&self) -> Int {
+        match self {
+            Small(value) => Small(*value),
+            Big(_) => self.slowly(self, |value, _| value),
+        }
+    }
+}
+
+impl PartialEq for Int {
+    #[inline(always)]
+    fn eq(&self, other: &Int) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
 impl Hash for Int {
     #[inline]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
@@ -140,19 +160,17 @@ impl Hash for Int {
 }
 
 impl Ord for Int {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Int) -> Ordering {
         match (self, other) {
             (Small(a), Small(b)) => a.cmp(b),
-            (Big(a), Big(b)) => a.cmp(b),
-            (Big(a), Small(_)) => (**a).cmp(&BigInt::ZERO),
-            (Small(_), Big(b)) => BigInt::ZERO.cmp(b),
+            _ => self.compare_slowly(other),
         }
     }
 }
 
 impl PartialOrd for Int {
-    #[inline]
+    #[inline(always)]
     fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
         Some(self.cmp(other))
     }
@@ -172,7 +190,7 @@ macro_rules! operator {
         impl $trait<&Int> for &Int {
             type Output = Int;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Int) -> Int {
                 if let (Small(a), Small(b)) = (self, other)
                     && let Some(result) = a.$checked(*b)
@@ -186,7 +204,7 @@ macro_rules! operator {
         impl $trait<&Int> for Int {
             type Output = Int;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Int) -> Int {
                 (&self).$method(other)
             }
@@ -195,7 +213,7 @@ macro_rules! operator {
         impl $trait for Int {
             type Output = Int;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: Int) -> Int {
                 (&self).$method(&other)
             }

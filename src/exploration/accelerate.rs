@@ -41,10 +41,13 @@ impl Exploration<'_> {
         cycle.edges.iter().all(|edge| seen.insert(self.source(edge)))
     }
 
-    /// Pumps `node` until no iterable adds a period: the paper's `Add*`.
-    pub(super) fn accelerate(&mut self, mut node: usize, iterables: &[Iterable]) -> Step<usize> {
+    /// Pumps `node` until no iterable adds a period: the paper's `Add*`. Stops short at step `until`.
+    pub(super) fn accelerate(&mut self, mut node: usize, iterables: &[Iterable], until: u64) -> Step<usize> {
         let mut idle = 0;
         for iterable in iterables.iter().cycle() {
+            if self.meter.steps() > until {
+                break;
+            }
             if let Some(grown) = self.accelerate_once(node, iterable)? {
                 node = grown;
                 idle = 0;

@@ -14,7 +14,7 @@ use super::sums::{MANY, Sums};
 use super::system::{Component, Inputs, choices, choices_with};
 use super::{Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::arith::{Int, Point};
-use crate::periodic::{PeriodicSet, Periods};
+use crate::periodic::{Breadth, Periods};
 use crate::race::Step;
 
 pub fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
@@ -22,23 +22,7 @@ pub fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(de
 static EFFORT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("EFFORT", 100));
 pub static MODE: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MODE", 0));
 
-/// How large a periodic set is: its dimension, the width of its cone, and the density of its lattice.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Breadth(u8, u32, Reverse<u32>, u64);
-
-impl Breadth {
-    pub fn shape(self) -> Breadth {
-        Breadth(self.0, self.1, self.2, 0)
-    }
-
-    pub fn of(periods: &PeriodicSet) -> Breadth {
-        let Some((low, high)) = periods.rays else { return Breadth(0, 0, Reverse(0), 0) };
-        let slope = |i: usize| periods.generators[i].y.approximate() / periods.generators[i].size().approximate();
-        let sparsity = if low == high { periods.generators[low].size() } else { &periods.lattice.slanted.x * &periods.lattice.height };
-        Breadth(periods.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32), { (periods.generators.iter().map(|g| 1e12 / g.size().approximate().powi(2)).sum::<f64>()) as u64 })
-    }
-}
-
+pub static REPEAT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("REPEAT", 3));
 /// A child that no single node contained when it was made. The derived order puts the most promising last.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
@@ -66,8 +50,8 @@ impl Queue {
             if known.find(exploration, &child)?.is_none() {
                 exploration.meter.tick(4)?;
                 self.made += 1;
-                let (breadth, size) = (Breadth::of(&exploration.pool[child.periods]), Reverse(child.base.size()));
-                let breadth = if self.flat { Breadth(0,0,Reverse(0),0) } else { breadth };
+                let (breadth, size) = (exploration.pool[child.periods].breadth, Reverse(child.base.size()));
+                let breadth = if self.flat { Breadth::default() } else { breadth };
                 let LinearSet { base, periods, .. } = child;
                 let (age, inputs) = (Reverse(self.made), inputs.into());
                 self.candidates.push(Candidate { breadth, size, age, base, periods, rule, inputs, needed });
@@ -119,34 +103,37 @@ impl Search<'_, '_> {
     fn component(&mut self, component: &Component) -> Step<bool> {
         let (mut library, started, first_node) = (Library::default(), self.exploration.meter.steps(), self.exploration.nodes.len());
         let mut attempt = self.start(component, Policy::Rich)?;
-        let mut span = 2000;
+        let (mut span, mut surveyed, mut round) = (2000, 0, 0);
+        let mut rich_until = started + knob("RICH", 300_000) as u64;
         loop {
             let until = self.exploration.meter.steps() + span;
+            let until = if attempt.policy == Policy::Rich { until.min(rich_until) } else { until };
             match self.saturate(&mut attempt, &mut library, until)? {
                 Progress::Ended => return Ok(false),
                 Progress::Saturated => break,
-                Progress::Paused => span += span / 2,
+                Progress::Paused => span += span / knob("SPAN", 2) as u64,
             }
             let mut policy = attempt.policy;
-            if self.exploration.meter.steps() - started > knob("RICH", 300_000) as u64 {
-                let mut sides: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-                let nodes = &self.exploration.nodes; let ns = knob("SIDES", 4);
-                for node in 0..nodes.len() {
-                    let (set, best) = (&nodes[node].set, sides.entry(nodes[node].set.state).or_default());
-                    if !best.iter().any(|&it| nodes[it].set.base == set.base) {
-                        best.push(node); best.sort_by_key(|&it| nodes[it].set.base.size()); best.truncate(ns);
-                    }
-                }
-                for cycle in self.exploration.survey(component, &sides, span as usize / knob("SURVEY", 8) / component.states.len())? {
+            if self.exploration.meter.steps() > rich_until {
+                let effort = span * 12 / knob("SURVEY", 64) as u64 + knob("S0", 100000) as u64;
+                if effort > 2 * surveyed { surveyed = effort; round += 7;
+                let mut cycles = self.exploration.survey(component, &self.known, effort, round)?;
+                cycles.sort_by_key(|cycle| cycle.displacement.size());
+                for cycle in cycles {
                     library.learned |= library.offer(self.exploration, &cycle)?;
                 }
+                }
+                if *MODE & 8 == 0 { for cycle in self.exploration.steepest(component, &self.known, &library.edges)? {
+                    library.learned |= library.offer(self.exploration, &cycle)?;
+                } }
+                library.margin = knob("MARGIN", 4) as i64;
                 policy = Policy::Lean;
             }
-            if *MODE & 256 != 0 && policy == Policy::Lean { 
+            if *MODE & 256 != 0 { 
               let mut g: std::collections::BTreeMap<String,usize> = Default::default();
-              for &q in &component.states { for &n in &self.known.by_state[q] { *g.entry(self.exploration.pool[self.exploration.nodes[n].set.periods].generators.iter().map(|p| format!("{},{} ",p.x.big(),p.y.big())).collect()).or_default() += 1; } }
+              for &q in &component.states { for &n in &self.known.by_state[q] { *g.entry(self.exploration.pool[self.exploration.nodes[n].set.periods].generators.iter().take(8).map(|p| format!("{},{} ",p.x.big(),p.y.big())).collect()).or_default() += 1; } }
               let mut g = Vec::from_iter(g); g.sort_by_key(|x| Reverse(x.1));
-              eprintln!("{} {} nodes {} q {} kinds {} {:?}", self.exploration.meter.steps(), library.show(), self.exploration.nodes.len(), attempt.queue.candidates.len(), g.len(), &g[..g.len().min(5)]); }
+              eprintln!("{:?} {} {} nodes {} q {} kinds {} {:?}", attempt.policy, self.exploration.meter.steps(), library.show(), self.exploration.nodes.len(), attempt.queue.candidates.len(), g.len(), &g[..g.len().min(5)]); }
             if std::mem::take(&mut library.learned) || policy != attempt.policy {
                 component.states.iter().for_each(|&state| self.known.clear(state));
                 attempt = self.start(component, policy)?;
@@ -199,7 +186,7 @@ impl Search<'_, '_> {
             for &(rule, position) in system.uses[state].iter().filter(|it| inside(system.rules[it.0].output)) {
                 let states = &system.rules[rule].inputs;
                 if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY && *policy == Policy::Lean {
-                    for inputs in sums.fresh(exploration, rule, position, node, &known.by_state[states[1 - position]])? {
+                    for inputs in sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)? {
                         queue.offer(exploration, known, rule, &inputs, false)?;
                     }
                 } else {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::cover::Cover;
-use super::sums::{MANY, Sums};
+use super::sums::{MANY, Sums, is_small};
 use super::system::{Inputs, choices};
 use super::{Exploration, LinearSet};
 use crate::arith::{Int, Point};
@@ -69,7 +69,7 @@ impl Known {
         if !retired.is_empty() {
             self.by_state[set.state].retain(|other| retired.binary_search(other).is_err());
         }
-        self.cover.insert(set, node, pool);
+        self.cover.insert(set, node, pool, meter)?;
         self.by_state[set.state].push(node);
         Ok(())
     }
@@ -84,7 +84,7 @@ impl Known {
             if Prover::default().covers(exploration, self, &set, effort)? {
                 dropped.insert(node);
             } else {
-                self.cover.insert(&set, node, &exploration.pool);
+                self.cover.insert(&set, node, &exploration.pool, exploration.meter)?;
             }
         }
         nodes.retain(|node| !dropped.contains(node));
@@ -118,8 +118,10 @@ impl Known {
             };
             match lists[..] {
                 [firsts, seconds] if seconds.len() >= MANY => {
+                    let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
+                    let exempt = exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small);
                     for &first in firsts {
-                        sums.fresh(exploration, rule, 0, first, seconds)?.iter().try_for_each(|it| close(exploration, it))?;
+                        sums.fresh(exploration, (rule, 0), first, seconds, exempt)?.iter().try_for_each(|it| close(exploration, it))?;
                     }
                 }
                 _ => choices(&lists, |inputs| close(exploration, inputs))?,

@@ -1,12 +1,15 @@
 //! An index of linear sets that finds one containing a given set.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::LinearSet;
 use crate::arith::Point;
-use crate::periodic::{Periods, Pool};
+use crate::periodic::{PeriodicSet, Periods, Pool};
 use crate::race::{Meter, Step};
+
+/// A group is too large to search through once it has this many bases in one coset.
+const CROWD: usize = 24;
 
 /// Linear sets, each with a number of the caller's.
 #[derive(Clone)]
@@ -14,18 +17,83 @@ pub struct Cover {
     states: Vec<Vec<Group>>,
 }
 
+type Entries = SmallVec<[Entry; 1]>;
+
 /// The sets of one state that have the same periods. Only bases in one coset of their lattice can contain each other.
 #[derive(Clone)]
 struct Group {
     periods: Periods,
-    cosets: FxHashMap<Point, SmallVec<[Entry; 1]>>,
+    cosets: FxHashMap<Point, Entries>,
+    outline: Option<Box<Outline>>,
 }
 
 #[derive(Clone)]
 struct Entry {
     number: usize,
-    /// The base in the frame of the periods, where containment needs both coordinates to be smaller.
+    /// A point in the frame of the periods, where containment needs both coordinates to be smaller.
     frame: Point,
+}
+
+/// A crowded group as translates of its two extremal periods alone, so that one lookup finds a container.
+/// It keeps the translates of removed sets, and so may cover more than the group does.
+#[derive(Clone, Default)]
+struct Outline {
+    /// By coset and by class modulo the extremal periods.
+    corners: FxHashMap<(Point, Point), Entries>,
+    live: FxHashSet<usize>,
+}
+
+impl Outline {
+    fn add(&mut self, periods: &PeriodicSet, coset: &Point, entry: &Entry, meter: &Meter) -> Step {
+        self.live.insert(entry.number);
+        let mut pending = std::collections::VecDeque::from([entry.frame.clone()]);
+        while let Some(frame) = pending.pop_front() {
+            meter.tick(2)?;
+            let corners = self.corners.entry((coset.clone(), periods.class(&frame))).or_default();
+            if !corners.iter().any(|corner| frame.at_least(&corner.frame)) {
+                corners.retain(|corner| !corner.frame.at_least(&frame));
+                pending.extend(periods.inner_frames().map(|step| &frame + step));
+                corners.push(Entry { number: entry.number, frame });
+            }
+        }
+        Ok(())
+    }
+
+    /// The sets, removed or not, that have a corner below `frame`.
+    fn owners(&self, periods: &PeriodicSet, coset: &Point, frame: Point) -> impl Iterator<Item = usize> {
+        let corners = self.corners.get(&(coset.clone(), periods.class(&frame))).into_iter().flatten();
+        corners.filter(move |corner| frame.at_least(&corner.frame)).map(|corner| corner.number)
+    }
+}
+
+impl Group {
+    fn find(&self, base: &Point, periods: &mut PeriodicSet, meter: &Meter) -> Step<Option<usize>> {
+        let coset = periods.lattice.coset(base);
+        let Some(entries) = self.cosets.get(&coset) else { return Ok(None) };
+        let frame = periods.frame(base);
+        if let Some(outline) = &self.outline {
+            meter.tick(2)?;
+            let owners = |frame: Point| outline.owners(periods, &coset, frame);
+            if owners(frame.clone()).next().is_none() {
+                return Ok(None);
+            }
+            let lower = || periods.generators.iter().flat_map(|period| owners(&frame - &periods.frame(period)));
+            if let Some(live) = owners(frame.clone()).chain(lower()).find(|owner| outline.live.contains(owner)) {
+                return Ok(Some(live));
+            }
+            if lower().next().is_none() {
+                meter.tick(entries.len() as u64 / 16)?;
+                return Ok(entries.iter().find(|entry| entry.frame == frame).map(|entry| entry.number));
+            }
+        }
+        meter.tick(1 + entries.len() as u64 / 8)?;
+        for entry in entries {
+            if frame.at_least(&entry.frame) && periods.contains_frame(&(&frame - &entry.frame), meter)? {
+                return Ok(Some(entry.number));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Cover {
@@ -35,34 +103,40 @@ impl Cover {
 
     /// The number of a set that contains `set`.
     pub fn find(&self, set: &LinearSet, pool: &mut Pool, meter: &Meter) -> Step<Option<usize>> {
-        // Later groups tend to have the larger periodic sets.
-        for group in self.states[set.state].iter().rev() {
+        for group in &self.states[set.state] {
             meter.tick(1)?;
-            if !pool.includes(group.periods, set.periods, meter)? {
-                continue;
-            }
-            let periods = &mut pool[group.periods];
-            let Some(entries) = group.cosets.get(&periods.lattice.coset(&set.base)) else { continue };
-            meter.tick(1 + entries.len() as u64 / 8)?;
-            let frame = periods.frame(&set.base);
-            for entry in entries {
-                if frame.at_least(&entry.frame) && periods.contains_frame(&(&frame - &entry.frame), meter)? {
-                    return Ok(Some(entry.number));
-                }
+            if pool.includes(group.periods, set.periods, meter)?
+                && let Some(number) = group.find(&set.base, &mut pool[group.periods], meter)?
+            {
+                return Ok(Some(number));
             }
         }
         Ok(None)
     }
 
-    pub fn insert(&mut self, set: &LinearSet, number: usize, pool: &Pool) {
+    pub fn insert(&mut self, set: &LinearSet, number: usize, pool: &Pool, meter: &Meter) -> Step {
         let (groups, periods) = (&mut self.states[set.state], &pool[set.periods]);
         let at = groups.iter().position(|group| group.periods == set.periods).unwrap_or_else(|| {
+            // The larger sets come first, since they answer most questions.
+            let at = groups.partition_point(|group| pool[group.periods].breadth > periods.breadth);
             groups.reserve_exact(1);
-            groups.push(Group { periods: set.periods, cosets: FxHashMap::default() });
-            groups.len() - 1
+            groups.insert(at, Group { periods: set.periods, cosets: FxHashMap::default(), outline: None });
+            at
         });
-        let entry = Entry { number, frame: periods.frame(&set.base) };
-        groups[at].cosets.entry(periods.lattice.coset(&set.base)).or_default().push(entry);
+        let Group { cosets, outline, .. } = &mut groups[at];
+        let (coset, entry) = (periods.lattice.coset(&set.base), Entry { number, frame: periods.frame(&set.base) });
+        if let Some(outline) = outline {
+            outline.add(periods, &coset, &entry, meter)?;
+        }
+        let entries = cosets.entry(coset).or_default();
+        entries.push(entry);
+        if outline.is_none() && !periods.is_simple() && entries.len() >= CROWD && periods.has_few_classes(entries.len()) {
+            let outline = outline.insert(Box::default());
+            let mut all = Vec::from_iter(cosets.iter().flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))));
+            all.sort_by_cached_key(|(_, entry)| (entry.frame.size(), entry.number));
+            all.into_iter().try_for_each(|(coset, entry)| outline.add(periods, coset, entry, meter))?;
+        }
+        Ok(())
     }
 
     pub fn clear(&mut self, state: usize) {
@@ -75,7 +149,8 @@ impl Cover {
             if group.periods == set.periods
                 && let Some(entries) = group.cosets.get_mut(&coset)
             {
-                entries.retain(|entry| entry.number != number);
+                entries.iter().position(|entry| entry.number == number).map(|at| entries.swap_remove(at));
+                group.outline.as_mut().map(|outline| outline.live.remove(&number));
                 if entries.is_empty() {
                     group.cosets.remove(&coset);
                 }
@@ -84,12 +159,14 @@ impl Cover {
         });
     }
 
-    /// The numbers, in increasing order, of the sets whose periods and coset let `set` contain them.
-    /// Groups with other periods and over `most` cosets are passed over.
+    /// The numbers, in increasing order, of sets that `set` may contain. Searches through at most `most` per group.
     pub fn candidates_inside(&self, set: &LinearSet, most: usize, pool: &mut Pool, meter: &Meter) -> Step<Vec<usize>> {
         let mut numbers = Vec::new();
         for group in &self.states[set.state] {
             meter.tick(1)?;
+            if group.outline.as_ref().is_some_and(|outline| outline.live.len() > most) {
+                continue;
+            }
             if group.periods == set.periods {
                 let periods = &pool[set.periods];
                 let (frame, entries) = (periods.frame(&set.base), group.cosets.get(&periods.lattice.coset(&set.base)));

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accelerate::Iterable;
-use super::auto::{Breadth, MODE, knob};
+use super::auto::{MODE, knob, REPEAT};
 use super::{Cycle, Edge, Exploration, Origin};
-use crate::arith::Point;
+use crate::arith::{Int, Point};
 use crate::race::Step;
 
 /// Longer cycles are known only at the state where they were found.
@@ -28,11 +28,12 @@ pub struct Library {
     /// For each state, the cycles that gave the rich policy a period.
     useful: FxHashMap<usize, Vec<Iterable>>,
     /// The flattest and the steepest natural displacement of a cycle, each the shortest in its direction.
-    edges: Option<[Point; 2]>,
+    pub edges: Option<[Point; 2]>,
     /// For each state, cycles with those displacements.
     extremal: FxHashMap<usize, Vec<Iterable>>,
     /// A cycle has been found that would have changed the nodes made so far.
     pub learned: bool,
+    pub margin: i64,
     /// Ancestors that may still be looked at. Long walks are paid for by later nodes, so rings stay linear.
     credit: isize,
 }
@@ -44,13 +45,14 @@ fn is_enabled(cycle: &Cycle, base: &Point) -> bool {
 impl Library {
     /// Pumps `node`. `inside` tells the states of the component; `first` that there is no node in its state yet.
     pub fn accelerate(&mut self, exploration: &mut Exploration, node: usize, policy: Policy, inside: &dyn Fn(usize) -> bool, first: bool) -> Step<usize> {
-        self.credit += ANCESTORS_PER_NODE;
+        self.credit += if policy == Policy::Rich { ANCESTORS_PER_NODE } else { 12 };
+        let until = exploration.meter.steps() + 200_000;
         let set = exploration.nodes[node].set.clone();
         let shelf = if policy == Policy::Rich { &self.useful } else { &self.extremal };
         let enabled = shelf.get(&set.state).into_iter().flatten().filter(|it| is_enabled(&it.cycle, &set.base));
         let mut taken = Vec::from_iter(enabled.cloned());
-        let mut pumped = exploration.accelerate(node, &taken)?;
-        if first {
+        let mut pumped = exploration.accelerate(node, &taken, until)?;
+        if first || (policy == Policy::Lean && self.credit < 0 && exploration.pool[exploration.nodes[pumped].set.periods].rank() == 2) {
             return Ok(pumped);
         }
         let periods = &exploration.pool[exploration.nodes[pumped].set.periods];
@@ -61,7 +63,10 @@ impl Library {
                 let edges = self.edges.clone();
                 let widens = |w: &Point| rays.is_none_or(|[low, high]| w.determinant(low).is_positive() || high.determinant(w).is_positive());
                 let interior = |w: &Point| edges.as_ref().is_some_and(|[low, high]| low.determinant(w).is_positive() && w.determinant(high).is_positive());
-                self.ancestors(exploration, node, inside, 1, |w| w.is_natural() && widens(w) && !interior(w))?
+                let bounded = |w: &Point| edges.as_ref().is_some_and(|[low, high]| (w.x.is_negative() && high.x.is_zero()) || (w.y.is_negative() && low.y.is_zero()));
+                let mut found = self.ancestors(exploration, node, inside, *REPEAT, |w| widens(w) && if w.is_natural() { !interior(w) } else { rays.is_some() && *MODE & 2 == 0 && !bounded(w) && w.x.is_negative() != w.y.is_negative() })?;
+                found.truncate(usize::from(found.len() == *REPEAT));
+                found
             }
         };
         for cycle in found {
@@ -71,15 +76,15 @@ impl Library {
             let improved = self.offer(exploration, cycle)?;
             if policy == Policy::Lean {
                 self.learned |= improved;
-                pumped = grown;
+                pumped = exploration.accelerate(grown, std::slice::from_ref(&iterable), until)?;
                 continue;
             }
             // Other cycles are sums of these, and as periods would only multiply the kinds of set.
             let simple = exploration.is_elementary(cycle) && is_enabled(cycle, &set.base);
-            let breadth = |node: usize| Breadth::of(&exploration.pool[exploration.nodes[node].set.periods]).shape();
+            let breadth = |node: usize| exploration.pool[exploration.nodes[node].set.periods].breadth.shape;
             if simple || breadth(grown) > breadth(pumped) {
                 taken.push(iterable.clone());
-                pumped = exploration.accelerate(grown, &taken)?;
+                pumped = exploration.accelerate(grown, &taken, until)?;
                 self.learned |= shelve(&mut self.useful, exploration, cycle, exploration.is_elementary(cycle))?;
             }
         }
@@ -96,7 +101,7 @@ impl Library {
         let edges = self.edges.get_or_insert_with(|| [w.clone(), w.clone()]);
         for (side, edge) in edges.iter_mut().enumerate() {
             let turn = if side == 0 { w.determinant(edge) } else { edge.determinant(w) };
-            if turn.is_positive() || (turn.is_zero() && w.size() < edge.size()) {
+            if turn.is_positive() || (turn.is_zero() && w.size() * Int::from(self.margin + 8) < edge.size() * Int::from(8)) {
                 (*edge, improved) = (w.clone(), true);
             }
         }

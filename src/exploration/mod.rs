@@ -11,7 +11,7 @@ mod survey;
 pub mod system;
 
 use std::rc::Rc;
-pub static FRESH: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| auto::knob("FRESH", 4));
+
 
 pub use closure::{Case, Reason, Safe};
 use system::{Inputs, System};

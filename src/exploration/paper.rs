@@ -111,7 +111,7 @@ impl<'a, 'e> Search<'a, 'e> {
                 node = exploration.pump_at_ancestor(node, cycle)?;
             }
         }
-        node = exploration.accelerate(node, &iterables.here)?;
+        node = exploration.accelerate(node, &iterables.here, u64::MAX)?;
 
         let set = exploration.nodes[node].set.clone();
         for &ancestor in ancestors.keys() {

@@ -1,80 +1,183 @@
-//! A search for the short cycles of a component that point along the edges of its cone.
+//! A concrete search for the shortest cycles that point along the edges of a component's cone.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use rustc_hash::FxHashMap;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
+use super::closure::Known;
 use super::system::{Component, choices};
 use super::{Cycle, Edge, Exploration};
-use crate::arith::Int;
+use crate::arith::{Int, Point};
 use crate::race::Step;
 
 type Offset = (i32, i32);
 
-/// The edges that leave each state, with their targets and displacements.
-type Graph = FxHashMap<usize, Vec<(usize, Offset, Edge)>>;
+/// The most points that one search may cover.
+const MOST_CELLS: usize = 1 << 25;
+/// How many of a state's least bases stand for it as the other input of a rule.
+const SIDES: usize = 6;
+/// The most edges of one rule that leave one state.
+const MOST_EDGES: usize = 64;
 
-/// Displacements beyond this are left to the other searches.
-const LARGEST: f64 = 10_000.0;
+/// An edge between two positions in the component's list of states.
+struct Link {
+    source: usize,
+    target: usize,
+    step: Offset,
+    edge: Edge,
+}
 
 impl Exploration<'_> {
-    /// For each state, the flattest and the steepest natural cycle among the `reach` nearest points.
-    /// `sides` lists nodes whose bases may stand for a state's other inputs.
-    pub(super) fn survey(&self, component: &Component, sides: &FxHashMap<usize, Vec<usize>>, reach: usize) -> Step<Vec<Cycle>> {
-        let (graph, mut cycles) = (self.graph(component, sides)?, Vec::new());
-        for &start in &component.states {
-            // Each point remembers the point and the edge that led to it.
-            let mut seen = IndexMap::<_, Option<(usize, &Edge)>, FxBuildHasher>::from_iter([((start, (0, 0)), None)]);
-            let mut queue = BinaryHeap::from([Reverse((0, 0))]);
-            let mut returns: Vec<(Offset, usize)> = Vec::new();
-            while let Some(Reverse((_, at))) = queue.pop().filter(|_| seen.len() < reach) {
-                let Some((&(state, (x, y)), _)) = seen.get_index(at) else { break };
-                for (target, step, edge) in graph.get(&state).into_iter().flatten() {
-                    self.meter.tick(2)?;
-                    let (offset, index) = ((x + step.0, y + step.1), seen.len());
-                    let distance = offset.0.abs() + offset.1.abs();
-                    if distance < 1 << 24 {
-                        seen.entry((*target, offset)).or_insert_with(|| {
-                            queue.push(Reverse((distance, index)));
-                            returns.extend((*target == start && offset.0 >= 0 && offset.1 >= 0).then_some((offset, index)));
-                            Some((at, edge))
-                        });
-                    }
+    /// Natural cycles that are flattest or steepest within boxes of growing size, for about `effort` steps.
+    pub(super) fn survey(&self, component: &Component, known: &Known, effort: u64, round: usize) -> Step<Vec<Cycle>> {
+        let (links, states) = (self.links(component, known, &None)?, component.states.len());
+        let (started, mut cycles) = (self.meter.steps(), Vec::new());
+        for radius in (3..).map(|power| 1 << power).take_while(|&radius| states * Grid::side(radius).pow(2) <= MOST_CELLS) {
+            let (mut grid, level) = (Grid::new(&links, states, radius), self.meter.steps());
+            // Small boxes are searched from every state, and large ones from a few that differ each round.
+            for start in (0..states).map(|i| (i + round) % states) {
+                self.meter.tick(grid.search(start) / 4)?;
+                cycles.extend(grid.extremes(start).map(|edges| self.cycle(edges)));
+                if self.meter.steps() - level > effort / 4 {
+                    break;
                 }
             }
-            returns.sort_by_key(|(offset, _)| offset.0 + offset.1);
-            let turn = |a: Offset, b: Offset| i64::from(a.0) * i64::from(b.1) - i64::from(a.1) * i64::from(b.0);
-            for side in [1, -1] {
-                let extreme = returns.iter().reduce(|best, next| if side * turn(next.0, best.0) > 0 { next } else { best });
-                if let Some(&(_, end)) = extreme {
-                    let path = std::iter::successors(seen[end], |&(previous, _)| seen[previous]);
-                    let mut edges = Vec::from_iter(path.map(|(_, edge)| edge.clone()));
-                    edges.reverse();
-                    cycles.push(self.cycle(edges));
-                }
+            if self.meter.steps() - started > effort {
+                break;
             }
         }
         Ok(cycles)
     }
 
-    fn graph(&self, component: &Component, sides: &FxHashMap<usize, Vec<usize>>) -> Step<Graph> {
-        let mut graph = Graph::from_iter(component.states.iter().map(|&state| (state, Vec::new())));
-        let small = |value: &Int| Some(value.approximate()).filter(|it| it.abs() < LARGEST).map(|it| it as i32);
+    /// The flattest and the steepest elementary cycle that improving on a natural one finds.
+    ///
+    /// A cycle beyond a ray has positive weight when each link weighs its distance from the ray: Bellman-Ford finds it.
+    pub(super) fn steepest(&self, component: &Component, known: &Known, edges: &Option<[Point; 2]>) -> Step<Vec<Cycle>> {
+        let (links, states) = (self.links(component, known, edges)?, component.states.len());
+        let mut cycles = Vec::new();
+        for (side, mut ray) in [(1, (1, 0)), (-1, (0, 1))] {
+            for _ in 0..16 {
+                let weight = |link: &Link| side * (ray.0 * i64::from(link.step.1) - ray.1 * i64::from(link.step.0));
+                let (mut best, mut via, mut last) = (vec![0; states], vec![0; states], None);
+                for _ in 0..=states.min(512) {
+                    self.meter.tick(links.len() as u64 / 8)?;
+                    last = None;
+                    for (number, link) in links.iter().enumerate() {
+                        if best[link.source] + weight(link) > best[link.target] {
+                            (best[link.target], via[link.target], last) = (best[link.source] + weight(link), number, Some(link.target));
+                        }
+                    }
+                }
+                let Some(last) = last.filter(|_| states <= 512) else { break };
+                let start = (0..states).fold(last, |state, _| links[via[state]].source);
+                let back = std::iter::successors(Some(&links[via[start]]), |link| (link.source != start).then(|| &links[via[link.source]]));
+                let path = Vec::from_iter(back.take(states));
+                ray = path.iter().fold((0, 0), |sum, link| (sum.0 + i64::from(link.step.0), sum.1 + i64::from(link.step.1)));
+                cycles.push(self.cycle(path.iter().rev().map(|link| link.edge.clone()).collect()));
+                if ray.0.min(ray.1) <= 0 { break; }
+            }
+        }
+        Ok(cycles)
+    }
+
+    fn links(&self, component: &Component, known: &Known, rays: &Option<[Point; 2]>) -> Step<Vec<Link>> {
+        let position = FxHashMap::from_iter(component.states.iter().copied().zip(0..));
+        let small = |value: &Int| Some(value.approximate()).filter(|it| it.abs() < 1e6).map(|it| it as i32);
+        let mut links = Vec::new();
         for &number in &component.rules {
             let rule = &self.system.rules[number];
             for (open, source) in rule.inputs.iter().enumerate() {
-                let Some(edges) = graph.get_mut(source) else { continue };
-                let mut lists = Vec::from_iter(rule.inputs.iter().map(|q| sides.get(q).map_or(&[][..], Vec::as_slice)));
-                lists.remove(open);
-                choices(&lists, |others| {
+                let Some(&source) = position.get(source) else { continue };
+                let others = rule.inputs.iter().enumerate().filter(|input| input.0 != open);
+                let sides = Vec::from_iter(others.map(|(_, &state)| self.least_bases(&known.by_state[state], rays)));
+                let (target, before) = (position[&rule.output], links.len());
+                choices(&Vec::from_iter(sides.iter().map(Vec::as_slice)), |others| {
                     let (step, edge) = (self.shifted(number, others), Edge { rule: number, open, others: others.into() });
-                    edges.extend(small(&step.x).zip(small(&step.y)).map(|step| (rule.output, step, edge)));
+                    let step = small(&step.x).zip(small(&step.y)).filter(|_| links.len() < before + MOST_EDGES);
+                    links.extend(step.map(|step| Link { source, target, step, edge }));
                     self.meter.tick(2)
                 })?;
             }
         }
-        Ok(graph)
+        Ok(links)
+    }
+
+    /// Some of `nodes` with small bases: the least overall, and the least in each counter.
+    fn least_bases(&self, nodes: &[usize], rays: &Option<[Point; 2]>) -> Vec<usize> {
+        let base = |node: &usize| &self.nodes[*node].set.base;
+        let mut least = nodes.to_vec();
+        least.sort_by_cached_key(|node| base(node).size());
+        let lowest = [0, 1].map(|counter| least.iter().copied().min_by_key(|node| &base(node)[counter]));
+        let outermost = rays.as_ref().map(|[low, high]| {
+            let nodes = || least.iter().copied();
+            [nodes().min_by_key(|node| low.determinant(base(node))), nodes().min_by_key(|node| base(node).determinant(high))]
+        });
+        least.truncate(SIDES);
+        least.extend(outermost.into_iter().flatten().flatten());
+        least.extend(lowest.into_iter().flatten());
+        least.sort_unstable();
+        least.dedup();
+        least
+    }
+}
+
+/// The offsets from `-radius / 2` up to `radius`, for each state.
+struct Grid<'a> {
+    links: &'a [Link],
+    leaving: Vec<Vec<(u32, usize, Offset)>>,
+    radius: i32,
+    /// For each cell, one more than the link that first led to it, or 0.
+    cells: Vec<u32>,
+    reached: Vec<(usize, Offset)>,
+}
+
+impl<'a> Grid<'a> {
+    fn side(radius: i32) -> usize {
+        (radius + radius / 2) as usize
+    }
+
+    fn new(links: &'a [Link], states: usize, radius: i32) -> Self {
+        let mut leaving = vec![Vec::new(); states];
+        links.iter().zip(1..).for_each(|(link, number)| leaving[link.source].push((number, link.target, link.step)));
+        Grid { links, leaving, radius, cells: vec![0; states * Grid::side(radius).pow(2)], reached: Vec::new() }
+    }
+
+    fn cell(radius: i32, state: usize, (x, y): Offset) -> Option<usize> {
+        let (side, x, y) = (Grid::side(radius), (x + radius / 2) as usize, (y + radius / 2) as usize);
+        (x < side && y < side).then(|| (state * side + y) * side + x)
+    }
+
+    /// Breadth first from offset zero in `start`. Returns how many links it tried.
+    fn search(&mut self, start: usize) -> u64 {
+        let Grid { cells, reached, radius, .. } = self;
+        reached.drain(..).filter_map(|(state, at)| Grid::cell(*radius, state, at)).for_each(|cell| cells[cell] = 0);
+        reached.push((start, (0, 0)));
+        let (mut next, mut tried) = (0, 0);
+        while let Some(&(state, (x, y))) = reached.get(next) {
+            for &(number, target, step) in &self.leaving[state] {
+                let offset = (x + step.0, y + step.1);
+                if let Some(cell) = Grid::cell(*radius, target, offset).filter(|&cell| cells[cell] == 0) {
+                    cells[cell] = number;
+                    reached.push((target, offset));
+                }
+            }
+            (next, tried) = (next + 1, tried + 2 + self.leaving[state].len() as u64);
+        }
+        tried
+    }
+
+    /// The flattest and the steepest natural return to `start`, each the shortest in its direction.
+    fn extremes(&self, start: usize) -> impl Iterator<Item = Vec<Edge>> {
+        let natural = move |&(state, (x, y)): &(usize, Offset)| (state == start && x.min(y) >= 0 && x + y > 0).then_some((x, y));
+        [1, -1].into_iter().filter_map(move |side| {
+            let beats = |a: Offset, b: Offset| (side * (a.0 * b.1 - a.1 * b.0), b.0 + b.1) > (0, a.0 + a.1);
+            let mut at = (start, self.reached.iter().filter_map(natural).reduce(|a, b| if beats(b, a) { b } else { a })?);
+            let mut edges = Vec::new();
+            while at != (start, (0, 0)) {
+                let link = &self.links[self.cells[Grid::cell(self.radius, at.0, at.1)?] as usize - 1];
+                edges.push(link.edge.clone());
+                at = (link.source, (at.1.0 - link.step.0, at.1.1 - link.step.1));
+            }
+            edges.reverse();
+            Some(edges)
+        })
     }
 }

@@ -18,6 +18,8 @@ pub struct Rule {
 
 pub struct System {
     pub rules: Vec<Rule>,
+    /// It is the model itself, so the checker sees the same plane.
+    pub is_unfolded: bool,
     /// For each state, the rules and positions where it is an input.
     pub uses: Vec<SmallVec<[(usize, usize); 2]>>,
 }
@@ -30,12 +32,12 @@ pub struct Component {
 }
 
 impl System {
-    pub fn new(states: usize, rules: Vec<Rule>) -> System {
+    pub fn new(states: usize, rules: Vec<Rule>, is_unfolded: bool) -> System {
         let mut uses = vec![SmallVec::new(); states];
         for (number, rule) in rules.iter().enumerate() {
             rule.inputs.iter().enumerate().for_each(|(position, &state)| uses[state].push((number, position)));
         }
-        System { rules, uses }
+        System { rules, is_unfolded, uses }
     }
 
     pub fn states(&self) -> usize {

@@ -67,13 +67,14 @@ pub fn project(vector: &Vector, counters: &[usize]) -> Point {
 }
 
 pub fn fold(model: &Model, meter: &Meter) -> Step<(System, Lifting)> {
-    let (lifting, shapes) = if model.counters().len() <= 2 { unfolded(model) } else { folded(model, meter)? };
+    let planar = model.counters().len() <= 2;
+    let (lifting, shapes) = if planar { unfolded(model) } else { folded(model, meter)? };
     let rule = |((inputs, output), &rule): (Shape, &usize)| Rule {
         inputs,
         output,
         displacement: project(&model.rules()[rule].displacement, &lifting.kept),
     };
-    Ok((System::new(lifting.states.len(), shapes.into_iter().zip(&lifting.rules).map(rule).collect()), lifting))
+    Ok((System::new(lifting.states.len(), shapes.into_iter().zip(&lifting.rules).map(rule).collect(), planar), lifting))
 }
 
 /// The input states and the output state of a rule.

@@ -8,10 +8,13 @@ mod tests;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-pub use set::PeriodicSet;
+pub use set::{Breadth, PeriodicSet};
 
 use crate::arith::Point;
 use crate::race::{Meter, Step};
+
+/// The least few new generators usually make the later ones redundant.
+const FRESH_PER_ROUND: usize = 4;
 
 /// A list of generators in a [`Pool`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -153,8 +156,8 @@ impl Pool {
         Ok(included)
     }
 
-    /// Adds `u + displacement` for every member `u >= least`, where `least >= -displacement`.
-    /// Returns `None` if that adds nothing. Repeating this until then computes the paper's `Add*`.
+    /// Adds `u + displacement` for some members `u >= least`, where `least >= -displacement`.
+    /// Returns `None` if no such `u` adds anything. Repeating this until then computes the paper's `Add*`.
     pub fn grow(&mut self, periods: Periods, displacement: &Point, least: &Point, meter: &Meter) -> Step<Option<Growth>> {
         meter.tick(1)?;
         if periods == Periods::NONE && !least.is_zero() {
@@ -170,7 +173,7 @@ impl Pool {
             if !set.contains(&period, meter)? {
                 fresh.push(period);
             }
-            Ok(fresh.len() < *crate::exploration::FRESH)
+            Ok(fresh.len() < FRESH_PER_ROUND)
         })?;
         let mut growth = None;
         if !fresh.is_empty() {

@@ -17,6 +17,7 @@ pub struct PeriodicSet {
     /// By increasing size.
     pub generators: Vec<Point>,
     pub lattice: Lattice,
+    pub breadth: Breadth,
     /// The generators with the least and the greatest slope. They are equal on a line.
     pub rays: Option<(usize, usize)>,
     /// The length of either extremal generator in the coordinates of [`PeriodicSet::frame`].
@@ -28,6 +29,15 @@ pub struct PeriodicSet {
     classes: FxHashMap<Point, SmallVec<[u32; 2]>>,
     /// Sums not yet looked at: their size, their last entry of `inner`, and the element that it is added to.
     frontier: BinaryHeap<Reverse<(Int, u32, u32)>>,
+}
+
+/// How large a periodic set is, roughly. It orders work, and decides nothing else.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Breadth {
+    /// The dimension and width of the cone, and the density of the lattice.
+    pub shape: (u8, u32, Reverse<u32>),
+    /// Grows with each short generator.
+    filling: u32,
 }
 
 /// A member from which neither extremal generator can be taken away.
@@ -46,6 +56,7 @@ impl PeriodicSet {
         let rays = extreme(Int::is_negative).zip(extreme(Int::is_positive));
         let mut set = PeriodicSet {
             lattice: Lattice::spanned_by(&generators),
+            breadth: Breadth::default(),
             generators,
             rays,
             unit: Int::ONE,
@@ -58,9 +69,28 @@ impl PeriodicSet {
             set.unit = set.frame(&set.generators[low]).x;
             let inner = (0..set.generators.len()).filter(|&i| i != low && i != high);
             set.inner = inner.map(|i| (i, set.frame(&set.generators[i]))).collect();
+            set.breadth = set.measure(&set.generators[low], &set.generators[high]);
         }
         set.record(Element { frame: Point::ZERO, last: 0, parent: 0 }, Point::ZERO);
         set
+    }
+
+    fn measure(&self, low: &Point, high: &Point) -> Breadth {
+        let slope = |ray: &Point| ray.y.approximate() / ray.size().approximate();
+        let sparsity = if low == high { low.size() } else { &self.lattice.slanted.x * &self.lattice.height };
+        let filling: f64 = self.generators.iter().map(|it| it.size().approximate()).map(|size| 1e9 / (size * size)).sum();
+        let shape = (self.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32));
+        Breadth { shape, filling: filling as u32 }
+    }
+
+    /// The frames of the generators that are not extremal.
+    pub fn inner_frames(&self) -> impl Iterator<Item = &Point> {
+        self.inner.iter().map(|inner| &inner.1)
+    }
+
+    /// Listing every class modulo the extremal generators is cheap beside searching `bases` bases again and again.
+    pub fn has_few_classes(&self, bases: usize) -> bool {
+        self.unit.approximate() * self.inner.len() as f64 <= 16.0 * (bases * bases) as f64
     }
 
     /// The dimension of the cone.
@@ -153,7 +183,8 @@ impl PeriodicSet {
         listed.find(|&index| frame.at_least(&self.elements[index].frame))
     }
 
-    fn class(&self, frame: &Point) -> Point {
+    /// A frame modulo the extremal generators.
+    pub fn class(&self, frame: &Point) -> Point {
         Point { x: frame.x.modulo(&self.unit), y: frame.y.modulo(&self.unit) }
     }
 
