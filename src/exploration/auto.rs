@@ -1,65 +1,30 @@
-//! The fast search: one component at a time, the largest sets first, with a library of cycles.
+//! The fast search: one component at a time, best first, starting over whenever better cycles turn up.
 //!
 //! Nothing here is known to terminate. A `pruned` search runs beside it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::closure::{Case, Known, Prover};
+use super::closure::{Case, Prover};
+use super::known::Known;
 use super::library::{Library, Policy};
+use super::queue::{Candidate, Queue};
 use super::sums::{MANY, Sums};
-use super::system::{Component, Inputs, choices, choices_with};
+use super::system::{Component, choices_with};
 use super::{Exploration, Fixpoint, LinearSet, Observer, Origin};
-use crate::arith::{Int, Point};
-use crate::periodic::{Breadth, Periods};
+use crate::arith::Point;
 use crate::race::Step;
 
-pub fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
-/// Splits spent on showing that a candidate adds nothing. Past that, keeping it is cheaper.
-static EFFORT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("EFFORT", 100));
-pub static MODE: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("MODE", 0));
-
-pub static REPEAT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| knob("REPEAT", 3));
-/// A child that no single node contained when it was made. The derived order puts the most promising last.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
-    breadth: Breadth,
-    size: Reverse<Int>,
-    age: Reverse<usize>,
-    base: Point,
-    periods: Periods,
-    rule: usize,
-    inputs: Inputs,
-    /// The closure witnesses need it as a node, even if other nodes together cover it.
-    needed: bool,
-}
-
-#[derive(Default)]
-struct Queue {
-    candidates: BinaryHeap<Candidate>,
-    made: usize,
-    flat: bool,
-}
-
-impl Queue {
-    fn offer(&mut self, exploration: &mut Exploration, known: &Known, rule: usize, inputs: &[usize], needed: bool) -> Step {
-        exploration.children(rule, inputs, |exploration, child| {
-            if known.find(exploration, &child)?.is_none() {
-                exploration.meter.tick(4)?;
-                self.made += 1;
-                let (breadth, size) = (exploration.pool[child.periods].breadth, Reverse(child.base.size()));
-                let breadth = if self.flat { Breadth::default() } else { breadth };
-                let LinearSet { base, periods, .. } = child;
-                let (age, inputs) = (Reverse(self.made), inputs.into());
-                self.candidates.push(Candidate { breadth, size, age, base, periods, rule, inputs, needed });
-            }
-            Ok(())
-        })
-    }
-}
+/// Splits spent on showing that a set adds nothing. Past that, keeping it is cheaper.
+pub const EFFORT: usize = 100;
+/// Steps before the first pause, at which the search may start over. Each later stretch is half as long again.
+const FIRST_STRETCH: u64 = 2_000;
+/// Steps that the rich policy gets, beside an allowance for each rule and first candidate of the component.
+const RICH_STEPS: u64 = 300_000;
+const RICH_ALLOWANCE: u64 = 400;
+/// Steps of the first survey.
+const SURVEY_STEPS: u64 = 100_000;
+/// A new node retires older ones at once only in groups up to this size. Sweeps deal with the rest.
+const EAGER_GROUP: usize = 16;
 
 struct Search<'a, 'e> {
     exploration: &'a mut Exploration<'e>,
@@ -71,16 +36,20 @@ struct Search<'a, 'e> {
 
 /// One try at a component.
 struct Attempt {
-    policy: Policy,
     queue: Queue,
     sums: Sums,
     prover: Prover,
-    /// How many nodes each state had when it was last swept.
+    /// How many nodes each state had after its last sweep.
     swept: FxHashMap<usize, usize>,
 }
 
 #[derive(PartialEq)]
-enum Progress { Saturated, Paused, Ended }
+enum Progress {
+    Saturated,
+    Paused,
+    /// By the observer.
+    Ended,
+}
 
 pub fn explore(exploration: &mut Exploration, ignored: &[usize], observer: Observer) -> Step<Option<Fixpoint>> {
     let (components, component_of) = exploration.system.components();
@@ -92,7 +61,9 @@ pub fn explore(exploration: &mut Exploration, ignored: &[usize], observer: Obser
     }
     let mut search = Search { exploration, observer, component_of: &component_of, known, cases: Vec::new() };
     for component in &components {
-        if !search.component(component)? {
+        let mut library = Library::default();
+        let Some(attempt) = search.settle(component, &mut library)? else { return Ok(None) };
+        if search.close(component, attempt, &mut library)? == Progress::Ended {
             return Ok(None);
         }
     }
@@ -100,101 +71,98 @@ pub fn explore(exploration: &mut Exploration, ignored: &[usize], observer: Obser
 }
 
 impl Search<'_, '_> {
-    fn component(&mut self, component: &Component) -> Step<bool> {
-        let (mut library, started, first_node) = (Library::default(), self.exploration.meter.steps(), self.exploration.nodes.len());
+    /// Tries the component until an attempt is saturated.
+    fn settle(&mut self, component: &Component, library: &mut Library) -> Step<Option<Attempt>> {
+        let meter = self.exploration.meter;
         let mut attempt = self.start(component, Policy::Rich)?;
-        let (mut span, mut surveyed, mut round) = (2000, 0, 0);
-        let mut rich_until = started + knob("RICH", 300_000) as u64;
+        let size = (component.rules.len() + attempt.queue.candidates.len()) as u64;
+        let (cheap_until, mut stretch, mut surveyed) = (meter.steps() + RICH_STEPS, FIRST_STRETCH, 0);
+        let rich_until = cheap_until + RICH_ALLOWANCE * size;
         loop {
-            let until = self.exploration.meter.steps() + span;
-            let until = if attempt.policy == Policy::Rich { until.min(rich_until) } else { until };
-            match self.saturate(&mut attempt, &mut library, until)? {
-                Progress::Ended => return Ok(false),
-                Progress::Saturated => break,
-                Progress::Paused => span += span / knob("SPAN", 2) as u64,
+            let mut policy = attempt.queue.policy;
+            match self.saturate(&mut attempt, library, meter.steps() + stretch)? {
+                Progress::Ended => return Ok(None),
+                // While it is cheap, starting over with every known cycle gives a shorter answer.
+                Progress::Saturated if library.learned && meter.steps() < cheap_until => {}
+                Progress::Saturated => return Ok(Some(attempt)),
+                Progress::Paused => stretch += stretch / 2,
             }
-            let mut policy = attempt.policy;
-            if self.exploration.meter.steps() > rich_until {
-                let effort = span * 12 / knob("SURVEY", 64) as u64 + knob("S0", 100000) as u64;
-                if effort > 2 * surveyed { surveyed = effort; round += 7;
-                let mut cycles = self.exploration.survey(component, &self.known, effort, round)?;
-                cycles.sort_by_key(|cycle| cycle.displacement.size());
-                for cycle in cycles {
-                    library.learned |= library.offer(self.exploration, &cycle)?;
+            if meter.steps() > rich_until && library.has_cycles() {
+                let effort = SURVEY_STEPS + stretch / 5;
+                if effort > 2 * surveyed {
+                    surveyed = effort;
+                    library.offer_all(self.exploration, self.exploration.survey(component, &self.known, effort)?, policy)?;
                 }
-                }
-                if *MODE & 8 == 0 { for cycle in self.exploration.steepest(component, &self.known, &library.edges)? {
-                    library.learned |= library.offer(self.exploration, &cycle)?;
-                } }
-                library.margin = knob("MARGIN", 4) as i64;
-                policy = Policy::Lean;
+                let outermost = self.exploration.outermost(component, &self.known, library.edges.as_ref())?;
+                library.offer_all(self.exploration, outermost, policy)?;
+                policy = library.best_policy();
             }
-            if *MODE & 256 != 0 { 
-              let mut g: std::collections::BTreeMap<String,usize> = Default::default();
-              for &q in &component.states { for &n in &self.known.by_state[q] { *g.entry(self.exploration.pool[self.exploration.nodes[n].set.periods].generators.iter().take(8).map(|p| format!("{},{} ",p.x.big(),p.y.big())).collect()).or_default() += 1; } }
-              let mut g = Vec::from_iter(g); g.sort_by_key(|x| Reverse(x.1));
-              eprintln!("{:?} {} {} nodes {} q {} kinds {} {:?}", attempt.policy, self.exploration.meter.steps(), library.show(), self.exploration.nodes.len(), attempt.queue.candidates.len(), g.len(), &g[..g.len().min(5)]); }
-            if std::mem::take(&mut library.learned) || policy != attempt.policy {
+            if std::mem::take(&mut library.learned) || policy != attempt.queue.policy {
                 component.states.iter().for_each(|&state| self.known.clear(state));
                 attempt = self.start(component, policy)?;
             }
         }
-        component.states.iter().try_for_each(|&state| self.known.thin(self.exploration, state, *EFFORT))?;
+    }
+
+    /// Thins the component and finds its witnesses, adding the nodes that they turn out to need.
+    fn close(&mut self, component: &Component, mut attempt: Attempt, library: &mut Library) -> Step<Progress> {
+        component.states.iter().try_for_each(|&state| self.known.thin(self.exploration, state, EFFORT))?;
         loop {
-            let failures = self.known.close(self.exploration, &component.rules, 16 * *EFFORT, &mut self.cases)?;
+            let failures = self.known.close(self.exploration, &component.rules, 16 * EFFORT, &mut self.cases)?;
             if failures.is_empty() {
-                return Ok(true);
+                return Ok(Progress::Saturated);
             }
             attempt.prover = Prover::default();
             for (rule, inputs) in failures {
                 attempt.queue.offer(self.exploration, &self.known, rule, &inputs, true)?;
             }
-            if self.saturate(&mut attempt, &mut library, u64::MAX)? == Progress::Ended {
-                return Ok(false);
+            if self.saturate(&mut attempt, library, u64::MAX)? == Progress::Ended {
+                return Ok(Progress::Ended);
             }
         }
     }
 
+    /// An attempt that has what the component's rules make from earlier components.
     fn start(&mut self, component: &Component, policy: Policy) -> Step<Attempt> {
-        let (Search { exploration, known, .. }, mut queue) = (self, Queue::default());
-        queue.flat = policy == Policy::Lean && *MODE & 1 != 0;
+        let (known, mut queue) = (&self.known, Queue::new(policy));
         for &rule in &component.rules {
-            let lists = SmallVec::<[_; 2]>::from_iter(exploration.system.rules[rule].inputs.iter().map(|&q| &known.by_state[q][..]));
-            choices(&lists, |inputs| queue.offer(exploration, known, rule, inputs, false))?;
+            known.each_choice(self.exploration, rule, |exploration, inputs| queue.offer(exploration, known, rule, inputs, false))?;
         }
-        Ok(Attempt { policy, queue, sums: Sums::default(), prover: Prover::default(), swept: FxHashMap::default() })
+        Ok(Attempt { queue, sums: Sums::default(), prover: Prover::default(), swept: FxHashMap::default() })
     }
 
+    /// Works through the queue, up to step `until`.
     fn saturate(&mut self, attempt: &mut Attempt, library: &mut Library, until: u64) -> Step<Progress> {
-        let (Search { exploration, observer, component_of, known, .. }, Attempt { queue, sums, prover, swept, policy }) = (self, attempt);
-        let system = exploration.system;
-        while let Some(Candidate { base, periods, rule, inputs, needed, .. }) = queue.candidates.pop() {
+        let Search { exploration, observer, component_of, known, .. } = self;
+        let (Attempt { queue, sums, prover, swept }, system) = (attempt, exploration.system);
+        while let Some(Candidate { set, rule, inputs, needed, .. }) = queue.candidates.pop() {
             exploration.meter.tick(4)?;
-            let (state, effort) = (system.rules[rule].output, if needed { 0 } else { *EFFORT });
-            let set = LinearSet { state, base, periods };
             // The node that retired an input makes a larger child.
-            if !inputs.iter().all(|&input| known.is_live(exploration, input)) || prover.covers(exploration, known, &set, effort)? {
+            if !inputs.iter().all(|&input| known.is_live(exploration, input))
+                || prover.covers(exploration, known, &set, if needed { 0 } else { EFFORT })?
+            {
                 continue;
             }
+            let state = set.state;
             let inside = |other: usize| component_of[other] == component_of[state];
             let node = exploration.push(set, Origin::Rule { rule, inputs });
-            let node = library.accelerate(exploration, node, *policy, &inside, known.by_state[state].is_empty())?;
-            known.add(exploration, node, 16)?;
+            let node = library.accelerate(exploration, node, queue.policy, &inside, known.by_state[state].is_empty())?;
+            known.add(exploration, node, EAGER_GROUP)?;
             if observer(exploration, node)? {
                 return Ok(Progress::Ended);
             }
             for &(rule, position) in system.uses[state].iter().filter(|it| inside(system.rules[it.0].output)) {
                 let states = &system.rules[rule].inputs;
-                if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY && *policy == Policy::Lean {
-                    for inputs in sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)? {
-                        queue.offer(exploration, known, rule, &inputs, false)?;
-                    }
+                if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY {
+                    let pairs = sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)?;
+                    pairs.iter().try_for_each(|inputs| queue.offer(exploration, known, rule, inputs, false))?;
                 } else {
                     let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs, false);
-                    choices_with(states, position, node, |q| &known.by_state[q], offer)?;
+                    choices_with(states, position, node, |state| &known.by_state[state], offer)?;
                 }
             }
-            if known.by_state[state].len() > 32 + 3 * *swept.entry(state).or_default() / 2 {
+            let count = known.by_state[state].len();
+            if count > 2 * EAGER_GROUP && count > 2 * swept.get(&state).unwrap_or(&0) {
                 known.thin(exploration, state, 0)?;
                 swept.insert(state, known.by_state[state].len());
             }

@@ -1,11 +1,8 @@
 //! Showing that a linear set lies inside a union of nodes, and with that, closure witnesses.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 
-use super::cover::Cover;
-use super::sums::{MANY, Sums, is_small};
-use super::system::{Inputs, choices};
+use super::known::Known;
 use super::{Exploration, LinearSet};
 use crate::arith::{Int, Point};
 use crate::periodic::Periods;
@@ -33,121 +30,10 @@ pub enum Safe {
 /// A period is peeled off only if this many of it lead into a single node.
 const REACH: i64 = 32;
 
-/// The nodes that make up the known set. None contains another.
-#[derive(Clone)]
-pub struct Known {
-    cover: Cover,
-    /// Each state's nodes, oldest first.
-    pub by_state: Vec<Vec<usize>>,
-}
-
-impl Known {
-    pub fn new(states: usize) -> Known {
-        Known { cover: Cover::new(states), by_state: vec![Vec::new(); states] }
-    }
-
-    pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Step<Option<usize>> {
-        self.cover.find(set, &mut exploration.pool, exploration.meter)
-    }
-
-    pub fn is_live(&self, exploration: &Exploration, node: usize) -> bool {
-        self.by_state[exploration.nodes[node].set.state].binary_search(&node).is_ok()
-    }
-
-    /// Adds a node that is newer than all known ones, and retires those that it contains.
-    pub fn add(&mut self, exploration: &mut Exploration, node: usize, most: usize) -> Step {
-        let Exploration { nodes, pool, meter, .. } = exploration;
-        let (set, mut retired) = (&nodes[node].set, Vec::new());
-        if set.periods != Periods::NONE {
-            for other in self.cover.candidates_inside(set, most, pool, meter)? {
-                if pool[set.periods].contains(&(&nodes[other].set.base - &set.base), meter)? {
-                    self.cover.remove(&nodes[other].set, other, pool);
-                    retired.push(other);
-                }
-            }
-        }
-        if !retired.is_empty() {
-            self.by_state[set.state].retain(|other| retired.binary_search(other).is_err());
-        }
-        self.cover.insert(set, node, pool, meter)?;
-        self.by_state[set.state].push(node);
-        Ok(())
-    }
-
-    /// Drops the nodes of `state` that the others together are found to cover.
-    pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Step {
-        let mut nodes = std::mem::take(&mut self.by_state[state]);
-        let mut dropped = FxHashSet::default();
-        for &node in nodes.iter().filter(|_| nodes.len() > 1) {
-            let set = exploration.nodes[node].set.clone();
-            self.cover.remove(&set, node, &exploration.pool);
-            if Prover::default().covers(exploration, self, &set, effort)? {
-                dropped.insert(node);
-            } else {
-                self.cover.insert(&set, node, &exploration.pool, exploration.meter)?;
-            }
-        }
-        nodes.retain(|node| !dropped.contains(node));
-        self.by_state[state] = nodes;
-        Ok(())
-    }
-
-    /// Adds to `cases` the witnesses that `rules` lead from the known set into it.
-    /// Where that fails, it adds none and returns the rules and inputs at fault.
-    pub fn close(
-        &self,
-        exploration: &mut Exploration,
-        rules: &[usize],
-        effort: usize,
-        cases: &mut Vec<Case>,
-    ) -> Step<Vec<(usize, Inputs)>> {
-        let (start, mut failures, mut sums) = (cases.len(), Vec::new(), Sums::default());
-        let mut prover = Prover { cases: std::mem::take(cases), ..Prover::default() };
-        for &rule in rules {
-            let inputs = &exploration.system.rules[rule].inputs;
-            let lists = SmallVec::<[_; 2]>::from_iter(inputs.iter().map(|&state| &self.by_state[state][..]));
-            let mut close = |exploration: &mut Exploration, inputs: &[usize]| {
-                let image = exploration.image(rule, inputs)?;
-                let Exploration { nodes, pool, .. } = exploration;
-                let listed = inputs.iter().fold(Periods::NONE, |all, &input| pool.union(all, nodes[input].set.periods));
-                prover.effort = effort;
-                if !prover.show_listed(exploration, self, LinearSet { periods: listed, ..image }, 0)? {
-                    failures.push((rule, inputs.into()));
-                }
-                Ok(())
-            };
-            match lists[..] {
-                [firsts, seconds] if seconds.len() >= MANY => {
-                    let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
-                    let exempt = exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small);
-                    for &first in firsts {
-                        sums.fresh(exploration, (rule, 0), first, seconds, exempt)?.iter().try_for_each(|it| close(exploration, it))?;
-                    }
-                }
-                _ => choices(&lists, |inputs| close(exploration, inputs))?,
-            }
-        }
-        *cases = prover.cases;
-        if !failures.is_empty() {
-            cases.truncate(start);
-        }
-        Ok(failures)
-    }
-
-    pub fn clear(&mut self, state: usize) {
-        self.by_state[state].clear();
-        self.cover.clear(state);
-    }
-
-    pub fn nodes(self) -> Vec<usize> {
-        self.by_state.into_iter().flatten().collect()
-    }
-}
-
 /// Remembers what it has shown, so the known set may grow between calls but not shrink.
 #[derive(Default)]
 pub struct Prover {
-    cases: Vec<Case>,
+    pub cases: Vec<Case>,
     shown: FxHashMap<LinearSet, usize>,
     /// Cases with a negative base, by state and periods. The lower ones contain the higher ones.
     negative: FxHashMap<(usize, Periods), Vec<usize>>,
@@ -162,6 +48,14 @@ impl Prover {
         Ok(known.find(exploration, set)?.is_some()
             || self.shown.contains_key(set)
             || self.peel(exploration, known, set.clone(), None, 0)?)
+    }
+
+    /// Whether the natural part of `rule`'s image is found to be inside the known set, leaving its witnesses.
+    pub fn closes(&mut self, exploration: &mut Exploration, known: &Known, rule: usize, inputs: &[usize], effort: usize) -> Step<bool> {
+        let image = exploration.image(rule, inputs)?;
+        let periods = exploration.listed_periods(inputs);
+        self.effort = effort;
+        self.show_listed(exploration, known, LinearSet { periods, ..image }, 0)
     }
 
     fn record(&mut self, set: LinearSet, reason: Reason) -> bool {

@@ -5,17 +5,24 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accelerate::Iterable;
-use super::auto::{MODE, knob, REPEAT};
 use super::{Cycle, Edge, Exploration, Origin};
-use crate::arith::{Int, Point};
+use crate::arith::Point;
 use crate::race::Step;
 
 /// Longer cycles are known only at the state where they were found.
 const LONGEST_ROTATED: usize = 256;
-/// Ancestors that a node may look at, on average.
+/// Ancestors that a rich node may look at, on average. A lean one gets a fifth of that.
 const ANCESTORS_PER_NODE: isize = 64;
+/// Cycles that a rich node takes from its ancestors.
+const RICH_CYCLES: usize = 4;
+/// A lean node takes a cycle from its ancestors once it has come round this often. By then a better one has had its chance.
+const LEAN_ROUNDS: usize = 3;
+/// Steps that pumping one node may take.
+const PUMP_STEPS: u64 = 200_000;
+/// The lean policy needs a node for each class modulo the extremal periods, so there must not be more than this.
+const MOST_CLASSES: f64 = 1e6;
 
-#[derive(Clone, Copy, PartialEq, Debug)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Policy {
     /// Take every period that simple cycles give. This makes few sets, but there can be too many kinds of them.
     Rich,
@@ -33,7 +40,6 @@ pub struct Library {
     extremal: FxHashMap<usize, Vec<Iterable>>,
     /// A cycle has been found that would have changed the nodes made so far.
     pub learned: bool,
-    pub margin: i64,
     /// Ancestors that may still be looked at. Long walks are paid for by later nodes, so rings stay linear.
     credit: isize,
 }
@@ -43,78 +49,115 @@ fn is_enabled(cycle: &Cycle, base: &Point) -> bool {
 }
 
 impl Library {
-    /// Pumps `node`. `inside` tells the states of the component; `first` that there is no node in its state yet.
-    pub fn accelerate(&mut self, exploration: &mut Exploration, node: usize, policy: Policy, inside: &dyn Fn(usize) -> bool, first: bool) -> Step<usize> {
-        self.credit += if policy == Policy::Rich { ANCESTORS_PER_NODE } else { 12 };
-        let until = exploration.meter.steps() + 200_000;
-        let set = exploration.nodes[node].set.clone();
-        let shelf = if policy == Policy::Rich { &self.useful } else { &self.extremal };
-        let enabled = shelf.get(&set.state).into_iter().flatten().filter(|it| is_enabled(&it.cycle, &set.base));
-        let mut taken = Vec::from_iter(enabled.cloned());
-        let mut pumped = exploration.accelerate(node, &taken, until)?;
-        if first || (policy == Policy::Lean && self.credit < 0 && exploration.pool[exploration.nodes[pumped].set.periods].rank() == 2) {
-            return Ok(pumped);
-        }
-        let periods = &exploration.pool[exploration.nodes[pumped].set.periods];
-        let found = match policy {
-            Policy::Rich => self.ancestors(exploration, node, inside, 4, |_| true)?,
-            Policy::Lean => {
-                let rays = periods.rays.map(|(low, high)| [&periods.generators[low], &periods.generators[high]]);
-                let edges = self.edges.clone();
-                let widens = |w: &Point| rays.is_none_or(|[low, high]| w.determinant(low).is_positive() || high.determinant(w).is_positive());
-                let interior = |w: &Point| edges.as_ref().is_some_and(|[low, high]| low.determinant(w).is_positive() && w.determinant(high).is_positive());
-                let bounded = |w: &Point| edges.as_ref().is_some_and(|[low, high]| (w.x.is_negative() && high.x.is_zero()) || (w.y.is_negative() && low.y.is_zero()));
-                let mut found = self.ancestors(exploration, node, inside, *REPEAT, |w| widens(w) && if w.is_natural() { !interior(w) } else { rays.is_some() && *MODE & 2 == 0 && !bounded(w) && w.x.is_negative() != w.y.is_negative() })?;
-                found.truncate(usize::from(found.len() == *REPEAT));
-                found
-            }
-        };
-        for cycle in found {
-            let iterable = Iterable { cycle: Rc::new(cycle), slack: Point::ZERO };
-            let Some(grown) = exploration.accelerate_once(pumped, &iterable)? else { continue };
-            let cycle = &iterable.cycle;
-            let improved = self.offer(exploration, cycle)?;
-            if policy == Policy::Lean {
-                self.learned |= improved;
-                pumped = exploration.accelerate(grown, std::slice::from_ref(&iterable), until)?;
-                continue;
-            }
-            // Other cycles are sums of these, and as periods would only multiply the kinds of set.
-            let simple = exploration.is_elementary(cycle) && is_enabled(cycle, &set.base);
-            let breadth = |node: usize| exploration.pool[exploration.nodes[node].set.periods].breadth.shape;
-            if simple || breadth(grown) > breadth(pumped) {
-                taken.push(iterable.clone());
-                pumped = exploration.accelerate(grown, &taken, until)?;
-                self.learned |= shelve(&mut self.useful, exploration, cycle, exploration.is_elementary(cycle))?;
-            }
-        }
-        Ok(pumped)
+    pub fn has_cycles(&self) -> bool {
+        !self.useful.is_empty()
     }
 
-    /// Keeps `cycle` for the lean policy if it is extremal. Returns whether it beats the earlier ones.
-    pub fn offer(&mut self, exploration: &Exploration, cycle: &Cycle) -> Step<bool> {
+    /// The policy for a component that the rich one has not finished quickly.
+    pub fn best_policy(&self) -> Policy {
+        let classes = |[low, high]: &[Point; 2]| low.determinant(high).max(low.size()).approximate();
+        if self.edges.as_ref().is_some_and(|edges| classes(edges) <= MOST_CLASSES) { Policy::Lean } else { Policy::Rich }
+    }
+
+    /// Pumps `node`. `inside` tells the states of the component, and `first` that its state has no node yet.
+    pub fn accelerate(
+        &mut self,
+        exploration: &mut Exploration,
+        node: usize,
+        policy: Policy,
+        inside: &dyn Fn(usize) -> bool,
+        first: bool,
+    ) -> Step<usize> {
+        let (set, until) = (&exploration.nodes[node].set, exploration.meter.steps() + PUMP_STEPS);
+        let shelf = if policy == Policy::Rich { &self.useful } else { &self.extremal }.get(&set.state);
+        let taken = Vec::from_iter(shelf.into_iter().flatten().filter(|it| is_enabled(&it.cycle, &set.base)).cloned());
+        let pumped = exploration.accelerate(node, &taken, until)?;
+        self.credit += if policy == Policy::Rich { ANCESTORS_PER_NODE } else { ANCESTORS_PER_NODE / 5 };
+        match policy {
+            _ if first => Ok(pumped),
+            Policy::Rich => self.enrich(exploration, pumped, taken, inside, until),
+            Policy::Lean => self.widen(exploration, pumped, inside, until),
+        }
+    }
+
+    /// Pumps `node` with the cycles from its nearest ancestors, together with those `taken` already.
+    fn enrich(
+        &mut self,
+        exploration: &mut Exploration,
+        mut node: usize,
+        mut taken: Vec<Iterable>,
+        inside: &dyn Fn(usize) -> bool,
+        until: u64,
+    ) -> Step<usize> {
+        for cycle in self.ancestors(exploration, exploration.unpumped(node), inside, RICH_CYCLES, |_| true)? {
+            let iterable = Iterable { cycle: Rc::new(cycle), slack: Point::ZERO };
+            let Some(grown) = exploration.accelerate_once(node, &iterable)? else { continue };
+            let (cycle, elementary) = (iterable.cycle.clone(), exploration.is_elementary(&iterable.cycle));
+            self.offer(exploration, &cycle, Policy::Rich)?;
+            // Other cycles are sums of elementary ones, and as periods would only multiply the kinds of set.
+            let shape = |node: usize| exploration.pool[exploration.nodes[node].set.periods].breadth.shape;
+            if (elementary && is_enabled(&cycle, &exploration.nodes[node].set.base)) || shape(grown) > shape(node) {
+                taken.push(iterable);
+                node = exploration.accelerate(grown, &taken, until)?;
+                self.learned |= shelve(&mut self.useful, exploration, &cycle, elementary)?;
+            }
+        }
+        Ok(node)
+    }
+
+    /// Pumps `node` with a cycle from its ancestors that widens its cone in a way that the known cycles do not.
+    fn widen(&mut self, exploration: &mut Exploration, node: usize, inside: &dyn Fn(usize) -> bool, until: u64) -> Step<usize> {
+        let (periods, edges) = (&exploration.pool[exploration.nodes[node].set.periods], self.edges.clone());
+        let Some([flattest, steepest]) = edges.filter(|_| self.credit >= 0 || periods.rank() < 2) else { return Ok(node) };
+        let rays = periods.rays.map(|(low, high)| (&periods.generators[low], &periods.generators[high]));
+        let wanted = |w: &Point| {
+            let interior = flattest.determinant(w).is_positive() && w.determinant(&steepest).is_positive();
+            let Some((low, high)) = rays else { return w.is_natural() && !interior };
+            let (flatter, steeper) = (w.determinant(low).is_positive(), high.determinant(w).is_positive());
+            if w.is_natural() {
+                return (flatter || steeper) && !interior;
+            }
+            // With the node's periods, a cycle that lowers a counter reaches an axis.
+            (steeper && w.x.is_negative() && !steepest.x.is_zero()) || (flatter && w.y.is_negative() && !flattest.y.is_zero())
+        };
+        let mut found = self.ancestors(exploration, exploration.unpumped(node), inside, LEAN_ROUNDS, wanted)?;
+        if found.len() < LEAN_ROUNDS {
+            return Ok(node);
+        }
+        let cycle = Rc::new(found.swap_remove(0));
+        self.offer(exploration, &cycle, Policy::Lean)?;
+        exploration.accelerate(node, &[Iterable { cycle, slack: Point::ZERO }], until)
+    }
+
+    pub fn offer_all(&mut self, exploration: &Exploration, mut cycles: Vec<Cycle>, policy: Policy) -> Step {
+        cycles.sort_by_key(|cycle| cycle.displacement.size());
+        cycles.iter().try_for_each(|cycle| self.offer(exploration, cycle, policy))
+    }
+
+    /// Keeps `cycle` for the lean policy if it is extremal. `policy` is the one in force.
+    fn offer(&mut self, exploration: &Exploration, cycle: &Cycle, policy: Policy) -> Step {
         let w = &cycle.displacement;
         if !w.is_natural() || w.is_zero() {
-            return Ok(false);
+            return Ok(());
         }
-        let mut improved = self.edges.is_none();
-        let edges = self.edges.get_or_insert_with(|| [w.clone(), w.clone()]);
+        // A lean search has to start over, which only a much shorter period is worth.
+        let length = w.size().approximate() * if policy == Policy::Lean { 1.5 } else { 1.0 };
+        let (edges, mut improved) = (self.edges.get_or_insert_with(|| [w.clone(), w.clone()]), false);
         for (side, edge) in edges.iter_mut().enumerate() {
             let turn = if side == 0 { w.determinant(edge) } else { edge.determinant(w) };
-            if turn.is_positive() || (turn.is_zero() && w.size() * Int::from(self.margin + 8) < edge.size() * Int::from(8)) {
+            if turn.is_positive() || (turn.is_zero() && length < edge.size().approximate()) {
                 (*edge, improved) = (w.clone(), true);
             }
         }
         if improved {
+            self.learned |= policy == Policy::Lean;
             self.extremal.values_mut().for_each(|shelf| shelf.retain(|it| edges.contains(&it.cycle.displacement)));
         }
         if edges.contains(w) {
             shelve(&mut self.extremal, exploration, cycle, true)?;
         }
-        Ok(improved)
+        Ok(())
     }
-
-    pub fn show(&self) -> String { format!("{:?}", self.edges).replace("Small","").replace("Point","") }
 
     /// Up to `count` paths to `node` from ancestors in its state, nearest first, whose displacement is `wanted`.
     fn ancestors(

@@ -4,8 +4,10 @@ mod accelerate;
 mod auto;
 mod closure;
 mod cover;
+mod known;
 mod library;
 mod paper;
+mod queue;
 mod sums;
 mod survey;
 pub mod system;
@@ -98,6 +100,11 @@ impl<'a> Exploration<'a> {
     pub fn shifted(&self, rule: usize, inputs: &[usize]) -> Point {
         let displacement = self.system.rules[rule].displacement.clone();
         inputs.iter().fold(displacement, |sum, &input| &sum + &self.nodes[input].set.base)
+    }
+
+    /// The periods of `inputs`, all in one list as the checker has them.
+    pub fn listed_periods(&mut self, inputs: &[usize]) -> Periods {
+        inputs.iter().fold(Periods::NONE, |all, &input| self.pool.union(all, self.nodes[input].set.periods))
     }
 
     /// What `rule` makes from `inputs`, with minimal periods. Its base may be negative.

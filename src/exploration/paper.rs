@@ -7,15 +7,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::accelerate::Iterable;
-use super::closure::Known;
+use super::auto::EFFORT;
+use super::known::Known;
 use super::system::{Inputs, System, choices, choices_with};
 use super::{Cycle, Edge, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::arith::{Int, Point};
 use crate::periodic::Periods;
 use crate::race::Step;
-
-/// Splits spent on each redundant set of the result.
-const THINNING_EFFORT: usize = 100;
 
 /// A node of the worklist `W`. Its parents are processed nodes.
 struct Pending {
@@ -67,8 +65,8 @@ pub fn explore(exploration: &mut Exploration, pruned: bool, observer: Observer) 
     // The whole result is closed one node at a time. A thinner one is kept if its witnesses are found too.
     let (rules, mut cases) = (Vec::from_iter(0..search.exploration.system.rules.len()), Vec::new());
     let (whole, mut thinned) = (search.known.clone(), search.known);
-    (0..exploration.system.states()).try_for_each(|state| thinned.thin(exploration, state, THINNING_EFFORT))?;
-    if thinned.close(exploration, &rules, 16 * THINNING_EFFORT, &mut cases)?.is_empty() {
+    (0..exploration.system.states()).try_for_each(|state| thinned.thin(exploration, state, EFFORT))?;
+    if thinned.close(exploration, &rules, 16 * EFFORT, &mut cases)?.is_empty() {
         return Ok(Some(Fixpoint { nodes: thinned.nodes(), cases }));
     }
     whole.close(exploration, &rules, 0, &mut cases)?;

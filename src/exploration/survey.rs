@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::closure::Known;
+use super::known::Known;
 use super::system::{Component, choices};
 use super::{Cycle, Edge, Exploration};
 use crate::arith::{Int, Point};
@@ -17,6 +17,10 @@ const SIDES: usize = 6;
 /// The most edges of one rule that leave one state.
 const MOST_EDGES: usize = 64;
 
+/// The most states that the search for outermost cycles takes on, and how often it improves on one.
+const MOST_STATES: usize = 512;
+const IMPROVEMENTS: usize = 16;
+
 /// An edge between two positions in the component's list of states.
 struct Link {
     source: usize,
@@ -27,13 +31,13 @@ struct Link {
 
 impl Exploration<'_> {
     /// Natural cycles that are flattest or steepest within boxes of growing size, for about `effort` steps.
-    pub(super) fn survey(&self, component: &Component, known: &Known, effort: u64, round: usize) -> Step<Vec<Cycle>> {
-        let (links, states) = (self.links(component, known, &None)?, component.states.len());
+    pub(super) fn survey(&self, component: &Component, known: &Known, effort: u64) -> Step<Vec<Cycle>> {
+        let (links, states) = (self.links(component, known, None)?, component.states.len());
         let (started, mut cycles) = (self.meter.steps(), Vec::new());
         for radius in (3..).map(|power| 1 << power).take_while(|&radius| states * Grid::side(radius).pow(2) <= MOST_CELLS) {
             let (mut grid, level) = (Grid::new(&links, states, radius), self.meter.steps());
-            // Small boxes are searched from every state, and large ones from a few that differ each round.
-            for start in (0..states).map(|i| (i + round) % states) {
+            // Small boxes are searched from every state, and large ones from a few that differ each time.
+            for start in (0..states).map(|i| (i + effort as usize) % states) {
                 self.meter.tick(grid.search(start) / 4)?;
                 cycles.extend(grid.extremes(start).map(|edges| self.cycle(edges)));
                 if self.meter.steps() - level > effort / 4 {
@@ -47,38 +51,30 @@ impl Exploration<'_> {
         Ok(cycles)
     }
 
-    /// The flattest and the steepest elementary cycle that improving on a natural one finds.
-    ///
-    /// A cycle beyond a ray has positive weight when each link weighs its distance from the ray: Bellman-Ford finds it.
-    pub(super) fn steepest(&self, component: &Component, known: &Known, edges: &Option<[Point; 2]>) -> Step<Vec<Cycle>> {
-        let (links, states) = (self.links(component, known, edges)?, component.states.len());
-        let mut cycles = Vec::new();
+    /// Ever flatter and ever steeper elementary cycles, with other inputs as far out as are known.
+    pub(super) fn outermost(&self, component: &Component, known: &Known, rays: Option<&[Point; 2]>) -> Step<Vec<Cycle>> {
+        let (states, mut cycles) = (component.states.len(), Vec::new());
+        if states > MOST_STATES {
+            return Ok(cycles);
+        }
+        let links = self.links(component, known, rays)?;
         for (side, mut ray) in [(1, (1, 0)), (-1, (0, 1))] {
-            for _ in 0..16 {
+            for _ in 0..IMPROVEMENTS {
+                self.meter.tick((states * links.len() / 8) as u64)?;
+                // With each link weighing its distance beyond the ray, a cycle beyond it has positive weight.
                 let weight = |link: &Link| side * (ray.0 * i64::from(link.step.1) - ray.1 * i64::from(link.step.0));
-                let (mut best, mut via, mut last) = (vec![0; states], vec![0; states], None);
-                for _ in 0..=states.min(512) {
-                    self.meter.tick(links.len() as u64 / 8)?;
-                    last = None;
-                    for (number, link) in links.iter().enumerate() {
-                        if best[link.source] + weight(link) > best[link.target] {
-                            (best[link.target], via[link.target], last) = (best[link.source] + weight(link), number, Some(link.target));
-                        }
-                    }
-                }
-                let Some(last) = last.filter(|_| states <= 512) else { break };
-                let start = (0..states).fold(last, |state, _| links[via[state]].source);
-                let back = std::iter::successors(Some(&links[via[start]]), |link| (link.source != start).then(|| &links[via[link.source]]));
-                let path = Vec::from_iter(back.take(states));
-                ray = path.iter().fold((0, 0), |sum, link| (sum.0 + i64::from(link.step.0), sum.1 + i64::from(link.step.1)));
+                let Some(path) = positive_cycle(&links, states, weight) else { break };
+                ray = path.iter().fold((0, 0), |(x, y), link| (x + i64::from(link.step.0), y + i64::from(link.step.1)));
                 cycles.push(self.cycle(path.iter().rev().map(|link| link.edge.clone()).collect()));
-                if ray.0.min(ray.1) <= 0 { break; }
+                if ray.0.min(ray.1) <= 0 {
+                    break;
+                }
             }
         }
         Ok(cycles)
     }
 
-    fn links(&self, component: &Component, known: &Known, rays: &Option<[Point; 2]>) -> Step<Vec<Link>> {
+    fn links(&self, component: &Component, known: &Known, rays: Option<&[Point; 2]>) -> Step<Vec<Link>> {
         let position = FxHashMap::from_iter(component.states.iter().copied().zip(0..));
         let small = |value: &Int| Some(value.approximate()).filter(|it| it.abs() < 1e6).map(|it| it as i32);
         let mut links = Vec::new();
@@ -100,13 +96,13 @@ impl Exploration<'_> {
         Ok(links)
     }
 
-    /// Some of `nodes` with small bases: the least overall, and the least in each counter.
-    fn least_bases(&self, nodes: &[usize], rays: &Option<[Point; 2]>) -> Vec<usize> {
+    /// Some of `nodes` with small bases: the least overall, in each counter, and in distance from each of `rays`.
+    fn least_bases(&self, nodes: &[usize], rays: Option<&[Point; 2]>) -> Vec<usize> {
         let base = |node: &usize| &self.nodes[*node].set.base;
         let mut least = nodes.to_vec();
         least.sort_by_cached_key(|node| base(node).size());
         let lowest = [0, 1].map(|counter| least.iter().copied().min_by_key(|node| &base(node)[counter]));
-        let outermost = rays.as_ref().map(|[low, high]| {
+        let outermost = rays.map(|[low, high]| {
             let nodes = || least.iter().copied();
             [nodes().min_by_key(|node| low.determinant(base(node))), nodes().min_by_key(|node| base(node).determinant(high))]
         });
@@ -117,6 +113,23 @@ impl Exploration<'_> {
         least.dedup();
         least
     }
+}
+
+/// A cycle of positive weight, last link first, by Bellman and Ford's method.
+fn positive_cycle(links: &[Link], states: usize, weight: impl Fn(&Link) -> i64) -> Option<Vec<&Link>> {
+    let (mut best, mut via, mut last) = (vec![0_i128; states], vec![0; states], None);
+    for _ in 0..=states {
+        last = None;
+        for (number, link) in links.iter().enumerate() {
+            let reached = best[link.source] + i128::from(weight(link));
+            if reached > best[link.target] {
+                (best[link.target], via[link.target], last) = (reached, number, Some(link.target));
+            }
+        }
+    }
+    let start = (0..states).fold(last?, |state, _| links[via[state]].source);
+    let earlier = |link: &&Link| (link.source != start).then(|| &links[via[link.source]]);
+    Some(std::iter::successors(Some(&links[via[start]]), earlier).take(states).collect())
 }
 
 /// The offsets from `-radius / 2` up to `radius`, for each state.

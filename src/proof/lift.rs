@@ -88,8 +88,7 @@ impl<'a> Lifter<'a> {
         // The step, and the periods that the checker derives for it.
         let (step, listed) = match exploration.nodes[node].origin.clone() {
             Origin::Rule { rule, inputs } => {
-                let Exploration { nodes, pool, .. } = exploration;
-                let listed = inputs.iter().fold(Periods::NONE, |all, &input| pool.union(all, nodes[input].set.periods));
+                let listed = exploration.listed_periods(&inputs);
                 let offset = &set.base - &exploration.shifted(rule, &inputs);
                 let offset = self.combination(exploration, builder, set.periods, &offset)?;
                 let inputs = inputs.iter().map(|input| self.steps[input]).collect();
