@@ -1,17 +1,48 @@
-//! x
+//! Exact, certified reachability for branching vector addition systems with two counters, and for Petri nets.
+//!
+//! Every result has passed [`bvass_checker`] before it is returned, and comes with its certificate.
+//!
+//! ```
+//! use bvass::{Answer, Options, Question};
+//!
+//! // A binary tree has one leaf more than it has inner nodes.
+//! let model = bvass::parse("counters leaves, inner\n-> t (1, 0)\nt, t -> t (0, 1)")?;
+//!
+//! let solution = bvass::solve(&model, &Options::default())?;
+//! let family = &solution.states[0][0];
+//! assert_eq!(model.show_set(0, &family.bases[0], &family.periods), "t(1, 0) + {(1, 1)}*");
+//!
+//! let question = Question::Reachable("t: leaves != inner + 1".to_owned());
+//! assert_eq!(bvass::ask(&model, &[question], &Options::default())?.answers, [Answer::Unreachable]);
+//! # Ok::<(), bvass::Error>(())
+//! ```
+
 mod arith;
+mod ask;
+mod builder;
 mod error;
 mod exploration;
 mod fold;
+pub mod net;
 mod options;
 mod periodic;
 mod proof;
 mod race;
+mod search;
 mod solve;
-pub use bvass_certificate::{BigInt, Limits, Model, Vector};
+#[doc(hidden)]
+pub mod view;
+
+pub use ask::{Answer, Answers, Question, Technique, ask, ask_from, certify_invariant};
+pub use builder::ModelBuilder;
+pub use bvass_certificate::{BigInt, Limits, Model, SyntaxError, Vector};
 pub use error::Error;
 pub use options::{Control, Options, Strategy};
+pub use proof::derivation::{Derivation, Justification, Line, Move};
+#[doc(hidden)]
+pub use search::sexpr::to_condition;
 pub use solve::{Family, Solution, solve};
+
 /// Reads a model in the native format, under the default [`Limits`].
 pub fn parse(text: &str) -> Result<Model, Error> {
     Ok(Model::parse(text, &Limits::default())?)

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::{Error, Options};
+use crate::{Error, Options, Technique};
 
 /// Why a lane ends early.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ impl From<Error> for Stop {
 pub type Step<T = ()> = Result<T, Stop>;
 
 /// Steps between two looks at the limits and the other lanes.
-const STRIDE: u64 = 8_192;
+const STRIDE: u64 = 2_048;
 /// Provers recurse on the size of their proofs. Only the pages that are touched count as memory.
 const STACK_BYTES: usize = 256 << 20;
 /// The depth of recursion that is sure to fit that stack.
@@ -94,6 +94,7 @@ struct Standings {
 
 struct Track<'a> {
     budget: &'a Budget<'a>,
+    starts: Vec<u64>,
     standings: Mutex<Standings>,
     changed: Condvar,
 }
@@ -133,9 +134,9 @@ impl Meter<'_> {
         let clock = self.clock.get();
         self.next_look.set(clock.saturating_add(STRIDE * self.weight));
         if self.lane == 0 {
-            self.track.budget.options.control.steps.store(clock, Relaxed);
+            self.track.budget.options.control.steps.fetch_max(clock, Relaxed);
         }
-        let lead = 16 * STRIDE * self.weight;
+        let lead = 64 * STRIDE * self.weight;
         self.wait(|standings| self.lane == 0 || !standings.lanes[0].1 || standings.lanes[0].0 + lead >= clock).map(drop)
     }
 
@@ -143,9 +144,18 @@ impl Meter<'_> {
     pub fn is_open(&self, slot: usize) -> Step<bool> {
         let now = (self.clock.get(), self.lane);
         let taken = |standings: &Standings| standings.filled[slot].is_some_and(|moment| moment <= now);
-        let caught_up = |(lane, &(clock, running)): (usize, &(u64, bool))| !running || (clock, lane) >= now;
-        let standings = self.wait(|standings| taken(standings) || standings.lanes.iter().enumerate().all(caught_up))?;
+        let caught_up = |standings: &Standings| {
+            // A lane that is yet to start will start no earlier than the first lane's clock, or its own start.
+            let earliest = |lane: usize| standings.lanes[lane].0.max(self.track.starts[lane].min(standings.lanes[0].0));
+            (0..standings.lanes.len()).all(|lane| !standings.lanes[lane].1 || (earliest(lane), lane) >= now)
+        };
+        let standings = self.wait(|standings| taken(standings) || caught_up(standings))?;
         Ok(!taken(&standings))
+    }
+
+    /// Fails if the limits are reached or the lane has lost.
+    pub fn check(&self) -> Step {
+        self.wait(|_| true).map(drop)
     }
 
     /// A test that another thread may make: this lane has lost, or the limits are reached.
@@ -191,27 +201,43 @@ pub type Post<'a, T> = &'a dyn Fn(usize, T);
 
 /// One search.
 pub struct Lane<'a, T> {
-    pub name: &'static str,
+    technique: Technique,
     /// It starts once the first lane has taken this many steps, or has given up.
-    pub start: u64,
+    start: u64,
     /// It takes one step for this many of the first lane.
-    pub weight: u64,
+    weight: u64,
     #[expect(clippy::type_complexity)]
-    pub search: Box<dyn FnOnce(&Meter, Post<T>) -> Step + Send + 'a>,
+    search: Box<dyn FnOnce(&Meter, Post<T>) -> Step + Send + 'a>,
+}
+
+impl<'a, T> Lane<'a, T> {
+    pub fn new(
+        technique: Technique,
+        start: u64,
+        weight: u64,
+        search: impl FnOnce(&Meter, Post<T>) -> Step + Send + 'a,
+    ) -> Self {
+        Lane { technique, start, weight, search: Box::new(search) }
+    }
 }
 
 pub struct Finish<T> {
-    /// The winning lane's name and result, for each slot.
-    pub results: Vec<Option<(&'static str, T)>>,
-    /// Each lane's name and, if it failed, why.
-    pub lanes: Vec<(&'static str, Option<Error>)>,
+    /// The winning lane's technique and result, for each slot.
+    pub results: Vec<Option<(Technique, T)>>,
+    /// Each lane's technique and, if it failed, why.
+    pub lanes: Vec<(Technique, Option<Error>)>,
 }
 
 /// Runs `lanes` until every one of `slots` has its winner, or all have ended.
 pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Finish<T> {
     let standings =
         Standings { lanes: vec![(0, true); lanes.len()], filled: vec![None; slots], horizon: None, empty_slots: slots };
-    let track = &Track { budget, standings: Mutex::new(standings), changed: Condvar::new() };
+    let track = &Track {
+        budget,
+        starts: lanes.iter().map(|lane| lane.start).collect(),
+        standings: Mutex::new(standings),
+        changed: Condvar::new(),
+    };
     let results = Mutex::new(Vec::from_iter((0..slots).map(|_| None)));
     let run = |number: usize, lane: Lane<T>| {
         let meter = Meter { track, lane: number, weight: lane.weight, clock: Cell::new(0), next_look: Cell::new(0) };
@@ -219,7 +245,7 @@ pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Fini
             let (now, mut standings) = ((meter.clock.get(), number), lock(&track.standings));
             if standings.filled[slot].is_none_or(|earlier| now < earlier) {
                 standings.empty_slots -= usize::from(standings.filled[slot].replace(now).is_none());
-                lock(&results)[slot] = Some((lane.name, result));
+                lock(&results)[slot] = Some((lane.technique, result));
                 if standings.empty_slots == 0 {
                     standings.horizon = standings.filled.iter().copied().max().flatten();
                     track.changed.notify_all();
@@ -234,16 +260,17 @@ pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Fini
     let lanes = std::thread::scope(|scope| {
         let run = &run;
         let threads = Vec::from_iter(lanes.into_iter().enumerate().map(|(number, lane)| {
-            let name = lane.name;
+            let technique = lane.technique;
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
             let spawned = thread.spawn_scoped(scope, move || run(number, lane));
             if spawned.is_err() {
                 lock(&track.standings).lanes[number].1 = false;
             }
-            (name, spawned)
+            (technique, spawned)
         }));
-        let join = |thread: std::thread::ScopedJoinHandle<_>| thread.join().unwrap_or_else(|p| std::panic::resume_unwind(p));
-        threads.into_iter().map(|(name, spawned)| (name, spawned.map_or(Some(Error::Memory), join))).collect()
+        let join =
+            |thread: std::thread::ScopedJoinHandle<_>| thread.join().unwrap_or_else(|p| std::panic::resume_unwind(p));
+        threads.into_iter().map(|(technique, spawned)| (technique, spawned.map_or(Some(Error::Memory), join))).collect()
     });
     Finish { results: results.into_inner().unwrap_or_else(PoisonError::into_inner), lanes }
 }
@@ -258,8 +285,8 @@ impl<T> Finish<T> {
 
 /// Runs one piece of counted work under the limits.
 pub fn alone<T: Send>(budget: &Budget, work: impl FnOnce(&Meter) -> Step<T> + Send) -> Result<T, Error> {
-    let search = Box::new(|meter: &Meter, post: Post<T>| work(meter).map(|result| post(0, result)));
-    race(budget, 1, vec![Lane { name: "", start: 0, weight: 1, search }]).only()
+    race(budget, 1, vec![Lane::new(Technique::Given, 0, 1, |meter, post| work(meter).map(|result| post(0, result)))])
+        .only()
 }
 
 #[cfg(test)]
@@ -275,11 +302,10 @@ pub mod testing {
     }
 
     fn lane(name: &'static str, steps: u64, weight: u64, pause: u64) -> Lane<'static, &'static str> {
-        let search = Box::new(move |meter: &Meter, post: Post<&'static str>| {
+        Lane::new(Technique::Given, 0, weight, move |meter, post| {
             std::thread::sleep(Duration::from_millis(pause));
             (0..steps).try_for_each(|_| meter.tick(1)).map(|()| post(0, name))
-        });
-        Lane { name, start: 0, weight, search }
+        })
     }
 
     #[test]

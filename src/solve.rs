@@ -11,7 +11,7 @@ use crate::fold::fold;
 use crate::proof::builder::Builder;
 use crate::proof::lift::Lifter;
 use crate::race::{Budget, Lane, Meter, Post, Step, race};
-use crate::{Error, Options, Strategy};
+use crate::{Error, Options, Strategy, Technique};
 
 /// Every base plus any sum of the periods.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,9 +44,9 @@ pub struct Solution {
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
     let budget = Budget::new(options);
-    let search = |strategy, meter: &Meter, post: Post<Certificate>| exact_set(model, strategy, meter).map(|it| post(0, it));
+    let search =
+        |strategy, meter: &Meter, post: Post<Certificate>| exact_set(model, strategy, meter).map(|it| post(0, it));
     let certificate = race(&budget, 1, exact_lanes(options.strategy, &search)).only()?.encode();
-    if std::env::var("STATS").is_ok() { eprint!("steps {} t {:?} ", options.control.steps(), options.timeout.unwrap() - budget.time_left()); }
     let verified = self_check(model, &certificate, Closure::Witness, budget.time_left(), options)?;
     Ok(Solution { states: families(model, verified.claims).unwrap_or_default(), certificate })
 }
@@ -56,14 +56,11 @@ pub(crate) fn exact_lanes<'a, T>(
     strategy: Strategy,
     search: &'a (impl Fn(Strategy, &Meter, Post<T>) -> Step + Sync),
 ) -> Vec<Lane<'a, T>> {
-    let lane = |strategy, start, weight| Lane {
-        name: "exploration",
-        start,
-        weight,
-        search: Box::new(move |meter, post| search(strategy, meter, post)),
+    let lane = |strategy, start, weight| {
+        Lane::new(Technique::Exploration, start, weight, move |meter, post| search(strategy, meter, post))
     };
     let mut lanes = vec![lane(strategy, 0, 1)];
-    lanes.extend((strategy == Strategy::Auto && std::env::var("STATS").is_err()).then(|| lane(Strategy::Pruned, 1_000_000, 16)));
+    lanes.extend((strategy == Strategy::Auto).then(|| lane(Strategy::Pruned, 1_000_000, 16)));
     lanes
 }
 
@@ -71,8 +68,6 @@ fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Step<Certifica
     let (system, lifting) = fold(model, meter)?;
     let (mut exploration, mut builder) = (Exploration::new(&system, meter), Builder::new(model));
     if let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? {
-        if std::env::var("STATS").is_ok() { eprint!("{strategy:?} nodes {} sets {} cases {} gens {} ", exploration.nodes.len(), fixpoint.nodes.len(), fixpoint.cases.len(), fixpoint.nodes.iter().map(|&n| exploration.pool[exploration.nodes[n].set.periods].generators.len()).max().unwrap_or(0)); }
-        if std::env::var("NOCHECK").is_ok() { eprintln!("steps {} total", meter.steps()); std::process::exit(0); }
         let mut lifter = Lifter::new(&lifting);
         let invariant = lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
         let facts = fixpoint.nodes.iter().map(|&node| lifter.fact(&mut exploration, &mut builder, node));
@@ -108,11 +103,15 @@ pub(crate) fn stopped(failure: Failure, otherwise: fn(Failure) -> Error) -> Erro
 
 /// The sets of the exact-set claim among `claims`, grouped by state and periods.
 pub(crate) fn families(model: &Model, claims: Vec<Proved>) -> Option<Vec<Vec<Family>>> {
-    let sets = claims.into_iter().find_map(|claim| if let Proved::ExactSet(sets) = claim { Some(sets) } else { None })?;
-    let mut groups: IndexMap<(usize, Vec<Vector>), Vec<Vector>> = IndexMap::new();
-    for set in sets {
-        groups.entry((set.state, set.periods)).or_default().push(set.base);
-    }
+    let sets =
+        claims.into_iter().find_map(|claim| if let Proved::ExactSet(sets) = claim { Some(sets) } else { None })?;
+    Some(grouped(model, sets.into_iter().map(|set| (set.state, set.base, set.periods))))
+}
+
+/// Linear sets, each a state, a base and periods, as families for each state.
+pub(crate) fn grouped(model: &Model, sets: impl Iterator<Item = (usize, Vector, Vec<Vector>)>) -> Vec<Vec<Family>> {
+    let mut groups: IndexMap<(usize, Vec<Vector>), Vec<Vector>, rustc_hash::FxBuildHasher> = IndexMap::default();
+    sets.for_each(|(state, base, periods)| groups.entry((state, periods)).or_default().push(base));
     let mut states = vec![Vec::new(); model.states().len()];
     for ((state, mut periods), mut bases) in groups {
         bases.sort_by(lexicographic);
@@ -120,11 +119,12 @@ pub(crate) fn families(model: &Model, claims: Vec<Proved>) -> Option<Vec<Vec<Fam
         states[state].push(Family { bases, periods });
     }
     states.iter_mut().for_each(|families| families.sort_by(|a, b| lexicographic(&a.bases[0], &b.bases[0])));
-    Some(states)
+    states
 }
 
 /// The order of natural vectors by their first counter, then their second, and so on.
 fn lexicographic(a: &Vector, b: &Vector) -> std::cmp::Ordering {
-    let [a, b] = [a, b].map(|vector| vector.entries().iter().map(|(counter, value)| (std::cmp::Reverse(counter), value)));
+    let [a, b] =
+        [a, b].map(|vector| vector.entries().iter().map(|(counter, value)| (std::cmp::Reverse(counter), value)));
     a.cmp(b)
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use crate::text::{continues_word, is_deceptive, is_invisible, starts_word};
+use crate::text::{continues_word, is_invisible, refuse, refuse_deceptive, starts_word};
 use crate::{Limits, SyntaxError};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +45,7 @@ pub(crate) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, limits: &'a Limits, layout: Layout) -> Result<Self, SyntaxError> {
+        refuse_deceptive(text)?;
         let rest = text.trim_start_matches('\u{FEFF}');
         let mut lexer = Lexer { text, rest, layout, limits, token: Token::End, start: 0 };
         lexer.advance()?;
@@ -108,20 +109,23 @@ impl<'a> Lexer<'a> {
 
     pub fn advance(&mut self) -> Result<(), SyntaxError> {
         let lines = self.layout == Layout::Lines;
-        self.take(|c| c.is_whitespace() && !(lines && matches!(c, '\n' | '\r')))?;
+        self.take(|c| c.is_whitespace() && !(lines && matches!(c, '\n' | '\r')));
         if lines && self.rest.starts_with('#') {
-            self.take(|c| c != '\n' && c != '\r')?;
+            self.take(|c| c != '\n' && c != '\r');
         }
         self.start = self.offset();
         self.token = match self.rest.chars().next() {
             None => Token::End,
-            Some('\n' | '\r') => self.take(char::is_whitespace).map(|_| Token::Newline)?,
+            Some('\n' | '\r') => {
+                self.take(char::is_whitespace);
+                Token::Newline
+            }
             Some('"') => Token::Quoted(self.quoted()?),
             Some('0'..='9') => Token::Number(self.number()?),
             Some(c) if starts_word(c) => Token::Word(self.visible(continues_word)?),
             Some(c) => {
                 let found = SYMBOLS.iter().find_map(|(text, symbol)| Some((self.rest.strip_prefix(text)?, symbol)));
-                let (rest, symbol) = found.ok_or_else(|| self.refuse(self.start, c, "is not expected here"))?;
+                let (rest, symbol) = found.ok_or_else(|| refuse(self.text, self.start, c, "is not expected here"))?;
                 self.rest = rest;
                 Token::Symbol(symbol)
             }
@@ -133,32 +137,24 @@ impl<'a> Lexer<'a> {
         self.text.len() - self.rest.len()
     }
 
-    fn refuse(&self, offset: usize, c: char, why: &str) -> SyntaxError {
-        self.error(offset, format!("the character `{c}` (U+{:04X}) {why}", u32::from(c)))
-    }
-
     /// The longest run of characters that `accept` admits.
-    fn take(&mut self, accept: impl Fn(char) -> bool) -> Result<&'a str, SyntaxError> {
-        let end = self.rest.find(|c| !accept(c) || is_deceptive(c)).unwrap_or(self.rest.len());
-        let (taken, rest) = self.rest.split_at(end);
-        self.rest = rest;
-        match rest.chars().next() {
-            Some(c) if is_deceptive(c) => Err(self.refuse(self.offset(), c, "can change how the text is displayed")),
-            _ => Ok(taken),
-        }
+    fn take(&mut self, accept: impl Fn(char) -> bool) -> &'a str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.find(|c| !accept(c)).unwrap_or(self.rest.len()));
+        taken
     }
 
     /// Like `take`, inside a name.
     fn visible(&mut self, accept: impl Fn(char) -> bool) -> Result<&'a str, SyntaxError> {
-        let taken = self.take(|c| accept(c) && !is_invisible(c))?;
+        let taken = self.take(|c| accept(c) && !is_invisible(c));
         match self.rest.chars().next() {
-            Some(c) if is_invisible(c) => Err(self.refuse(self.offset(), c, "is invisible; escape it inside quotes")),
+            Some(c) if is_invisible(c) => Err(refuse(self.text, self.offset(), c, "is invisible; escape it in quotes")),
             _ => Ok(taken),
         }
     }
 
     fn number(&mut self) -> Result<BigInt, SyntaxError> {
-        let digits = self.take(|c| c.is_ascii_digit())?;
+        let digits = self.take(|c| c.is_ascii_digit());
         // Parsing takes quadratic time, so refuse first what has more digits than bits are allowed.
         let length = u64::try_from(digits.trim_start_matches('0').len()).unwrap_or(u64::MAX);
         self.within(length, self.limits.integer_bits, "integer-bits")?;

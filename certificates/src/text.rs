@@ -66,8 +66,18 @@ pub fn decode(bytes: &[u8]) -> Result<String, SyntaxError> {
     if odd_byte.is_empty() { Ok(text.trim_start_matches('\u{FEFF}').to_owned()) } else { Err(fault(&text)) }
 }
 
-/// Characters that reorder, hide or break the text around them. Not even a comment may hold one.
-pub(crate) fn is_deceptive(c: char) -> bool {
+/// Refuses characters that could make `text` read differently to a person, even inside a comment.
+pub fn refuse_deceptive(text: &str) -> Result<(), SyntaxError> {
+    let found = text.char_indices().find(|found| is_deceptive(found.1));
+    found.map_or(Ok(()), |(offset, c)| Err(refuse(text, offset, c, "can change how the text is displayed")))
+}
+
+pub(crate) fn refuse(text: &str, offset: usize, c: char, why: &str) -> SyntaxError {
+    SyntaxError::at(text, offset, format!("the character `{c}` (U+{:04X}) {why}", u32::from(c)))
+}
+
+/// Characters that reorder, hide or break the text around them.
+fn is_deceptive(c: char) -> bool {
     (c.is_control() && !matches!(c, '\t' | '\n' | '\r'))
         || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }

@@ -117,7 +117,11 @@ impl<'a> Context<'a> {
 
     /// There is room for `bytes` beside what is kept.
     pub fn hold(&self, bytes: u64) -> Checked {
-        if self.kept.get().saturating_add(bytes) > self.options.limits.fact_bytes { Err(Limit::Memory.into()) } else { Ok(()) }
+        if self.kept.get().saturating_add(bytes) > self.options.limits.fact_bytes {
+            Err(Limit::Memory.into())
+        } else {
+            Ok(())
+        }
     }
 
     /// Accounts for `bytes` that stay in memory.

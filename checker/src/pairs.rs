@@ -20,16 +20,21 @@ pub fn lowest(context: &Context, sets: &[Set], inputs: [&[usize]; 2]) -> Checked
     let [Some(firsts), Some(seconds)] = inputs.map(|list| groups(context, sets, list)) else { return Ok(None) };
     let mut by_periods: IndexMap<Periods, Vec<_>> = IndexMap::new();
     for (first, second) in firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second))) {
-        context.hold(64 * wide(firsts.len() * seconds.len()).saturating_mul(1 + wide(first.0.len() + second.0.len()) / 8))?;
+        context.hold(
+            64 * wide(firsts.len() * seconds.len()).saturating_mul(1 + wide(first.0.len() + second.0.len()) / 8),
+        )?;
         by_periods.entry(union(first.0.iter().chain(second.0.iter()).copied())).or_default().push((first.1, second.1));
     }
     let mut pairs = Vec::new();
     for (periods, products) in by_periods {
         let most = |group: &[(usize, [usize; 2])], i: usize| group.iter().map(|set| set.1[i]).max().unwrap_or(0);
-        let [width, height] = [0, 1].map(|i| products.iter().map(|(a, b)| most(a, i) + most(b, i) + 1).max().unwrap_or(1));
+        let [width, height] =
+            [0, 1].map(|i| products.iter().map(|(a, b)| most(a, i) + most(b, i) + 1).max().unwrap_or(1));
         context.spend(wide(width * height / 64))?;
         let (mut met, mut distinct) = (vec![false; width * height], Vec::new());
-        for (&(first, a), seconds) in products.iter().flat_map(|(firsts, seconds)| firsts.iter().map(move |it| (it, seconds))) {
+        for (&(first, a), seconds) in
+            products.iter().flat_map(|(firsts, seconds)| firsts.iter().map(move |it| (it, seconds)))
+        {
             context.spend(wide(seconds.len()))?;
             context.hold(32 * wide(pairs.len() + distinct.len()))?;
             for &(second, b) in seconds.iter() {

@@ -103,7 +103,8 @@ impl From<Fault> for Failure {
 
 impl Failure {
     /// Says where a rejection happened.
-    pub(crate) fn at(mut self, place: impl std::fmt::Display) -> Failure {
+    #[must_use]
+    pub fn at(mut self, place: impl std::fmt::Display) -> Failure {
         if let Failure::Rejected(rejection) = &mut self {
             rejection.place = format!("{place}: {}", rejection.place);
         }

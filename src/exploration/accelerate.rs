@@ -90,7 +90,8 @@ impl Exploration<'_> {
             pending.extend(parents.iter().filter(|&&parent| *child_of.entry(parent).or_insert(next) == next));
         };
         let period = self.pool.list([cycle.displacement.clone()]);
-        let mut origin = Origin::Pump { from: old, first: self.unpumped(old), cycle: cycle.clone(), offsets: [Point::ZERO].into() };
+        let mut origin =
+            Origin::Pump { from: old, first: self.unpumped(old), cycle: cycle.clone(), offsets: [Point::ZERO].into() };
         loop {
             let periods = self.pool.sum(self.nodes[old].set.periods, period, self.meter)?;
             let new = self.push(LinearSet { periods, ..self.nodes[old].set.clone() }, origin);
@@ -99,7 +100,9 @@ impl Exploration<'_> {
             }
             origin = self.nodes[child_of[&old]].origin.clone();
             match &mut origin {
-                Origin::Rule { inputs, .. } => inputs.iter_mut().filter(|input| **input == old).for_each(|input| *input = new),
+                Origin::Rule { inputs, .. } => {
+                    inputs.iter_mut().filter(|input| **input == old).for_each(|input| *input = new)
+                }
                 Origin::Pump { from, first, .. } => (*from, *first) = (new, self.unpumped(new)),
                 Origin::Assumed => {}
             }

@@ -91,7 +91,11 @@ impl Search<'_, '_> {
                 let effort = SURVEY_STEPS + stretch / 5;
                 if effort > 2 * surveyed {
                     surveyed = effort;
-                    library.offer_all(self.exploration, self.exploration.survey(component, &self.known, effort)?, policy)?;
+                    library.offer_all(
+                        self.exploration,
+                        self.exploration.survey(component, &self.known, effort)?,
+                        policy,
+                    )?;
                 }
                 let outermost = self.exploration.outermost(component, &self.known, library.edges.as_ref())?;
                 library.offer_all(self.exploration, outermost, policy)?;
@@ -126,7 +130,9 @@ impl Search<'_, '_> {
     fn start(&mut self, component: &Component, policy: Policy) -> Step<Attempt> {
         let (known, mut queue) = (&self.known, Queue::new(policy));
         for &rule in &component.rules {
-            known.each_choice(self.exploration, rule, |exploration, inputs| queue.offer(exploration, known, rule, inputs, false))?;
+            known.each_choice(self.exploration, rule, |exploration, inputs| {
+                queue.offer(exploration, known, rule, inputs, false)
+            })?;
         }
         Ok(Attempt { queue, sums: Sums::default(), prover: Prover::default(), swept: FxHashMap::default() })
     }
@@ -146,7 +152,8 @@ impl Search<'_, '_> {
             let state = set.state;
             let inside = |other: usize| component_of[other] == component_of[state];
             let node = exploration.push(set, Origin::Rule { rule, inputs });
-            let node = library.accelerate(exploration, node, queue.policy, &inside, known.by_state[state].is_empty())?;
+            let node =
+                library.accelerate(exploration, node, queue.policy, &inside, known.by_state[state].is_empty())?;
             known.add(exploration, node, EAGER_GROUP)?;
             if observer(exploration, node)? {
                 return Ok(Progress::Ended);
@@ -154,7 +161,8 @@ impl Search<'_, '_> {
             for &(rule, position) in system.uses[state].iter().filter(|it| inside(system.rules[it.0].output)) {
                 let states = &system.rules[rule].inputs;
                 if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY {
-                    let pairs = sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)?;
+                    let pairs =
+                        sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)?;
                     pairs.iter().try_for_each(|inputs| queue.offer(exploration, known, rule, inputs, false))?;
                 } else {
                     let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs, false);

@@ -43,7 +43,13 @@ pub struct Prover {
 
 impl Prover {
     /// Whether `set`, which is natural, is found to be inside the known set with at most `effort` splits.
-    pub fn covers(&mut self, exploration: &mut Exploration, known: &Known, set: &LinearSet, effort: usize) -> Step<bool> {
+    pub fn covers(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: &LinearSet,
+        effort: usize,
+    ) -> Step<bool> {
         self.effort = effort;
         Ok(known.find(exploration, set)?.is_some()
             || self.shown.contains_key(set)
@@ -51,7 +57,14 @@ impl Prover {
     }
 
     /// Whether the natural part of `rule`'s image is found to be inside the known set, leaving its witnesses.
-    pub fn closes(&mut self, exploration: &mut Exploration, known: &Known, rule: usize, inputs: &[usize], effort: usize) -> Step<bool> {
+    pub fn closes(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        rule: usize,
+        inputs: &[usize],
+        effort: usize,
+    ) -> Step<bool> {
         let image = exploration.image(rule, inputs)?;
         let periods = exploration.listed_periods(inputs);
         self.effort = effort;
@@ -65,7 +78,13 @@ impl Prover {
     }
 
     /// Like `show`, for a list of periods that need not be minimal.
-    fn show_listed(&mut self, exploration: &mut Exploration, known: &Known, set: LinearSet, depth: usize) -> Step<bool> {
+    fn show_listed(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: LinearSet,
+        depth: usize,
+    ) -> Step<bool> {
         let periods = exploration.pool.minimal(set.periods, exploration.meter)?;
         if periods == set.periods {
             return self.show(exploration, known, set, None, depth);
@@ -195,9 +214,9 @@ impl Prover {
         } else {
             // Of two periods keep one, which is then skipped: that is a line of cases in place of a triangle.
             let simple = exploration.pool[set.periods].is_simple();
-            let keep = exploration.pool.filter(set.periods, |period| {
-                if simple { *period == raising[0] } else { period[counter].is_zero() }
-            });
+            let keep = exploration
+                .pool
+                .filter(set.periods, |period| if simple { *period == raising[0] } else { period[counter].is_zero() });
             self.split(exploration, known, set, keep, false, depth)?
         };
         if shown {

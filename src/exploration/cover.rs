@@ -130,9 +130,11 @@ impl Cover {
         }
         let entries = cosets.entry(coset).or_default();
         entries.push(entry);
-        if outline.is_none() && !periods.is_simple() && entries.len() >= CROWD && periods.has_few_classes(entries.len()) {
+        if outline.is_none() && !periods.is_simple() && entries.len() >= CROWD && periods.has_few_classes(entries.len())
+        {
             let outline = outline.insert(Box::default());
-            let mut all = Vec::from_iter(cosets.iter().flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))));
+            let mut all =
+                Vec::from_iter(cosets.iter().flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))));
             all.sort_by_cached_key(|(_, entry)| (entry.frame.size(), entry.number));
             all.into_iter().try_for_each(|(coset, entry)| outline.add(periods, coset, entry, meter))?;
         }

@@ -82,9 +82,12 @@ impl Known {
         match lists[..] {
             [firsts, seconds] if firsts.len().min(seconds.len()) >= MANY => {
                 let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
-                let (exempt, mut sums) = (exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small), Sums::default());
+                let (exempt, mut sums) =
+                    (exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small), Sums::default());
                 firsts.iter().try_for_each(|&first| {
-                    sums.fresh(exploration, (rule, 0), first, seconds, exempt)?.iter().try_for_each(|pair| visit(exploration, pair))
+                    sums.fresh(exploration, (rule, 0), first, seconds, exempt)?
+                        .iter()
+                        .try_for_each(|pair| visit(exploration, pair))
                 })
             }
             _ => choices(&lists, |inputs| visit(exploration, inputs)),
@@ -104,7 +107,8 @@ impl Known {
         prover.cases = std::mem::take(cases);
         for &rule in rules {
             self.each_choice(exploration, rule, |exploration, inputs| {
-                failures.extend((!prover.closes(exploration, self, rule, inputs, effort)?).then(|| (rule, inputs.into())));
+                failures
+                    .extend((!prover.closes(exploration, self, rule, inputs, effort)?).then(|| (rule, inputs.into())));
                 Ok(())
             })?;
         }
@@ -124,4 +128,3 @@ impl Known {
         self.by_state.into_iter().flatten().collect()
     }
 }
-

@@ -56,7 +56,11 @@ impl Library {
     /// The policy for a component that the rich one has not finished quickly.
     pub fn best_policy(&self) -> Policy {
         let classes = |[low, high]: &[Point; 2]| low.determinant(high).max(low.size()).approximate();
-        if self.edges.as_ref().is_some_and(|edges| classes(edges) <= MOST_CLASSES) { Policy::Lean } else { Policy::Rich }
+        if self.edges.as_ref().is_some_and(|edges| classes(edges) <= MOST_CLASSES) {
+            Policy::Lean
+        } else {
+            Policy::Rich
+        }
     }
 
     /// Pumps `node`. `inside` tells the states of the component, and `first` that its state has no node yet.
@@ -106,9 +110,17 @@ impl Library {
     }
 
     /// Pumps `node` with a cycle from its ancestors that widens its cone in a way that the known cycles do not.
-    fn widen(&mut self, exploration: &mut Exploration, node: usize, inside: &dyn Fn(usize) -> bool, until: u64) -> Step<usize> {
+    fn widen(
+        &mut self,
+        exploration: &mut Exploration,
+        node: usize,
+        inside: &dyn Fn(usize) -> bool,
+        until: u64,
+    ) -> Step<usize> {
         let (periods, edges) = (&exploration.pool[exploration.nodes[node].set.periods], self.edges.clone());
-        let Some([flattest, steepest]) = edges.filter(|_| self.credit >= 0 || periods.rank() < 2) else { return Ok(node) };
+        let Some([flattest, steepest]) = edges.filter(|_| self.credit >= 0 || periods.rank() < 2) else {
+            return Ok(node);
+        };
         let rays = periods.rays.map(|(low, high)| (&periods.generators[low], &periods.generators[high]));
         let wanted = |w: &Point| {
             let interior = flattest.determinant(w).is_positive() && w.determinant(&steepest).is_positive();
@@ -118,7 +130,8 @@ impl Library {
                 return (flatter || steeper) && !interior;
             }
             // With the node's periods, a cycle that lowers a counter reaches an axis.
-            (steeper && w.x.is_negative() && !steepest.x.is_zero()) || (flatter && w.y.is_negative() && !flattest.y.is_zero())
+            (steeper && w.x.is_negative() && !steepest.x.is_zero())
+                || (flatter && w.y.is_negative() && !flattest.y.is_zero())
         };
         let mut found = self.ancestors(exploration, exploration.unpumped(node), inside, LEAN_ROUNDS, wanted)?;
         if found.len() < LEAN_ROUNDS {
@@ -206,7 +219,12 @@ impl Library {
 }
 
 /// Files `cycle`, and with `rotate` its rotations, under their states. Returns whether any was new.
-fn shelve(shelves: &mut FxHashMap<usize, Vec<Iterable>>, exploration: &Exploration, cycle: &Cycle, rotate: bool) -> Step<bool> {
+fn shelve(
+    shelves: &mut FxHashMap<usize, Vec<Iterable>>,
+    exploration: &Exploration,
+    cycle: &Cycle,
+    rotate: bool,
+) -> Step<bool> {
     let (mut added, length) = (false, cycle.edges.len());
     for start in 0..if rotate && length <= LONGEST_ROTATED { length } else { 1 } {
         exploration.meter.tick(length as u64)?;

@@ -14,7 +14,6 @@ pub mod system;
 
 use std::rc::Rc;
 
-
 pub use closure::{Case, Reason, Safe};
 use system::{Inputs, System};
 

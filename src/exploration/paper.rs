@@ -105,7 +105,9 @@ impl<'a, 'e> Search<'a, 'e> {
         let (system, exploration) = (self.exploration.system, &mut *self.exploration);
         let mut node = exploration.push(set, Origin::Rule { rule, inputs: parents.clone() });
         for cycle in &iterables.at_ancestors {
-            if !exploration.pool[exploration.nodes[node].set.periods].contains(&cycle.displacement, exploration.meter)? {
+            if !exploration.pool[exploration.nodes[node].set.periods]
+                .contains(&cycle.displacement, exploration.meter)?
+            {
                 node = exploration.pump_at_ancestor(node, cycle)?;
             }
         }
@@ -188,7 +190,8 @@ impl<'a, 'e> Search<'a, 'e> {
         while let Some(node) = at {
             self.exploration.meter.tick(4)?;
             let (child, open) = ancestors[&node];
-            let (rule, mut others) = child.map_or((pending.rule, pending.parents.clone()), |it| self.processed[&it].clone());
+            let (rule, mut others) =
+                child.map_or((pending.rule, pending.parents.clone()), |it| self.processed[&it].clone());
             others.remove(open);
             edges.push(Edge { rule, open, others });
             at = child;
@@ -202,11 +205,16 @@ impl<'a, 'e> Search<'a, 'e> {
         ancestors.keys().for_each(|&node| by_state.entry(exploration.nodes[node].set.state).or_default().push(node));
         for (number, rule) in exploration.system.rules.iter().enumerate() {
             for (open, &source) in rule.inputs.iter().enumerate() {
-                let mut lists = Vec::from_iter(rule.inputs.iter().map(|q| by_state.get(q).map_or(&[][..], Vec::as_slice)));
+                let mut lists =
+                    Vec::from_iter(rule.inputs.iter().map(|q| by_state.get(q).map_or(&[][..], Vec::as_slice)));
                 lists.remove(open);
                 choices(&lists, |others| {
                     let key = (rule.output, exploration.shifted(number, others));
-                    edges.entry(source).or_default().entry(key).or_insert(Edge { rule: number, open, others: others.into() });
+                    edges.entry(source).or_default().entry(key).or_insert(Edge {
+                        rule: number,
+                        open,
+                        others: others.into(),
+                    });
                     exploration.meter.tick(6)
                 })?;
             }
@@ -229,7 +237,9 @@ impl<'a, 'e> Search<'a, 'e> {
             path.insert(state, edge);
             let displacement = displacement + step;
             match path.get_index_of(target) {
-                Some(0) => drop(cycles.entry(displacement).or_insert_with(|| path.values().map(|&it| it.clone()).collect())),
+                Some(0) => {
+                    drop(cycles.entry(displacement).or_insert_with(|| path.values().map(|&it| it.clone()).collect()))
+                }
                 Some(_) => {}
                 None => self.elementary(instantiation, path, *target, &displacement, cycles)?,
             }
@@ -241,7 +251,12 @@ impl<'a, 'e> Search<'a, 'e> {
 
 type Ancestors = IndexMap<usize, (Option<usize>, usize), rustc_hash::FxBuildHasher>;
 
-fn add_children(exploration: &mut Exploration, worklist: &mut VecDeque<Pending>, rule: usize, parents: &[usize]) -> Step {
+fn add_children(
+    exploration: &mut Exploration,
+    worklist: &mut VecDeque<Pending>,
+    rule: usize,
+    parents: &[usize],
+) -> Step {
     exploration.children(rule, parents, |exploration, set| {
         worklist.push_back(Pending { set, rule, parents: parents.into() });
         exploration.meter.tick(2)

@@ -53,13 +53,24 @@ impl Queue {
     }
 
     /// Adds the children of `inputs` under `rule` that no known node contains.
-    pub fn offer(&mut self, exploration: &mut Exploration, known: &Known, rule: usize, inputs: &[usize], needed: bool) -> Step {
+    pub fn offer(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        rule: usize,
+        inputs: &[usize],
+        needed: bool,
+    ) -> Step {
         exploration.children(rule, inputs, |exploration, set| {
             if known.find(exploration, &set)?.is_none() {
                 exploration.meter.tick(4)?;
                 self.made += 1;
                 // Lean sets are all alike, and taking the lowest first means that few are retired later.
-                let breadth = if self.policy == Policy::Rich { exploration.pool[set.periods].breadth } else { Breadth::default() };
+                let breadth = if self.policy == Policy::Rich {
+                    exploration.pool[set.periods].breadth
+                } else {
+                    Breadth::default()
+                };
                 let priority = (breadth, Reverse(set.base.size().approximate().to_bits()), Reverse(self.made));
                 self.candidates.push(Candidate { priority, set, rule, inputs: inputs.into(), needed });
             }

@@ -100,7 +100,9 @@ impl Sums {
                 meter.tick(sums.len() as u64 / 2)?;
                 let steps = Vec::from_iter(pool[union].generators.iter().filter_map(pack));
                 let met = |sum: usize| seen[sum / 64] >> (sum % 64) & 1 == 1;
-                sums.retain(|&sum| !steps.iter().any(|&step| sum >= step && sum % ROW >= step % ROW && met(sum - step)));
+                sums.retain(|&sum| {
+                    !steps.iter().any(|&step| sum >= step && sum % ROW >= step % ROW && met(sum - step))
+                });
             }
             fresh.extend(sums.into_iter().map(|sum| pair(group.nodes[&(sum - own)])));
         }

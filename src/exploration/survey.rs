@@ -34,7 +34,9 @@ impl Exploration<'_> {
     pub(super) fn survey(&self, component: &Component, known: &Known, effort: u64) -> Step<Vec<Cycle>> {
         let (links, states) = (self.links(component, known, None)?, component.states.len());
         let (started, mut cycles) = (self.meter.steps(), Vec::new());
-        for radius in (3..).map(|power| 1 << power).take_while(|&radius| states * Grid::side(radius).pow(2) <= MOST_CELLS) {
+        for radius in
+            (3..).map(|power| 1 << power).take_while(|&radius| states * Grid::side(radius).pow(2) <= MOST_CELLS)
+        {
             let (mut grid, level) = (Grid::new(&links, states, radius), self.meter.steps());
             // Small boxes are searched from every state, and large ones from a few that differ each time.
             for start in (0..states).map(|i| (i + effort as usize) % states) {
@@ -52,7 +54,12 @@ impl Exploration<'_> {
     }
 
     /// Ever flatter and ever steeper elementary cycles, with other inputs as far out as are known.
-    pub(super) fn outermost(&self, component: &Component, known: &Known, rays: Option<&[Point; 2]>) -> Step<Vec<Cycle>> {
+    pub(super) fn outermost(
+        &self,
+        component: &Component,
+        known: &Known,
+        rays: Option<&[Point; 2]>,
+    ) -> Step<Vec<Cycle>> {
         let (states, mut cycles) = (component.states.len(), Vec::new());
         if states > MOST_STATES {
             return Ok(cycles);
@@ -86,7 +93,8 @@ impl Exploration<'_> {
                 let sides = Vec::from_iter(others.map(|(_, &state)| self.least_bases(&known.by_state[state], rays)));
                 let (target, before) = (position[&rule.output], links.len());
                 choices(&Vec::from_iter(sides.iter().map(Vec::as_slice)), |others| {
-                    let (step, edge) = (self.shifted(number, others), Edge { rule: number, open, others: others.into() });
+                    let (step, edge) =
+                        (self.shifted(number, others), Edge { rule: number, open, others: others.into() });
                     let step = small(&step.x).zip(small(&step.y)).filter(|_| links.len() < before + MOST_EDGES);
                     links.extend(step.map(|step| Link { source, target, step, edge }));
                     self.meter.tick(2)
@@ -104,7 +112,10 @@ impl Exploration<'_> {
         let lowest = [0, 1].map(|counter| least.iter().copied().min_by_key(|node| &base(node)[counter]));
         let outermost = rays.map(|[low, high]| {
             let nodes = || least.iter().copied();
-            [nodes().min_by_key(|node| low.determinant(base(node))), nodes().min_by_key(|node| base(node).determinant(high))]
+            [
+                nodes().min_by_key(|node| low.determinant(base(node))),
+                nodes().min_by_key(|node| base(node).determinant(high)),
+            ]
         });
         least.truncate(SIDES);
         least.extend(outermost.into_iter().flatten().flatten());
@@ -179,10 +190,12 @@ impl<'a> Grid<'a> {
 
     /// The flattest and the steepest natural return to `start`, each the shortest in its direction.
     fn extremes(&self, start: usize) -> impl Iterator<Item = Vec<Edge>> {
-        let natural = move |&(state, (x, y)): &(usize, Offset)| (state == start && x.min(y) >= 0 && x + y > 0).then_some((x, y));
+        let natural =
+            move |&(state, (x, y)): &(usize, Offset)| (state == start && x.min(y) >= 0 && x + y > 0).then_some((x, y));
         [1, -1].into_iter().filter_map(move |side| {
             let beats = |a: Offset, b: Offset| (side * (a.0 * b.1 - a.1 * b.0), b.0 + b.1) > (0, a.0 + a.1);
-            let mut at = (start, self.reached.iter().filter_map(natural).reduce(|a, b| if beats(b, a) { b } else { a })?);
+            let mut at =
+                (start, self.reached.iter().filter_map(natural).reduce(|a, b| if beats(b, a) { b } else { a })?);
             let mut edges = Vec::new();
             while at != (start, (0, 0)) {
                 let link = &self.links[self.cells[Grid::cell(self.radius, at.0, at.1)?] as usize - 1];

@@ -54,7 +54,8 @@ impl System {
         let (mut components, mut of_state) = (Vec::new(), vec![0; self.states()]);
         for members in kosaraju_scc(&graph) {
             members.iter().for_each(|state| of_state[state.index()] = components.len());
-            components.push(Component { states: members.iter().map(|state| state.index()).collect(), ..Default::default() });
+            components
+                .push(Component { states: members.iter().map(|state| state.index()).collect(), ..Default::default() });
         }
         self.rules.iter().enumerate().for_each(|(number, rule)| components[of_state[rule.output]].rules.push(number));
         (components, of_state)

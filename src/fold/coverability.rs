@@ -153,9 +153,11 @@ impl Graph {
         meter.tick(reach as u64 / 2)?;
         for _ in 0..reach {
             let earlier = &self.labels[ancestor];
-            let below = |(counter, value): &(usize, _)| value <= label.counters.get(*counter) || unbounded.contains(counter);
+            let below =
+                |(counter, value): &(usize, _)| value <= label.counters.get(*counter) || unbounded.contains(counter);
             if earlier.state == label.state && earlier.counters.entries().iter().all(below) {
-                let larger = label.counters.entries().iter().filter(|(counter, value)| value > earlier.counters.get(*counter));
+                let larger =
+                    label.counters.entries().iter().filter(|(counter, value)| value > earlier.counters.get(*counter));
                 unbounded.extend(larger.map(|entry| entry.0));
             }
             ancestor = self.spine[ancestor].1;

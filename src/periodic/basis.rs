@@ -53,7 +53,8 @@ impl Pool {
             let mut redundant = false;
             for generator in generators.iter().filter(|generator| generator[counter].is_zero()) {
                 let earlier = &point - generator;
-                redundant = redundant || ((counter == 0 || earlier.x >= least.x) && self[periods].contains(&earlier, meter)?);
+                redundant =
+                    redundant || ((counter == 0 || earlier.x >= least.x) && self[periods].contains(&earlier, meter)?);
             }
             let times = match raising[counter][..] {
                 _ if redundant => continue,

@@ -158,7 +158,13 @@ impl Pool {
 
     /// Adds `u + displacement` for some members `u >= least`, where `least >= -displacement`.
     /// Returns `None` if no such `u` adds anything. Repeating this until then computes the paper's `Add*`.
-    pub fn grow(&mut self, periods: Periods, displacement: &Point, least: &Point, meter: &Meter) -> Step<Option<Growth>> {
+    pub fn grow(
+        &mut self,
+        periods: Periods,
+        displacement: &Point,
+        least: &Point,
+        meter: &Meter,
+    ) -> Step<Option<Growth>> {
         meter.tick(1)?;
         if periods == Periods::NONE && !least.is_zero() {
             return Ok(None);

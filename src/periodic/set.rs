@@ -78,8 +78,10 @@ impl PeriodicSet {
     fn measure(&self, low: &Point, high: &Point) -> Breadth {
         let slope = |ray: &Point| ray.y.approximate() / ray.size().approximate();
         let sparsity = if low == high { low.size() } else { &self.lattice.slanted.x * &self.lattice.height };
-        let filling: f64 = self.generators.iter().map(|it| it.size().approximate()).map(|size| 1e9 / (size * size)).sum();
-        let shape = (self.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32));
+        let filling: f64 =
+            self.generators.iter().map(|it| it.size().approximate()).map(|size| 1e9 / (size * size)).sum();
+        let shape =
+            (self.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32));
         Breadth { shape, filling: filling as u32 }
     }
 

@@ -27,14 +27,19 @@ impl<'a> Lifter<'a> {
     }
 
     /// Writes the fixpoint as an invariant, with its sets in the order of its nodes.
-    pub fn invariant(&mut self, exploration: &mut Exploration, builder: &mut Builder, fixpoint: &Fixpoint) -> Step<usize> {
+    pub fn invariant(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        fixpoint: &Fixpoint,
+    ) -> Step<usize> {
         let position = FxHashMap::from_iter(fixpoint.nodes.iter().copied().zip(0..));
         let (mut sets, mut cases) = (Vec::with_capacity(position.len()), Vec::new());
         for &node in &fixpoint.nodes {
             sets.push(self.region(exploration, builder, &exploration.nodes[node].set)?);
         }
         for case in &fixpoint.cases {
-            let mut period = |point: &Point| builder.period(self.lifting.period(point));
+            let mut period = |point: &Point| builder.period(self.lifting.plane.lift(point));
             let reason = match &case.reason {
                 Reason::Inside(larger) => {
                     let (of, larger) = match *larger {
@@ -42,11 +47,14 @@ impl<'a> Lifter<'a> {
                         Safe::Case(case) => (sets.len() + case, fixpoint.cases[case].set.clone()),
                     };
                     self.embed(exploration, builder, case.set.periods, larger.periods)?;
-                    let offset = self.combination(exploration, builder, larger.periods, &(&case.set.base - &larger.base))?;
+                    let offset =
+                        self.combination(exploration, builder, larger.periods, &(&case.set.base - &larger.base))?;
                     certificate::Reason::Inside { of, offset }
                 }
                 Reason::Peel { keep } => certificate::Reason::Peel { keep: self.list(exploration, builder, *keep).0 },
-                Reason::Skip { period: point, times } => certificate::Reason::Skip { period: period(point), times: times.big() },
+                Reason::Skip { period: point, times } => {
+                    certificate::Reason::Skip { period: period(point), times: times.big() }
+                }
                 Reason::Stride { period: point, times } => {
                     let multiple = period(&point.times(&(*times as i64).into()));
                     certificate::Reason::Stride { period: period(point), times: *times, multiple }
@@ -95,11 +103,12 @@ impl<'a> Lifter<'a> {
                 (builder.step(certificate::Step::Apply { rule: self.lifting.rules[rule], inputs, offset }), listed)
             }
             Origin::Pump { from, cycle, offsets, .. } => {
-                let (run, before, mut set) = (self.run(builder, &cycle), exploration.nodes[from].set.periods, self.steps[&from]);
+                let (run, before, mut set) =
+                    (self.run(builder, &cycle), exploration.nodes[from].set.periods, self.steps[&from]);
                 let added = Vec::from_iter(offsets.iter().map(|offset| offset + &cycle.displacement));
                 for (offset, period) in offsets.iter().zip(&added) {
                     let offset = self.combination(exploration, builder, before, offset)?;
-                    let period = builder.period(self.lifting.period(period));
+                    let period = builder.period(self.lifting.plane.lift(period));
                     set = builder.step(certificate::Step::Pump { set, run, offset, period });
                 }
                 let added = exploration.pool.list(added);
@@ -124,7 +133,7 @@ impl<'a> Lifter<'a> {
         })
     }
 
-    fn region(&mut self, exploration: &Exploration, builder: &mut Builder, set: &LinearSet) -> Step<Region> {
+    pub fn region(&mut self, exploration: &Exploration, builder: &mut Builder, set: &LinearSet) -> Step<Region> {
         exploration.meter.tick(1)?;
         let periods = self.list(exploration, builder, set.periods).0;
         Ok(Region { state: self.lifting.state(set.state), base: self.lifting.base(set.state, &set.base), periods })
@@ -133,19 +142,31 @@ impl<'a> Lifter<'a> {
     fn list(&mut self, exploration: &Exploration, builder: &mut Builder, periods: Periods) -> (usize, Rc<[usize]>) {
         let lift = || {
             let generators = exploration.pool[periods].generators.iter();
-            let lifted: Rc<[usize]> = generators.map(|generator| builder.period(self.lifting.period(generator))).collect();
+            let lifted: Rc<[usize]> =
+                generators.map(|generator| builder.period(self.lifting.plane.lift(generator))).collect();
             (builder.period_set(lifted.iter().copied()), lifted)
         };
         self.lists.entry(periods).or_insert_with(lift).clone()
     }
 
-    fn combination(&mut self, exploration: &mut Exploration, builder: &mut Builder, periods: Periods, member: &Point) -> Step<Vector> {
+    fn combination(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        periods: Periods,
+        member: &Point,
+    ) -> Step<Vector> {
         if member.is_zero() {
             return Ok(Vector::default());
         }
         let counts = exploration.pool[periods].counts(member, exploration.meter)?;
         let lifted = self.list(exploration, builder, periods).1;
-        Ok(lifted.iter().zip(counts).filter(|it| !it.1.is_zero()).map(|(&period, count)| (period, count.big())).collect())
+        Ok(lifted
+            .iter()
+            .zip(counts)
+            .filter(|it| !it.1.is_zero())
+            .map(|(&period, count)| (period, count.big()))
+            .collect())
     }
 
     /// Writes each generator of `small` as a sum of `large`.

@@ -1,4 +1,10 @@
 //! Proof production: from what the searches find to the steps, cases and refutations of a certificate.
 
 pub mod builder;
+pub mod clear;
+pub mod derivation;
+pub mod facts;
+mod inequalities;
 pub mod lift;
+pub mod target;
+pub mod unwind;

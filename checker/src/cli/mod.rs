@@ -10,7 +10,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 pub use files::{Error, distinct, print, read_bytes, read_text, write};
-pub use render::{JSON_VERSION, checks_text, claim_json, claim_text, vector_json, verdict};
+pub use render::{JSON_VERSION, checks_text, claim_json, claim_text, vector_json};
 
 use crate::{Closure, Failure, Limit, Limits, Model, Options, Query, Verified};
 
@@ -86,17 +86,16 @@ impl LimitFlags {
     }
 }
 
+/// A verdict, and with a success any further lines to print.
+pub type Outcome = Result<(Verified, Vec<String>), Failure>;
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     text.parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok()).ok_or("expected a number of seconds")
 }
 
 /// Checks `model` as `arguments` say, prints the verdict, and returns the exit code.
 /// `amend` sees a success before it is printed.
-pub fn run(
-    arguments: &Arguments,
-    model: &Model,
-    amend: impl FnOnce(Verified) -> Result<Verified, Failure>,
-) -> Result<u8, Error> {
+pub fn run(arguments: &Arguments, model: &Model, amend: impl FnOnce(Verified) -> Outcome) -> Result<u8, Error> {
     let shown = arguments.print_model.then(|| model.to_string());
     let Some(path) = &arguments.certificate else {
         let json = serde_json::json!({"version": JSON_VERSION, "model": shown});
@@ -125,11 +124,11 @@ pub fn run(
             }
         }
     }
-    print(&verdict(model, &result, shown, arguments.json))?;
+    print(&render::verdict(model, &result, shown, arguments.json))?;
     Ok(code)
 }
 
-pub fn exit_code(result: &Result<Verified, Failure>) -> u8 {
+fn exit_code(result: &Outcome) -> u8 {
     match result {
         Ok(_) => 0,
         Err(Failure::Rejected(_)) => 1,

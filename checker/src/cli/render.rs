@@ -12,10 +12,10 @@ pub const JSON_VERSION: u32 = 1;
 const LISTED: usize = 40;
 
 /// The verdict, then the model as read if `shown` holds it.
-pub fn verdict(model: &Model, result: &Result<Verified, Failure>, shown: Option<String>, json: bool) -> String {
+pub fn verdict(model: &Model, result: &super::Outcome, shown: Option<String>, json: bool) -> String {
     if json {
         let mut object = match result {
-            Ok(verified) => verified_json(model, verified),
+            Ok((verified, lines)) => verified_json(model, verified, lines),
             Err(Failure::Rejected(why)) => json!({"verdict": "rejected", "reason": why.to_string()}),
             Err(Failure::Inconclusive(why)) => json!({"verdict": "inconclusive", "reason": why.to_string()}),
         };
@@ -24,13 +24,14 @@ pub fn verdict(model: &Model, result: &Result<Verified, Failure>, shown: Option<
     }
     let text = match result {
         Err(failure) => format!("{failure}\n"),
-        Ok(verified) => format!(
-            "verified\n{}model:       sha256 {}\ncertificate: sha256 {}\nchecked:     {}\nz3:          {}\n",
+        Ok((verified, lines)) => format!(
+            "verified\n{}model:       sha256 {}\ncertificate: sha256 {}\nchecked:     {}\nz3:          {}\n{}",
             String::from_iter(verified.claims.iter().map(|claim| format!("claim: {}\n", claim_text(model, claim)))),
             verified.model,
             verified.certificate,
             checks_text(verified),
             verified.z3_version.as_deref().unwrap_or("none: this checker was built without z3"),
+            String::from_iter(lines.iter().map(|line| format!("{line}\n"))),
         ),
     };
     text + &shown.map_or_else(String::new, |model| format!("\n{model}"))
@@ -92,7 +93,7 @@ pub fn claim_json(model: &Model, claim: &Proved) -> Value {
     }
 }
 
-fn verified_json(model: &Model, verified: &Verified) -> Value {
+fn verified_json(model: &Model, verified: &Verified, lines: &[String]) -> Value {
     json!({
         "verdict": "verified",
         "counters": Value::from_iter(model.counters()),
@@ -106,5 +107,6 @@ fn verified_json(model: &Model, verified: &Verified) -> Value {
             "by_z3": verified.by_z3,
         },
         "z3": verified.z3_version,
+        "properties": lines,
     })
 }

@@ -1,0 +1,321 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bvass::Strategy;
+use bvass::view::plot::LARGEST_WINDOW;
+use bvass_checker::Closure;
+use bvass_checker::cli::{self, LimitFlags, seconds};
+use clap::{Args, Parser, ValueEnum};
+
+/// Exact, certified reachability for branching vector addition systems and Petri nets.
+#[derive(Parser)]
+#[command(
+    name = "bvass",
+    version,
+    after_help = "A MODEL is native text, or a net in a .pnml, .spec or .net file.
+
+Examples:
+  bvass solve model.bvass --cert model.cert
+  bvass query model.bvass 'r: x > y' --cert answer.cert
+  bvass check model.bvass answer.cert
+
+Exit codes: 0 answered or verified, 1 rejected or not as expected, 2 unusable input, 3 no verdict within the limits."
+)]
+pub enum Command {
+    /// Compute the exact reachable set
+    Solve(Solve),
+    /// Decide whether configurations are reachable
+    Query(Query),
+    /// Give each counter's maximum in each state
+    Bounds(Bounds),
+    /// Verify a certificate, as bvass-check does, against a model or a net
+    Check(Check),
+    /// Show what a certificate contains, without verifying it
+    Inspect(Inspect),
+    /// Print a net as a native model
+    Convert(Convert),
+    /// Write a query as SMT-LIB Horn clauses
+    Export(Export),
+    /// Plot the reachable set as SVG
+    Plot(Plot),
+    /// Draw the system, the exploration or a derivation as Graphviz DOT
+    Draw(Draw),
+    /// Verify a certificate and write an HTML report on it
+    Report(Report),
+    /// Print a completion script for a shell
+    Completions(Completions),
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The model or net
+    pub model: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// How to explore
+    #[arg(long, default_value = "auto")]
+    pub strategy: Strategy,
+    /// Give up after this long [default: never, but 600 for queries with over two counters]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up at this much memory, in MiB or with the unit K, M or G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = bytes)]
+    pub memory_limit: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// For people
+    Text,
+    /// The same as --json
+    Json,
+    /// One define-fun for each state
+    Smtlib,
+}
+
+#[derive(Args)]
+#[command(after_help = "In the answer, {...}* is any sum of those vectors.
+
+Examples:
+  bvass solve model.bvass --cert model.cert
+  bvass solve net.pnml --format smtlib --timeout 60")]
+pub struct Solve {
+    #[command(flatten)]
+    pub input: Input,
+    /// Write the certificate here
+    #[arg(long, value_name = "FILE")]
+    pub cert: Option<PathBuf>,
+    /// How to print the set
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  bvass query model.bvass 'r(7, 8)' '*: x >= 5 and y mod 3 = 1' --cert answers.cert
+  bvass query model.bvass 'r: x > y' --expect unreachable
+  bvass query net.pnml --properties ReachabilityCardinality.xml
+  bvass query net.spec")]
+pub struct Query {
+    #[command(flatten)]
+    pub input: Input,
+    /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the target of a .spec file]
+    #[arg(value_name = "QUERY")]
+    pub queries: Vec<String>,
+    /// Answer a file of Model Checking Contest properties about a net
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "expect", "invariant", "tree"])]
+    pub properties: Option<PathBuf>,
+    /// Write one certificate for all the answers here
+    #[arg(long, value_name = "FILE")]
+    pub cert: Option<PathBuf>,
+    /// Exit with 1 unless every answer is this
+    #[arg(long, value_name = "ANSWER", value_parser = ["reachable", "unreachable"])]
+    pub expect: Option<String>,
+    /// Answer from this certificate of the exact set, without exploring
+    #[arg(long, value_name = "CERT")]
+    pub from: Option<PathBuf>,
+    /// Certify unreachability by this invariant: lines of `STATE: CONDITION`
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "solver_free"])]
+    pub invariant: Option<PathBuf>,
+    /// Accept only evidence that `--closure witness` can check
+    #[arg(long)]
+    pub solver_free: bool,
+    /// Expand each derivation into its full tree, if that is small
+    #[arg(long)]
+    pub tree: bool,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  bvass bounds model.bvass --cert bounds.cert")]
+pub struct Bounds {
+    #[command(flatten)]
+    pub input: Input,
+    /// Write the certificate here
+    #[arg(long, value_name = "FILE")]
+    pub cert: Option<PathBuf>,
+    /// Answer from this certificate of the exact set, without exploring
+    #[arg(long, value_name = "CERT")]
+    pub from: Option<PathBuf>,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  bvass check net.pnml net.cert --closure witness
+  bvass check net.pnml net.cert --properties ReachabilityCardinality.xml")]
+pub struct Check {
+    /// Reject unless the certificate answers each supported property of this file, and print their verdicts
+    #[arg(long, value_name = "FILE", requires = "certificate")]
+    pub properties: Option<PathBuf>,
+    #[command(flatten)]
+    pub arguments: cli::Arguments,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  bvass inspect model.cert --json")]
+pub struct Inspect {
+    /// The certificate
+    pub cert: PathBuf,
+    /// Print the contents as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// Write to this file in place of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  bvass convert net.pnml -o net.bvass")]
+pub struct Convert {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "A solver's `sat` means unreachable, and `unsat` reachable.
+
+Example:
+  bvass export model.bvass 'r: x > y' -o question.smt2")]
+pub struct Export {
+    #[command(flatten)]
+    pub input: Input,
+    /// The query [default: the target of a .spec file]
+    pub query: Option<String>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  bvass plot model.bvass -o model.svg
+  bvass plot model.bvass --states p,q --counters y,x --window 40,100 -o model.svg")]
+pub struct Plot {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    /// The states to plot [default: all]
+    #[arg(long, visible_alias = "state", value_name = "NAMES")]
+    pub states: Vec<String>,
+    /// The counter across, then the one upwards [default: those that vary most]
+    #[arg(long, value_name = "NAMES")]
+    pub counters: Vec<String>,
+    /// Show the values below N, or below W across and H upwards
+    #[arg(long, value_name = "N|W,H", value_parser = window)]
+    pub window: Option<[usize; 2]>,
+    /// Plot this certificate of the exact set, without exploring
+    #[arg(long, value_name = "CERT")]
+    pub from: Option<PathBuf>,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  bvass draw model.bvass -o system.dot
+  bvass draw model.bvass --exploration
+  bvass draw model.bvass --derivation 'r(7, 8)'")]
+pub struct Draw {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub output: Output,
+    /// Draw the exploration DAG in place of the system
+    #[arg(long, group = "explored")]
+    pub exploration: bool,
+    /// Draw a derivation of this query in place of the system
+    #[arg(long, value_name = "QUERY", group = "explored")]
+    pub derivation: Option<String>,
+    /// Take either from this certificate, without exploring
+    #[arg(long, value_name = "CERT", requires = "explored")]
+    pub from: Option<PathBuf>,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  bvass report model.bvass model.cert -o report.html")]
+pub struct Report {
+    #[command(flatten)]
+    pub input: Input,
+    /// The certificate
+    pub cert: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+    /// How to check invariants
+    #[arg(long, default_value = "both")]
+    pub closure: Closure,
+    /// Give up the check after this long
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
+    pub timeout: Duration,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:\n  bvass completions bash\n  bvass completions zsh --checker")]
+pub struct Completions {
+    /// The shell
+    pub shell: clap_complete::Shell,
+    /// Complete bvass-check in place of bvass
+    #[arg(long)]
+    pub checker: bool,
+    /// Print the script inside a JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    let size = digits.trim().parse::<u64>().ok().zip(shift).and_then(|(count, shift)| count.checked_mul(1 << shift));
+    size.ok_or("expected a size such as 512 (MiB), 512M or 4G")
+}
+
+fn window(text: &str) -> Result<[usize; 2], String> {
+    let (width, height) = text.split_once([',', 'x']).unwrap_or((text, text));
+    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=LARGEST_WINDOW).contains(side));
+    side(width)
+        .zip(side(height))
+        .map(Into::into)
+        .ok_or(format!("expected one or two numbers from 1 to {LARGEST_WINDOW}"))
+}

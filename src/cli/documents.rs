@@ -1,0 +1,127 @@
+//! The commands that make a document: `convert`, `export`, `plot`, `draw` and `report`.
+
+use std::path::Path;
+
+use bvass::view::report::Report;
+use bvass::view::{self, dot, plot, smt};
+use bvass::{Answer, Question};
+use bvass_certificate::text::{escaped, spelled};
+use bvass_certificate::{Certificate, Query};
+use bvass_checker::Closure;
+use bvass_checker::cli::Error;
+use clap::ValueEnum;
+
+use super::session::{Session, failed};
+use super::{arguments, query};
+
+pub fn convert(arguments: &arguments::Convert) -> Result<u8, Error> {
+    let session = Session::open(&arguments.input.model, &arguments.limits)?;
+    let text =
+        session.subject.net.as_ref().map_or_else(|| session.subject.model.to_string(), |net| net.to_model_text());
+    session.deliver(&arguments.output, arguments.input.json, &text)
+}
+
+pub fn export(arguments: &arguments::Export) -> Result<u8, Error> {
+    let session = Session::open(&arguments.input.model, &arguments.limits)?;
+    let (text, model) = (query::queries(&session, arguments.query.as_slice())?.concat(), &session.subject.model);
+    let query = Query::parse(&text, model, &session.options.limits).map_err(|error| Error::syntax("query", &error))?;
+    session.deliver(&arguments.output, arguments.input.json, &smt::horn(model, &query))
+}
+
+/// The numbers of `names`. Each is a name, or failing that a list of names with commas between.
+fn numbers(names: &[String], kind: &str, find: impl Fn(&str) -> Option<usize>) -> Result<Vec<usize>, Error> {
+    let listed = names.iter().flat_map(|name| {
+        if find(name).is_some() { vec![name.as_str()] } else { name.split(',').map(str::trim).collect() }
+    });
+    listed.map(|name| find(name).ok_or_else(|| Error::usage(format!("unknown {kind} `{}`", spelled(name))))).collect()
+}
+
+pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
+    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
+    session.will_write(arguments.output.output.as_ref())?;
+    let (subject, model) = (&session.subject, &session.subject.model);
+    let chosen = numbers(&arguments.states, "state", |name| model.state(name).filter(|&state| subject.shows(state)))?;
+    let counters = match numbers(&arguments.counters, "counter", |name| model.counter(name))?[..] {
+        [] => None,
+        [across] => Some((across, None)),
+        [across, upwards] => Some((across, Some(upwards))),
+        _ => return Err(Error::usage("--counters takes one or two counters")),
+    };
+    let mut sets = match from {
+        Some(bytes) => view::exact_set(model, &session.verify(&bytes, Closure::Witness)?)
+            .ok_or_else(|| failed(&bvass::Error::NotExact))?,
+        None => session.watch(bvass::solve)?.states,
+    };
+    (0..sets.len()).filter(|&state| !subject.shows(state)).for_each(|state| sets[state].clear());
+    let states = if chosen.is_empty() { subject.shown_states().collect() } else { chosen };
+    let counters = counters.unwrap_or_else(|| plot::liveliest(model, &sets));
+    let settings = plot::Settings { states, counters, window: arguments.window };
+    let svg = session.watch(|model, _| Ok(plot::svg(model, &sets, &settings)))?;
+    session.deliver(&arguments.output, arguments.input.json, &svg)
+}
+
+fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
+    Certificate::decode(bytes).map_err(|error| Error { code: 1, message: error.to_string() })
+}
+
+pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
+    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
+    session.will_write(arguments.output.output.as_ref())?;
+    let subject = &session.subject;
+    let text = if let Some(query) = &arguments.derivation {
+        let questions = [Question::Reachable(subject.query(query))];
+        let result = session.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
+        match &result.answers[0] {
+            Answer::Reachable(derivation) => dot::derivation(subject, derivation),
+            Answer::Unreachable => {
+                return Err(Error { code: 1, message: "the query is unreachable, so it has no derivation".to_owned() });
+            }
+            _ => return Err(failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time))),
+        }
+    } else if arguments.exploration {
+        let bytes = match from {
+            Some(bytes) => session.verify(&bytes, Closure::Witness).map(|_| bytes)?,
+            None => session.watch(bvass::solve)?.certificate,
+        };
+        dot::exploration(&subject.model, &decoded(&bytes)?)
+    } else {
+        dot::system(&subject.model)
+    };
+    session.deliver(&arguments.output, arguments.input.json, &text)
+}
+
+pub fn report(arguments: &arguments::Report) -> Result<u8, Error> {
+    let mut session = Session::open(&arguments.input.model, &arguments.limits)?;
+    session.options.timeout = Some(arguments.timeout);
+    let bytes = session.read(&arguments.cert)?;
+    session.will_write(arguments.output.output.as_ref())?;
+    let (verified, certificate) = (&session.verify(&bytes, arguments.closure)?, &decoded(&bytes)?);
+    let derivations = &session.watch(|model, options| view::derivations(model, certificate, options))?;
+
+    // A filed report is read on other machines, so it names files without their folders.
+    let name = |path: &Path| escaped(&path.file_name().unwrap_or_default().to_string_lossy());
+    let [model_name, certificate_name] = [name(&arguments.input.model), name(&arguments.cert)];
+    let quoted = |name: &str| {
+        shlex::try_quote(&name.strip_prefix('-').map_or_else(|| name.to_owned(), |_| format!("./{name}")))
+            .unwrap_or_default()
+            .into_owned()
+    };
+    let recheck = format!(
+        "{} {} {} --closure {}",
+        if session.subject.net.is_some() { "bvass check" } else { "bvass-check" },
+        quoted(&model_name),
+        quoted(&certificate_name),
+        arguments.closure.to_possible_value().unwrap_or_default().get_name(),
+    );
+    let report = Report {
+        subject: &session.subject,
+        model_name: &model_name,
+        certificate,
+        verified,
+        derivations,
+        recheck: &recheck,
+    };
+    session.deliver(&arguments.output, arguments.input.json, &report.to_html())
+}

@@ -1,0 +1,156 @@
+//! A certificate's contents, as they are. Nothing is checked, and without the model things go by number.
+
+use bvass_certificate::text::escaped;
+use bvass_certificate::{
+    Case, Certificate, Claim, FORMAT_VERSION, Invariant, Linear, Move, Reason, Region, Step, Vector,
+};
+use serde_json::{Value, json};
+
+/// Every table of the certificate. A vector is an object from index to value.
+pub fn to_json(certificate: &Certificate) -> Value {
+    let member = |it: &bvass_certificate::Member| json!({"set": it.set, "period": it.period, "sum": vector(&it.sum)});
+    json!({
+        "format_version": FORMAT_VERSION,
+        "model_sha256": certificate.model.to_string(),
+        "claims": list(&certificate.claims, claim),
+        "periods": list(&certificate.periods, vector),
+        "period_sets": certificate.period_sets,
+        "members": list(&certificate.members, member),
+        "steps": list(&certificate.steps, step),
+        "invariants": list(&certificate.invariants, invariant),
+    })
+}
+
+/// The same, with one numbered line for each entry.
+pub fn to_text(certificate: &Certificate) -> String {
+    let mut text =
+        "This listing is not verified; bvass-check does that. States, rules and counters count from 0.\n".to_owned();
+    fields(&to_json(certificate), "", &mut text);
+    text
+}
+
+/// Writes the fields that are tables, one under the other, and the others one a line.
+fn fields(object: &Value, indent: &str, text: &mut String) {
+    for (key, value) in object.as_object().into_iter().flatten() {
+        let Some(rows) = value.as_array() else {
+            *text += &format!("{indent}{key}: {}\n", inline(value));
+            continue;
+        };
+        *text += &format!("{indent}{key}: {}\n", rows.len());
+        for (number, row) in rows.iter().enumerate() {
+            let entries = row.as_object().into_iter().flatten().map(|(key, value)| (key.clone(), value.clone()));
+            let (tables, rest): (serde_json::Map<_, _>, _) =
+                entries.partition(|it| ["sets", "cases", "formulas"].contains(&it.0.as_str()));
+            *text += &format!(
+                "{indent}  {number}. {}\n",
+                inline(&if tables.is_empty() { row.clone() } else { Value::Object(rest) })
+            );
+            fields(&Value::Object(tables), &format!("{indent}     "), text);
+        }
+    }
+}
+
+fn inline(value: &Value) -> String {
+    match value {
+        Value::String(text) => escaped(text),
+        Value::Array(entries) => format!("[{}]", Vec::from_iter(entries.iter().map(inline)).join(", ")),
+        Value::Object(entries) => {
+            let field = |(key, value): (&String, &Value)| match value {
+                Value::String(text) if key == "query" || key == "quantity" => format!("{key} `{}`", escaped(text)),
+                _ => format!("{key}: {}", inline(value)),
+            };
+            let fields = Vec::from_iter(entries.iter().filter(|entry| entry.0 != "kind").map(field)).join(", ");
+            entries.get("kind").map_or_else(|| format!("({fields})"), |kind| format!("{} {fields}", inline(kind)))
+        }
+        other => other.to_string(),
+    }
+}
+
+fn list<T>(entries: &[T], show: impl Fn(&T) -> Value) -> Value {
+    entries.iter().map(show).collect()
+}
+
+fn vector(vector: &Vector) -> Value {
+    Value::Object(vector.entries().iter().map(|(index, value)| (index.to_string(), json!(value.to_string()))).collect())
+}
+
+fn linear(term: &Linear) -> Value {
+    json!({"constant": term.constant.to_string(), "coefficients": vector(&term.coefficients)})
+}
+
+fn region(region: &Region) -> Value {
+    json!({"state": region.state, "base": vector(&region.base), "periods": region.periods})
+}
+
+fn claim(claim: &Claim) -> Value {
+    match claim {
+        Claim::ExactSet { invariant, facts } => json!({"kind": "exact-set", "invariant": invariant, "facts": facts}),
+        Claim::Reachable { query, fact } => json!({"kind": "reachable", "query": query.0, "fact": fact}),
+        Claim::Unreachable { query, invariant, cases } => {
+            json!({"kind": "unreachable", "query": query.0, "invariant": invariant, "cases": list(cases, case)})
+        }
+        Claim::Maximum { quantity, value, fact, invariant, cases } => json!({
+            "kind": "maximum", "quantity": quantity.0, "value": value.to_string(),
+            "fact": fact, "invariant": invariant, "cases": list(cases, case),
+        }),
+        Claim::Unbounded { quantity, fact } => json!({"kind": "unbounded", "quantity": quantity.0, "fact": fact}),
+        Claim::Finite { invariant } => json!({"kind": "finite", "invariant": invariant}),
+        Claim::Infinite { fact } => json!({"kind": "infinite", "fact": fact}),
+        _ => json!({"kind": "unknown"}),
+    }
+}
+
+fn step(step: &Step) -> Value {
+    match step {
+        Step::Apply { rule, inputs, offset } => {
+            json!({"kind": "apply", "rule": rule, "inputs": inputs, "offset": vector(offset)})
+        }
+        Step::Edge { rule, open, others } => json!({"kind": "edge", "rule": rule, "open": open, "others": others}),
+        Step::Then { first, second } => json!({"kind": "then", "first": first, "second": second}),
+        Step::Repeat { run, times } => json!({"kind": "repeat", "run": run, "times": times.to_string()}),
+        Step::Follow { set, run } => json!({"kind": "follow", "set": set, "run": run}),
+        Step::Pump { set, run, offset, period } => {
+            json!({"kind": "pump", "set": set, "run": run, "offset": vector(offset), "period": period})
+        }
+        Step::Subset { set, offset, periods } => {
+            json!({"kind": "subset", "set": set, "offset": vector(offset), "periods": periods})
+        }
+        _ => json!({"kind": "unknown"}),
+    }
+}
+
+fn invariant(invariant: &Invariant) -> Value {
+    match invariant {
+        Invariant::Sets { sets, cases } => {
+            json!({"kind": "sets", "sets": list(sets, region), "cases": list(cases, case)})
+        }
+        Invariant::Formulas(formulas) => json!({"kind": "formulas", "formulas": formulas}),
+        _ => json!({"kind": "unknown"}),
+    }
+}
+
+fn case(case: &Case) -> Value {
+    let mut object = match &case.reason {
+        Reason::Inside { of, offset } => json!({"kind": "inside", "of": of, "offset": vector(offset)}),
+        Reason::Peel { keep } => json!({"kind": "peel", "keep": keep}),
+        Reason::Stride { period, times, multiple } => {
+            json!({"kind": "stride", "period": period, "times": times.to_string(), "multiple": multiple})
+        }
+        Reason::Skip { period, times } => json!({"kind": "skip", "period": period, "times": times.to_string()}),
+        Reason::Refute(moves) => json!({"kind": "refute", "moves": list(moves, refutation_move)}),
+        _ => json!({"kind": "unknown"}),
+    };
+    object["region"] = region(&case.region);
+    object
+}
+
+fn refutation_move(step: &Move) -> Value {
+    match step {
+        Move::Split(term) => json!({"kind": "split", "term": linear(term)}),
+        Move::Cut(terms) => {
+            json!({"kind": "cut", "terms": list(terms, |(times, term)| json!({"times": times.to_string(), "term": linear(term)}))})
+        }
+        Move::Close => json!({"kind": "close"}),
+        _ => json!({"kind": "unknown"}),
+    }
+}

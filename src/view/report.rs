@@ -1,0 +1,231 @@
+//! One self-contained HTML page about a verified certificate.
+
+use bvass_certificate::text::escaped;
+use bvass_certificate::{Certificate, Claim, FORMAT_VERSION, Invariant};
+use bvass_checker::cli::{checks_text, claim_text};
+use bvass_checker::{Proved, Verified};
+use html_escape::encode_safe;
+
+use super::{Subject, plot, text};
+use crate::{Derivation, Family};
+
+/// The most lines of one listing, characters of one line, and bytes of one section's listings.
+const LINES: usize = 400;
+const LINE_LENGTH: usize = 1_500;
+const SECTION_BYTES: usize = 400_000;
+/// The most claims that are spelled out, and entries of one list of the exact set.
+const CLAIMS: usize = 200;
+const LISTED: usize = 12;
+/// Plots are left out once they take this many bytes.
+const PLOT_BYTES: usize = 1_500_000;
+
+const STYLE: &str = "
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 66em; margin: 2em auto; padding: 0 1.5em }
+h1 { font-size: 1.6em } h2 { font-size: 1.2em; border-bottom: 1px solid #ccc; margin-top: 1.8em } h2, h3 { break-after: avoid } h3 { font-size: 1em }
+pre, code { font: 12.5px/1.45 ui-monospace, monospace } pre { background: #f5f5f5; padding: .7em; white-space: pre-wrap }
+pre, li, td, h1 { overflow-wrap: anywhere } th { text-align: left; vertical-align: top; padding: .15em 1.5em .15em 0; white-space: nowrap }
+.verdict { border-left: 5px solid #228833; background: #eef7ef; padding: .6em 1em }
+.plots svg { width: 32%; min-width: 200px; height: auto; break-inside: avoid }
+@media print { body { margin: 0; max-width: none; font-size: 11pt } pre { background: none; border: 1px solid #ccc } }";
+
+pub struct Report<'a> {
+    pub subject: &'a Subject,
+    /// The model's file, as the reader should know it.
+    pub model_name: &'a str,
+    pub certificate: &'a Certificate,
+    pub verified: &'a Verified,
+    /// One for each claim.
+    pub derivations: &'a [Option<Derivation>],
+    /// The shell command that checks the certificate again.
+    pub recheck: &'a str,
+}
+
+fn shortened(line: &str) -> String {
+    let more = line.chars().count().saturating_sub(LINE_LENGTH);
+    if more == 0 { line.to_owned() } else { format!("{line:.LINE_LENGTH$} … and {more} more characters") }
+}
+
+/// Lines as a block, cut to a readable size.
+fn listing(mut lines: impl Iterator<Item = impl AsRef<str>>) -> String {
+    let mut text = String::new();
+    for _ in 0..LINES {
+        if text.len() < SECTION_BYTES / 2 {
+            text.extend(lines.next().map(|line| shortened(line.as_ref()) + "\n"));
+        }
+    }
+    let more = lines.count();
+    if more > 0 {
+        text += &format!("… and {more} more lines\n");
+    }
+    format!("<pre>{}</pre>\n", encode_safe(&text))
+}
+
+/// The `parts` that fit `bytes`, and a note about the others.
+fn within(bytes: usize, what: &str, mut parts: impl ExactSizeIterator<Item = String>) -> String {
+    let mut html = String::new();
+    while html.len() < bytes
+        && let Some(part) = parts.next()
+    {
+        html += &part;
+    }
+    if parts.len() == 0 { html } else { html + &format!("<p>{} more {what} are left out.</p>\n", parts.len()) }
+}
+
+impl Report<'_> {
+    pub fn to_html(&self) -> String {
+        let (model, title) = (&self.subject.model, encode_safe(&escaped(self.model_name)).into_owned());
+        let exact = super::exact_set(model, self.verified);
+        let translated = if self.subject.net.is_some() {
+            "The net was translated to this model; <code>bvass convert</code> shows how. "
+        } else {
+            ""
+        };
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <title>Verified: {title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>Reachability report for {title}</h1>\n\
+             <div class=\"verdict\"><strong>Verified.</strong> The certificate proves the following about the model below.\n{}</div>\n\
+             <h2>Checks</h2>\n{}<h2>To check it again</h2>\n{}{}{}{}\
+             <h2>The model, as parsed</h2>\n<p>{translated}Counters: {}. States: {}. Rules: {}.</p>\n{}</body>\n</html>\n",
+            self.claims(),
+            self.checks(),
+            listing([self.recheck].into_iter()),
+            exact.as_ref().map_or_else(String::new, |states| self.exact_set(states)),
+            self.derivations(),
+            if exact.is_some() { String::new() } else { self.invariants() },
+            model.counters().len(),
+            model.states().len(),
+            model.rules().len(),
+            listing(model.to_string().lines()),
+        )
+    }
+
+    fn claims(&self) -> String {
+        let item = |claim: &Proved| {
+            let words = match claim {
+                Proved::ExactSet(sets) if !sets.is_empty() => {
+                    format!("the reachable configurations are exactly the {} linear sets below", sets.len())
+                }
+                _ => claim_text(&self.subject.model, claim),
+            };
+            format!("<li>{}</li>\n", encode_safe(&shortened(&words)))
+        };
+        let (claims, more) = (&self.verified.claims, self.verified.claims.len().saturating_sub(CLAIMS));
+        let note = if more > 0 {
+            format!("<p>And {more} more claims, which the command below lists.</p>")
+        } else {
+            String::new()
+        };
+        format!("<ol>\n{}</ol>{note}", String::from_iter(claims.iter().take(CLAIMS).map(item)))
+    }
+
+    fn checks(&self) -> String {
+        let verified = self.verified;
+        let solver = match (verified.by_z3, verified.by_witness == verified.obligations) {
+            (0, _) => "No solver was used.",
+            (_, true) => {
+                "z3 proved again what the witnesses prove, so a fault in only one of the two would not matter."
+            }
+            (_, false) => "z3 is trusted, for the obligations that the witnesses did not prove.",
+        };
+        let importer = if self.subject.net.is_some() { ", and the translation of the net" } else { "" };
+        let rows = [
+            ("What ran", checks_text(verified)),
+            (
+                "What is trusted",
+                format!(
+                    "The crates bvass-checker and bvass-certificate with their dependencies{importer}. {solver} The program that made the certificate is not trusted, and the plots and listings here are illustrations."
+                ),
+            ),
+            ("Model SHA-256", format!("{} (of its canonical form)", verified.model)),
+            ("Certificate SHA-256", verified.certificate.to_string()),
+            (
+                "Versions",
+                format!(
+                    "bvass {}, certificate format {FORMAT_VERSION}, z3 {}",
+                    env!("CARGO_PKG_VERSION"),
+                    verified.z3_version.as_deref().unwrap_or("absent")
+                ),
+            ),
+        ];
+        format!(
+            "<table>\n{}</table>\n",
+            String::from_iter(
+                rows.map(|(name, value)| format!("<tr><th>{name}</th><td>{}</td></tr>\n", encode_safe(&value)))
+            )
+        )
+    }
+
+    fn plots(&self, states: &[Vec<Family>]) -> String {
+        let (model, shown) = (&self.subject.model, Vec::from_iter(self.subject.shown_states()));
+        let counters = plot::liveliest(model, states);
+        let panel =
+            |&state: &usize| plot::svg(model, states, &plot::Settings { states: vec![state], counters, window: None });
+        format!("<div class=\"plots\">\n{}</div>\n", within(PLOT_BYTES, "plots", shown.iter().map(panel)))
+    }
+
+    fn exact_set(&self, states: &[Vec<Family>]) -> String {
+        format!(
+            "<h2>The reachable set</h2>\n{}<p>Each line is every base plus any sum of the periods in <code>{{…}}*</code>. \
+             Long lists are cut short; <code>--json</code> on the command above gives them whole.</p>\n{}",
+            self.plots(states),
+            listing(text::solution(self.subject, states, LISTED).lines())
+        )
+    }
+
+    fn derivations(&self) -> String {
+        let found = Vec::from_iter(
+            self.derivations.iter().zip(1..).filter_map(|(derivation, claim)| Some((derivation.as_ref()?, claim))),
+        );
+        let part = |(derivation, claim): &(&Derivation, usize)| {
+            format!("<h3>For claim {claim}</h3>\n{}", listing(text::derivation(self.subject, derivation).lines()))
+        };
+        if found.is_empty() {
+            String::new()
+        } else {
+            format!("<h2>Derivations</h2>\n{}", within(SECTION_BYTES, "derivations", found.iter().map(part)))
+        }
+    }
+
+    fn invariants(&self) -> String {
+        let (model, certificate) = (&self.subject.model, self.certificate);
+        let part = |(number, invariant): (usize, &Invariant)| {
+            let uses = |claim: &Claim| matches!(claim, Claim::Unreachable { invariant, .. } | Claim::Maximum { invariant, .. } | Claim::Finite { invariant } if *invariant == number);
+            let claims =
+                certificate.claims.iter().zip(1..).filter(|it| uses(it.0)).map(|it: (_, usize)| it.1.to_string());
+            let body = match invariant {
+                Invariant::Formulas(formulas) => {
+                    listing(self.subject.shown_states().map(|state| escaped(&formulas[state].0)))
+                }
+                Invariant::Sets { sets, .. } => {
+                    let periods = |set: usize| {
+                        certificate.period_sets[set].iter().map(|&period| certificate.periods[period].clone()).collect()
+                    };
+                    let shown = sets.iter().filter(|set| self.subject.shows(set.state));
+                    let states = crate::solve::grouped(
+                        model,
+                        shown.map(|set| (set.state, set.base.clone(), periods(set.periods))),
+                    );
+                    let natural = states
+                        .iter()
+                        .flatten()
+                        .flat_map(|it| it.bases.iter().chain(&it.periods))
+                        .flat_map(|it| it.entries())
+                        .all(|it| it.1 > 0.into());
+                    (if natural { self.plots(&states) } else { String::new() })
+                        + &listing(text::solution(self.subject, &states, LISTED).lines())
+                }
+                _ => String::new(),
+            };
+            format!("<h3>For claim {}</h3>\n{body}", shortened(&Vec::from_iter(claims).join(", ")))
+        };
+        if certificate.invariants.is_empty() {
+            return String::new();
+        }
+        format!(
+            "<h2>Invariants</h2>\n<p>Every rule leads from an invariant into it, so it holds all that is reachable, and maybe more. \
+             In a list of sets, <code>{{…}}*</code> is any sum of those vectors.</p>\n{}",
+            within(SECTION_BYTES, "invariants", certificate.invariants.iter().enumerate().map(part))
+        )
+    }
+}

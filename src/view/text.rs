@@ -1,0 +1,145 @@
+//! Sets and derivations in words.
+
+use bvass_certificate::text::spelled;
+use bvass_certificate::{BigInt, Model, Vector};
+
+use super::Subject;
+use crate::net::Net;
+use crate::{Derivation, Family, Justification, Move, Technique};
+
+/// Where lists of vectors wrap.
+const WIDTH: usize = 100;
+/// The most nodes of a tree that is shown in full.
+pub const TREE_NODES: usize = 2_000;
+
+/// Each state's families, with at most `most` bases and families shown in each list.
+pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> String {
+    let model = &subject.model;
+    let mut text = format!("counters {}\n", Vec::from_iter(model.counters().map(spelled)).join(", "));
+    for state in subject.shown_states() {
+        let families = &states[state];
+        text += &format!("{}:{}\n", model.show_state(state), if families.is_empty() { " nothing" } else { "" });
+        text.extend(families.iter().take(most).map(|it| family(model, it, most)));
+        if families.len() > most {
+            text += &format!("  and {} more families\n", families.len() - most);
+        }
+    }
+    text
+}
+
+fn family(model: &Model, family: &Family, most: usize) -> String {
+    let list = |vectors: &[Vector]| {
+        let mut words = Vec::from_iter(vectors.iter().take(most).map(|vector| model.show_vector(vector) + ","));
+        match words.last_mut() {
+            Some(last) if vectors.len() <= most => drop(last.pop()),
+            _ => words.push(format!("and {} more", vectors.len() - most)),
+        }
+        words
+    };
+    let braced = |mut words: Vec<String>, open: &str, close: &str| {
+        words[0].insert_str(0, open);
+        words.last_mut().into_iter().for_each(|last| *last += close);
+        words
+    };
+    let mut words = if family.bases.len() == 1 { list(&family.bases) } else { braced(list(&family.bases), "{", "}") };
+    if !family.periods.is_empty() {
+        words.extend(braced(list(&family.periods), "+ {", "}*"));
+    }
+    let (mut text, mut column) = (" ".to_owned(), 0);
+    for word in words {
+        if column > 0 && column + word.len() > WIDTH {
+            (text, column) = (text + "\n   ", 0);
+        }
+        column += word.len() + 1;
+        text.extend([" ", &word]);
+    }
+    text + "\n"
+}
+
+/// A rule's label, or the rule itself if it has none.
+pub fn rule_name(model: &Model, rule: usize) -> String {
+    let rule = &model.rules()[rule];
+    rule.label.as_ref().map_or_else(|| format!("`{}`", model.show_rule(rule)), |label| spelled(label))
+}
+
+fn numbers(lines: &[usize]) -> String {
+    Vec::from_iter(lines.iter().map(|line| (line + 1).to_string())).join(", ")
+}
+
+pub fn body(model: &Model, moves: &[Move], separator: &str) -> String {
+    let with = |it: &Move| if it.others.is_empty() { String::new() } else { format!(" with {}", numbers(&it.others)) };
+    Vec::from_iter(moves.iter().map(|it| rule_name(model, it.rule) + &with(it))).join(separator)
+}
+
+/// The configuration reached, then numbered lines or, for a net, a firing sequence.
+pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
+    let (model, last) = (&subject.model, derivation.conclusion());
+    let mut text = model.show_configuration(last.state, &last.counters) + "\n";
+    if subject.net.is_some() {
+        let (start, sequence) = Net::firing_sequence(model, derivation);
+        return text
+            + &format!("  from {}\n  fire {}\n", model.show_configuration(last.state, &start), firings(&sequence));
+    }
+    let width = derivation.lines().len().to_string().len();
+    for (line, number) in derivation.lines().iter().zip(1..) {
+        let how = match &line.justification {
+            Justification::Rule { rule, inputs } if inputs.is_empty() => format!("by {}", rule_name(model, *rule)),
+            Justification::Rule { rule, inputs } => format!("from {} by {}", numbers(inputs), rule_name(model, *rule)),
+            Justification::Loop { from, body: moves, times } => {
+                format!("from {} by {times} times: {}", from + 1, body(model, moves, "; "))
+            }
+        };
+        text += &format!("  {number:width$}. {}  {how}\n", model.show_configuration(line.state, &line.counters));
+    }
+    text
+}
+
+pub fn firings(sequence: &[(Vec<String>, BigInt)]) -> String {
+    let entry = |(names, times): &(Vec<String>, BigInt)| match Vec::from_iter(names.iter().map(|name| spelled(name)))
+        .join(" ")
+    {
+        once if *times == BigInt::ONE => once,
+        single if names.len() == 1 => format!("{single}^{times}"),
+        several => format!("({several})^{times}"),
+    };
+    if sequence.is_empty() { "nothing".to_owned() } else { Vec::from_iter(sequence.iter().map(entry)).join(" ") }
+}
+
+/// The full tree of a derivation without loops: each configuration above the ones that it is made from.
+pub fn tree(subject: &Subject, unrolled: &Derivation) -> String {
+    let (model, mut text) = (&subject.model, String::new());
+    let mut pending = vec![(unrolled.lines().len() - 1, 0)];
+    while let Some((line, depth)) = pending.pop() {
+        let line = &unrolled.lines()[line];
+        if let Justification::Rule { rule, inputs } = &line.justification {
+            let shown = subject.shows(line.state);
+            if shown {
+                let start = subject.net.is_some() && model.rules()[*rule].label.is_none();
+                let how = if start { "initially".to_owned() } else { format!("by {}", rule_name(model, *rule)) };
+                text +=
+                    &format!("{}{}  {how}\n", "  ".repeat(depth), model.show_configuration(line.state, &line.counters));
+            }
+            pending.extend(inputs.iter().rev().map(|&input| (input, depth + usize::from(shown))));
+        }
+    }
+    text
+}
+
+/// A technique's name in words and JSON.
+pub fn technique(technique: Technique) -> &'static str {
+    match technique {
+        Technique::Exploration => "exploration",
+        Technique::DirectedSearch => "directed-search",
+        Technique::StateEquation => "state-equation",
+        Technique::HornClauses => "horn-clauses",
+        Technique::Given => "given",
+    }
+}
+
+/// A warning for each state that is used but never made, which is usually a typo.
+pub fn warnings(model: &Model) -> Vec<String> {
+    let mut produced = vec![false; model.states().len()];
+    model.rules().iter().for_each(|rule| produced[rule.output] = true);
+    let unproduced = (0..produced.len()).filter(|&state| !produced[state]);
+    unproduced.map(|state| format!("no rule produces the state `{}`; is it a typo?", model.show_state(state))).collect()
+}
