@@ -14,8 +14,9 @@ use crate::search::{Evidence, Goal, directed, exact, horn};
 use crate::solve::{exact_lanes, self_check, stopped};
 use crate::{Derivation, Error, Options, Strategy};
 
-/// Steps of the exact search before z3 joins in. Until then, evidence that needs no solver has the field.
-const PATIENCE: u64 = 60_000_000;
+/// Steps of the exact search before the searches that need no solver join in, and before z3 does.
+const HEAD_START: u64 = 50_000;
+const PATIENCE: u64 = 25_000_000;
 /// The time for writing and checking the answers in hand, once the limit has struck.
 const GRACE: Duration = Duration::from_secs(2);
 
@@ -102,8 +103,12 @@ pub fn ask(model: &Model, questions: &[Question], options: &Options) -> Result<A
     if options.strategy == Strategy::Auto && crate::search::queries(goals).next().is_some() {
         let solver_free = options.solver_free;
         lanes.extend([
-            Lane::new(Technique::DirectedSearch, 50_000, 4, |meter, post| directed::search(model, goals, meter, post)),
-            Lane::new(Technique::StateEquation, 50_000, 4, |meter, post| equation::search(model, goals, meter, post)),
+            Lane::new(Technique::DirectedSearch, HEAD_START, 4, |meter, post| {
+                directed::search(model, goals, meter, post)
+            }),
+            Lane::new(Technique::StateEquation, HEAD_START, 4, |meter, post| {
+                equation::search(model, goals, meter, post)
+            }),
             Lane::new(Technique::HornClauses, PATIENCE, 1, move |meter, post| {
                 horn::search(model, goals, solver_free, meter, post)
             }),
@@ -234,6 +239,10 @@ fn assemble(
                 });
                 let cases = equation.refute(&mut builder, query, meter)?.unwrap_or_default();
                 Claim::Unreachable { query: text.clone(), invariant: *invariant, cases }
+            }
+            (_, Goal::Reach(text, _), Some(Evidence::Below(ceilings, points))) => {
+                let invariant = ceilings.write(model, &points, &mut builder, meter)?;
+                Claim::Unreachable { query: text.clone(), invariant, cases: Vec::new() }
             }
             (_, Goal::Reach(text, _), Some(Evidence::Formulas(formulas))) => {
                 let (invariants, formulas) = (&mut builder.certificate.invariants, Invariant::Formulas(formulas));

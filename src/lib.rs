@@ -19,6 +19,7 @@
 
 mod arith;
 mod ask;
+mod budget;
 mod builder;
 mod error;
 mod exploration;

@@ -90,7 +90,9 @@ impl Formula {
                 text.push(')');
                 continue;
             };
-            text.push(' ');
+            if !text.ends_with(' ') {
+                text.push(' ');
+            }
             let (operator, operands) = match self.nodes[node] {
                 Node::Not(a) => ("not", vec![a]),
                 Node::And(a, b) => ("and", vec![b, a]),

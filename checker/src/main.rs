@@ -21,5 +21,8 @@ fn check(arguments: &Arguments) -> Result<u8, Error> {
 }
 
 fn main() -> ExitCode {
-    check(&Command::parse().arguments).map_or_else(Error::report, ExitCode::from)
+    let arguments = Command::parse().arguments;
+    check(&arguments)
+        .or_else(|error| cli::inconclusive(error, arguments.json))
+        .map_or_else(Error::report, ExitCode::from)
 }

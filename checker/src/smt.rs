@@ -52,7 +52,7 @@ pub fn script(context: &Context, tasks: &[Task]) -> Checked<String> {
         context.certificate.model
     );
     for task in tasks {
-        script += &format!("(push 1)\n{}", definitions(context, task));
+        script += &format!("; {}\n(push 1)\n{}", task.name, definitions(context, task));
         questions(context, task, &mut |question| {
             let (name, declared) = (format!("{}: {}", task.name, question.name), declarations(question.unknowns));
             let text = format!("(push 1){declared}\n(assert (! {} :named |{name}|))\n", question.formula());

@@ -21,7 +21,10 @@ pub fn run(command: Command) -> Result<u8, Error> {
         Command::Solve(arguments) => solve(&arguments),
         Command::Query(arguments) => query::run(&arguments),
         Command::Bounds(arguments) => bounds(&arguments),
-        Command::Check(arguments) => check(arguments),
+        Command::Check(arguments) => {
+            let json = arguments.arguments.json;
+            check(arguments).or_else(|error| cli::inconclusive(error, json))
+        }
         Command::Inspect(arguments) => inspect(&arguments),
         Command::Convert(arguments) => documents::convert(&arguments),
         Command::Export(arguments) => documents::export(&arguments),

@@ -120,7 +120,7 @@ impl Session {
                 let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));
                 let mut show =
                     |line: &str| terminal.as_mut().map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok());
-                let at_start = view::resident_bytes();
+                let mut at_start = None;
                 while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                     let (elapsed, memory) = (started.elapsed(), view::resident_bytes());
                     show(&format!(
@@ -135,9 +135,9 @@ impl Session {
                             bvass::Error::Time,
                         ),
                         (
-                            options
-                                .memory_limit
-                                .is_some_and(|limit| memory.saturating_sub(at_start) / 3 > limit / 2 + (16 << 20)),
+                            options.memory_limit.is_some_and(|limit| {
+                                memory.saturating_sub(*at_start.get_or_insert(memory)) / 3 > limit / 2 + (16 << 20)
+                            }),
                             bvass::Error::Memory,
                         ),
                     ];

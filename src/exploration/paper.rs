@@ -238,7 +238,7 @@ impl<'a, 'e> Search<'a, 'e> {
             let displacement = displacement + step;
             match path.get_index_of(target) {
                 Some(0) => {
-                    drop(cycles.entry(displacement).or_insert_with(|| path.values().map(|&it| it.clone()).collect()))
+                    cycles.entry(displacement).or_insert_with(|| path.values().map(|&it| it.clone()).collect());
                 }
                 Some(_) => {}
                 None => self.elementary(instantiation, path, *target, &displacement, cycles)?,

@@ -95,7 +95,7 @@ impl Graph {
         }
         let mut unbounded = Vec::from_iter(labels().flat_map(|label| self.sets[label.unbounded].iter().copied()));
         let sum = labels().fold(rule.displacement.clone(), |sum, label| sum.plus(&label.counters));
-        meter.tick(8 + sum.entries().len() as u64)?;
+        meter.tick(16 + 3 * sum.entries().len() as u64)?;
         self.tested.extend(lowered().map(|entry| entry.0));
         let mut label = self.label(rule.output, &mut unbounded, &sum);
         let mut output = self.find(&label, meter)?;

@@ -7,6 +7,7 @@ use bvass_certificate::{BigInt, Model, Node, Query, Vector};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::ceiling::Ceilings;
 use super::{Evidence, Goal, in_scope, queries};
 use crate::exploration::system::choices_with;
 use crate::proof::derivation::{Draft, Justification, Move};
@@ -42,7 +43,14 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
         }
         match search.found {
             Some(line) => post(slot, Evidence::Derivation(search.draft.finish(line))),
-            None if exhausted => {}
+            // Without a ceiling the set is finite, and the exact search gives the better invariant.
+            None if exhausted && search.ceilings.is_empty() => {}
+            None if exhausted => {
+                let below =
+                    search.draft.lines.into_iter().filter(|line| search.ceilings.reached(&line.counters).is_none());
+                let points = below.map(|line| (line.state, line.counters)).collect();
+                post(slot, Evidence::Below(search.ceilings, points));
+            }
             None => searches.push_back((slot, search)),
         }
     }
@@ -53,8 +61,9 @@ struct Search<'a> {
     model: &'a Model,
     query: &'a Query,
     meter: &'a Meter<'a>,
+    ceilings: Ceilings,
     draft: Draft<'a>,
-    /// For each line, whether it is expanded yet, and whether it was reached without a jump.
+    /// For each line, whether it is done with, and whether it was reached without a jump.
     flags: Vec<(bool, bool)>,
     expanded: rustc_hash::FxHashMap<usize, Vec<usize>>,
     oldest: VecDeque<usize>,
@@ -67,7 +76,19 @@ impl<'a> Search<'a> {
     fn new(model: &'a Model, query: &'a Query, meter: &'a Meter) -> Self {
         let (draft, flags, expanded, oldest, nearest) =
             (Draft::new(model), Vec::new(), Default::default(), VecDeque::new(), BinaryHeap::new());
-        Search { model, query, meter, draft, flags, expanded, oldest, nearest, greedy: true, found: None }
+        Search {
+            model,
+            query,
+            meter,
+            ceilings: Ceilings::of(model, query),
+            draft,
+            flags,
+            expanded,
+            oldest,
+            nearest,
+            greedy: true,
+            found: None,
+        }
     }
 
     /// Expands one line. Returns `false` if none is left.
@@ -105,14 +126,14 @@ impl<'a> Search<'a> {
 
     fn visit(&mut self, line: usize, plain: bool) -> Step {
         let (reached, formula) = (&self.draft.lines[line], &self.query.formula);
-        self.meter.tick(12 + 2 * reached.counters.entries().len() as u64)?;
+        self.meter.tick(30 + 6 * reached.counters.entries().len() as u64)?;
         if line == self.flags.len() {
-            self.meter.tick((2 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
+            self.meter.tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
             let distance = self.distance(&reached.counters);
             if distance == 0.0 && in_scope(self.query.state, reached.state) {
                 self.found.get_or_insert(line);
             }
-            self.flags.push((false, plain));
+            self.flags.push((self.ceilings.reached(&reached.counters).is_some(), plain));
             self.oldest.extend(plain.then_some(line));
             self.nearest.push(Reverse((distance.to_bits(), line)));
         }
@@ -153,7 +174,7 @@ impl<'a> Search<'a> {
         }
         let (here, round) =
             (&lines[line].counters, lines[line].counters.plus(&lines[at].counters.times(&BigInt::NEG_ONE)));
-        self.meter.tick((body.len() * (8 + here.entries().len())) as u64)?;
+        self.meter.tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
         // A counter that the loop lowers must stay natural after each move of the last round.
         let (mut point, mut most) = (here.clone(), None::<BigInt>);
         for it in &body {

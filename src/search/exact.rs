@@ -14,11 +14,15 @@ use crate::proof::facts::{Fact, dot, evaluate};
 use crate::proof::lift::Lifter;
 use crate::proof::unwind::unwind;
 use crate::race::{Meter, Post, Step};
-use crate::{Error, Strategy};
+use crate::{Error, Strategy, Technique};
+
+/// Once the model is folded the exact search is sure to end, so z3 waits longer: until this step.
+const FOLDED_PATIENCE: u64 = 80_000_000;
 
 /// Explores until every goal is found reachable, or else to the end.
 pub fn explore(model: &Model, goals: &[Goal], strategy: Strategy, meter: &Meter, post: Post<Evidence>) -> Step {
     let (system, lifting) = fold(model, meter)?;
+    meter.postpone(Technique::HornClauses, FOLDED_PATIENCE);
     let ignored = if system.is_unfolded && model.counters().len() == 2 { irrelevant(model, goals) } else { Vec::new() };
     let mut exploration = Exploration::new(&system, meter);
     let mut open = Vec::from_iter(0..goals.len());

@@ -19,31 +19,50 @@ const FIRST_RESOURCES: u32 = 250_000;
 /// Our steps for one unit of z3's resources.
 const STEPS_PER_RESOURCE: u64 = 4;
 
+/// For a state that only passes on what one rule gives it, that rule's input and displacement.
+/// Such a state gets no predicate, which keeps a transition with a read arc one step for the solver.
+fn passages<'a>(model: &'a Model, query: &Query) -> Vec<Option<(usize, &'a Vector)>> {
+    let mut producers = vec![Vec::new(); model.states().len()];
+    model.rules().iter().for_each(|rule| producers[rule.output].push(rule));
+    let passage = |state: usize| match producers[state][..] {
+        [rule] if rule.inputs.len() == 1 && producers[rule.inputs[0]].len() > 1 && !in_scope(query.state, state) => {
+            Some((rule.inputs[0], &rule.displacement))
+        }
+        _ => None,
+    };
+    (0..producers.len()).map(passage).collect()
+}
+
 /// Clauses that are satisfiable exactly if `query` is unreachable. Predicate `s{i}` is state `i`.
 pub fn clauses(model: &Model, query: &Query) -> String {
-    let dimension = model.counters().len();
+    let (dimension, passages) = (model.counters().len(), passages(model, query));
     let variables = |prefix: &str| Vec::from_iter((0..dimension).map(|i| format!("{prefix}{i}")));
-    let atom = |state: usize, terms: &[String]| format!("(s{state} {})", terms.join(" "));
+    let natural = |term: &String| format!("(>= {term} 0)");
+    let atom = |state: usize, terms: &[String]| {
+        let Some((source, by)) = passages[state] else { return format!("(s{state} {})", terms.join(" ")) };
+        let before =
+            terms.iter().enumerate().map(|(i, term)| smt_join("+", "0", [term.clone(), smt_integer(&-by.get(i))]));
+        smt_join(
+            "and",
+            "true",
+            terms.iter().map(natural).chain([format!("(s{source} {})", Vec::from_iter(before).join(" "))]),
+        )
+    };
     let clause = |variables: &[String], body: Vec<String>, head: &str| {
         let implication = format!("(=> {} {head})", smt_join("and", "true", body));
         let bound = String::from_iter(variables.iter().map(|name| format!("({name} Int)")));
         format!("(assert (forall ({bound}) {implication}))\n")
     };
-    let mut text = String::new();
-    for state in 0..model.states().len() {
-        text += &format!(
-            "(declare-fun s{state} ({}) Bool) ; {}\n",
-            vec!["Int"; dimension].join(" "),
-            model.show_state(state)
-        );
+    let (mut text, own, sorts) = (String::new(), variables("x"), vec!["Int"; dimension].join(" "));
+    for state in (0..model.states().len()).filter(|&state| passages[state].is_none()) {
+        text += &format!("(declare-fun s{state} ({sorts}) Bool) ; {}\n", model.show_state(state));
     }
-    let own = variables("x");
-    for rule in model.rules() {
+    for rule in model.rules().iter().filter(|rule| passages[rule.output].is_none()) {
         let inputs = Vec::from_iter((0..rule.inputs.len()).map(|input| variables(&format!("i{input}_"))));
         let mut body = Vec::from_iter(rule.inputs.iter().zip(&inputs).map(|(&state, terms)| atom(state, terms)));
         for (i, variable) in own.iter().enumerate() {
             let terms = inputs.iter().map(|input| input[i].clone()).chain([smt_integer(rule.displacement.get(i))]);
-            body.extend([format!("(= {variable} {})", smt_join("+", "0", terms)), format!("(>= {variable} 0)")]);
+            body.extend([format!("(= {variable} {})", smt_join("+", "0", terms)), natural(variable)]);
         }
         text += &clause(&[inputs.concat(), own.clone()].concat(), body, &atom(rule.output, &own));
     }
@@ -64,7 +83,7 @@ pub fn search(model: &Model, goals: &[Goal], solver_free: bool, meter: &Meter, p
             let size = model.rules().len() * model.counters().len() * 1_000;
             meter.tick(u64::from(resources) * STEPS_PER_RESOURCE + size as u64)?;
             let clauses = clauses(model, query);
-            match run(&clauses, resources, false, meter.is_over(), |solver| invariant(model, solver)) {
+            match run(&clauses, resources, false, meter.is_over(), |solver| invariant(model, query, solver)) {
                 (SatResult::Sat, Some(formulas)) if !solver_free => post(slot, Evidence::Formulas(formulas)),
                 (SatResult::Sat, _) => {}
                 (SatResult::Unsat, _) => {
@@ -79,7 +98,7 @@ pub fn search(model: &Model, goals: &[Goal], solver_free: bool, meter: &Meter, p
             }
         }
     }
-    meter.check()
+    meter.look()
 }
 
 /// One run of z3, in a context of its own. `read` sees a model, or with `prove` a proof.
@@ -126,21 +145,26 @@ fn run<T: Send + Sync>(
 }
 
 /// z3's model as a query for each state, if the query language can say it.
-fn invariant(model: &Model, solver: &Solver) -> Option<Vec<Text>> {
+fn invariant(model: &Model, query: &Query, solver: &Solver) -> Option<Vec<Text>> {
     let (found, sort, dimension) = (solver.get_model()?, Sort::int(), model.counters().len());
     let variables = Vec::from_iter((0..dimension).map(|i| Int::new_const(format!("x{i}"))));
-    let (arguments, counters): (Vec<&dyn Ast>, Vec<String>) =
-        variables.iter().enumerate().map(|(i, variable)| (variable as &dyn Ast, model.show_counter(i))).unzip();
-    let formula = |state: usize| {
-        let predicate = FuncDecl::new(format!("s{state}"), &vec![&sort; dimension], &Sort::bool());
+    let arguments = Vec::from_iter(variables.iter().map(|variable| variable as &dyn Ast));
+    let formula = |(state, passage): (usize, Option<(usize, &Vector)>)| {
+        let predicate =
+            FuncDecl::new(format!("s{}", passage.map_or(state, |it| it.0)), &vec![&sort; dimension], &Sort::bool());
         let value = if found.has_interp(&predicate) {
             found.eval(&predicate.apply(&arguments), false)?.to_string()
         } else {
             "true".to_owned()
         };
-        Some(Text(format!("{}: {}", model.show_state(state), sexpr::to_condition(&value, &counters)?)))
+        let counter = |i: usize| match passage.map(|it| it.1.get(i)).filter(|by| **by != BigInt::ZERO) {
+            Some(by) => format!("({} + {})", model.show_counter(i), -by),
+            None => model.show_counter(i),
+        };
+        let condition = sexpr::to_condition(&value, &Vec::from_iter((0..dimension).map(counter)))?;
+        Some(Text(format!("{}: {condition}", model.show_state(state))))
     };
-    (0..model.states().len()).map(formula).collect()
+    passages(model, query).into_iter().enumerate().map(formula).collect()
 }
 
 /// A derivation that uses only the configurations that z3's proof mentions.
@@ -151,19 +175,22 @@ fn replay(model: &Model, query: &Query, proof: &str, meter: &Meter) -> Step<Opti
         let counters = window[1..].iter().map(|value| value.parse::<BigInt>().ok()).collect::<Option<Vec<_>>>()?;
         Some((state, counters))
     };
+    let passages = passages(model, query);
     let mut wanted = BTreeSet::from_iter(tokens.windows(dimension + 1).filter_map(configuration));
     let (mut draft, mut by_state, mut before) = (Draft::new(model), vec![Vec::new(); model.states().len()], None);
-    while before.replace(wanted.len()) != Some(wanted.len()) {
+    while before.replace(draft.lines.len()) != Some(draft.lines.len()) {
         for (number, rule) in model.rules().iter().enumerate() {
-            let mut made = Vec::new();
+            let known = draft.lines.len();
             choices(&Vec::from_iter(rule.inputs.iter().map(|&state| &by_state[state][..])), |inputs| {
-                let sum: Vector = draft.sum(number, inputs);
-                if wanted.remove(&(rule.output, (0..dimension).map(|i| sum.get(i).clone()).collect())) {
-                    made.push(draft.apply(number, inputs.to_vec()));
+                let sum = draft.sum(number, inputs);
+                let passes =
+                    passages[rule.output].is_some() && sum.entries().iter().all(|entry| entry.1 > BigInt::ZERO);
+                if passes || wanted.remove(&(rule.output, (0..dimension).map(|i| sum.get(i).clone()).collect())) {
+                    draft.apply(number, inputs.to_vec());
                 }
                 meter.tick(8 + dimension as u64)
             })?;
-            by_state[rule.output].extend(made);
+            by_state[rule.output].extend(known..draft.lines.len());
         }
     }
     let meets =

@@ -1,5 +1,6 @@
 //! The searches that answer questions. None is trusted: what one finds becomes a certificate, and is checked.
 
+pub mod ceiling;
 pub mod directed;
 pub mod equation;
 pub mod exact;
@@ -8,7 +9,7 @@ pub mod sexpr;
 
 use std::sync::Arc;
 
-use bvass_certificate::{Certificate, Quantity, Query, Text};
+use bvass_certificate::{Certificate, Quantity, Query, Text, Vector};
 
 use crate::proof::derivation::Derivation;
 
@@ -27,6 +28,8 @@ pub enum Evidence {
     Exact(Arc<Certificate>, usize),
     /// The state equation has no solution in the target.
     Equation,
+    /// The states and counters of all that is reachable below the ceilings, none of it in the target.
+    Below(ceiling::Ceilings, Vec<(usize, Vector)>),
     /// A query for each state.
     Formulas(Vec<Text>),
 }

@@ -77,5 +77,5 @@ pub fn derivations(
 }
 
 pub fn resident_bytes() -> u64 {
-    crate::race::resident_bytes()
+    crate::budget::resident_bytes()
 }

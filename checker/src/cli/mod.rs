@@ -10,7 +10,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 pub use files::{Error, distinct, print, read_bytes, read_text, write};
-pub use render::{JSON_VERSION, checks_text, claim_json, claim_text, vector_json};
+pub use render::{JSON_VERSION, checks_text, claim_text, vector_json};
 
 use crate::{Closure, Failure, Limit, Limits, Model, Options, Query, Verified};
 
@@ -46,7 +46,7 @@ pub struct Arguments {
     /// After the check, write the closure and target obligations as an SMT-LIB script
     #[arg(long, value_name = "FILE", requires = "certificate")]
     pub emit_smt: Option<PathBuf>,
-    /// Show the model as it was read, after the verdict if there is a certificate
+    /// Show the model as it was read, after a success if there is a certificate
     #[arg(long)]
     pub print_model: bool,
     #[command(flatten)]
@@ -124,8 +124,20 @@ pub fn run(arguments: &Arguments, model: &Model, amend: impl FnOnce(Verified) ->
             }
         }
     }
-    print(&render::verdict(model, &result, shown, arguments.json))?;
+    print(&match &result {
+        Ok((verified, lines)) if arguments.json => render::success_json(model, verified, lines, shown),
+        Ok((verified, lines)) => render::success_text(model, verified, lines, shown),
+        Err(failure) => render::failure(failure, arguments.json),
+    })?;
     Ok(code)
+}
+
+/// An input past a limit is a verdict, and is printed like one. Other errors pass through.
+pub fn inconclusive(error: Error, json: bool) -> Result<u8, Error> {
+    if error.code != 3 {
+        return Err(error);
+    }
+    print(&render::failure(&Limit::Input(error.message).into(), json)).map(|()| 3)
 }
 
 fn exit_code(result: &Outcome) -> u8 {
@@ -146,11 +158,12 @@ pub fn watched(model: &Model, bytes: &[u8], options: &Options) -> Result<Verifie
     spawned.map_err(|error| Limit::Input(format!("the check could not start: {error}")))?;
     let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));
     let mut show = |line: &str| terminal.as_mut().map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok());
+    let late = if options.closure == Closure::Witness { Limit::Time } else { Limit::SolverTime };
     let result = loop {
         match receiver.recv_timeout(Duration::from_millis(250)) {
             Ok(result) => break result,
             Err(RecvTimeoutError::Disconnected) => break Err(Limit::Input("the check broke off".to_owned()).into()),
-            Err(_) if started.elapsed().saturating_sub(GRACE) > options.timeout => break Err(Limit::Time.into()),
+            Err(_) if started.elapsed().saturating_sub(GRACE) > options.timeout => break Err(late.into()),
             Err(_) => {
                 let questions = options.monitor.questions.load(Relaxed);
                 show(&format!("checking: {:.0?}, {questions} questions answered by z3", started.elapsed()))

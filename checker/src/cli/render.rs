@@ -11,30 +11,28 @@ pub const JSON_VERSION: u32 = 1;
 /// The most sets that the text of an exact-set claim lists.
 const LISTED: usize = 40;
 
-/// The verdict, then the model as read if `shown` holds it.
-pub fn verdict(model: &Model, result: &super::Outcome, shown: Option<String>, json: bool) -> String {
-    if json {
-        let mut object = match result {
-            Ok((verified, lines)) => verified_json(model, verified, lines),
-            Err(Failure::Rejected(why)) => json!({"verdict": "rejected", "reason": why.to_string()}),
-            Err(Failure::Inconclusive(why)) => json!({"verdict": "inconclusive", "reason": why.to_string()}),
-        };
-        (object["version"], object["model"]) = (json!(JSON_VERSION), json!(shown));
-        return format!("{object}\n");
+pub fn failure(failure: &Failure, json: bool) -> String {
+    let text = failure.to_string();
+    match text.split_once(": ").filter(|_| json) {
+        Some((verdict, reason)) => {
+            format!("{}\n", json!({"version": JSON_VERSION, "verdict": verdict, "reason": reason}))
+        }
+        None => text + "\n",
     }
-    let text = match result {
-        Err(failure) => format!("{failure}\n"),
-        Ok((verified, lines)) => format!(
-            "verified\n{}model:       sha256 {}\ncertificate: sha256 {}\nchecked:     {}\nz3:          {}\n{}",
-            String::from_iter(verified.claims.iter().map(|claim| format!("claim: {}\n", claim_text(model, claim)))),
-            verified.model,
-            verified.certificate,
-            checks_text(verified),
-            verified.z3_version.as_deref().unwrap_or("none: this checker was built without z3"),
-            String::from_iter(lines.iter().map(|line| format!("{line}\n"))),
-        ),
-    };
-    text + &shown.map_or_else(String::new, |model| format!("\n{model}"))
+}
+
+/// The claims and what ran, any further `lines`, and the model as read if `shown` holds it.
+pub fn success_text(model: &Model, verified: &Verified, lines: &[String], shown: Option<String>) -> String {
+    format!(
+        "verified\n{}model:       sha256 {}\ncertificate: sha256 {}\nchecked:     {}\nz3:          {}\n{}{}",
+        String::from_iter(verified.claims.iter().map(|claim| format!("claim: {}\n", claim_text(model, claim)))),
+        verified.model,
+        verified.certificate,
+        checks_text(verified),
+        verified.z3_version.as_deref().unwrap_or("none: this checker was built without z3"),
+        String::from_iter(lines.iter().map(|line| format!("{line}\n"))),
+        shown.map_or_else(String::new, |model| format!("\n{model}")),
+    )
 }
 
 pub fn checks_text(verified: &Verified) -> String {
@@ -71,7 +69,7 @@ pub fn vector_json(model: &Model, vector: &Vector) -> Value {
     (0..model.counters().len()).map(|counter| vector.get(counter).to_string()).collect()
 }
 
-pub fn claim_json(model: &Model, claim: &Proved) -> Value {
+fn claim_json(model: &Model, claim: &Proved) -> Value {
     match claim {
         Proved::ExactSet(sets) => {
             let set = |set: &LinearSet| {
@@ -93,8 +91,9 @@ pub fn claim_json(model: &Model, claim: &Proved) -> Value {
     }
 }
 
-fn verified_json(model: &Model, verified: &Verified, lines: &[String]) -> Value {
-    json!({
+pub fn success_json(model: &Model, verified: &Verified, lines: &[String], shown: Option<String>) -> String {
+    let object = json!({
+        "version": JSON_VERSION,
         "verdict": "verified",
         "counters": Value::from_iter(model.counters()),
         "claims": Value::from_iter(verified.claims.iter().map(|claim| claim_json(model, claim))),
@@ -108,5 +107,7 @@ fn verified_json(model: &Model, verified: &Verified, lines: &[String]) -> Value 
         },
         "z3": verified.z3_version,
         "properties": lines,
-    })
+        "model": shown,
+    });
+    format!("{object}\n")
 }

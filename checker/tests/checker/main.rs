@@ -1,0 +1,11 @@
+//! The checker's tests. They use no code of the explorer: certificates are written by hand, or are golden files.
+
+mod claims;
+mod closure;
+mod command;
+mod golden;
+mod limits;
+mod mutation;
+mod refutation;
+mod steps;
+mod support;
