@@ -27,11 +27,16 @@ struct System {
 
 impl System {
     fn random(rng: &mut Rng, dimension: usize) -> System {
-        let (states, mut rules) = (rng.usize(1..=3), vec![(vec![], (0..dimension).map(|_| rng.i64(0..3)).collect(), 0)]);
+        let (states, mut rules) =
+            (rng.usize(1..=3), vec![(vec![], (0..dimension).map(|_| rng.i64(0..3)).collect(), 0)]);
         for number in 1..states + rng.usize(1..4) {
             let arity = if number < states { 1 } else { [0, 1, 1, 1, 2, 2][rng.usize(..6)] };
             let inputs = (0..arity).map(|_| rng.usize(..states.min(number))).collect();
-            rules.push((inputs, (0..dimension).map(|_| rng.i64(-2..=2)).collect(), if number < states { number } else { rng.usize(..states) }));
+            rules.push((
+                inputs,
+                (0..dimension).map(|_| rng.i64(-2..=2)).collect(),
+                if number < states { number } else { rng.usize(..states) },
+            ));
         }
         System { states, rules }
     }
@@ -48,7 +53,8 @@ impl System {
     /// What is reachable without a counter ever reaching `bound`.
     fn brute_force(&self, bound: i64) -> Vec<Points> {
         let mut found = vec![Points::new(); self.states];
-        let mut pending = Vec::from_iter(self.rules.iter().filter(|rule| rule.0.is_empty()).map(|rule| (rule.2, rule.1.clone())));
+        let mut pending =
+            Vec::from_iter(self.rules.iter().filter(|rule| rule.0.is_empty()).map(|rule| (rule.2, rule.1.clone())));
         while let Some((state, point)) = pending.pop() {
             if !point.iter().all(|value| (0..bound).contains(value)) || !found[state].insert(point.clone()) {
                 continue;
@@ -58,7 +64,10 @@ impl System {
                 match inputs[..] {
                     [a, b] => {
                         let sums = found[a + b - state].iter().map(|other| add(&moved, other));
-                        pending.extend(sums.filter(|sum| sum.iter().all(|&it| it < bound) && !found[*output].contains(sum)).map(|sum| (*output, sum)));
+                        pending.extend(
+                            sums.filter(|sum| sum.iter().all(|&it| it < bound) && !found[*output].contains(sum))
+                                .map(|sum| (*output, sum)),
+                        );
                     }
                     _ => pending.push((*output, moved)),
                 }
@@ -69,7 +78,9 @@ impl System {
 
     /// Fails unless `states` is what brute force finds in the window, given a box that is large enough.
     fn assert_reaches(&self, states: &[Vec<Family>], bounds: &[i64]) {
-        let near = |points: Points| Points::from_iter(points.into_iter().filter(|point| point.iter().all(|&value| value < WINDOW)));
+        let near = |points: Points| {
+            Points::from_iter(points.into_iter().filter(|point| point.iter().all(|&value| value < WINDOW)))
+        };
         let listed = Vec::from_iter(states.iter().map(|families| window(families, self.rules[0].1.len())));
         let agrees = |&bound: &i64| self.brute_force(bound).into_iter().map(near).eq(listed.iter().cloned());
         assert!(bounds.iter().any(agrees), "{}", self.model());
@@ -87,7 +98,8 @@ fn values(vector: &Vector, dimension: usize) -> Vec<i64> {
 fn window(families: &[Family], dimension: usize) -> Points {
     let mut all = Points::new();
     for family in families {
-        let (mut seen, mut pending) = (Points::new(), Vec::from_iter(family.bases.iter().map(|base| values(base, dimension))));
+        let (mut seen, mut pending) =
+            (Points::new(), Vec::from_iter(family.bases.iter().map(|base| values(base, dimension))));
         while let Some(point) = pending.pop() {
             if point.iter().all(|&value| value < WINDOW) && seen.insert(point.clone()) {
                 pending.extend(family.periods.iter().map(|period| add(&point, &values(period, dimension))));
@@ -166,8 +178,12 @@ fn term(rng: &mut Rng, depth: u32) -> (String, Term) {
 fn condition(rng: &mut Rng, depth: u32) -> (String, Condition) {
     if depth == 0 {
         let ((text, left), right, which) = (term(rng, 2), rng.i64(-2..=4), rng.usize(..8));
-        let compare: fn(&i64, &i64) -> bool = [i64::eq, i64::eq, i64::eq, i64::ne, i64::lt, i64::le, i64::gt, i64::ge][which];
-        return (format!("{text} {} {right}", ["=", "=", "=", "!=", "<", "<=", ">", ">="][which]), Box::new(move |it| compare(&left(it), &right)));
+        let compare: fn(&i64, &i64) -> bool =
+            [i64::eq, i64::eq, i64::eq, i64::ne, i64::lt, i64::le, i64::gt, i64::ge][which];
+        return (
+            format!("{text} {} {right}", ["=", "=", "=", "!=", "<", "<=", ">", ">="][which]),
+            Box::new(move |it| compare(&left(it), &right)),
+        );
     }
     let ((a, first), (b, second)) = (condition(rng, depth - 1), condition(rng, depth / 2));
     match rng.u8(..5) {
@@ -185,14 +201,19 @@ fn random_formulas_match_brute_force() {
         let system = System::random(&mut rng, 2);
         let (model, reachable, options) = (system.model(), system.brute_force(20), Options::default());
         let asked = Vec::from_iter((0..6).map(|i| (rng.usize(..system.states), condition(&mut rng, i % 3))));
-        let questions = Vec::from_iter(asked.iter().map(|(state, (text, _))| Question::Reachable(format!("{}: {text}", model.show_state(*state)))));
+        let questions = Vec::from_iter(
+            asked.iter().map(|(state, (text, _))| Question::Reachable(format!("{}: {text}", model.show_state(*state)))),
+        );
         let exact = bvass::solve(&model, &options).unwrap().certificate;
-        for result in [bvass::ask(&model, &questions, &options), bvass::ask_from(&model, &exact, &questions, &options)] {
+        for result in [bvass::ask(&model, &questions, &options), bvass::ask_from(&model, &exact, &questions, &options)]
+        {
             let result = result.unwrap_or_else(|error| panic!("{error}\n{model}{questions:?}"));
             verified(&model, result.certificate.as_ref().unwrap(), Closure::Both);
             for ((state, (text, holds)), answer) in asked.iter().zip(&result.answers) {
                 let right = match answer {
-                    Answer::Reachable(found) => found.conclusion().state == *state && holds(&values(&found.conclusion().counters, 2)),
+                    Answer::Reachable(found) => {
+                        found.conclusion().state == *state && holds(&values(&found.conclusion().counters, 2))
+                    }
                     other => *other == Answer::Unreachable && !reachable[*state].iter().any(|point| holds(point)),
                 };
                 assert!(right, "{model}{text}: {answer:?}");
@@ -209,10 +230,14 @@ fn bounds_match_brute_force() {
         let system = System::random(&mut Rng::with_seed(seed), 2);
         let (model, reachable) = (system.model(), system.brute_force(32));
         let questions = Vec::from_iter(model.states().map(|state| Question::Maximum(format!("{state}: y"))));
-        for (answer, points) in bvass::ask(&model, &questions, &Options::default()).unwrap().answers.into_iter().zip(reachable) {
+        for (answer, points) in
+            bvass::ask(&model, &questions, &Options::default()).unwrap().answers.into_iter().zip(reachable)
+        {
             match (answer, points.iter().map(|point| point[1]).max()) {
                 (Answer::Unbounded, Some(most)) => assert!(most > WINDOW, "{model}"),
-                (answer, most) => assert_eq!(answer, most.map_or(Answer::Unreachable, |most| Answer::Maximum(most.into())), "{model}"),
+                (answer, most) => {
+                    assert_eq!(answer, most.map_or(Answer::Unreachable, |most| Answer::Maximum(most.into())), "{model}")
+                }
             }
         }
     }
@@ -225,13 +250,25 @@ fn random_nets_match_the_token_game() {
         let mut rng = Rng::with_seed(seed);
         let mut tokens = || Vec::from_iter((0..4).map(|_| [0, 0, 0, 1, 1, 2][rng.usize(..6)]));
         let (start, transitions) = (add(&tokens(), &tokens()), Vec::from_iter((0..3).map(|_| (tokens(), tokens()))));
-        let arcs = |weights: &[i64]| String::from_iter(weights.iter().enumerate().map(|(place, weight)| format!("p{place}*{weight} ")));
-        let mut text = String::from_iter(start.iter().enumerate().map(|(place, count)| format!("pl p{place} ({count})\n")));
-        text.extend(transitions.iter().enumerate().map(|(t, (pre, post))| format!("tr t{t} {}-> {}\n", arcs(pre), arcs(post))));
-        let model = bvass::parse(&Net::parse(text.as_bytes(), Format::Tina, &Default::default()).unwrap().to_model_text()).unwrap();
+        let arcs = |weights: &[i64]| {
+            String::from_iter(weights.iter().enumerate().map(|(place, weight)| format!("p{place}*{weight} ")))
+        };
+        let mut text =
+            String::from_iter(start.iter().enumerate().map(|(place, count)| format!("pl p{place} ({count})\n")));
+        text.extend(
+            transitions.iter().enumerate().map(|(t, (pre, post))| format!("tr t{t} {}-> {}\n", arcs(pre), arcs(post))),
+        );
+        let model =
+            bvass::parse(&Net::parse(text.as_bytes(), Format::Tina, &Default::default()).unwrap().to_model_text())
+                .unwrap();
 
         let fire = |marking: &[i64], (pre, post): &(Vec<i64>, Vec<i64>)| {
-            marking.iter().zip(pre).zip(post).map(|((has, pre), post)| (has >= pre).then_some(has - pre + post)).collect::<Option<Vec<i64>>>()
+            marking
+                .iter()
+                .zip(pre)
+                .zip(post)
+                .map(|((has, pre), post)| (has >= pre).then_some(has - pre + post))
+                .collect::<Option<Vec<i64>>>()
         };
         let (mut seen, mut pending) = (Points::new(), vec![start.clone()]);
         while let Some(marking) = pending.pop() {
@@ -246,10 +283,18 @@ fn random_nets_match_the_token_game() {
         }
         // The firing sequence of a marking, played by hand, leads there.
         let target = seen.last().unwrap();
-        let question = Question::Reachable(format!("net({})", Vec::from_iter(target.iter().map(i64::to_string)).join(", ")));
-        let Answer::Reachable(derivation) = bvass::ask(&model, &[question], &Options::default()).unwrap().answers.remove(0) else { panic!("{text}") };
+        let question =
+            Question::Reachable(format!("net({})", Vec::from_iter(target.iter().map(i64::to_string)).join(", ")));
+        let Answer::Reachable(derivation) =
+            bvass::ask(&model, &[question], &Options::default()).unwrap().answers.remove(0)
+        else {
+            panic!("{text}")
+        };
         let (mut marking, sequence) = (start, Net::firing_sequence(&model, &derivation).1);
-        for name in sequence.iter().flat_map(|(names, times)| names.iter().cycle().take(names.len() * usize::try_from(times).unwrap())) {
+        for name in sequence
+            .iter()
+            .flat_map(|(names, times)| names.iter().cycle().take(names.len() * usize::try_from(times).unwrap()))
+        {
             marking = fire(&marking, &transitions[name[1..].parse::<usize>().unwrap()]).unwrap();
         }
         assert_eq!(marking, *target, "{text}");

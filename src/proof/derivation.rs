@@ -153,7 +153,7 @@ impl<'a> Draft<'a> {
         self.add(self.model.rules()[rule].output, self.sum(rule, &inputs), Justification::Rule { rule, inputs })
     }
 
-    pub fn repeat(&mut self, from: usize, body: Vec<Move>, times: BigInt) -> usize {
+    pub fn repeat(&mut self, mut from: usize, body: Vec<Move>, mut times: BigInt) -> usize {
         if let Some(times) = usize::try_from(&times).ok().filter(|&times| times <= 1 || self.unroll) {
             return (0..times).flat_map(|_| &body).fold(from, |line, it| {
                 let mut inputs = it.others.clone();
@@ -161,9 +161,26 @@ impl<'a> Draft<'a> {
                 self.apply(it.rule, inputs)
             });
         }
+        while let Some((earlier, rounds)) = self.rounds_before(from, &body) {
+            (from, times) = (earlier, times + rounds);
+        }
         let round = body.iter().fold(Vector::default(), |sum, it| sum.plus(&self.sum(it.rule, &it.others)));
         let counters = self.lines[from].counters.plus(&round.times(&times));
         self.add(self.lines[from].state, counters, Justification::Loop { from, body, times })
+    }
+
+    /// If `line` was itself reached by `body`: from where, and in how many rounds.
+    fn rounds_before(&self, line: usize, body: &[Move]) -> Option<(usize, BigInt)> {
+        if let Justification::Loop { from, body: earlier, times } = &self.lines[line].justification {
+            return (earlier == body).then(|| (*from, times.clone()));
+        }
+        let back = |line: usize, it: &Move| match &self.lines[line].justification {
+            Justification::Rule { rule, inputs } if *rule == it.rule => {
+                ([&inputs[..it.open], &inputs[it.open + 1..]].concat() == it.others).then(|| inputs[it.open])
+            }
+            _ => None,
+        };
+        Some((body.iter().rev().try_fold(line, back)?, BigInt::ONE)).filter(|_| !body.is_empty())
     }
 
     fn add(&mut self, state: usize, counters: Vector, justification: Justification) -> usize {

@@ -17,8 +17,9 @@ use crate::race::{Meter, Post, Step};
 
 /// Steps for one question before the next has its turn.
 const TURN: u64 = 20_000;
-/// The longest loop that is repeated, and the atoms that it is aimed at.
+/// The longest loop that is repeated, how many loops are from one line, and the atoms that they are aimed at.
 const LONGEST_LOOP: usize = 16;
+const LOOPS: usize = 4;
 const AIMS: usize = 8;
 
 pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Step {
@@ -161,23 +162,31 @@ impl<'a> Search<'a> {
         gaps.pop().map_or(f64::INFINITY, |gap| gap.0)
     }
 
-    /// Repeats the latest loop that led to `line`: as often as it can be, and until an atom changes.
+    /// Repeats each of the latest loops that led to `line`.
     fn jump(&mut self, line: usize) -> Step {
-        let (lines, mut body, mut at) = (&self.draft.lines, Vec::new(), line);
-        while body.is_empty() || lines[at].state != lines[line].state {
-            let Justification::Rule { rule, inputs } = &lines[at].justification else { return Ok(()) };
-            let Some(open) = (0..inputs.len()).max_by_key(|&i| inputs[i]).filter(|_| body.len() < LONGEST_LOOP) else {
-                return Ok(());
-            };
+        let (mut body, mut at, mut loops) = (Vec::new(), line, 0);
+        while body.len() < LONGEST_LOOP && loops < LOOPS {
+            let Justification::Rule { rule, inputs } = &self.draft.lines[at].justification else { break };
+            let Some(open) = (0..inputs.len()).max_by_key(|&i| inputs[i]) else { break };
             body.insert(0, Move { rule: *rule, open, others: [&inputs[..open], &inputs[open + 1..]].concat() });
             at = inputs[open];
+            if self.draft.lines[at].state == self.draft.lines[line].state {
+                self.repeat(at, line, &body)?;
+                loops += 1;
+            }
         }
+        Ok(())
+    }
+
+    /// Goes on with `body`, which led from `at` to `line`: as often as it can, and until an atom changes.
+    fn repeat(&mut self, at: usize, line: usize, body: &[Move]) -> Step {
+        let lines = &self.draft.lines;
         let (here, round) =
             (&lines[line].counters, lines[line].counters.plus(&lines[at].counters.times(&BigInt::NEG_ONE)));
         self.meter.tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
         // A counter that the loop lowers must stay natural after each move of the last round.
         let (mut point, mut most) = (here.clone(), None::<BigInt>);
-        for it in &body {
+        for it in body {
             point = point.plus(&self.draft.sum(it.rule, &it.others));
             let rounds = round
                 .entries()
@@ -197,7 +206,7 @@ impl<'a> Search<'a> {
         for times in
             counts.into_iter().filter(|times| *times > BigInt::ONE && most.as_ref().is_none_or(|most| times <= most))
         {
-            let reached = self.draft.repeat(line, body.clone(), times);
+            let reached = self.draft.repeat(line, body.to_vec(), times);
             self.visit(reached, false)?;
         }
         Ok(())

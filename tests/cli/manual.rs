@@ -33,9 +33,16 @@ fn every_shown_command_prints_what_is_shown() {
         assert!(text.contains("\n$ "));
         for mut lines in text.split("\n$ ").skip(1).map(str::lines) {
             let command = lines.next().unwrap();
-            if [("cvc5", "cvc5 --version"), ("dot ", "dot -V")].iter().all(|(word, probe)| !command.contains(word) || folder.has(probe)) {
-                let printed = folder.run(&format!("sh -c {}", shlex::try_quote(&format!("exec 2>&1; {command}")).unwrap())).ok();
-                assert!(matches(&Vec::from_iter(lines), &Vec::from_iter(printed.lines())), "{name}: {command}\n{printed}");
+            if [("cvc5", "cvc5 --version"), ("dot ", "dot -V")]
+                .iter()
+                .all(|(word, probe)| !command.contains(word) || folder.has(probe))
+            {
+                let printed =
+                    folder.run(&format!("sh -c {}", shlex::try_quote(&format!("exec 2>&1; {command}")).unwrap())).ok();
+                assert!(
+                    matches(&Vec::from_iter(lines), &Vec::from_iter(printed.lines())),
+                    "{name}: {command}\n{printed}"
+                );
             }
         }
     }
@@ -45,7 +52,8 @@ fn every_shown_command_prints_what_is_shown() {
 fn the_gate_of_the_guide_passes_and_can_fail() {
     let (folder, job) = (Folder::new(), blocks(&page("docs/guide.md"), "yaml").concat());
     folder.run(&format!("cp -r '{ROOT}/examples' .")).ok();
-    let gate = job.lines().find_map(|line| line.split_once("run: ").filter(|it| it.1.starts_with("bvass-check"))).unwrap().1;
+    let gate =
+        job.lines().find_map(|line| line.split_once("run: ").filter(|it| it.1.starts_with("bvass-check"))).unwrap().1;
     for (query, code) in [("job: buffers = 0", 0), ("job: buffers < 0", 1)] {
         folder.run(&format!("bvass query examples/fork-join.bvass '{query}' --cert answer.cert")).ok();
         assert_eq!(folder.run(gate).code, code);

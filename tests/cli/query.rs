@@ -15,7 +15,8 @@ fn every_known_question_gets_its_answer_and_a_certificate_for_it_alone() {
         for closure in ["witness", "z3"].into_iter().take(if model.starts_with("subset") { 1 } else { 2 }) {
             check(&format!("--closure {closure} --query '{query}' --expect {answer}")).ok();
         }
-        check(&format!("--expect {}", if answer == "reachable" { "unreachable" } else { "reachable" })).fails(1, "the opposite answer");
+        check(&format!("--expect {}", if answer == "reachable" { "unreachable" } else { "reachable" }))
+            .fails(1, "the opposite answer");
         check("--query '*: true'").fails(1, "does not answer the question asked");
     }
 }
@@ -53,7 +54,8 @@ fn a_derivation_has_labels_shared_lines_and_counts() {
 #[test]
 fn several_questions_share_one_certificate() {
     let folder = Folder::new();
-    let json = folder.run("bvass query nuggets.bvass 's(43)' 's(44)' '*: n mod 2 = 1 and n < 9' --cert c --json").json();
+    let json =
+        folder.run("bvass query nuggets.bvass 's(43)' 's(44)' '*: n mod 2 = 1 and n < 9' --cert c --json").json();
     assert_eq!([0, 1, 2].map(|i| json["answers"][i]["answer"].clone()), ["unreachable", "reachable", "unreachable"]);
     assert_eq!(folder.run("bvass-check nuggets.bvass c").ok().matches("claim: ").count(), 3);
     folder.run("bvass query nuggets.bvass 's(43)' 's(44)' --expect unreachable").fails(1, "not as expected");
@@ -62,7 +64,12 @@ fn several_questions_share_one_certificate() {
 #[test]
 fn a_faulty_query_is_named() {
     let folder = Folder::new();
-    for (query, cause) in [("z(1, 1)", "1:1: unknown state `z`"), ("p: w = 1", "1:4: unknown counter `w`"), ("p(1)", "found 1"), ("p: x * y = 1", "non-linear term")] {
+    for (query, cause) in [
+        ("z(1, 1)", "1:1: unknown state `z`"),
+        ("p: w = 1", "1:4: unknown counter `w`"),
+        ("p(1)", "found 1"),
+        ("p: x * y = 1", "non-linear term"),
+    ] {
         folder.run(&format!("bvass query paper.bvass '{query}'")).fails(2, cause);
     }
     folder.run("bvass query paper.bvass").fails(2, "a query is needed");
@@ -72,8 +79,13 @@ fn a_faulty_query_is_named() {
 fn reuse_verifies_first_and_needs_the_exact_set() {
     let folder = Folder::new();
     folder.run("bvass solve nuggets.bvass --cert exact").ok();
-    assert_eq!(folder.run("bvass query nuggets.bvass 's(43)' --from exact --cert c --json").json()["answers"][0]["technique"], "given");
-    folder.run("bvass query paper.bvass 'r(7, 8)' --from exact").fails(1, "rejected: the certificate is for the model with hash");
+    assert_eq!(
+        folder.run("bvass query nuggets.bvass 's(43)' --from exact --cert c --json").json()["answers"][0]["technique"],
+        "given"
+    );
+    folder
+        .run("bvass query paper.bvass 'r(7, 8)' --from exact")
+        .fails(1, "rejected: the certificate is for the model with hash");
     folder.run("bvass query nuggets.bvass 's(44)' --from c").fails(2, "does not claim the exact set");
     folder.run("bvass query nuggets.bvass 's(44)' --from exact --cert exact").fails(2, "is an input");
 }
@@ -85,10 +97,23 @@ fn bounds_are_exact_and_certified() {
     let expected = "p: x <= 3, y <= 6\nq: x unbounded, y <= 1\nr: unreachable\nthe reachable set is infinite\n";
     assert_eq!(folder.run("bvass bounds m --cert c").ok(), expected);
     for closure in ["witness", "z3"] {
-        assert!(folder.run(&format!("bvass-check m c --closure {closure}")).ok().contains("claim: the maximum of `p: y` is 6\nclaim: `q: x` is unbounded"));
+        assert!(
+            folder
+                .run(&format!("bvass-check m c --closure {closure}"))
+                .ok()
+                .contains("claim: the maximum of `p: y` is 6\nclaim: `q: x` is unbounded")
+        );
     }
-    assert_eq!(folder.run("bvass bounds m --json").json()["states"], json!({"p": ["3", "6"], "q": ["unbounded", "1"], "r": null}));
-    assert!(folder.run("bvass bounds weak-doubling.bvass").ok().ends_with("q7: x <= 128, y <= 64\nthe reachable set is finite\n"));
+    assert_eq!(
+        folder.run("bvass bounds m --json").json()["states"],
+        json!({"p": ["3", "6"], "q": ["unbounded", "1"], "r": null})
+    );
+    assert!(
+        folder
+            .run("bvass bounds weak-doubling.bvass")
+            .ok()
+            .ends_with("q7: x <= 128, y <= 64\nthe reachable set is finite\n")
+    );
     folder.run("bvass bounds exponential.bvass").fails(3, "unbounded: x, y, z");
 }
 
@@ -101,17 +126,22 @@ fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
     let folder = Folder::new();
     folder.write("m", GUARDED);
     let json = folder.run("bvass query m 'p: key = 2' --cert c --json").json();
-    assert_eq!([&json["answer"], &json["answers"][0]["technique"], &json["needs_solver"]], [&json!("unreachable"), &json!("horn-clauses"), &json!(true)]);
+    assert_eq!(
+        [&json["answer"], &json["answers"][0]["technique"], &json["needs_solver"]],
+        [&json!("unreachable"), &json!("horn-clauses"), &json!(true)]
+    );
     folder.run("bvass query m 'p: key = 2' --cert again").ok();
     assert_eq!(std::fs::read(folder.path("c")).unwrap(), std::fs::read(folder.path("again")).unwrap());
     folder.run("bvass-check m c --query 'p: key = 2' --expect unreachable").ok();
-    folder.run("bvass-check m c --closure witness").fails(3, "inconclusive: an invariant given by formulas has no witnesses");
+    folder
+        .run("bvass-check m c --closure witness")
+        .fails(3, "inconclusive: an invariant given by formulas has no witnesses");
 
     let insisting = folder.run("bvass query m 'p: key = 2' --solver-free --timeout 0.5 --cert none");
     assert!(insisting.out == "unknown\n" && !folder.path("none").exists());
     insisting.fails(3, "tried:\n  exploration: the exact set needs at most two");
     assert_eq!(folder.run("bvass query m 'p: key = 0' --json").json()["answers"][0]["technique"], "state-equation");
-    assert!(folder.run("bvass query m 'p(1000000000000, 7, 5000000, 1)'").ok().starts_with("reachable\n"));
+    assert!(folder.run("bvass query m 'p(1000000000000, 7, 5000000, 1)' --timeout 60").ok().starts_with("reachable\n"));
 }
 
 #[test]
@@ -121,10 +151,14 @@ fn a_users_invariant_is_certified_or_broken_by_example() {
         folder.write("i", invariant);
         folder.run("bvass query binary-trees.bvass 't(5, 5)' --invariant i --cert c")
     };
-    assert_eq!(with("# trees\r\n\r\nt: leaves > inner  # strictly\r\n*: (leaves - inner) mod 2 = 1 or not true").ok(), "unreachable\n");
+    assert_eq!(
+        with("# trees\r\n\r\nt: leaves > inner  # strictly\r\n*: (leaves - inner) mod 2 = 1 or not true").ok(),
+        "unreachable\n"
+    );
     folder.run("bvass-check binary-trees.bvass c --query 't(5, 5)' --expect unreachable").ok();
     with("t: inner > 0").fails(1, "rule 0 `-> t (1, 0)`: t(1, 0) is outside the invariant");
-    with("t(1, 0)").fails(1, "rule 1 `t, t -> t (0, 1)`: t(2, 1), made from t(1, 0) and t(1, 0), is outside the invariant");
+    with("t(1, 0)")
+        .fails(1, "rule 1 `t, t -> t (0, 1)`: t(2, 1), made from t(1, 0) and t(1, 0), is outside the invariant");
     with("t: leaves >= 1").fails(1, "t(5, 5) is in the invariant and meets the target");
     with("t: true\nt: leafs > 0").fails(2, "i:2:4: unknown counter `leafs`");
 }

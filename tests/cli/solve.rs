@@ -7,7 +7,19 @@ use crate::support::{Folder, Output};
 #[test]
 fn every_listable_known_model_solves_and_passes_both_checks() {
     let folder = Folder::new();
-    for name in ["paper", "binary-trees", "doubling", "frobenius", "long-steps", "nothing", "nuggets", "odd-sums", "weak-doubling", "grammar", "fork-join"] {
+    for name in [
+        "paper",
+        "binary-trees",
+        "doubling",
+        "frobenius",
+        "long-steps",
+        "nothing",
+        "nuggets",
+        "odd-sums",
+        "weak-doubling",
+        "grammar",
+        "fork-join",
+    ] {
         folder.run(&format!("bvass solve {name}.bvass --cert c")).ok();
         assert!(folder.run(&format!("bvass-check {name}.bvass c")).ok().contains("1 by witness and 1 by z3"), "{name}");
     }
@@ -17,7 +29,9 @@ fn every_listable_known_model_solves_and_passes_both_checks() {
 #[test]
 fn every_strategy_gives_a_certificate() {
     let folder = Folder::new();
-    for (strategy, model) in [("pruned", "paper"), ("paper", "binary-trees"), ("paper", "nuggets"), ("paper", "odd-sums")] {
+    for (strategy, model) in
+        [("pruned", "paper"), ("pruned", "odd-sums"), ("paper", "binary-trees"), ("paper", "nuggets")]
+    {
         folder.run(&format!("bvass solve {model}.bvass --strategy {strategy} --cert c")).ok();
         assert!(folder.run(&format!("bvass-check {model}.bvass c")).ok().starts_with("verified\n"));
     }
@@ -57,7 +71,8 @@ fn each_limit_is_named_and_leaves_no_file() {
 #[test]
 fn ctrl_c_is_named_and_leaves_no_file() {
     let folder = Folder::new();
-    let child = folder.command("bvass solve transfer.bvass --cert c").stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let child =
+        folder.command("bvass solve transfer.bvass --cert c").stderr(std::process::Stdio::piped()).spawn().unwrap();
     // The handler is in place once there is a second thread.
     while std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() < 2 {
         std::thread::yield_now();
@@ -77,7 +92,8 @@ fn bad_input_and_bad_output_are_clear_errors() {
     folder.run("bvass solve transfer.bvass --cert no/c").fails(2, "no/c: not a file in an existing folder");
     folder.run("bvass inspect paper.bvass").fails(1, "the file is not a bvass certificate");
     let closed = std::io::pipe().unwrap().1;
-    Output::from(folder.command("bvass solve paper.bvass").stdout(closed).output().unwrap()).fails(2, "standard output: Broken pipe");
+    Output::from(folder.command("bvass solve paper.bvass").stdout(closed).output().unwrap())
+        .fails(2, "standard output: Broken pipe");
 }
 
 #[test]
@@ -89,9 +105,15 @@ fn a_model_saved_in_other_ways_gives_the_same_certificate() {
         std::fs::read(folder.path("c")).unwrap()
     };
     let text = folder.read("paper.bvass");
-    let messy = format!("\u{FEFF}{}", text.trim_end().replace('\n', "\r\n\r\n").replace(" (", "\t(").replace("->", "→").replace('-', "−"));
+    let messy = format!(
+        "\u{FEFF}{}",
+        text.trim_end().replace('\n', "\r\n\r\n").replace(" (", "\t(").replace("->", "→").replace('-', "−")
+    );
     assert_eq!(certificate(messy.as_bytes()), certificate(text.as_bytes()));
-    assert_eq!(certificate(&Vec::from_iter(messy.encode_utf16().flat_map(u16::to_le_bytes))), certificate(text.as_bytes()));
+    assert_eq!(
+        certificate(&Vec::from_iter(messy.encode_utf16().flat_map(u16::to_le_bytes))),
+        certificate(text.as_bytes())
+    );
     folder.write("latin", Vec::from_iter(text.chars().map(|c| c as u8)));
     folder.run("bvass solve latin").fails(2, "latin:1:30: the file is not UTF-8 or UTF-16 here (Latin-1, perhaps)");
 }
@@ -110,9 +132,14 @@ fn inspect_lists_every_table() {
 fn every_command_has_examples_and_completions() {
     let folder = Folder::new();
     let script = folder.run("bvass completions bash").ok();
-    for command in ["solve", "query", "bounds", "check", "inspect", "convert", "export", "plot", "draw", "report", "completions"] {
+    for command in
+        ["solve", "query", "bounds", "check", "inspect", "convert", "export", "plot", "draw", "report", "completions"]
+    {
         let help = folder.run(&format!("bvass {command} --help")).ok();
-        assert!(help.contains(&format!("\n  bvass {command} ")) && help.contains("--json") && script.contains(command), "{help}");
+        assert!(
+            help.contains(&format!("\n  bvass {command} ")) && help.contains("--json") && script.contains(command),
+            "{help}"
+        );
     }
     assert!(folder.run("bvass completions zsh --checker").ok().contains("--emit-smt"));
 }

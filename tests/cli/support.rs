@@ -43,7 +43,10 @@ impl Output {
     /// It ended with `code`, and said `words` on either stream.
     #[track_caller]
     pub fn fails(self, code: i32, words: &str) {
-        assert!(self.code == code && (self.err.contains(words) || self.out.contains(words)), "expected {code} and {words:?}: {self:?}");
+        assert!(
+            self.code == code && (self.err.contains(words) || self.out.contains(words)),
+            "expected {code} and {words:?}: {self:?}"
+        );
     }
 }
 
@@ -53,7 +56,10 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Folder {
         let folder = Folder(tempfile::tempdir().unwrap());
-        for entry in ["examples", "tests/corpus", "tests/nets"].iter().flat_map(|name| Path::new(ROOT).join(name).read_dir().unwrap()) {
+        for entry in ["examples", "tests/corpus", "tests/nets"]
+            .iter()
+            .flat_map(|name| Path::new(ROOT).join(name).read_dir().unwrap())
+        {
             let entry = entry.unwrap();
             std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
         }
