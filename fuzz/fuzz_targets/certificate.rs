@@ -8,7 +8,8 @@ use bvass_checker::{Closure, Options, smt_script, verify};
 
 static MODELS: LazyLock<Vec<(Digest, Model)>> = LazyLock::new(|| {
     let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../certificates/golden/v1")).unwrap();
-    let paths = folder.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|it| it == "bvass"));
+    let paths =
+        folder.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|it| it == "bvass"));
     let models = paths.map(|path| Model::parse(&std::fs::read_to_string(path).unwrap(), &Limits::default()).unwrap());
     models.map(|model| (model.digest(), model)).collect()
 });

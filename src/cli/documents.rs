@@ -56,7 +56,7 @@ pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
     (0..sets.len()).filter(|&state| !subject.shows(state)).for_each(|state| sets[state].clear());
     let states = if chosen.is_empty() { subject.shown_states().collect() } else { chosen };
     let counters = counters.unwrap_or_else(|| plot::liveliest(model, &sets));
-    let settings = plot::Settings { states, counters, window: arguments.window };
+    let settings = plot::Settings { states, counters, window: arguments.window, legend: "reachable" };
     let svg = session.watch(|model, _| Ok(plot::svg(model, &sets, &settings)))?;
     session.deliver(&arguments.output, arguments.input.json, &svg)
 }

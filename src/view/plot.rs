@@ -30,6 +30,8 @@ pub struct Settings {
     pub counters: (usize, Option<usize>),
     /// How many values each axis shows, from 0. `None` chooses a window for each state.
     pub window: Option<[usize; 2]>,
+    /// What the points are, in one word.
+    pub legend: &'static str,
 }
 
 /// The two counters that vary most: unbounded ones first, then by their largest value.
@@ -49,12 +51,13 @@ pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>
 }
 
 pub fn svg(model: &Model, states: &[Vec<Family>], settings: &Settings) -> String {
-    let (columns, cell) = (settings.states.len().clamp(1, COLUMNS), SIDE + MARGIN + 22.0);
+    let (columns, cell) =
+        (if settings.states.len() == 4 { 2 } else { settings.states.len().clamp(1, COLUMNS) }, SIDE + MARGIN + 22.0);
     let (width, height) =
         (columns as f64 * cell, settings.states.len().div_ceil(columns) as f64 * (cell + 14.0) + 34.0);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
-         font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\">\n<title>Reachable configurations</title>\n\
+         font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\">\n<title>Configurations by state</title>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
     );
     for (number, &state) in settings.states.iter().enumerate() {
@@ -68,10 +71,11 @@ pub fn svg(model: &Model, states: &[Vec<Family>], settings: &Settings) -> String
         );
     }
     svg + &format!(
-        "<g transform=\"translate({MARGIN} {})\"><rect y=\"-8\" width=\"8\" height=\"8\" fill=\"{POINT}\"/><text x=\"13\">reachable</text>\
+        "<g transform=\"translate({MARGIN} {})\"><rect y=\"-8\" width=\"8\" height=\"8\" fill=\"{POINT}\"/><text x=\"13\">{}</text>\
          <circle cx=\"90\" cy=\"-4\" r=\"4\" fill=\"none\" stroke=\"{BASE}\" stroke-width=\"1.5\"/><text x=\"99\">base</text>\
          {}<text x=\"168\">period</text></g>\n</svg>\n",
         height - 14.0,
+        settings.legend,
         arrow([142.0, -4.0], [163.0, -4.0])
     )
 }

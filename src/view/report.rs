@@ -101,14 +101,34 @@ impl Report<'_> {
     }
 
     fn claims(&self) -> String {
+        let model = &self.subject.model;
+        let code = |text: &str| format!("<code>{}</code>", encode_safe(&shortened(&escaped(text))));
+        // The answer comes first, so that shortening a long question cannot hide it.
         let item = |claim: &Proved| {
             let words = match claim {
                 Proved::ExactSet(sets) if !sets.is_empty() => {
-                    format!("the reachable configurations are exactly the {} linear sets below", sets.len())
+                    format!(
+                        "The reachable configurations are <strong>exactly</strong> the {} linear sets below.",
+                        sets.len()
+                    )
                 }
-                _ => claim_text(&self.subject.model, claim),
+                Proved::Answer { text, example: Some((state, counters)), .. } => {
+                    format!(
+                        "<strong>Reachable:</strong> {} meets {}",
+                        code(&model.show_configuration(*state, counters)),
+                        code(text)
+                    )
+                }
+                Proved::Answer { text, .. } => {
+                    format!("<strong>Unreachable:</strong> no reachable configuration meets {}", code(text))
+                }
+                Proved::Maximum { text, value: Some(value), .. } => {
+                    format!("<strong>The maximum is {value}</strong> for {}", code(text))
+                }
+                Proved::Maximum { text, .. } => format!("<strong>Unbounded:</strong> {}", code(text)),
+                _ => format!("It holds that {}.", encode_safe(&claim_text(model, claim))),
             };
-            format!("<li>{}</li>\n", encode_safe(&shortened(&words)))
+            format!("<li>{words}</li>\n")
         };
         let (claims, more) = (&self.verified.claims, self.verified.claims.len().saturating_sub(CLAIMS));
         let note = if more > 0 {
@@ -123,9 +143,7 @@ impl Report<'_> {
         let verified = self.verified;
         let solver = match (verified.by_z3, verified.by_witness == verified.obligations) {
             (0, _) => "No solver was used.",
-            (_, true) => {
-                "z3 proved again what the witnesses prove, so a fault in only one of the two would not matter."
-            }
+            (_, true) => "z3 proved again what the witnesses prove.",
             (_, false) => "z3 is trusted, for the obligations that the witnesses did not prove.",
         };
         let importer = if self.subject.net.is_some() { ", and the translation of the net" } else { "" };
@@ -156,11 +174,12 @@ impl Report<'_> {
         )
     }
 
-    fn plots(&self, states: &[Vec<Family>]) -> String {
+    fn plots(&self, states: &[Vec<Family>], legend: &'static str) -> String {
         let (model, shown) = (&self.subject.model, Vec::from_iter(self.subject.shown_states()));
         let counters = plot::liveliest(model, states);
-        let panel =
-            |&state: &usize| plot::svg(model, states, &plot::Settings { states: vec![state], counters, window: None });
+        let panel = |&state: &usize| {
+            plot::svg(model, states, &plot::Settings { states: vec![state], counters, window: None, legend })
+        };
         format!("<div class=\"plots\">\n{}</div>\n", within(PLOT_BYTES, "plots", shown.iter().map(panel)))
     }
 
@@ -168,7 +187,7 @@ impl Report<'_> {
         format!(
             "<h2>The reachable set</h2>\n{}<p>Each line is every base plus any sum of the periods in <code>{{…}}*</code>. \
              Long lists are cut short; <code>--json</code> on the command above gives them whole.</p>\n{}",
-            self.plots(states),
+            self.plots(states, "reachable"),
             listing(text::solution(self.subject, states, LISTED).lines())
         )
     }
@@ -212,7 +231,7 @@ impl Report<'_> {
                         .flat_map(|it| it.bases.iter().chain(&it.periods))
                         .flat_map(|it| it.entries())
                         .all(|it| it.1 > 0.into());
-                    (if natural { self.plots(&states) } else { String::new() })
+                    (if natural { self.plots(&states, "invariant") } else { String::new() })
                         + &listing(text::solution(self.subject, &states, LISTED).lines())
                 }
                 _ => String::new(),

@@ -160,7 +160,7 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
     let text = html_escape::decode_html_entities(&html);
     let recheck = "bvass-check nuggets.bvass 'my c' --closure both";
     for words in [
-        "`s(43)` is unreachable",
+        "Unreachable:</strong> no reachable configuration meets <code>s(43)",
         "Derivations",
         "Invariants",
         "<svg",
