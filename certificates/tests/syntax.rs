@@ -1,7 +1,7 @@
 //! Models, queries and text: what is read, and what each fault is called.
 
 use bvass_certificate::text::{decode, escaped, read, spelled};
-use bvass_certificate::{BigInt, Limits, Linear, Model, Quantity, Query, SyntaxError, Vector, smt_join};
+use bvass_certificate::{BigInt, Limits, Linear, Model, Node, Quantity, Query, SyntaxError, Vector, smt_join};
 
 fn model(text: &str) -> Model {
     Model::parse(text, &Limits::default()).unwrap()
@@ -125,6 +125,15 @@ fn operators_bind_as_documented() {
     }
     assert_eq!(query("q(7, -8)").unwrap(), query("q: x = 7 and y = -8").unwrap());
     assert_eq!([query("q: true").unwrap().state, query("*(y: 1)").unwrap().state], [Some(1), None]);
+}
+
+#[test]
+fn each_comparison_has_its_atoms() {
+    let [above, below] = ["(>= (+ (* 1 x0) (- 3)) 0)", "(>= (+ (* (- 1) x0) 3) 0)"];
+    let equal = format!("(and {above} {below})");
+    assert_eq!(["x >= 3", "x <= 3", "x = 3", "x != 3"].map(smt), [above, below, &equal, &format!("(not {equal})")]);
+    let nodes = [Node::Atom(0), Node::Atom(1), Node::And(0, 1), Node::Not(2)];
+    assert_eq!(query("p: x != 3").unwrap().formula.nodes(), nodes);
 }
 
 #[test]

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use bvass_certificate::{BigInt, Model, Query, Text, Vector, smt_integer, smt_join};
+use bvass_certificate::{BigInt, Claim, Invariant, Model, Query, Text, Vector, smt_integer, smt_join};
 use z3::ast::{Ast, Int};
 use z3::{Config, FuncDecl, Params, SatResult, Solver, Sort};
 
 use super::{Evidence, Goal, in_scope, queries, sexpr};
 use crate::exploration::system::choices;
+use crate::proof::builder::Builder;
 use crate::proof::derivation::{Derivation, Draft};
 use crate::proof::target::holds;
 use crate::race::{Meter, Post, Step};
@@ -18,6 +19,9 @@ use crate::race::{Meter, Post, Step};
 const FIRST_RESOURCES: u32 = 250_000;
 /// Our steps for one unit of z3's resources.
 const STEPS_PER_RESOURCE: u64 = 4;
+
+/// An invariant that takes longer than this to check is passed over.
+const CHECK_TIME: Duration = Duration::from_secs(20);
 
 /// For a state that only passes on what one rule gives it, that rule's input and displacement.
 /// Such a state gets no predicate, which keeps a transition with a read arc one step for the solver.
@@ -84,7 +88,9 @@ pub fn search(model: &Model, goals: &[Goal], solver_free: bool, meter: &Meter, p
             meter.tick(u64::from(resources) * STEPS_PER_RESOURCE + size as u64)?;
             let clauses = clauses(model, query);
             match run(&clauses, resources, false, meter.is_over(), |solver| invariant(model, query, solver)) {
-                (SatResult::Sat, Some(formulas)) if !solver_free => post(slot, Evidence::Formulas(formulas)),
+                (SatResult::Sat, Some(formulas)) if !solver_free && is_proof(model, &goals[slot], &formulas) => {
+                    post(slot, Evidence::Formulas(formulas));
+                }
                 (SatResult::Sat, _) => {}
                 (SatResult::Unsat, _) => {
                     let read = |solver: &Solver| Some(format!("{:?}", solver.get_proof()?));
@@ -165,6 +171,16 @@ fn invariant(model: &Model, query: &Query, solver: &Solver) -> Option<Vec<Text>>
         Some(Text(format!("{}: {condition}", model.show_state(state))))
     };
     passages(model, query).into_iter().enumerate().map(formula).collect()
+}
+
+/// Whether the checker accepts `formulas`. If z3 has erred, the other searches should go on.
+fn is_proof(model: &Model, goal: &Goal, formulas: &[Text]) -> bool {
+    let (Goal::Reach(query, _), mut certificate) = (goal, Builder::new(model).certificate) else { return false };
+    certificate.invariants.push(Invariant::Formulas(formulas.to_vec()));
+    certificate.claims.push(Claim::Unreachable { query: query.clone(), invariant: 0, cases: Vec::new() });
+    let mut options = bvass_checker::Options::default();
+    options.timeout = CHECK_TIME;
+    bvass_checker::verify(model, &certificate.encode(), &options).is_ok()
 }
 
 /// A derivation that uses only the configurations that z3's proof mentions.

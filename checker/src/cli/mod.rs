@@ -150,11 +150,19 @@ fn exit_code(result: &Outcome) -> u8 {
 
 /// Verifies in another thread, to show progress and to outlast a solver that ignores its interrupt.
 pub fn watched(model: &Model, bytes: &[u8], options: &Options) -> Result<Verified, Failure> {
-    let (sender, receiver) = channel();
     let (model, bytes, copy) = (model.clone(), bytes.to_vec(), options.clone());
+    outlast(options, move || crate::verify(&model, &bytes, &copy))
+}
+
+/// The result of `check`, unless it runs well past the timeout.
+pub fn outlast<T: Send + 'static>(
+    options: &Options,
+    check: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    let (sender, receiver) = channel();
     // z3 recurses on nested formulas.
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-    let spawned = thread.spawn(move || sender.send(crate::verify(&model, &bytes, &copy)).is_ok());
+    let spawned = thread.spawn(move || sender.send(check()).is_ok());
     spawned.map_err(|error| Limit::Input(format!("the check could not start: {error}")))?;
     let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));
     let mut show = |line: &str| terminal.as_mut().map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok());
@@ -163,7 +171,7 @@ pub fn watched(model: &Model, bytes: &[u8], options: &Options) -> Result<Verifie
         match receiver.recv_timeout(Duration::from_millis(250)) {
             Ok(result) => break result,
             Err(RecvTimeoutError::Disconnected) => break Err(Limit::Input("the check broke off".to_owned()).into()),
-            Err(_) if started.elapsed().saturating_sub(GRACE) > options.timeout => break Err(late.into()),
+            Err(_) if started.elapsed().checked_sub(GRACE) >= Some(options.timeout) => break Err(late.into()),
             Err(_) => {
                 let questions = options.monitor.questions.load(Relaxed);
                 show(&format!("checking: {:.0?}, {questions} questions answered by z3", started.elapsed()))

@@ -110,6 +110,36 @@ fn a_rule_is_disabled_only_by_a_negative_counter_that_no_period_raises() {
 }
 
 #[test]
+fn z3_is_asked_once_about_each_way_of_being_disabled() {
+    let sets = [[1, 0], [1, 5], [1, 6], [0, 0]].map(|base| region(0, base, 0)).to_vec();
+    let proof = over("-> p (1, 0)\np -> q (-2, 0)").closed(sets, vec![]);
+    let script = bvass_checker::smt_script(&proof.model, &proof.certificate.encode(), &Default::default()).unwrap();
+    assert_eq!([0, 1, 2, 3].map(|set| script.contains(&format!("rule 1 on sets [{set}]"))), [true, false, false, true]);
+}
+
+#[test]
+fn a_set_with_many_periods_is_named_by_its_first_twenty() {
+    let verdict = |count: usize| {
+        let periods = Vec::from_iter((1..=count as i64).map(|x| [x]));
+        let proof = Proof::new("-> q (-1)\np -> q (0)", &periods, &[&Vec::from_iter(0..count)]);
+        proof.closed(vec![region(1, [0], 0)], vec![]).verdict(Closure::Witness)
+    };
+    assert!(verdict(20).contains("(20)}* is not") && verdict(21).contains("(20)}* and more periods is not"));
+}
+
+#[test]
+fn the_inputs_of_a_rule_over_formulas_are_independent() {
+    // Only two different inputs, each using both counters, lead outside.
+    let proof = over("-> t (1, 2)\nt, t -> u (0, 0)").closed(vec![], vec![]).with(|it| {
+        it.invariants =
+            vec![Invariant::Formulas(vec![text("t: x = 1 and y = 2 or x = 4 and y = 0"), text("u: x != 5")])];
+    });
+    if cfg!(feature = "z3") {
+        assert!(proof.verdict(Closure::Z3).contains("`t, t -> u (0, 0)`: u(5, 2), made from t("));
+    }
+}
+
+#[test]
 fn inside_needs_the_state_the_offset_and_the_periods() {
     let proof = |region, reason| lemmas(vec![case(region, reason)]);
     proof(region(0, [3, 0], 1), inside(0, [3])).holds();

@@ -59,6 +59,10 @@ fn json_has_each_kind_of_claim_and_verdict() {
     let verdict = |flags: &[&str]| run_json(&[&PAPER, flags].concat());
     assert_eq!([&verdict(&[])["version"], &verdict(&[])["verdict"]], [&json!(1), &json!("verified")]);
     assert_eq!(verdict(&["--expect", "reachable"])["reason"], "the certificate gives the opposite answer");
+    assert_eq!(
+        verdict(&["--closure", "witness"])["checked"],
+        json!({"steps": 0, "obligations": 2, "by_witness": 2, "by_z3": 0})
+    );
     assert_eq!(verdict(&["--timeout", "0"])["verdict"], "inconclusive");
 }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bvass_certificate::{BigInt, Claim, Invariant, Linear, Move, Reason, Step};
+use bvass_checker::cli::outlast;
 use bvass_checker::{Closure, Failure, Limit, Options};
 
 use crate::support::{Proof, case, closures, golden, options, region, text, zero};
@@ -91,25 +92,62 @@ fn least(proof: &Proof, closure: Closure, set: fn(&mut Options, u64), stop: &Lim
     low
 }
 
+/// The least work and the least memory that `proof` needs.
+fn cost(proof: &Proof, closure: Closure) -> (u64, u64) {
+    let work = least(proof, closure, |it, value| it.limits.work = value, &Limit::Work);
+    (work, least(proof, closure, |it, value| it.limits.fact_bytes = value, &Limit::Memory))
+}
+
 /// A certificate that verifies within some limits must do so in every later release, so its cost may not rise unseen.
 #[test]
 fn work_and_memory_are_counted_as_they_were_in_version_1() {
-    let cost = |name| {
-        let work = least(&golden(name), Closure::Witness, |it, value| it.limits.work = value, &Limit::Work);
-        (work, least(&golden(name), Closure::Witness, |it, value| it.limits.fact_bytes = value, &Limit::Memory))
-    };
     let names =
         ["binary-trees.exact", "coins.exact", "coins.answers", "coins.bounds", "transfer.bounds", "paper.exact"];
-    assert_eq!(names.map(cost), [(119, 472), (535, 1720), (1567, 4016), (484, 1064), (242, 560), (47500, 25384)]);
+    assert_eq!(
+        names.map(|name| cost(&golden(name), Closure::Witness)),
+        [(119, 472), (535, 1720), (1567, 4016), (484, 1064), (242, 560), (47500, 25384)]
+    );
+}
+
+#[test]
+fn pairs_and_questions_are_counted_as_they_were_in_version_1() {
+    // Few sums from many period sets, many sums from one, and a rule that one counter disables.
+    let periods = Vec::from_iter((1..=12).map(|x| [x, 0]));
+    let lists = Vec::from_iter((0..6).map(|first| Vec::from_iter(first..first + 7)));
+    let pairs = |sets| {
+        let model = "-> p (-1, 0)\np, p -> q (0, -5000)";
+        Proof::new(model, &periods, &Vec::from_iter(lists.iter().map(Vec::as_slice))).closed(sets, vec![])
+    };
+    let kinds = pairs((0..6).map(|list| region(0, [list as i64, 1], list)).collect());
+    let bases = pairs((0..9).map(|i| region(0, [20 * i, i * i], 0)).collect());
+    assert_eq!([&kinds, &bases].map(|proof| cost(proof, Closure::Witness)), [(1044, 4656), (2709, 1456)]);
+    if cfg!(feature = "z3") {
+        assert_eq!(
+            [&kinds, &golden("binary-trees.formulas")].map(|proof| cost(proof, Closure::Z3)),
+            [(1594, 4688), (163, 1302)]
+        );
+    }
 }
 
 #[test]
 fn time_and_cancellation_give_no_verdict() {
     let proof = golden("coins.exact");
     for closure in closures() {
-        assert_eq!(limit(&proof, closure, |it| it.timeout = Duration::ZERO), Some(Limit::Time));
+        assert_eq!(limit(&proof, closure, |it| it.timeout = Duration::from_nanos(1)), Some(Limit::Time));
         assert_eq!(limit(&proof, closure, |it| it.monitor.cancel.store(true, Relaxed)), Some(Limit::Cancelled));
     }
+}
+
+#[test]
+fn a_check_that_hangs_or_breaks_off_gives_no_verdict() {
+    let hang = || std::iter::repeat_with(std::thread::park).find_map(|()| None).unwrap();
+    for (closure, limit) in [(Closure::Witness, Limit::Time), (Closure::Both, Limit::SolverTime)] {
+        let mut options = options(closure);
+        options.timeout = Duration::ZERO;
+        assert_eq!(outlast::<()>(&options, hang), Err(limit.into()));
+    }
+    let broken = outlast::<()>(&Options::default(), || panic!("on purpose"));
+    assert_eq!(broken, Err(Limit::Input("the check broke off".to_owned()).into()));
 }
 
 /// Closed, but only because 31 pigeons do not fit 30 holes, which z3 takes far too long to see.
