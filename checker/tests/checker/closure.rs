@@ -161,6 +161,8 @@ fn inside_needs_the_state_the_offset_and_the_periods() {
     ] {
         proof(region, reason).fails(&format!("invariant 0: case 0: {why}"));
     }
+    // A wrong witness of a true case only costs z3 its suggestion.
+    proof(region(0, [3, 0], 0), inside(0, [2])).z3_says("verified");
     proof(region(2, [0, 0], 0), inside(0, [])).fails("invariant 0: there is no state 2 at this point");
     proof(region(0, [0, 0, 1], 0), inside(0, [])).fails("invariant 0: there is no counter 2 at this point");
     proof(region(1, [3, 0], 0), inside(0, [3])).z3_says("rejected: invariant 0: case 0: expected state p, found q");

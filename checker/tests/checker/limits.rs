@@ -146,6 +146,11 @@ fn a_check_that_hangs_or_breaks_off_gives_no_verdict() {
         options.timeout = Duration::ZERO;
         assert_eq!(outlast::<()>(&options, hang), Err(limit.into()));
     }
+    let slow = || {
+        std::thread::sleep(Duration::from_millis(400));
+        Ok(())
+    };
+    assert_eq!(outlast(&Options::default(), slow), Ok(()));
     let broken = outlast::<()>(&Options::default(), || panic!("on purpose"));
     assert_eq!(broken, Err(Limit::Input("the check broke off".to_owned()).into()));
 }
