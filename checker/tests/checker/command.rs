@@ -166,3 +166,23 @@ fn a_full_disk_and_a_closed_pipe_are_orderly_errors() {
         assert!(String::from_utf8_lossy(&result.stderr).starts_with(&format!("error: standard output: {cause}")));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_write_that_fails_half_way_leaves_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = folder.path().join("s.smt2");
+    std::fs::write(&script, "old").unwrap();
+    let limited = ["-c", r#"trap '' XFSZ; ulimit -f 1; exec "$@""#, "sh", env!("CARGO_BIN_EXE_bvass-check")];
+    let mut shell = Command::new("sh");
+    let output =
+        shell.current_dir(golden_path("")).args(limited).args(PAPER).arg("--emit-smt").arg(&script).output().unwrap();
+    assert!(
+        output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("File too large"),
+        "{output:?}"
+    );
+    assert_eq!(
+        (std::fs::read_to_string(&script).unwrap().as_str(), folder.path().read_dir().unwrap().count()),
+        ("old", 1)
+    );
+}
