@@ -60,14 +60,11 @@ impl Session {
         Ok(Session { subject, options, inputs: vec![path.to_owned()] })
     }
 
-    /// Takes the settings of a search, which Ctrl-C then cancels.
+    /// Takes the settings of a search.
     pub fn searching(mut self, search: &Search) -> Session {
         let options = &mut self.options;
         (options.strategy, options.timeout, options.memory_limit) =
             (search.strategy, search.timeout, Some(search.memory_limit));
-        let control = options.control.clone();
-        // Without the handler Ctrl-C still ends the process, only without a message.
-        let _ = ctrlc::set_handler(move || control.cancel());
         self
     }
 
@@ -115,6 +112,10 @@ impl Session {
     /// Nothing is written while it runs, so no file is left half done.
     pub fn watch<T>(&self, work: impl FnOnce(&Model, &Options) -> Result<T, bvass::Error>) -> Result<T, Error> {
         let (options, (running, finished)) = (&self.options, channel::<()>());
+        let control = options.control.clone();
+        // A first Ctrl-C lets a file that is being written be finished. Without the handler it just ends the process.
+        let _ =
+            ctrlc::set_handler(move || if control.is_cancelled() { std::process::exit(3) } else { control.cancel() });
         let result = std::thread::scope(|scope| {
             scope.spawn(move || {
                 let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));

@@ -73,8 +73,8 @@ fn ctrl_c_is_named_and_leaves_no_file() {
     let folder = Folder::new();
     let child =
         folder.command("bvass solve transfer.bvass --cert c").stderr(std::process::Stdio::piped()).spawn().unwrap();
-    // The handler is in place once there is a second thread.
-    while std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() < 2 {
+    // The handler is in place once the search has its threads.
+    while std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() < 3 {
         std::thread::yield_now();
     }
     folder.run(&format!("sh -c 'kill -INT {}'", child.id())).ok();

@@ -130,12 +130,14 @@ fn a_set_with_many_periods_is_named_by_its_first_twenty() {
 #[test]
 fn the_inputs_of_a_rule_over_formulas_are_independent() {
     // Only two different inputs, each using both counters, lead outside.
-    let proof = over("-> t (1, 2)\nt, t -> u (0, 0)").closed(vec![], vec![]).with(|it| {
-        it.invariants =
-            vec![Invariant::Formulas(vec![text("t: x = 1 and y = 2 or x = 4 and y = 0"), text("u: x != 5")])];
+    let proof = over("-> t (1, 2, 0)\nt, t -> u (0, 0, 0)").closed(vec![], vec![]).with(|it| {
+        it.invariants = vec![Invariant::Formulas(vec![
+            text("t: z = 0 and (x = 1 and y = 2 or x = 4 and y = 0)"),
+            text("u: x != 5"),
+        ])];
     });
     if cfg!(feature = "z3") {
-        assert!(proof.verdict(Closure::Z3).contains("`t, t -> u (0, 0)`: u(5, 2), made from t("));
+        assert!(proof.verdict(Closure::Z3).contains("`t, t -> u (0, 0, 0)`: u(5, 2, 0), made from t("));
     }
 }
 

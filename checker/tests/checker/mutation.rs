@@ -2,7 +2,7 @@
 //!
 //! `BVASS_MUTANTS` sets how many are tried.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bvass_certificate::{BigInt, Certificate, Formula, Invariant, Linear, Node};
 use bvass_checker::{Closure, Failure, Limits, LinearSet, Model, Proved, Vector};
@@ -20,11 +20,11 @@ fn values(model: &Model, vector: &Vector) -> Option<Vec<i64>> {
     (0..model.counters().len()).map(|i| i64::try_from(vector.get(i)).ok()).collect()
 }
 
-/// What is reachable inside a box that is `BOX` wider, for each counter, than any rule takes from it.
+/// What is reachable inside a box that is `BOX` wider, for each counter, than any rule changes it by.
 fn brute_force(model: &Model) -> Configurations {
     let rules = Vec::from_iter(model.rules().iter().map(|rule| (rule, values(model, &rule.displacement).unwrap())));
     let bounds = Vec::from_iter(
-        (0..model.counters().len()).map(|i| BOX + rules.iter().map(|rule| -rule.1[i].min(0)).max().unwrap()),
+        (0..model.counters().len()).map(|i| BOX + rules.iter().map(|rule| rule.1[i].abs().min(2_000)).max().unwrap()),
     );
     let (mut found, mut by_state) = (Configurations::new(), vec![Vec::<Vec<i64>>::new(); model.states().len()]);
     let mut pending = Vec::from_iter(
@@ -192,7 +192,6 @@ struct Original {
     proof: Proof,
     tree: Value,
     parts: Vec<String>,
-    reachable: Configurations,
 }
 
 #[test]
@@ -202,9 +201,10 @@ fn every_mutant_is_rejected_or_still_true() {
         let (proof, mut found) = (golden(name), Vec::new());
         let tree = serde_json::to_value(&proof.certificate).unwrap();
         parts(&tree, String::new(), &mut found);
-        Original { reachable: brute_force(&proof.model), proof, tree, parts: found }
+        Original { proof, tree, parts: found }
     }));
     let (mut rng, mut tried, mut models, mut verified, mut inconclusive) = (fastrand::Rng::with_seed(1), 0, 0, 0, 0);
+    let mut explored = BTreeMap::new();
     while tried < wanted {
         let original = rng.choice(&originals).unwrap();
         let (mut mutant, of_model) = (original.proof.clone(), rng.u8(..4) == 0);
@@ -234,8 +234,7 @@ fn every_mutant_is_rejected_or_still_true() {
         (tried, models) = (tried + 1, models + usize::from(of_model));
         match mutant.check(&options) {
             Ok(result) => {
-                let own = of_model.then(|| brute_force(&mutant.model));
-                let reachable = own.as_ref().unwrap_or(&original.reachable);
+                let reachable = explored.entry(mutant.model.to_string()).or_insert_with(|| brute_force(&mutant.model));
                 assert!(
                     result.claims.iter().all(|claim| agrees(&mutant.model, reachable, claim)),
                     "{}{:?}",
