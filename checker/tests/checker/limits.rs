@@ -68,6 +68,17 @@ fn numbers_that_grow_without_end_are_stopped() {
 }
 
 #[test]
+fn a_huge_count_is_refused_before_it_is_multiplied() {
+    let idle = Proof::new::<1>("p -> p (0)", &[], &[]).with(|it| {
+        it.steps = vec![
+            Step::Edge { rule: 0, open: 0, others: vec![] },
+            Step::Repeat { run: 0, times: BigInt::ONE << 70_000_u32 },
+        ];
+    });
+    assert_eq!(limit(&idle, Closure::Witness, |_| {}), Some(Limit::IntegerBits));
+}
+
+#[test]
 fn a_rule_with_very_many_inputs_is_refused_before_any_choice_is_tried() {
     for inputs in [40, 1_000] {
         let model = format!("-> p (0)\n{} -> q (-5000)", vec!["p"; inputs].join(", "));
