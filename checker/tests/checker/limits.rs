@@ -50,6 +50,8 @@ fn formulas_nest_as_deep_as_the_limit_says() {
 fn numbers_that_grow_without_end_are_stopped() {
     assert_eq!(limit(&doubling(99), Closure::Witness, |it| it.limits.integer_bits = 100), None);
     assert_eq!(limit(&doubling(100), Closure::Witness, |it| it.limits.integer_bits = 100), Some(Limit::IntegerBits));
+    let scaled = doubling(99).with(|it| it.claims = vec![Claim::Reachable { query: text("p: 2 * x >= 0"), fact: 99 }]);
+    assert_eq!(limit(&scaled, Closure::Witness, |it| it.limits.integer_bits = 100), Some(Limit::IntegerBits));
     // Each step multiplies the run by as much again as it is long, which squares it.
     let squares = (0..20).map(|round| Step::Repeat { run: round + 1, times: BigInt::ONE << (1 << round) });
     let squaring = counting([Step::Edge { rule: 1, open: 0, others: vec![] }].into_iter().chain(squares), "p: true");
