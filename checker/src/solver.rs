@@ -37,13 +37,13 @@ pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
             }
         });
         let _running = running;
-        let session = Session { context, task, definitions: smt::definitions(context, task), over };
+        let asker = Asker { context, task, definitions: smt::definitions(context, task), over };
         let mut batch = Vec::new();
         smt::questions(context, task, &mut |question| {
             batch.push(question);
-            if batch.len() < BATCH { Ok(()) } else { session.refute(&std::mem::take(&mut batch)) }
+            if batch.len() < BATCH { Ok(()) } else { asker.refute(&std::mem::take(&mut batch)) }
         })?;
-        session.refute(&batch)
+        asker.refute(&batch)
     });
     checked.map_err(|failure| match failure {
         crate::Failure::Inconclusive(Limit::Time) => Limit::SolverTime.into(),
@@ -51,14 +51,14 @@ pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
     })
 }
 
-struct Session<'a> {
+struct Asker<'a> {
     context: &'a Context<'a>,
     task: &'a Task<'a>,
     definitions: String,
     over: &'a dyn Fn() -> bool,
 }
 
-impl Session<'_> {
+impl Asker<'_> {
     fn refute(&self, batch: &[Question]) -> Checked {
         let unknowns = batch.iter().map(|question| question.unknowns).max().unwrap_or(0);
         if self.solve(unknowns, &smt_join("or", "false", batch.iter().map(Question::formula)))?.is_some() {

@@ -11,21 +11,20 @@ use bvass_checker::Closure;
 use bvass_checker::cli::Error;
 use clap::ValueEnum;
 
-use super::session::{Session, failed};
+use super::job::{Job, failed};
 use super::{arguments, query};
 
 pub fn convert(arguments: &arguments::Convert) -> Result<u8, Error> {
-    let session = Session::open(&arguments.input.model, &arguments.limits)?;
-    let text =
-        session.subject.net.as_ref().map_or_else(|| session.subject.model.to_string(), |net| net.to_model_text());
-    session.deliver(&arguments.output, arguments.input.json, &text)
+    let job = Job::open(&arguments.input.model, &arguments.limits)?;
+    let text = job.subject.net.as_ref().map_or_else(|| job.subject.model.to_string(), |net| net.to_model_text());
+    job.deliver(&arguments.output, arguments.input.json, &text)
 }
 
 pub fn export(arguments: &arguments::Export) -> Result<u8, Error> {
-    let session = Session::open(&arguments.input.model, &arguments.limits)?;
-    let (text, model) = (query::queries(&session, arguments.query.as_slice())?.concat(), &session.subject.model);
-    let query = Query::parse(&text, model, &session.options.limits).map_err(|error| Error::syntax("query", &error))?;
-    session.deliver(&arguments.output, arguments.input.json, &smt::horn(model, &query))
+    let job = Job::open(&arguments.input.model, &arguments.limits)?;
+    let (text, model) = (query::queries(&job, arguments.query.as_slice())?.concat(), &job.subject.model);
+    let query = Query::parse(&text, model, &job.options.limits).map_err(|error| Error::syntax("query", &error))?;
+    job.deliver(&arguments.output, arguments.input.json, &smt::horn(model, &query))
 }
 
 /// The numbers of `names`. Each is a name, or failing that a list of names with commas between.
@@ -37,10 +36,10 @@ fn numbers(names: &[String], kind: &str, find: impl Fn(&str) -> Option<usize>) -
 }
 
 pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
-    session.will_write(arguments.output.output.as_ref())?;
-    let (subject, model) = (&session.subject, &session.subject.model);
+    let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
+    job.will_write(arguments.output.output.as_ref())?;
+    let (subject, model) = (&job.subject, &job.subject.model);
     let chosen = numbers(&arguments.states, "state", |name| model.state(name).filter(|&state| subject.shows(state)))?;
     let counters = match numbers(&arguments.counters, "counter", |name| model.counter(name))?[..] {
         [] => None,
@@ -49,16 +48,16 @@ pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
         _ => return Err(Error::usage("--counters takes one or two counters")),
     };
     let mut sets = match from {
-        Some(bytes) => view::exact_set(model, &session.verify(&bytes, Closure::Witness)?)
+        Some(bytes) => view::exact_set(model, &job.verify(&bytes, Closure::Witness)?)
             .ok_or_else(|| failed(&bvass::Error::NotExact))?,
-        None => session.watch(bvass::solve)?.states,
+        None => job.watch(bvass::solve)?.states,
     };
     (0..sets.len()).filter(|&state| !subject.shows(state)).for_each(|state| sets[state].clear());
     let states = if chosen.is_empty() { subject.shown_states().collect() } else { chosen };
     let counters = counters.unwrap_or_else(|| plot::liveliest(model, &sets));
     let settings = plot::Settings { states, counters, window: arguments.window, legend: "reachable" };
-    let svg = session.watch(|model, _| Ok(plot::svg(model, &sets, &settings)))?;
-    session.deliver(&arguments.output, arguments.input.json, &svg)
+    let svg = job.watch(|model, _| Ok(plot::svg(model, &sets, &settings)))?;
+    job.deliver(&arguments.output, arguments.input.json, &svg)
 }
 
 fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
@@ -66,13 +65,13 @@ fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
 }
 
 pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
-    session.will_write(arguments.output.output.as_ref())?;
-    let subject = &session.subject;
+    let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
+    job.will_write(arguments.output.output.as_ref())?;
+    let subject = &job.subject;
     let text = if let Some(query) = &arguments.derivation {
         let questions = [Question::Reachable(subject.query(query))];
-        let result = session.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
+        let result = job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
         match &result.answers[0] {
             Answer::Reachable(derivation) => dot::derivation(subject, derivation),
             Answer::Unreachable => {
@@ -82,23 +81,23 @@ pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
         }
     } else if arguments.exploration {
         let bytes = match from {
-            Some(bytes) => session.verify(&bytes, Closure::Witness).map(|_| bytes)?,
-            None => session.watch(bvass::solve)?.certificate,
+            Some(bytes) => job.verify(&bytes, Closure::Witness).map(|_| bytes)?,
+            None => job.watch(bvass::solve)?.certificate,
         };
         dot::exploration(&subject.model, &decoded(&bytes)?)
     } else {
         dot::system(&subject.model)
     };
-    session.deliver(&arguments.output, arguments.input.json, &text)
+    job.deliver(&arguments.output, arguments.input.json, &text)
 }
 
 pub fn report(arguments: &arguments::Report) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.input.model, &arguments.limits)?;
-    session.options.timeout = Some(arguments.timeout);
-    let bytes = session.read(&arguments.cert)?;
-    session.will_write(arguments.output.output.as_ref())?;
-    let (verified, certificate) = (&session.verify(&bytes, arguments.closure)?, &decoded(&bytes)?);
-    let derivations = &session.watch(|model, options| view::derivations(model, certificate, options))?;
+    let mut job = Job::open(&arguments.input.model, &arguments.limits)?;
+    job.options.timeout = Some(arguments.timeout);
+    let bytes = job.read(&arguments.cert)?;
+    job.will_write(arguments.output.output.as_ref())?;
+    let (verified, certificate) = (&job.verify(&bytes, arguments.closure)?, &decoded(&bytes)?);
+    let derivations = &job.watch(|model, options| view::derivations(model, certificate, options))?;
 
     // A filed report is read on other machines, so it names files without their folders.
     let name = |path: &Path| escaped(&path.file_name().unwrap_or_default().to_string_lossy());
@@ -110,18 +109,18 @@ pub fn report(arguments: &arguments::Report) -> Result<u8, Error> {
     };
     let recheck = format!(
         "{} {} {} --closure {}",
-        if session.subject.net.is_some() { "bvass check" } else { "bvass-check" },
+        if job.subject.net.is_some() { "bvass check" } else { "bvass-check" },
         quoted(&model_name),
         quoted(&certificate_name),
         arguments.closure.to_possible_value().unwrap_or_default().get_name(),
     );
     let report = Report {
-        subject: &session.subject,
+        subject: &job.subject,
         model_name: &model_name,
         certificate,
         verified,
         derivations,
         recheck: &recheck,
     };
-    session.deliver(&arguments.output, arguments.input.json, &report.to_html())
+    job.deliver(&arguments.output, arguments.input.json, &report.to_html())
 }

@@ -2,9 +2,9 @@
 
 mod arguments;
 mod documents;
+mod job;
 mod properties;
 mod query;
-mod session;
 
 pub use arguments::Command;
 use arguments::{Bounds, Check, Completions, Format, Inspect, Solve};
@@ -13,8 +13,8 @@ use bvass::{Answer, Question};
 use bvass_certificate::Certificate;
 use bvass_checker::cli::{self, Error};
 use clap::{Args, CommandFactory};
+use job::{Job, failed, print_json};
 use serde_json::{Map, Value, json};
-use session::{Session, failed, print_json};
 
 pub fn run(command: Command) -> Result<u8, Error> {
     match command {
@@ -36,10 +36,10 @@ pub fn run(command: Command) -> Result<u8, Error> {
 }
 
 fn solve(arguments: &Solve) -> Result<u8, Error> {
-    let session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    session.will_write(arguments.cert.as_ref())?;
-    let (subject, json) = (&session.subject, arguments.input.json || arguments.format == Format::Json);
-    let (solution, smt) = session.watch(|model, options| {
+    let job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    job.will_write(arguments.cert.as_ref())?;
+    let (subject, json) = (&job.subject, arguments.input.json || arguments.format == Format::Json);
+    let (solution, smt) = job.watch(|model, options| {
         let solution = bvass::solve(model, options)?;
         let smt = (arguments.format == Format::Smtlib)
             .then(|| smt::exact_set(subject, &solution.states, options))
@@ -57,16 +57,16 @@ fn solve(arguments: &Solve) -> Result<u8, Error> {
 }
 
 fn bounds(arguments: &Bounds) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
-    session.will_write(arguments.cert.as_ref())?;
-    let (model, states) = (&session.subject.model, Vec::from_iter(session.subject.shown_states()));
+    let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
+    job.will_write(arguments.cert.as_ref())?;
+    let (model, states) = (&job.subject.model, Vec::from_iter(job.subject.shown_states()));
     let counters = Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
     let of_state = |&state: &usize| {
         counters.iter().map(move |counter| Question::Maximum(format!("{}: {counter}", model.show_state(state))))
     };
     let questions = Vec::from_iter(states.iter().flat_map(of_state).chain([Question::Finite]));
-    let result = session.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
+    let result = job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
     let (Some(certificate), Some(Answer::Finite(finite))) = (&result.certificate, result.answers.last()) else {
         return Err(failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time)));
     };
@@ -107,14 +107,14 @@ fn bounds(arguments: &Bounds) -> Result<u8, Error> {
 }
 
 fn check(Check { properties, mut arguments }: Check) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.model, &arguments.limits)?;
-    let properties = properties.map(|path| properties::load(&mut session, &path)).transpose()?;
-    session.will_write(arguments.emit_smt.as_ref())?;
-    let subject = &session.subject;
+    let mut job = Job::open(&arguments.model, &arguments.limits)?;
+    let properties = properties.map(|path| properties::load(&mut job, &path)).transpose()?;
+    job.will_write(arguments.emit_smt.as_ref())?;
+    let subject = &job.subject;
     let target = subject.net.as_ref().and_then(|net| net.target()).filter(|_| arguments.expect.is_some());
     arguments.query = arguments.query.as_deref().or(target).map(|query| subject.query(query));
     cli::run(&arguments, &subject.model, |verified| {
-        let lines = properties.map(|properties| properties::proved(&session, &properties, &verified)).transpose()?;
+        let lines = properties.map(|properties| properties::proved(&job, &properties, &verified)).transpose()?;
         Ok((subject.hide_helpers(verified), lines.unwrap_or_default()))
     })
 }

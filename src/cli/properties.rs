@@ -11,16 +11,16 @@ use bvass_checker::cli::{self, Error};
 use bvass_checker::{Failure, Fault, Proved, Verified};
 use serde_json::{Value, json};
 
-use super::session::{Session, note, print_json};
+use super::job::{Job, note, print_json};
 use super::{arguments, query};
 
 /// A property's id, and what it asks or why that cannot be asked.
 pub type Property = (String, Result<Reading, String>);
 
-pub fn load(session: &mut Session, path: &Path) -> Result<Vec<Property>, Error> {
-    let bytes = session.read(path)?;
-    let (model, limits) = (&session.subject.model, &session.options.limits);
-    let net = session
+pub fn load(job: &mut Job, path: &Path) -> Result<Vec<Property>, Error> {
+    let bytes = job.read(path)?;
+    let (model, limits) = (&job.subject.model, &job.options.limits);
+    let net = job
         .subject
         .net
         .as_ref()
@@ -47,15 +47,15 @@ fn word(id: &str) -> String {
 }
 
 pub fn answer(
-    session: &Session,
+    job: &Job,
     arguments: &arguments::Query,
     properties: &[Property],
     from: Option<&[u8]>,
 ) -> Result<u8, Error> {
-    session.will_write(arguments.cert.as_ref())?;
+    job.will_write(arguments.cert.as_ref())?;
     let questions =
         Vec::from_iter(properties.iter().filter_map(|it| it.1.as_ref().ok()).map(|reading| reading.question.clone()));
-    let result = session.watch(|model, options| query::ask(model, from, &questions, options))?;
+    let result = job.watch(|model, options| query::ask(model, from, &questions, options))?;
     query::save(arguments, &result)?;
 
     let (mut answers, mut lines, mut objects, mut code) =
@@ -73,7 +73,7 @@ pub fn answer(
                 if let (Answer::Reachable(derivation), Value::Object(keys), true) =
                     (answer, &mut object, arguments.input.json)
                 {
-                    keys.extend(json::witness(&session.subject, derivation));
+                    keys.extend(json::witness(&job.subject, derivation));
                 }
                 objects.push(object);
             }
@@ -86,7 +86,7 @@ pub fn answer(
         }
     }
     if arguments.input.json {
-        print_json(query::summary(session, &result, "properties", objects))
+        print_json(query::summary(job, &result, "properties", objects))
     } else {
         cli::print(&lines)
     }
@@ -103,8 +103,8 @@ fn techniques(technique: Technique) -> &'static str {
 }
 
 /// The `FORMULA` line that `verified` proves for each supported property. It is rejected if one is missing.
-pub fn proved(session: &Session, properties: &[Property], verified: &Verified) -> Result<Vec<String>, Failure> {
-    let (model, limits) = (&session.subject.model, &session.options.limits);
+pub fn proved(job: &Job, properties: &[Property], verified: &Verified) -> Result<Vec<String>, Failure> {
+    let (model, limits) = (&job.subject.model, &job.options.limits);
     let line = |(id, reading): &Property| {
         let Ok(reading) = reading else { return Ok(format!("FORMULA {} CANNOT_COMPUTE", word(id))) };
         let (query, quantity) = match &reading.question {

@@ -8,8 +8,8 @@ use bvass_checker::cli::{self, Error};
 use serde_json::{Value, json};
 
 use super::arguments::Query;
+use super::job::{Job, note, print_json};
 use super::properties;
-use super::session::{Session, note, print_json};
 
 /// With over two counters nothing is sure to end, so there is a time limit unless one is given.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
@@ -27,8 +27,8 @@ pub fn ask(
 }
 
 /// The queries given, or else the net's own target.
-pub fn queries(session: &Session, given: &[String]) -> Result<Vec<String>, Error> {
-    let subject = &session.subject;
+pub fn queries(job: &Job, given: &[String]) -> Result<Vec<String>, Error> {
+    let subject = &job.subject;
     match subject.net.as_ref().and_then(|net| net.target()) {
         _ if !given.is_empty() => Ok(given.iter().map(|query| subject.query(query)).collect()),
         Some(target) => Ok(vec![target.to_owned()]),
@@ -37,26 +37,26 @@ pub fn queries(session: &Session, given: &[String]) -> Result<Vec<String>, Error
 }
 
 pub fn run(arguments: &Query) -> Result<u8, Error> {
-    let mut session = Session::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    session.options.solver_free = arguments.solver_free;
-    if session.subject.model.counters().len() > 2 {
-        session.options.timeout.get_or_insert(DEFAULT_TIMEOUT);
+    let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    job.options.solver_free = arguments.solver_free;
+    if job.subject.model.counters().len() > 2 {
+        job.options.timeout.get_or_insert(DEFAULT_TIMEOUT);
     }
-    let from = arguments.from.as_ref().map(|path| session.read(path)).transpose()?;
+    let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
     if let Some(path) = &arguments.properties {
-        let properties = properties::load(&mut session, path)?;
-        return properties::answer(&session, arguments, &properties, from.as_deref());
+        let properties = properties::load(&mut job, path)?;
+        return properties::answer(&job, arguments, &properties, from.as_deref());
     }
-    let queries = queries(&session, &arguments.queries)?;
+    let queries = queries(&job, &arguments.queries)?;
     let mut invariant = None;
     if let Some(path) = &arguments.invariant {
-        let text = bvass_certificate::text::decode(&session.read(path)?);
-        let parsed = text.and_then(|text| invariant::parse(&session.subject, &text, &session.options.limits));
+        let text = bvass_certificate::text::decode(&job.read(path)?);
+        let parsed = text.and_then(|text| invariant::parse(&job.subject, &text, &job.options.limits));
         invariant = Some(parsed.map_err(|error| Error::syntax(path, &error))?);
     }
-    session.will_write(arguments.cert.as_ref())?;
+    job.will_write(arguments.cert.as_ref())?;
     let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
-    let result = session.watch(|model, options| match &invariant {
+    let result = job.watch(|model, options| match &invariant {
         Some(invariant) => bvass::certify_invariant(model, invariant, &queries, options),
         None => ask(model, from.as_deref(), &questions, options),
     })?;
@@ -71,7 +71,7 @@ pub fn run(arguments: &Query) -> Result<u8, Error> {
             block += &format!("for `{}`\n", bvass_certificate::text::escaped(query));
         }
         if let Answer::Reachable(derivation) = answer {
-            let unrolled = arguments.tree.then(|| derivation.unrolled(&session.subject.model, text::TREE_NODES));
+            let unrolled = arguments.tree.then(|| derivation.unrolled(&job.subject.model, text::TREE_NODES));
             if let Some(None) = unrolled {
                 note(&format!(
                     "the tree has {} nodes, and --tree shows at most {}",
@@ -83,9 +83,9 @@ pub fn run(arguments: &Query) -> Result<u8, Error> {
             let unrolled = unrolled.flatten();
             block += &unrolled
                 .as_ref()
-                .map_or_else(|| text::derivation(&session.subject, derivation), |it| text::tree(&session.subject, it));
+                .map_or_else(|| text::derivation(&job.subject, derivation), |it| text::tree(&job.subject, it));
             if let (Value::Object(keys), true) = (&mut object, arguments.input.json) {
-                keys.extend(json::witness(&session.subject, unrolled.as_ref().unwrap_or(derivation)));
+                keys.extend(json::witness(&job.subject, unrolled.as_ref().unwrap_or(derivation)));
             }
         }
         blocks.push(block);
@@ -93,7 +93,7 @@ pub fn run(arguments: &Query) -> Result<u8, Error> {
     }
     if arguments.input.json {
         let answer = objects[0]["answer"].clone();
-        let mut object = summary(&session, &result, "answers", objects);
+        let mut object = summary(&job, &result, "answers", objects);
         if queries.len() == 1 {
             object["answer"] = answer;
         }
@@ -136,8 +136,8 @@ fn tried(result: &Answers) -> impl Iterator<Item = (&'static str, String)> {
 }
 
 /// The JSON object of a run, with `entries` under `key`.
-pub fn summary(session: &Session, result: &Answers, key: &str, entries: Vec<Value>) -> Value {
-    let counters = Value::from_iter(session.subject.model.counters());
+pub fn summary(job: &Job, result: &Answers, key: &str, entries: Vec<Value>) -> Value {
+    let counters = Value::from_iter(job.subject.model.counters());
     let mut object = json!({"counters": counters, key: entries, "needs_solver": result.needs_solver});
     if result.answers.contains(&Answer::Unknown) {
         object["tried"] =

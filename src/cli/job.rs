@@ -20,7 +20,7 @@ const TICK: Duration = Duration::from_millis(100);
 /// How long a search may take to wind up after its time limit, before the process simply ends.
 const WIND_UP: Duration = Duration::from_millis(2_500);
 
-pub struct Session {
+pub struct Job {
     pub subject: Subject,
     pub options: Options,
     /// The files that the command reads.
@@ -49,19 +49,19 @@ pub fn failed(error: &bvass::Error) -> Error {
     }
 }
 
-impl Session {
-    pub fn open(path: &Path, limits: &LimitFlags) -> Result<Session, Error> {
+impl Job {
+    pub fn open(path: &Path, limits: &LimitFlags) -> Result<Job, Error> {
         let mut options = Options::default();
         options.limits = limits.limits();
         let subject = load(path, &options.limits)?;
         for warning in view::text::warnings(&subject.model) {
             note(&format!("warning: {}: {warning}", escaped(&path.to_string_lossy())));
         }
-        Ok(Session { subject, options, inputs: vec![path.to_owned()] })
+        Ok(Job { subject, options, inputs: vec![path.to_owned()] })
     }
 
     /// Takes the settings of a search.
-    pub fn searching(mut self, search: &Search) -> Session {
+    pub fn searching(mut self, search: &Search) -> Job {
         let options = &mut self.options;
         (options.strategy, options.timeout, options.memory_limit) =
             (search.strategy, search.timeout, Some(search.memory_limit));
