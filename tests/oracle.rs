@@ -228,16 +228,15 @@ fn random_formulas_match_brute_force() {
 fn bounds_match_brute_force() {
     for seed in seeds(60) {
         let system = System::random(&mut Rng::with_seed(seed), 2);
-        let (model, reachable) = (system.model(), system.brute_force(32));
+        let (model, boxes) = (system.model(), [10, 32].map(|bound| system.brute_force(bound)));
         let questions = Vec::from_iter(model.states().map(|state| Question::Maximum(format!("{state}: y"))));
-        for (answer, points) in
-            bvass::ask(&model, &questions, &Options::default()).unwrap().answers.into_iter().zip(reachable)
+        for (state, answer) in
+            bvass::ask(&model, &questions, &Options::default()).unwrap().answers.into_iter().enumerate()
         {
-            match (answer, points.iter().map(|point| point[1]).max()) {
-                (Answer::Unbounded, Some(most)) => assert!(most > WINDOW, "{model}"),
-                (answer, most) => {
-                    assert_eq!(answer, most.map_or(Answer::Unreachable, |most| Answer::Maximum(most.into())), "{model}")
-                }
+            let [nearby, most] = boxes.each_ref().map(|found| found[state].iter().map(|point| point[1]).max());
+            match answer {
+                Answer::Unbounded => assert!(most > nearby, "{model}"),
+                _ => assert_eq!(answer, most.map_or(Answer::Unreachable, |it| Answer::Maximum(it.into())), "{model}"),
             }
         }
     }
