@@ -5,13 +5,13 @@ use std::path::Path;
 use bvass::view::report::Report;
 use bvass::view::{self, dot, plot, smt};
 use bvass::{Answer, Question};
+use bvass_certificate::Query;
 use bvass_certificate::text::{escaped, spelled};
-use bvass_certificate::{Certificate, Query};
 use bvass_checker::Closure;
 use bvass_checker::cli::Error;
 use clap::ValueEnum;
 
-use super::job::{Job, failed};
+use super::job::{Job, decoded, failed, unanswered};
 use super::{arguments, query};
 
 pub fn convert(arguments: &arguments::Convert) -> Result<u8, Error> {
@@ -60,10 +60,6 @@ pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
     job.deliver(&arguments.output, arguments.input.json, &svg)
 }
 
-fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
-    Certificate::decode(bytes).map_err(|error| Error { code: 1, message: error.to_string() })
-}
-
 pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
     let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
     let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
@@ -77,7 +73,7 @@ pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
             Answer::Unreachable => {
                 return Err(Error { code: 1, message: "the query is unreachable, so it has no derivation".to_owned() });
             }
-            _ => return Err(failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time))),
+            _ => return Err(unanswered(result)),
         }
     } else if arguments.exploration {
         let bytes = match from {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use bvass::net::{Format, Net};
 use bvass::view::{self, Subject};
 use bvass::{Limits, Model, Options};
+use bvass_certificate::Certificate;
 use bvass_certificate::text::escaped;
 use bvass_checker::cli::{self, Error, JSON_VERSION, LimitFlags};
 use bvass_checker::{Closure, Failure, Verified};
@@ -47,6 +48,15 @@ pub fn failed(error: &bvass::Error) -> Error {
         bvass::Error::NotExact => Error::usage(error.to_string()),
         _ => Error { code: 3, message: error.to_string() },
     }
+}
+
+/// Why a question went unanswered: the first reason that a search gave.
+pub fn unanswered(result: bvass::Answers) -> Error {
+    failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time))
+}
+
+pub fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
+    Certificate::decode(bytes).map_err(|error| Error { code: 1, message: error.to_string() })
 }
 
 impl Job {

@@ -10,10 +10,9 @@ pub use arguments::Command;
 use arguments::{Bounds, Check, Completions, Format, Inspect, Solve};
 use bvass::view::{inspect, json, smt, text};
 use bvass::{Answer, Question};
-use bvass_certificate::Certificate;
 use bvass_checker::cli::{self, Error};
 use clap::{Args, CommandFactory};
-use job::{Job, failed, print_json};
+use job::{Job, decoded, print_json, unanswered};
 use serde_json::{Map, Value, json};
 
 pub fn run(command: Command) -> Result<u8, Error> {
@@ -68,7 +67,7 @@ fn bounds(arguments: &Bounds) -> Result<u8, Error> {
     let questions = Vec::from_iter(states.iter().flat_map(of_state).chain([Question::Finite]));
     let result = job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
     let (Some(certificate), Some(Answer::Finite(finite))) = (&result.certificate, result.answers.last()) else {
-        return Err(failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time)));
+        return Err(unanswered(result));
     };
     arguments.cert.iter().try_for_each(|path| cli::write(path, certificate))?;
 
@@ -121,7 +120,7 @@ fn check(Check { properties, mut arguments }: Check) -> Result<u8, Error> {
 
 fn inspect(arguments: &Inspect) -> Result<u8, Error> {
     let bytes = cli::read_bytes(&arguments.cert, &arguments.limits.limits())?;
-    let certificate = Certificate::decode(&bytes).map_err(|error| Error { code: 1, message: error.to_string() })?;
+    let certificate = decoded(&bytes)?;
     if arguments.json {
         print_json(inspect::to_json(&certificate))
     } else {

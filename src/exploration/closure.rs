@@ -77,6 +77,11 @@ impl Prover {
         true
     }
 
+    /// Whether `set` needs no new case: it has one, or is plainly empty.
+    fn is_settled(&self, exploration: &Exploration, set: &LinearSet) -> bool {
+        self.shown.contains_key(set) || is_blocked(exploration, set)
+    }
+
     /// Like `show`, for a list of periods that need not be minimal.
     fn show_listed(
         &mut self,
@@ -89,7 +94,7 @@ impl Prover {
         if periods == set.periods {
             return self.show(exploration, known, set, None, depth);
         }
-        if self.shown.contains_key(&set) || is_blocked(exploration, &set) {
+        if self.is_settled(exploration, &set) {
             return Ok(true);
         }
         let minimal = LinearSet { periods, ..set.clone() };
@@ -110,7 +115,7 @@ impl Prover {
         depth: usize,
     ) -> Step<bool> {
         exploration.meter.descend(depth)?;
-        if self.shown.contains_key(&set) || is_blocked(exploration, &set) {
+        if self.is_settled(exploration, &set) {
             return Ok(true);
         }
         match self.larger(exploration, known, &set)? {
