@@ -8,6 +8,8 @@ pub fn read(data: &[u8], format: Format) {
     limits.integer_bits = 256;
     if let Ok(net) = Net::parse(data, format, &limits) {
         let model = Model::parse(&net.to_model_text(), &Limits::default()).unwrap();
-        net.target().into_iter().for_each(|target| drop(Query::parse(target, &model, &limits).unwrap()));
+        net.target()
+            .into_iter()
+            .for_each(|target| drop(Query::parse(target, &model, &limits).unwrap()));
     }
 }

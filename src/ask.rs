@@ -98,7 +98,9 @@ pub struct Answers {
 /// ```
 pub fn ask(model: &Model, questions: &[Question], options: &Options) -> Result<Answers, Error> {
     let (budget, goals) = (Budget::new(options), &goals(model, questions, options)?);
-    let explore = |strategy, meter: &Meter, post: Post<Evidence>| exact::explore(model, goals, strategy, meter, post);
+    let explore = |strategy, meter: &Meter, post: Post<Evidence>| {
+        exact::explore(model, goals, strategy, meter, post)
+    };
     let mut lanes = exact_lanes(options.strategy, &explore);
     if options.strategy == Strategy::Auto && crate::search::queries(goals).next().is_some() {
         let solver_free = options.solver_free;
@@ -128,13 +130,25 @@ pub fn ask_from(
     let mut check = bvass_checker::Options::default();
     (check.closure, check.timeout) = (Closure::Witness, budget.time_left());
     (check.limits, check.monitor) = (options.limits.clone(), options.control.monitor.clone());
-    bvass_checker::verify(model, certificate, &check).map_err(|failure| stopped(failure, Error::Certificate))?;
+    bvass_checker::verify(model, certificate, &check)
+        .map_err(|failure| stopped(failure, Error::Certificate))?;
     let certificate = Certificate::decode(certificate).map_err(|_| Error::NotExact)?;
-    if !certificate.claims.iter().any(|claim| matches!(claim, Claim::ExactSet { .. })) {
+    if !certificate
+        .claims
+        .iter()
+        .any(|claim| matches!(claim, Claim::ExactSet { .. }))
+    {
         return Err(Error::NotExact);
     }
-    let lane = Lane::new(Technique::Given, 0, 1, |meter, post| exact::reuse(model, goals, certificate, meter, post));
-    conclude(model, goals, race(&budget, goals.len(), vec![lane]), &budget)
+    let lane = Lane::new(Technique::Given, 0, 1, |meter, post| {
+        exact::reuse(model, goals, certificate, meter, post)
+    });
+    conclude(
+        model,
+        goals,
+        race(&budget, goals.len(), vec![lane]),
+        &budget,
+    )
 }
 
 /// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
@@ -148,8 +162,17 @@ pub fn certify_invariant(
 ) -> Result<Answers, Error> {
     let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
     let evidence = Evidence::Formulas(invariant.iter().cloned().map(Text).collect());
-    let finish = Finish { results: vec![Some((Technique::Given, evidence)); queries.len()], lanes: Vec::new() };
-    conclude(model, &goals(model, &questions, options)?, finish, &Budget::new(options)).map_err(|error| match error {
+    let finish = Finish {
+        results: vec![Some((Technique::Given, evidence)); queries.len()],
+        lanes: Vec::new(),
+    };
+    conclude(
+        model,
+        &goals(model, &questions, options)?,
+        finish,
+        &Budget::new(options),
+    )
+    .map_err(|error| match error {
         Error::SelfCheck(failure) => Error::Certificate(failure),
         other => other,
     })
@@ -158,27 +181,42 @@ pub fn certify_invariant(
 fn goals(model: &Model, questions: &[Question], options: &Options) -> Result<Vec<Goal>, Error> {
     let text = |text: &str| Text(text.trim().to_owned());
     let goal = |question: &Question| match question {
-        Question::Reachable(query) => Ok(Goal::Reach(text(query), Query::parse(query, model, &options.limits)?)),
-        Question::Maximum(quantity) => {
-            Ok(Goal::Maximum(text(quantity), Quantity::parse(quantity, model, &options.limits)?))
-        }
+        Question::Reachable(query) => Ok(Goal::Reach(
+            text(query),
+            Query::parse(query, model, &options.limits)?,
+        )),
+        Question::Maximum(quantity) => Ok(Goal::Maximum(
+            text(quantity),
+            Quantity::parse(quantity, model, &options.limits)?,
+        )),
         Question::Finite => Ok(Goal::Finite),
     };
     questions.iter().map(goal).collect()
 }
 
 /// Writes one certificate from the winning evidence, and checks it.
-fn conclude(model: &Model, goals: &[Goal], finish: Finish<Evidence>, budget: &Budget) -> Result<Answers, Error> {
+fn conclude(
+    model: &Model,
+    goals: &[Goal],
+    finish: Finish<Evidence>,
+    budget: &Budget,
+) -> Result<Answers, Error> {
     if budget.options.control.is_cancelled() {
         return Err(Error::Cancelled);
     }
-    let Finish { mut results, lanes: mut tried } = finish;
+    let Finish {
+        mut results,
+        lanes: mut tried,
+    } = finish;
     tried.dedup_by_key(|lane| lane.0);
     // One lane posts all its exact claims at one moment, so the winners among them share a certificate.
-    let exact = results
-        .iter()
-        .flatten()
-        .find_map(|result| if let Evidence::Exact(it, _) = &result.1 { Some(it.clone()) } else { None });
+    let exact = results.iter().flatten().find_map(|result| {
+        if let Evidence::Exact(it, _) = &result.1 {
+            Some(it.clone())
+        } else {
+            None
+        }
+    });
     let techniques = Vec::from_iter(results.iter().map(|result| result.as_ref().map(|it| it.0)));
     let mut answers = Answers {
         answers: vec![Answer::Unknown; goals.len()],
@@ -192,22 +230,52 @@ fn conclude(model: &Model, goals: &[Goal], finish: Finish<Evidence>, budget: &Bu
     }
     let mut claims = Vec::new();
     for result in &mut results {
-        claims.push(match result.take_if(|it| matches!(it.1, Evidence::Exact(..))) {
-            Some((_, Evidence::Exact(certificate, claim))) => Some(certificate.claims[claim].clone()),
-            _ => None,
-        });
+        claims.push(
+            match result.take_if(|it| matches!(it.1, Evidence::Exact(..))) {
+                Some((_, Evidence::Exact(certificate, claim))) => {
+                    Some(certificate.claims[claim].clone())
+                }
+                _ => None,
+            },
+        );
     }
     let base = exact.map(Arc::unwrap_or_clone);
-    let late = Options { timeout: Some(budget.time_left().max(GRACE)), memory_limit: None, ..budget.options.clone() };
+    let late = Options {
+        timeout: Some(budget.time_left().max(GRACE)),
+        memory_limit: None,
+        ..budget.options.clone()
+    };
     let budget = Budget::new(&late);
-    let certificate =
-        alone(&budget, |meter| assemble(model, goals, base, claims, results, &mut answers.answers, meter))?;
+    let certificate = alone(&budget, |meter| {
+        assemble(
+            model,
+            goals,
+            base,
+            claims,
+            results,
+            &mut answers.answers,
+            meter,
+        )
+    })?;
 
-    answers.needs_solver = certificate.invariants.iter().any(|invariant| matches!(invariant, Invariant::Formulas(_)));
-    let (bytes, closure) = (certificate.encode(), if answers.needs_solver { Closure::Both } else { Closure::Witness });
+    answers.needs_solver = certificate
+        .invariants
+        .iter()
+        .any(|invariant| matches!(invariant, Invariant::Formulas(_)));
+    let (bytes, closure) = (
+        certificate.encode(),
+        if answers.needs_solver {
+            Closure::Both
+        } else {
+            Closure::Witness
+        },
+    );
     drop(certificate);
     self_check(model, &bytes, closure, budget.time_left(), &late)?;
-    Ok(Answers { certificate: Some(bytes), ..answers })
+    Ok(Answers {
+        certificate: Some(bytes),
+        ..answers
+    })
 }
 
 /// The certificate with a claim for each answered goal, in order. `claims` are those that `exact` proves.
@@ -229,7 +297,10 @@ fn assemble(
             (_, Goal::Reach(text, _), Some(Evidence::Derivation(derivation))) => {
                 let fact = derivation.write(&mut builder);
                 *answer = Answer::Reachable(derivation);
-                Claim::Reachable { query: text.clone(), fact }
+                Claim::Reachable {
+                    query: text.clone(),
+                    fact,
+                }
             }
             (_, Goal::Reach(text, query), Some(Evidence::Equation)) => {
                 let (equation, invariant) = equation.get_or_insert_with(|| {
@@ -237,18 +308,37 @@ fn assemble(
                     let invariant = equation.write(&mut builder);
                     (equation, invariant)
                 });
-                let cases = equation.refute(&mut builder, query, meter)?.unwrap_or_default();
-                Claim::Unreachable { query: text.clone(), invariant: *invariant, cases }
+                let cases = equation
+                    .refute(&mut builder, query, meter)?
+                    .unwrap_or_default();
+                Claim::Unreachable {
+                    query: text.clone(),
+                    invariant: *invariant,
+                    cases,
+                }
             }
             (_, Goal::Reach(text, _), Some(Evidence::Below(ceilings, points))) => {
                 let invariant = ceilings.write(model, &points, &mut builder, meter)?;
-                Claim::Unreachable { query: text.clone(), invariant, cases: Vec::new() }
+                Claim::Unreachable {
+                    query: text.clone(),
+                    invariant,
+                    cases: Vec::new(),
+                }
             }
             (_, Goal::Reach(text, _), Some(Evidence::Formulas(formulas))) => {
-                let (invariants, formulas) = (&mut builder.certificate.invariants, Invariant::Formulas(formulas));
-                let invariant =
-                    invariants.iter().position(|it| *it == formulas).unwrap_or_else(|| push(invariants, formulas));
-                Claim::Unreachable { query: text.clone(), invariant, cases: Vec::new() }
+                let (invariants, formulas) = (
+                    &mut builder.certificate.invariants,
+                    Invariant::Formulas(formulas),
+                );
+                let invariant = invariants
+                    .iter()
+                    .position(|it| *it == formulas)
+                    .unwrap_or_else(|| push(invariants, formulas));
+                Claim::Unreachable {
+                    query: text.clone(),
+                    invariant,
+                    cases: Vec::new(),
+                }
             }
             _ => continue,
         };

@@ -18,11 +18,17 @@ pub struct Budget<'a> {
 
 impl<'a> Budget<'a> {
     pub fn new(options: &'a Options) -> Budget<'a> {
-        Budget { options, started: Instant::now(), memory: Mutex::new((None, Instant::now())) }
+        Budget {
+            options,
+            started: Instant::now(),
+            memory: Mutex::new((None, Instant::now())),
+        }
     }
 
     pub fn time_left(&self) -> Duration {
-        self.options.timeout.map_or(Duration::MAX, |timeout| timeout.saturating_sub(self.started.elapsed()))
+        self.options.timeout.map_or(Duration::MAX, |timeout| {
+            timeout.saturating_sub(self.started.elapsed())
+        })
     }
 
     pub fn check(&self) -> Result<(), Error> {
@@ -33,7 +39,11 @@ impl<'a> Budget<'a> {
             return Err(Error::Time);
         }
         let mut memory = lock(&self.memory);
-        if let Some(limit) = self.options.memory_limit.filter(|_| memory.1.elapsed() > MEMORY_INTERVAL) {
+        if let Some(limit) = self
+            .options
+            .memory_limit
+            .filter(|_| memory.1.elapsed() > MEMORY_INTERVAL)
+        {
             let now = resident_bytes();
             if now.saturating_sub(*memory.0.get_or_insert(now)) > limit {
                 return Err(Error::Memory);

@@ -24,7 +24,9 @@ impl ModelBuilder {
     /// A model with these counters and no rules yet.
     pub fn new(counters: impl IntoIterator<Item = impl AsRef<str>>) -> ModelBuilder {
         let counters = Vec::from_iter(counters.into_iter().map(|name| spelled(name.as_ref())));
-        ModelBuilder { text: format!("counters {}\n", counters.join(", ")) }
+        ModelBuilder {
+            text: format!("counters {}\n", counters.join(", ")),
+        }
     }
 
     /// Adds a rule, with one value of `displacement` for each counter.
@@ -37,7 +39,12 @@ impl ModelBuilder {
     ) -> &mut ModelBuilder {
         let label = label.map_or_else(String::new, |label| spelled(label) + ": ");
         let inputs = Vec::from_iter(inputs.iter().map(|name| spelled(name))).join(", ");
-        let values = Vec::from_iter(displacement.into_iter().map(|value| value.into().to_string())).join(", ");
+        let values = Vec::from_iter(
+            displacement
+                .into_iter()
+                .map(|value| value.into().to_string()),
+        )
+        .join(", ");
         self.text += &format!("{label}{inputs} -> {} ({values})\n", spelled(output));
         self
     }

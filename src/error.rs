@@ -29,7 +29,9 @@ pub enum Error {
     #[error("{0}")]
     Certificate(Failure),
     /// A certificate that was given for reuse is not about the exact set.
-    #[error("the certificate does not claim the exact set; `bvass solve --cert` writes one that does")]
+    #[error(
+        "the certificate does not claim the exact set; `bvass solve --cert` writes one that does"
+    )]
     NotExact,
     /// The result failed its own check, so it is withheld. This is a bug in bvass.
     #[error("internal error: the result failed its own check, so it is withheld ({0})")]

@@ -75,9 +75,20 @@ impl Standings {
     /// The earliest time at which `lane` may yet post a result.
     fn earliest(&self, lane: usize) -> Moment {
         match self.lanes[lane] {
-            Runner { phase: Phase::Waiting, clock, .. } => (clock.min(self.lanes[0].clock), lane),
-            Runner { phase: Phase::Running, clock, .. } => (clock, lane),
-            Runner { phase: Phase::Ended, .. } => (u64::MAX, lane),
+            Runner {
+                phase: Phase::Waiting,
+                clock,
+                ..
+            } => (clock.min(self.lanes[0].clock), lane),
+            Runner {
+                phase: Phase::Running,
+                clock,
+                ..
+            } => (clock, lane),
+            Runner {
+                phase: Phase::Ended,
+                ..
+            } => (u64::MAX, lane),
         }
     }
 
@@ -111,8 +122,16 @@ pub struct Meter<'a> {
 impl Meter<'_> {
     #[inline]
     pub fn tick(&self, steps: u64) -> Step {
-        self.clock.set(self.clock.get().saturating_add(steps.saturating_mul(self.weight)));
-        if self.clock.get() < self.next_look.get() { Ok(()) } else { self.look() }
+        self.clock.set(
+            self.clock
+                .get()
+                .saturating_add(steps.saturating_mul(self.weight)),
+        );
+        if self.clock.get() < self.next_look.get() {
+            Ok(())
+        } else {
+            self.look()
+        }
     }
 
     /// The steps that this lane has taken, plus a constant.
@@ -123,7 +142,10 @@ impl Meter<'_> {
     /// Guards a recursion that has reached `depth`.
     pub fn descend(&self, depth: usize) -> Step {
         if depth > MAX_DEPTH {
-            return Err(Error::Unsupported("the proof needs cases that are nested too deep".to_owned()).into());
+            return Err(Error::Unsupported(
+                "the proof needs cases that are nested too deep".to_owned(),
+            )
+            .into());
         }
         self.tick(1)
     }
@@ -132,12 +154,19 @@ impl Meter<'_> {
     #[cold]
     pub fn look(&self) -> Step {
         let clock = self.clock.get();
-        self.next_look.set(clock.saturating_add(STRIDE * self.weight));
-        let in_pace =
-            |first: &Runner| first.phase == Phase::Ended || first.clock.saturating_add(LEAD * self.weight) >= clock;
+        self.next_look
+            .set(clock.saturating_add(STRIDE * self.weight));
+        let in_pace = |first: &Runner| {
+            first.phase == Phase::Ended || first.clock.saturating_add(LEAD * self.weight) >= clock
+        };
         let standings = self.wait(|standings| in_pace(&standings.lanes[0]))?;
         if self.lane == 0 {
-            self.track.budget.options.control.steps.fetch_max(clock, Relaxed);
+            self.track
+                .budget
+                .options
+                .control
+                .steps
+                .fetch_max(clock, Relaxed);
             if (0..standings.lanes.len()).any(|lane| standings.is_due(lane)) {
                 self.track.changed.notify_all();
             }
@@ -149,18 +178,28 @@ impl Meter<'_> {
     pub fn postpone(&self, technique: Technique, start: u64) {
         if self.lane == 0 {
             let to_come = |it: &&mut Runner| {
-                it.technique == technique && it.phase == Phase::Waiting && it.clock > self.clock.get()
+                it.technique == technique
+                    && it.phase == Phase::Waiting
+                    && it.clock > self.clock.get()
             };
-            lock(&self.track.standings).lanes.iter_mut().filter(to_come).for_each(|runner| runner.clock = start);
+            lock(&self.track.standings)
+                .lanes
+                .iter_mut()
+                .filter(to_come)
+                .for_each(|runner| runner.clock = start);
         }
     }
 
     /// Whether `slot` is still empty at this lane's time. The answer does not depend on scheduling.
     pub fn is_open(&self, slot: usize) -> Step<bool> {
         let now = (self.clock.get(), self.lane);
-        let taken = |standings: &Standings| standings.filled[slot].is_some_and(|moment| moment <= now);
-        let caught_up = |standings: &Standings| (0..standings.lanes.len()).all(|lane| standings.earliest(lane) >= now);
-        self.wait(|standings| taken(standings) || caught_up(standings)).map(|standings| !taken(&standings))
+        let taken =
+            |standings: &Standings| standings.filled[slot].is_some_and(|moment| moment <= now);
+        let caught_up = |standings: &Standings| {
+            (0..standings.lanes.len()).all(|lane| standings.earliest(lane) >= now)
+        };
+        self.wait(|standings| taken(standings) || caught_up(standings))
+            .map(|standings| !taken(&standings))
     }
 
     /// A test that another thread may make: this lane has lost, or the limits are reached.
@@ -180,7 +219,12 @@ impl Meter<'_> {
             if ready(&standings) {
                 return Ok(standings);
             }
-            standings = self.track.changed.wait_timeout(standings, PAUSE).unwrap_or_else(PoisonError::into_inner).0;
+            standings = self
+                .track
+                .changed
+                .wait_timeout(standings, PAUSE)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
         }
     }
 }
@@ -216,7 +260,12 @@ impl<'a, T> Lane<'a, T> {
         weight: u64,
         search: impl FnOnce(&Meter, Post<T>) -> Step + Send + 'a,
     ) -> Self {
-        Lane { technique, start, weight, search: Box::new(search) }
+        Lane {
+            technique,
+            start,
+            weight,
+            search: Box::new(search),
+        }
     }
 }
 
@@ -230,8 +279,17 @@ pub struct Finish<T> {
 impl<T> Finish<T> {
     /// The result of a race for one slot.
     pub fn only(mut self) -> Result<T, Error> {
-        let failure = || self.lanes.into_iter().find_map(|lane| lane.1).unwrap_or(Error::Cancelled);
-        self.results.pop().flatten().map(|result| result.1).ok_or_else(failure)
+        let failure = || {
+            self.lanes
+                .into_iter()
+                .find_map(|lane| lane.1)
+                .unwrap_or(Error::Cancelled)
+        };
+        self.results
+            .pop()
+            .flatten()
+            .map(|result| result.1)
+            .ok_or_else(failure)
     }
 }
 
@@ -239,15 +297,33 @@ impl<T> Finish<T> {
 pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Finish<T> {
     let runners = lanes
         .iter()
-        .map(|lane| Runner { technique: lane.technique, clock: lane.start, phase: Phase::Waiting })
+        .map(|lane| Runner {
+            technique: lane.technique,
+            clock: lane.start,
+            phase: Phase::Waiting,
+        })
         .collect();
     let horizon = (slots == 0).then_some((0, 0));
-    let standings = Mutex::new(Standings { lanes: runners, filled: vec![None; slots], horizon, empty_slots: slots });
-    let track = &Track { budget, standings, changed: Condvar::new() };
+    let standings = Mutex::new(Standings {
+        lanes: runners,
+        filled: vec![None; slots],
+        horizon,
+        empty_slots: slots,
+    });
+    let track = &Track {
+        budget,
+        standings,
+        changed: Condvar::new(),
+    };
     let results = Mutex::new(Vec::from_iter((0..slots).map(|_| None)));
     let run = &|number: usize, clock: u64, lane: Lane<T>| {
-        let meter =
-            Meter { track, lane: number, weight: lane.weight, clock: Cell::new(clock), next_look: Cell::new(0) };
+        let meter = Meter {
+            track,
+            lane: number,
+            weight: lane.weight,
+            clock: Cell::new(clock),
+            next_look: Cell::new(0),
+        };
         let post = |slot: usize, result: T| {
             let (now, mut standings) = ((meter.clock.get(), number), lock(&track.standings));
             if standings.filled[slot].is_none_or(|earlier| now < earlier) {
@@ -267,18 +343,25 @@ pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Fini
     let mut outcomes = Vec::from_iter(lanes.iter().map(|lane| (lane.technique, None)));
     std::thread::scope(|scope| {
         // A lane gets its thread only when it is due, so that an easy question pays for one.
-        let (mut waiting, mut threads) = (Vec::from_iter(lanes.into_iter().enumerate()), Vec::new());
+        let (mut waiting, mut threads) =
+            (Vec::from_iter(lanes.into_iter().enumerate()), Vec::new());
         let mut standings = lock(&track.standings);
         while !waiting.is_empty() {
             let Some(at) = waiting.iter().position(|lane| standings.is_due(lane.0)) else {
-                standings = track.changed.wait(standings).unwrap_or_else(PoisonError::into_inner);
+                standings = track
+                    .changed
+                    .wait(standings)
+                    .unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
             let (number, lane) = waiting.remove(at);
             let (clock, _) = standings.earliest(number);
             (standings.lanes[number].clock, standings.lanes[number].phase) = (clock, Phase::Ended);
             if !standings.is_lost((clock, number)) {
-                match Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || run(number, clock, lane)) {
+                match Builder::new()
+                    .stack_size(STACK_BYTES)
+                    .spawn_scoped(scope, move || run(number, clock, lane))
+                {
                     Ok(thread) => {
                         standings.lanes[number].phase = Phase::Running;
                         threads.push((number, thread));
@@ -288,16 +371,34 @@ pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Fini
             }
         }
         drop(standings);
-        let join = |thread: ScopedJoinHandle<_>| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        threads.into_iter().for_each(|(number, thread)| outcomes[number].1 = join(thread));
+        let join = |thread: ScopedJoinHandle<_>| {
+            thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        };
+        threads
+            .into_iter()
+            .for_each(|(number, thread)| outcomes[number].1 = join(thread));
     });
-    Finish { results: results.into_inner().unwrap_or_else(PoisonError::into_inner), lanes: outcomes }
+    Finish {
+        results: results.into_inner().unwrap_or_else(PoisonError::into_inner),
+        lanes: outcomes,
+    }
 }
 
 /// Runs one piece of counted work under the limits.
-pub fn alone<T: Send>(budget: &Budget, work: impl FnOnce(&Meter) -> Step<T> + Send) -> Result<T, Error> {
-    race(budget, 1, vec![Lane::new(Technique::Given, 0, 1, |meter, post| work(meter).map(|result| post(0, result)))])
-        .only()
+pub fn alone<T: Send>(
+    budget: &Budget,
+    work: impl FnOnce(&Meter) -> Step<T> + Send,
+) -> Result<T, Error> {
+    race(
+        budget,
+        1,
+        vec![Lane::new(Technique::Given, 0, 1, |meter, post| {
+            work(meter).map(|result| post(0, result))
+        })],
+    )
+    .only()
 }
 
 #[cfg(test)]
@@ -313,25 +414,53 @@ pub mod testing {
         alone(&Budget::new(&Options::default()), work).unwrap();
     }
 
-    fn lane(name: &'static str, start: u64, weight: u64, steps: u64, pause: u64) -> Lane<'static, &'static str> {
+    fn lane(
+        name: &'static str,
+        start: u64,
+        weight: u64,
+        steps: u64,
+        pause: u64,
+    ) -> Lane<'static, &'static str> {
         Lane::new(Technique::Given, start, weight, move |meter, post| {
             std::thread::sleep(Duration::from_millis(pause));
-            (0..steps).try_for_each(|_| meter.tick(1)).map(|()| post(0, name))
+            (0..steps)
+                .try_for_each(|_| meter.tick(1))
+                .map(|()| post(0, name))
         })
     }
 
     fn winner(lanes: Vec<Lane<&'static str>>) -> &'static str {
-        race(&Budget::new(&Options::default()), 1, lanes).only().unwrap()
+        race(&Budget::new(&Options::default()), 1, lanes)
+            .only()
+            .unwrap()
     }
 
     #[test]
     fn the_fewest_steps_win_however_slow_the_thread() {
-        assert_eq!(winner(vec![lane("quick", 0, 1, 100_000, 0), lane("slow", 50_000, 8, 6_000, 50)]), "slow");
-        assert_eq!(winner(vec![lane("slow", 0, 1, 100_000, 50), lane("quick", 50_000, 8, 7_000, 0)]), "slow");
+        assert_eq!(
+            winner(vec![
+                lane("quick", 0, 1, 100_000, 0),
+                lane("slow", 50_000, 8, 6_000, 50)
+            ]),
+            "slow"
+        );
+        assert_eq!(
+            winner(vec![
+                lane("slow", 0, 1, 100_000, 50),
+                lane("quick", 50_000, 8, 7_000, 0)
+            ]),
+            "slow"
+        );
     }
 
     #[test]
     fn a_side_lane_gets_its_share_beside_an_endless_search() {
-        assert_eq!(winner(vec![lane("endless", 0, 1, u64::MAX, 0), lane("side", 1_000_000, 16, 100_000, 0)]), "side");
+        assert_eq!(
+            winner(vec![
+                lane("endless", 0, 1, u64::MAX, 0),
+                lane("side", 1_000_000, 16, 100_000, 0)
+            ]),
+            "side"
+        );
     }
 }

@@ -16,7 +16,13 @@ pub fn svg(panels: &[(&str, Curves)]) -> String {
     // Time runs upwards from 1 ms to 100 s, on a logarithmic scale.
     let height = |seconds: f64| HEIGHT * (1.0 - (seconds.log10() + 3.0).clamp(0.0, 5.0) / 5.0);
     for (number, (title, curves)) in panels.iter().enumerate() {
-        let most = curves.iter().map(|curve| curve.1.len()).max().unwrap_or(0).max(1).next_multiple_of(20);
+        let most = curves
+            .iter()
+            .map(|curve| curve.1.len())
+            .max()
+            .unwrap_or(0)
+            .max(1)
+            .next_multiple_of(20);
         let across = |count: usize| WIDTH * count as f64 / most as f64;
         svg += &format!(
             "<g transform=\"translate({} 30)\"><text y=\"-12\" font-weight=\"bold\">{title}: runs finished, and the time of the slowest</text>\n",
@@ -30,14 +36,26 @@ pub fn svg(panels: &[(&str, Curves)]) -> String {
             );
         }
         svg.extend((0..=most).step_by(20).map(|count| {
-            format!("<text x=\"{:.1}\" y=\"265\" text-anchor=\"middle\">{count}</text>\n", across(count))
+            format!(
+                "<text x=\"{:.1}\" y=\"265\" text-anchor=\"middle\">{count}</text>\n",
+                across(count)
+            )
         }));
         for (row, ((name, times), colour)) in curves.iter().zip(COLOURS).enumerate() {
             let points = String::from_iter(
-                times.iter().zip(1..).map(|(&time, count)| format!("{:.1},{:.1} ", across(count), height(time))),
+                times
+                    .iter()
+                    .zip(1..)
+                    .map(|(&time, count)| format!("{:.1},{:.1} ", across(count), height(time))),
             );
-            svg += &format!("<polyline points=\"{points}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2\"/>\n");
-            svg += &format!("<text y=\"{}\" fill=\"{colour}\">{name}: {}</text>\n", 286 + 14 * row, times.len());
+            svg += &format!(
+                "<polyline points=\"{points}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2\"/>\n"
+            );
+            svg += &format!(
+                "<text y=\"{}\" fill=\"{colour}\">{name}: {}</text>\n",
+                286 + 14 * row,
+                times.len()
+            );
         }
         svg += "</g>\n";
     }

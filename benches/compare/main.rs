@@ -66,7 +66,10 @@ fn main() -> std::io::Result<()> {
     let (settings, mut curves) = (Settings::parse(), Vec::new());
     std::fs::create_dir_all(&settings.out)?;
     let models = generate::models(&settings)?;
-    if [Part::Solve, Part::Strategies, Part::Z3].into_iter().any(|part| settings.wants(part)) {
+    if [Part::Solve, Part::Strategies, Part::Z3]
+        .into_iter()
+        .any(|part| settings.wants(part))
+    {
         curves.push(("Models", models::run(&settings, &models)?));
     }
     if settings.wants(Part::Queries) {

@@ -27,8 +27,15 @@ impl Run {
 
 fn once(command: &mut Command) -> Result<Run> {
     let (started, mut output) = (Instant::now(), String::new());
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
-    child.stdout.take().map(|mut pipe| pipe.read_to_string(&mut output)).transpose()?;
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()?;
+    child
+        .stdout
+        .take()
+        .map(|mut pipe| pipe.read_to_string(&mut output))
+        .transpose()?;
     let usage = child.wait4()?;
     Ok(Run {
         seconds: started.elapsed().as_secs_f64(),
@@ -49,15 +56,27 @@ fn measure(command: &mut Command) -> Result<Run> {
 }
 
 pub fn bvass(command: &str, model: &Path, rest: &[&str]) -> Result<Run> {
-    measure(Command::new(env!("CARGO_BIN_EXE_bvass")).arg(command).arg(model).args(rest))
+    measure(
+        Command::new(env!("CARGO_BIN_EXE_bvass"))
+            .arg(command)
+            .arg(model)
+            .args(rest),
+    )
 }
 
 /// The pinned z3 at its best setting, on the clauses that `bvass export` writes. Its output is put in our words.
 pub fn peer(model: &Path, query: &[&str], file: &Path, seconds: u32) -> Result<Run> {
     std::fs::write(file, bvass("export", model, query)?.output)?;
     let z3 = concat!(env!("CARGO_MANIFEST_DIR"), "/.z3/bin/z3");
-    let run = measure(Command::new(z3).arg(format!("-T:{seconds}")).arg("fp.spacer.global=true").arg(file))?;
-    let answer = [("sat", "unreachable"), ("unsat", "reachable")].into_iter().find(|it| it.0 == run.first_line());
+    let run = measure(
+        Command::new(z3)
+            .arg(format!("-T:{seconds}"))
+            .arg("fp.spacer.global=true")
+            .arg(file),
+    )?;
+    let answer = [("sat", "unreachable"), ("unsat", "reachable")]
+        .into_iter()
+        .find(|it| it.0 == run.first_line());
     Ok(Run {
         code: Some(if answer.is_some() { 0 } else { 3 }),
         output: answer.map_or("unknown", |it| it.1).to_owned(),
@@ -66,13 +85,19 @@ pub fn peer(model: &Path, query: &[&str], file: &Path, seconds: u32) -> Result<R
 }
 
 /// `work` on each of `0..count`, `jobs` at a time.
-pub fn each<T: Send>(count: usize, jobs: usize, work: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+pub fn each<T: Send>(
+    count: usize,
+    jobs: usize,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let (pending, done) = (Mutex::new(0..count), Mutex::new(Vec::new()));
     let next = || pending.lock().unwrap().next();
     std::thread::scope(|scope| {
         for _ in 0..jobs.max(1) {
             scope.spawn(|| {
-                std::iter::from_fn(next).map(|index| (index, work(index))).for_each(|it| done.lock().unwrap().push(it))
+                std::iter::from_fn(next)
+                    .map(|index| (index, work(index)))
+                    .for_each(|it| done.lock().unwrap().push(it))
             });
         }
     });
@@ -83,7 +108,11 @@ pub fn each<T: Send>(count: usize, jobs: usize, work: impl Fn(usize) -> Result<T
 
 /// The times of the runs that succeeded, in increasing order.
 pub fn times<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<f64> {
-    let mut times = Vec::from_iter(runs.into_iter().filter(|run| run.succeeded()).map(|run| run.seconds));
+    let mut times = Vec::from_iter(
+        runs.into_iter()
+            .filter(|run| run.succeeded())
+            .map(|run| run.seconds),
+    );
     times.sort_by(f64::total_cmp);
     times
 }
@@ -91,12 +120,18 @@ pub fn times<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<f64> {
 /// The geometric mean of `slow / fast` where both succeeded, and how many those are.
 pub fn ratio<'a>(pairs: impl Iterator<Item = (&'a Run, &'a Run)>) -> String {
     let logs = Vec::from_iter(
-        pairs.filter(|it| it.0.succeeded() && it.1.succeeded()).map(|(slow, fast)| (slow.seconds / fast.seconds).ln()),
+        pairs
+            .filter(|it| it.0.succeeded() && it.1.succeeded())
+            .map(|(slow, fast)| (slow.seconds / fast.seconds).ln()),
     );
     if logs.is_empty() {
         "-".to_owned()
     } else {
-        format!("{:.1} on {}", (logs.iter().sum::<f64>() / logs.len() as f64).exp(), logs.len())
+        format!(
+            "{:.1} on {}",
+            (logs.iter().sum::<f64>() / logs.len() as f64).exp(),
+            logs.len()
+        )
     }
 }
 
@@ -114,14 +149,25 @@ pub fn summary(runs: &[&Run]) -> String {
         show(times.get(runs.len() / 2)),
         show(times.last()),
         duration(times.iter().sum()),
-        runs.iter().filter(|run| run.succeeded()).map(|run| run.mebibytes).max().unwrap_or(0),
+        runs.iter()
+            .filter(|run| run.succeeded())
+            .map(|run| run.mebibytes)
+            .max()
+            .unwrap_or(0),
     )
 }
 
 pub fn duration(seconds: f64) -> String {
-    if seconds < 0.1 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
+    if seconds < 0.1 {
+        format!("{:.1} ms", seconds * 1e3)
+    } else {
+        format!("{seconds:.2} s")
+    }
 }
 
 pub fn heading(columns: &str) {
-    println!("\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
+    println!(
+        "\n| {columns} |\n|{}",
+        "---|".repeat(columns.split('|').count())
+    );
 }

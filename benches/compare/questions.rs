@@ -25,7 +25,13 @@ struct Row {
 
 impl Row {
     fn query(model: PathBuf, query: String, listed: Option<String>, kind: &str) -> Row {
-        Row { model, ours: vec![query.clone()], theirs: Some(vec![query]), listed, kind: kind.to_owned() }
+        Row {
+            model,
+            ours: vec![query.clone()],
+            theirs: Some(vec![query]),
+            listed,
+            kind: kind.to_owned(),
+        }
     }
 }
 
@@ -41,46 +47,103 @@ pub fn queries(settings: &Settings, models: &[Model]) -> Result<Curves> {
     let (mut rows, mut rng) = (Vec::new(), Rng::with_seed(settings.seed));
     if let Some(corpus) = &settings.corpus {
         let listed = table(&corpus.join("queries.tsv"))?.into_iter();
-        rows.extend(listed.map(|row| Row::query(corpus.join(&row[0]), row[1].clone(), Some(row[2].clone()), &row[3])));
+        rows.extend(listed.map(|row| {
+            Row::query(
+                corpus.join(&row[0]),
+                row[1].clone(),
+                Some(row[2].clone()),
+                &row[3],
+            )
+        }));
     }
     for model in models.iter().filter(|_| settings.corpus.is_none()) {
-        let answer = serde_json::from_str(&bvass("solve", &model.path, &["--json", "--timeout", "2"])?.output)
-            .unwrap_or_default();
-        let Some((state, family)) =
-            rng.choice(Vec::from_iter(families(&answer).filter(|it| !points(it.1, "periods").is_empty())))
-        else {
+        let answer = serde_json::from_str(
+            &bvass("solve", &model.path, &["--json", "--timeout", "2"])?.output,
+        )
+        .unwrap_or_default();
+        let Some((state, family)) = rng.choice(Vec::from_iter(
+            families(&answer).filter(|it| !points(it.1, "periods").is_empty()),
+        )) else {
             continue;
         };
-        let add =
-            |sum: [u128; 2], (period, times): (&[u64; 2], u128)| [0, 1].map(|i| sum[i] + u128::from(period[i]) * times);
+        let add = |sum: [u128; 2], (period, times): (&[u64; 2], u128)| {
+            [0, 1].map(|i| sum[i] + u128::from(period[i]) * times)
+        };
         let counts = std::iter::repeat_with(|| rng.u128(..10_u128.pow(20)));
-        let [x, y] = points(family, "periods").iter().zip(counts).fold(points(family, "bases")[0].map(u128::from), add);
-        rows.push(Row::query(model.path.clone(), format!("{state}({}, {y})", x + rng.u128(..2)), None, "far"));
-        rows.push(Row::query(model.path.clone(), format!("{state}({}, {})", rng.u8(..64), rng.u8(..64)), None, "near"));
+        let [x, y] = points(family, "periods")
+            .iter()
+            .zip(counts)
+            .fold(points(family, "bases")[0].map(u128::from), add);
+        rows.push(Row::query(
+            model.path.clone(),
+            format!("{state}({}, {y})", x + rng.u128(..2)),
+            None,
+            "far",
+        ));
+        rows.push(Row::query(
+            model.path.clone(),
+            format!("{state}({}, {})", rng.u8(..64), rng.u8(..64)),
+            None,
+            "near",
+        ));
     }
-    let (ours, theirs) = compare(settings, &rows, 5, &[&["near", "far"], &["known"], &["beyond"]])?;
+    let (ours, theirs) = compare(
+        settings,
+        &rows,
+        5,
+        &[&["near", "far"], &["known"], &["beyond"]],
+    )?;
     let random = |runs: &[Run]| {
-        times(runs.iter().zip(&rows).filter(|it| ["near", "far"].contains(&it.1.kind.as_str())).map(|it| it.0))
+        times(
+            runs.iter()
+                .zip(&rows)
+                .filter(|it| ["near", "far"].contains(&it.1.kind.as_str()))
+                .map(|it| it.0),
+        )
     };
-    Ok(vec![("bvass query", random(&ours)), ("z3 Horn engine (5 s)", random(&theirs))])
+    Ok(vec![
+        ("bvass query", random(&ours)),
+        ("z3 Horn engine (5 s)", random(&theirs)),
+    ])
 }
 
 pub fn nets(settings: &Settings) -> Result<()> {
     let (mut rows, mut rng) = (Vec::new(), Rng::with_seed(settings.seed));
     if let Some(folder) = &settings.nets {
-        for row in table(&folder.join("expected.tsv"))?.into_iter().filter(|row| row[3] != "refuse") {
-            let (model, properties) = (folder.join(&row[0]), Some(folder.join(&row[1])).filter(|_| row[1] != "-"));
-            let theirs =
-                properties.as_ref().map_or(Some(Vec::new()), |file| only_query(&model, file).map(|query| vec![query]));
+        for row in table(&folder.join("expected.tsv"))?
+            .into_iter()
+            .filter(|row| row[3] != "refuse")
+        {
+            let (model, properties) = (
+                folder.join(&row[0]),
+                Some(folder.join(&row[1])).filter(|_| row[1] != "-"),
+            );
+            let theirs = properties.as_ref().map_or(Some(Vec::new()), |file| {
+                only_query(&model, file).map(|query| vec![query])
+            });
             let ours = properties
                 .iter()
-                .flat_map(|file| ["--properties".to_owned(), file.to_string_lossy().into_owned()])
+                .flat_map(|file| {
+                    [
+                        "--properties".to_owned(),
+                        file.to_string_lossy().into_owned(),
+                    ]
+                })
                 .collect();
-            rows.push(Row { model, ours, theirs, listed: Some(row[2].clone()), kind: row[3].clone() });
+            rows.push(Row {
+                model,
+                ours,
+                theirs,
+                listed: Some(row[2].clone()),
+                kind: row[3].clone(),
+            });
         }
     }
     for number in (0..settings.count).filter(|_| settings.nets.is_none()) {
-        let (path, (net, query)) = (settings.out.join(format!("{number}.net")), generate::net(&mut rng));
+        let (path, (net, query)) = (
+            settings.out.join(format!("{number}.net")),
+            generate::net(&mut rng),
+        );
         std::fs::write(&path, net)?;
         rows.push(Row::query(path, query, None, "exact"));
     }
@@ -88,8 +151,16 @@ pub fn nets(settings: &Settings) -> Result<()> {
 }
 
 fn only_query(net: &Path, properties: &Path) -> Option<String> {
-    let net = Net::parse(&std::fs::read(net).ok()?, Format::of(net)?, &Default::default()).ok()?;
-    match &net.properties(&std::fs::read(properties).ok()?, &Default::default()).ok()?[..] {
+    let net = Net::parse(
+        &std::fs::read(net).ok()?,
+        Format::of(net)?,
+        &Default::default(),
+    )
+    .ok()?;
+    match &net
+        .properties(&std::fs::read(properties).ok()?, &Default::default())
+        .ok()?[..]
+    {
         [only] => {
             if let Question::Reachable(query) = &only.reading.as_ref().ok()?.question {
                 Some(query.clone())
@@ -104,21 +175,55 @@ fn only_query(net: &Path, properties: &Path) -> Option<String> {
 /// The answers of a run, as the tables list them.
 fn answers(run: &Run) -> String {
     let verdicts = Vec::from_iter(
-        run.output.lines().filter(|line| line.starts_with("FORMULA ")).filter_map(|line| line.split(' ').nth(2)),
+        run.output
+            .lines()
+            .filter(|line| line.starts_with("FORMULA "))
+            .filter_map(|line| line.split(' ').nth(2)),
     );
-    if verdicts.is_empty() { run.first_line().to_owned() } else { verdicts.join(",").replace("CANNOT_COMPUTE", "?") }
+    if verdicts.is_empty() {
+        run.first_line().to_owned()
+    } else {
+        verdicts.join(",").replace("CANNOT_COMPUTE", "?")
+    }
 }
 
-fn compare(settings: &Settings, rows: &[Row], seconds: u32, groups: &[&[&str]]) -> Result<(Vec<Run>, Vec<Run>)> {
-    let certificate = settings.out.join("answer.cert").to_string_lossy().into_owned();
+fn compare(
+    settings: &Settings,
+    rows: &[Row],
+    seconds: u32,
+    groups: &[&[&str]],
+) -> Result<(Vec<Run>, Vec<Run>)> {
+    let certificate = settings
+        .out
+        .join("answer.cert")
+        .to_string_lossy()
+        .into_owned();
     let mut ours = Vec::new();
     for row in rows {
         let asked = Vec::from_iter(row.ours.iter().map(String::as_str));
-        let mut run = bvass("query", &row.model, &[&asked[..], &["--timeout", "30"]].concat())?;
+        let mut run = bvass(
+            "query",
+            &row.model,
+            &[&asked[..], &["--timeout", "30"]].concat(),
+        )?;
         if row.listed.as_ref() == Some(&answers(&run)) || run.succeeded() {
-            assert!(row.listed.as_ref().is_none_or(|listed| *listed == answers(&run)), "{:?} {asked:?}", row.model);
-            bvass("query", &row.model, &[&asked[..], &["--timeout", "60", "--cert", &certificate]].concat())?;
-            let closure = if row.kind == "beyond" { "both" } else { "witness" };
+            assert!(
+                row.listed
+                    .as_ref()
+                    .is_none_or(|listed| *listed == answers(&run)),
+                "{:?} {asked:?}",
+                row.model
+            );
+            bvass(
+                "query",
+                &row.model,
+                &[&asked[..], &["--timeout", "60", "--cert", &certificate]].concat(),
+            )?;
+            let closure = if row.kind == "beyond" {
+                "both"
+            } else {
+                "witness"
+            };
             assert!(
                 bvass("check", &row.model, &[&certificate, "--closure", closure])?.succeeded(),
                 "{:?} {asked:?}",
@@ -135,17 +240,36 @@ fn compare(settings: &Settings, rows: &[Row], seconds: u32, groups: &[&[&str]]) 
             &settings.out.join(format!("{i}.smt2")),
             seconds,
         ),
-        None => Ok(Run { seconds: 0.0, mebibytes: 0, code: None, output: String::new() }),
+        None => Ok(Run {
+            seconds: 0.0,
+            mebibytes: 0,
+            code: None,
+            output: String::new(),
+        }),
     })?;
-    let both = |(a, b): &(&Run, &Run)| a.succeeded() && b.succeeded() && !a.output.starts_with("FORMULA");
-    assert!(ours.iter().zip(&theirs).filter(both).all(|(a, b)| a.first_line() == b.first_line()), "the peer disagrees");
+    let both =
+        |(a, b): &(&Run, &Run)| a.succeeded() && b.succeeded() && !a.output.starts_with("FORMULA");
+    assert!(
+        ours.iter()
+            .zip(&theirs)
+            .filter(both)
+            .all(|(a, b)| a.first_line() == b.first_line()),
+        "the peer disagrees"
+    );
 
     heading(&format!("rows | by | {SUMMARY} | peer's time against ours"));
     for group in groups {
-        let chosen = Vec::from_iter((0..rows.len()).filter(|&i| group.contains(&rows[i].kind.as_str())));
+        let chosen =
+            Vec::from_iter((0..rows.len()).filter(|&i| group.contains(&rows[i].kind.as_str())));
         if !chosen.is_empty() {
-            let (name, asked) = (group.join(", "), chosen.iter().filter(|&&i| rows[i].theirs.is_some()));
-            println!("| {name} | bvass | {} | |", summary(&Vec::from_iter(chosen.iter().map(|&i| &ours[i]))));
+            let (name, asked) = (
+                group.join(", "),
+                chosen.iter().filter(|&&i| rows[i].theirs.is_some()),
+            );
+            println!(
+                "| {name} | bvass | {} | |",
+                summary(&Vec::from_iter(chosen.iter().map(|&i| &ours[i])))
+            );
             let against = ratio(chosen.iter().map(|&i| (&theirs[i], &ours[i])));
             println!(
                 "| {name} | peer ({seconds} s) | {} | {against} |",
@@ -154,7 +278,13 @@ fn compare(settings: &Settings, rows: &[Row], seconds: u32, groups: &[&[&str]]) 
         }
     }
     heading("over 1 s | bvass | peer");
-    let show = |run: &Run| if run.succeeded() { duration(run.seconds) } else { "no answer".to_owned() };
+    let show = |run: &Run| {
+        if run.succeeded() {
+            duration(run.seconds)
+        } else {
+            "no answer".to_owned()
+        }
+    };
     for i in (0..rows.len()).filter(|&i| ours[i].seconds > 1.0) {
         println!(
             "| {} | {} | {} |",

@@ -6,14 +6,25 @@ use crate::Settings;
 use crate::measure::{bvass, duration, heading};
 
 fn chain(states: usize) -> String {
-    let links =
-        (1..states).map(|state| format!("q{} -> q{state} ({}, {})\n", state - 1, [1, -1][state % 2], state % 2));
+    let links = (1..states).map(|state| {
+        format!(
+            "q{} -> q{state} ({}, {})\n",
+            state - 1,
+            [1, -1][state % 2],
+            state % 2
+        )
+    });
     "-> q0 (1, 0)\nq0 -> q0 (2, 1)\n".to_owned() + &String::from_iter(links)
 }
 
 fn ring(states: usize) -> String {
     let links = (0..states).map(|state| {
-        format!("q{state} -> q{} ({}, {})\n", (state + 1) % states, [1, -1][state % 2], u8::from(state == 0))
+        format!(
+            "q{state} -> q{} ({}, {})\n",
+            (state + 1) % states,
+            [1, -1][state % 2],
+            u8::from(state == 0)
+        )
     });
     "-> q0 (0, 0)\n".to_owned() + &String::from_iter(links)
 }
@@ -23,11 +34,17 @@ fn line(configurations: usize) -> String {
 }
 
 fn square(configurations: usize) -> String {
-    format!("-> p ({0}, {0})\np -> p (-1, 0)\np -> p (0, -1)\n", configurations.isqrt() - 1)
+    format!(
+        "-> p ({0}, {0})\np -> p (-1, 0)\np -> p (0, -1)\n",
+        configurations.isqrt() - 1
+    )
 }
 
 pub fn run(settings: &Settings) -> Result<()> {
-    let (path, certificate) = (settings.out.join("scaling.bvass"), settings.out.join("scaling.cert"));
+    let (path, certificate) = (
+        settings.out.join("scaling.bvass"),
+        settings.out.join("scaling.cert"),
+    );
     heading("family | size | time | memory | ten times the size | time | memory");
     for (name, size, model) in [
         ("chain", 10_000, chain as fn(usize) -> String),
@@ -38,10 +55,18 @@ pub fn run(settings: &Settings) -> Result<()> {
         print!("| {name} |");
         for size in [size, 10 * size] {
             std::fs::write(&path, model(size))?;
-            let run = bvass("solve", &path, &["--timeout", "60", "--cert", &certificate.to_string_lossy()])?;
+            let run = bvass(
+                "solve",
+                &path,
+                &["--timeout", "60", "--cert", &certificate.to_string_lossy()],
+            )?;
             print!(
                 " {size} | {} | {} MiB |",
-                if run.succeeded() { duration(run.seconds) } else { "unfinished".to_owned() },
+                if run.succeeded() {
+                    duration(run.seconds)
+                } else {
+                    "unfinished".to_owned()
+                },
                 run.mebibytes
             );
         }

@@ -50,9 +50,19 @@ pub enum Claim {
     /// The base of `fact` meets `query`.
     Reachable { query: Text, fact: usize },
     /// The invariant misses `query`, as `cases` show.
-    Unreachable { query: Text, invariant: usize, cases: Vec<Case> },
+    Unreachable {
+        query: Text,
+        invariant: usize,
+        cases: Vec<Case>,
+    },
     /// `quantity` is `value` at the base of `fact`, and never more in the invariant, as `cases` show.
-    Maximum { quantity: Text, value: BigInt, fact: usize, invariant: usize, cases: Vec<Case> },
+    Maximum {
+        quantity: Text,
+        value: BigInt,
+        fact: usize,
+        invariant: usize,
+        cases: Vec<Case>,
+    },
     /// A period of `fact` raises `quantity`.
     Unbounded { quantity: Text, fact: usize },
     /// The invariant has no periods, so finitely many configurations are reachable.
@@ -79,9 +89,17 @@ pub struct Member {
 #[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum Step {
     /// A `Set`: `rule` applied to one `Set` per input, moved by `offset`.
-    Apply { rule: usize, inputs: Vec<usize>, offset: Vector },
+    Apply {
+        rule: usize,
+        inputs: Vec<usize>,
+        offset: Vector,
+    },
     /// A `Run`: `rule` with input `open` left open, and the base of a `Set` for each other input.
-    Edge { rule: usize, open: usize, others: Vec<usize> },
+    Edge {
+        rule: usize,
+        open: usize,
+        others: Vec<usize>,
+    },
     /// A `Run`: `first`, then `second`.
     Then { first: usize, second: usize },
     /// A `Run`: the cycle `run`, `times` times.
@@ -89,9 +107,18 @@ pub enum Step {
     /// A `Set`: `set` moved along `run`.
     Follow { set: usize, run: usize },
     /// A `Set`: `set` with one more `period`, which is `offset` plus the displacement of the cycle `run`.
-    Pump { set: usize, run: usize, offset: Vector, period: usize },
+    Pump {
+        set: usize,
+        run: usize,
+        offset: Vector,
+        period: usize,
+    },
     /// A `Set`: the part of `set` that starts at `offset` and has the period set `periods`.
-    Subset { set: usize, offset: Vector, periods: usize },
+    Subset {
+        set: usize,
+        offset: Vector,
+        periods: usize,
+    },
 }
 
 /// The configurations `state(base + Per(periods))` that have no negative counter.
@@ -135,7 +162,11 @@ pub enum Reason {
     /// Its parts are `v + Per(keep)`, and `v + g + Per(G)` for each period `g` outside the period set `keep`.
     Peel { keep: usize },
     /// Its parts start at `v + i * period` for `i < times`, with `multiple = times * period` in place of `period`.
-    Stride { period: usize, times: usize, multiple: usize },
+    Stride {
+        period: usize,
+        times: usize,
+        multiple: usize,
+    },
     /// A counter is negative until `period` is taken `times` times. Its part is `v + times * period + Per(G)`.
     Skip { period: usize, times: BigInt },
     /// Integer arithmetic shows that it misses the target.

@@ -38,7 +38,9 @@ pub enum DecodeError {
     #[error("the file is not a bvass certificate")]
     NotACertificate,
     /// The file has this format version, which is unknown.
-    #[error("the certificate has format version {0}, but this release reads version {FORMAT_VERSION}")]
+    #[error(
+        "the certificate has format version {0}, but this release reads version {FORMAT_VERSION}"
+    )]
     Version(u32),
     /// The checksum is wrong or missing.
     #[error("the certificate is damaged or cut short: its checksum does not match")]
@@ -52,21 +54,31 @@ pub enum DecodeError {
 }
 
 pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
-    #[expect(clippy::expect_used, reason = "bincode fails only on writers and on sequences of unknown length")]
+    #[expect(
+        clippy::expect_used,
+        reason = "bincode fails only on writers and on sequences of unknown length"
+    )]
     bincode::serde::encode_to_vec(value, standard()).expect("plain data encodes")
 }
 
 impl Certificate {
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
-        let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes(), &to_bytes(self)].concat();
+        let mut bytes = [
+            MAGIC.as_slice(),
+            &FORMAT_VERSION.to_le_bytes(),
+            &to_bytes(self),
+        ]
+        .concat();
         bytes.extend(Digest::of(&bytes).0);
         bytes
     }
 
     /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
     pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
-        let rest = bytes.strip_prefix(MAGIC).ok_or(DecodeError::NotACertificate)?;
+        let rest = bytes
+            .strip_prefix(MAGIC)
+            .ok_or(DecodeError::NotACertificate)?;
         let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
         if u32::from_le_bytes(*version) != FORMAT_VERSION {
             return Err(DecodeError::Version(u32::from_le_bytes(*version)));
@@ -75,9 +87,14 @@ impl Certificate {
         if Digest::of(&bytes[..bytes.len() - checksum.len()]) != Digest(*checksum) {
             return Err(DecodeError::Damaged);
         }
-        let (certificate, _): (Certificate, usize) = bincode::serde::borrow_decode_from_slice(body, standard())
-            .map_err(|error| DecodeError::Malformed(error.to_string()))?;
+        let (certificate, _): (Certificate, usize) =
+            bincode::serde::borrow_decode_from_slice(body, standard())
+                .map_err(|error| DecodeError::Malformed(error.to_string()))?;
         // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
-        if to_bytes(&certificate) == body { Ok(certificate) } else { Err(DecodeError::NotCanonical) }
+        if to_bytes(&certificate) == body {
+            Ok(certificate)
+        } else {
+            Err(DecodeError::NotCanonical)
+        }
     }
 }

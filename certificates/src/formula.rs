@@ -33,13 +33,20 @@ pub struct Formula {
 /// Nodes refer to atoms and remainders by position, so order counts, which it does not for `IndexSet`.
 impl PartialEq for Formula {
     fn eq(&self, other: &Self) -> bool {
-        self.nodes == other.nodes && self.atoms().eq(other.atoms()) && self.remainders().eq(other.remainders())
+        self.nodes == other.nodes
+            && self.atoms().eq(other.atoms())
+            && self.remainders().eq(other.remainders())
     }
 }
 
 impl Formula {
     pub(crate) fn new(dimension: usize) -> Formula {
-        Formula { dimension, remainders: IndexSet::new(), atoms: IndexSet::new(), nodes: Vec::new() }
+        Formula {
+            dimension,
+            remainders: IndexSet::new(),
+            atoms: IndexSet::new(),
+            nodes: Vec::new(),
+        }
     }
 
     /// Each `term mod modulus`. The modulus is positive, and the term uses only earlier remainders.
@@ -77,11 +84,23 @@ impl Formula {
     pub fn to_smt(&self) -> String {
         let term = |term: &Linear| {
             let product = |(i, c): &(usize, BigInt)| format!("(* {} x{i})", smt_integer(c));
-            smt_join("+", "0", term.coefficients.entries().iter().map(product).chain([smt_integer(&term.constant)]))
+            smt_join(
+                "+",
+                "0",
+                term.coefficients
+                    .entries()
+                    .iter()
+                    .map(product)
+                    .chain([smt_integer(&term.constant)]),
+            )
         };
         let mut text = String::new();
         for (j, (dividend, modulus)) in self.remainders().enumerate() {
-            text += &format!("(let ((x{} (mod {} {modulus}))) ", self.dimension + j, term(dividend));
+            text += &format!(
+                "(let ((x{} (mod {} {modulus}))) ",
+                self.dimension + j,
+                term(dividend)
+            );
         }
         // Each entry is a node with its parent's operator, or `None` for a closing parenthesis.
         let mut pending = vec![Some((self.nodes.len() - 1, ""))];
@@ -111,7 +130,11 @@ impl Formula {
                 text += &format!("({operator}");
                 pending.push(None);
             }
-            pending.extend(operands.into_iter().map(|operand| Some((operand, operator))));
+            pending.extend(
+                operands
+                    .into_iter()
+                    .map(|operand| Some((operand, operator))),
+            );
         }
         text.trim_start().to_owned() + &")".repeat(self.remainders.len())
     }
@@ -119,11 +142,19 @@ impl Formula {
 
 /// An integer in SMT-LIB, which has no negative literals.
 pub fn smt_integer(value: &BigInt) -> String {
-    if value.is_negative() { format!("(- {})", value.magnitude()) } else { value.to_string() }
+    if value.is_negative() {
+        format!("(- {})", value.magnitude())
+    } else {
+        value.to_string()
+    }
 }
 
 /// `(operator operands...)` in SMT-LIB, which wants two operands or more. `neutral` stands for none.
-pub fn smt_join(operator: &str, neutral: &str, operands: impl IntoIterator<Item = String>) -> String {
+pub fn smt_join(
+    operator: &str,
+    neutral: &str,
+    operands: impl IntoIterator<Item = String>,
+) -> String {
     let mut operands = Vec::from_iter(operands.into_iter().filter(|operand| operand != neutral));
     match operands.len() {
         0 | 1 => operands.pop().unwrap_or_else(|| neutral.to_owned()),

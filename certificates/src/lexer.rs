@@ -47,7 +47,14 @@ impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, limits: &'a Limits, layout: Layout) -> Result<Self, SyntaxError> {
         refuse_deceptive(text)?;
         let rest = text.trim_start_matches('\u{FEFF}');
-        let mut lexer = Lexer { text, rest, layout, limits, token: Token::End, start: 0 };
+        let mut lexer = Lexer {
+            text,
+            rest,
+            layout,
+            limits,
+            token: Token::End,
+            start: 0,
+        };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -57,12 +64,20 @@ impl<'a> Lexer<'a> {
     }
 
     /// Fails unless `value <= limit`, naming the flag that raises the limit.
-    pub fn within<T: PartialOrd + ToString>(&self, value: T, limit: T, flag: &str) -> Result<(), SyntaxError> {
+    pub fn within<T: PartialOrd + ToString>(
+        &self,
+        value: T,
+        limit: T,
+        flag: &str,
+    ) -> Result<(), SyntaxError> {
         if value <= limit {
             return Ok(());
         }
         let cause = format!("past the limit of {} (--max-{flag})", limit.to_string());
-        Err(SyntaxError { past_limit: true, ..self.error(self.start, cause) })
+        Err(SyntaxError {
+            past_limit: true,
+            ..self.error(self.start, cause)
+        })
     }
 
     pub fn expected(&self, what: &str) -> SyntaxError {
@@ -83,7 +98,11 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn expect(&mut self, symbol: &'static str) -> Result<(), SyntaxError> {
-        if self.eat(symbol)? { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.eat(symbol)? {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     pub fn at_name(&self) -> bool {
@@ -102,7 +121,9 @@ impl<'a> Lexer<'a> {
 
     pub fn integer(&mut self) -> Result<BigInt, SyntaxError> {
         let negative = !self.eat("+")? && self.eat("-")?;
-        let Token::Number(value) = self.token.clone() else { return Err(self.expected("an integer")) };
+        let Token::Number(value) = self.token.clone() else {
+            return Err(self.expected("an integer"));
+        };
         self.advance()?;
         Ok(if negative { -value } else { value })
     }
@@ -124,8 +145,11 @@ impl<'a> Lexer<'a> {
             Some('0'..='9') => Token::Number(self.number()?),
             Some(c) if starts_word(c) => Token::Word(self.visible(continues_word)?),
             Some(c) => {
-                let found = SYMBOLS.iter().find_map(|(text, symbol)| Some((self.rest.strip_prefix(text)?, symbol)));
-                let (rest, symbol) = found.ok_or_else(|| refuse(self.text, self.start, c, "is not expected here"))?;
+                let found = SYMBOLS
+                    .iter()
+                    .find_map(|(text, symbol)| Some((self.rest.strip_prefix(text)?, symbol)));
+                let (rest, symbol) = found
+                    .ok_or_else(|| refuse(self.text, self.start, c, "is not expected here"))?;
                 self.rest = rest;
                 Token::Symbol(symbol)
             }
@@ -140,7 +164,9 @@ impl<'a> Lexer<'a> {
     /// The longest run of characters that `accept` admits.
     fn take(&mut self, accept: impl Fn(char) -> bool) -> &'a str {
         let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.find(|c| !accept(c)).unwrap_or(self.rest.len()));
+        (taken, self.rest) = self
+            .rest
+            .split_at(self.rest.find(|c| !accept(c)).unwrap_or(self.rest.len()));
         taken
     }
 
@@ -148,7 +174,12 @@ impl<'a> Lexer<'a> {
     fn visible(&mut self, accept: impl Fn(char) -> bool) -> Result<&'a str, SyntaxError> {
         let taken = self.take(|c| accept(c) && !is_invisible(c));
         match self.rest.chars().next() {
-            Some(c) if is_invisible(c) => Err(refuse(self.text, self.offset(), c, "is invisible; escape it in quotes")),
+            Some(c) if is_invisible(c) => Err(refuse(
+                self.text,
+                self.offset(),
+                c,
+                "is invisible; escape it in quotes",
+            )),
             _ => Ok(taken),
         }
     }
@@ -172,9 +203,16 @@ impl<'a> Lexer<'a> {
                 self.rest = rest;
                 return Ok(name);
             }
-            let escape =
-                self.rest.strip_prefix('\\').ok_or_else(|| self.error(self.start, "this quote is not closed"))?;
-            let unknown = || self.error(self.offset(), r#"unknown escape; there are \", \\ and \u{HEX}"#);
+            let escape = self
+                .rest
+                .strip_prefix('\\')
+                .ok_or_else(|| self.error(self.start, "this quote is not closed"))?;
+            let unknown = || {
+                self.error(
+                    self.offset(),
+                    r#"unknown escape; there are \", \\ and \u{HEX}"#,
+                )
+            };
             let (character, rest) = unescape(escape).ok_or_else(unknown)?;
             name.push(character);
             self.rest = rest;

@@ -9,7 +9,12 @@
 //! assert_eq!(query.state, model.state("t"));
 //! # Ok::<(), bvass_certificate::SyntaxError>(())
 //! ```
-#![deny(clippy::as_conversions, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![deny(
+    clippy::as_conversions,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
 
 mod certificate;
 mod encoding;
@@ -21,7 +26,9 @@ mod query;
 pub mod text;
 mod vector;
 
-pub use certificate::{Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text};
+pub use certificate::{
+    Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text,
+};
 pub use encoding::{DecodeError, Digest, FORMAT_VERSION};
 pub use formula::{Formula, Node, smt_integer, smt_join};
 pub use limits::Limits;

@@ -36,7 +36,11 @@ pub struct Model {
 impl Model {
     /// Reads the model format.
     pub fn parse(text: &str, limits: &Limits) -> Result<Model, SyntaxError> {
-        let mut model = Model { counters: IndexSet::new(), states: IndexSet::new(), rules: Vec::new() };
+        let mut model = Model {
+            counters: IndexSet::new(),
+            states: IndexSet::new(),
+            rules: Vec::new(),
+        };
         let lexer = &mut Lexer::new(text, limits, Layout::Lines)?;
         while lexer.token != Token::End {
             if lexer.token != Token::Newline {
@@ -47,7 +51,11 @@ impl Model {
             }
             lexer.advance()?;
         }
-        if model.rules.is_empty() { Err(lexer.error(lexer.start, "the model has no rules")) } else { Ok(model) }
+        if model.rules.is_empty() {
+            Err(lexer.error(lexer.start, "the model has no rules"))
+        } else {
+            Ok(model)
+        }
     }
 
     fn parse_line(&mut self, lexer: &mut Lexer) -> Result<(), SyntaxError> {
@@ -70,7 +78,10 @@ impl Model {
             }
         }
         lexer.expect("->")?;
-        let inputs = names.into_iter().map(|name| self.states.insert_full(name).0).collect();
+        let inputs = names
+            .into_iter()
+            .map(|name| self.states.insert_full(name).0)
+            .collect();
         let output = self.states.insert_full(lexer.name("the output state")?).0;
         let (displacement, dimension) = self.parse_vector(lexer)?;
         if self.counters.is_empty() {
@@ -79,7 +90,12 @@ impl Model {
                 None => (1..=dimension).map(|i| format!("x{i}")).collect(),
             };
         }
-        self.rules.push(Rule { label, inputs, output, displacement });
+        self.rules.push(Rule {
+            label,
+            inputs,
+            output,
+            displacement,
+        });
         Ok(())
     }
 
@@ -98,7 +114,8 @@ impl Model {
 
     pub(crate) fn parse_counter(&self, lexer: &mut Lexer) -> Result<usize, SyntaxError> {
         let (start, name) = (lexer.start, lexer.name("a counter")?);
-        self.counter(&name).ok_or_else(|| lexer.error(start, format!("unknown counter `{}`", spelled(&name))))
+        self.counter(&name)
+            .ok_or_else(|| lexer.error(start, format!("unknown counter `{}`", spelled(&name))))
     }
 
     /// Reads `(1, -2)` or `(y: -2)`. Also returns how many values were written.
@@ -111,7 +128,11 @@ impl Model {
         let (named, mut seen, mut entries) = (lexer.at_name(), IndexSet::new(), Vec::new());
         while entries.is_empty() || lexer.eat(",")? {
             let at = lexer.start;
-            let counter = if named { self.parse_counter(lexer)? } else { entries.len() };
+            let counter = if named {
+                self.parse_counter(lexer)?
+            } else {
+                entries.len()
+            };
             if named {
                 lexer.expect(":")?;
                 if !seen.insert(counter) {
@@ -123,7 +144,10 @@ impl Model {
         lexer.expect(")")?;
         let found = entries.len();
         if !named && dimension > 0 && found != dimension {
-            return Err(lexer.error(start, format!("expected one value per counter ({dimension}), found {found}")));
+            return Err(lexer.error(
+                start,
+                format!("expected one value per counter ({dimension}), found {found}"),
+            ));
         }
         Ok((entries.into(), found))
     }
@@ -160,17 +184,24 @@ impl Model {
 
     /// The SHA-256 of the canonical form, which comments and layout do not affect.
     pub fn digest(&self) -> Digest {
-        Digest::of(&encoding::to_bytes(&(Vec::from_iter(&self.counters), Vec::from_iter(&self.states), &self.rules)))
+        Digest::of(&encoding::to_bytes(&(
+            Vec::from_iter(&self.counters),
+            Vec::from_iter(&self.states),
+            &self.rules,
+        )))
     }
 
     /// A counter as the format spells it.
     pub fn show_counter(&self, counter: usize) -> String {
-        self.counters.get_index(counter).map_or_else(|| format!("<counter {counter}>"), |name| spelled(name))
+        self.counters
+            .get_index(counter)
+            .map_or_else(|| format!("<counter {counter}>"), |name| spelled(name))
     }
 
     /// A state as the format spells it.
     pub fn show_state(&self, state: usize) -> String {
-        self.state_name(state).map_or_else(|| format!("<state {state}>"), spelled)
+        self.state_name(state)
+            .map_or_else(|| format!("<state {state}>"), spelled)
     }
 
     /// A vector as the format spells it: every value up to three counters, named non-zero values beyond.
@@ -189,25 +220,49 @@ impl Model {
     }
 
     /// `state(base) + {periods}*`: the base plus any sum of the periods.
-    pub fn show_set<'a>(&self, state: usize, base: &Vector, periods: impl IntoIterator<Item = &'a Vector>) -> String {
-        let periods = Vec::from_iter(periods.into_iter().map(|period| self.show_vector(period))).join(", ");
+    pub fn show_set<'a>(
+        &self,
+        state: usize,
+        base: &Vector,
+        periods: impl IntoIterator<Item = &'a Vector>,
+    ) -> String {
+        let periods =
+            Vec::from_iter(periods.into_iter().map(|period| self.show_vector(period))).join(", ");
         let base = self.show_configuration(state, base);
-        if periods.is_empty() { base } else { format!("{base} + {{{periods}}}*") }
+        if periods.is_empty() {
+            base
+        } else {
+            format!("{base} + {{{periods}}}*")
+        }
     }
 
     /// A rule as the format spells it.
     pub fn show_rule(&self, rule: &Rule) -> String {
-        let label = rule.label.as_ref().map_or_else(String::new, |label| spelled(label) + ": ");
-        let inputs = Vec::from_iter(rule.inputs.iter().map(|&state| self.show_state(state))).join(", ");
+        let label = rule
+            .label
+            .as_ref()
+            .map_or_else(String::new, |label| spelled(label) + ": ");
+        let inputs =
+            Vec::from_iter(rule.inputs.iter().map(|&state| self.show_state(state))).join(", ");
         let arrow = if inputs.is_empty() { "->" } else { " ->" };
-        format!("{label}{inputs}{arrow} {} {}", self.show_state(rule.output), self.show_vector(&rule.displacement))
+        format!(
+            "{label}{inputs}{arrow} {} {}",
+            self.show_state(rule.output),
+            self.show_vector(&rule.displacement)
+        )
     }
 }
 
 /// The model in its own format. Parsing this text gives the same model.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "counters {}", Vec::from_iter(self.counters().map(spelled)).join(", "))?;
-        self.rules.iter().try_for_each(|rule| writeln!(f, "{}", self.show_rule(rule)))
+        writeln!(
+            f,
+            "counters {}",
+            Vec::from_iter(self.counters().map(spelled)).join(", ")
+        )?;
+        self.rules
+            .iter()
+            .try_for_each(|rule| writeln!(f, "{}", self.show_rule(rule)))
     }
 }

@@ -35,13 +35,18 @@ impl Query {
         if parser.lexer.token == Token::Symbol("(") {
             parser.configuration()?;
         } else if !parser.lexer.eat(":")? {
-            return Err(parser.lexer.expected("`:` and a condition, or `(` and values"));
+            return Err(parser
+                .lexer
+                .expected("`:` and a condition, or `(` and values"));
         } else {
             let (value, start) = parser.expression()?;
             parser.condition((value, start))?;
         }
         parser.finish()?;
-        Ok(Query { state, formula: parser.formula })
+        Ok(Query {
+            state,
+            formula: parser.formula,
+        })
     }
 }
 
@@ -63,8 +68,14 @@ impl Quantity {
     /// The configurations where the quantity is greater than `value`.
     pub fn above(&self, value: &BigInt, model: &Model) -> Query {
         let mut formula = Formula::new(model.counters().len());
-        formula.at_least_zero(Linear { constant: &self.term.constant - value - 1, ..self.term.clone() });
-        Query { state: self.state, formula }
+        formula.at_least_zero(Linear {
+            constant: &self.term.constant - value - 1,
+            ..self.term.clone()
+        });
+        Query {
+            state: self.state,
+            formula,
+        }
     }
 }
 
@@ -102,11 +113,19 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(text: &'a str, model: &'a Model, limits: &'a Limits) -> Result<Self, SyntaxError> {
         let lexer = Lexer::new(text, limits, Layout::Free)?;
-        Ok(Parser { lexer, model, formula: Formula::new(model.counters().len()) })
+        Ok(Parser {
+            lexer,
+            model,
+            formula: Formula::new(model.counters().len()),
+        })
     }
 
     fn finish(&mut self) -> Result<(), SyntaxError> {
-        if self.lexer.token == Token::End { Ok(()) } else { Err(self.lexer.expected("the end of the query")) }
+        if self.lexer.token == Token::End {
+            Ok(())
+        } else {
+            Err(self.lexer.expected("the end of the query"))
+        }
     }
 
     fn state(&mut self) -> Result<Option<usize>, SyntaxError> {
@@ -114,7 +133,10 @@ impl<'a> Parser<'a> {
             return Ok(None);
         }
         let (start, name) = (self.lexer.start, self.lexer.name("a state or `*`")?);
-        let unknown = || self.lexer.error(start, format!("unknown state `{}`", spelled(&name)));
+        let unknown = || {
+            self.lexer
+                .error(start, format!("unknown state `{}`", spelled(&name)))
+        };
         self.model.state(&name).ok_or_else(unknown).map(Some)
     }
 
@@ -123,8 +145,13 @@ impl<'a> Parser<'a> {
         let (values, _) = self.model.parse_vector(&mut self.lexer)?;
         let mut all = None;
         for counter in 0..self.formula.dimension {
-            let equal = self.formula.is_zero(Linear { constant: -values.get(counter), ..Linear::variable(counter) });
-            all = Some(all.map_or(equal, |earlier| self.formula.push(Node::And(earlier, equal))));
+            let equal = self.formula.is_zero(Linear {
+                constant: -values.get(counter),
+                ..Linear::variable(counter)
+            });
+            all = Some(all.map_or(equal, |earlier| {
+                self.formula.push(Node::And(earlier, equal))
+            }));
         }
         Ok(())
     }
@@ -136,10 +163,14 @@ impl<'a> Parser<'a> {
             let mut operand = self.operand(&mut stack)?;
             loop {
                 let next = match self.lexer.token {
-                    Token::Symbol(text) | Token::Word(text) if text != "not" && text != "neg" => text,
+                    Token::Symbol(text) | Token::Word(text) if text != "not" && text != "neg" => {
+                        text
+                    }
                     _ => "",
                 };
-                while let Some(pending) = stack.pop_if(|top| precedence(top.0) >= precedence(next).max(1)) {
+                while let Some(pending) =
+                    stack.pop_if(|top| precedence(top.0) >= precedence(next).max(1))
+                {
                     operand = self.reduce(pending, operand)?;
                 }
                 if precedence(next) > 0 {
@@ -148,7 +179,9 @@ impl<'a> Parser<'a> {
                     break;
                 }
                 // Only an open parenthesis can be left on top.
-                let Some((_, _, start)) = stack.pop() else { return Ok(operand) };
+                let Some((_, _, start)) = stack.pop() else {
+                    return Ok(operand);
+                };
                 self.lexer.expect(")")?;
                 operand.1 = start;
             }
@@ -158,18 +191,29 @@ impl<'a> Parser<'a> {
     /// Reads prefix operators and parentheses onto the stack, up to a number, a counter or a truth value.
     fn operand(&mut self, stack: &mut Vec<Pending<'a>>) -> Result<Operand, SyntaxError> {
         loop {
-            self.lexer.within(stack.len(), self.lexer.limits.nesting, "nesting")?;
+            self.lexer
+                .within(stack.len(), self.lexer.limits.nesting, "nesting")?;
             let start = self.lexer.start;
             match self.lexer.token {
-                Token::Symbol("-") => stack.push(("neg", Some((Value::Term(Linear::default()), start)), start)),
-                Token::Symbol(prefix @ "(") | Token::Word(prefix @ "not") => stack.push((prefix, None, start)),
+                Token::Symbol("-") => {
+                    stack.push(("neg", Some((Value::Term(Linear::default()), start)), start))
+                }
+                Token::Symbol(prefix @ "(") | Token::Word(prefix @ "not") => {
+                    stack.push((prefix, None, start))
+                }
                 Token::Word(word @ ("true" | "false")) => {
                     self.lexer.advance()?;
-                    return Ok((Value::Condition(self.formula.push(Node::Constant(word == "true"))), start));
+                    return Ok((
+                        Value::Condition(self.formula.push(Node::Constant(word == "true"))),
+                        start,
+                    ));
                 }
                 Token::Number(_) => return Ok((Value::Term(self.lexer.integer()?.into()), start)),
                 Token::Word(_) | Token::Quoted(_) => {
-                    return Ok((Value::Term(Linear::variable(self.model.parse_counter(&mut self.lexer)?)), start));
+                    return Ok((
+                        Value::Term(Linear::variable(self.model.parse_counter(&mut self.lexer)?)),
+                        start,
+                    ));
                 }
                 _ => return Err(self.lexer.expected("a counter, a number or `(`")),
             }
@@ -177,7 +221,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn reduce(&mut self, (operator, left, at): Pending, right: Operand) -> Result<Operand, SyntaxError> {
+    fn reduce(
+        &mut self,
+        (operator, left, at): Pending,
+        right: Operand,
+    ) -> Result<Operand, SyntaxError> {
         let Some(left) = left else {
             let negation = Node::Not(self.condition(right)?);
             return Ok((Value::Condition(self.formula.push(negation)), at));
@@ -185,18 +233,33 @@ impl<'a> Parser<'a> {
         let start = left.1;
         if operator == "and" || operator == "or" {
             let (a, b) = (self.condition(left)?, self.condition(right)?);
-            let node = if operator == "and" { Node::And(a, b) } else { Node::Or(a, b) };
+            let node = if operator == "and" {
+                Node::And(a, b)
+            } else {
+                Node::Or(a, b)
+            };
             return Ok((Value::Condition(self.formula.push(node)), start));
         }
         let (a, b) = (self.term(left)?, self.term(right)?);
-        let (a_fixed, b_fixed) = (a.coefficients.entries().is_empty(), b.coefficients.entries().is_empty());
+        let (a_fixed, b_fixed) = (
+            a.coefficients.entries().is_empty(),
+            b.coefficients.entries().is_empty(),
+        );
         let term = match operator {
             "+" => a.plus_times(&BigInt::ONE, &b),
             "-" | "neg" => a.plus_times(&BigInt::NEG_ONE, &b),
             "*" if a_fixed => Linear::default().plus_times(&a.constant, &b),
             "*" if b_fixed => Linear::default().plus_times(&b.constant, &a),
-            "*" => return Err(self.lexer.error(at, "non-linear term: one side of `*` must be a constant")),
-            "mod" if !b_fixed => return Err(self.lexer.error(at, "non-linear term: the modulus must be a constant")),
+            "*" => {
+                return Err(self
+                    .lexer
+                    .error(at, "non-linear term: one side of `*` must be a constant"));
+            }
+            "mod" if !b_fixed => {
+                return Err(self
+                    .lexer
+                    .error(at, "non-linear term: the modulus must be a constant"));
+            }
             "mod" if b.constant.is_zero() => return Err(self.lexer.error(at, "the modulus is 0")),
             "mod" => {
                 let remainder = self.formula.remainders.insert_full((a, b.constant.abs())).0;
@@ -204,12 +267,16 @@ impl<'a> Parser<'a> {
             }
             _ => return Ok((Value::Condition(self.compare(operator, &a, &b)), start)),
         };
-        self.lexer.within(term.bits(), self.lexer.limits.integer_bits, "integer-bits")?;
+        self.lexer
+            .within(term.bits(), self.lexer.limits.integer_bits, "integer-bits")?;
         Ok((Value::Term(term), start))
     }
 
     fn compare(&mut self, operator: &str, a: &Linear, b: &Linear) -> usize {
-        let (a_minus_b, b_minus_a) = (a.plus_times(&BigInt::NEG_ONE, b), b.plus_times(&BigInt::NEG_ONE, a));
+        let (a_minus_b, b_minus_a) = (
+            a.plus_times(&BigInt::NEG_ONE, b),
+            b.plus_times(&BigInt::NEG_ONE, a),
+        );
         match operator {
             ">=" => self.formula.at_least_zero(a_minus_b),
             "<=" => self.formula.at_least_zero(b_minus_a),
@@ -226,14 +293,18 @@ impl<'a> Parser<'a> {
     fn term(&self, (value, start): Operand) -> Result<Linear, SyntaxError> {
         match value {
             Value::Term(term) => Ok(term),
-            Value::Condition(_) => Err(self.lexer.error(start, "expected a term, found a condition")),
+            Value::Condition(_) => Err(self
+                .lexer
+                .error(start, "expected a term, found a condition")),
         }
     }
 
     fn condition(&self, (value, start): Operand) -> Result<usize, SyntaxError> {
         match value {
             Value::Condition(node) => Ok(node),
-            Value::Term(_) => Err(self.lexer.error(start, "expected a condition such as `x >= 1`, found a term")),
+            Value::Term(_) => Err(self
+                .lexer
+                .error(start, "expected a condition such as `x >= 1`, found a term")),
         }
     }
 }

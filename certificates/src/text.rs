@@ -26,7 +26,12 @@ impl SyntaxError {
         let before = text[..text.floor_char_boundary(offset)].replace("\r\n", "\n");
         let lines = || before.rsplit(['\n', '\r']);
         let column = lines().next().map_or(0, |line| line.chars().count()) + 1;
-        SyntaxError { line: lines().count(), column, cause: escaped(&cause.into()), past_limit: false }
+        SyntaxError {
+            line: lines().count(),
+            column,
+            cause: escaped(&cause.into()),
+            past_limit: false,
+        }
     }
 }
 
@@ -54,7 +59,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, SyntaxError> {
         _ => {
             return match bytes.utf8_chunks().next() {
                 Some(chunk) if !chunk.invalid().is_empty() => Err(fault(chunk.valid())),
-                chunk => Ok(chunk.map_or("", |c| c.valid()).trim_start_matches('\u{FEFF}').to_owned()),
+                chunk => Ok(chunk
+                    .map_or("", |c| c.valid())
+                    .trim_start_matches('\u{FEFF}')
+                    .to_owned()),
             };
         }
     };
@@ -63,17 +71,32 @@ pub fn decode(bytes: &[u8]) -> Result<String, SyntaxError> {
     for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
         text.push(character.map_err(|_| fault(&text))?);
     }
-    if odd_byte.is_empty() { Ok(text.trim_start_matches('\u{FEFF}').to_owned()) } else { Err(fault(&text)) }
+    if odd_byte.is_empty() {
+        Ok(text.trim_start_matches('\u{FEFF}').to_owned())
+    } else {
+        Err(fault(&text))
+    }
 }
 
 /// Refuses characters that could make `text` read differently to a person, even inside a comment.
 pub fn refuse_deceptive(text: &str) -> Result<(), SyntaxError> {
     let found = text.char_indices().find(|found| is_deceptive(found.1));
-    found.map_or(Ok(()), |(offset, c)| Err(refuse(text, offset, c, "can change how the text is displayed")))
+    found.map_or(Ok(()), |(offset, c)| {
+        Err(refuse(
+            text,
+            offset,
+            c,
+            "can change how the text is displayed",
+        ))
+    })
 }
 
 pub(crate) fn refuse(text: &str, offset: usize, c: char, why: &str) -> SyntaxError {
-    SyntaxError::at(text, offset, format!("the character `{c}` (U+{:04X}) {why}", u32::from(c)))
+    SyntaxError::at(
+        text,
+        offset,
+        format!("the character `{c}` (U+{:04X}) {why}", u32::from(c)),
+    )
 }
 
 /// Characters that reorder, hide or break the text around them.
@@ -113,8 +136,14 @@ pub fn escaped(text: &str) -> String {
 /// A name as models and queries spell it: bare where it can be, otherwise quoted.
 pub fn spelled(name: &str) -> String {
     let keyword = ["and", "or", "not", "mod", "true", "false"].contains(&name);
-    if name.starts_with(starts_word) && name.chars().all(|c| continues_word(c) && !is_invisible(c)) && !keyword {
+    if name.starts_with(starts_word)
+        && name.chars().all(|c| continues_word(c) && !is_invisible(c))
+        && !keyword
+    {
         return name.to_owned();
     }
-    format!("\"{}\"", escaped(&name.replace('\\', "\\\\").replace('"', "\\\"")))
+    format!(
+        "\"{}\"",
+        escaped(&name.replace('\\', "\\\\").replace('"', "\\\""))
+    )
 }

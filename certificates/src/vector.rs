@@ -40,7 +40,9 @@ impl Vector {
     /// The entry at `index`.
     pub fn get(&self, index: usize) -> &BigInt {
         static ZERO: BigInt = BigInt::ZERO;
-        self.0.binary_search_by_key(&index, |entry| entry.0).map_or(&ZERO, |at| &self.0[at].1)
+        self.0
+            .binary_search_by_key(&index, |entry| entry.0)
+            .map_or(&ZERO, |at| &self.0[at].1)
     }
 
     /// `self + other`.
@@ -50,7 +52,10 @@ impl Vector {
 
     /// `factor * self`.
     pub fn times(&self, factor: &BigInt) -> Vector {
-        self.0.iter().map(|(index, value)| (*index, value * factor)).collect()
+        self.0
+            .iter()
+            .map(|(index, value)| (*index, value * factor))
+            .collect()
     }
 }
 
@@ -65,14 +70,20 @@ pub struct Linear {
 
 impl From<BigInt> for Linear {
     fn from(constant: BigInt) -> Self {
-        Linear { constant, coefficients: Vector::default() }
+        Linear {
+            constant,
+            coefficients: Vector::default(),
+        }
     }
 }
 
 impl Linear {
     /// The variable with this index, alone.
     pub fn variable(index: usize) -> Linear {
-        Linear { constant: BigInt::ZERO, coefficients: vec![(index, BigInt::ONE)].into() }
+        Linear {
+            constant: BigInt::ZERO,
+            coefficients: vec![(index, BigInt::ONE)].into(),
+        }
     }
 
     /// `self + factor * other`.
@@ -90,6 +101,10 @@ impl Linear {
 
     /// The bits of the largest integer in the term.
     pub fn bits(&self) -> u64 {
-        self.coefficients.0.iter().map(|entry| entry.1.bits()).fold(self.constant.bits(), u64::max)
+        self.coefficients
+            .0
+            .iter()
+            .map(|entry| entry.1.bits())
+            .fold(self.constant.bits(), u64::max)
     }
 }

@@ -1,18 +1,26 @@
 //! Models, queries and text: what is read, and what each fault is called.
 
 use bvass_certificate::text::{decode, escaped, read, spelled};
-use bvass_certificate::{BigInt, Limits, Linear, Model, Node, Quantity, Query, SyntaxError, Vector, smt_join};
+use bvass_certificate::{
+    BigInt, Limits, Linear, Model, Node, Quantity, Query, SyntaxError, Vector, smt_join,
+};
 
 fn model(text: &str) -> Model {
     Model::parse(text, &Limits::default()).unwrap()
 }
 
 fn fault(text: &str) -> String {
-    Model::parse(text, &Limits::default()).unwrap_err().to_string()
+    Model::parse(text, &Limits::default())
+        .unwrap_err()
+        .to_string()
 }
 
 fn query(text: &str) -> Result<Query, SyntaxError> {
-    Query::parse(text, &model("-> p (0, 0)\np -> q (0, 0)"), &Limits::default())
+    Query::parse(
+        text,
+        &model("-> p (0, 0)\np -> q (0, 0)"),
+        &Limits::default(),
+    )
 }
 
 fn smt(condition: &str) -> String {
@@ -28,18 +36,37 @@ fn a_model_prints_as_it_was_read() {
     assert_eq!(parsed.to_string(), expected);
     assert_eq!(model(expected).digest(), parsed.digest());
     assert_eq!(Vec::from_iter(parsed.states()), ["p", "q\"\\", "и'", "p.1"]);
-    assert_eq!((parsed.state("p.1"), parsed.counter("a b"), parsed.state_name(4)), (Some(3), Some(1), None));
+    assert_eq!(
+        (
+            parsed.state("p.1"),
+            parsed.counter("a b"),
+            parsed.state_name(4)
+        ),
+        (Some(3), Some(1), None)
+    );
     assert_eq!(parsed.rules()[1].inputs, [0, 0, 1]);
 }
 
 #[test]
 fn counters_have_default_names_and_long_vectors_are_named() {
     assert_eq!(model("-> p (1)").to_string(), "counters x\n-> p (1)\n");
-    assert_eq!(model("-> p (1, 0, 3)").to_string(), "counters x, y, z\n-> p (1, 0, 3)\n");
-    assert_eq!(model("-> p (1, 0, 0, 4)").to_string(), "counters x1, x2, x3, x4\n-> p (x1: 1, x4: 4)\n");
+    assert_eq!(
+        model("-> p (1, 0, 3)").to_string(),
+        "counters x, y, z\n-> p (1, 0, 3)\n"
+    );
+    assert_eq!(
+        model("-> p (1, 0, 0, 4)").to_string(),
+        "counters x1, x2, x3, x4\n-> p (x1: 1, x4: 4)\n"
+    );
     assert_eq!(model("counters -> counters (1)").rules()[0].inputs, [0]);
     let (plain, one) = (model("-> p (1)"), Vector::from(vec![(0, BigInt::ONE)]));
-    assert_eq!([plain.show_set(0, &one, []), plain.show_set(0, &one, [&one, &one])], ["p(1)", "p(1) + {(1), (1)}*"]);
+    assert_eq!(
+        [
+            plain.show_set(0, &one, []),
+            plain.show_set(0, &one, [&one, &one])
+        ],
+        ["p(1)", "p(1) + {(1), (1)}*"]
+    );
 }
 
 #[test]
@@ -65,25 +92,55 @@ fn the_digest_ignores_layout_and_nothing_else() {
 fn each_fault_in_a_model_has_a_place_and_a_cause() {
     for (text, expected) in [
         ("", "1:1: the model has no rules"),
-        ("-> p (1, 2)\r\np -> q (1)", "2:8: expected one value per counter (2), found 1"),
+        (
+            "-> p (1, 2)\r\np -> q (1)",
+            "2:8: expected one value per counter (2), found 1",
+        ),
         ("-> p (1)\rp q (1)", "2:3: expected `->`, found `q`"),
-        ("-> p (1) x", "1:10: expected the end of the line, found `x`"),
+        (
+            "-> p (1) x",
+            "1:10: expected the end of the line, found `x`",
+        ),
         ("-> p\n(1)", "1:5: expected `(`, found the end of the line"),
         ("-> p ()", "1:7: expected an integer, found `)`"),
-        ("-> p (1.5)", "1:8: the character `.` (U+002E) is not expected here"),
+        (
+            "-> p (1.5)",
+            "1:8: the character `.` (U+002E) is not expected here",
+        ),
         ("-> p (+-1)", "1:8: expected an integer, found `-`"),
         ("-> 7 (1)", "1:4: expected the output state, found `7`"),
         ("l: , p -> q (1)", "1:4: expected `->`, found `,`"),
         ("counters a, a", "1:13: this counter is named twice"),
-        ("counters a\n-> p (a: 1, a: 2)", "2:13: this counter is named twice"),
+        (
+            "counters a\n-> p (a: 1, a: 2)",
+            "2:13: this counter is named twice",
+        ),
         ("counters a\n-> é (b: 1)", "2:7: unknown counter `b`"),
-        ("-> p (1)\ncounters a", "2:1: `counters` comes once, before the first rule"),
+        (
+            "-> p (1)\ncounters a",
+            "2:1: `counters` comes once, before the first rule",
+        ),
         ("-> \"p (1)\n\"", "1:4: this quote is not closed"),
-        ("-> \"p\\n\" (1)", "1:6: unknown escape; there are \\\", \\\\ and \\u{HEX}"),
-        ("-> p (1) # \u{202E}", "1:12: the character `\\u{202e}` (U+202E) can change how the text is displayed"),
-        ("# \u{1B}[2K", "1:3: the character `\\u{1b}` (U+001B) can change how the text is displayed"),
-        ("-> p\u{200D}q (1)", "1:5: the character `\\u{200d}` (U+200D) is invisible; escape it in quotes"),
-        ("-> \"p\u{200B}\" (1)", "1:6: the character `\\u{200b}` (U+200B) is invisible; escape it in quotes"),
+        (
+            "-> \"p\\n\" (1)",
+            "1:6: unknown escape; there are \\\", \\\\ and \\u{HEX}",
+        ),
+        (
+            "-> p (1) # \u{202E}",
+            "1:12: the character `\\u{202e}` (U+202E) can change how the text is displayed",
+        ),
+        (
+            "# \u{1B}[2K",
+            "1:3: the character `\\u{1b}` (U+001B) can change how the text is displayed",
+        ),
+        (
+            "-> p\u{200D}q (1)",
+            "1:5: the character `\\u{200d}` (U+200D) is invisible; escape it in quotes",
+        ),
+        (
+            "-> \"p\u{200B}\" (1)",
+            "1:6: the character `\\u{200b}` (U+200B) is invisible; escape it in quotes",
+        ),
     ] {
         assert_eq!(fault(text), expected);
     }
@@ -95,15 +152,26 @@ fn limits_are_exact_and_named() {
     (limits.integer_bits, limits.rule_inputs, limits.nesting) = (8, 2, 2);
     let small = Model::parse("-> p (000000000255)\np, p -> p (0)", &limits).unwrap();
     let cause = |error: SyntaxError| error.past_limit.then_some(error.cause);
-    for (text, limit) in [("-> p (256)", "8 (--max-integer-bits)"), ("p, p, p -> p (0)", "2 (--max-rule-inputs)")] {
-        assert_eq!(cause(Model::parse(text, &limits).unwrap_err()), Some(format!("past the limit of {limit}")));
+    for (text, limit) in [
+        ("-> p (256)", "8 (--max-integer-bits)"),
+        ("p, p, p -> p (0)", "2 (--max-rule-inputs)"),
+    ] {
+        assert_eq!(
+            cause(Model::parse(text, &limits).unwrap_err()),
+            Some(format!("past the limit of {limit}"))
+        );
     }
     assert!(Query::parse("p: ((x)) = 15 * 17", &small, &limits).is_ok());
     let bits = "8 (--max-integer-bits)";
-    for (text, limit) in
-        [("p: (((x))) = 1", "2 (--max-nesting)"), ("p: x = 16 * 16", bits), ("p: 16 * x * 16 = 0", bits)]
-    {
-        assert_eq!(cause(Query::parse(text, &small, &limits).unwrap_err()), Some(format!("past the limit of {limit}")));
+    for (text, limit) in [
+        ("p: (((x))) = 1", "2 (--max-nesting)"),
+        ("p: x = 16 * 16", bits),
+        ("p: 16 * x * 16 = 0", bits),
+    ] {
+        assert_eq!(
+            cause(Query::parse(text, &small, &limits).unwrap_err()),
+            Some(format!("past the limit of {limit}"))
+        );
     }
     assert_eq!(cause(Model::parse("?", &limits).unwrap_err()), None);
 }
@@ -121,17 +189,33 @@ fn operators_bind_as_documented() {
         ("x < y", "y - x - 1 >= 0"),
         ("x ≠ y", "not x = y"),
     ] {
-        assert_eq!(query(&format!("*: {text}")).unwrap(), query(&format!("*: {grouped}")).unwrap(), "{text}");
+        assert_eq!(
+            query(&format!("*: {text}")).unwrap(),
+            query(&format!("*: {grouped}")).unwrap(),
+            "{text}"
+        );
     }
-    assert_eq!(query("q(7, -8)").unwrap(), query("q: x = 7 and y = -8").unwrap());
-    assert_eq!([query("q: true").unwrap().state, query("*(y: 1)").unwrap().state], [Some(1), None]);
+    assert_eq!(
+        query("q(7, -8)").unwrap(),
+        query("q: x = 7 and y = -8").unwrap()
+    );
+    assert_eq!(
+        [
+            query("q: true").unwrap().state,
+            query("*(y: 1)").unwrap().state
+        ],
+        [Some(1), None]
+    );
 }
 
 #[test]
 fn each_comparison_has_its_atoms() {
     let [above, below] = ["(>= (+ (* 1 x0) (- 3)) 0)", "(>= (+ (* (- 1) x0) 3) 0)"];
     let equal = format!("(and {above} {below})");
-    assert_eq!(["x >= 3", "x <= 3", "x = 3", "x != 3"].map(smt), [above, below, &equal, &format!("(not {equal})")]);
+    assert_eq!(
+        ["x >= 3", "x <= 3", "x = 3", "x != 3"].map(smt),
+        [above, below, &equal, &format!("(not {equal})")]
+    );
     let nodes = [Node::Atom(0), Node::Atom(1), Node::And(0, 1), Node::Not(2)];
     assert_eq!(query("p: x != 3").unwrap().formula.nodes(), nodes);
 }
@@ -149,7 +233,11 @@ fn queries_that_differ_are_not_equal() {
         "p: false",
     ];
     for (a, b) in texts.iter().flat_map(|a| texts.iter().map(move |b| (a, b))) {
-        assert_eq!(query(a).unwrap() == query(b).unwrap(), a == b, "{a} and {b}");
+        assert_eq!(
+            query(a).unwrap() == query(b).unwrap(),
+            a == b,
+            "{a} and {b}"
+        );
     }
 }
 
@@ -172,18 +260,42 @@ fn each_fault_in_a_query_has_a_place_and_a_cause() {
         ("z: true", "1:1: unknown state `z`"),
         ("p: w > 1", "1:4: unknown counter `w`"),
         ("p(1)", "1:2: expected one value per counter (2), found 1"),
-        ("p", "1:2: expected `:` and a condition, or `(` and values, found the end of the line"),
-        ("p: x * y = 1", "1:6: non-linear term: one side of `*` must be a constant"),
-        ("p: 5 mod y = 1", "1:6: non-linear term: the modulus must be a constant"),
+        (
+            "p",
+            "1:2: expected `:` and a condition, or `(` and values, found the end of the line",
+        ),
+        (
+            "p: x * y = 1",
+            "1:6: non-linear term: one side of `*` must be a constant",
+        ),
+        (
+            "p: 5 mod y = 1",
+            "1:6: non-linear term: the modulus must be a constant",
+        ),
         ("p: x mod 0 = 1", "1:6: the modulus is 0"),
-        ("p: (x + 1)", "1:4: expected a condition such as `x >= 1`, found a term"),
+        (
+            "p: (x + 1)",
+            "1:4: expected a condition such as `x >= 1`, found a term",
+        ),
         ("p: 0 < x < 5", "1:4: expected a term, found a condition"),
         ("p: (x = 1", "1:10: expected `)`, found the end of the line"),
         ("p: x = 1)", "1:9: expected the end of the query, found `)`"),
-        ("p: x = 1 not y = 1", "1:10: expected the end of the query, found `not`"),
-        ("p: x neg 1", "1:4: expected a condition such as `x >= 1`, found a term"),
-        ("p: x =", "1:7: expected a counter, a number or `(`, found the end of the line"),
-        ("p: true # or false", "1:9: the character `#` (U+0023) is not expected here"),
+        (
+            "p: x = 1 not y = 1",
+            "1:10: expected the end of the query, found `not`",
+        ),
+        (
+            "p: x neg 1",
+            "1:4: expected a condition such as `x >= 1`, found a term",
+        ),
+        (
+            "p: x =",
+            "1:7: expected a counter, a number or `(`, found the end of the line",
+        ),
+        (
+            "p: true # or false",
+            "1:9: the character `#` (U+0023) is not expected here",
+        ),
     ] {
         assert_eq!(query(text).unwrap_err().to_string(), expected);
     }
@@ -193,36 +305,65 @@ fn each_fault_in_a_query_has_a_place_and_a_cause() {
 fn a_quantity_is_a_linear_term() {
     let (model, limits) = (model("-> p (0, 0)"), Limits::default());
     let quantity = Quantity::parse("p: 2 * y + 3", &model, &limits).unwrap();
-    assert_eq!(quantity.term, Linear::from(BigInt::from(3)).plus_times(&2.into(), &Linear::variable(1)));
-    assert_eq!(quantity.above(&7.into(), &model), Query::parse("p: 2 * y + 3 > 7", &model, &limits).unwrap());
-    assert_eq!(Quantity::parse("*: x mod 2", &model, &limits).unwrap_err().cause, "a quantity cannot use `mod`");
     assert_eq!(
-        Quantity::parse("*: x y", &model, &limits).unwrap_err().cause,
+        quantity.term,
+        Linear::from(BigInt::from(3)).plus_times(&2.into(), &Linear::variable(1))
+    );
+    assert_eq!(
+        quantity.above(&7.into(), &model),
+        Query::parse("p: 2 * y + 3 > 7", &model, &limits).unwrap()
+    );
+    assert_eq!(
+        Quantity::parse("*: x mod 2", &model, &limits)
+            .unwrap_err()
+            .cause,
+        "a quantity cannot use `mod`"
+    );
+    assert_eq!(
+        Quantity::parse("*: x y", &model, &limits)
+            .unwrap_err()
+            .cause,
         "expected the end of the query, found `y`"
     );
 }
 
 #[test]
 fn vectors_are_kept_sorted_and_sparse() {
-    let vector =
-        |entries: &[(usize, i32)]| Vector::from_iter(entries.iter().map(|&(index, value)| (index, value.into())));
+    let vector = |entries: &[(usize, i32)]| {
+        Vector::from_iter(entries.iter().map(|&(index, value)| (index, value.into())))
+    };
     let sum = vector(&[(5, 1), (2, 3), (5, 2), (1, 0)]).plus(&vector(&[(2, -3), (0, 4)]));
-    assert_eq!(sum.times(&(-2).into()).entries(), [(0, (-8).into()), (5, (-6).into())]);
+    assert_eq!(
+        sum.times(&(-2).into()).entries(),
+        [(0, (-8).into()), (5, (-6).into())]
+    );
     assert_eq!([sum.get(5), sum.get(2)], [&3.into(), &0.into()]);
 }
 
 #[test]
 fn every_unicode_encoding_reads_alike_and_others_are_named() {
     let text = "-> é (1)\n";
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
     for marked in [text.to_owned(), format!("\u{FEFF}{text}")] {
-        for bytes in [marked.as_bytes().to_vec(), utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)] {
+        for bytes in [
+            marked.as_bytes().to_vec(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+        ] {
             assert_eq!(decode(&bytes).unwrap(), text);
         }
     }
     let cause = "the file is not UTF-8 or UTF-16 here (Latin-1, perhaps); save it as UTF-8";
-    for (bytes, place) in [(&b"#\n-> \xE9 (1)"[..], "2:4"), (b"a\0b", "1:2"), (b"a\0\0\xD8", "1:2")] {
-        assert_eq!(decode(bytes).unwrap_err().to_string(), format!("{place}: {cause}"));
+    for (bytes, place) in [
+        (&b"#\n-> \xE9 (1)"[..], "2:4"),
+        (b"a\0b", "1:2"),
+        (b"a\0\0\xD8", "1:2"),
+    ] {
+        assert_eq!(
+            decode(bytes).unwrap_err().to_string(),
+            format!("{place}: {cause}")
+        );
     }
 }
 
@@ -230,9 +371,20 @@ fn every_unicode_encoding_reads_alike_and_others_are_named() {
 fn names_are_shown_so_that_they_read_back() {
     assert_eq!(
         ["é_1", "_", "and", "", "1a", "a\u{200D}", "a\n"].map(spelled),
-        ["é_1", "_", "\"and\"", "\"\"", "\"1a\"", "\"a\\u{200d}\"", "\"a\\u{a}\""]
+        [
+            "é_1",
+            "_",
+            "\"and\"",
+            "\"\"",
+            "\"1a\"",
+            "\"a\\u{200d}\"",
+            "\"a\\u{a}\""
+        ]
     );
-    assert_eq!(escaped("a\t\u{2066}\u{FEFF}é"), "a\\u{9}\\u{2066}\\u{feff}é");
+    assert_eq!(
+        escaped("a\t\u{2066}\u{FEFF}é"),
+        "a\\u{9}\\u{2066}\\u{feff}é"
+    );
 }
 
 #[test]
@@ -240,5 +392,8 @@ fn a_file_is_read_up_to_the_limit_exactly() {
     let path = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml"));
     let bytes = std::fs::read(path).unwrap();
     assert_eq!(read(path, bytes.len() as u64).unwrap(), bytes);
-    assert_eq!(read(path, bytes.len() as u64 - 1).unwrap_err().kind(), std::io::ErrorKind::FileTooLarge);
+    assert_eq!(
+        read(path, bytes.len() as u64 - 1).unwrap_err().kind(),
+        std::io::ErrorKind::FileTooLarge
+    );
 }

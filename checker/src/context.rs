@@ -38,11 +38,17 @@ pub struct Context<'a> {
 }
 
 pub fn ensure(condition: bool, fault: impl FnOnce() -> Fault) -> Checked {
-    if condition { Ok(()) } else { Err(fault().into()) }
+    if condition {
+        Ok(())
+    } else {
+        Err(fault().into())
+    }
 }
 
 pub fn entry<'t, T>(table: &'t [T], what: &'static str, index: usize) -> Checked<&'t T> {
-    table.get(index).ok_or_else(|| Fault::Missing(what, index).into())
+    table
+        .get(index)
+        .ok_or_else(|| Fault::Missing(what, index).into())
 }
 
 pub fn wide(count: usize) -> u64 {
@@ -58,13 +64,24 @@ pub fn union(periods: impl IntoIterator<Item = usize>) -> Periods {
 
 /// The machine words of a vector's integers, and one more.
 pub fn words(vector: &Vector) -> u64 {
-    vector.entries().iter().map(|entry| entry.1.bits().div_ceil(64)).sum::<u64>() + 1
+    vector
+        .entries()
+        .iter()
+        .map(|entry| entry.1.bits().div_ceil(64))
+        .sum::<u64>()
+        + 1
 }
 
 impl<'a> Context<'a> {
     /// Checks the model's hash and the tables of periods.
-    pub fn new(model: &'a Model, certificate: &'a Certificate, options: &'a Options) -> Checked<Self> {
-        ensure(certificate.model == model.digest(), || Fault::OtherModel(certificate.model))?;
+    pub fn new(
+        model: &'a Model,
+        certificate: &'a Certificate,
+        options: &'a Options,
+    ) -> Checked<Self> {
+        ensure(certificate.model == model.digest(), || {
+            Fault::OtherModel(certificate.model)
+        })?;
         let mut context = Context {
             model,
             certificate,
@@ -76,20 +93,30 @@ impl<'a> Context<'a> {
             next_look_at_clock: Cell::new(0),
             kept: Cell::new(0),
         };
-        certificate.periods.iter().try_for_each(|period| context.counters(period))?;
+        certificate
+            .periods
+            .iter()
+            .try_for_each(|period| context.counters(period))?;
         for set in &certificate.period_sets {
             ensure(set.is_sorted_by(|a, b| a < b), || Fault::Unsorted)?;
-            set.iter().try_for_each(|&period| context.period(period).map(drop))?;
+            set.iter()
+                .try_for_each(|&period| context.period(period).map(drop))?;
             context.period_sets.push(set.as_slice().into());
         }
         for (number, member) in certificate.members.iter().enumerate() {
             let checked = context.period_set(member.set).and_then(|set| {
-                context
-                    .equal(context.period(member.period)?, &context.offset(&Vector::default(), &set, &member.sum)?)?;
+                context.equal(
+                    context.period(member.period)?,
+                    &context.offset(&Vector::default(), &set, &member.sum)?,
+                )?;
                 Ok(set)
             });
             let set = checked.map_err(|failure| failure.at(format!("member {number}")))?;
-            context.members.entry(set).or_default().insert(member.period, &member.sum);
+            context
+                .members
+                .entry(set)
+                .or_default()
+                .insert(member.period, &member.sum);
         }
         Ok(context)
     }
@@ -104,7 +131,8 @@ impl<'a> Context<'a> {
             return Err(Limit::Work.into());
         }
         if self.work.get() >= self.next_look_at_clock.get() {
-            self.next_look_at_clock.set(self.work.get().saturating_add(10_000));
+            self.next_look_at_clock
+                .set(self.work.get().saturating_add(10_000));
             if self.options.monitor.cancel.load(Ordering::Relaxed) {
                 return Err(Limit::Cancelled.into());
             }
@@ -137,27 +165,46 @@ impl<'a> Context<'a> {
     }
 
     pub fn sized(&self, bits: u64) -> Checked {
-        if bits > self.options.limits.integer_bits { Err(Limit::IntegerBits.into()) } else { Ok(()) }
+        if bits > self.options.limits.integer_bits {
+            Err(Limit::IntegerBits.into())
+        } else {
+            Ok(())
+        }
     }
 
     /// `a + factor * b`.
     pub fn add(&self, a: &Vector, factor: &BigInt, b: &Vector) -> Checked<Vector> {
         self.sized(factor.bits())?;
         self.spend(words(a) + words(b).saturating_mul(factor.bits().div_ceil(64)))?;
-        let scaled = b.entries().iter().map(|(index, value)| (*index, value * factor));
+        let scaled = b
+            .entries()
+            .iter()
+            .map(|(index, value)| (*index, value * factor));
         let sum: Vector = a.entries().iter().cloned().chain(scaled).collect();
-        sum.entries().iter().try_for_each(|entry| self.sized(entry.1.bits()))?;
+        sum.entries()
+            .iter()
+            .try_for_each(|entry| self.sized(entry.1.bits()))?;
         Ok(sum)
     }
 
     /// `base` plus a combination of `periods`.
-    pub fn offset(&self, base: &Vector, periods: &[usize], combination: &Vector) -> Checked<Vector> {
+    pub fn offset(
+        &self,
+        base: &Vector,
+        periods: &[usize],
+        combination: &Vector,
+    ) -> Checked<Vector> {
         self.spend(words(base))?;
-        combination.entries().iter().try_fold(base.clone(), |sum, (period, times)| {
-            ensure(periods.binary_search(period).is_ok(), || Fault::ForeignPeriod(*period))?;
-            ensure(times.is_positive(), || Fault::NegativeCoefficient(*period))?;
-            self.add(&sum, times, self.period(*period)?)
-        })
+        combination
+            .entries()
+            .iter()
+            .try_fold(base.clone(), |sum, (period, times)| {
+                ensure(periods.binary_search(period).is_ok(), || {
+                    Fault::ForeignPeriod(*period)
+                })?;
+                ensure(times.is_positive(), || Fault::NegativeCoefficient(*period))?;
+                self.add(&sum, times, self.period(*period)?)
+            })
     }
 
     pub fn period(&self, index: usize) -> Checked<&'a Vector> {
@@ -171,14 +218,22 @@ impl<'a> Context<'a> {
     }
 
     pub fn set(&self, region: &Region) -> Checked<Set> {
-        ensure(region.state < self.model.states().len(), || Fault::Missing("state", region.state))?;
+        ensure(region.state < self.model.states().len(), || {
+            Fault::Missing("state", region.state)
+        })?;
         self.counters(&region.base)?;
-        Ok(Set { state: region.state, base: region.base.clone(), periods: self.period_set(region.periods)? })
+        Ok(Set {
+            state: region.state,
+            base: region.base.clone(),
+            periods: self.period_set(region.periods)?,
+        })
     }
 
     fn counters(&self, vector: &Vector) -> Checked {
         vector.entries().iter().try_for_each(|(counter, value)| {
-            ensure(*counter < self.model.counters().len(), || Fault::Missing("counter", *counter))?;
+            ensure(*counter < self.model.counters().len(), || {
+                Fault::Missing("counter", *counter)
+            })?;
             self.sized(value.bits())
         })
     }
@@ -193,7 +248,8 @@ impl<'a> Context<'a> {
         self.spend(wide(large.len()))?;
         let members = self.members(large);
         small.iter().try_for_each(|period| {
-            let shown = large.binary_search(period).is_ok() || members.is_some_and(|sums| sums.contains_key(period));
+            let shown = large.binary_search(period).is_ok()
+                || members.is_some_and(|sums| sums.contains_key(period));
             ensure(shown, || Fault::NotAMember(*period))
         })
     }
@@ -203,8 +259,16 @@ impl<'a> Context<'a> {
         for (counter, value) in bases[0].entries() {
             if value.is_negative() {
                 self.spend(wide(bases.len() + periods.len()))?;
-                let raised = periods.iter().any(|&p| self.certificate.periods[p].get(*counter).is_positive());
-                if !raised && bases.iter().map(|base| base.get(*counter)).sum::<BigInt>().is_negative() {
+                let raised = periods
+                    .iter()
+                    .any(|&p| self.certificate.periods[p].get(*counter).is_positive());
+                if !raised
+                    && bases
+                        .iter()
+                        .map(|base| base.get(*counter))
+                        .sum::<BigInt>()
+                        .is_negative()
+                {
                     return Ok(Some(*counter));
                 }
             }
@@ -214,23 +278,44 @@ impl<'a> Context<'a> {
 
     pub fn same_state(&self, expected: usize, found: usize) -> Checked {
         let show = |state| self.model.show_state(state);
-        ensure(expected == found, || Fault::State { expected: show(expected), found: show(found) })
+        ensure(expected == found, || Fault::State {
+            expected: show(expected),
+            found: show(found),
+        })
     }
 
     pub fn equal(&self, expected: &Vector, found: &Vector) -> Checked {
         let show = |vector| self.model.show_vector(vector);
-        ensure(expected == found, || Fault::Unequal { expected: show(expected), found: show(found) })
+        ensure(expected == found, || Fault::Unequal {
+            expected: show(expected),
+            found: show(found),
+        })
     }
 
     pub fn at_least(&self, least: &Vector, found: &Vector) -> Checked {
         let show = |vector| self.model.show_vector(vector);
-        let holds = self.add(found, &BigInt::NEG_ONE, least)?.entries().iter().all(|entry| entry.1.is_positive());
-        ensure(holds, || Fault::TooSmall { least: show(least), found: show(found) })
+        let holds = self
+            .add(found, &BigInt::NEG_ONE, least)?
+            .entries()
+            .iter()
+            .all(|entry| entry.1.is_positive());
+        ensure(holds, || Fault::TooSmall {
+            least: show(least),
+            found: show(found),
+        })
     }
 
     pub fn show(&self, set: &Set) -> String {
-        let periods = set.periods.iter().take(20).map(|&period| &self.certificate.periods[period]);
-        let more = if set.periods.len() > 20 { " and more periods" } else { "" };
+        let periods = set
+            .periods
+            .iter()
+            .take(20)
+            .map(|&period| &self.certificate.periods[period]);
+        let more = if set.periods.len() > 20 {
+            " and more periods"
+        } else {
+            ""
+        };
         self.model.show_set(set.state, &set.base, periods) + more
     }
 }

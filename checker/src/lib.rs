@@ -17,7 +17,12 @@
 //! assert!(matches!(verify(&other, &certificate, &options), Err(Failure::Rejected(_))));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![deny(clippy::as_conversions, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![deny(
+    clippy::as_conversions,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
 
 mod claims;
 #[doc(hidden)]
@@ -52,8 +57,11 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
 
     let (mut witnessed, mut solved) = (0, 0);
     for task in &tasks {
-        if options.closure == Closure::Witness || (options.closure == Closure::Both && task.has_witnesses()) {
-            witness::check(&context, task).map_err(|failure| with_escape(&context, task, failure))?;
+        if options.closure == Closure::Witness
+            || (options.closure == Closure::Both && task.has_witnesses())
+        {
+            witness::check(&context, task)
+                .map_err(|failure| with_escape(&context, task, failure))?;
             witnessed += 1;
         }
     }
@@ -80,14 +88,19 @@ pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Resul
     let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
     let context = Context::new(model, &decoded, options)?;
     let invariants = claims::invariants(&context)?;
-    smt::script(&context, &claims::check(&context, &steps::derive(&context)?, &invariants)?.1)
+    smt::script(
+        &context,
+        &claims::check(&context, &steps::derive(&context)?, &invariants)?.1,
+    )
 }
 
 /// Gives z3 a moment to add a configuration that escapes to a rejection by the witnesses.
 fn with_escape(context: &Context, task: &Task, mut failure: Failure) -> Failure {
     if let (Failure::Rejected(rejection), Closure::Both) = (&mut failure, context.options.closure) {
         let moment = context.elapsed() + std::time::Duration::from_secs(5);
-        if let Err(Failure::Rejected(found)) = solver::check(context, task, moment.min(context.options.timeout)) {
+        if let Err(Failure::Rejected(found)) =
+            solver::check(context, task, moment.min(context.options.timeout))
+        {
             rejection.escape = Some(found.to_string());
         }
     }

@@ -16,7 +16,8 @@ struct Command {
 
 fn check(arguments: &Arguments) -> Result<u8, Error> {
     let (path, limits) = (&arguments.model, arguments.limits.limits());
-    let model = Model::parse(&cli::read_text(path, &limits)?, &limits).map_err(|error| Error::syntax(path, &error))?;
+    let model = Model::parse(&cli::read_text(path, &limits)?, &limits)
+        .map_err(|error| Error::syntax(path, &error))?;
     cli::run(arguments, &model, |verified| Ok((verified, Vec::new())))
 }
 

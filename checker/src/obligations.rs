@@ -9,7 +9,11 @@ use crate::{BigInt, Fault, Limit, Query, Vector};
 /// An invariant.
 pub enum Shape<'a> {
     /// `by_state` lists each state's sets, and `cases` are the closure witnesses.
-    Sets { sets: Vec<Set>, by_state: Vec<Vec<usize>>, cases: &'a [Case] },
+    Sets {
+        sets: Vec<Set>,
+        by_state: Vec<Vec<usize>>,
+        cases: &'a [Case],
+    },
     /// One for each state.
     Formulas(Vec<Formula>),
 }
@@ -35,7 +39,9 @@ impl Task<'_> {
 
 /// The states that `query` speaks of.
 pub fn scope(context: &Context, query: &Query) -> Checked<std::ops::Range<usize>> {
-    let states = query.state.map_or(0..context.model.states().len(), |state| state..state + 1);
+    let states = query
+        .state
+        .map_or(0..context.model.states().len(), |state| state..state + 1);
     context.spend(wide(states.len()))?;
     Ok(states)
 }
@@ -52,8 +58,14 @@ pub struct Image<'a> {
 
 impl Image<'_> {
     pub fn set(&self, context: &Context) -> Checked<Set> {
-        let base = self.bases.iter().try_fold(Vector::default(), |sum, base| context.add(&sum, &BigInt::ONE, base))?;
-        Ok(Set { state: self.rule.output, base, periods: union(self.periods.iter().copied()) })
+        let base = self.bases.iter().try_fold(Vector::default(), |sum, base| {
+            context.add(&sum, &BigInt::ONE, base)
+        })?;
+        Ok(Set {
+            state: self.rule.output,
+            base,
+            periods: union(self.periods.iter().copied()),
+        })
     }
 }
 
@@ -66,21 +78,35 @@ pub fn images<'a>(
     mut visit: impl FnMut(&Image<'a>) -> Checked,
 ) -> Checked {
     let lists = Vec::from_iter(rule.inputs.iter().map(|&state| by_state[state].as_slice()));
-    let mut image = Image { rule, choice: Vec::new(), bases: vec![&rule.displacement], periods: Vec::new() };
+    let mut image = Image {
+        rule,
+        choice: Vec::new(),
+        bases: vec![&rule.displacement],
+        periods: Vec::new(),
+    };
     let mut choose = |choice: &mut dyn Iterator<Item = usize>| {
         image.choice.splice(.., choice);
-        image.bases.splice(1.., image.choice.iter().map(|&set| &sets[set].base));
+        image
+            .bases
+            .splice(1.., image.choice.iter().map(|&set| &sets[set].base));
         image.periods.clear();
-        image.choice.iter().for_each(|&set| image.periods.extend_from_slice(&sets[set].periods));
+        image
+            .choice
+            .iter()
+            .for_each(|&set| image.periods.extend_from_slice(&sets[set].periods));
         context.spend(1 + wide(image.periods.len()))?;
         visit(&image)
     };
     if let [firsts, seconds] = lists[..]
         && let Some(pairs) = crate::pairs::lowest(context, sets, [firsts, seconds])?
     {
-        return pairs.into_iter().try_for_each(|pair| choose(&mut pair.into_iter()));
+        return pairs
+            .into_iter()
+            .try_for_each(|pair| choose(&mut pair.into_iter()));
     }
-    let count = lists.iter().fold(1, |count: usize, list| count.saturating_mul(list.len()));
+    let count = lists
+        .iter()
+        .fold(1, |count: usize, list| count.saturating_mul(list.len()));
     if count == usize::MAX {
         return Err(Limit::Work.into());
     }
@@ -109,25 +135,51 @@ pub fn parts(
             Some((period, times)) => context.add(&whole.base, times, context.period(*period)?)?,
             None => whole.base.clone(),
         };
-        visit(Set { state: whole.state, base, periods: periods.clone() }, shift)
+        visit(
+            Set {
+                state: whole.state,
+                base,
+                periods: periods.clone(),
+            },
+            shift,
+        )
     };
     let without = |period: &usize| {
-        ensure(whole.periods.contains(period), || Fault::ForeignPeriod(*period))?;
-        Checked::Ok(Vec::from_iter(whole.periods.iter().copied().filter(|other| other != period)))
+        ensure(whole.periods.contains(period), || {
+            Fault::ForeignPeriod(*period)
+        })?;
+        Checked::Ok(Vec::from_iter(
+            whole
+                .periods
+                .iter()
+                .copied()
+                .filter(|other| other != period),
+        ))
     };
     match reason {
         // A sum of periods either uses only the kept ones, or uses another at least once.
         Reason::Peel { keep } => {
             let keep = context.period_set(*keep)?;
             part(&keep, None)?;
-            let mut others = whole.periods.iter().filter(|period| keep.binary_search(period).is_err());
+            let mut others = whole
+                .periods
+                .iter()
+                .filter(|period| keep.binary_search(period).is_err());
             others.try_for_each(|&period| part(&whole.periods, Some((period, BigInt::ONE))))
         }
         // Any count is a multiple of `times` plus a remainder.
-        Reason::Stride { period, times, multiple } => {
+        Reason::Stride {
+            period,
+            times,
+            multiple,
+        } => {
             let periods = union(without(period)?.into_iter().chain([*multiple]));
             ensure(*times > 0, || Fault::NotPositive)?;
-            let product = context.add(&Vector::default(), &BigInt::from(*times), context.period(*period)?)?;
+            let product = context.add(
+                &Vector::default(),
+                &BigInt::from(*times),
+                context.period(*period)?,
+            )?;
             context.equal(&product, context.period(*multiple)?)?;
             (0..*times).try_for_each(|remainder| part(&periods, Some((*period, remainder.into()))))
         }
@@ -137,7 +189,10 @@ pub fn parts(
             ensure(times.is_positive(), || Fault::NotPositive)?;
             let last = context.add(&whole.base, &(times - 1), vector)?;
             let blocked = context.blocked(&[&last], &others)?;
-            ensure(blocked.is_some_and(|counter| !vector.get(counter).is_negative()), || Fault::NotSkippable)?;
+            ensure(
+                blocked.is_some_and(|counter| !vector.get(counter).is_negative()),
+                || Fault::NotSkippable,
+            )?;
             part(&whole.periods, Some((*period, times.clone())))
         }
         _ => Err(Fault::UnknownKind.into()),

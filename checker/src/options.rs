@@ -49,7 +49,11 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Options {
-            closure: if cfg!(feature = "z3") { Closure::Both } else { Closure::Witness },
+            closure: if cfg!(feature = "z3") {
+                Closure::Both
+            } else {
+                Closure::Witness
+            },
             query: None,
             expect: None,
             timeout: Duration::from_secs(600),
@@ -64,8 +68,13 @@ impl Options {
     pub(crate) fn require(&self, claims: &[Proved]) -> Result<(), Fault> {
         let mut answered = self.query.is_none() && self.expect.is_none();
         for claim in claims {
-            if let Proved::Answer { query, reachable, .. } = claim
-                && self.query.as_ref().is_none_or(|wanted| wanted == query.as_ref())
+            if let Proved::Answer {
+                query, reachable, ..
+            } = claim
+                && self
+                    .query
+                    .as_ref()
+                    .is_none_or(|wanted| wanted == query.as_ref())
             {
                 if self.expect.is_some_and(|expected| expected != *reachable) {
                     return Err(Fault::OppositeAnswer);
@@ -73,6 +82,10 @@ impl Options {
                 answered = true;
             }
         }
-        if answered { Ok(()) } else { Err(Fault::OtherQuestion) }
+        if answered {
+            Ok(())
+        } else {
+            Err(Fault::OtherQuestion)
+        }
     }
 }

@@ -22,26 +22,39 @@ pub fn version() -> Option<String> {
 
 /// Proves `task`, unless the whole check has taken `timeout` first.
 pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
-    let (started, left, monitor) =
-        (Instant::now(), timeout.saturating_sub(context.elapsed()), &context.options.monitor);
+    let (started, left, monitor) = (
+        Instant::now(),
+        timeout.saturating_sub(context.elapsed()),
+        &context.options.monitor,
+    );
     let over = &|| started.elapsed() >= left || monitor.cancel.load(Relaxed);
     let z3 = z3::Context::thread_local();
     let (handle, (running, finished)) = (z3.handle(), channel::<()>());
     let checked = std::thread::scope(|scope| {
         // z3's own timeout can deadlock in old versions; an interrupt cannot.
         scope.spawn(move || {
-            while finished.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
+            while finished.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout)
+            {
                 if over() {
                     handle.interrupt();
                 }
             }
         });
         let _running = running;
-        let asker = Asker { context, task, definitions: smt::definitions(context, task), over };
+        let asker = Asker {
+            context,
+            task,
+            definitions: smt::definitions(context, task),
+            over,
+        };
         let mut batch = Vec::new();
         smt::questions(context, task, &mut |question| {
             batch.push(question);
-            if batch.len() < BATCH { Ok(()) } else { asker.refute(&std::mem::take(&mut batch)) }
+            if batch.len() < BATCH {
+                Ok(())
+            } else {
+                asker.refute(&std::mem::take(&mut batch))
+            }
         })?;
         asker.refute(&batch)
     });
@@ -60,49 +73,103 @@ struct Asker<'a> {
 
 impl Asker<'_> {
     fn refute(&self, batch: &[Question]) -> Checked {
-        let unknowns = batch.iter().map(|question| question.unknowns).max().unwrap_or(0);
-        if self.solve(unknowns, &smt_join("or", "false", batch.iter().map(Question::formula)))?.is_some() {
-            batch.iter().try_for_each(|question| self.refute_alone(question))?;
+        let unknowns = batch
+            .iter()
+            .map(|question| question.unknowns)
+            .max()
+            .unwrap_or(0);
+        if self
+            .solve(
+                unknowns,
+                &smt_join("or", "false", batch.iter().map(Question::formula)),
+            )?
+            .is_some()
+        {
+            batch
+                .iter()
+                .try_for_each(|question| self.refute_alone(question))?;
         }
-        self.context.options.monitor.questions.fetch_add(wide(batch.len()), Relaxed);
+        self.context
+            .options
+            .monitor
+            .questions
+            .fetch_add(wide(batch.len()), Relaxed);
         Ok(())
     }
 
     /// Where the suggestions fall short, asks again without them, so that a rejection is about the invariant.
     fn refute_alone(&self, question: &Question) -> Checked {
-        if self.solve(question.unknowns, &question.formula())?.is_none() {
+        if self
+            .solve(question.unknowns, &question.formula())?
+            .is_none()
+        {
             return Ok(());
         }
-        let outside = match (self.task.shape, &self.task.goal, question.configurations.last()) {
+        let outside = match (
+            self.task.shape,
+            &self.task.goal,
+            question.configurations.last(),
+        ) {
             (Shape::Sets { sets, by_state, .. }, Goal::Closed, Some((state, point))) => {
-                smt::outside_all(self.context, point, by_state[*state].iter().map(|&number| &sets[number]))?
+                smt::outside_all(
+                    self.context,
+                    point,
+                    by_state[*state].iter().map(|&number| &sets[number]),
+                )?
             }
             (_, Goal::Closed, _) => question.outside.clone(),
             _ => "true".to_owned(),
         };
         // Further unknowns take the values of the configurations, for the message.
-        let terms = question.configurations.iter().flat_map(|configuration| configuration.1.values());
-        let named = Vec::from_iter(terms.zip(question.unknowns..).map(|(term, i)| format!("(= n{i} {term})")));
+        let terms = question
+            .configurations
+            .iter()
+            .flat_map(|configuration| configuration.1.values());
+        let named = Vec::from_iter(
+            terms
+                .zip(question.unknowns..)
+                .map(|(term, i)| format!("(= n{i} {term})")),
+        );
         let unknowns = question.unknowns + named.len();
         let formula = smt::all(named.into_iter().chain([question.premise.clone(), outside]));
-        let Some(solver) = self.solve(unknowns, &formula)? else { return Ok(()) };
+        let Some(solver) = self.solve(unknowns, &formula)? else {
+            return Ok(());
+        };
 
         let model = solver.get_model();
-        let mut values = (question.unknowns..)
-            .map(|i| model.as_ref()?.eval(&Int::new_const(format!("n{i}")), true)?.to_string().parse::<BigInt>().ok());
+        let mut values = (question.unknowns..).map(|i| {
+            model
+                .as_ref()?
+                .eval(&Int::new_const(format!("n{i}")), true)?
+                .to_string()
+                .parse::<BigInt>()
+                .ok()
+        });
         let mut shown = Vec::new();
         for (state, point) in &question.configurations {
-            let counters: Option<_> = point.keys().map(|&counter| Some((counter, values.next()??))).collect();
-            let counters = counters.ok_or_else(|| Limit::Solver("its model cannot be read".to_owned()))?;
+            let counters: Option<_> = point
+                .keys()
+                .map(|&counter| Some((counter, values.next()??)))
+                .collect();
+            let counters =
+                counters.ok_or_else(|| Limit::Solver("its model cannot be read".to_owned()))?;
             shown.push(self.context.model.show_configuration(*state, &counters));
         }
         let last = shown.pop().unwrap_or_default();
-        let found = if shown.is_empty() { last } else { format!("{last}, made from {},", shown.join(" and ")) };
-        let fault =
-            if matches!(self.task.goal, Goal::Closed) { Fault::Escapes(found) } else { Fault::MeetsTarget(found) };
+        let found = if shown.is_empty() {
+            last
+        } else {
+            format!("{last}, made from {},", shown.join(" and "))
+        };
+        let fault = if matches!(self.task.goal, Goal::Closed) {
+            Fault::Escapes(found)
+        } else {
+            Fault::MeetsTarget(found)
+        };
         let model = self.context.model;
-        let rule =
-            question.rule.map_or_else(String::new, |rule| format!(" `{}`", model.show_rule(&model.rules()[rule])));
+        let rule = question.rule.map_or_else(String::new, |rule| {
+            format!(" `{}`", model.show_rule(&model.rules()[rule]))
+        });
         Err(crate::Failure::from(fault).at(format!("{}{rule}", question.name)))
     }
 
@@ -116,7 +183,11 @@ impl Asker<'_> {
             // This selects the incremental engine, which starts faster but is weak on quantifiers.
             solver.push();
         }
-        solver.from_string(format!("{}{}(assert {formula})", self.definitions, smt::declarations(unknowns)));
+        solver.from_string(format!(
+            "{}{}(assert {formula})",
+            self.definitions,
+            smt::declarations(unknowns)
+        ));
         let read = !solver.get_assertions().is_empty();
         match solver.check() {
             _ if self.context.options.monitor.cancel.load(Relaxed) => Err(Limit::Cancelled.into()),

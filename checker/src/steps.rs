@@ -24,21 +24,41 @@ pub enum Fact {
 pub fn derive(context: &Context) -> Checked<Vec<Fact>> {
     let mut facts = Vec::new();
     for (number, step) in context.certificate.steps.iter().enumerate() {
-        let earlier = Earlier { context, facts: &facts };
+        let earlier = Earlier {
+            context,
+            facts: &facts,
+        };
         let (name, fact) = match step {
-            Step::Apply { rule, inputs, offset } => ("apply", earlier.apply(*rule, inputs, offset)),
+            Step::Apply {
+                rule,
+                inputs,
+                offset,
+            } => ("apply", earlier.apply(*rule, inputs, offset)),
             Step::Edge { rule, open, others } => ("edge", earlier.edge(*rule, *open, others)),
             Step::Then { first, second } => ("then", earlier.then(*first, *second)),
             Step::Repeat { run, times } => ("repeat", earlier.repeat(*run, times)),
             Step::Follow { set, run } => ("follow", earlier.follow(*set, *run)),
-            Step::Pump { set, run, offset, period } => ("pump", earlier.pump(*set, *run, offset, *period)),
-            Step::Subset { set, offset, periods } => ("subset", earlier.subset(*set, offset, *periods)),
+            Step::Pump {
+                set,
+                run,
+                offset,
+                period,
+            } => ("pump", earlier.pump(*set, *run, offset, *period)),
+            Step::Subset {
+                set,
+                offset,
+                periods,
+            } => ("subset", earlier.subset(*set, offset, *periods)),
             _ => ("unknown", Err(Fault::UnknownKind.into())),
         };
         let fact = fact.map_err(|failure| failure.at(format!("step {number} ({name})")))?;
         match &fact {
-            Fact::Set(set) => context.keep(&set.base).and(context.keep_bytes(8 * wide(set.periods.len())))?,
-            Fact::Run(run) => context.keep(&run.guard).and(context.keep(&run.displacement))?,
+            Fact::Set(set) => context
+                .keep(&set.base)
+                .and(context.keep_bytes(8 * wide(set.periods.len())))?,
+            Fact::Run(run) => context
+                .keep(&run.guard)
+                .and(context.keep(&run.displacement))?,
         }
         facts.push(fact);
     }
@@ -66,7 +86,11 @@ impl Earlier<'_> {
         let periods = union(periods);
         let base = self.context.offset(&sum, &periods, offset)?;
         self.context.at_least(&Vector::default(), &base)?;
-        Ok(Fact::Set(Set { state: rule.output, base, periods }))
+        Ok(Fact::Set(Set {
+            state: rule.output,
+            base,
+            periods,
+        }))
     }
 
     /// `e = a + the other inputs' bases` gives `Run(open input, output, max(0, -e), e)`.
@@ -77,16 +101,33 @@ impl Earlier<'_> {
         states.remove(open);
         let (displacement, _) = self.instantiate(rule, &states, others)?;
         let guard = self.max(&Vector::default(), &displacement.times(&BigInt::NEG_ONE))?;
-        Ok(Fact::Run(Run { from, to: rule.output, guard, displacement }))
+        Ok(Fact::Run(Run {
+            from,
+            to: rule.output,
+            guard,
+            displacement,
+        }))
     }
 
     /// Two runs that meet give `g = max(g1, g2 - d1)` and `d = d1 + d2`.
     fn then(&self, first: usize, second: usize) -> Checked<Fact> {
         let (first, second) = (self.run(first)?, self.run(second)?);
         self.context.same_state(first.to, second.from)?;
-        let guard = self.max(&first.guard, &self.context.add(&second.guard, &BigInt::NEG_ONE, &first.displacement)?)?;
-        let displacement = self.context.add(&first.displacement, &BigInt::ONE, &second.displacement)?;
-        Ok(Fact::Run(Run { from: first.from, to: second.to, guard, displacement }))
+        let guard = self.max(
+            &first.guard,
+            &self
+                .context
+                .add(&second.guard, &BigInt::NEG_ONE, &first.displacement)?,
+        )?;
+        let displacement =
+            self.context
+                .add(&first.displacement, &BigInt::ONE, &second.displacement)?;
+        Ok(Fact::Run(Run {
+            from: first.from,
+            to: second.to,
+            guard,
+            displacement,
+        }))
     }
 
     /// A cycle taken `k >= 1` times gives `g = max(g, g - (k - 1) d)` and `k d`.
@@ -94,9 +135,20 @@ impl Earlier<'_> {
         let run = self.run(run)?;
         self.context.same_state(run.from, run.to)?;
         ensure(times.is_positive(), || Fault::NotPositive)?;
-        let guard = self.max(&run.guard, &self.context.add(&run.guard, &(1 - times), &run.displacement)?)?;
-        let displacement = self.context.add(&Vector::default(), times, &run.displacement)?;
-        Ok(Fact::Run(Run { guard, displacement, ..*run }))
+        let guard = self.max(
+            &run.guard,
+            &self
+                .context
+                .add(&run.guard, &(1 - times), &run.displacement)?,
+        )?;
+        let displacement = self
+            .context
+            .add(&Vector::default(), times, &run.displacement)?;
+        Ok(Fact::Run(Run {
+            guard,
+            displacement,
+            ..*run
+        }))
     }
 
     /// `Set(p, b, P)`, `Run(p, q, g, d)` and `b >= g` give `Set(q, b + d, P)`.
@@ -104,32 +156,69 @@ impl Earlier<'_> {
         let (set, run) = (reachable(self.facts, set)?, self.run(run)?);
         self.context.same_state(set.state, run.from)?;
         self.context.at_least(&run.guard, &set.base)?;
-        let base = self.context.add(&set.base, &BigInt::ONE, &run.displacement)?;
-        Ok(Fact::Set(Set { state: run.to, base, periods: set.periods.clone() }))
+        let base = self
+            .context
+            .add(&set.base, &BigInt::ONE, &run.displacement)?;
+        Ok(Fact::Set(Set {
+            state: run.to,
+            base,
+            periods: set.periods.clone(),
+        }))
     }
 
     /// `Set(q, b, P)`, `Run(q, q, g, d)`, `b + u >= g` and `w = u + d >= 0` give `Set(q, b, P and w)`.
     fn pump(&self, set: usize, run: usize, offset: &Vector, period: usize) -> Checked<Fact> {
-        let (set, run, w) = (reachable(self.facts, set)?, self.run(run)?, self.context.period(period)?);
+        let (set, run, w) = (
+            reachable(self.facts, set)?,
+            self.run(run)?,
+            self.context.period(period)?,
+        );
         self.context.same_state(set.state, run.from)?;
         self.context.same_state(set.state, run.to)?;
-        self.context.at_least(&run.guard, &self.context.offset(&set.base, &set.periods, offset)?)?;
-        self.context.equal(&self.context.offset(&run.displacement, &set.periods, offset)?, w)?;
+        self.context.at_least(
+            &run.guard,
+            &self.context.offset(&set.base, &set.periods, offset)?,
+        )?;
+        self.context.equal(
+            &self
+                .context
+                .offset(&run.displacement, &set.periods, offset)?,
+            w,
+        )?;
         self.context.at_least(&Vector::default(), w)?;
-        Ok(Fact::Set(Set { periods: union(set.periods.iter().copied().chain([period])), ..set.clone() }))
+        Ok(Fact::Set(Set {
+            periods: union(set.periods.iter().copied().chain([period])),
+            ..set.clone()
+        }))
     }
 
     /// `Set(q, b, P)`, with `u` and all of `P'` in `Per(P)`, gives `Set(q, b + u, P')`.
     fn subset(&self, set: usize, offset: &Vector, periods: usize) -> Checked<Fact> {
-        let (set, periods) = (reachable(self.facts, set)?, self.context.period_set(periods)?);
+        let (set, periods) = (
+            reachable(self.facts, set)?,
+            self.context.period_set(periods)?,
+        );
         self.context.embeds(&periods, &set.periods)?;
-        Ok(Fact::Set(Set { state: set.state, base: self.context.offset(&set.base, &set.periods, offset)?, periods }))
+        Ok(Fact::Set(Set {
+            state: set.state,
+            base: self.context.offset(&set.base, &set.periods, offset)?,
+            periods,
+        }))
     }
 
     /// The displacement plus the bases of one set for each of `states`, and those sets' periods.
-    fn instantiate(&self, rule: &Rule, states: &[usize], sets: &[usize]) -> Checked<(Vector, Vec<usize>)> {
+    fn instantiate(
+        &self,
+        rule: &Rule,
+        states: &[usize],
+        sets: &[usize],
+    ) -> Checked<(Vector, Vec<usize>)> {
         let (expected, found) = (states.len(), sets.len());
-        ensure(expected == found, || Fault::Count { what: "inputs", expected, found })?;
+        ensure(expected == found, || Fault::Count {
+            what: "inputs",
+            expected,
+            found,
+        })?;
         let (mut sum, mut periods) = (rule.displacement.clone(), Vec::new());
         for (&state, &set) in states.iter().zip(sets) {
             let set = reachable(self.facts, set)?;
@@ -151,6 +240,13 @@ impl Earlier<'_> {
     /// The larger entry, counter by counter.
     fn max(&self, a: &Vector, b: &Vector) -> Checked<Vector> {
         let excess = self.context.add(b, &BigInt::NEG_ONE, a)?;
-        Ok(a.plus(&excess.entries().iter().filter(|entry| entry.1.is_positive()).cloned().collect()))
+        Ok(a.plus(
+            &excess
+                .entries()
+                .iter()
+                .filter(|entry| entry.1.is_positive())
+                .cloned()
+                .collect(),
+        ))
     }
 }

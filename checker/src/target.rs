@@ -20,11 +20,21 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn new(context: &'a Context, formula: &'a Formula, set: &Set) -> Checked<Self> {
-        let mut view = View { context, formula, atoms: Vec::new(), known: IndexSet::new() };
+        let mut view = View {
+            context,
+            formula,
+            atoms: Vec::new(),
+            known: IndexSet::new(),
+        };
         let mut remainders = Vec::new();
         for (quotient, (term, modulus)) in formula.remainders().enumerate() {
             let term = view.substitute(term, set, &remainders)?;
-            if term.coefficients.entries().iter().all(|entry| entry.1.is_multiple_of(modulus)) {
+            if term
+                .coefficients
+                .entries()
+                .iter()
+                .all(|entry| entry.1.is_multiple_of(modulus))
+            {
                 remainders.push(term.constant.mod_floor(modulus).into());
             } else {
                 let remainder = view.add(&term, &-modulus, &Linear::variable(quotient))?;
@@ -33,7 +43,10 @@ impl<'a> View<'a> {
                 remainders.push(remainder);
             }
         }
-        view.atoms = formula.atoms().map(|atom| view.substitute(atom, set, &remainders)).collect::<Checked<_>>()?;
+        view.atoms = formula
+            .atoms()
+            .map(|atom| view.substitute(atom, set, &remainders))
+            .collect::<Checked<_>>()?;
         Ok(view)
     }
 
@@ -42,9 +55,17 @@ impl<'a> View<'a> {
         self.context.spend(wide(self.formula.nodes().len()))?;
         let settled = |atom: &Linear| {
             self.context.spend(words(&atom.coefficients))?;
-            Ok(if self.holds(atom) { Some(true) } else { self.holds(&atom.complement()).then_some(false) })
+            Ok(if self.holds(atom) {
+                Some(true)
+            } else {
+                self.holds(&atom.complement()).then_some(false)
+            })
         };
-        let atoms = self.atoms.iter().map(settled).collect::<Checked<Vec<_>>>()?;
+        let atoms = self
+            .atoms
+            .iter()
+            .map(settled)
+            .collect::<Checked<Vec<_>>>()?;
         let mut values: Vec<Option<bool>> = Vec::with_capacity(self.formula.nodes().len());
         for node in self.formula.nodes() {
             // One operand with the deciding value settles a connective; otherwise both must be known.
@@ -66,11 +87,22 @@ impl<'a> View<'a> {
     /// `moves` show that no configuration of `set` meets the formula.
     pub fn refute(mut self, set: &Set, moves: &[Move]) -> Checked {
         for &period in set.periods.iter() {
-            for (counter, _) in self.context.period(period)?.entries().iter().filter(|entry| entry.1.is_negative()) {
+            for (counter, _) in self
+                .context
+                .period(period)?
+                .entries()
+                .iter()
+                .filter(|entry| entry.1.is_negative())
+            {
                 self.learn(self.counter(set, *counter)?)?;
             }
         }
-        for (counter, _) in set.base.entries().iter().filter(|entry| entry.1.is_negative()) {
+        for (counter, _) in set
+            .base
+            .entries()
+            .iter()
+            .filter(|entry| entry.1.is_negative())
+        {
             self.learn(self.counter(set, *counter)?)?;
         }
         // For each open split, how much was known before it and what its second branch assumes.
@@ -86,7 +118,9 @@ impl<'a> View<'a> {
                 Move::Cut(terms) => self.cut(terms)?,
                 Move::Close => {
                     let absurd = self.evident(&last.complement());
-                    ensure(absurd || self.truth()? == Some(false), || Fault::NoContradiction)?;
+                    ensure(absurd || self.truth()? == Some(false), || {
+                        Fault::NoContradiction
+                    })?;
                     let Some((known, other)) = open.pop() else {
                         return ensure(moves.next().is_none(), || Fault::Unbalanced);
                     };
@@ -108,11 +142,21 @@ impl<'a> View<'a> {
             ensure(self.holds(term), || Fault::UnknownTerm)?;
             sum = self.add(&sum, multiplier, term)?;
         }
-        self.context.spend(words(&sum.coefficients).saturating_mul(sum.bits()))?;
+        self.context
+            .spend(words(&sum.coefficients).saturating_mul(sum.bits()))?;
         let entries = sum.coefficients.entries();
-        let divisor = entries.iter().fold(BigInt::ZERO, |divisor, entry| divisor.gcd(&entry.1)).max(BigInt::ONE);
-        let coefficients = entries.iter().map(|(variable, value)| (*variable, value / &divisor)).collect();
-        Ok(Linear { constant: sum.constant.div_floor(&divisor), coefficients })
+        let divisor = entries
+            .iter()
+            .fold(BigInt::ZERO, |divisor, entry| divisor.gcd(&entry.1))
+            .max(BigInt::ONE);
+        let coefficients = entries
+            .iter()
+            .map(|(variable, value)| (*variable, value / &divisor))
+            .collect();
+        Ok(Linear {
+            constant: sum.constant.div_floor(&divisor),
+            coefficients,
+        })
     }
 
     fn learn(&mut self, term: Linear) -> Checked {
@@ -129,7 +173,8 @@ impl<'a> View<'a> {
     /// The term is at least 0 however often the periods are taken.
     fn evident(&self, term: &Linear) -> bool {
         let quotients = self.formula.remainders().len();
-        let rising = |(variable, value): &(usize, BigInt)| *variable >= quotients && value.is_positive();
+        let rising =
+            |(variable, value): &(usize, BigInt)| *variable >= quotients && value.is_positive();
         !term.constant.is_negative() && term.coefficients.entries().iter().all(rising)
     }
 
@@ -140,22 +185,31 @@ impl<'a> View<'a> {
             (!value.is_zero()).then(|| (self.formula.remainders().len() + period, value.clone()))
         };
         let coefficients = set.periods.iter().filter_map(slope).collect();
-        Ok(Linear { constant: set.base.get(counter).clone(), coefficients })
+        Ok(Linear {
+            constant: set.base.get(counter).clone(),
+            coefficients,
+        })
     }
 
     fn substitute(&self, term: &Linear, set: &Set, remainders: &[Linear]) -> Checked<Linear> {
-        term.coefficients.entries().iter().try_fold(term.constant.clone().into(), |sum, (variable, factor)| {
-            match variable.checked_sub(self.context.model.counters().len()) {
+        term.coefficients.entries().iter().try_fold(
+            term.constant.clone().into(),
+            |sum, (variable, factor)| match variable
+                .checked_sub(self.context.model.counters().len())
+            {
                 Some(remainder) => self.add(&sum, factor, &remainders[remainder]),
                 None => self.add(&sum, factor, &self.counter(set, *variable)?),
-            }
-        })
+            },
+        )
     }
 
     fn add(&self, a: &Linear, factor: &BigInt, b: &Linear) -> Checked<Linear> {
         let coefficients = self.context.add(&a.coefficients, factor, &b.coefficients)?;
         let constant = &a.constant + factor * &b.constant;
         self.context.sized(constant.bits())?;
-        Ok(Linear { constant, coefficients })
+        Ok(Linear {
+            constant,
+            coefficients,
+        })
     }
 }

@@ -97,7 +97,11 @@ pub struct Rejection {
 
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
-        Failure::Rejected(Box::new(Rejection { place: String::new(), fault, escape: None }))
+        Failure::Rejected(Box::new(Rejection {
+            place: String::new(),
+            fault,
+            escape: None,
+        }))
     }
 }
 
@@ -136,7 +140,11 @@ pub enum Fault {
     #[error("a period set is not in increasing order")]
     Unsorted,
     #[error("expected {expected} {what}, found {found}")]
-    Count { what: &'static str, expected: usize, found: usize },
+    Count {
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    },
     #[error("expected state {expected}, found {found}")]
     State { expected: String, found: String },
     #[error("expected {expected}, found {found}")]
@@ -196,7 +204,9 @@ pub enum Limit {
     Input(String),
     #[error("z3 gave no answer ({0}); `--closure witness` checks sets without a solver")]
     Solver(String),
-    #[error("z3 reached the time limit (--timeout); `--closure witness` checks sets without a solver")]
+    #[error(
+        "z3 reached the time limit (--timeout); `--closure witness` checks sets without a solver"
+    )]
     SolverTime,
     #[error("this checker was built without z3")]
     NoSolver,

@@ -10,19 +10,39 @@ use crate::target::View;
 use crate::{Failure, Fault, Limit, Query};
 
 pub fn check(context: &Context, task: &Task) -> Checked {
-    let Shape::Sets { sets, by_state, cases } = task.shape else { return Err(Limit::NeedsSolver.into()) };
+    let Shape::Sets {
+        sets,
+        by_state,
+        cases,
+    } = task.shape
+    else {
+        return Err(Limit::NeedsSolver.into());
+    };
     let checked = match &task.goal {
         Goal::Closed => with_safe(context, sets, cases, None, |safe| {
-            context.model.rules().iter().enumerate().try_for_each(|(number, rule)| {
-                let closed = images(context, rule, sets, by_state, |image| {
-                    let disabled = context.blocked(&image.bases, &image.periods)?.is_some();
-                    if disabled { Ok(()) } else { safe.require(&image.set(context)?) }
-                });
-                closed.map_err(|failure| failure.at(format!("rule {number} `{}`", context.model.show_rule(rule))))
-            })
+            context
+                .model
+                .rules()
+                .iter()
+                .enumerate()
+                .try_for_each(|(number, rule)| {
+                    let closed = images(context, rule, sets, by_state, |image| {
+                        let disabled = context.blocked(&image.bases, &image.periods)?.is_some();
+                        if disabled {
+                            Ok(())
+                        } else {
+                            safe.require(&image.set(context)?)
+                        }
+                    });
+                    closed.map_err(|failure| {
+                        failure.at(format!("rule {number} `{}`", context.model.show_rule(rule)))
+                    })
+                })
         }),
         Goal::Misses(query, cases) => with_safe(context, &[], cases, Some(query), |safe| {
-            scope(context, query)?.flat_map(|state| &by_state[state]).try_for_each(|&set| safe.require(&sets[set]))
+            scope(context, query)?
+                .flat_map(|state| &by_state[state])
+                .try_for_each(|&set| safe.require(&sets[set]))
         }),
     };
     checked.map_err(|failure| failure.at(&task.name))
@@ -36,10 +56,19 @@ fn with_safe(
     target: Option<&Query>,
     then: impl FnOnce(&Safe) -> Checked,
 ) -> Checked {
-    let regions = cases.iter().map(|case| context.set(&case.region)).collect::<Checked<Vec<Set>>>()?;
-    let mut safe = Safe { context, target, list: given.iter().collect(), known: given.iter().collect() };
+    let regions = cases
+        .iter()
+        .map(|case| context.set(&case.region))
+        .collect::<Checked<Vec<Set>>>()?;
+    let mut safe = Safe {
+        context,
+        target,
+        list: given.iter().collect(),
+        known: given.iter().collect(),
+    };
     for (number, (case, region)) in cases.iter().zip(&regions).enumerate() {
-        safe.justify(region, &case.reason).map_err(|failure: Failure| failure.at(format!("case {number}")))?;
+        safe.justify(region, &case.reason)
+            .map_err(|failure: Failure| failure.at(format!("case {number}")))?;
         safe.list.push(region);
         safe.known.insert(region);
     }
@@ -61,10 +90,15 @@ impl Safe<'_> {
             (Reason::Inside { of, offset }, _) => {
                 let larger = entry(&self.list, "safe region", *of)?;
                 context.same_state(larger.state, set.state)?;
-                context.equal(&context.offset(&larger.base, &larger.periods, offset)?, &set.base)?;
+                context.equal(
+                    &context.offset(&larger.base, &larger.periods, offset)?,
+                    &set.base,
+                )?;
                 context.embeds(&set.periods, &larger.periods)
             }
-            (Reason::Refute(moves), Some(query)) => View::new(context, &query.formula, set)?.refute(set, moves),
+            (Reason::Refute(moves), Some(query)) => {
+                View::new(context, &query.formula, set)?.refute(set, moves)
+            }
             _ => parts(context, set, reason, |part, _| self.require(&part)),
         }
     }
@@ -75,7 +109,12 @@ impl Safe<'_> {
         if self.known.contains(set) || context.blocked(&[&set.base], &set.periods)?.is_some() {
             return Ok(());
         }
-        let Some(query) = self.target else { return Err(Fault::NotClosed(context.show(set)).into()) };
-        ensure(View::new(context, &query.formula, set)?.truth()? == Some(false), || Fault::NotClear(context.show(set)))
+        let Some(query) = self.target else {
+            return Err(Fault::NotClosed(context.show(set)).into());
+        };
+        ensure(
+            View::new(context, &query.formula, set)?.truth()? == Some(false),
+            || Fault::NotClear(context.show(set)),
+        )
     }
 }

@@ -47,7 +47,11 @@ impl Int {
     }
 
     pub fn abs(&self) -> Int {
-        if self.is_negative() { -self } else { self.clone() }
+        if self.is_negative() {
+            -self
+        } else {
+            self.clone()
+        }
     }
 
     /// The quotient rounded down and the remainder. The divisor is positive.
@@ -56,7 +60,10 @@ impl Int {
         debug_assert!(divisor.is_positive());
         match (self, divisor) {
             (Small(a), Small(b)) => (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b))),
-            _ => (self.slowly(divisor, |a, b| a.div_floor(&b)), self.slowly(divisor, |a, b| a.mod_floor(&b))),
+            _ => (
+                self.slowly(divisor, |a, b| a.div_floor(&b)),
+                self.slowly(divisor, |a, b| a.mod_floor(&b)),
+            ),
         }
     }
 
@@ -85,7 +92,11 @@ impl Int {
     }
 
     pub fn to_usize(&self) -> Option<usize> {
-        if let Small(value) = self { usize::try_from(*value).ok() } else { None }
+        if let Small(value) = self {
+            usize::try_from(*value).ok()
+        } else {
+            None
+        }
     }
 
     /// A nearby float, for ordering work and for pictures only.
@@ -121,7 +132,9 @@ impl From<BigInt> for Int {
 
 impl From<&BigInt> for Int {
     fn from(value: &BigInt) -> Int {
-        value.to_i64().map_or_else(|| Big(Box::new(value.clone())), Small)
+        value
+            .to_i64()
+            .map_or_else(|| Big(Box::new(value.clone())), Small)
     }
 }
 
@@ -238,7 +251,12 @@ mod tests {
     #[test]
     fn agrees_with_big_integers_around_every_word_boundary() {
         let around = |bits: u32| (-1..=1).map(move |delta| (BigInt::ONE << bits) + delta);
-        let values = Vec::from_iter([0, 31, 32, 62, 63, 64].into_iter().flat_map(around).flat_map(|v| [-&v, v]));
+        let values = Vec::from_iter(
+            [0, 31, 32, 62, 63, 64]
+                .into_iter()
+                .flat_map(around)
+                .flat_map(|v| [-&v, v]),
+        );
         for a in &values {
             for b in &values {
                 let (x, y) = (Int::from(a), Int::from(b));
@@ -248,7 +266,10 @@ mod tests {
                 assert_eq!(x.gcd(&y), Int::from(a.gcd(b)));
                 assert_eq!(x.cmp(&y), a.cmp(b));
                 if b.is_positive() {
-                    assert_eq!(x.div_rem(&y), (a.div_floor(b).into(), a.mod_floor(b).into()));
+                    assert_eq!(
+                        x.div_rem(&y),
+                        (a.div_floor(b).into(), a.mod_floor(b).into())
+                    );
                     assert_eq!(x.div_ceil(&y), Int::from(Integer::div_ceil(a, b)));
                 }
             }

@@ -44,6 +44,10 @@ impl Lattice {
     /// The same point for any two vectors whose difference is in the lattice.
     #[inline]
     pub fn coset(&self, vector: &Point) -> Point {
-        if self.slanted.x == Int::ONE && self.height == Int::ONE { Point::ZERO } else { self.divide(vector).1 }
+        if self.slanted.x == Int::ONE && self.height == Int::ONE {
+            Point::ZERO
+        } else {
+            self.divide(vector).1
+        }
     }
 }

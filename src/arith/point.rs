@@ -12,10 +12,16 @@ pub struct Point {
 }
 
 impl Point {
-    pub const ZERO: Point = Point { x: Int::ZERO, y: Int::ZERO };
+    pub const ZERO: Point = Point {
+        x: Int::ZERO,
+        y: Int::ZERO,
+    };
 
     pub fn new(x: impl Into<Int>, y: impl Into<Int>) -> Point {
-        Point { x: x.into(), y: y.into() }
+        Point {
+            x: x.into(),
+            y: y.into(),
+        }
     }
 
     #[inline]
@@ -35,7 +41,10 @@ impl Point {
 
     /// The larger value of each counter.
     pub fn join(&self, other: &Point) -> Point {
-        Point { x: (&self.x).max(&other.x).clone(), y: (&self.y).max(&other.y).clone() }
+        Point {
+            x: (&self.x).max(&other.x).clone(),
+            y: (&self.y).max(&other.y).clone(),
+        }
     }
 
     /// The least natural vector whose sum with `self` is natural.
@@ -50,7 +59,10 @@ impl Point {
     }
 
     pub fn times(&self, factor: &Int) -> Point {
-        Point { x: &self.x * factor, y: &self.y * factor }
+        Point {
+            x: &self.x * factor,
+            y: &self.y * factor,
+        }
     }
 
     /// Positive if `other` is steeper than `self`.
@@ -73,7 +85,10 @@ impl Add for &Point {
 
     #[inline]
     fn add(self, other: &Point) -> Point {
-        Point { x: &self.x + &other.x, y: &self.y + &other.y }
+        Point {
+            x: &self.x + &other.x,
+            y: &self.y + &other.y,
+        }
     }
 }
 
@@ -82,7 +97,10 @@ impl Sub for &Point {
 
     #[inline]
     fn sub(self, other: &Point) -> Point {
-        Point { x: &self.x - &other.x, y: &self.y - &other.y }
+        Point {
+            x: &self.x - &other.x,
+            y: &self.y - &other.y,
+        }
     }
 }
 

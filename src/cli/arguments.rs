@@ -200,10 +200,12 @@ pub struct Convert {
 }
 
 #[derive(Args)]
-#[command(after_help = "A solver's `sat` means unreachable, and `unsat` reachable.
+#[command(
+    after_help = "A solver's `sat` means unreachable, and `unsat` reachable.
 
 Example:
-  bvass export model.bvass 'r: x > y' -o question.smt2")]
+  bvass export model.bvass 'r: x > y' -o question.smt2"
+)]
 pub struct Export {
     #[command(flatten)]
     pub input: Input,
@@ -307,15 +309,24 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
         "G" | "GB" | "GIB" => Some(30),
         _ => None,
     };
-    let size = digits.trim().parse::<u64>().ok().zip(shift).and_then(|(count, shift)| count.checked_mul(1 << shift));
+    let size = digits
+        .trim()
+        .parse::<u64>()
+        .ok()
+        .zip(shift)
+        .and_then(|(count, shift)| count.checked_mul(1 << shift));
     size.ok_or("expected a size such as 512 (MiB), 512M or 4G")
 }
 
 fn window(text: &str) -> Result<[usize; 2], String> {
     let (width, height) = text.split_once([',', 'x']).unwrap_or((text, text));
-    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=LARGEST_WINDOW).contains(side));
-    side(width)
-        .zip(side(height))
-        .map(Into::into)
-        .ok_or(format!("expected one or two numbers from 1 to {LARGEST_WINDOW}"))
+    let side = |side: &str| {
+        side.trim()
+            .parse()
+            .ok()
+            .filter(|side| (1..=LARGEST_WINDOW).contains(side))
+    };
+    side(width).zip(side(height)).map(Into::into).ok_or(format!(
+        "expected one or two numbers from 1 to {LARGEST_WINDOW}"
+    ))
 }

@@ -44,19 +44,34 @@ pub fn print_json(object: Value) -> Result<(), Error> {
 pub fn failed(error: &bvass::Error) -> Error {
     match error {
         bvass::Error::Syntax(error) => Error::syntax("query", error),
-        bvass::Error::Certificate(failure @ Failure::Rejected(_)) => Error { code: 1, message: failure.to_string() },
+        bvass::Error::Certificate(failure @ Failure::Rejected(_)) => Error {
+            code: 1,
+            message: failure.to_string(),
+        },
         bvass::Error::NotExact => Error::usage(error.to_string()),
-        _ => Error { code: 3, message: error.to_string() },
+        _ => Error {
+            code: 3,
+            message: error.to_string(),
+        },
     }
 }
 
 /// Why a question went unanswered: the first reason that a search gave.
 pub fn unanswered(result: bvass::Answers) -> Error {
-    failed(&result.tried.into_iter().find_map(|lane| lane.1).unwrap_or(bvass::Error::Time))
+    failed(
+        &result
+            .tried
+            .into_iter()
+            .find_map(|lane| lane.1)
+            .unwrap_or(bvass::Error::Time),
+    )
 }
 
 pub fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
-    Certificate::decode(bytes).map_err(|error| Error { code: 1, message: error.to_string() })
+    Certificate::decode(bytes).map_err(|error| Error {
+        code: 1,
+        message: error.to_string(),
+    })
 }
 
 impl Job {
@@ -65,9 +80,16 @@ impl Job {
         options.limits = limits.limits();
         let subject = load(path, &options.limits)?;
         for warning in view::text::warnings(&subject.model) {
-            note(&format!("warning: {}: {warning}", escaped(&path.to_string_lossy())));
+            note(&format!(
+                "warning: {}: {warning}",
+                escaped(&path.to_string_lossy())
+            ));
         }
-        Ok(Job { subject, options, inputs: vec![path.to_owned()] })
+        Ok(Job {
+            subject,
+            options,
+            inputs: vec![path.to_owned()],
+        })
     }
 
     /// Takes the settings of a search.
@@ -86,7 +108,11 @@ impl Job {
     /// Refuses, before any work is done, an output that is an input or has no folder.
     pub fn will_write(&self, path: Option<&PathBuf>) -> Result<(), Error> {
         let Some(path) = path else { return Ok(()) };
-        if path.is_dir() || path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        if path.is_dir()
+            || path
+                .parent()
+                .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
+        {
             return Err(Error::usage(format!(
                 "{}: not a file in an existing folder",
                 escaped(&path.to_string_lossy())
@@ -98,7 +124,10 @@ impl Job {
     /// Sends a command's document to its file or to standard output.
     pub fn deliver(&self, output: &Output, json: bool, text: &str) -> Result<u8, Error> {
         self.will_write(output.output.as_ref())?;
-        output.output.iter().try_for_each(|path| cli::write(path, text.as_bytes()))?;
+        output
+            .output
+            .iter()
+            .try_for_each(|path| cli::write(path, text.as_bytes()))?;
         match (&output.output, json) {
             (Some(path), true) => print_json(json!({"output": path.to_string_lossy()}))?,
             (None, true) => print_json(json!({"text": text}))?,
@@ -120,17 +149,31 @@ impl Job {
 
     /// Runs `work` under a progress line. If it is slow to stop at a limit, the process ends without it.
     /// Nothing is written while it runs, so no file is left half done.
-    pub fn watch<T>(&self, work: impl FnOnce(&Model, &Options) -> Result<T, bvass::Error>) -> Result<T, Error> {
+    pub fn watch<T>(
+        &self,
+        work: impl FnOnce(&Model, &Options) -> Result<T, bvass::Error>,
+    ) -> Result<T, Error> {
         let (options, (running, finished)) = (&self.options, channel::<()>());
         let control = options.control.clone();
         // A first Ctrl-C lets a file that is being written be finished. Without the handler it just ends the process.
-        let _ =
-            ctrlc::set_handler(move || if control.is_cancelled() { std::process::exit(3) } else { control.cancel() });
+        let _ = ctrlc::set_handler(move || {
+            if control.is_cancelled() {
+                std::process::exit(3)
+            } else {
+                control.cancel()
+            }
+        });
         let result = std::thread::scope(|scope| {
             scope.spawn(move || {
-                let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));
-                let mut show =
-                    |line: &str| terminal.as_mut().map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok());
+                let (started, mut terminal) = (
+                    Instant::now(),
+                    Some(std::io::stderr()).filter(IsTerminal::is_terminal),
+                );
+                let mut show = |line: &str| {
+                    terminal
+                        .as_mut()
+                        .map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok())
+                };
                 let mut at_start = None;
                 while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                     let (elapsed, memory) = (started.elapsed(), view::resident_bytes());
@@ -142,12 +185,15 @@ impl Job {
                     let overrun = [
                         (options.control.is_cancelled(), bvass::Error::Cancelled),
                         (
-                            options.timeout.is_some_and(|timeout| elapsed.saturating_sub(WIND_UP) > timeout),
+                            options
+                                .timeout
+                                .is_some_and(|timeout| elapsed.saturating_sub(WIND_UP) > timeout),
                             bvass::Error::Time,
                         ),
                         (
                             options.memory_limit.is_some_and(|limit| {
-                                memory.saturating_sub(*at_start.get_or_insert(memory)) / 3 > limit / 2 + (16 << 20)
+                                memory.saturating_sub(*at_start.get_or_insert(memory)) / 3
+                                    > limit / 2 + (16 << 20)
                             }),
                             bvass::Error::Memory,
                         ),
@@ -171,10 +217,10 @@ impl Job {
 
 fn load(path: &Path, limits: &Limits) -> Result<Subject, Error> {
     let subject = match Format::of(path) {
-        Some(format) => {
-            Net::parse(&cli::read_bytes(path, limits)?, format, limits).and_then(|net| Subject::of_net(net, limits))
-        }
-        None => Model::parse(&cli::read_text(path, limits)?, limits).map(|model| Subject { model, net: None }),
+        Some(format) => Net::parse(&cli::read_bytes(path, limits)?, format, limits)
+            .and_then(|net| Subject::of_net(net, limits)),
+        None => Model::parse(&cli::read_text(path, limits)?, limits)
+            .map(|model| Subject { model, net: None }),
     };
     subject.map_err(|error| Error::syntax(path, &error))
 }

@@ -37,7 +37,10 @@ pub fn run(command: Command) -> Result<u8, Error> {
 fn solve(arguments: &Solve) -> Result<u8, Error> {
     let job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
     job.will_write(arguments.cert.as_ref())?;
-    let (subject, json) = (&job.subject, arguments.input.json || arguments.format == Format::Json);
+    let (subject, json) = (
+        &job.subject,
+        arguments.input.json || arguments.format == Format::Json,
+    );
     let (solution, smt) = job.watch(|model, options| {
         let solution = bvass::solve(model, options)?;
         let smt = (arguments.format == Format::Smtlib)
@@ -45,7 +48,10 @@ fn solve(arguments: &Solve) -> Result<u8, Error> {
             .transpose()?;
         Ok((solution, smt))
     })?;
-    arguments.cert.iter().try_for_each(|path| cli::write(path, &solution.certificate))?;
+    arguments
+        .cert
+        .iter()
+        .try_for_each(|path| cli::write(path, &solution.certificate))?;
     match smt {
         Some(text) if json => print_json(json!({"text": text}))?,
         Some(text) => cli::print(&text)?,
@@ -56,20 +62,37 @@ fn solve(arguments: &Solve) -> Result<u8, Error> {
 }
 
 fn bounds(arguments: &Bounds) -> Result<u8, Error> {
-    let mut job = Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments.from.as_ref().map(|path| job.read(path)).transpose()?;
+    let mut job =
+        Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
+    let from = arguments
+        .from
+        .as_ref()
+        .map(|path| job.read(path))
+        .transpose()?;
     job.will_write(arguments.cert.as_ref())?;
-    let (model, states) = (&job.subject.model, Vec::from_iter(job.subject.shown_states()));
-    let counters = Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
+    let (model, states) = (
+        &job.subject.model,
+        Vec::from_iter(job.subject.shown_states()),
+    );
+    let counters =
+        Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
     let of_state = |&state: &usize| {
-        counters.iter().map(move |counter| Question::Maximum(format!("{}: {counter}", model.show_state(state))))
+        counters.iter().map(move |counter| {
+            Question::Maximum(format!("{}: {counter}", model.show_state(state)))
+        })
     };
     let questions = Vec::from_iter(states.iter().flat_map(of_state).chain([Question::Finite]));
-    let result = job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
-    let (Some(certificate), Some(Answer::Finite(finite))) = (&result.certificate, result.answers.last()) else {
+    let result =
+        job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
+    let (Some(certificate), Some(Answer::Finite(finite))) =
+        (&result.certificate, result.answers.last())
+    else {
         return Err(unanswered(result));
     };
-    arguments.cert.iter().try_for_each(|path| cli::write(path, certificate))?;
+    arguments
+        .cert
+        .iter()
+        .try_for_each(|path| cli::write(path, certificate))?;
 
     let value = |answer: &Answer| match answer {
         Answer::Maximum(value) => Some(value.to_string()),
@@ -81,14 +104,20 @@ fn bounds(arguments: &Bounds) -> Result<u8, Error> {
         .zip(result.answers.chunks(counters.len()))
         .map(|(&state, row)| (state, row.iter().map(value).collect::<Option<Vec<_>>>()));
     if arguments.input.json {
-        let states = Map::from_iter(
-            rows.map(|(state, row)| (model.state_name(state).unwrap_or_default().to_owned(), json!(row))),
-        );
+        let states = Map::from_iter(rows.map(|(state, row)| {
+            (
+                model.state_name(state).unwrap_or_default().to_owned(),
+                json!(row),
+            )
+        }));
         return print_json(json!({"counters": Value::from_iter(model.counters()), "finite": finite, "states": states}))
             .map(|()| 0);
     }
     let bound = |(counter, value): (&String, &String)| {
-        format!("{counter}{}{value}", if value == "unbounded" { " " } else { " <= " })
+        format!(
+            "{counter}{}{value}",
+            if value == "unbounded" { " " } else { " <= " }
+        )
     };
     let line = |(state, row): (usize, Option<Vec<String>>)| {
         let bounds = row.map_or_else(
@@ -105,15 +134,32 @@ fn bounds(arguments: &Bounds) -> Result<u8, Error> {
     .map(|()| 0)
 }
 
-fn check(Check { properties, mut arguments }: Check) -> Result<u8, Error> {
+fn check(
+    Check {
+        properties,
+        mut arguments,
+    }: Check,
+) -> Result<u8, Error> {
     let mut job = Job::open(&arguments.model, &arguments.limits)?;
-    let properties = properties.map(|path| properties::load(&mut job, &path)).transpose()?;
+    let properties = properties
+        .map(|path| properties::load(&mut job, &path))
+        .transpose()?;
     job.will_write(arguments.emit_smt.as_ref())?;
     let subject = &job.subject;
-    let target = subject.net.as_ref().and_then(|net| net.target()).filter(|_| arguments.expect.is_some());
-    arguments.query = arguments.query.as_deref().or(target).map(|query| subject.query(query));
+    let target = subject
+        .net
+        .as_ref()
+        .and_then(|net| net.target())
+        .filter(|_| arguments.expect.is_some());
+    arguments.query = arguments
+        .query
+        .as_deref()
+        .or(target)
+        .map(|query| subject.query(query));
     cli::run(&arguments, &subject.model, |verified| {
-        let lines = properties.map(|properties| properties::proved(&job, &properties, &verified)).transpose()?;
+        let lines = properties
+            .map(|properties| properties::proved(&job, &properties, &verified))
+            .transpose()?;
         Ok((subject.hide_helpers(verified), lines.unwrap_or_default()))
     })
 }
@@ -138,5 +184,10 @@ fn completions(arguments: &Completions) -> Result<u8, Error> {
     let (name, mut script) = (command.get_name().to_owned(), Vec::new());
     clap_complete::generate(arguments.shell, &mut command, name, &mut script);
     let script = String::from_utf8_lossy(&script);
-    if arguments.json { print_json(json!({"text": script})) } else { cli::print(&script) }.map(|()| 0)
+    if arguments.json {
+        print_json(json!({"text": script}))
+    } else {
+        cli::print(&script)
+    }
+    .map(|()| 0)
 }

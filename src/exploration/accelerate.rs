@@ -28,7 +28,11 @@ impl Exploration<'_> {
             displacement = &displacement + &self.shifted(edge.rule, &edge.others);
             guard = guard.join(&-&displacement);
         }
-        Cycle { edges, guard, displacement }
+        Cycle {
+            edges,
+            guard,
+            displacement,
+        }
     }
 
     pub(super) fn source(&self, edge: &Edge) -> usize {
@@ -38,11 +42,19 @@ impl Exploration<'_> {
     /// The cycle visits no state twice.
     pub(super) fn is_elementary(&self, cycle: &Cycle) -> bool {
         let mut seen = FxHashSet::default();
-        cycle.edges.iter().all(|edge| seen.insert(self.source(edge)))
+        cycle
+            .edges
+            .iter()
+            .all(|edge| seen.insert(self.source(edge)))
     }
 
     /// Pumps `node` until no iterable adds a period: the paper's `Add*`. Stops short at step `until`.
-    pub(super) fn accelerate(&mut self, mut node: usize, iterables: &[Iterable], until: u64) -> Step<usize> {
+    pub(super) fn accelerate(
+        &mut self,
+        mut node: usize,
+        iterables: &[Iterable],
+        until: u64,
+    ) -> Step<usize> {
         let mut idle = 0;
         for iterable in iterables.iter().cycle() {
             if self.meter.steps() > until {
@@ -62,14 +74,34 @@ impl Exploration<'_> {
     }
 
     /// Pumps `node` with some periods that `iterable` adds, if there are any.
-    pub(super) fn accelerate_once(&mut self, node: usize, iterable: &Iterable) -> Step<Option<usize>> {
+    pub(super) fn accelerate_once(
+        &mut self,
+        node: usize,
+        iterable: &Iterable,
+    ) -> Step<Option<usize>> {
         let (set, vector) = (self.nodes[node].set.clone(), iterable.vector());
-        let least = vector.deficit().join(&(&(&iterable.cycle.guard - &set.base) - &iterable.slack));
-        Ok(self.pool.grow(set.periods, &vector, &least, self.meter)?.map(|(periods, offsets)| {
-            let offsets = offsets.iter().map(|offset| offset + &iterable.slack).collect();
-            let (first, cycle) = (self.unpumped(node), iterable.cycle.clone());
-            self.push(LinearSet { periods, ..set }, Origin::Pump { from: node, first, cycle, offsets })
-        }))
+        let least = vector
+            .deficit()
+            .join(&(&(&iterable.cycle.guard - &set.base) - &iterable.slack));
+        Ok(self
+            .pool
+            .grow(set.periods, &vector, &least, self.meter)?
+            .map(|(periods, offsets)| {
+                let offsets = offsets
+                    .iter()
+                    .map(|offset| offset + &iterable.slack)
+                    .collect();
+                let (first, cycle) = (self.unpumped(node), iterable.cycle.clone());
+                self.push(
+                    LinearSet { periods, ..set },
+                    Origin::Pump {
+                        from: node,
+                        first,
+                        cycle,
+                        offsets,
+                    },
+                )
+            }))
     }
 
     /// Gives `node` the natural displacement of a cycle that an ancestor enables: pumps there and replays the path.
@@ -78,8 +110,12 @@ impl Exploration<'_> {
         let (mut child_of, mut pending) = (FxHashMap::from_iter([(node, node)]), vec![node]);
         let mut old = loop {
             self.meter.tick(2)?;
-            let Some(next) = pending.pop() else { return Ok(node) };
-            if self.nodes[next].set.state == state && self.nodes[next].set.base.at_least(&cycle.guard) {
+            let Some(next) = pending.pop() else {
+                return Ok(node);
+            };
+            if self.nodes[next].set.state == state
+                && self.nodes[next].set.base.at_least(&cycle.guard)
+            {
                 break next;
             }
             let parents = match &self.nodes[next].origin {
@@ -87,22 +123,39 @@ impl Exploration<'_> {
                 Origin::Pump { from, .. } => std::slice::from_ref(from),
                 Origin::Assumed => &[],
             };
-            pending.extend(parents.iter().filter(|&&parent| *child_of.entry(parent).or_insert(next) == next));
+            pending.extend(
+                parents
+                    .iter()
+                    .filter(|&&parent| *child_of.entry(parent).or_insert(next) == next),
+            );
         };
         let period = self.pool.list([cycle.displacement.clone()]);
-        let mut origin =
-            Origin::Pump { from: old, first: self.unpumped(old), cycle: cycle.clone(), offsets: [Point::ZERO].into() };
+        let mut origin = Origin::Pump {
+            from: old,
+            first: self.unpumped(old),
+            cycle: cycle.clone(),
+            offsets: [Point::ZERO].into(),
+        };
         loop {
-            let periods = self.pool.sum(self.nodes[old].set.periods, period, self.meter)?;
-            let new = self.push(LinearSet { periods, ..self.nodes[old].set.clone() }, origin);
+            let periods = self
+                .pool
+                .sum(self.nodes[old].set.periods, period, self.meter)?;
+            let new = self.push(
+                LinearSet {
+                    periods,
+                    ..self.nodes[old].set.clone()
+                },
+                origin,
+            );
             if old == node {
                 return Ok(new);
             }
             origin = self.nodes[child_of[&old]].origin.clone();
             match &mut origin {
-                Origin::Rule { inputs, .. } => {
-                    inputs.iter_mut().filter(|input| **input == old).for_each(|input| *input = new)
-                }
+                Origin::Rule { inputs, .. } => inputs
+                    .iter_mut()
+                    .filter(|input| **input == old)
+                    .for_each(|input| *input = new),
                 Origin::Pump { from, first, .. } => (*from, *first) = (new, self.unpumped(new)),
                 Origin::Assumed => {}
             }

@@ -51,23 +51,45 @@ enum Progress {
     Ended,
 }
 
-pub fn explore(exploration: &mut Exploration, ignored: &[usize], observer: Observer) -> Step<Option<Fixpoint>> {
+pub fn explore(
+    exploration: &mut Exploration,
+    ignored: &[usize],
+    observer: Observer,
+) -> Step<Option<Fixpoint>> {
     let (components, component_of) = exploration.system.components();
     let mut known = Known::new(exploration.system.states());
     for &state in ignored {
         let periods = exploration.pool.list([Point::new(1, 0), Point::new(0, 1)]);
-        let node = exploration.push(LinearSet { state, base: Point::ZERO, periods }, Origin::Assumed);
+        let node = exploration.push(
+            LinearSet {
+                state,
+                base: Point::ZERO,
+                periods,
+            },
+            Origin::Assumed,
+        );
         known.add(exploration, node, 0)?;
     }
-    let mut search = Search { exploration, observer, component_of: &component_of, known, cases: Vec::new() };
+    let mut search = Search {
+        exploration,
+        observer,
+        component_of: &component_of,
+        known,
+        cases: Vec::new(),
+    };
     for component in &components {
         let mut library = Library::default();
-        let Some(attempt) = search.settle(component, &mut library)? else { return Ok(None) };
+        let Some(attempt) = search.settle(component, &mut library)? else {
+            return Ok(None);
+        };
         if search.close(component, attempt, &mut library)? == Progress::Ended {
             return Ok(None);
         }
     }
-    Ok(Some(Fixpoint { nodes: search.known.nodes(), cases: search.cases }))
+    Ok(Some(Fixpoint {
+        nodes: search.known.nodes(),
+        cases: search.cases,
+    }))
 }
 
 impl Search<'_, '_> {
@@ -76,7 +98,8 @@ impl Search<'_, '_> {
         let meter = self.exploration.meter;
         let mut attempt = self.start(component, Policy::Rich)?;
         let size = (component.rules.len() + attempt.queue.candidates.len()) as u64;
-        let (cheap_until, mut stretch, mut surveyed) = (meter.steps() + RICH_STEPS, FIRST_STRETCH, 0);
+        let (cheap_until, mut stretch, mut surveyed) =
+            (meter.steps() + RICH_STEPS, FIRST_STRETCH, 0);
         let rich_until = cheap_until + RICH_ALLOWANCE * size;
         loop {
             let mut policy = attempt.queue.policy;
@@ -97,28 +120,48 @@ impl Search<'_, '_> {
                         policy,
                     )?;
                 }
-                let outermost = self.exploration.outermost(component, &self.known, library.edges.as_ref())?;
+                let outermost =
+                    self.exploration
+                        .outermost(component, &self.known, library.edges.as_ref())?;
                 library.offer_all(self.exploration, outermost, policy)?;
                 policy = library.best_policy();
             }
             if std::mem::take(&mut library.learned) || policy != attempt.queue.policy {
-                component.states.iter().for_each(|&state| self.known.clear(state));
+                component
+                    .states
+                    .iter()
+                    .for_each(|&state| self.known.clear(state));
                 attempt = self.start(component, policy)?;
             }
         }
     }
 
     /// Thins the component and finds its witnesses, adding the nodes that they turn out to need.
-    fn close(&mut self, component: &Component, mut attempt: Attempt, library: &mut Library) -> Step<Progress> {
-        component.states.iter().try_for_each(|&state| self.known.thin(self.exploration, state, EFFORT))?;
+    fn close(
+        &mut self,
+        component: &Component,
+        mut attempt: Attempt,
+        library: &mut Library,
+    ) -> Step<Progress> {
+        component
+            .states
+            .iter()
+            .try_for_each(|&state| self.known.thin(self.exploration, state, EFFORT))?;
         loop {
-            let failures = self.known.close(self.exploration, &component.rules, 16 * EFFORT, &mut self.cases)?;
+            let failures = self.known.close(
+                self.exploration,
+                &component.rules,
+                16 * EFFORT,
+                &mut self.cases,
+            )?;
             if failures.is_empty() {
                 return Ok(Progress::Saturated);
             }
             attempt.prover = Prover::default();
             for (rule, inputs) in failures {
-                attempt.queue.offer(self.exploration, &self.known, rule, &inputs, true)?;
+                attempt
+                    .queue
+                    .offer(self.exploration, &self.known, rule, &inputs, true)?;
             }
             if self.saturate(&mut attempt, library, u64::MAX)? == Progress::Ended {
                 return Ok(Progress::Ended);
@@ -134,17 +177,50 @@ impl Search<'_, '_> {
                 queue.offer(exploration, known, rule, inputs, false)
             })?;
         }
-        Ok(Attempt { queue, sums: Sums::default(), prover: Prover::default(), swept: FxHashMap::default() })
+        Ok(Attempt {
+            queue,
+            sums: Sums::default(),
+            prover: Prover::default(),
+            swept: FxHashMap::default(),
+        })
     }
 
     /// Works through the queue, up to step `until`.
-    fn saturate(&mut self, attempt: &mut Attempt, library: &mut Library, until: u64) -> Step<Progress> {
-        let Search { exploration, observer, component_of, known, .. } = self;
-        let (Attempt { queue, sums, prover, swept }, system) = (attempt, exploration.system);
-        while let Some(Candidate { set, rule, inputs, needed, .. }) = queue.candidates.pop() {
+    fn saturate(
+        &mut self,
+        attempt: &mut Attempt,
+        library: &mut Library,
+        until: u64,
+    ) -> Step<Progress> {
+        let Search {
+            exploration,
+            observer,
+            component_of,
+            known,
+            ..
+        } = self;
+        let (
+            Attempt {
+                queue,
+                sums,
+                prover,
+                swept,
+            },
+            system,
+        ) = (attempt, exploration.system);
+        while let Some(Candidate {
+            set,
+            rule,
+            inputs,
+            needed,
+            ..
+        }) = queue.candidates.pop()
+        {
             exploration.meter.tick(4)?;
             // The node that retired an input makes a larger child.
-            if !inputs.iter().all(|&input| known.is_live(exploration, input))
+            if !inputs
+                .iter()
+                .all(|&input| known.is_live(exploration, input))
                 || prover.covers(exploration, known, &set, if needed { 0 } else { EFFORT })?
             {
                 continue;
@@ -152,21 +228,43 @@ impl Search<'_, '_> {
             let state = set.state;
             let inside = |other: usize| component_of[other] == component_of[state];
             let node = exploration.push(set, Origin::Rule { rule, inputs });
-            let node =
-                library.accelerate(exploration, node, queue.policy, &inside, known.by_state[state].is_empty())?;
+            let node = library.accelerate(
+                exploration,
+                node,
+                queue.policy,
+                &inside,
+                known.by_state[state].is_empty(),
+            )?;
             known.add(exploration, node, EAGER_GROUP)?;
             if observer(exploration, node)? {
                 return Ok(Progress::Ended);
             }
-            for &(rule, position) in system.uses[state].iter().filter(|it| inside(system.rules[it.0].output)) {
+            for &(rule, position) in system.uses[state]
+                .iter()
+                .filter(|it| inside(system.rules[it.0].output))
+            {
                 let states = &system.rules[rule].inputs;
                 if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY {
-                    let pairs =
-                        sums.fresh(exploration, (rule, position), node, &known.by_state[states[1 - position]], true)?;
-                    pairs.iter().try_for_each(|inputs| queue.offer(exploration, known, rule, inputs, false))?;
+                    let pairs = sums.fresh(
+                        exploration,
+                        (rule, position),
+                        node,
+                        &known.by_state[states[1 - position]],
+                        true,
+                    )?;
+                    pairs.iter().try_for_each(|inputs| {
+                        queue.offer(exploration, known, rule, inputs, false)
+                    })?;
                 } else {
-                    let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs, false);
-                    choices_with(states, position, node, |state| &known.by_state[state], offer)?;
+                    let offer =
+                        |inputs: &[usize]| queue.offer(exploration, known, rule, inputs, false);
+                    choices_with(
+                        states,
+                        position,
+                        node,
+                        |state| &known.by_state[state],
+                        offer,
+                    )?;
                 }
             }
             let count = known.by_state[state].len();

@@ -97,7 +97,10 @@ impl Prover {
         if self.is_settled(exploration, &set) {
             return Ok(true);
         }
-        let minimal = LinearSet { periods, ..set.clone() };
+        let minimal = LinearSet {
+            periods,
+            ..set.clone()
+        };
         if let Some(larger) = self.larger(exploration, known, &minimal)? {
             return Ok(self.record(set, Reason::Inside(larger)));
         }
@@ -127,12 +130,25 @@ impl Prover {
     }
 
     /// One node or earlier case that contains `set`.
-    fn larger(&self, exploration: &mut Exploration, known: &Known, set: &LinearSet) -> Step<Option<Safe>> {
+    fn larger(
+        &self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: &LinearSet,
+    ) -> Step<Option<Safe>> {
         if set.base.is_natural() {
             return Ok(known.find(exploration, set)?.map(Safe::Node));
         }
-        for &case in self.negative.get(&(set.state, set.periods)).into_iter().flatten().rev() {
-            if exploration.pool[set.periods].contains(&(&set.base - &self.cases[case].set.base), exploration.meter)? {
+        for &case in self
+            .negative
+            .get(&(set.state, set.periods))
+            .into_iter()
+            .flatten()
+            .rev()
+        {
+            if exploration.pool[set.periods]
+                .contains(&(&set.base - &self.cases[case].set.base), exploration.meter)?
+            {
                 return Ok(Some(Safe::Case(case)));
             }
         }
@@ -148,8 +164,14 @@ impl Prover {
         keep: Option<Periods>,
         depth: usize,
     ) -> Step<bool> {
-        let point = LinearSet { periods: Periods::NONE, ..set.clone() };
-        if self.effort == 0 || set.periods == Periods::NONE || known.find(exploration, &point)?.is_none() {
+        let point = LinearSet {
+            periods: Periods::NONE,
+            ..set.clone()
+        };
+        if self.effort == 0
+            || set.periods == Periods::NONE
+            || known.find(exploration, &point)?.is_none()
+        {
             return Ok(false);
         }
         self.effort -= 1;
@@ -158,7 +180,10 @@ impl Prover {
             None => {
                 let mut kept = Vec::new();
                 for period in exploration.pool[set.periods].generators.clone() {
-                    let far = LinearSet { base: &set.base + &period.times(&REACH.into()), ..set };
+                    let far = LinearSet {
+                        base: &set.base + &period.times(&REACH.into()),
+                        ..set
+                    };
                     if known.find(exploration, &far)?.is_none() {
                         kept.push(period);
                     }
@@ -179,13 +204,25 @@ impl Prover {
         again: bool,
         depth: usize,
     ) -> Step<bool> {
-        if !self.show(exploration, known, LinearSet { periods: keep, ..set.clone() }, None, depth + 1)? {
+        if !self.show(
+            exploration,
+            known,
+            LinearSet {
+                periods: keep,
+                ..set.clone()
+            },
+            None,
+            depth + 1,
+        )? {
             return Ok(false);
         }
         for index in 0..exploration.pool[set.periods].generators.len() {
             let period = &exploration.pool[set.periods].generators[index];
             if !exploration.pool[keep].generators.contains(period) {
-                let part = LinearSet { base: &set.base + period, ..set };
+                let part = LinearSet {
+                    base: &set.base + period,
+                    ..set
+                };
                 if !self.show(exploration, known, part, again.then_some(keep), depth + 1)? {
                     return Ok(false);
                 }
@@ -195,20 +232,52 @@ impl Prover {
     }
 
     /// Splits a set with a negative base along the periods that raise it.
-    fn raise(&mut self, exploration: &mut Exploration, known: &Known, set: LinearSet, depth: usize) -> Step<bool> {
-        let (counter, periods) = (usize::from(!set.base.x.is_negative()), &exploration.pool[set.periods]);
-        let raising = Vec::from_iter(periods.generators.iter().filter(|period| period[counter].is_positive()).cloned());
+    fn raise(
+        &mut self,
+        exploration: &mut Exploration,
+        known: &Known,
+        set: LinearSet,
+        depth: usize,
+    ) -> Step<bool> {
+        let (counter, periods) = (
+            usize::from(!set.base.x.is_negative()),
+            &exploration.pool[set.periods],
+        );
+        let raising = Vec::from_iter(
+            periods
+                .generators
+                .iter()
+                .filter(|period| period[counter].is_positive())
+                .cloned(),
+        );
         let key = (set.state, set.periods);
         let shown = if let [period] = &raising[..] {
             let times = (-&set.base[counter]).div_ceil(&period[counter]);
-            let rest = LinearSet { base: &set.base + &period.times(&times), ..set };
+            let rest = LinearSet {
+                base: &set.base + &period.times(&times),
+                ..set
+            };
             self.show(exploration, known, rest, None, depth + 1)?
-                && self.record(set, Reason::Skip { period: period.clone(), times })
+                && self.record(
+                    set,
+                    Reason::Skip {
+                        period: period.clone(),
+                        times,
+                    },
+                )
         } else if let Some((period, times)) = stride(exploration, &set) {
             let multiple = period.times(&(times as i64).into());
-            let others = exploration.pool[set.periods].generators.iter().filter(|other| **other != period);
-            let periods = exploration.pool.list(Vec::from_iter(others.cloned().chain([multiple])));
-            let mut part = LinearSet { periods, ..set.clone() };
+            let others = exploration.pool[set.periods]
+                .generators
+                .iter()
+                .filter(|other| **other != period);
+            let periods = exploration
+                .pool
+                .list(Vec::from_iter(others.cloned().chain([multiple])));
+            let mut part = LinearSet {
+                periods,
+                ..set.clone()
+            };
             for _ in 0..times {
                 if !self.show_listed(exploration, known, part.clone(), depth + 1)? {
                     return Ok(false);
@@ -219,13 +288,20 @@ impl Prover {
         } else {
             // Of two periods keep one, which is then skipped: that is a line of cases in place of a triangle.
             let simple = exploration.pool[set.periods].is_simple();
-            let keep = exploration
-                .pool
-                .filter(set.periods, |period| if simple { *period == raising[0] } else { period[counter].is_zero() });
+            let keep = exploration.pool.filter(set.periods, |period| {
+                if simple {
+                    *period == raising[0]
+                } else {
+                    period[counter].is_zero()
+                }
+            });
             self.split(exploration, known, set, keep, false, depth)?
         };
         if shown {
-            self.negative.entry(key).or_default().push(self.cases.len() - 1);
+            self.negative
+                .entry(key)
+                .or_default()
+                .push(self.cases.len() - 1);
         }
         Ok(shown)
     }
@@ -234,13 +310,18 @@ impl Prover {
 /// For a very negative base, an inner period and the count at which the extremal ones absorb it.
 fn stride(exploration: &Exploration, set: &LinearSet) -> Option<(Point, usize)> {
     let periods = &exploration.pool[set.periods];
-    let (low, high) = periods.rays.filter(|_| exploration.pool.is_far(set.periods, &set.base.deficit()))?;
-    let period = &periods.generators[(0..periods.generators.len()).find(|&i| i != low && i != high)?];
+    let (low, high) = periods
+        .rays
+        .filter(|_| exploration.pool.is_far(set.periods, &set.base.deficit()))?;
+    let period =
+        &periods.generators[(0..periods.generators.len()).find(|&i| i != low && i != high)?];
     Some((period.clone(), periods.order(period).to_usize()?))
 }
 
 /// A counter is negative and no period raises it.
 fn is_blocked(exploration: &Exploration, set: &LinearSet) -> bool {
     let periods = &exploration.pool[set.periods].generators;
-    (0..2).any(|counter| set.base[counter].is_negative() && periods.iter().all(|period| period[counter].is_zero()))
+    (0..2).any(|counter| {
+        set.base[counter].is_negative() && periods.iter().all(|period| period[counter].is_zero())
+    })
 }

@@ -49,27 +49,46 @@ impl Outline {
         let mut pending = std::collections::VecDeque::from([entry.frame.clone()]);
         while let Some(frame) = pending.pop_front() {
             meter.tick(2)?;
-            let corners = self.corners.entry((coset.clone(), periods.class(&frame))).or_default();
+            let corners = self
+                .corners
+                .entry((coset.clone(), periods.class(&frame)))
+                .or_default();
             if !corners.iter().any(|corner| frame.at_least(&corner.frame)) {
                 corners.retain(|corner| !corner.frame.at_least(&frame));
                 pending.extend(periods.inner_frames().map(|step| &frame + step));
-                corners.push(Entry { number: entry.number, frame });
+                corners.push(Entry {
+                    number: entry.number,
+                    frame,
+                });
             }
         }
         Ok(())
     }
 
     /// The sets, removed or not, that have a corner below `frame`.
-    fn owners(&self, periods: &PeriodicSet, coset: &Point, frame: Point) -> impl Iterator<Item = usize> {
-        let corners = self.corners.get(&(coset.clone(), periods.class(&frame))).into_iter().flatten();
-        corners.filter(move |corner| frame.at_least(&corner.frame)).map(|corner| corner.number)
+    fn owners(
+        &self,
+        periods: &PeriodicSet,
+        coset: &Point,
+        frame: Point,
+    ) -> impl Iterator<Item = usize> {
+        let corners = self
+            .corners
+            .get(&(coset.clone(), periods.class(&frame)))
+            .into_iter()
+            .flatten();
+        corners
+            .filter(move |corner| frame.at_least(&corner.frame))
+            .map(|corner| corner.number)
     }
 }
 
 impl Group {
     fn find(&self, base: &Point, periods: &mut PeriodicSet, meter: &Meter) -> Step<Option<usize>> {
         let coset = periods.lattice.coset(base);
-        let Some(entries) = self.cosets.get(&coset) else { return Ok(None) };
+        let Some(entries) = self.cosets.get(&coset) else {
+            return Ok(None);
+        };
         let frame = periods.frame(base);
         if let Some(outline) = &self.outline {
             meter.tick(2)?;
@@ -77,18 +96,31 @@ impl Group {
             if owners(frame.clone()).next().is_none() {
                 return Ok(None);
             }
-            let lower = || periods.generators.iter().flat_map(|period| owners(&frame - &periods.frame(period)));
-            if let Some(live) = owners(frame.clone()).chain(lower()).find(|owner| outline.live.contains(owner)) {
+            let lower = || {
+                periods
+                    .generators
+                    .iter()
+                    .flat_map(|period| owners(&frame - &periods.frame(period)))
+            };
+            if let Some(live) = owners(frame.clone())
+                .chain(lower())
+                .find(|owner| outline.live.contains(owner))
+            {
                 return Ok(Some(live));
             }
             if lower().next().is_none() {
                 meter.tick(entries.len() as u64 / 16)?;
-                return Ok(entries.iter().find(|entry| entry.frame == frame).map(|entry| entry.number));
+                return Ok(entries
+                    .iter()
+                    .find(|entry| entry.frame == frame)
+                    .map(|entry| entry.number));
             }
         }
         meter.tick(1 + entries.len() as u64 / 8)?;
         for entry in entries {
-            if frame.at_least(&entry.frame) && periods.contains_frame(&(&frame - &entry.frame), meter)? {
+            if frame.at_least(&entry.frame)
+                && periods.contains_frame(&(&frame - &entry.frame), meter)?
+            {
                 return Ok(Some(entry.number));
             }
         }
@@ -98,7 +130,9 @@ impl Group {
 
 impl Cover {
     pub fn new(states: usize) -> Cover {
-        Cover { states: vec![Vec::new(); states] }
+        Cover {
+            states: vec![Vec::new(); states],
+        }
     }
 
     /// The number of a set that contains `set`.
@@ -116,27 +150,53 @@ impl Cover {
 
     pub fn insert(&mut self, set: &LinearSet, number: usize, pool: &Pool, meter: &Meter) -> Step {
         let (groups, periods) = (&mut self.states[set.state], &pool[set.periods]);
-        let at = groups.iter().position(|group| group.periods == set.periods).unwrap_or_else(|| {
-            // The larger sets come first, since they answer most questions.
-            let at = groups.partition_point(|group| pool[group.periods].breadth > periods.breadth);
-            groups.reserve_exact(1);
-            groups.insert(at, Group { periods: set.periods, cosets: FxHashMap::default(), outline: None });
-            at
-        });
-        let Group { cosets, outline, .. } = &mut groups[at];
-        let (coset, entry) = (periods.lattice.coset(&set.base), Entry { number, frame: periods.frame(&set.base) });
+        let at = groups
+            .iter()
+            .position(|group| group.periods == set.periods)
+            .unwrap_or_else(|| {
+                // The larger sets come first, since they answer most questions.
+                let at =
+                    groups.partition_point(|group| pool[group.periods].breadth > periods.breadth);
+                groups.reserve_exact(1);
+                groups.insert(
+                    at,
+                    Group {
+                        periods: set.periods,
+                        cosets: FxHashMap::default(),
+                        outline: None,
+                    },
+                );
+                at
+            });
+        let Group {
+            cosets, outline, ..
+        } = &mut groups[at];
+        let (coset, entry) = (
+            periods.lattice.coset(&set.base),
+            Entry {
+                number,
+                frame: periods.frame(&set.base),
+            },
+        );
         if let Some(outline) = outline {
             outline.add(periods, &coset, &entry, meter)?;
         }
         let entries = cosets.entry(coset).or_default();
         entries.push(entry);
-        if outline.is_none() && !periods.is_simple() && entries.len() >= CROWD && periods.has_few_classes(entries.len())
+        if outline.is_none()
+            && !periods.is_simple()
+            && entries.len() >= CROWD
+            && periods.has_few_classes(entries.len())
         {
             let outline = outline.insert(Box::default());
-            let mut all =
-                Vec::from_iter(cosets.iter().flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))));
+            let mut all = Vec::from_iter(
+                cosets
+                    .iter()
+                    .flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))),
+            );
             all.sort_by_cached_key(|(_, entry)| (entry.frame.size(), entry.number));
-            all.into_iter().try_for_each(|(coset, entry)| outline.add(periods, coset, entry, meter))?;
+            all.into_iter()
+                .try_for_each(|(coset, entry)| outline.add(periods, coset, entry, meter))?;
         }
         Ok(())
     }
@@ -151,8 +211,14 @@ impl Cover {
             if group.periods == set.periods
                 && let Some(entries) = group.cosets.get_mut(&coset)
             {
-                entries.iter().position(|entry| entry.number == number).map(|at| entries.swap_remove(at));
-                group.outline.as_mut().map(|outline| outline.live.remove(&number));
+                entries
+                    .iter()
+                    .position(|entry| entry.number == number)
+                    .map(|at| entries.swap_remove(at));
+                group
+                    .outline
+                    .as_mut()
+                    .map(|outline| outline.live.remove(&number));
                 if entries.is_empty() {
                     group.cosets.remove(&coset);
                 }
@@ -162,19 +228,37 @@ impl Cover {
     }
 
     /// The numbers, in increasing order, of sets that `set` may contain. Searches through at most `most` per group.
-    pub fn candidates_inside(&self, set: &LinearSet, most: usize, pool: &mut Pool, meter: &Meter) -> Step<Vec<usize>> {
+    pub fn candidates_inside(
+        &self,
+        set: &LinearSet,
+        most: usize,
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Step<Vec<usize>> {
         let mut numbers = Vec::new();
         for group in &self.states[set.state] {
             meter.tick(1)?;
-            if group.outline.as_ref().is_some_and(|outline| outline.live.len() > most) {
+            if group
+                .outline
+                .as_ref()
+                .is_some_and(|outline| outline.live.len() > most)
+            {
                 continue;
             }
             if group.periods == set.periods {
                 let periods = &pool[set.periods];
-                let (frame, entries) = (periods.frame(&set.base), group.cosets.get(&periods.lattice.coset(&set.base)));
-                let above = entries.into_iter().flatten().filter(|entry| entry.frame.at_least(&frame));
+                let (frame, entries) = (
+                    periods.frame(&set.base),
+                    group.cosets.get(&periods.lattice.coset(&set.base)),
+                );
+                let above = entries
+                    .into_iter()
+                    .flatten()
+                    .filter(|entry| entry.frame.at_least(&frame));
                 numbers.extend(above.map(|entry| entry.number));
-            } else if group.cosets.len() <= most && pool.includes(set.periods, group.periods, meter)? {
+            } else if group.cosets.len() <= most
+                && pool.includes(set.periods, group.periods, meter)?
+            {
                 numbers.extend(group.cosets.values().flatten().map(|entry| entry.number));
             }
         }

@@ -20,21 +20,29 @@ pub struct Known {
 
 impl Known {
     pub fn new(states: usize) -> Known {
-        Known { cover: Cover::new(states), by_state: vec![Vec::new(); states] }
+        Known {
+            cover: Cover::new(states),
+            by_state: vec![Vec::new(); states],
+        }
     }
 
     pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Step<Option<usize>> {
-        self.cover.find(set, &mut exploration.pool, exploration.meter)
+        self.cover
+            .find(set, &mut exploration.pool, exploration.meter)
     }
 
     pub fn is_live(&self, exploration: &Exploration, node: usize) -> bool {
-        self.by_state[exploration.nodes[node].set.state].binary_search(&node).is_ok()
+        self.by_state[exploration.nodes[node].set.state]
+            .binary_search(&node)
+            .is_ok()
     }
 
     /// Adds a node that is newer than all known ones, and retires those that it contains,
     /// in groups of up to `most`.
     pub fn add(&mut self, exploration: &mut Exploration, node: usize, most: usize) -> Step {
-        let Exploration { nodes, pool, meter, .. } = exploration;
+        let Exploration {
+            nodes, pool, meter, ..
+        } = exploration;
         let (set, mut retired) = (&nodes[node].set, Vec::new());
         if set.periods != Periods::NONE {
             for other in self.cover.candidates_inside(set, most, pool, meter)? {
@@ -55,14 +63,19 @@ impl Known {
     /// Drops the nodes of `state` that the others are found to cover, with at most `effort` splits each.
     pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Step {
         let (nodes, mut kept) = (&self.by_state[state], Vec::new());
-        if nodes.len() < 2 || nodes.iter().all(|&node| exploration.nodes[node].set.periods == Periods::NONE) {
+        if nodes.len() < 2
+            || nodes
+                .iter()
+                .all(|&node| exploration.nodes[node].set.periods == Periods::NONE)
+        {
             return Ok(());
         }
         for node in std::mem::take(&mut self.by_state[state]) {
             let set = exploration.nodes[node].set.clone();
             self.cover.remove(&set, node, &exploration.pool);
             if !Prover::default().covers(exploration, self, &set, effort)? {
-                self.cover.insert(&set, node, &exploration.pool, exploration.meter)?;
+                self.cover
+                    .insert(&set, node, &exploration.pool, exploration.meter)?;
                 kept.push(node);
             }
         }
@@ -78,12 +91,15 @@ impl Known {
         mut visit: impl FnMut(&mut Exploration, &[usize]) -> Step,
     ) -> Step {
         let states = &exploration.system.rules[rule].inputs;
-        let lists = SmallVec::<[_; 2]>::from_iter(states.iter().map(|&state| &self.by_state[state][..]));
+        let lists =
+            SmallVec::<[_; 2]>::from_iter(states.iter().map(|&state| &self.by_state[state][..]));
         match lists[..] {
             [firsts, seconds] if firsts.len().min(seconds.len()) >= MANY => {
                 let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
-                let (exempt, mut sums) =
-                    (exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small), Sums::default());
+                let (exempt, mut sums) = (
+                    exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small),
+                    Sums::default(),
+                );
                 firsts.iter().try_for_each(|&first| {
                     sums.fresh(exploration, (rule, 0), first, seconds, exempt)?
                         .iter()
@@ -107,8 +123,10 @@ impl Known {
         prover.cases = std::mem::take(cases);
         for &rule in rules {
             self.each_choice(exploration, rule, |exploration, inputs| {
-                failures
-                    .extend((!prover.closes(exploration, self, rule, inputs, effort)?).then(|| (rule, inputs.into())));
+                failures.extend(
+                    (!prover.closes(exploration, self, rule, inputs, effort)?)
+                        .then(|| (rule, inputs.into())),
+                );
                 Ok(())
             })?;
         }

@@ -55,8 +55,13 @@ impl Library {
 
     /// The policy for a component that the rich one has not finished quickly.
     pub fn best_policy(&self) -> Policy {
-        let classes = |[low, high]: &[Point; 2]| low.determinant(high).max(low.size()).approximate();
-        if self.edges.as_ref().is_some_and(|edges| classes(edges) <= MOST_CLASSES) {
+        let classes =
+            |[low, high]: &[Point; 2]| low.determinant(high).max(low.size()).approximate();
+        if self
+            .edges
+            .as_ref()
+            .is_some_and(|edges| classes(edges) <= MOST_CLASSES)
+        {
             Policy::Lean
         } else {
             Policy::Rich
@@ -72,11 +77,29 @@ impl Library {
         inside: &dyn Fn(usize) -> bool,
         first: bool,
     ) -> Step<usize> {
-        let (set, until) = (&exploration.nodes[node].set, exploration.meter.steps() + PUMP_STEPS);
-        let shelf = if policy == Policy::Rich { &self.useful } else { &self.extremal }.get(&set.state);
-        let taken = Vec::from_iter(shelf.into_iter().flatten().filter(|it| is_enabled(&it.cycle, &set.base)).cloned());
+        let (set, until) = (
+            &exploration.nodes[node].set,
+            exploration.meter.steps() + PUMP_STEPS,
+        );
+        let shelf = if policy == Policy::Rich {
+            &self.useful
+        } else {
+            &self.extremal
+        }
+        .get(&set.state);
+        let taken = Vec::from_iter(
+            shelf
+                .into_iter()
+                .flatten()
+                .filter(|it| is_enabled(&it.cycle, &set.base))
+                .cloned(),
+        );
         let pumped = exploration.accelerate(node, &taken, until)?;
-        self.credit += if policy == Policy::Rich { ANCESTORS_PER_NODE } else { ANCESTORS_PER_NODE / 5 };
+        self.credit += if policy == Policy::Rich {
+            ANCESTORS_PER_NODE
+        } else {
+            ANCESTORS_PER_NODE / 5
+        };
         match policy {
             _ if first => Ok(pumped),
             Policy::Rich => self.enrich(exploration, pumped, taken, inside, until),
@@ -93,14 +116,34 @@ impl Library {
         inside: &dyn Fn(usize) -> bool,
         until: u64,
     ) -> Step<usize> {
-        for cycle in self.ancestors(exploration, exploration.unpumped(node), inside, RICH_CYCLES, |_| true)? {
-            let iterable = Iterable { cycle: Rc::new(cycle), slack: Point::ZERO };
-            let Some(grown) = exploration.accelerate_once(node, &iterable)? else { continue };
-            let (cycle, elementary) = (iterable.cycle.clone(), exploration.is_elementary(&iterable.cycle));
+        for cycle in self.ancestors(
+            exploration,
+            exploration.unpumped(node),
+            inside,
+            RICH_CYCLES,
+            |_| true,
+        )? {
+            let iterable = Iterable {
+                cycle: Rc::new(cycle),
+                slack: Point::ZERO,
+            };
+            let Some(grown) = exploration.accelerate_once(node, &iterable)? else {
+                continue;
+            };
+            let (cycle, elementary) = (
+                iterable.cycle.clone(),
+                exploration.is_elementary(&iterable.cycle),
+            );
             self.offer(exploration, &cycle, Policy::Rich)?;
             // Other cycles are sums of elementary ones, and as periods would only multiply the kinds of set.
-            let shape = |node: usize| exploration.pool[exploration.nodes[node].set.periods].breadth.shape;
-            if (elementary && is_enabled(&cycle, &exploration.nodes[node].set.base)) || shape(grown) > shape(node) {
+            let shape = |node: usize| {
+                exploration.pool[exploration.nodes[node].set.periods]
+                    .breadth
+                    .shape
+            };
+            if (elementary && is_enabled(&cycle, &exploration.nodes[node].set.base))
+                || shape(grown) > shape(node)
+            {
                 taken.push(iterable);
                 node = exploration.accelerate(grown, &taken, until)?;
                 self.learned |= shelve(&mut self.useful, exploration, &cycle, elementary)?;
@@ -117,15 +160,27 @@ impl Library {
         inside: &dyn Fn(usize) -> bool,
         until: u64,
     ) -> Step<usize> {
-        let (periods, edges) = (&exploration.pool[exploration.nodes[node].set.periods], self.edges.clone());
-        let Some([flattest, steepest]) = edges.filter(|_| self.credit >= 0 || periods.rank() < 2) else {
+        let (periods, edges) = (
+            &exploration.pool[exploration.nodes[node].set.periods],
+            self.edges.clone(),
+        );
+        let Some([flattest, steepest]) = edges.filter(|_| self.credit >= 0 || periods.rank() < 2)
+        else {
             return Ok(node);
         };
-        let rays = periods.rays.map(|(low, high)| (&periods.generators[low], &periods.generators[high]));
+        let rays = periods
+            .rays
+            .map(|(low, high)| (&periods.generators[low], &periods.generators[high]));
         let wanted = |w: &Point| {
-            let interior = flattest.determinant(w).is_positive() && w.determinant(&steepest).is_positive();
-            let Some((low, high)) = rays else { return w.is_natural() && !interior };
-            let (flatter, steeper) = (w.determinant(low).is_positive(), high.determinant(w).is_positive());
+            let interior =
+                flattest.determinant(w).is_positive() && w.determinant(&steepest).is_positive();
+            let Some((low, high)) = rays else {
+                return w.is_natural() && !interior;
+            };
+            let (flatter, steeper) = (
+                w.determinant(low).is_positive(),
+                high.determinant(w).is_positive(),
+            );
             if w.is_natural() {
                 return (flatter || steeper) && !interior;
             }
@@ -133,18 +188,38 @@ impl Library {
             (steeper && w.x.is_negative() && !steepest.x.is_zero())
                 || (flatter && w.y.is_negative() && !flattest.y.is_zero())
         };
-        let mut found = self.ancestors(exploration, exploration.unpumped(node), inside, LEAN_ROUNDS, wanted)?;
+        let mut found = self.ancestors(
+            exploration,
+            exploration.unpumped(node),
+            inside,
+            LEAN_ROUNDS,
+            wanted,
+        )?;
         if found.len() < LEAN_ROUNDS {
             return Ok(node);
         }
         let cycle = Rc::new(found.swap_remove(0));
         self.offer(exploration, &cycle, Policy::Lean)?;
-        exploration.accelerate(node, &[Iterable { cycle, slack: Point::ZERO }], until)
+        exploration.accelerate(
+            node,
+            &[Iterable {
+                cycle,
+                slack: Point::ZERO,
+            }],
+            until,
+        )
     }
 
-    pub fn offer_all(&mut self, exploration: &Exploration, mut cycles: Vec<Cycle>, policy: Policy) -> Step {
+    pub fn offer_all(
+        &mut self,
+        exploration: &Exploration,
+        mut cycles: Vec<Cycle>,
+        policy: Policy,
+    ) -> Step {
         cycles.sort_by_key(|cycle| cycle.displacement.size());
-        cycles.iter().try_for_each(|cycle| self.offer(exploration, cycle, policy))
+        cycles
+            .iter()
+            .try_for_each(|cycle| self.offer(exploration, cycle, policy))
     }
 
     /// Keeps `cycle` for the lean policy if it is extremal. `policy` is the one in force.
@@ -155,16 +230,25 @@ impl Library {
         }
         // A lean search has to start over, which only a much shorter period is worth.
         let length = w.size().approximate() * if policy == Policy::Lean { 1.5 } else { 1.0 };
-        let (edges, mut improved) = (self.edges.get_or_insert_with(|| [w.clone(), w.clone()]), false);
+        let (edges, mut improved) = (
+            self.edges.get_or_insert_with(|| [w.clone(), w.clone()]),
+            false,
+        );
         for (side, edge) in edges.iter_mut().enumerate() {
-            let turn = if side == 0 { w.determinant(edge) } else { edge.determinant(w) };
+            let turn = if side == 0 {
+                w.determinant(edge)
+            } else {
+                edge.determinant(w)
+            };
             if turn.is_positive() || (turn.is_zero() && length < edge.size().approximate()) {
                 (*edge, improved) = (w.clone(), true);
             }
         }
         if improved {
             self.learned |= policy == Policy::Lean;
-            self.extremal.values_mut().for_each(|shelf| shelf.retain(|it| edges.contains(&it.cycle.displacement)));
+            self.extremal
+                .values_mut()
+                .for_each(|shelf| shelf.retain(|it| edges.contains(&it.cycle.displacement)));
         }
         if edges.contains(w) {
             shelve(&mut self.extremal, exploration, cycle, true)?;
@@ -182,9 +266,17 @@ impl Library {
         wanted: impl Fn(&Point) -> bool,
     ) -> Step<Vec<Cycle>> {
         let state = exploration.nodes[node].set.state;
-        let reach = if self.credit > 0 { usize::MAX } else { ANCESTORS_PER_NODE as usize / 2 };
+        let reach = if self.credit > 0 {
+            usize::MAX
+        } else {
+            ANCESTORS_PER_NODE as usize / 2
+        };
         // Each entry is an ancestor, the entry of its child, which input of the child it is, and the displacement from it.
-        let (mut walk, mut seen, mut cycles) = (vec![(node, 0, 0, Point::ZERO)], FxHashSet::default(), Vec::new());
+        let (mut walk, mut seen, mut cycles) = (
+            vec![(node, 0, 0, Point::ZERO)],
+            FxHashSet::default(),
+            Vec::new(),
+        );
         let mut next = 0;
         while next < walk.len().min(reach) && cycles.len() < count {
             exploration.meter.tick(2)?;
@@ -193,10 +285,15 @@ impl Library {
                 let (mut edges, mut at) = (Vec::new(), next);
                 while at != 0 {
                     let (_, child, open, _) = walk[at];
-                    if let Origin::Rule { rule, inputs } = &exploration.nodes[walk[child].0].origin {
+                    if let Origin::Rule { rule, inputs } = &exploration.nodes[walk[child].0].origin
+                    {
                         let mut others = inputs.clone();
                         others.remove(open);
-                        edges.push(Edge { rule: *rule, open, others });
+                        edges.push(Edge {
+                            rule: *rule,
+                            open,
+                            others,
+                        });
                     }
                     at = child;
                 }
@@ -226,14 +323,24 @@ fn shelve(
     rotate: bool,
 ) -> Step<bool> {
     let (mut added, length) = (false, cycle.edges.len());
-    for start in 0..if rotate && length <= LONGEST_ROTATED { length } else { 1 } {
+    for start in 0..if rotate && length <= LONGEST_ROTATED {
+        length
+    } else {
+        1
+    } {
         exploration.meter.tick(length as u64)?;
         let rotated = exploration.cycle([&cycle.edges[start..], &cycle.edges[..start]].concat());
-        let shelf = shelves.entry(exploration.source(&rotated.edges[0])).or_default();
-        let beats = |a: &Cycle, b: &Cycle| a.displacement == b.displacement && b.guard.at_least(&a.guard);
+        let shelf = shelves
+            .entry(exploration.source(&rotated.edges[0]))
+            .or_default();
+        let beats =
+            |a: &Cycle, b: &Cycle| a.displacement == b.displacement && b.guard.at_least(&a.guard);
         if !shelf.iter().any(|it| beats(&it.cycle, &rotated)) {
             shelf.retain(|it| !beats(&rotated, &it.cycle));
-            shelf.push(Iterable { cycle: Rc::new(rotated), slack: Point::ZERO });
+            shelf.push(Iterable {
+                cycle: Rc::new(rotated),
+                slack: Point::ZERO,
+            });
             shelf.sort_by_key(|it| it.cycle.displacement.x.abs() + it.cycle.displacement.y.abs());
             added = true;
         }

@@ -41,7 +41,12 @@ pub enum Origin {
     Rule { rule: usize, inputs: Inputs },
     /// Node `from`, with the period `offset + displacement` of a cycle for each offset.
     /// `first` is the node that this chain of pumps starts from.
-    Pump { from: usize, first: usize, cycle: Rc<Cycle>, offsets: Rc<[Point]> },
+    Pump {
+        from: usize,
+        first: usize,
+        cycle: Rc<Cycle>,
+        offsets: Rc<[Point]>,
+    },
     /// Everything, for a state that no question depends on. It is not claimed to be reachable.
     Assumed,
 }
@@ -79,14 +84,26 @@ pub type Observer<'a> = &'a mut dyn FnMut(&mut Exploration, usize) -> Step<bool>
 
 impl<'a> Exploration<'a> {
     pub fn new(system: &'a System, meter: &'a Meter) -> Exploration<'a> {
-        Exploration { system, meter, pool: Pool::new(), nodes: Vec::new() }
+        Exploration {
+            system,
+            meter,
+            pool: Pool::new(),
+            nodes: Vec::new(),
+        }
     }
 
     /// Explores to a fixpoint, unless `observer` ends it. The `ignored` states may be taken to be everything.
-    pub fn run(&mut self, strategy: Strategy, ignored: &[usize], observer: Observer) -> Step<Option<Fixpoint>> {
+    pub fn run(
+        &mut self,
+        strategy: Strategy,
+        ignored: &[usize],
+        observer: Observer,
+    ) -> Step<Option<Fixpoint>> {
         match strategy {
             Strategy::Auto => auto::explore(self, ignored, observer),
-            Strategy::Pruned | Strategy::Paper => paper::explore(self, strategy == Strategy::Pruned, observer),
+            Strategy::Pruned | Strategy::Paper => {
+                paper::explore(self, strategy == Strategy::Pruned, observer)
+            }
         }
     }
 
@@ -98,12 +115,16 @@ impl<'a> Exploration<'a> {
     /// The displacement of `rule` plus the bases of `inputs`.
     pub fn shifted(&self, rule: usize, inputs: &[usize]) -> Point {
         let displacement = self.system.rules[rule].displacement.clone();
-        inputs.iter().fold(displacement, |sum, &input| &sum + &self.nodes[input].set.base)
+        inputs.iter().fold(displacement, |sum, &input| {
+            &sum + &self.nodes[input].set.base
+        })
     }
 
     /// The periods of `inputs`, all in one list as the checker has them.
     pub fn listed_periods(&mut self, inputs: &[usize]) -> Periods {
-        inputs.iter().fold(Periods::NONE, |all, &input| self.pool.union(all, self.nodes[input].set.periods))
+        inputs.iter().fold(Periods::NONE, |all, &input| {
+            self.pool.union(all, self.nodes[input].set.periods)
+        })
     }
 
     /// What `rule` makes from `inputs`, with minimal periods. Its base may be negative.
@@ -111,20 +132,41 @@ impl<'a> Exploration<'a> {
         self.meter.tick(1 + inputs.len() as u64)?;
         let mut periods = Periods::NONE;
         for &input in inputs {
-            periods = self.pool.sum(periods, self.nodes[input].set.periods, self.meter)?;
+            periods = self
+                .pool
+                .sum(periods, self.nodes[input].set.periods, self.meter)?;
         }
-        Ok(LinearSet { state: self.system.rules[rule].output, base: self.shifted(rule, inputs), periods })
+        Ok(LinearSet {
+            state: self.system.rules[rule].output,
+            base: self.shifted(rule, inputs),
+            periods,
+        })
     }
 
     /// Visits the linear sets whose union is the natural part of `rule`'s image.
-    fn children(&mut self, rule: usize, inputs: &[usize], mut visit: impl FnMut(&mut Self, LinearSet) -> Step) -> Step {
+    fn children(
+        &mut self,
+        rule: usize,
+        inputs: &[usize],
+        mut visit: impl FnMut(&mut Self, LinearSet) -> Step,
+    ) -> Step {
         let image = self.image(rule, inputs)?;
         if image.base.is_natural() {
             return visit(self, image);
         }
         if image.periods != Periods::NONE {
-            for offset in self.pool.basis(image.periods, &image.base.deficit(), self.meter)?.iter() {
-                visit(self, LinearSet { base: &image.base + offset, ..image })?;
+            for offset in self
+                .pool
+                .basis(image.periods, &image.base.deficit(), self.meter)?
+                .iter()
+            {
+                visit(
+                    self,
+                    LinearSet {
+                        base: &image.base + offset,
+                        ..image
+                    },
+                )?;
             }
         }
         Ok(())
@@ -132,6 +174,10 @@ impl<'a> Exploration<'a> {
 
     /// The node before any pump that `node` stems from.
     fn unpumped(&self, node: usize) -> usize {
-        if let Origin::Pump { first, .. } = self.nodes[node].origin { first } else { node }
+        if let Origin::Pump { first, .. } = self.nodes[node].origin {
+            first
+        } else {
+            node
+        }
     }
 }

@@ -49,11 +49,17 @@ struct Search<'a, 'e> {
 
 /// The paper's constant of iteration `c`.
 fn constant_of_iteration(system: &System) -> Int {
-    let deepest = system.rules.iter().fold(Point::ZERO, |most, rule| most.join(&rule.displacement.deficit()));
+    let deepest = system.rules.iter().fold(Point::ZERO, |most, rule| {
+        most.join(&rule.displacement.deficit())
+    });
     Int::from(system.states() as i64) * deepest.x.max(deepest.y)
 }
 
-pub fn explore(exploration: &mut Exploration, pruned: bool, observer: Observer) -> Step<Option<Fixpoint>> {
+pub fn explore(
+    exploration: &mut Exploration,
+    pruned: bool,
+    observer: Observer,
+) -> Step<Option<Fixpoint>> {
     let mut search = Search::new(exploration, pruned)?;
     while let Some(pending) = search.worklist.pop_front() {
         if let Some(node) = search.process(pending)?
@@ -63,14 +69,27 @@ pub fn explore(exploration: &mut Exploration, pruned: bool, observer: Observer) 
         }
     }
     // The whole result is closed one node at a time. A thinner one is kept if its witnesses are found too.
-    let (rules, mut cases) = (Vec::from_iter(0..search.exploration.system.rules.len()), Vec::new());
+    let (rules, mut cases) = (
+        Vec::from_iter(0..search.exploration.system.rules.len()),
+        Vec::new(),
+    );
     let (whole, mut thinned) = (search.known.clone(), search.known);
-    (0..exploration.system.states()).try_for_each(|state| thinned.thin(exploration, state, EFFORT))?;
-    if thinned.close(exploration, &rules, 16 * EFFORT, &mut cases)?.is_empty() {
-        return Ok(Some(Fixpoint { nodes: thinned.nodes(), cases }));
+    (0..exploration.system.states())
+        .try_for_each(|state| thinned.thin(exploration, state, EFFORT))?;
+    if thinned
+        .close(exploration, &rules, 16 * EFFORT, &mut cases)?
+        .is_empty()
+    {
+        return Ok(Some(Fixpoint {
+            nodes: thinned.nodes(),
+            cases,
+        }));
     }
     whole.close(exploration, &rules, 0, &mut cases)?;
-    Ok(Some(Fixpoint { nodes: whole.nodes(), cases }))
+    Ok(Some(Fixpoint {
+        nodes: whole.nodes(),
+        cases,
+    }))
 }
 
 impl<'a, 'e> Search<'a, 'e> {
@@ -94,7 +113,10 @@ impl<'a, 'e> Search<'a, 'e> {
     /// Accelerates a node, and expands it unless it is redundant.
     fn process(&mut self, pending: Pending) -> Step<Option<usize>> {
         if self.pruned
-            && (!pending.parents.iter().all(|&parent| self.known.is_live(self.exploration, parent))
+            && (!pending
+                .parents
+                .iter()
+                .all(|&parent| self.known.is_live(self.exploration, parent))
                 || self.known.find(self.exploration, &pending.set)?.is_some())
         {
             return Ok(None);
@@ -103,7 +125,13 @@ impl<'a, 'e> Search<'a, 'e> {
         let iterables = self.iterables(&pending, &ancestors)?;
         let Pending { set, rule, parents } = pending;
         let (system, exploration) = (self.exploration.system, &mut *self.exploration);
-        let mut node = exploration.push(set, Origin::Rule { rule, inputs: parents.clone() });
+        let mut node = exploration.push(
+            set,
+            Origin::Rule {
+                rule,
+                inputs: parents.clone(),
+            },
+        );
         for cycle in &iterables.at_ancestors {
             if !exploration.pool[exploration.nodes[node].set.periods]
                 .contains(&cycle.displacement, exploration.meter)?
@@ -115,7 +143,9 @@ impl<'a, 'e> Search<'a, 'e> {
 
         let set = exploration.nodes[node].set.clone();
         for &ancestor in ancestors.keys() {
-            let Exploration { nodes, pool, meter, .. } = exploration;
+            let Exploration {
+                nodes, pool, meter, ..
+            } = exploration;
             let larger = &nodes[ancestor].set;
             if larger.state == set.state
                 && pool.includes(larger.periods, set.periods, meter)?
@@ -129,10 +159,21 @@ impl<'a, 'e> Search<'a, 'e> {
         }
         self.processed.insert(node, (rule, parents));
         self.expanded[set.state].push(node);
-        let partners = if self.pruned { &self.known.by_state } else { &self.expanded };
+        let partners = if self.pruned {
+            &self.known.by_state
+        } else {
+            &self.expanded
+        };
         for &(rule, position) in &system.uses[set.state] {
-            let expand = |parents: &[usize]| add_children(exploration, &mut self.worklist, rule, parents);
-            choices_with(&system.rules[rule].inputs, position, node, |state| &partners[state], expand)?;
+            let expand =
+                |parents: &[usize]| add_children(exploration, &mut self.worklist, rule, parents);
+            choices_with(
+                &system.rules[rule].inputs,
+                position,
+                node,
+                |state| &partners[state],
+                expand,
+            )?;
         }
         Ok(Some(node))
     }
@@ -146,7 +187,9 @@ impl<'a, 'e> Search<'a, 'e> {
             for (position, &parent) in parents.iter().enumerate() {
                 ancestors.entry(parent).or_insert((child, position));
             }
-            let Some((&ancestor, _)) = ancestors.get_index(next) else { return Ok(ancestors) };
+            let Some((&ancestor, _)) = ancestors.get_index(next) else {
+                return Ok(ancestors);
+            };
             (child, parents, next) = (Some(ancestor), &self.processed[&ancestor].1, next + 1);
         }
     }
@@ -154,20 +197,44 @@ impl<'a, 'e> Search<'a, 'e> {
     /// `I_n`, without the zero vector that the node itself adds to `C_n`.
     fn iterables(&self, pending: &Pending, ancestors: &Ancestors) -> Step<Iterables> {
         let (exploration, set) = (&*self.exploration, &pending.set);
-        let sets = || ancestors.keys().map(|&ancestor| (ancestor, &exploration.nodes[ancestor].set));
+        let sets = || {
+            ancestors
+                .keys()
+                .map(|&ancestor| (ancestor, &exploration.nodes[ancestor].set))
+        };
         let is_high = |set: &LinearSet| set.base.at_least(&self.high);
         let mut iterables = Iterables::default();
 
         // E_n: elementary cycles from each state that has a high ancestor, and whether that is the node itself.
-        let mut starts = BTreeMap::from_iter(sets().filter(|it| is_high(it.1)).map(|it| (it.1.state, false)));
+        let mut starts = BTreeMap::from_iter(
+            sets()
+                .filter(|it| is_high(it.1))
+                .map(|it| (it.1.state, false)),
+        );
         starts.extend(is_high(set).then_some((set.state, true)));
-        let instantiation = if starts.is_empty() { Instantiation::default() } else { self.instantiate(ancestors)? };
+        let instantiation = if starts.is_empty() {
+            Instantiation::default()
+        } else {
+            self.instantiate(ancestors)?
+        };
         for (start, here) in starts {
             let mut cycles = BTreeMap::new();
-            self.elementary(&instantiation, &mut IndexMap::default(), start, &Point::ZERO, &mut cycles)?;
-            for cycle in cycles.into_values().map(|edges| Rc::new(exploration.cycle(edges))) {
+            self.elementary(
+                &instantiation,
+                &mut IndexMap::default(),
+                start,
+                &Point::ZERO,
+                &mut cycles,
+            )?;
+            for cycle in cycles
+                .into_values()
+                .map(|edges| Rc::new(exploration.cycle(edges)))
+            {
                 if here {
-                    iterables.here.push(Iterable { cycle, slack: Point::ZERO });
+                    iterables.here.push(Iterable {
+                        cycle,
+                        slack: Point::ZERO,
+                    });
                 } else if cycle.displacement.is_natural() {
                     iterables.at_ancestors.push(cycle);
                 }
@@ -178,7 +245,10 @@ impl<'a, 'e> Search<'a, 'e> {
         for (ancestor, earlier) in sets().filter(|it| it.1.state == set.state) {
             if set.periods == Periods::NONE || !(is_high(set) || is_high(earlier)) {
                 let cycle = Rc::new(exploration.cycle(self.path(ancestor, pending, ancestors)?));
-                iterables.here.push(Iterable { slack: &(&set.base - &earlier.base) - &cycle.displacement, cycle });
+                iterables.here.push(Iterable {
+                    slack: &(&set.base - &earlier.base) - &cycle.displacement,
+                    cycle,
+                });
             }
         }
         Ok(iterables)
@@ -190,8 +260,9 @@ impl<'a, 'e> Search<'a, 'e> {
         while let Some(node) = at {
             self.exploration.meter.tick(4)?;
             let (child, open) = ancestors[&node];
-            let (rule, mut others) =
-                child.map_or((pending.rule, pending.parents.clone()), |it| self.processed[&it].clone());
+            let (rule, mut others) = child.map_or((pending.rule, pending.parents.clone()), |it| {
+                self.processed[&it].clone()
+            });
             others.remove(open);
             edges.push(Edge { rule, open, others });
             at = child;
@@ -202,11 +273,19 @@ impl<'a, 'e> Search<'a, 'e> {
     fn instantiate(&self, ancestors: &Ancestors) -> Step<Instantiation> {
         let (exploration, mut edges) = (&*self.exploration, Instantiation::default());
         let mut by_state: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        ancestors.keys().for_each(|&node| by_state.entry(exploration.nodes[node].set.state).or_default().push(node));
+        ancestors.keys().for_each(|&node| {
+            by_state
+                .entry(exploration.nodes[node].set.state)
+                .or_default()
+                .push(node)
+        });
         for (number, rule) in exploration.system.rules.iter().enumerate() {
             for (open, &source) in rule.inputs.iter().enumerate() {
-                let mut lists =
-                    Vec::from_iter(rule.inputs.iter().map(|q| by_state.get(q).map_or(&[][..], Vec::as_slice)));
+                let mut lists = Vec::from_iter(
+                    rule.inputs
+                        .iter()
+                        .map(|q| by_state.get(q).map_or(&[][..], Vec::as_slice)),
+                );
                 lists.remove(open);
                 choices(&lists, |others| {
                     let key = (rule.output, exploration.shifted(number, others));
@@ -238,7 +317,9 @@ impl<'a, 'e> Search<'a, 'e> {
             let displacement = displacement + step;
             match path.get_index_of(target) {
                 Some(0) => {
-                    cycles.entry(displacement).or_insert_with(|| path.values().map(|&it| it.clone()).collect());
+                    cycles
+                        .entry(displacement)
+                        .or_insert_with(|| path.values().map(|&it| it.clone()).collect());
                 }
                 Some(_) => {}
                 None => self.elementary(instantiation, path, *target, &displacement, cycles)?,
@@ -258,7 +339,11 @@ fn add_children(
     parents: &[usize],
 ) -> Step {
     exploration.children(rule, parents, |exploration, set| {
-        worklist.push_back(Pending { set, rule, parents: parents.into() });
+        worklist.push_back(Pending {
+            set,
+            rule,
+            parents: parents.into(),
+        });
         exploration.meter.tick(2)
     })
 }
@@ -278,26 +363,50 @@ mod tests {
             assert_eq!(constant_of_iteration(&system), Int::from(4));
 
             let mut exploration = Exploration::new(&system, meter);
-            let (mut search, mut table) = (Search::new(&mut exploration, false).unwrap(), Vec::new());
+            let (mut search, mut table) =
+                (Search::new(&mut exploration, false).unwrap(), Vec::new());
             for _ in 0..5 {
                 let pending = search.worklist.pop_front().unwrap();
-                let iterables = search.iterables(&pending, &search.ancestors(&pending).unwrap()).unwrap();
+                let iterables = search
+                    .iterables(&pending, &search.ancestors(&pending).unwrap())
+                    .unwrap();
                 let mut vectors = BTreeSet::from_iter(iterables.here.iter().map(Iterable::vector));
-                vectors.extend(iterables.at_ancestors.iter().map(|cycle| cycle.displacement.clone()));
+                vectors.extend(
+                    iterables
+                        .at_ancestors
+                        .iter()
+                        .map(|cycle| cycle.displacement.clone()),
+                );
                 let node = search.process(pending).unwrap().unwrap();
                 let set = &search.exploration.nodes[node].set;
                 let periods = search.exploration.pool[set.periods].generators.clone();
-                table.push((model.show_state(set.state), set.base.clone(), Vec::from_iter(vectors), periods));
+                table.push((
+                    model.show_state(set.state),
+                    set.base.clone(),
+                    Vec::from_iter(vectors),
+                    periods,
+                ));
             }
             let row = |state: &str, base, vectors: &[(i64, i64)], periods: &[(i64, i64)]| {
-                let points = |pairs: &[(i64, i64)]| Vec::from_iter(pairs.iter().map(|&(x, y)| Point::new(x, y)));
-                (state.to_owned(), points(&[base]).remove(0), points(vectors), points(periods))
+                let points = |pairs: &[(i64, i64)]| {
+                    Vec::from_iter(pairs.iter().map(|&(x, y)| Point::new(x, y)))
+                };
+                (
+                    state.to_owned(),
+                    points(&[base]).remove(0),
+                    points(vectors),
+                    points(periods),
+                )
             };
             assert_eq!(table[0], row("p", (4, 4), &[(-1, 0)], &[]), "n0");
             assert_eq!(table[1], row("q", (3, 4), &[], &[]), "n1");
             assert_eq!(table[2], row("s", (3, 4), &[(2, 5)], &[(2, 5)]), "n2");
             // First in first out takes n6 before n3.
-            assert_eq!((table[3].0.as_str(), &table[3].1), ("r", &Point::new(7, 8)), "n6");
+            assert_eq!(
+                (table[3].0.as_str(), &table[3].1),
+                ("r", &Point::new(7, 8)),
+                "n6"
+            );
             assert_eq!(table[4], row("p", (3, 4), &[(2, 5)], &[(2, 5)]), "n3");
         });
     }

@@ -49,7 +49,11 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(policy: Policy) -> Queue {
-        Queue { policy, candidates: BinaryHeap::new(), made: 0 }
+        Queue {
+            policy,
+            candidates: BinaryHeap::new(),
+            made: 0,
+        }
     }
 
     /// Adds the children of `inputs` under `rule` that no known node contains.
@@ -71,8 +75,18 @@ impl Queue {
                 } else {
                     Breadth::default()
                 };
-                let priority = (breadth, Reverse(set.base.size().approximate().to_bits()), Reverse(self.made));
-                self.candidates.push(Candidate { priority, set, rule, inputs: inputs.into(), needed });
+                let priority = (
+                    breadth,
+                    Reverse(set.base.size().approximate().to_bits()),
+                    Reverse(self.made),
+                );
+                self.candidates.push(Candidate {
+                    priority,
+                    set,
+                    rule,
+                    inputs: inputs.into(),
+                    needed,
+                });
             }
             Ok(())
         })

@@ -47,7 +47,11 @@ fn pack(point: &Point) -> Option<usize> {
 
 /// Whether the base and periods of `set` are all packed.
 pub fn is_small(exploration: &Exploration, set: &LinearSet) -> bool {
-    exploration.pool[set.periods].generators.iter().chain([&set.base]).all(|point| pack(point).is_some())
+    exploration.pool[set.periods]
+        .generators
+        .iter()
+        .chain([&set.base])
+        .all(|point| pack(point).is_some())
 }
 
 impl Sums {
@@ -63,10 +67,26 @@ impl Sums {
         partners: &[usize],
         lowest: bool,
     ) -> Step<Vec<Inputs>> {
-        let Exploration { nodes, pool, system, meter } = exploration;
-        let pair = |partner: usize| Inputs::from_buf(if position == 0 { [node, partner] } else { [partner, node] });
-        let Some(own) = pack(&nodes[node].set.base) else { return Ok(partners.iter().copied().map(pair).collect()) };
-        let known = self.partners.entry(system.rules[rule].inputs[1 - position]).or_default();
+        let Exploration {
+            nodes,
+            pool,
+            system,
+            meter,
+        } = exploration;
+        let pair = |partner: usize| {
+            Inputs::from_buf(if position == 0 {
+                [node, partner]
+            } else {
+                [partner, node]
+            })
+        };
+        let Some(own) = pack(&nodes[node].set.base) else {
+            return Ok(partners.iter().copied().map(pair).collect());
+        };
+        let known = self
+            .partners
+            .entry(system.rules[rule].inputs[1 - position])
+            .or_default();
         for &partner in &partners[partners.partition_point(|&partner| partner < known.next)..] {
             known.next = partner + 1;
             let Some(bit) = pack(&nodes[partner].set.base) else {
@@ -101,7 +121,9 @@ impl Sums {
                 let steps = Vec::from_iter(pool[union].generators.iter().filter_map(pack));
                 let met = |sum: usize| seen[sum / 64] >> (sum % 64) & 1 == 1;
                 sums.retain(|&sum| {
-                    !steps.iter().any(|&step| sum >= step && sum % ROW >= step % ROW && met(sum - step))
+                    !steps
+                        .iter()
+                        .any(|&step| sum >= step && sum % ROW >= step % ROW && met(sum - step))
                 });
             }
             fresh.extend(sums.into_iter().map(|sum| pair(group.nodes[&(sum - own)])));

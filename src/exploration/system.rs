@@ -35,9 +35,16 @@ impl System {
     pub fn new(states: usize, rules: Vec<Rule>, is_unfolded: bool) -> System {
         let mut uses = vec![SmallVec::new(); states];
         for (number, rule) in rules.iter().enumerate() {
-            rule.inputs.iter().enumerate().for_each(|(position, &state)| uses[state].push((number, position)));
+            rule.inputs
+                .iter()
+                .enumerate()
+                .for_each(|(position, &state)| uses[state].push((number, position)));
         }
-        System { rules, is_unfolded, uses }
+        System {
+            rules,
+            is_unfolded,
+            uses,
+        }
     }
 
     pub fn states(&self) -> usize {
@@ -49,15 +56,26 @@ impl System {
         let mut graph = DiGraph::<(), (), usize>::default();
         let nodes = Vec::from_iter((0..self.states()).map(|_| graph.add_node(())));
         for rule in &self.rules {
-            graph.extend_with_edges(rule.inputs.iter().map(|&input| (nodes[rule.output], nodes[input])));
+            graph.extend_with_edges(
+                rule.inputs
+                    .iter()
+                    .map(|&input| (nodes[rule.output], nodes[input])),
+            );
         }
         let (mut components, mut of_state) = (Vec::new(), vec![0; self.states()]);
         for members in kosaraju_scc(&graph) {
-            members.iter().for_each(|state| of_state[state.index()] = components.len());
-            components
-                .push(Component { states: members.iter().map(|state| state.index()).collect(), ..Default::default() });
+            members
+                .iter()
+                .for_each(|state| of_state[state.index()] = components.len());
+            components.push(Component {
+                states: members.iter().map(|state| state.index()).collect(),
+                ..Default::default()
+            });
         }
-        self.rules.iter().enumerate().for_each(|(number, rule)| components[of_state[rule.output]].rules.push(number));
+        self.rules
+            .iter()
+            .enumerate()
+            .for_each(|(number, rule)| components[of_state[rule.output]].rules.push(number));
         (components, of_state)
     }
 }
@@ -97,5 +115,8 @@ pub fn choices_with<'a>(
         std::cmp::Ordering::Equal => &only[..],
         std::cmp::Ordering::Greater => known(state),
     };
-    choices(&SmallVec::<[_; 2]>::from_iter(states.iter().enumerate().map(list)), visit)
+    choices(
+        &SmallVec::<[_; 2]>::from_iter(states.iter().enumerate().map(list)),
+        visit,
+    )
 }

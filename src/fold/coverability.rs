@@ -45,7 +45,12 @@ pub struct Graph {
 }
 
 pub fn without(vector: &Vector, left_out: impl Fn(&usize) -> bool) -> Vector {
-    vector.entries().iter().filter(|entry| !left_out(&entry.0)).cloned().collect()
+    vector
+        .entries()
+        .iter()
+        .filter(|entry| !left_out(&entry.0))
+        .cloned()
+        .collect()
 }
 
 impl Graph {
@@ -53,9 +58,15 @@ impl Graph {
     pub fn build(model: &Model, meter: &Meter) -> Step<(Graph, bool)> {
         let mut graph = Graph::default();
         graph.sets.insert(Vec::new());
-        let (mut uses, mut expanded) = (vec![Vec::new(); model.states().len()], vec![Vec::new(); model.states().len()]);
+        let (mut uses, mut expanded) = (
+            vec![Vec::new(); model.states().len()],
+            vec![Vec::new(); model.states().len()],
+        );
         for (number, rule) in model.rules().iter().enumerate() {
-            rule.inputs.iter().enumerate().for_each(|(position, &state)| uses[state].push((number, position)));
+            rule.inputs
+                .iter()
+                .enumerate()
+                .for_each(|(position, &state)| uses[state].push((number, position)));
             if rule.inputs.is_empty() {
                 graph.fire(model, number, &[], meter)?;
             }
@@ -75,7 +86,13 @@ impl Graph {
             expanded[state].push(label);
             for &(rule, position) in &uses[state] {
                 let fire = |inputs: &[usize]| graph.fire(model, rule, inputs, meter);
-                choices_with(&model.rules()[rule].inputs, position, label, |state| &expanded[state], fire)?;
+                choices_with(
+                    &model.rules()[rule].inputs,
+                    position,
+                    label,
+                    |state| &expanded[state],
+                    fire,
+                )?;
             }
         }
         Ok((graph, true))
@@ -85,21 +102,36 @@ impl Graph {
         meter.tick(1)?;
         let rule = &model.rules()[number];
         let labels = || inputs.iter().map(|&input| &self.labels[input]);
-        let lowered = || rule.displacement.entries().iter().filter(|entry| entry.1.is_negative());
+        let lowered = || {
+            rule.displacement
+                .entries()
+                .iter()
+                .filter(|entry| entry.1.is_negative())
+        };
         let enabled = lowered().all(|(counter, change)| {
             labels().any(|label| self.sets[label.unbounded].contains(counter))
-                || !labels().fold(change.clone(), |sum, label| sum + label.counters.get(*counter)).is_negative()
+                || !labels()
+                    .fold(change.clone(), |sum, label| {
+                        sum + label.counters.get(*counter)
+                    })
+                    .is_negative()
         });
         if !enabled {
             return Ok(());
         }
-        let mut unbounded = Vec::from_iter(labels().flat_map(|label| self.sets[label.unbounded].iter().copied()));
-        let sum = labels().fold(rule.displacement.clone(), |sum, label| sum.plus(&label.counters));
+        let mut unbounded =
+            Vec::from_iter(labels().flat_map(|label| self.sets[label.unbounded].iter().copied()));
+        let sum = labels().fold(rule.displacement.clone(), |sum, label| {
+            sum.plus(&label.counters)
+        });
         meter.tick(16 + 3 * sum.entries().len() as u64)?;
         self.tested.extend(lowered().map(|entry| entry.0));
         let mut label = self.label(rule.output, &mut unbounded, &sum);
         let mut output = self.find(&label, meter)?;
-        let parent = inputs.iter().copied().max_by_key(|&input| self.spine[input].0);
+        let parent = inputs
+            .iter()
+            .copied()
+            .max_by_key(|&input| self.spine[input].0);
         if let (None, Some(parent)) = (output, parent)
             && self.grown(&label, parent, &mut unbounded, meter)?
         {
@@ -108,11 +140,17 @@ impl Graph {
             output = self.find(&label, meter)?;
         }
         let output = output.unwrap_or_else(|| {
-            self.spine.push(parent.map_or((0, 0), |parent| (self.spine[parent].0 + 1, parent)));
-            self.queue.push((unbounded.len(), Reverse(self.labels.len())));
+            self.spine
+                .push(parent.map_or((0, 0), |parent| (self.spine[parent].0 + 1, parent)));
+            self.queue
+                .push((unbounded.len(), Reverse(self.labels.len())));
             self.labels.insert_full(label).0
         });
-        self.firings.push(Firing { rule: number, inputs: inputs.into(), output });
+        self.firings.push(Firing {
+            rule: number,
+            inputs: inputs.into(),
+            output,
+        });
         Ok(())
     }
 
@@ -120,11 +158,17 @@ impl Graph {
         unbounded.sort_unstable();
         unbounded.dedup();
         let counters = without(counters, |counter| unbounded.contains(counter));
-        Label { state, unbounded: self.sets.insert_full(unbounded.clone()).0, counters }
+        Label {
+            state,
+            unbounded: self.sets.insert_full(unbounded.clone()).0,
+            counters,
+        }
     }
 
     fn find(&self, label: &Label, meter: &Meter) -> Step<Option<usize>> {
-        self.labels.get_index_of(label).map_or_else(|| self.larger(label, meter), |found| Ok(Some(found)))
+        self.labels
+            .get_index_of(label)
+            .map_or_else(|| self.larger(label, meter), |found| Ok(Some(found)))
     }
 
     /// A label that differs only in having more unbounded counters.
@@ -135,7 +179,11 @@ impl Graph {
             if set.len() > own.len() && own.iter().all(|counter| set.contains(counter)) {
                 meter.tick(4 + label.counters.entries().len() as u64)?;
                 let counters = without(&label.counters, |counter| set.contains(counter));
-                if let Some(found) = self.labels.get_index_of(&Label { state: label.state, unbounded, counters }) {
+                if let Some(found) = self.labels.get_index_of(&Label {
+                    state: label.state,
+                    unbounded,
+                    counters,
+                }) {
                     return Ok(Some(found));
                 }
             }
@@ -147,17 +195,27 @@ impl Graph {
     ///
     /// The walk is long only now and then. It is complete at depths that are powers of two, and by Dickson's
     /// lemma that is enough for the graph to be finite.
-    fn grown(&self, label: &Label, mut ancestor: usize, unbounded: &mut Vec<usize>, meter: &Meter) -> Step<bool> {
+    fn grown(
+        &self,
+        label: &Label,
+        mut ancestor: usize,
+        unbounded: &mut Vec<usize>,
+        meter: &Meter,
+    ) -> Step<bool> {
         let (depth, before) = (self.spine[ancestor].0 + 1, unbounded.len());
         let reach = depth.min(8 << depth.trailing_zeros());
         meter.tick(reach as u64 / 2)?;
         for _ in 0..reach {
             let earlier = &self.labels[ancestor];
-            let below =
-                |(counter, value): &(usize, _)| value <= label.counters.get(*counter) || unbounded.contains(counter);
+            let below = |(counter, value): &(usize, _)| {
+                value <= label.counters.get(*counter) || unbounded.contains(counter)
+            };
             if earlier.state == label.state && earlier.counters.entries().iter().all(below) {
-                let larger =
-                    label.counters.entries().iter().filter(|(counter, value)| value > earlier.counters.get(*counter));
+                let larger = label
+                    .counters
+                    .entries()
+                    .iter()
+                    .filter(|(counter, value)| value > earlier.counters.get(*counter));
                 unbounded.extend(larger.map(|entry| entry.0));
             }
             ancestor = self.spine[ancestor].1;

@@ -34,7 +34,11 @@ impl Lifting {
     pub fn base(&self, state: usize, point: &Point) -> Vector {
         let anchor = &self.states[state].1;
         let moved = self.plane.lift(&(point - &self.plane.project(anchor)));
-        if anchor.entries().is_empty() { moved } else { anchor.plus(&moved) }
+        if anchor.entries().is_empty() {
+            moved
+        } else {
+            anchor.plus(&moved)
+        }
     }
 }
 
@@ -43,7 +47,11 @@ type Shape = (Inputs, usize);
 
 pub fn fold(model: &Model, meter: &Meter) -> Step<(System, Lifting)> {
     let planar = model.counters().len() <= 2;
-    let (lifting, shapes) = if planar { unfolded(model) } else { folded(model, meter)? };
+    let (lifting, shapes) = if planar {
+        unfolded(model)
+    } else {
+        folded(model, meter)?
+    };
     let rule = |((inputs, output), &rule): (Shape, &usize)| Rule {
         inputs,
         output,
@@ -56,15 +64,32 @@ pub fn fold(model: &Model, meter: &Meter) -> Step<(System, Lifting)> {
 fn unfolded(model: &Model) -> (Lifting, Vec<Shape>) {
     let lifting = Lifting {
         plane: Plane::of_counters(0..model.counters().len()),
-        states: (0..model.states().len()).map(|state| (state, Vector::default())).collect(),
+        states: (0..model.states().len())
+            .map(|state| (state, Vector::default()))
+            .collect(),
         rules: (0..model.rules().len()).collect(),
     };
-    (lifting, model.rules().iter().map(|rule| (rule.inputs[..].into(), rule.output)).collect())
+    (
+        lifting,
+        model
+            .rules()
+            .iter()
+            .map(|rule| (rule.inputs[..].into(), rule.output))
+            .collect(),
+    )
 }
 
 fn folded(model: &Model, meter: &Meter) -> Step<(Lifting, Vec<Shape>)> {
     let (graph, complete) = Graph::build(model, meter)?;
-    let too_many = || Error::Unbounded(graph.unbounded.iter().map(|&counter| model.show_counter(counter)).collect());
+    let too_many = || {
+        Error::Unbounded(
+            graph
+                .unbounded
+                .iter()
+                .map(|&counter| model.show_counter(counter))
+                .collect(),
+        )
+    };
     if !complete {
         return Err(too_many().into());
     }
@@ -75,24 +100,52 @@ fn folded(model: &Model, meter: &Meter) -> Step<(Lifting, Vec<Shape>)> {
         state_of.push(states.insert_full((label.state, bounded)).0);
     }
     let rules = IndexSet::<_, FxBuildHasher>::from_iter(graph.firings.iter().map(|firing| {
-        (firing.rule, (Inputs::from_iter(firing.inputs.iter().map(|&input| state_of[input])), state_of[firing.output]))
+        (
+            firing.rule,
+            (
+                Inputs::from_iter(firing.inputs.iter().map(|&input| state_of[input])),
+                state_of[firing.output],
+            ),
+        )
     }));
     let ((rules, shapes), mut states): ((Vec<usize>, Vec<Shape>), _) =
         (rules.into_iter().unzip(), Vec::from_iter(states));
     if graph.unbounded.len() <= 2 {
-        return Ok((Lifting { plane: Plane::of_counters(graph.unbounded), states, rules }, shapes));
+        return Ok((
+            Lifting {
+                plane: Plane::of_counters(graph.unbounded),
+                states,
+                rules,
+            },
+            shapes,
+        ));
     }
-    let moving =
-        |&rule: &usize| without(&model.rules()[rule].displacement, |counter| !graph.unbounded.contains(counter));
+    let moving = |&rule: &usize| {
+        without(&model.rules()[rule].displacement, |counter| {
+            !graph.unbounded.contains(counter)
+        })
+    };
     let moves = Vec::from_iter(rules.iter().map(moving));
-    let drift =
-        Drift::of(states.len(), shapes.iter().zip(&moves).map(|((inputs, output), by)| (&inputs[..], *output, by)));
+    let drift = Drift::of(
+        states.len(),
+        shapes
+            .iter()
+            .zip(&moves)
+            .map(|((inputs, output), by)| (&inputs[..], *output, by)),
+    );
     let tested = Vec::from_iter(graph.unbounded.intersection(&graph.tested).copied());
     let plane = Plane::through(&Vec::from_iter(drift.periods), &tested).ok_or_else(too_many)?;
     for (state, anchor) in states.iter_mut().zip(drift.anchors) {
         state.1 = state.1.plus(&anchor.unwrap_or_default());
     }
-    Ok((Lifting { plane, states, rules }, shapes))
+    Ok((
+        Lifting {
+            plane,
+            states,
+            rules,
+        },
+        shapes,
+    ))
 }
 
 /// The state equation: every reachable configuration is its state's anchor plus a sum of the periods.
@@ -104,11 +157,21 @@ pub struct Drift {
 
 impl Drift {
     /// `rules` are inputs, output and displacement. Each comes after one that gives each of its inputs.
-    pub fn of<'a>(states: usize, rules: impl Iterator<Item = (&'a [usize], usize, &'a Vector)>) -> Drift {
-        let mut drift = Drift { anchors: vec![None; states], periods: IndexSet::default() };
+    pub fn of<'a>(
+        states: usize,
+        rules: impl Iterator<Item = (&'a [usize], usize, &'a Vector)>,
+    ) -> Drift {
+        let mut drift = Drift {
+            anchors: vec![None; states],
+            periods: IndexSet::default(),
+        };
         for (inputs, output, displacement) in rules {
             let sum = drift.image(inputs, displacement);
-            let period = sum.plus(&drift.anchors[output].get_or_insert_with(|| sum.clone()).times(&BigInt::NEG_ONE));
+            let period = sum.plus(
+                &drift.anchors[output]
+                    .get_or_insert_with(|| sum.clone())
+                    .times(&BigInt::NEG_ONE),
+            );
             if !period.entries().is_empty() {
                 drift.periods.insert(period);
             }

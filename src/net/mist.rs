@@ -11,15 +11,23 @@ use super::{Net, Place, STATE, Transition};
 const SECTIONS: [&str; 5] = ["vars", "rules", "init", "target", "invariants"];
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
-    let mut parser = Parser { scanner: Scanner::new(text, limits, true)?, net: Net::default() };
+    let mut parser = Parser {
+        scanner: Scanner::new(text, limits, true)?,
+        net: Net::default(),
+    };
     parser.section("vars", Parser::declaration)?;
     parser.section("rules", Parser::rule)?;
     parser.heading("init")?;
-    parser.conjunction()?.into_iter().try_for_each(|constraint| parser.restrict(constraint))?;
+    parser
+        .conjunction()?
+        .into_iter()
+        .try_for_each(|constraint| parser.restrict(constraint))?;
     let mut alternatives = Vec::new();
     parser.section("target", |parser| {
         let constraints = parser.conjunction()?;
-        alternatives.push(Vec::from_iter(constraints.iter().map(|it| it.to_condition(&parser.net))).join(" and "));
+        alternatives.push(
+            Vec::from_iter(constraints.iter().map(|it| it.to_condition(&parser.net))).join(" and "),
+        );
         Ok(())
     })?;
     if alternatives.is_empty() {
@@ -32,7 +40,10 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     if !parser.scanner.rest.is_empty() {
         return Err(parser.scanner.expected("the end of the file"));
     }
-    Ok(Net { target: Some(format!("{STATE}: {}", alternatives.join(" or "))), ..parser.net })
+    Ok(Net {
+        target: Some(format!("{STATE}: {}", alternatives.join(" or "))),
+        ..parser.net
+    })
 }
 
 /// `least <= place <= most`.
@@ -65,7 +76,11 @@ impl Parser<'_> {
     }
 
     fn heading(&mut self, name: &str) -> Parsed {
-        if self.keyword(name) { Ok(()) } else { Err(self.scanner.expected(&format!("`{name}`"))) }
+        if self.keyword(name) {
+            Ok(())
+        } else {
+            Err(self.scanner.expected(&format!("`{name}`")))
+        }
     }
 
     fn section(&mut self, name: &str, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed {
@@ -78,7 +93,10 @@ impl Parser<'_> {
 
     fn name(&mut self) -> Parsed<(usize, String)> {
         let word = self.scanner.peek(&[]);
-        if word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit()) || SECTIONS.contains(&word) {
+        if word.is_empty()
+            || word.starts_with(|c: char| c.is_ascii_digit())
+            || SECTIONS.contains(&word)
+        {
             return Err(self.scanner.expected("a variable"));
         }
         Ok((self.scanner.offset(), self.scanner.word(&[]).to_owned()))
@@ -87,7 +105,13 @@ impl Parser<'_> {
     /// A variable that `init` does not mention starts as any natural number.
     fn declaration(&mut self) -> Parsed {
         let (start, name) = self.name()?;
-        match self.net.places.insert(name, Place { spare: None, ..Place::default() }) {
+        match self.net.places.insert(
+            name,
+            Place {
+                spare: None,
+                ..Place::default()
+            },
+        ) {
             Some(_) => Err(self.scanner.error(start, "this variable is declared twice")),
             None => Ok(()),
         }
@@ -95,10 +119,10 @@ impl Parser<'_> {
 
     fn variable(&mut self) -> Parsed<usize> {
         let (start, name) = self.name()?;
-        self.net
-            .places
-            .get_index_of(&name)
-            .ok_or_else(|| self.scanner.error(start, format!("undeclared variable `{name}`")))
+        self.net.places.get_index_of(&name).ok_or_else(|| {
+            self.scanner
+                .error(start, format!("undeclared variable `{name}`"))
+        })
     }
 
     fn constraint(&mut self) -> Parsed<Constraint> {
@@ -106,7 +130,9 @@ impl Parser<'_> {
         let (least, most) = if self.scanner.eat(">=") {
             (self.scanner.number("")?, None)
         } else if self.scanner.eat("=") {
-            self.scanner.number("").map(|value| (value.clone(), Some(value)))?
+            self.scanner
+                .number("")
+                .map(|value| (value.clone(), Some(value)))?
         } else if self.keyword("in") {
             let scanner = &mut self.scanner;
             let least = scanner.expect("[").and_then(|()| scanner.number(""))?;
@@ -115,7 +141,12 @@ impl Parser<'_> {
         } else {
             return Err(self.scanner.expected("`>=`, `=` or `in`"));
         };
-        Ok(Constraint { start, place, least, most })
+        Ok(Constraint {
+            start,
+            place,
+            least,
+            most,
+        })
     }
 
     fn conjunction(&mut self) -> Parsed<Vec<Constraint>> {
@@ -128,11 +159,19 @@ impl Parser<'_> {
 
     fn restrict(&mut self, constraint: Constraint) -> Parsed {
         let place = &mut self.net.places[constraint.place];
-        let most = place.spare.take().map(|spare| spare + &place.tokens).into_iter().chain(constraint.most).min();
+        let most = place
+            .spare
+            .take()
+            .map(|spare| spare + &place.tokens)
+            .into_iter()
+            .chain(constraint.most)
+            .min();
         place.tokens = constraint.least.max(place.tokens.clone());
         place.spare = most.map(|most| most - &place.tokens);
         if place.spare.as_ref().is_some_and(Signed::is_negative) {
-            return Err(self.scanner.error(constraint.start, "no initial marking meets this constraint"));
+            return Err(self
+                .scanner
+                .error(constraint.start, "no initial marking meets this constraint"));
         }
         Ok(())
     }
@@ -160,19 +199,29 @@ impl Parser<'_> {
             }
             let (start, (place, change)) = (self.scanner.offset(), self.update()?);
             if !updated.insert(place) {
-                return Err(self.scanner.error(start, "this variable is updated twice in one rule"));
+                return Err(self
+                    .scanner
+                    .error(start, "this variable is updated twice in one rule"));
             }
             let arcs = transition.arcs.entry(place).or_default();
-            *(if change.is_negative() { &mut arcs.taken } else { &mut arcs.given }) = change.abs();
+            *(if change.is_negative() {
+                &mut arcs.taken
+            } else {
+                &mut arcs.given
+            }) = change.abs();
         }
-        self.net.transitions.insert(format!("t{}", self.net.transitions.len() + 1), transition);
+        self.net
+            .transitions
+            .insert(format!("t{}", self.net.transitions.len() + 1), transition);
         Ok(())
     }
 
     /// Reads `x' = x + 1`, and returns the variable and its change.
     fn update(&mut self) -> Parsed<(usize, BigInt)> {
         let (start, place) = (self.scanner.offset(), self.variable()?);
-        self.scanner.expect("'").and_then(|()| self.scanner.expect("="))?;
+        self.scanner
+            .expect("'")
+            .and_then(|()| self.scanner.expect("="))?;
         let (mut sources, mut change, mut negative) = (Vec::new(), BigInt::ZERO, false);
         loop {
             if negative || self.scanner.rest.starts_with(|c: char| c.is_ascii_digit()) {
@@ -185,9 +234,16 @@ impl Parser<'_> {
                 break;
             }
         }
-        let kind = if sources.is_empty() { "a reset" } else { "a transfer" };
+        let kind = if sources.is_empty() {
+            "a reset"
+        } else {
+            "a transfer"
+        };
         if sources != [place] {
-            let cause = format!("{kind} into `{}` is not part of a plain Petri net", self.net.place_name(place));
+            let cause = format!(
+                "{kind} into `{}` is not part of a plain Petri net",
+                self.net.place_name(place)
+            );
             return Err(self.scanner.error(start, cause));
         }
         Ok((place, change))

@@ -64,7 +64,11 @@ struct Place {
 
 impl Default for Place {
     fn default() -> Place {
-        Place { tokens: BigInt::ZERO, spare: Some(BigInt::ZERO), title: None }
+        Place {
+            tokens: BigInt::ZERO,
+            spare: Some(BigInt::ZERO),
+            title: None,
+        }
     }
 }
 
@@ -101,13 +105,21 @@ pub struct Net {
 impl Net {
     /// Reads a net. Whatever is not a plain Petri net is an error.
     pub fn parse(bytes: &[u8], format: Format, limits: &Limits) -> Result<Net, SyntaxError> {
-        let text = if format == Format::Pnml { xml::decode(bytes)? } else { decode(bytes)? };
+        let text = if format == Format::Pnml {
+            xml::decode(bytes)?
+        } else {
+            decode(bytes)?
+        };
         let net = match format {
             Format::Pnml => pnml::parse(&text, limits)?,
             Format::Mist => mist::parse(&text, limits)?,
             Format::Tina => tina::parse(&text, limits)?,
         };
-        if net.places.is_empty() { Err(SyntaxError::at(&text, 0, "the net has no places")) } else { Ok(net) }
+        if net.places.is_empty() {
+            Err(SyntaxError::at(&text, 0, "the net has no places"))
+        } else {
+            Ok(net)
+        }
     }
 
     /// The query that the file itself asks, if it does.
@@ -121,14 +133,21 @@ impl Net {
     }
 
     fn place_name(&self, place: usize) -> String {
-        self.places.get_index(place).map_or_else(String::new, |entry| spelled(entry.0))
+        self.places
+            .get_index(place)
+            .map_or_else(String::new, |entry| spelled(entry.0))
     }
 }
 
 /// A query or quantity about the markings alone. The state may be left out, or be `*`.
 pub fn about_markings(query: &str) -> String {
     let query = query.trim();
-    let scoped = |state| query.strip_prefix(state).map(str::trim_start).filter(|rest| rest.starts_with([':', '(']));
+    let scoped = |state| {
+        query
+            .strip_prefix(state)
+            .map(str::trim_start)
+            .filter(|rest| rest.starts_with([':', '(']))
+    };
     match ["*", STATE, "\"net\""].into_iter().find_map(scoped) {
         Some(rest) => format!("{STATE}{rest}"),
         None => format!("{STATE}: {query}"),

@@ -30,25 +30,46 @@ struct Parser<'a> {
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     let document = &Document::parse(text, limits)?;
-    let (mut parser, root) =
-        (Parser { document, limits, net: Net::default(), nodes: HashMap::new() }, &document.elements[0]);
+    let (mut parser, root) = (
+        Parser {
+            document,
+            limits,
+            net: Net::default(),
+            nodes: HashMap::new(),
+        },
+        &document.elements[0],
+    );
     let net = document.child(root, "net")?.filter(|_| root.name == "pnml");
-    let net = net.ok_or_else(|| document.error(root, "expected a `pnml` element with one `net`"))?;
+    let net =
+        net.ok_or_else(|| document.error(root, "expected a `pnml` element with one `net`"))?;
     parser.only(root, &["net"])?;
     if let Some(kind) = net.attribute("type")
         && !PLAIN_TYPES.iter().any(|plain| {
-            kind.to_lowercase().strip_suffix(plain).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+            kind.to_lowercase()
+                .strip_suffix(plain)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
         })
     {
-        return Err(document
-            .error(net, format!("the net type `{kind}` (coloured, timed or extended) is not a plain Petri net")));
+        return Err(document.error(
+            net,
+            format!("the net type `{kind}` (coloured, timed or extended) is not a plain Petri net"),
+        ));
     }
     let (mut pending, mut arcs) = (vec![net], Vec::new());
     while let Some(element) = pending.pop() {
         match element.name.as_str() {
             "net" | "page" => {
-                parser
-                    .only(element, &["page", "place", "transition", "referencePlace", "referenceTransition", "arc"])?;
+                parser.only(
+                    element,
+                    &[
+                        "page",
+                        "place",
+                        "transition",
+                        "referencePlace",
+                        "referenceTransition",
+                        "arc",
+                    ],
+                )?;
                 pending.extend(document.children(element).rev());
             }
             "arc" => arcs.push(element),
@@ -63,7 +84,8 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
 /// What a label of some other kind of net stands for.
 fn feature(label: &str) -> &'static str {
     match label.to_lowercase().as_str() {
-        "hlinitialmarking" | "hlinscription" | "condition" | "declaration" | "type" | "structure" => "colours",
+        "hlinitialmarking" | "hlinscription" | "condition" | "declaration" | "type"
+        | "structure" => "colours",
         "delay" | "invariant" | "urgent" | "timed" | "rate" | "interval" => "time",
         "inhibitorarc" => "an inhibitor arc",
         "capacity" => "a capacity",
@@ -75,7 +97,12 @@ fn feature(label: &str) -> &'static str {
 impl<'a> Parser<'a> {
     /// Refuses children other than `allowed` and decorations.
     fn only(&self, element: &Element, allowed: &[&str]) -> Parsed {
-        let known = |child: &&Element| allowed.iter().chain(&DECORATIONS).any(|name| *name == child.name);
+        let known = |child: &&Element| {
+            allowed
+                .iter()
+                .chain(&DECORATIONS)
+                .any(|name| *name == child.name)
+        };
         self.document
             .children(element)
             .find(|child| !known(child))
@@ -83,31 +110,55 @@ impl<'a> Parser<'a> {
     }
 
     fn refuse(&self, element: &Element, label: &str) -> bvass_certificate::SyntaxError {
-        self.document.error(element, format!("`{label}` ({}) is not part of a plain Petri net", feature(label)))
+        self.document.error(
+            element,
+            format!(
+                "`{label}` ({}) is not part of a plain Petri net",
+                feature(label)
+            ),
+        )
     }
 
     /// Refuses attributes other than `allowed`, since some tools keep markings, weights and time there.
     fn attributes(&self, element: &Element, allowed: &[&str]) -> Parsed {
-        let harmless =
-            |name: &str| ["id", "name"].iter().chain(allowed).any(|it| *it == name) || name.starts_with("xml");
-        element.attribute_names().find(|name| !harmless(name)).map_or(Ok(()), |name| Err(self.refuse(element, name)))
+        let harmless = |name: &str| {
+            ["id", "name"].iter().chain(allowed).any(|it| *it == name) || name.starts_with("xml")
+        };
+        element
+            .attribute_names()
+            .find(|name| !harmless(name))
+            .map_or(Ok(()), |name| Err(self.refuse(element, name)))
     }
 
     fn required(&self, element: &'a Element, attribute: &str) -> Parsed<&'a str> {
-        element
-            .attribute(attribute)
-            .ok_or_else(|| self.document.error(element, format!("`{}` has no `{attribute}`", element.name)))
+        element.attribute(attribute).ok_or_else(|| {
+            self.document
+                .error(element, format!("`{}` has no `{attribute}`", element.name))
+        })
     }
 
     /// The element that holds the text of a label.
     fn label(&self, element: &'a Element, name: &str) -> Parsed<Option<&'a Element>> {
-        let Some(label) = self.document.child(element, name)? else { return Ok(None) };
+        let Some(label) = self.document.child(element, name)? else {
+            return Ok(None);
+        };
         self.only(label, &["text", "value"])?;
-        Ok(self.document.child(label, "text")?.or(self.document.child(label, "value")?).or(Some(label)))
+        Ok(self
+            .document
+            .child(label, "text")?
+            .or(self.document.child(label, "value")?)
+            .or(Some(label)))
     }
 
     fn number(&self, element: &'a Element, name: &str, default: BigInt) -> Parsed<BigInt> {
-        let read = |label: &Element| natural(label.text.trim(), self.document.source, label.offset, self.limits);
+        let read = |label: &Element| {
+            natural(
+                label.text.trim(),
+                self.document.source,
+                label.offset,
+                self.limits,
+            )
+        };
         self.label(element, name)?.map_or(Ok(default), read)
     }
 
@@ -117,32 +168,61 @@ impl<'a> Parser<'a> {
             .label(element, "name")?
             .map(|name| name.text.trim().to_owned())
             .filter(|title| title != id && !title.is_empty());
-        self.only(element, if element.name == "place" { &["initialMarking"] } else { &[] })?;
+        self.only(
+            element,
+            if element.name == "place" {
+                &["initialMarking"]
+            } else {
+                &[]
+            },
+        )?;
         self.attributes(element, &["ref"])?;
         let node = match element.name.as_str() {
             "place" => {
                 let tokens = self.number(element, "initialMarking", BigInt::ZERO)?;
-                Node::Place(self.net.places.insert_full(id.to_owned(), Place { tokens, title, ..Place::default() }).0)
+                Node::Place(
+                    self.net
+                        .places
+                        .insert_full(
+                            id.to_owned(),
+                            Place {
+                                tokens,
+                                title,
+                                ..Place::default()
+                            },
+                        )
+                        .0,
+                )
             }
             "transition" => Node::Transition(
-                self.net.transitions.insert_full(id.to_owned(), Transition { title, ..Transition::default() }).0,
+                self.net
+                    .transitions
+                    .insert_full(
+                        id.to_owned(),
+                        Transition {
+                            title,
+                            ..Transition::default()
+                        },
+                    )
+                    .0,
             ),
             _ => Node::Reference(self.required(element, "ref")?),
         };
-        self.nodes
-            .insert(id, node)
-            .map_or(Ok(()), |_| Err(self.document.error(element, format!("the id `{id}` is used twice"))))
+        self.nodes.insert(id, node).map_or(Ok(()), |_| {
+            Err(self
+                .document
+                .error(element, format!("the id `{id}` is used twice")))
+        })
     }
 
     /// The place or transition at one end of an arc.
     fn end(&mut self, arc: &'a Element, attribute: &str) -> Parsed<Node<'a>> {
         let (mut id, mut passed) = (self.required(arc, attribute)?, Vec::new());
         while passed.len() <= self.nodes.len() {
-            match *self
-                .nodes
-                .get(id)
-                .ok_or_else(|| self.document.error(arc, format!("there is no place or transition `{id}`")))?
-            {
+            match *self.nodes.get(id).ok_or_else(|| {
+                self.document
+                    .error(arc, format!("there is no place or transition `{id}`"))
+            })? {
                 Node::Reference(next) => passed.push(std::mem::replace(&mut id, next)),
                 node => {
                     self.nodes.extend(passed.into_iter().map(|id| (id, node)));
@@ -150,28 +230,52 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        Err(self.document.error(arc, format!("the references from `{id}` go round in a circle")))
+        Err(self.document.error(
+            arc,
+            format!("the references from `{id}` go round in a circle"),
+        ))
     }
 
     fn arc(&mut self, arc: &'a Element) -> Parsed {
         let mut kinds = Vec::from_iter(arc.attribute("type"));
         for name in ["type", "arctype"] {
-            kinds.extend(self.label(arc, name)?.map(|label| label.attribute("value").unwrap_or(label.text.trim())));
+            kinds.extend(
+                self.label(arc, name)?
+                    .map(|label| label.attribute("value").unwrap_or(label.text.trim())),
+            );
         }
-        if let Some(kind) = kinds.iter().find(|kind| !kind.eq_ignore_ascii_case("normal")) {
-            return Err(self.document.error(arc, format!("an arc of type `{kind}` is not part of a plain Petri net")));
+        if let Some(kind) = kinds
+            .iter()
+            .find(|kind| !kind.eq_ignore_ascii_case("normal"))
+        {
+            return Err(self.document.error(
+                arc,
+                format!("an arc of type `{kind}` is not part of a plain Petri net"),
+            ));
         }
         self.only(arc, &["inscription", "type", "arctype"])?;
         self.attributes(arc, &["source", "target", "type"])?;
         let weight = self.number(arc, "inscription", BigInt::ONE)?;
         match (self.end(arc, "source")?, self.end(arc, "target")?) {
             (Node::Place(place), Node::Transition(it)) => {
-                self.net.transitions[it].arcs.entry(place).or_default().taken += weight
+                self.net.transitions[it]
+                    .arcs
+                    .entry(place)
+                    .or_default()
+                    .taken += weight
             }
             (Node::Transition(it), Node::Place(place)) => {
-                self.net.transitions[it].arcs.entry(place).or_default().given += weight
+                self.net.transitions[it]
+                    .arcs
+                    .entry(place)
+                    .or_default()
+                    .given += weight
             }
-            _ => return Err(self.document.error(arc, "an arc must join a place and a transition")),
+            _ => {
+                return Err(self
+                    .document
+                    .error(arc, "an arc must join a place and a transition"));
+            }
         }
         Ok(())
     }

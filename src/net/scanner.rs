@@ -15,16 +15,26 @@ pub struct Scanner<'a> {
 /// The value of a run of decimal digits that starts at `offset`.
 pub fn natural(digits: &str, text: &str, offset: usize, limits: &Limits) -> Parsed<BigInt> {
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(SyntaxError::at(text, offset, format!("expected a natural number, found `{digits:.40}`")));
+        return Err(SyntaxError::at(
+            text,
+            offset,
+            format!("expected a natural number, found `{digits:.40}`"),
+        ));
     }
     let short = digits.trim_start_matches('0').len() as u64 <= limits.integer_bits;
-    let value =
-        short.then(|| digits.parse::<BigInt>().ok()).flatten().filter(|value| value.bits() <= limits.integer_bits);
+    let value = short
+        .then(|| digits.parse::<BigInt>().ok())
+        .flatten()
+        .filter(|value| value.bits() <= limits.integer_bits);
     value.ok_or_else(|| past_limit(text, offset, limits.integer_bits, "integer-bits"))
 }
 
 pub fn past_limit(text: &str, offset: usize, limit: u64, flag: &str) -> SyntaxError {
-    let mut error = SyntaxError::at(text, offset, format!("past the limit of {limit} (--max-{flag})"));
+    let mut error = SyntaxError::at(
+        text,
+        offset,
+        format!("past the limit of {limit} (--max-{flag})"),
+    );
     error.past_limit = true;
     error
 }
@@ -32,7 +42,12 @@ pub fn past_limit(text: &str, offset: usize, limit: u64, flag: &str) -> SyntaxEr
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str, limits: &'a Limits, free: bool) -> Parsed<Self> {
         bvass_certificate::text::refuse_deceptive(text)?;
-        let mut scanner = Scanner { text, rest: text, limits, free };
+        let mut scanner = Scanner {
+            text,
+            rest: text,
+            limits,
+            free,
+        };
         scanner.skip(0);
         Ok(scanner)
     }
@@ -57,8 +72,9 @@ impl<'a> Scanner<'a> {
     pub fn skip(&mut self, bytes: usize) {
         self.rest = &self.rest[bytes..];
         loop {
-            self.rest =
-                self.rest.trim_start_matches(|c: char| c.is_whitespace() && (self.free || !matches!(c, '\n' | '\r')));
+            self.rest = self.rest.trim_start_matches(|c: char| {
+                c.is_whitespace() && (self.free || !matches!(c, '\n' | '\r'))
+            });
             if !self.rest.starts_with('#') {
                 return;
             }
@@ -75,12 +91,19 @@ impl<'a> Scanner<'a> {
             "'" => &["’", "′"],
             _ => &[],
         };
-        let found = pasted.iter().chain([&symbol]).find(|spelling| self.rest.starts_with(**spelling));
+        let found = pasted
+            .iter()
+            .chain([&symbol])
+            .find(|spelling| self.rest.starts_with(**spelling));
         found.map(|spelling| self.skip(spelling.len())).is_some()
     }
 
     pub fn expect(&mut self, symbol: &str) -> Parsed {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.eat(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     /// The letters, digits, underscores and `extra` characters ahead.
@@ -101,7 +124,10 @@ impl<'a> Scanner<'a> {
             return Err(self.expected("a natural number"));
         }
         let (offset, word) = (self.offset(), self.word(&[]));
-        let scaled = multipliers.chars().zip(1..).find_map(|(letter, power)| Some((word.strip_suffix(letter)?, power)));
+        let scaled = multipliers
+            .chars()
+            .zip(1..)
+            .find_map(|(letter, power)| Some((word.strip_suffix(letter)?, power)));
         let (digits, power) = scaled.unwrap_or((word, 0));
         Ok(natural(digits, self.text, offset, self.limits)? * BigInt::from(1000).pow(power))
     }

@@ -10,12 +10,16 @@ const MULTIPLIERS: &str = "KMGTPE";
 const PRIMES: &[char] = &['\''];
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
-    let mut parser = Parser { scanner: Scanner::new(text, limits, false)?, net: Net::default() };
+    let mut parser = Parser {
+        scanner: Scanner::new(text, limits, false)?,
+        net: Net::default(),
+    };
     while !parser.scanner.rest.is_empty() {
         if !parser.at_line_end() {
             parser.declaration()?;
         }
-        if !(parser.scanner.eat("\n") || parser.scanner.eat("\r") || parser.scanner.rest.is_empty()) {
+        if !(parser.scanner.eat("\n") || parser.scanner.eat("\r") || parser.scanner.rest.is_empty())
+        {
             return Err(parser.scanner.expected("the end of the line"));
         }
     }
@@ -24,7 +28,9 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
 
 /// The number of `name`, which its first use declares.
 fn declare<T: Default>(table: &mut IndexMap<String, T>, name: String) -> usize {
-    table.get_index_of(&name).unwrap_or_else(|| table.insert_full(name, T::default()).0)
+    table
+        .get_index_of(&name)
+        .unwrap_or_else(|| table.insert_full(name, T::default()).0)
 }
 
 struct Parser<'a> {
@@ -47,7 +53,11 @@ impl Parser<'_> {
                 let transition = self.transition()?;
                 self.label()?;
                 self.interval()?;
-                self.arcs(|parser, input| parser.place().and_then(|place| parser.arc(transition, place, input)))
+                self.arcs(|parser, input| {
+                    parser
+                        .place()
+                        .and_then(|place| parser.arc(transition, place, input))
+                })
             }
             "pl" => {
                 let place = self.place()?;
@@ -57,28 +67,52 @@ impl Parser<'_> {
                     self.scanner.expect(")")?;
                 }
                 self.arcs(|parser, input| {
-                    parser.transition().and_then(|transition| parser.arc(transition, place, !input))
+                    parser
+                        .transition()
+                        .and_then(|transition| parser.arc(transition, place, !input))
                 })
             }
-            "pr" => Err(self.scanner.error(start, "priorities are not part of a plain Petri net")),
+            "pr" => Err(self
+                .scanner
+                .error(start, "priorities are not part of a plain Petri net")),
             // The net's name, labels and notes mean nothing.
             keyword => {
-                let names = if keyword == "nt" { 3 } else { 1 + usize::from(keyword == "lb") };
+                let names = if keyword == "nt" {
+                    3
+                } else {
+                    1 + usize::from(keyword == "lb")
+                };
                 self.name()?;
-                (1..names).try_for_each(|_| if self.at_line_end() { Ok(()) } else { self.name().map(drop) })
+                (1..names).try_for_each(|_| {
+                    if self.at_line_end() {
+                        Ok(())
+                    } else {
+                        self.name().map(drop)
+                    }
+                })
             }
         }
     }
 
     fn label(&mut self) -> Parsed {
-        if self.scanner.eat(":") { self.name().map(drop) } else { Ok(()) }
+        if self.scanner.eat(":") {
+            self.name().map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     fn interval(&mut self) -> Parsed {
         let (start, scanner) = (self.scanner.offset(), &mut self.scanner);
-        if scanner.rest.starts_with(['[', ']']) && !["[", "0", ",", "w", "["].into_iter().all(|part| scanner.eat(part))
+        if scanner.rest.starts_with(['[', ']'])
+            && !["[", "0", ",", "w", "["]
+                .into_iter()
+                .all(|part| scanner.eat(part))
         {
-            return Err(scanner.error(start, "a time interval other than [0,w[ is not part of a plain Petri net"));
+            return Err(scanner.error(
+                start,
+                "a time interval other than [0,w[ is not part of a plain Petri net",
+            ));
         }
         Ok(())
     }
@@ -102,13 +136,24 @@ impl Parser<'_> {
 
     fn arc(&mut self, transition: usize, place: usize, from_place: bool) -> Parsed {
         let (start, scanner) = (self.scanner.offset(), &mut self.scanner);
-        let arcs: &mut Arcs = self.net.transitions[transition].arcs.entry(place).or_default();
+        let arcs: &mut Arcs = self.net.transitions[transition]
+            .arcs
+            .entry(place)
+            .or_default();
         if scanner.eat("!") {
             return Err(scanner.error(start, "a stopwatch arc is not part of a plain Petri net"));
         }
         if !scanner.eat("?") {
-            let weight = if scanner.eat("*") { scanner.number(MULTIPLIERS)? } else { BigInt::ONE };
-            *(if from_place { &mut arcs.taken } else { &mut arcs.given }) += weight;
+            let weight = if scanner.eat("*") {
+                scanner.number(MULTIPLIERS)?
+            } else {
+                BigInt::ONE
+            };
+            *(if from_place {
+                &mut arcs.taken
+            } else {
+                &mut arcs.given
+            }) += weight;
         } else if scanner.eat("-") {
             return Err(scanner.error(start, "an inhibitor arc is not part of a plain Petri net"));
         } else if from_place {
@@ -145,7 +190,11 @@ impl Parser<'_> {
                     scanner.skip(at + 2);
                     return Ok(name);
                 }
-                '\\' => name.push(characters.next_if(|next| "{}\\".contains(next.1)).map_or('\\', |next| next.1)),
+                '\\' => name.push(
+                    characters
+                        .next_if(|next| "{}\\".contains(next.1))
+                        .map_or('\\', |next| next.1),
+                ),
                 '{' => break,
                 _ => name.push(character),
             }

@@ -10,45 +10,84 @@ use crate::{Derivation, Justification, Vector};
 impl Net {
     /// The net in the native format, line for line.
     pub fn to_model_text(&self) -> String {
-        let mut text = format!("# A Petri net. Its markings are the configurations of `{STATE}`.\n");
-        for (place, title) in
-            self.places.values().enumerate().filter_map(|(place, it)| Some((place, it.title.as_ref()?)))
+        let mut text =
+            format!("# A Petri net. Its markings are the configurations of `{STATE}`.\n");
+        for (place, title) in self
+            .places
+            .values()
+            .enumerate()
+            .filter_map(|(place, it)| Some((place, it.title.as_ref()?)))
         {
-            text += &format!("# Place {} is called {}\n", self.place_name(place), escaped(title));
+            text += &format!(
+                "# Place {} is called {}\n",
+                self.place_name(place),
+                escaped(title)
+            );
         }
-        text += &format!("counters {}\n\n", Vec::from_iter(self.places.keys().map(|name| spelled(name))).join(", "));
+        text += &format!(
+            "counters {}\n\n",
+            Vec::from_iter(self.places.keys().map(|name| spelled(name))).join(", ")
+        );
         text += &self.initial_rules();
         if self.transitions.values().any(reads) {
             text += "\n# A transition that needs more tokens than it uses up takes them all, then gives back.";
         }
         text.push('\n');
         for (name, transition) in &self.transitions {
-            let (label, arcs) = (spelled(name), || transition.arcs.iter().map(|(&place, arcs)| (place, arcs)));
-            let comment = transition.title.as_ref().map_or_else(String::new, |title| format!("  # {}", escaped(title)));
+            let (label, arcs) = (spelled(name), || {
+                transition.arcs.iter().map(|(&place, arcs)| (place, arcs))
+            });
+            let comment = transition
+                .title
+                .as_ref()
+                .map_or_else(String::new, |title| format!("  # {}", escaped(title)));
             if reads(transition) {
-                let (helper, taken) =
-                    (spelled(&format!("during.{name}")), self.vector(arcs().map(|(place, it)| (place, -it.needed()))));
-                let given = self.vector(arcs().map(|(place, it)| (place, it.needed() - &it.taken + &it.given)));
-                text +=
-                    &format!("{label}: {STATE} -> {helper} {taken}{comment}\n{label}: {helper} -> {STATE} {given}\n");
+                let (helper, taken) = (
+                    spelled(&format!("during.{name}")),
+                    self.vector(arcs().map(|(place, it)| (place, -it.needed()))),
+                );
+                let given = self
+                    .vector(arcs().map(|(place, it)| (place, it.needed() - &it.taken + &it.given)));
+                text += &format!(
+                    "{label}: {STATE} -> {helper} {taken}{comment}\n{label}: {helper} -> {STATE} {given}\n"
+                );
             } else {
                 let change = self.vector(arcs().map(|(place, it)| (place, &it.given - &it.taken)));
                 text += &format!("{label}: {STATE} -> {STATE} {change}{comment}\n");
             }
         }
-        text + &self.target.as_ref().map_or_else(String::new, |target| format!("\n# Target: {target}\n"))
+        text + &self
+            .target
+            .as_ref()
+            .map_or_else(String::new, |target| format!("\n# Target: {target}\n"))
     }
 
     fn initial_rules(&self) -> String {
-        let least = self.vector(self.places.values().map(|place| place.tokens.clone()).enumerate());
-        if self.places.values().all(|place| place.spare.as_ref().is_some_and(Zero::is_zero)) {
+        let least = self.vector(
+            self.places
+                .values()
+                .map(|place| place.tokens.clone())
+                .enumerate(),
+        );
+        if self
+            .places
+            .values()
+            .all(|place| place.spare.as_ref().is_some_and(Zero::is_zero))
+        {
             return format!("-> {STATE} {least}\n");
         }
-        let (mut text, mut stage) =
-            (format!("# The initial markings: the least one, with tokens added.\n-> init0 {least}\n"), 0);
+        let (mut text, mut stage) = (
+            format!(
+                "# The initial markings: the least one, with tokens added.\n-> init0 {least}\n"
+            ),
+            0,
+        );
         for (number, place) in self.places.values().enumerate() {
             let Some(mut spare) = place.spare.clone() else {
-                text += &format!("init{stage} -> init{stage} {}\n", self.vector([(number, BigInt::ONE)]));
+                text += &format!(
+                    "init{stage} -> init{stage} {}\n",
+                    self.vector([(number, BigInt::ONE)])
+                );
                 continue;
             };
             // Taking or skipping half of what is left each time gives every count up to `spare`.
@@ -70,23 +109,36 @@ impl Net {
         let entries = entries.into_iter().filter(|entry| !entry.1.is_zero());
         format!(
             "({})",
-            Vec::from_iter(entries.map(|(place, value)| format!("{}: {value}", self.place_name(place)))).join(", ")
+            Vec::from_iter(
+                entries.map(|(place, value)| format!("{}: {value}", self.place_name(place)))
+            )
+            .join(", ")
         )
     }
 
     /// The initial marking of a derivation in `model`, this net's translation, and the transitions fired from it.
     /// Each entry is a sequence of transitions, and how often it is fired.
-    pub fn firing_sequence(model: &Model, derivation: &Derivation) -> (Vector, Vec<(Vec<String>, BigInt)>) {
+    pub fn firing_sequence(
+        model: &Model,
+        derivation: &Derivation,
+    ) -> (Vector, Vec<(Vec<String>, BigInt)>) {
         let state = model.state(STATE);
         let fired = |rule: usize| {
-            model.rules()[rule].label.clone().filter(|_| model.rules()[rule].inputs.first() == state.as_ref())
+            model.rules()[rule]
+                .label
+                .clone()
+                .filter(|_| model.rules()[rule].inputs.first() == state.as_ref())
         };
-        let entries = derivation.lines().iter().map(|line| match &line.justification {
-            Justification::Rule { rule, .. } => (Vec::from_iter(fired(*rule)), BigInt::ONE),
-            Justification::Loop { body, times, .. } => {
-                (body.iter().filter_map(|it| fired(it.rule)).collect(), times.clone())
-            }
-        });
+        let entries = derivation
+            .lines()
+            .iter()
+            .map(|line| match &line.justification {
+                Justification::Rule { rule, .. } => (Vec::from_iter(fired(*rule)), BigInt::ONE),
+                Justification::Loop { body, times, .. } => (
+                    body.iter().filter_map(|it| fired(it.rule)).collect(),
+                    times.clone(),
+                ),
+            });
         let mut sequence: Vec<(Vec<String>, BigInt)> = Vec::new();
         for (names, times) in entries.filter(|entry| !entry.0.is_empty()) {
             match sequence.last_mut() {
@@ -94,12 +146,21 @@ impl Net {
                 _ => sequence.push((names, times)),
             }
         }
-        let first = derivation.lines().iter().find(|line| Some(line.state) == state);
-        (first.map(|line| line.counters.clone()).unwrap_or_default(), sequence)
+        let first = derivation
+            .lines()
+            .iter()
+            .find(|line| Some(line.state) == state);
+        (
+            first.map(|line| line.counters.clone()).unwrap_or_default(),
+            sequence,
+        )
     }
 }
 
 /// One displacement cannot say what the transition needs.
 fn reads(transition: &Transition) -> bool {
-    transition.arcs.values().any(|arcs| *arcs.needed() > (&arcs.taken - &arcs.given).max(BigInt::ZERO))
+    transition
+        .arcs
+        .values()
+        .any(|arcs| *arcs.needed() > (&arcs.taken - &arcs.given).max(BigInt::ZERO))
 }

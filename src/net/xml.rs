@@ -23,7 +23,10 @@ impl Element {
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|attribute| attribute.0 == name).map(|attribute| attribute.1.as_str())
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.0 == name)
+            .map(|attribute| attribute.1.as_str())
     }
 }
 
@@ -35,9 +38,16 @@ pub struct Document<'a> {
 
 /// Decodes like any text, and also as Latin-1 where the declaration says so.
 pub fn decode(bytes: &[u8]) -> Parsed<String> {
-    let declaration = bytes.split(|&byte| byte == b'>').next().unwrap_or_default().to_ascii_lowercase();
+    let declaration = bytes
+        .split(|&byte| byte == b'>')
+        .next()
+        .unwrap_or_default()
+        .to_ascii_lowercase();
     let declares = |name: &[u8]| declaration.windows(name.len()).any(|window| window == name);
-    if declaration.starts_with(b"<?xml") && [&b"iso-8859-1\""[..], b"iso-8859-1'", b"latin1"].into_iter().any(declares)
+    if declaration.starts_with(b"<?xml")
+        && [&b"iso-8859-1\""[..], b"iso-8859-1'", b"latin1"]
+            .into_iter()
+            .any(declares)
     {
         return Ok(bytes.iter().copied().map(char::from).collect());
     }
@@ -46,13 +56,17 @@ pub fn decode(bytes: &[u8]) -> Parsed<String> {
 
 impl<'a> Document<'a> {
     pub fn parse(source: &'a str, limits: &Limits) -> Parsed<Self> {
-        let (mut reader, mut elements, mut open) =
-            (Reader::from_str(source), Vec::<Element>::new(), Vec::<usize>::new());
+        let (mut reader, mut elements, mut open) = (
+            Reader::from_str(source),
+            Vec::<Element>::new(),
+            Vec::<usize>::new(),
+        );
         reader.config_mut().expand_empty_elements = true;
         loop {
             let offset = reader.buffer_position() as usize;
-            let fault =
-                |cause: &dyn std::fmt::Display| SyntaxError::at(source, offset, format!("malformed XML: {cause}"));
+            let fault = |cause: &dyn std::fmt::Display| {
+                SyntaxError::at(source, offset, format!("malformed XML: {cause}"))
+            };
             let text = match reader.read_event().map_err(|error| fault(&error))? {
                 Event::Start(_) if open.len() >= limits.nesting => {
                     return Err(past_limit(source, offset, limits.nesting as u64, "nesting"));
@@ -73,17 +87,25 @@ impl<'a> Document<'a> {
                     continue;
                 }
                 Event::DocType(declaration) if declaration.contains(&b'[') => {
-                    return Err(SyntaxError::at(source, offset, "a DTD with its own entities or defaults is refused"));
+                    return Err(SyntaxError::at(
+                        source,
+                        offset,
+                        "a DTD with its own entities or defaults is refused",
+                    ));
                 }
                 Event::Text(text) => String::from_utf8_lossy(&text).into_owned(),
                 Event::CData(text) => String::from_utf8_lossy(&text).into_owned(),
-                Event::GeneralRef(name) => match name.resolve_char_ref().map_err(|error| fault(&error))? {
-                    Some(character) => character.to_string(),
-                    None => resolve_predefined_entity(&String::from_utf8_lossy(&name))
-                        .ok_or_else(|| fault(&"unknown entity"))?
-                        .to_owned(),
-                },
-                Event::Eof if open.is_empty() && !elements.is_empty() => return Ok(Document { source, elements }),
+                Event::GeneralRef(name) => {
+                    match name.resolve_char_ref().map_err(|error| fault(&error))? {
+                        Some(character) => character.to_string(),
+                        None => resolve_predefined_entity(&String::from_utf8_lossy(&name))
+                            .ok_or_else(|| fault(&"unknown entity"))?
+                            .to_owned(),
+                    }
+                }
+                Event::Eof if open.is_empty() && !elements.is_empty() => {
+                    return Ok(Document { source, elements });
+                }
                 Event::Eof => return Err(fault(&"the file ends before its root element does")),
                 _ => continue,
             };
@@ -99,7 +121,10 @@ impl<'a> Document<'a> {
         SyntaxError::at(self.source, element.offset, cause)
     }
 
-    pub fn children<'d>(&'d self, element: &'d Element) -> impl DoubleEndedIterator<Item = &'d Element> {
+    pub fn children<'d>(
+        &'d self,
+        element: &'d Element,
+    ) -> impl DoubleEndedIterator<Item = &'d Element> {
         element.children.iter().map(|&child| &self.elements[child])
     }
 
@@ -107,7 +132,9 @@ impl<'a> Document<'a> {
     pub fn child<'d>(&'d self, element: &'d Element, name: &str) -> Parsed<Option<&'d Element>> {
         let mut found = self.children(element).filter(|child| child.name == name);
         match (found.next(), found.next()) {
-            (_, Some(second)) => Err(self.error(second, format!("`{}` has a second `{name}`", element.name))),
+            (_, Some(second)) => {
+                Err(self.error(second, format!("`{}` has a second `{name}`", element.name)))
+            }
             (first, None) => Ok(first),
         }
     }
@@ -115,10 +142,17 @@ impl<'a> Document<'a> {
 
 fn element(tag: &BytesStart, offset: usize) -> Result<Element, quick_xml::Error> {
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let mut element = Element { name: text(tag.local_name().as_ref()), offset, ..Element::default() };
+    let mut element = Element {
+        name: text(tag.local_name().as_ref()),
+        offset,
+        ..Element::default()
+    };
     for attribute in tag.attributes() {
         let attribute = attribute?;
-        element.attributes.push((text(attribute.key.as_ref()), attribute.unescape_value()?.into_owned()));
+        element.attributes.push((
+            text(attribute.key.as_ref()),
+            attribute.unescape_value()?.into_owned(),
+        ));
     }
     Ok(element)
 }

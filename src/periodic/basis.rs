@@ -34,27 +34,47 @@ impl Pool {
     }
 
     /// Visits a superset of the basis by increasing size, for as long as `visit` returns `true`.
-    pub(super) fn above(&mut self, periods: Periods, least: &Point, meter: &Meter, visit: Visit) -> Step {
+    pub(super) fn above(
+        &mut self,
+        periods: Periods,
+        least: &Point,
+        meter: &Meter,
+        visit: Visit,
+    ) -> Step {
         let (starts, steps) = if self.is_far(periods, least) {
             (self[periods].corners(meter)?, self.extremal(periods))
         } else {
             (vec![Point::ZERO], periods)
         };
         let generators = self[steps].generators.clone();
-        let raising = [0, 1].map(|counter| Vec::from_iter(generators.iter().filter(|it| it[counter].is_positive())));
+        let raising = [0, 1].map(|counter| {
+            Vec::from_iter(generators.iter().filter(|it| it[counter].is_positive()))
+        });
         let mut seen = FxHashSet::from_iter(starts.iter().cloned());
-        let mut queue = BinaryHeap::from_iter(starts.into_iter().map(|start| Reverse((start.size(), start))));
+        let mut queue = BinaryHeap::from_iter(
+            starts
+                .into_iter()
+                .map(|start| Reverse((start.size(), start))),
+        );
         while let Some(Reverse((_, point))) = queue.pop() {
             meter.tick(2)?;
             let Some(counter) = (0..2).find(|&counter| point[counter] < least[counter]) else {
-                if visit(&mut self[periods], point)? { continue } else { break }
+                if visit(&mut self[periods], point)? {
+                    continue;
+                } else {
+                    break;
+                }
             };
             // A generator that leaves the counter alone can always be taken last.
             let mut redundant = false;
-            for generator in generators.iter().filter(|generator| generator[counter].is_zero()) {
+            for generator in generators
+                .iter()
+                .filter(|generator| generator[counter].is_zero())
+            {
                 let earlier = &point - generator;
-                redundant =
-                    redundant || ((counter == 0 || earlier.x >= least.x) && self[periods].contains(&earlier, meter)?);
+                redundant = redundant
+                    || ((counter == 0 || earlier.x >= least.x)
+                        && self[periods].contains(&earlier, meter)?);
             }
             let times = match raising[counter][..] {
                 _ if redundant => continue,
@@ -75,12 +95,21 @@ impl Pool {
     /// `least` is so many generators away that it pays to take only the extremal ones, many at a time.
     pub fn is_far(&self, periods: Periods, least: &Point) -> bool {
         let set = &self[periods];
-        !set.is_simple() && set.generators.last().is_some_and(|longest| least.size() > longest.size() * Int::from(64))
+        !set.is_simple()
+            && set
+                .generators
+                .last()
+                .is_some_and(|longest| least.size() > longest.size() * Int::from(64))
     }
 
     fn extremal(&mut self, periods: Periods) -> Periods {
         let set = &self[periods];
-        let rays = Vec::from_iter(set.rays.into_iter().flat_map(<[usize; 2]>::from).map(|i| set.generators[i].clone()));
+        let rays = Vec::from_iter(
+            set.rays
+                .into_iter()
+                .flat_map(<[usize; 2]>::from)
+                .map(|i| set.generators[i].clone()),
+        );
         self.list(rays)
     }
 }

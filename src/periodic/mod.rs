@@ -69,18 +69,31 @@ impl Pool {
 
     /// These very generators, without zero and repeats. They need not be minimal.
     pub fn list(&mut self, generators: impl IntoIterator<Item = Point>) -> Periods {
-        let mut generators = Vec::from_iter(generators.into_iter().filter(|generator| !generator.is_zero()));
+        let mut generators = Vec::from_iter(
+            generators
+                .into_iter()
+                .filter(|generator| !generator.is_zero()),
+        );
         generators.sort_by(|a, b| a.size().cmp(&b.size()).then_with(|| a.cmp(b)));
         generators.dedup();
-        *self.by_generators.entry(generators).or_insert_with_key(|generators| {
-            self.sets.push(PeriodicSet::new(generators.clone()));
-            Periods(self.sets.len() - 1)
-        })
+        *self
+            .by_generators
+            .entry(generators)
+            .or_insert_with_key(|generators| {
+                self.sets.push(PeriodicSet::new(generators.clone()));
+                Periods(self.sets.len() - 1)
+            })
     }
 
     /// The generators of `periods` that `keep` admits.
     pub fn filter(&mut self, periods: Periods, keep: impl Fn(&Point) -> bool) -> Periods {
-        let kept = Vec::from_iter(self[periods].generators.iter().filter(|generator| keep(generator)).cloned());
+        let kept = Vec::from_iter(
+            self[periods]
+                .generators
+                .iter()
+                .filter(|generator| keep(generator))
+                .cloned(),
+        );
         self.list(kept)
     }
 
@@ -102,7 +115,8 @@ impl Pool {
             kept.push(generator);
         }
         let minimal = self.list(kept);
-        self.minimal.extend([(periods, minimal), (minimal, minimal)]);
+        self.minimal
+            .extend([(periods, minimal), (minimal, minimal)]);
         Ok(minimal)
     }
 
@@ -186,7 +200,10 @@ impl Pool {
             let all = self.list([self[periods].generators.clone(), fresh.clone()].concat());
             let grown = self.minimal(all, meter)?;
             fresh.retain(|period| self[grown].generators.contains(period));
-            growth = Some((grown, fresh.iter().map(|period| period - displacement).collect()));
+            growth = Some((
+                grown,
+                fresh.iter().map(|period| period - displacement).collect(),
+            ));
         }
         self.growths.insert(key, growth.clone());
         Ok(growth)

@@ -51,7 +51,13 @@ struct Element {
 impl PeriodicSet {
     pub fn new(generators: Vec<Point>) -> PeriodicSet {
         let extreme = |better: fn(&Int) -> bool| {
-            (0..generators.len()).reduce(|a, b| if better(&generators[a].determinant(&generators[b])) { b } else { a })
+            (0..generators.len()).reduce(|a, b| {
+                if better(&generators[a].determinant(&generators[b])) {
+                    b
+                } else {
+                    a
+                }
+            })
         };
         let rays = extreme(Int::is_negative).zip(extreme(Int::is_positive));
         let mut set = PeriodicSet {
@@ -71,18 +77,39 @@ impl PeriodicSet {
             set.inner = inner.map(|i| (i, set.frame(&set.generators[i]))).collect();
             set.breadth = set.measure(&set.generators[low], &set.generators[high]);
         }
-        set.record(Element { frame: Point::ZERO, last: 0, parent: 0 }, Point::ZERO);
+        set.record(
+            Element {
+                frame: Point::ZERO,
+                last: 0,
+                parent: 0,
+            },
+            Point::ZERO,
+        );
         set
     }
 
     fn measure(&self, low: &Point, high: &Point) -> Breadth {
         let slope = |ray: &Point| ray.y.approximate() / ray.size().approximate();
-        let sparsity = if low == high { low.size() } else { &self.lattice.slanted.x * &self.lattice.height };
-        let filling: f64 =
-            self.generators.iter().map(|it| it.size().approximate()).map(|size| 1e9 / (size * size)).sum();
-        let shape =
-            (self.rank() as u8, ((slope(high) - slope(low)) * 1e9) as u32, Reverse(sparsity.approximate() as u32));
-        Breadth { shape, filling: filling as u32 }
+        let sparsity = if low == high {
+            low.size()
+        } else {
+            &self.lattice.slanted.x * &self.lattice.height
+        };
+        let filling: f64 = self
+            .generators
+            .iter()
+            .map(|it| it.size().approximate())
+            .map(|size| 1e9 / (size * size))
+            .sum();
+        let shape = (
+            self.rank() as u8,
+            ((slope(high) - slope(low)) * 1e9) as u32,
+            Reverse(sparsity.approximate() as u32),
+        );
+        Breadth {
+            shape,
+            filling: filling as u32,
+        }
     }
 
     /// The frames of the generators that are not extremal.
@@ -97,7 +124,8 @@ impl PeriodicSet {
 
     /// The dimension of the cone.
     pub fn rank(&self) -> usize {
-        self.rays.map_or(0, |(low, high)| if low == high { 1 } else { 2 })
+        self.rays
+            .map_or(0, |(low, high)| if low == high { 1 } else { 2 })
     }
 
     /// The generators are linearly independent.
@@ -109,10 +137,14 @@ impl PeriodicSet {
     #[inline]
     pub fn frame(&self, vector: &Point) -> Point {
         match self.rays {
-            Some((low, high)) if low != high => {
-                Point { x: vector.determinant(&self.generators[high]), y: self.generators[low].determinant(vector) }
-            }
-            _ => Point { x: vector.size(), y: Int::ZERO },
+            Some((low, high)) if low != high => Point {
+                x: vector.determinant(&self.generators[high]),
+                y: self.generators[low].determinant(vector),
+            },
+            _ => Point {
+                x: vector.size(),
+                y: Int::ZERO,
+            },
         }
     }
 
@@ -141,7 +173,8 @@ impl PeriodicSet {
         let mut counts = vec![Int::ZERO; self.generators.len()];
         let frame = self.frame(member);
         // A wrong answer for a non-member is left for the checker to reject.
-        let (Some((low, high)), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?) else {
+        let (Some((low, high)), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?)
+        else {
             return Ok(counts);
         };
         let rest = &frame - &self.elements[at].frame;
@@ -162,7 +195,10 @@ impl PeriodicSet {
         }
         let mut corners = vec![Point::ZERO];
         for element in &self.elements[1..] {
-            corners.push(&corners[element.parent as usize] + &self.generators[self.inner[element.last as usize].0]);
+            corners.push(
+                &corners[element.parent as usize]
+                    + &self.generators[self.inner[element.last as usize].0],
+            );
         }
         Ok(corners)
     }
@@ -187,19 +223,31 @@ impl PeriodicSet {
 
     /// A frame modulo the extremal generators.
     pub fn class(&self, frame: &Point) -> Point {
-        Point { x: frame.x.modulo(&self.unit), y: frame.y.modulo(&self.unit) }
+        Point {
+            x: frame.x.modulo(&self.unit),
+            y: frame.y.modulo(&self.unit),
+        }
     }
 
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
     fn grow(&mut self, meter: &Meter) -> Step<Option<Point>> {
         meter.tick(3)?;
-        let Some(Reverse((_, last, parent))) = self.frontier.pop() else { return Ok(None) };
+        let Some(Reverse((_, last, parent))) = self.frontier.pop() else {
+            return Ok(None);
+        };
         let frame = &self.elements[parent as usize].frame + &self.inner[last as usize].1;
         let class = self.class(&frame);
         if self.listed_below(&frame, &class).is_some() {
             return Ok(None);
         }
-        self.record(Element { frame, last, parent }, class.clone());
+        self.record(
+            Element {
+                frame,
+                last,
+                parent,
+            },
+            class.clone(),
+        );
         Ok(Some(class))
     }
 
@@ -207,7 +255,8 @@ impl PeriodicSet {
         let (index, size) = (self.elements.len() as u32, element.frame.size());
         // Every element is a sum in the order of `inner`, so earlier entries need not follow later ones.
         for (next, (_, step)) in self.inner.iter().enumerate().skip(element.last as usize) {
-            self.frontier.push(Reverse((&size + &step.size(), next as u32, index)));
+            self.frontier
+                .push(Reverse((&size + &step.size(), next as u32, index)));
         }
         self.classes.entry(class).or_default().push(index);
         self.elements.push(element);

@@ -36,7 +36,10 @@ fn intern(pool: &mut Pool, pairs: &[Pair]) -> Periods {
 }
 
 fn pairs(points: &[Point]) -> Vec<Pair> {
-    points.iter().map(|point| (point.x.approximate() as i64, point.y.approximate() as i64)).collect()
+    points
+        .iter()
+        .map(|point| (point.x.approximate() as i64, point.y.approximate() as i64))
+        .collect()
 }
 
 fn members(pool: &Pool, periods: Periods) -> BTreeSet<Pair> {
@@ -53,12 +56,24 @@ fn membership_and_counts_match_enumeration() {
             for _ in 0..300 {
                 let (x, y) = (rng.i64(-2..BOX), rng.i64(-2..BOX));
                 let point = Point::new(x, y);
-                assert_eq!(pool[periods].contains(&point, meter).unwrap(), expected.contains(&(x, y)), "seed {seed}");
+                assert_eq!(
+                    pool[periods].contains(&point, meter).unwrap(),
+                    expected.contains(&(x, y)),
+                    "seed {seed}"
+                );
             }
             for &(x, y) in expected.iter().step_by(7) {
                 let counts = pool[periods].counts(&Point::new(x, y), meter).unwrap();
-                let terms = pool[periods].generators.iter().zip(&counts).map(|(generator, n)| generator.times(n));
-                assert_eq!(terms.fold(Point::ZERO, |sum, term| &sum + &term), Point::new(x, y), "seed {seed}");
+                let terms = pool[periods]
+                    .generators
+                    .iter()
+                    .zip(&counts)
+                    .map(|(generator, n)| generator.times(n));
+                assert_eq!(
+                    terms.fold(Point::ZERO, |sum, term| &sum + &term),
+                    Point::new(x, y),
+                    "seed {seed}"
+                );
                 assert!(!counts.iter().any(Int::is_negative));
             }
         }
@@ -76,12 +91,27 @@ fn sums_are_minimal_and_inclusion_is_exact() {
                 pool.minimal(periods, meter).unwrap()
             });
             let sum = pool.sum(a, b, meter).unwrap();
-            assert_eq!(members(&pool, sum), closure(&[(0, 0)], &lists.concat(), BOX), "seed {seed}");
-            assert_eq!(pool.includes(a, b, meter).unwrap(), members(&pool, b).is_subset(&members(&pool, a)));
+            assert_eq!(
+                members(&pool, sum),
+                closure(&[(0, 0)], &lists.concat(), BOX),
+                "seed {seed}"
+            );
+            assert_eq!(
+                pool.includes(a, b, meter).unwrap(),
+                members(&pool, b).is_subset(&members(&pool, a))
+            );
             let generators = pairs(&pool[sum].generators);
             for generator in &generators {
-                let others = Vec::from_iter(generators.iter().copied().filter(|other| other != generator));
-                assert!(!closure(&[(0, 0)], &others, BOX).contains(generator), "seed {seed}");
+                let others = Vec::from_iter(
+                    generators
+                        .iter()
+                        .copied()
+                        .filter(|other| other != generator),
+                );
+                assert!(
+                    !closure(&[(0, 0)], &others, BOX).contains(generator),
+                    "seed {seed}"
+                );
             }
         }
     });
@@ -94,10 +124,16 @@ fn a_basis_spans_the_members_above_a_point() {
             let (mut rng, mut pool) = (fastrand::Rng::with_seed(seed), Pool::new());
             let (generators, least) = (random(&mut rng), (rng.i64(0..15), rng.i64(0..15)));
             let periods = intern(&mut pool, &generators);
-            let basis = pool.basis(periods, &Point::new(least.0, least.1), meter).unwrap();
+            let basis = pool
+                .basis(periods, &Point::new(least.0, least.1), meter)
+                .unwrap();
             let mut expected = members(&pool, periods);
             expected.retain(|point| point.0 >= least.0 && point.1 >= least.1);
-            assert_eq!(closure(&pairs(&basis), &generators, BOX), expected, "seed {seed}");
+            assert_eq!(
+                closure(&pairs(&basis), &generators, BOX),
+                expected,
+                "seed {seed}"
+            );
         }
     });
 }
@@ -122,12 +158,17 @@ fn growing_to_a_fixpoint_is_add_star() {
             let (mut periods, mut before) = (intern(&mut pool, &generators), None);
             while before.replace(periods) != Some(periods) {
                 for cycle in cycles.map(|(x, y)| Point::new(x, y)) {
-                    periods = pool.grow(periods, &cycle, &cycle.deficit(), meter).unwrap().map_or(periods, |g| g.0);
+                    periods = pool
+                        .grow(periods, &cycle, &cycle.deficit(), meter)
+                        .unwrap()
+                        .map_or(periods, |g| g.0);
                 }
             }
             let mut expected = closure(&[(0, 0)], &[generators, cycles.to_vec()].concat(), 100);
             let mut found = members(&pool, periods);
-            [&mut expected, &mut found].into_iter().for_each(|set| set.retain(|point| point.0.max(point.1) < 12));
+            [&mut expected, &mut found]
+                .into_iter()
+                .for_each(|set| set.retain(|point| point.0.max(point.1) < 12));
             assert_eq!(found, expected, "seed {seed}");
         }
     });

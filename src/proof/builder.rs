@@ -21,25 +21,38 @@ impl Builder {
         Builder {
             periods: certificate.periods.iter().cloned().zip(0..).collect(),
             period_sets: certificate.period_sets.iter().cloned().zip(0..).collect(),
-            members: certificate.members.iter().map(|member| (member.set, member.period)).collect(),
+            members: certificate
+                .members
+                .iter()
+                .map(|member| (member.set, member.period))
+                .collect(),
             certificate,
         }
     }
 
     pub fn period(&mut self, vector: Vector) -> usize {
-        *self.periods.entry(vector).or_insert_with_key(|vector| push(&mut self.certificate.periods, vector.clone()))
+        *self
+            .periods
+            .entry(vector)
+            .or_insert_with_key(|vector| push(&mut self.certificate.periods, vector.clone()))
     }
 
     pub fn period_set(&mut self, periods: impl IntoIterator<Item = usize>) -> usize {
         let mut periods = Vec::from_iter(periods);
         periods.sort_unstable();
         periods.dedup();
-        *self.period_sets.entry(periods).or_insert_with_key(|set| push(&mut self.certificate.period_sets, set.clone()))
+        *self
+            .period_sets
+            .entry(periods)
+            .or_insert_with_key(|set| push(&mut self.certificate.period_sets, set.clone()))
     }
 
     /// Whether the checker cannot yet tell that `period` is a sum of `set`.
     pub fn lacks_member(&self, set: usize, period: usize) -> bool {
-        self.certificate.period_sets[set].binary_search(&period).is_err() && !self.members.contains(&(set, period))
+        self.certificate.period_sets[set]
+            .binary_search(&period)
+            .is_err()
+            && !self.members.contains(&(set, period))
     }
 
     pub fn member(&mut self, set: usize, period: usize, sum: Vector) {
@@ -53,7 +66,9 @@ impl Builder {
 
     /// The run that takes `runs` one after the other. There is at least one.
     pub fn chain(&mut self, runs: &[usize]) -> usize {
-        runs[1..].iter().fold(runs[0], |first, &second| self.step(Step::Then { first, second }))
+        runs[1..].iter().fold(runs[0], |first, &second| {
+            self.step(Step::Then { first, second })
+        })
     }
 }
 

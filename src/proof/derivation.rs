@@ -46,9 +46,11 @@ impl Justification {
     pub(crate) fn premises(&self) -> Vec<usize> {
         match self {
             Justification::Rule { inputs, .. } => inputs.clone(),
-            Justification::Loop { from, body, .. } => {
-                body.iter().flat_map(|it| it.others.clone()).chain([*from]).collect()
-            }
+            Justification::Loop { from, body, .. } => body
+                .iter()
+                .flat_map(|it| it.others.clone())
+                .chain([*from])
+                .collect(),
         }
     }
 }
@@ -86,7 +88,8 @@ impl Derivation {
     pub fn tree_size(&self) -> BigInt {
         let mut sizes: Vec<BigInt> = Vec::new();
         for line in &self.lines {
-            let node = |inputs: &[usize]| inputs.iter().map(|&input| &sizes[input]).sum::<BigInt>() + 1;
+            let node =
+                |inputs: &[usize]| inputs.iter().map(|&input| &sizes[input]).sum::<BigInt>() + 1;
             sizes.push(match &line.justification {
                 Justification::Rule { inputs, .. } => node(inputs),
                 Justification::Loop { from, body, times } => {
@@ -100,9 +103,14 @@ impl Derivation {
     /// The same derivation without loops, if its tree has at most `most` nodes.
     pub fn unrolled(&self, model: &Model, most: usize) -> Option<Derivation> {
         (self.tree_size() <= most.into()).then(|| {
-            let mut draft = Draft { unroll: true, ..Draft::new(model) };
+            let mut draft = Draft {
+                unroll: true,
+                ..Draft::new(model)
+            };
             let root = draft.copy(&self.lines, |_| None);
-            Derivation { lines: draft.reached_from(root) }
+            Derivation {
+                lines: draft.reached_from(root),
+            }
         })
     }
 
@@ -112,15 +120,28 @@ impl Derivation {
         for line in &self.lines {
             let of = |lines: &[usize]| Vec::from_iter(lines.iter().map(|&line| steps[line]));
             let step = match &line.justification {
-                Justification::Rule { rule, inputs } => {
-                    Step::Apply { rule: *rule, inputs: of(inputs), offset: Vector::default() }
-                }
+                Justification::Rule { rule, inputs } => Step::Apply {
+                    rule: *rule,
+                    inputs: of(inputs),
+                    offset: Vector::default(),
+                },
                 Justification::Loop { from, body, times } => {
-                    let edge =
-                        |it: &Move| builder.step(Step::Edge { rule: it.rule, open: it.open, others: of(&it.others) });
+                    let edge = |it: &Move| {
+                        builder.step(Step::Edge {
+                            rule: it.rule,
+                            open: it.open,
+                            others: of(&it.others),
+                        })
+                    };
                     let edges = Vec::from_iter(body.iter().map(edge));
                     let run = builder.chain(&edges);
-                    Step::Follow { set: steps[*from], run: builder.step(Step::Repeat { run, times: times.clone() }) }
+                    Step::Follow {
+                        set: steps[*from],
+                        run: builder.step(Step::Repeat {
+                            run,
+                            times: times.clone(),
+                        }),
+                    }
                 }
             };
             steps.push(builder.step(step));
@@ -139,22 +160,35 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Draft { model, lines: Vec::new(), by_configuration: FxHashMap::default(), unroll: false }
+        Draft {
+            model,
+            lines: Vec::new(),
+            by_configuration: FxHashMap::default(),
+            unroll: false,
+        }
     }
 
     /// The displacement of `rule` plus the counters of `lines`.
     pub fn sum(&self, rule: usize, lines: &[usize]) -> Vector {
-        lines
-            .iter()
-            .fold(self.model.rules()[rule].displacement.clone(), |sum, &line| sum.plus(&self.lines[line].counters))
+        lines.iter().fold(
+            self.model.rules()[rule].displacement.clone(),
+            |sum, &line| sum.plus(&self.lines[line].counters),
+        )
     }
 
     pub fn apply(&mut self, rule: usize, inputs: Vec<usize>) -> usize {
-        self.add(self.model.rules()[rule].output, self.sum(rule, &inputs), Justification::Rule { rule, inputs })
+        self.add(
+            self.model.rules()[rule].output,
+            self.sum(rule, &inputs),
+            Justification::Rule { rule, inputs },
+        )
     }
 
     pub fn repeat(&mut self, mut from: usize, body: Vec<Move>, mut times: BigInt) -> usize {
-        if let Some(times) = usize::try_from(&times).ok().filter(|&times| times <= 1 || self.unroll) {
+        if let Some(times) = usize::try_from(&times)
+            .ok()
+            .filter(|&times| times <= 1 || self.unroll)
+        {
             return (0..times).flat_map(|_| &body).fold(from, |line, it| {
                 let mut inputs = it.others.clone();
                 inputs.insert(it.open, line);
@@ -164,19 +198,31 @@ impl<'a> Draft<'a> {
         while let Some((earlier, rounds)) = self.rounds_before(from, &body) {
             (from, times) = (earlier, times + rounds);
         }
-        let round = body.iter().fold(Vector::default(), |sum, it| sum.plus(&self.sum(it.rule, &it.others)));
+        let round = body.iter().fold(Vector::default(), |sum, it| {
+            sum.plus(&self.sum(it.rule, &it.others))
+        });
         let counters = self.lines[from].counters.plus(&round.times(&times));
-        self.add(self.lines[from].state, counters, Justification::Loop { from, body, times })
+        self.add(
+            self.lines[from].state,
+            counters,
+            Justification::Loop { from, body, times },
+        )
     }
 
     /// If `line` was itself reached by `body`: from where, and in how many rounds.
     fn rounds_before(&self, line: usize, body: &[Move]) -> Option<(usize, BigInt)> {
-        if let Justification::Loop { from, body: earlier, times } = &self.lines[line].justification {
+        if let Justification::Loop {
+            from,
+            body: earlier,
+            times,
+        } = &self.lines[line].justification
+        {
             return (earlier == body).then(|| (*from, times.clone()));
         }
         let back = |line: usize, it: &Move| match &self.lines[line].justification {
             Justification::Rule { rule, inputs } if *rule == it.rule => {
-                ([&inputs[..it.open], &inputs[it.open + 1..]].concat() == it.others).then(|| inputs[it.open])
+                ([&inputs[..it.open], &inputs[it.open + 1..]].concat() == it.others)
+                    .then(|| inputs[it.open])
             }
             _ => None,
         };
@@ -185,40 +231,76 @@ impl<'a> Draft<'a> {
 
     fn add(&mut self, state: usize, counters: Vector, justification: Justification) -> usize {
         let entry = self.by_configuration.entry((state, counters.clone()));
-        *entry.or_insert_with(|| push(&mut self.lines, Line { state, counters, justification }))
+        *entry.or_insert_with(|| {
+            push(
+                &mut self.lines,
+                Line {
+                    state,
+                    counters,
+                    justification,
+                },
+            )
+        })
     }
 
     /// The derivation of line `root` alone, with repeated stretches as loops.
     pub fn finish(&self, root: usize) -> Derivation {
         let lines = self.reached_from(root);
         let mut uses = vec![0; lines.len()];
-        lines.iter().flat_map(|line| line.justification.premises()).for_each(|premise| uses[premise] += 1);
+        lines
+            .iter()
+            .flat_map(|line| line.justification.premises())
+            .for_each(|premise| uses[premise] += 1);
         // A line that is the only user of the line before it is a move, and only stretches of those can be loops.
         let moves = Vec::from_iter(lines.iter().enumerate().map(|(number, line)| {
-            let Justification::Rule { rule, inputs } = &line.justification else { return None };
-            let open = inputs.iter().position(|&input| input + 1 == number && uses[input] == 1)?;
-            Some(Move { rule: *rule, open, others: [&inputs[..open], &inputs[open + 1..]].concat() })
+            let Justification::Rule { rule, inputs } = &line.justification else {
+                return None;
+            };
+            let open = inputs
+                .iter()
+                .position(|&input| input + 1 == number && uses[input] == 1)?;
+            Some(Move {
+                rule: *rule,
+                open,
+                others: [&inputs[..open], &inputs[open + 1..]].concat(),
+            })
         }));
         let repeated = |start: usize| {
             (1..=LONGEST_BODY).find_map(|length| {
-                let body = moves.get(start..start + length).filter(|body| body.iter().all(Option::is_some))?;
-                let times = moves[start..].chunks(length).take_while(|chunk| *chunk == body).count();
-                (times > 1 && times * length > 2).then(|| (body.iter().flatten().cloned().collect(), times))
+                let body = moves
+                    .get(start..start + length)
+                    .filter(|body| body.iter().all(Option::is_some))?;
+                let times = moves[start..]
+                    .chunks(length)
+                    .take_while(|chunk| *chunk == body)
+                    .count();
+                (times > 1 && times * length > 2)
+                    .then(|| (body.iter().flatten().cloned().collect(), times))
             })
         };
         let mut draft = Draft::new(self.model);
         let root = draft.copy(&lines, repeated);
-        Derivation { lines: draft.reached_from(root) }
+        Derivation {
+            lines: draft.reached_from(root),
+        }
     }
 
     /// Adds `lines`, and returns where the last one went. `repeated` may name a loop that starts at a line.
-    fn copy(&mut self, lines: &[Line], repeated: impl Fn(usize) -> Option<(Vec<Move>, usize)>) -> usize {
+    fn copy(
+        &mut self,
+        lines: &[Line],
+        repeated: impl Fn(usize) -> Option<(Vec<Move>, usize)>,
+    ) -> usize {
         let mut copies: Vec<usize> = Vec::new();
         while let Some(line) = lines.get(copies.len()) {
             let (mut covered, mut justification) = (1, line.justification.clone());
             if let Some((body, times)) = repeated(copies.len()) {
                 covered = body.len() * times;
-                justification = Justification::Loop { from: copies.len() - 1, body, times: times.into() };
+                justification = Justification::Loop {
+                    from: copies.len() - 1,
+                    body,
+                    times: times.into(),
+                };
             }
             renumber(&mut justification, |line| copies[line]);
             let copy = match justification {
@@ -254,7 +336,11 @@ impl<'a> Draft<'a> {
 fn renumber(justification: &mut Justification, new: impl Fn(usize) -> usize) {
     let lines: Vec<&mut usize> = match justification {
         Justification::Rule { inputs, .. } => inputs.iter_mut().collect(),
-        Justification::Loop { from, body, .. } => body.iter_mut().flat_map(|it| &mut it.others).chain([from]).collect(),
+        Justification::Loop { from, body, .. } => body
+            .iter_mut()
+            .flat_map(|it| &mut it.others)
+            .chain([from])
+            .collect(),
     };
     lines.into_iter().for_each(|line| *line = new(*line));
 }

@@ -23,7 +23,12 @@ pub struct Lifter<'a> {
 
 impl<'a> Lifter<'a> {
     pub fn new(lifting: &'a Lifting) -> Lifter<'a> {
-        Lifter { lifting, lists: FxHashMap::default(), steps: FxHashMap::default(), runs: FxHashMap::default() }
+        Lifter {
+            lifting,
+            lists: FxHashMap::default(),
+            steps: FxHashMap::default(),
+            runs: FxHashMap::default(),
+        }
     }
 
     /// Writes the fixpoint as an invariant, with its sets in the order of its nodes.
@@ -47,26 +52,54 @@ impl<'a> Lifter<'a> {
                         Safe::Case(case) => (sets.len() + case, fixpoint.cases[case].set.clone()),
                     };
                     self.embed(exploration, builder, case.set.periods, larger.periods)?;
-                    let offset =
-                        self.combination(exploration, builder, larger.periods, &(&case.set.base - &larger.base))?;
+                    let offset = self.combination(
+                        exploration,
+                        builder,
+                        larger.periods,
+                        &(&case.set.base - &larger.base),
+                    )?;
                     certificate::Reason::Inside { of, offset }
                 }
-                Reason::Peel { keep } => certificate::Reason::Peel { keep: self.list(exploration, builder, *keep).0 },
-                Reason::Skip { period: point, times } => {
-                    certificate::Reason::Skip { period: period(point), times: times.big() }
-                }
-                Reason::Stride { period: point, times } => {
+                Reason::Peel { keep } => certificate::Reason::Peel {
+                    keep: self.list(exploration, builder, *keep).0,
+                },
+                Reason::Skip {
+                    period: point,
+                    times,
+                } => certificate::Reason::Skip {
+                    period: period(point),
+                    times: times.big(),
+                },
+                Reason::Stride {
+                    period: point,
+                    times,
+                } => {
                     let multiple = period(&point.times(&(*times as i64).into()));
-                    certificate::Reason::Stride { period: period(point), times: *times, multiple }
+                    certificate::Reason::Stride {
+                        period: period(point),
+                        times: *times,
+                        multiple,
+                    }
                 }
             };
-            cases.push(certificate::Case { region: self.region(exploration, builder, &case.set)?, reason });
+            cases.push(certificate::Case {
+                region: self.region(exploration, builder, &case.set)?,
+                reason,
+            });
         }
-        Ok(push(&mut builder.certificate.invariants, Invariant::Sets { sets, cases }))
+        Ok(push(
+            &mut builder.certificate.invariants,
+            Invariant::Sets { sets, cases },
+        ))
     }
 
     /// The step that proves `node` reachable, written after all that it rests on.
-    pub fn fact(&mut self, exploration: &mut Exploration, builder: &mut Builder, node: usize) -> Step<usize> {
+    pub fn fact(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        node: usize,
+    ) -> Step<usize> {
         let mut pending = vec![node];
         while let Some(&next) = pending.last() {
             exploration.meter.tick(1)?;
@@ -76,10 +109,21 @@ impl<'a> Lifter<'a> {
             }
             let missing = |premise: &usize| !self.steps.contains_key(premise);
             match &exploration.nodes[next].origin {
-                Origin::Rule { inputs, .. } => pending.extend(inputs.iter().copied().filter(missing)),
+                Origin::Rule { inputs, .. } => {
+                    pending.extend(inputs.iter().copied().filter(missing))
+                }
                 Origin::Pump { from, cycle, .. } => {
-                    let edges = cycle.edges.iter().take_while(|_| !self.runs.contains_key(&Rc::as_ptr(cycle)));
-                    pending.extend(edges.flat_map(|edge| &edge.others).chain([from]).copied().filter(missing));
+                    let edges = cycle
+                        .edges
+                        .iter()
+                        .take_while(|_| !self.runs.contains_key(&Rc::as_ptr(cycle)));
+                    pending.extend(
+                        edges
+                            .flat_map(|edge| &edge.others)
+                            .chain([from])
+                            .copied()
+                            .filter(missing),
+                    );
                 }
                 Origin::Assumed => {}
             }
@@ -91,7 +135,12 @@ impl<'a> Lifter<'a> {
         Ok(self.steps[&node])
     }
 
-    fn step(&mut self, exploration: &mut Exploration, builder: &mut Builder, node: usize) -> Step<usize> {
+    fn step(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        node: usize,
+    ) -> Step<usize> {
         let set = exploration.nodes[node].set.clone();
         // The step, and the periods that the checker derives for it.
         let (step, listed) = match exploration.nodes[node].origin.clone() {
@@ -100,16 +149,37 @@ impl<'a> Lifter<'a> {
                 let offset = &set.base - &exploration.shifted(rule, &inputs);
                 let offset = self.combination(exploration, builder, set.periods, &offset)?;
                 let inputs = inputs.iter().map(|input| self.steps[input]).collect();
-                (builder.step(certificate::Step::Apply { rule: self.lifting.rules[rule], inputs, offset }), listed)
+                (
+                    builder.step(certificate::Step::Apply {
+                        rule: self.lifting.rules[rule],
+                        inputs,
+                        offset,
+                    }),
+                    listed,
+                )
             }
-            Origin::Pump { from, cycle, offsets, .. } => {
-                let (run, before, mut set) =
-                    (self.run(builder, &cycle), exploration.nodes[from].set.periods, self.steps[&from]);
-                let added = Vec::from_iter(offsets.iter().map(|offset| offset + &cycle.displacement));
+            Origin::Pump {
+                from,
+                cycle,
+                offsets,
+                ..
+            } => {
+                let (run, before, mut set) = (
+                    self.run(builder, &cycle),
+                    exploration.nodes[from].set.periods,
+                    self.steps[&from],
+                );
+                let added =
+                    Vec::from_iter(offsets.iter().map(|offset| offset + &cycle.displacement));
                 for (offset, period) in offsets.iter().zip(&added) {
                     let offset = self.combination(exploration, builder, before, offset)?;
                     let period = builder.period(self.lifting.plane.lift(period));
-                    set = builder.step(certificate::Step::Pump { set, run, offset, period });
+                    set = builder.step(certificate::Step::Pump {
+                        set,
+                        run,
+                        offset,
+                        period,
+                    });
                 }
                 let added = exploration.pool.list(added);
                 (set, exploration.pool.union(before, added))
@@ -120,30 +190,53 @@ impl<'a> Lifter<'a> {
             return Ok(step);
         }
         let periods = self.list(exploration, builder, set.periods).0;
-        Ok(builder.step(certificate::Step::Subset { set: step, offset: Vector::default(), periods }))
+        Ok(builder.step(certificate::Step::Subset {
+            set: step,
+            offset: Vector::default(),
+            periods,
+        }))
     }
 
     fn run(&mut self, builder: &mut Builder, cycle: &Rc<Cycle>) -> usize {
         *self.runs.entry(Rc::as_ptr(cycle)).or_insert_with(|| {
             let edges = Vec::from_iter(cycle.edges.iter().map(|edge| {
                 let others = edge.others.iter().map(|other| self.steps[other]).collect();
-                builder.step(certificate::Step::Edge { rule: self.lifting.rules[edge.rule], open: edge.open, others })
+                builder.step(certificate::Step::Edge {
+                    rule: self.lifting.rules[edge.rule],
+                    open: edge.open,
+                    others,
+                })
             }));
             builder.chain(&edges)
         })
     }
 
-    pub fn region(&mut self, exploration: &Exploration, builder: &mut Builder, set: &LinearSet) -> Step<Region> {
+    pub fn region(
+        &mut self,
+        exploration: &Exploration,
+        builder: &mut Builder,
+        set: &LinearSet,
+    ) -> Step<Region> {
         exploration.meter.tick(1)?;
         let periods = self.list(exploration, builder, set.periods).0;
-        Ok(Region { state: self.lifting.state(set.state), base: self.lifting.base(set.state, &set.base), periods })
+        Ok(Region {
+            state: self.lifting.state(set.state),
+            base: self.lifting.base(set.state, &set.base),
+            periods,
+        })
     }
 
-    fn list(&mut self, exploration: &Exploration, builder: &mut Builder, periods: Periods) -> (usize, Rc<[usize]>) {
+    fn list(
+        &mut self,
+        exploration: &Exploration,
+        builder: &mut Builder,
+        periods: Periods,
+    ) -> (usize, Rc<[usize]>) {
         let lift = || {
             let generators = exploration.pool[periods].generators.iter();
-            let lifted: Rc<[usize]> =
-                generators.map(|generator| builder.period(self.lifting.plane.lift(generator))).collect();
+            let lifted: Rc<[usize]> = generators
+                .map(|generator| builder.period(self.lifting.plane.lift(generator)))
+                .collect();
             (builder.period_set(lifted.iter().copied()), lifted)
         };
         self.lists.entry(periods).or_insert_with(lift).clone()
@@ -170,7 +263,13 @@ impl<'a> Lifter<'a> {
     }
 
     /// Writes each generator of `small` as a sum of `large`.
-    fn embed(&mut self, exploration: &mut Exploration, builder: &mut Builder, small: Periods, large: Periods) -> Step {
+    fn embed(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        small: Periods,
+        large: Periods,
+    ) -> Step {
         if small == large {
             return Ok(());
         }

@@ -14,12 +14,25 @@ use crate::race::{Meter, Step};
 /// The value of each atom of `formula` at a point.
 pub fn atom_values(formula: &Formula, dimension: usize, point: &Vector) -> Vec<BigInt> {
     let value = |term: &Linear, remainders: &[BigInt]| {
-        let variable = |i: usize| i.checked_sub(dimension).map_or_else(|| point.get(i), |j| &remainders[j]);
-        term.coefficients.entries().iter().fold(term.constant.clone(), |sum, (i, factor)| sum + factor * variable(*i))
+        let variable = |i: usize| {
+            i.checked_sub(dimension)
+                .map_or_else(|| point.get(i), |j| &remainders[j])
+        };
+        term.coefficients
+            .entries()
+            .iter()
+            .fold(term.constant.clone(), |sum, (i, factor)| {
+                sum + factor * variable(*i)
+            })
     };
     let mut remainders = Vec::new();
-    formula.remainders().for_each(|(term, modulus)| remainders.push(value(term, &remainders).mod_floor(modulus)));
-    formula.atoms().map(|atom| value(atom, &remainders)).collect()
+    formula
+        .remainders()
+        .for_each(|(term, modulus)| remainders.push(value(term, &remainders).mod_floor(modulus)));
+    formula
+        .atoms()
+        .map(|atom| value(atom, &remainders))
+        .collect()
 }
 
 pub fn holds(formula: &Formula, dimension: usize, point: &Vector) -> bool {
@@ -58,9 +71,14 @@ impl Space {
     pub fn of_counts(periods: impl IntoIterator<Item = (usize, Vector)>) -> Space {
         let (numbers, units): (Vec<usize>, Vec<Vector>) = periods.into_iter().unzip();
         let cone = Vec::from_iter(
-            (0..units.len()).map(|i| Vec::from_iter((0..units.len()).map(|j| i64::from(i == j).into()))),
+            (0..units.len())
+                .map(|i| Vec::from_iter((0..units.len()).map(|j| i64::from(i == j).into()))),
         );
-        Space { periods: numbers.into_iter().zip(cone.clone()).collect(), units, cone }
+        Space {
+            periods: numbers.into_iter().zip(cone.clone()).collect(),
+            units,
+            cone,
+        }
     }
 }
 
@@ -93,8 +111,15 @@ impl<'a> View<'a> {
         space: &'a Space,
         meter: &'a Meter,
     ) -> Step<Self> {
-        let mut view =
-            View { formula, space, meter, atoms: Vec::new(), evident: Vec::new(), assumed: Vec::new(), clipped: false };
+        let mut view = View {
+            formula,
+            space,
+            meter,
+            atoms: Vec::new(),
+            evident: Vec::new(),
+            assumed: Vec::new(),
+            clipped: false,
+        };
         let (first, width) = (view.first_variable(), view.width());
         meter.tick((4 + formula.atoms().len() * (2 + width)) as u64)?;
         let counter = |i: usize| {
@@ -111,33 +136,57 @@ impl<'a> View<'a> {
             for (i, factor) in term.coefficients.entries() {
                 let (factor, value) = (
                     Int::from(factor),
-                    i.checked_sub(dimension).map_or_else(|| counter(*i), |j| remainders[j].clone()),
+                    i.checked_sub(dimension)
+                        .map_or_else(|| counter(*i), |j| remainders[j].clone()),
                 );
-                form.iter_mut().zip(value).for_each(|(sum, value)| *sum = &*sum + &(value * &factor));
+                form.iter_mut()
+                    .zip(value)
+                    .for_each(|(sum, value)| *sum = &*sum + &(value * &factor));
             }
             form
         };
         let mut remainders = Vec::new();
         for (quotient, (term, modulus)) in formula.remainders().enumerate() {
             let (mut form, modulus) = (substitute(term, &remainders), Int::from(modulus));
-            if form[1..].iter().all(|value| value.modulo(&modulus).is_zero()) {
-                form.iter_mut().for_each(|value| *value = value.modulo(&modulus));
+            if form[1..]
+                .iter()
+                .all(|value| value.modulo(&modulus).is_zero())
+            {
+                form.iter_mut()
+                    .for_each(|value| *value = value.modulo(&modulus));
             } else {
                 form[1 + quotient] = -&modulus;
-                view.assumed.extend([adjusted(&form, -1, &(modulus - Int::ONE)), form.clone()]);
+                view.assumed
+                    .extend([adjusted(&form, -1, &(modulus - Int::ONE)), form.clone()]);
             }
             remainders.push(form);
         }
-        view.atoms = formula.atoms().map(|atom| substitute(atom, &remainders)).collect();
+        view.atoms = formula
+            .atoms()
+            .map(|atom| substitute(atom, &remainders))
+            .collect();
         view.evident = view.atoms.iter().map(|atom| view.settles(atom)).collect();
-        let touched = space.units.iter().chain([base]).flat_map(Vector::entries).map(|entry| entry.0);
-        for form in std::collections::BTreeSet::from_iter(touched).into_iter().map(counter) {
+        let touched = space
+            .units
+            .iter()
+            .chain([base])
+            .flat_map(Vector::entries)
+            .map(|entry| entry.0);
+        for form in std::collections::BTreeSet::from_iter(touched)
+            .into_iter()
+            .map(counter)
+        {
             if view.settles(&form) != Some(true) {
                 view.clipped = true;
                 view.assumed.push(form);
             }
         }
-        view.assumed.extend(space.cone.iter().map(|side| [vec![Int::ZERO; first], side.clone()].concat()));
+        view.assumed.extend(
+            space
+                .cone
+                .iter()
+                .map(|side| [vec![Int::ZERO; first], side.clone()].concat()),
+        );
         Ok(view)
     }
 
@@ -162,26 +211,39 @@ impl<'a> View<'a> {
     }
 
     fn slopes(&self, form: &[Int]) -> impl Iterator<Item = (usize, Int)> {
-        self.space.periods.iter().map(|(period, column)| (*period, dot(&form[self.first_variable()..], column)))
+        self.space
+            .periods
+            .iter()
+            .map(|(period, column)| (*period, dot(&form[self.first_variable()..], column)))
     }
 
     /// The truth of `form >= 0`, if no period can change it.
     fn settles(&self, form: &[Int]) -> Option<bool> {
         let truth = !form[0].is_negative();
         let steady = |(_, slope): (usize, Int)| slope.is_zero() || slope.is_positive() == truth;
-        (form[1..self.first_variable()].iter().all(Int::is_zero) && self.slopes(form).all(steady)).then_some(truth)
+        (form[1..self.first_variable()].iter().all(Int::is_zero) && self.slopes(form).all(steady))
+            .then_some(truth)
     }
 
     /// Decides the formula under the assumptions, splitting on its atoms.
     fn branch(&mut self, depth: usize) -> Step<Outcome> {
         self.meter.descend(4 * depth)?;
-        self.meter.tick((self.formula.nodes().len() / 8 + self.assumed.len()) as u64)?;
+        self.meter
+            .tick((self.formula.nodes().len() / 8 + self.assumed.len()) as u64)?;
         let assumed = FxHashSet::from_iter(&self.assumed);
         let known = |atom: &Form| {
-            if assumed.contains(atom) { Some(true) } else { assumed.contains(&complement(atom)).then_some(false) }
+            if assumed.contains(atom) {
+                Some(true)
+            } else {
+                assumed.contains(&complement(atom)).then_some(false)
+            }
         };
-        let atoms =
-            Vec::from_iter(self.atoms.iter().zip(&self.evident).map(|(atom, evident)| evident.or_else(|| known(atom))));
+        let atoms = Vec::from_iter(
+            self.atoms
+                .iter()
+                .zip(&self.evident)
+                .map(|(atom, evident)| evident.or_else(|| known(atom))),
+        );
         let settled = truths(self.formula, |atom| atoms[atom]);
         if settled.last() == Some(&Some(false)) {
             return Ok(Outcome::Refuted(Refutation::Settled));
@@ -196,7 +258,11 @@ impl<'a> View<'a> {
                 refuted => return Ok(refuted),
             },
         };
-        let form = if wanted { self.atoms[atom].clone() } else { complement(&self.atoms[atom]) };
+        let form = if wanted {
+            self.atoms[atom].clone()
+        } else {
+            complement(&self.atoms[atom])
+        };
         let mut both = [Refutation::Settled, Refutation::Settled];
         for (refutation, assumption) in both.iter_mut().zip([form.clone(), complement(&form)]) {
             self.assumed.push(assumption);
@@ -218,7 +284,9 @@ impl<'a> View<'a> {
                 Node::Atom(atom) => return Some((atom, wanted)),
                 Node::Not(a) => pending.push((a, !wanted)),
                 connective @ (Node::And(a, b) | Node::Or(a, b)) => {
-                    if matches!(connective, Node::And(..)) == wanted || settled[a].or(settled[b]).is_some() {
+                    if matches!(connective, Node::And(..)) == wanted
+                        || settled[a].or(settled[b]).is_some()
+                    {
                         pending.extend([(b, wanted), (a, wanted)]);
                     }
                 }
@@ -230,15 +298,22 @@ impl<'a> View<'a> {
 
     /// An open atom whose value at `values` keeps the formula false, and the value that would help.
     fn culprit(&self, settled: &[Option<bool>], values: &[Int]) -> Option<(usize, bool)> {
-        let actual = truths(self.formula, |atom| Some(!dot(&self.atoms[atom], values).is_negative()));
+        let actual = truths(self.formula, |atom| {
+            Some(!dot(&self.atoms[atom], values).is_negative())
+        });
         let (mut node, mut wanted) = (settled.len() - 1, true);
         while actual[node] != Some(wanted) {
             (node, wanted) = match self.formula.nodes()[node] {
                 Node::Atom(atom) => return Some((atom, wanted)),
                 Node::Not(a) => (a, !wanted),
-                Node::And(a, b) | Node::Or(a, b) => {
-                    (if settled[a].is_none() && actual[a] != Some(wanted) { a } else { b }, wanted)
-                }
+                Node::And(a, b) | Node::Or(a, b) => (
+                    if settled[a].is_none() && actual[a] != Some(wanted) {
+                        a
+                    } else {
+                        b
+                    },
+                    wanted,
+                ),
                 Node::Constant(_) => break,
             };
         }
@@ -260,11 +335,21 @@ impl<'a> View<'a> {
         moves.push(Move::Close);
     }
 
-    fn write_cuts(&self, fact: &Rc<Fact>, written: &mut FxHashSet<*const Fact>, moves: &mut Vec<Move>) {
+    fn write_cuts(
+        &self,
+        fact: &Rc<Fact>,
+        written: &mut FxHashSet<*const Fact>,
+        moves: &mut Vec<Move>,
+    ) {
         if !fact.cut_from.is_empty() && written.insert(Rc::as_ptr(fact)) {
-            fact.cut_from.iter().for_each(|(_, premise)| self.write_cuts(premise, written, moves));
+            fact.cut_from
+                .iter()
+                .for_each(|(_, premise)| self.write_cuts(premise, written, moves));
             moves.push(Move::Cut(
-                fact.cut_from.iter().map(|(times, premise)| (times.big(), self.linear(&premise.form))).collect(),
+                fact.cut_from
+                    .iter()
+                    .map(|(times, premise)| (times.big(), self.linear(&premise.form)))
+                    .collect(),
             ));
         }
     }
@@ -272,10 +357,17 @@ impl<'a> View<'a> {
     /// A form in the checker's variables: the quotients, then the count of each period.
     fn linear(&self, form: &[Int]) -> Linear {
         let quotients = &form[1..self.first_variable()];
-        let counts = self.slopes(form).map(|(period, slope)| (quotients.len() + period, slope.big()));
+        let counts = self
+            .slopes(form)
+            .map(|(period, slope)| (quotients.len() + period, slope.big()));
         Linear {
             constant: form[0].big(),
-            coefficients: quotients.iter().map(Int::big).enumerate().chain(counts).collect(),
+            coefficients: quotients
+                .iter()
+                .map(Int::big)
+                .enumerate()
+                .chain(counts)
+                .collect(),
         }
     }
 }

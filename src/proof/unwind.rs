@@ -34,9 +34,17 @@ pub fn unwind(
     point: Point,
     meter: &Meter,
 ) -> Step<Derivation> {
-    let members =
-        certificate.members.iter().map(|it| ((&certificate.period_sets[it.set][..], it.period), &it.sum)).collect();
-    let unwinder = Unwinder { certificate, facts, meter, members };
+    let members = certificate
+        .members
+        .iter()
+        .map(|it| ((&certificate.period_sets[it.set][..], it.period), &it.sum))
+        .collect();
+    let unwinder = Unwinder {
+        certificate,
+        facts,
+        meter,
+        members,
+    };
     let (mut draft, mut lines) = (Draft::new(model), FxHashMap::<Point, usize>::default());
     let mut pending = vec![(point.clone(), None)];
     while let Some((next, plan)) = pending.pop() {
@@ -58,9 +66,13 @@ pub fn unwind(
                 pending.extend(needed.into_iter().map(|point| (point, None)));
                 continue;
             }
-            Some(Plan::Rule(rule, inputs)) => draft.apply(rule, inputs.iter().map(|input| lines[input]).collect()),
+            Some(Plan::Rule(rule, inputs)) => {
+                draft.apply(rule, inputs.iter().map(|input| lines[input]).collect())
+            }
             Some(Plan::Loop(from, mut body, times)) => {
-                body.iter_mut().flat_map(|it| &mut it.others).for_each(|set| *set = lines[&(*set, Vector::default())]);
+                body.iter_mut()
+                    .flat_map(|it| &mut it.others)
+                    .for_each(|set| *set = lines[&(*set, Vector::default())]);
                 draft.repeat(lines[&from], body, times)
             }
         };
@@ -73,10 +85,19 @@ impl Unwinder<'_> {
     fn plan(&self, (step, counts): &Point) -> Step<Plan> {
         let stay = |from: Point| Ok(Plan::Loop(from, Vec::new(), BigInt::ZERO));
         match &self.certificate.steps[*step] {
-            certificate::Step::Apply { rule, inputs, offset } => {
+            certificate::Step::Apply {
+                rule,
+                inputs,
+                offset,
+            } => {
                 let mut rest = counts.plus(offset).entries().to_vec();
-                let mut share =
-                    |&input: &usize| (input, rest.extract_if(.., |count| self.has(input, count.0)).collect());
+                let mut share = |&input: &usize| {
+                    (
+                        input,
+                        rest.extract_if(.., |count| self.has(input, count.0))
+                            .collect(),
+                    )
+                };
                 Ok(Plan::Rule(*rule, inputs.iter().map(&mut share).collect()))
             }
             certificate::Step::Subset { set, offset, .. } => {
@@ -94,14 +115,21 @@ impl Unwinder<'_> {
             {
                 stay((*set, counts.clone()))
             }
-            certificate::Step::Pump { set, run, offset, period } => {
+            certificate::Step::Pump {
+                set,
+                run,
+                offset,
+                period,
+            } => {
                 let (times, (body, rounds)) = (counts.get(*period), self.moves(*run)?);
-                let before = counts.plus(&vec![(*period, -times)].into()).plus(&offset.times(times));
+                let before = counts
+                    .plus(&vec![(*period, -times)].into())
+                    .plus(&offset.times(times));
                 Ok(Plan::Loop((*set, before), body, rounds * times))
             }
-            certificate::Step::Follow { set, run } => {
-                self.moves(*run).map(|(body, times)| Plan::Loop((*set, counts.clone()), body, times))
-            }
+            certificate::Step::Follow { set, run } => self
+                .moves(*run)
+                .map(|(body, times)| Plan::Loop((*set, counts.clone()), body, times)),
             _ => Err(unreadable()),
         }
     }
@@ -121,9 +149,11 @@ impl Unwinder<'_> {
             self.meter.tick(2)?;
             match &self.certificate.steps[next] {
                 certificate::Step::Then { first, second } => pending.extend([*second, *first]),
-                certificate::Step::Edge { rule, open, others } => {
-                    body.push(Move { rule: *rule, open: *open, others: others.clone() })
-                }
+                certificate::Step::Edge { rule, open, others } => body.push(Move {
+                    rule: *rule,
+                    open: *open,
+                    others: others.clone(),
+                }),
                 _ => return Err(unreadable()),
             }
         }
@@ -132,6 +162,8 @@ impl Unwinder<'_> {
 }
 
 fn unreadable() -> crate::race::Stop {
-    Error::Unsupported("the certificate has loops inside loops, which cannot be shown as a derivation".to_owned())
-        .into()
+    Error::Unsupported(
+        "the certificate has loops inside loops, which cannot be shown as a derivation".to_owned(),
+    )
+    .into()
 }

@@ -26,10 +26,14 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
     meter.tick(4 * model.rules().len() as u64)?;
     let mut uses = vec![Vec::new(); model.states().len()];
     for (number, rule) in model.rules().iter().enumerate() {
-        rule.inputs.iter().enumerate().for_each(|(position, &state)| uses[state].push((number, position)));
+        rule.inputs
+            .iter()
+            .enumerate()
+            .for_each(|(position, &state)| uses[state].push((number, position)));
     }
-    let mut searches =
-        VecDeque::from_iter(queries(goals).map(|(slot, query)| (slot, Search::new(model, query, meter))));
+    let mut searches = VecDeque::from_iter(
+        queries(goals).map(|(slot, query)| (slot, Search::new(model, query, meter))),
+    );
     while let Some((slot, mut search)) = searches.pop_front() {
         if search.draft.lines.is_empty() {
             (0..model.rules().len())
@@ -47,8 +51,11 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
             // Without a ceiling the set is finite, and the exact search gives the better invariant.
             None if exhausted && search.ceilings.is_empty() => {}
             None if exhausted => {
-                let below =
-                    search.draft.lines.into_iter().filter(|line| search.ceilings.reached(&line.counters).is_none());
+                let below = search
+                    .draft
+                    .lines
+                    .into_iter()
+                    .filter(|line| search.ceilings.reached(&line.counters).is_none());
                 let points = below.map(|line| (line.state, line.counters)).collect();
                 post(slot, Evidence::Below(search.ceilings, points));
             }
@@ -75,8 +82,13 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(model: &'a Model, query: &'a Query, meter: &'a Meter) -> Self {
-        let (draft, flags, expanded, oldest, nearest) =
-            (Draft::new(model), Vec::new(), Default::default(), VecDeque::new(), BinaryHeap::new());
+        let (draft, flags, expanded, oldest, nearest) = (
+            Draft::new(model),
+            Vec::new(),
+            Default::default(),
+            VecDeque::new(),
+            BinaryHeap::new(),
+        );
         Search {
             model,
             query,
@@ -95,8 +107,14 @@ impl<'a> Search<'a> {
     /// Expands one line. Returns `false` if none is left.
     fn expand(&mut self, uses: &[Vec<(usize, usize)>]) -> Step<bool> {
         self.greedy = !self.greedy;
-        let oldest = if self.greedy { None } else { self.oldest.pop_front() };
-        let Some(line) = oldest.or_else(|| self.nearest.pop().map(|next| next.0.1)) else { return Ok(false) };
+        let oldest = if self.greedy {
+            None
+        } else {
+            self.oldest.pop_front()
+        };
+        let Some(line) = oldest.or_else(|| self.nearest.pop().map(|next| next.0.1)) else {
+            return Ok(false);
+        };
         if std::mem::replace(&mut self.flags[line].0, true) {
             return Ok(true);
         }
@@ -105,7 +123,13 @@ impl<'a> Search<'a> {
         expanded.entry(state).or_default().push(line);
         for &(rule, position) in &uses[state] {
             let known = |state| expanded.get(&state).map_or(&[][..], Vec::as_slice);
-            choices_with(&model.rules()[rule].inputs, position, line, known, |inputs| self.fire(rule, inputs, plain))?;
+            choices_with(
+                &model.rules()[rule].inputs,
+                position,
+                line,
+                known,
+                |inputs| self.fire(rule, inputs, plain),
+            )?;
         }
         self.expanded = expanded;
         self.jump(line)?;
@@ -114,11 +138,21 @@ impl<'a> Search<'a> {
 
     fn fire(&mut self, rule: usize, inputs: &[usize], plain: bool) -> Step {
         self.meter.tick(2)?;
-        let held =
-            |counter: usize| inputs.iter().map(|&line| self.draft.lines[line].counters.get(counter)).sum::<BigInt>();
-        let lacking =
-            |(counter, change): &(usize, BigInt)| change.is_negative() && (held(*counter) + change).is_negative();
-        if self.model.rules()[rule].displacement.entries().iter().any(lacking) {
+        let held = |counter: usize| {
+            inputs
+                .iter()
+                .map(|&line| self.draft.lines[line].counters.get(counter))
+                .sum::<BigInt>()
+        };
+        let lacking = |(counter, change): &(usize, BigInt)| {
+            change.is_negative() && (held(*counter) + change).is_negative()
+        };
+        if self.model.rules()[rule]
+            .displacement
+            .entries()
+            .iter()
+            .any(lacking)
+        {
             return Ok(());
         }
         let line = self.draft.apply(rule, inputs.to_vec());
@@ -127,14 +161,17 @@ impl<'a> Search<'a> {
 
     fn visit(&mut self, line: usize, plain: bool) -> Step {
         let (reached, formula) = (&self.draft.lines[line], &self.query.formula);
-        self.meter.tick(30 + 6 * reached.counters.entries().len() as u64)?;
+        self.meter
+            .tick(30 + 6 * reached.counters.entries().len() as u64)?;
         if line == self.flags.len() {
-            self.meter.tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
+            self.meter
+                .tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
             let distance = self.distance(&reached.counters);
             if distance == 0.0 && in_scope(self.query.state, reached.state) {
                 self.found.get_or_insert(line);
             }
-            self.flags.push((self.ceilings.reached(&reached.counters).is_some(), plain));
+            self.flags
+                .push((self.ceilings.reached(&reached.counters).is_some(), plain));
             self.oldest.extend(plain.then_some(line));
             self.nearest.push(Reverse((distance.to_bits(), line)));
         }
@@ -166,9 +203,20 @@ impl<'a> Search<'a> {
     fn jump(&mut self, line: usize) -> Step {
         let (mut body, mut at, mut loops) = (Vec::new(), line, 0);
         while body.len() < LONGEST_LOOP && loops < LOOPS {
-            let Justification::Rule { rule, inputs } = &self.draft.lines[at].justification else { break };
-            let Some(open) = (0..inputs.len()).max_by_key(|&i| inputs[i]) else { break };
-            body.insert(0, Move { rule: *rule, open, others: [&inputs[..open], &inputs[open + 1..]].concat() });
+            let Justification::Rule { rule, inputs } = &self.draft.lines[at].justification else {
+                break;
+            };
+            let Some(open) = (0..inputs.len()).max_by_key(|&i| inputs[i]) else {
+                break;
+            };
+            body.insert(
+                0,
+                Move {
+                    rule: *rule,
+                    open,
+                    others: [&inputs[..open], &inputs[open + 1..]].concat(),
+                },
+            );
             at = inputs[open];
             if self.draft.lines[at].state == self.draft.lines[line].state {
                 self.repeat(at, line, &body)?;
@@ -181,9 +229,14 @@ impl<'a> Search<'a> {
     /// Goes on with `body`, which led from `at` to `line`: as often as it can, and until an atom changes.
     fn repeat(&mut self, at: usize, line: usize, body: &[Move]) -> Step {
         let lines = &self.draft.lines;
-        let (here, round) =
-            (&lines[line].counters, lines[line].counters.plus(&lines[at].counters.times(&BigInt::NEG_ONE)));
-        self.meter.tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
+        let (here, round) = (
+            &lines[line].counters,
+            lines[line]
+                .counters
+                .plus(&lines[at].counters.times(&BigInt::NEG_ONE)),
+        );
+        self.meter
+            .tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
         // A counter that the loop lowers must stay natural after each move of the last round.
         let (mut point, mut most) = (here.clone(), None::<BigInt>);
         for it in body {
@@ -203,8 +256,9 @@ impl<'a> Search<'a> {
                 counts.extend([value.div_floor(&slope), Integer::div_ceil(&value, &slope)]);
             }
         }
-        for times in
-            counts.into_iter().filter(|times| *times > BigInt::ONE && most.as_ref().is_none_or(|most| times <= most))
+        for times in counts
+            .into_iter()
+            .filter(|times| *times > BigInt::ONE && most.as_ref().is_none_or(|most| times <= most))
         {
             let reached = self.draft.repeat(line, body.to_vec(), times);
             self.visit(reached, false)?;

@@ -25,7 +25,10 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
     meter.tick(16 * model.rules().len() as u64)?;
     let equation = Equation::new(model);
     for (slot, query) in queries(goals).filter(|_| equation.drift.periods.len() <= MOST_PERIODS) {
-        if meter.is_open(slot)? && equation.refute(&mut Builder::extending(Default::default()), query, meter)?.is_some()
+        if meter.is_open(slot)?
+            && equation
+                .refute(&mut Builder::extending(Default::default()), query, meter)?
+                .is_some()
         {
             post(slot, Evidence::Equation);
         }
@@ -36,14 +39,26 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
 impl<'a> Equation<'a> {
     pub fn new(model: &'a Model) -> Self {
         let all = model.rules();
-        let (mut waiting, mut uses) =
-            (Vec::from_iter(all.iter().map(|rule| rule.inputs.len())), vec![Vec::new(); model.states().len()]);
-        all.iter()
-            .enumerate()
-            .for_each(|(number, rule)| rule.inputs.iter().for_each(|&state| uses[state].push(number)));
-        let natural = |rule: usize| all[rule].displacement.entries().iter().all(|entry| entry.1.is_positive());
-        let (mut rules, mut next) =
-            (Vec::from_iter((0..all.len()).filter(|&rule| waiting[rule] == 0 && natural(rule))), 0);
+        let (mut waiting, mut uses) = (
+            Vec::from_iter(all.iter().map(|rule| rule.inputs.len())),
+            vec![Vec::new(); model.states().len()],
+        );
+        all.iter().enumerate().for_each(|(number, rule)| {
+            rule.inputs
+                .iter()
+                .for_each(|&state| uses[state].push(number))
+        });
+        let natural = |rule: usize| {
+            all[rule]
+                .displacement
+                .entries()
+                .iter()
+                .all(|entry| entry.1.is_positive())
+        };
+        let (mut rules, mut next) = (
+            Vec::from_iter((0..all.len()).filter(|&rule| waiting[rule] == 0 && natural(rule))),
+            0,
+        );
         while let Some(&rule) = rules.get(next) {
             for user in std::mem::take(&mut uses[all[rule].output]) {
                 waiting[user] -= 1;
@@ -51,8 +66,18 @@ impl<'a> Equation<'a> {
             }
             next += 1;
         }
-        let shapes = rules.iter().map(|&rule| (&all[rule].inputs[..], all[rule].output, &all[rule].displacement));
-        Equation { model, drift: Drift::of(model.states().len(), shapes), rules }
+        let shapes = rules.iter().map(|&rule| {
+            (
+                &all[rule].inputs[..],
+                all[rule].output,
+                &all[rule].displacement,
+            )
+        });
+        Equation {
+            model,
+            drift: Drift::of(model.states().len(), shapes),
+            rules,
+        }
     }
 
     /// Writes the invariant, with one set for each state that has an anchor.
@@ -63,30 +88,74 @@ impl<'a> Equation<'a> {
             let of = sets.partition_point(|set| set.state < rule.output);
             let base = self.drift.image(&rule.inputs, &rule.displacement);
             let period = base.plus(&sets[of].base.times(&BigInt::NEG_ONE));
-            let offset =
-                if period.entries().is_empty() { period } else { vec![(builder.period(period), BigInt::ONE)].into() };
-            let periods = if rule.inputs.is_empty() { none } else { sets[of].periods };
+            let offset = if period.entries().is_empty() {
+                period
+            } else {
+                vec![(builder.period(period), BigInt::ONE)].into()
+            };
+            let periods = if rule.inputs.is_empty() {
+                none
+            } else {
+                sets[of].periods
+            };
             cases.push(Case {
-                region: Region { state: rule.output, base, periods },
+                region: Region {
+                    state: rule.output,
+                    base,
+                    periods,
+                },
                 reason: Reason::Inside { of, offset },
             });
         }
-        push(&mut builder.certificate.invariants, Invariant::Sets { sets, cases })
+        push(
+            &mut builder.certificate.invariants,
+            Invariant::Sets { sets, cases },
+        )
     }
 
     /// The cases that show the invariant to miss `query`, if it is found to.
-    pub fn refute(&self, builder: &mut Builder, query: &Query, meter: &Meter) -> Step<Option<Vec<Case>>> {
-        let counts =
-            Vec::from_iter(self.drift.periods.iter().map(|period| (builder.period(period.clone()), period.clone())));
+    pub fn refute(
+        &self,
+        builder: &mut Builder,
+        query: &Query,
+        meter: &Meter,
+    ) -> Step<Option<Vec<Case>>> {
+        let counts = Vec::from_iter(
+            self.drift
+                .periods
+                .iter()
+                .map(|period| (builder.period(period.clone()), period.clone())),
+        );
         // Letting counts be negative leaves just the linear and modular invariants, which are much cheaper.
-        let spaces = [Space { cone: Vec::new(), ..Space::of_counts(counts.clone()) }, Space::of_counts(counts)];
+        let spaces = [
+            Space {
+                cone: Vec::new(),
+                ..Space::of_counts(counts.clone())
+            },
+            Space::of_counts(counts),
+        ];
         let mut cases = Vec::new();
-        'sets: for set in self.sets(builder).into_iter().filter(|set| in_scope(query.state, set.state)) {
+        'sets: for set in self
+            .sets(builder)
+            .into_iter()
+            .filter(|set| in_scope(query.state, set.state))
+        {
             for space in &spaces {
-                match View::new(&query.formula, self.model.counters().len(), &set.base, space, meter)?.decide() {
+                match View::new(
+                    &query.formula,
+                    self.model.counters().len(),
+                    &set.base,
+                    space,
+                    meter,
+                )?
+                .decide()
+                {
                     Ok(Verdict::Plain) => continue 'sets,
                     Ok(Verdict::Refuted(moves)) => {
-                        cases.push(Case { region: set, reason: Reason::Refute(moves) });
+                        cases.push(Case {
+                            region: set,
+                            reason: Reason::Refute(moves),
+                        });
                         continue 'sets;
                     }
                     Ok(Verdict::Met(_)) => {}
@@ -100,9 +169,25 @@ impl<'a> Equation<'a> {
     }
 
     fn sets(&self, builder: &mut Builder) -> Vec<Region> {
-        let periods = Vec::from_iter(self.drift.periods.iter().map(|period| builder.period(period.clone())));
+        let periods = Vec::from_iter(
+            self.drift
+                .periods
+                .iter()
+                .map(|period| builder.period(period.clone())),
+        );
         let periods = builder.period_set(periods);
-        let set = |(state, anchor): (usize, &Option<Vector>)| Some(Region { state, base: anchor.clone()?, periods });
-        self.drift.anchors.iter().enumerate().filter_map(set).collect()
+        let set = |(state, anchor): (usize, &Option<Vector>)| {
+            Some(Region {
+                state,
+                base: anchor.clone()?,
+                periods,
+            })
+        };
+        self.drift
+            .anchors
+            .iter()
+            .enumerate()
+            .filter_map(set)
+            .collect()
     }
 }

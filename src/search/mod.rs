@@ -36,10 +36,13 @@ pub enum Evidence {
 
 /// The reachability questions among `goals`, with their positions.
 pub fn queries(goals: &[Goal]) -> impl Iterator<Item = (usize, &Query)> {
-    goals
-        .iter()
-        .enumerate()
-        .filter_map(|(slot, goal)| if let Goal::Reach(_, query) = goal { Some((slot, query)) } else { None })
+    goals.iter().enumerate().filter_map(|(slot, goal)| {
+        if let Goal::Reach(_, query) = goal {
+            Some((slot, query))
+        } else {
+            None
+        }
+    })
 }
 
 pub fn in_scope(scope: Option<usize>, state: usize) -> bool {

@@ -38,12 +38,20 @@ fn fields(object: &Value, indent: &str, text: &mut String) {
         };
         *text += &format!("{indent}{key}: {}\n", rows.len());
         for (number, row) in rows.iter().enumerate() {
-            let entries = row.as_object().into_iter().flatten().map(|(key, value)| (key.clone(), value.clone()));
+            let entries = row
+                .as_object()
+                .into_iter()
+                .flatten()
+                .map(|(key, value)| (key.clone(), value.clone()));
             let (tables, rest): (serde_json::Map<_, _>, _) =
                 entries.partition(|it| ["sets", "cases", "formulas"].contains(&it.0.as_str()));
             *text += &format!(
                 "{indent}  {number}. {}\n",
-                inline(&if tables.is_empty() { row.clone() } else { Value::Object(rest) })
+                inline(&if tables.is_empty() {
+                    row.clone()
+                } else {
+                    Value::Object(rest)
+                })
             );
             fields(&Value::Object(tables), &format!("{indent}     "), text);
         }
@@ -53,14 +61,24 @@ fn fields(object: &Value, indent: &str, text: &mut String) {
 fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => escaped(text),
-        Value::Array(entries) => format!("[{}]", Vec::from_iter(entries.iter().map(inline)).join(", ")),
+        Value::Array(entries) => format!(
+            "[{}]",
+            Vec::from_iter(entries.iter().map(inline)).join(", ")
+        ),
         Value::Object(entries) => {
             let field = |(key, value): (&String, &Value)| match value {
-                Value::String(text) if key == "query" || key == "quantity" => format!("{key} `{}`", escaped(text)),
+                Value::String(text) if key == "query" || key == "quantity" => {
+                    format!("{key} `{}`", escaped(text))
+                }
                 _ => format!("{key}: {}", inline(value)),
             };
-            let fields = Vec::from_iter(entries.iter().filter(|entry| entry.0 != "kind").map(field)).join(", ");
-            entries.get("kind").map_or_else(|| format!("({fields})"), |kind| format!("{} {fields}", inline(kind)))
+            let fields =
+                Vec::from_iter(entries.iter().filter(|entry| entry.0 != "kind").map(field))
+                    .join(", ");
+            entries.get("kind").map_or_else(
+                || format!("({fields})"),
+                |kind| format!("{} {fields}", inline(kind)),
+            )
         }
         other => other.to_string(),
     }
@@ -71,7 +89,13 @@ fn list<T>(entries: &[T], show: impl Fn(&T) -> Value) -> Value {
 }
 
 fn vector(vector: &Vector) -> Value {
-    Value::Object(vector.entries().iter().map(|(index, value)| (index.to_string(), json!(value.to_string()))).collect())
+    Value::Object(
+        vector
+            .entries()
+            .iter()
+            .map(|(index, value)| (index.to_string(), json!(value.to_string())))
+            .collect(),
+    )
 }
 
 fn linear(term: &Linear) -> Value {
@@ -84,16 +108,32 @@ fn region(region: &Region) -> Value {
 
 fn claim(claim: &Claim) -> Value {
     match claim {
-        Claim::ExactSet { invariant, facts } => json!({"kind": "exact-set", "invariant": invariant, "facts": facts}),
-        Claim::Reachable { query, fact } => json!({"kind": "reachable", "query": query.0, "fact": fact}),
-        Claim::Unreachable { query, invariant, cases } => {
+        Claim::ExactSet { invariant, facts } => {
+            json!({"kind": "exact-set", "invariant": invariant, "facts": facts})
+        }
+        Claim::Reachable { query, fact } => {
+            json!({"kind": "reachable", "query": query.0, "fact": fact})
+        }
+        Claim::Unreachable {
+            query,
+            invariant,
+            cases,
+        } => {
             json!({"kind": "unreachable", "query": query.0, "invariant": invariant, "cases": list(cases, case)})
         }
-        Claim::Maximum { quantity, value, fact, invariant, cases } => json!({
+        Claim::Maximum {
+            quantity,
+            value,
+            fact,
+            invariant,
+            cases,
+        } => json!({
             "kind": "maximum", "quantity": quantity.0, "value": value.to_string(),
             "fact": fact, "invariant": invariant, "cases": list(cases, case),
         }),
-        Claim::Unbounded { quantity, fact } => json!({"kind": "unbounded", "quantity": quantity.0, "fact": fact}),
+        Claim::Unbounded { quantity, fact } => {
+            json!({"kind": "unbounded", "quantity": quantity.0, "fact": fact})
+        }
         Claim::Finite { invariant } => json!({"kind": "finite", "invariant": invariant}),
         Claim::Infinite { fact } => json!({"kind": "infinite", "fact": fact}),
         _ => json!({"kind": "unknown"}),
@@ -102,17 +142,34 @@ fn claim(claim: &Claim) -> Value {
 
 fn step(step: &Step) -> Value {
     match step {
-        Step::Apply { rule, inputs, offset } => {
+        Step::Apply {
+            rule,
+            inputs,
+            offset,
+        } => {
             json!({"kind": "apply", "rule": rule, "inputs": inputs, "offset": vector(offset)})
         }
-        Step::Edge { rule, open, others } => json!({"kind": "edge", "rule": rule, "open": open, "others": others}),
+        Step::Edge { rule, open, others } => {
+            json!({"kind": "edge", "rule": rule, "open": open, "others": others})
+        }
         Step::Then { first, second } => json!({"kind": "then", "first": first, "second": second}),
-        Step::Repeat { run, times } => json!({"kind": "repeat", "run": run, "times": times.to_string()}),
+        Step::Repeat { run, times } => {
+            json!({"kind": "repeat", "run": run, "times": times.to_string()})
+        }
         Step::Follow { set, run } => json!({"kind": "follow", "set": set, "run": run}),
-        Step::Pump { set, run, offset, period } => {
+        Step::Pump {
+            set,
+            run,
+            offset,
+            period,
+        } => {
             json!({"kind": "pump", "set": set, "run": run, "offset": vector(offset), "period": period})
         }
-        Step::Subset { set, offset, periods } => {
+        Step::Subset {
+            set,
+            offset,
+            periods,
+        } => {
             json!({"kind": "subset", "set": set, "offset": vector(offset), "periods": periods})
         }
         _ => json!({"kind": "unknown"}),
@@ -131,12 +188,20 @@ fn invariant(invariant: &Invariant) -> Value {
 
 fn case(case: &Case) -> Value {
     let mut object = match &case.reason {
-        Reason::Inside { of, offset } => json!({"kind": "inside", "of": of, "offset": vector(offset)}),
+        Reason::Inside { of, offset } => {
+            json!({"kind": "inside", "of": of, "offset": vector(offset)})
+        }
         Reason::Peel { keep } => json!({"kind": "peel", "keep": keep}),
-        Reason::Stride { period, times, multiple } => {
+        Reason::Stride {
+            period,
+            times,
+            multiple,
+        } => {
             json!({"kind": "stride", "period": period, "times": times.to_string(), "multiple": multiple})
         }
-        Reason::Skip { period, times } => json!({"kind": "skip", "period": period, "times": times.to_string()}),
+        Reason::Skip { period, times } => {
+            json!({"kind": "skip", "period": period, "times": times.to_string()})
+        }
         Reason::Refute(moves) => json!({"kind": "refute", "moves": list(moves, refutation_move)}),
         _ => json!({"kind": "unknown"}),
     };

@@ -11,7 +11,12 @@ use crate::search::in_scope;
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
     bvass_certificate::text::refuse_deceptive(text)?;
     let (model, mut queries) = (&subject.model, Vec::new());
-    for (number, line) in text.replace("\r\n", "\n").split(['\n', '\r']).map(without_comment).enumerate() {
+    for (number, line) in text
+        .replace("\r\n", "\n")
+        .split(['\n', '\r'])
+        .map(without_comment)
+        .enumerate()
+    {
         if !line.trim().is_empty() {
             let query = Query::parse(&subject.query(line), model, limits);
             queries.push(query.map_err(|mut error| {
@@ -26,13 +31,19 @@ pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<Strin
     };
     let invariant = |state: usize| match model.state(STATE).filter(|_| !subject.shows(state)) {
         None => at(state, &Vector::default()),
-        Some(markings) => match model.rules().iter().find(|rule| rule.output == state && rule.inputs == [markings]) {
+        Some(markings) => match model
+            .rules()
+            .iter()
+            .find(|rule| rule.output == state && rule.inputs == [markings])
+        {
             // Half way through a transition, the marking before it is the one with the tokens put back.
             Some(taking) => at(markings, &taking.displacement.times(&BigInt::NEG_ONE)),
             None => initial_markings(model, state),
         },
     };
-    Ok((0..model.states().len()).map(|state| format!("{}: {}", model.show_state(state), invariant(state))).collect())
+    Ok((0..model.states().len())
+        .map(|state| format!("{}: {}", model.show_state(state), invariant(state)))
+        .collect())
 }
 
 fn without_comment(line: &str) -> &str {
@@ -46,42 +57,70 @@ fn without_comment(line: &str) -> &str {
 }
 
 fn all(conditions: impl Iterator<Item = String>) -> String {
-    Some(Vec::from_iter(conditions).join(" and ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "true".to_owned())
+    Some(Vec::from_iter(conditions).join(" and "))
+        .filter(|text| !text.is_empty())
+        .unwrap_or_else(|| "true".to_owned())
 }
 
 /// The bounds on each place in a helper state that builds a net's initial markings.
 fn initial_markings(model: &Model, state: usize) -> String {
     // These states come first, in order, and their rules have no label.
-    let stages = || model.rules().iter().filter(|rule| rule.label.is_none() && rule.output <= state);
+    let stages = || {
+        model
+            .rules()
+            .iter()
+            .filter(|rule| rule.label.is_none() && rule.output <= state)
+    };
     all((0..model.counters().len()).map(|place| {
-        let (name, least) = (model.show_counter(place), model.rules()[0].displacement.get(place));
-        if stages().any(|rule| rule.inputs == [rule.output] && !rule.displacement.get(place).is_zero()) {
+        let (name, least) = (
+            model.show_counter(place),
+            model.rules()[0].displacement.get(place),
+        );
+        if stages()
+            .any(|rule| rule.inputs == [rule.output] && !rule.displacement.get(place).is_zero())
+        {
             return format!("{name} >= {least}");
         }
-        format!("{name} >= {least} and {name} <= {}", stages().map(|rule| rule.displacement.get(place)).sum::<BigInt>())
+        format!(
+            "{name} >= {least} and {name} <= {}",
+            stages()
+                .map(|rule| rule.displacement.get(place))
+                .sum::<BigInt>()
+        )
     }))
 }
 
 /// `formula` in the query language, with `shift` added to the counters.
 fn condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
-    let mut variables = Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
+    let mut variables =
+        Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
     let term = |term: &Linear, variables: &[String]| {
-        let product = |(variable, factor): &(usize, BigInt)| format!("{factor}*{} + ", variables[*variable]);
+        let product =
+            |(variable, factor): &(usize, BigInt)| format!("{factor}*{} + ", variables[*variable]);
         let constant = &term.constant + crate::proof::facts::dot(&term.coefficients, shift);
-        format!("{}{constant}", String::from_iter(term.coefficients.entries().iter().map(product)))
+        format!(
+            "{}{constant}",
+            String::from_iter(term.coefficients.entries().iter().map(product))
+        )
     };
     for (dividend, modulus) in formula.remainders() {
         variables.push(format!("(({}) mod {modulus})", term(dividend, &variables)));
     }
-    let atoms = Vec::from_iter(formula.atoms().map(|atom| format!("{} >= 0", term(atom, &variables))));
+    let atoms = Vec::from_iter(
+        formula
+            .atoms()
+            .map(|atom| format!("{} >= 0", term(atom, &variables))),
+    );
     let mut texts: Vec<String> = Vec::new();
     for node in formula.nodes() {
-        let mut operand =
-            |operand: usize, bare: bool| match (std::mem::take(&mut texts[operand]), formula.nodes()[operand]) {
-                (text, Node::And(..)) if bare => text,
-                (text, Node::And(..) | Node::Or(..)) => format!("({text})"),
-                (text, _) => text,
-            };
+        let mut operand = |operand: usize, bare: bool| match (
+            std::mem::take(&mut texts[operand]),
+            formula.nodes()[operand],
+        ) {
+            (text, Node::And(..)) if bare => text,
+            (text, Node::And(..) | Node::Or(..)) => format!("({text})"),
+            (text, _) => text,
+        };
         let text = match *node {
             Node::Constant(value) => value.to_string(),
             Node::Atom(atom) => atoms[atom].clone(),

@@ -12,7 +12,10 @@ pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
     let model = &subject.model;
     let list = |entries: &mut dyn Iterator<Item = String>| Vec::from_iter(entries).join(",");
     let vector = |vector: &Vector| {
-        format!("[{}]", list(&mut (0..model.counters().len()).map(|i| format!("\"{}\"", vector.get(i)))))
+        format!(
+            "[{}]",
+            list(&mut (0..model.counters().len()).map(|i| format!("\"{}\"", vector.get(i))))
+        )
     };
     let family = |it: &Family| {
         format!(
@@ -21,9 +24,17 @@ pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
             list(&mut it.periods.iter().map(vector))
         )
     };
-    let state =
-        |state: usize| format!("{}:[{}]", json!(model.state_name(state)), list(&mut states[state].iter().map(family)));
-    let (counters, states) = (Value::from_iter(model.counters()), list(&mut subject.shown_states().map(state)));
+    let state = |state: usize| {
+        format!(
+            "{}:[{}]",
+            json!(model.state_name(state)),
+            list(&mut states[state].iter().map(family))
+        )
+    };
+    let (counters, states) = (
+        Value::from_iter(model.counters()),
+        list(&mut subject.shown_states().map(state)),
+    );
     format!("{{\"version\":{JSON_VERSION},\"counters\":{counters},\"states\":{{{states}}}}}\n")
 }
 
@@ -43,7 +54,9 @@ pub fn witness(subject: &Subject, derivation: &Derivation) -> Map<String, Value>
     let mut keys = Map::from_iter([("configuration".to_owned(), configuration)]);
     if subject.net.is_some() {
         let (start, sequence) = Net::firing_sequence(model, derivation);
-        let firings = sequence.iter().map(|(names, times)| json!({"transitions": names, "times": times.to_string()}));
+        let firings = sequence
+            .iter()
+            .map(|(names, times)| json!({"transitions": names, "times": times.to_string()}));
         keys.extend([
             ("initial_marking".to_owned(), vector_json(model, &start)),
             ("firing_sequence".to_owned(), firings.collect()),
@@ -59,13 +72,17 @@ fn lines(model: &Model, derivation: &Derivation) -> Value {
     let step = |it: &Move| json!({"rule": it.rule, "label": label(it.rule), "open": it.open, "others": it.others});
     let line = |line: &crate::Line| {
         let mut object = match &line.justification {
-            Justification::Rule { rule, inputs } => json!({"rule": rule, "label": label(*rule), "inputs": inputs}),
+            Justification::Rule { rule, inputs } => {
+                json!({"rule": rule, "label": label(*rule), "inputs": inputs})
+            }
             Justification::Loop { from, body, times } => {
                 json!({"from": from, "loop": Value::from_iter(body.iter().map(step)), "times": times.to_string()})
             }
         };
-        (object["state"], object["counters"]) =
-            (json!(model.state_name(line.state)), vector_json(model, &line.counters));
+        (object["state"], object["counters"]) = (
+            json!(model.state_name(line.state)),
+            vector_json(model, &line.counters),
+        );
         object
     };
     derivation.lines().iter().map(line).collect()

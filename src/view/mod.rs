@@ -26,7 +26,10 @@ pub struct Subject {
 
 impl Subject {
     pub fn of_net(net: Net, limits: &Limits) -> Result<Subject, crate::SyntaxError> {
-        Ok(Subject { model: Model::parse(&net.to_model_text(), limits)?, net: Some(net) })
+        Ok(Subject {
+            model: Model::parse(&net.to_model_text(), limits)?,
+            net: Some(net),
+        })
     }
 
     /// Whether answers speak of `state`. A net's helper states stay hidden.
@@ -40,7 +43,11 @@ impl Subject {
 
     /// A user's query, as it is asked of the model.
     pub fn query(&self, text: &str) -> String {
-        if self.net.is_some() { about_markings(text) } else { text.to_owned() }
+        if self.net.is_some() {
+            about_markings(text)
+        } else {
+            text.to_owned()
+        }
     }
 
     /// Removes the helper states from an exact set.
@@ -68,9 +75,18 @@ pub fn derivations(
     alone(&Budget::new(options), |meter| {
         let mut facts = Vec::new();
         let derivation = |claim: &Claim| {
-            let (Claim::Reachable { fact, .. } | Claim::Maximum { fact, .. }) = claim else { return Ok(None) };
+            let (Claim::Reachable { fact, .. } | Claim::Maximum { fact, .. }) = claim else {
+                return Ok(None);
+            };
             evaluate(model, certificate, &mut facts);
-            unwind(model, certificate, &facts, (*fact, Vector::default()), meter).map(Some)
+            unwind(
+                model,
+                certificate,
+                &facts,
+                (*fact, Vector::default()),
+                meter,
+            )
+            .map(Some)
         };
         certificate.claims.iter().map(derivation).collect()
     })

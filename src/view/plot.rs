@@ -38,7 +38,11 @@ pub struct Settings {
 pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>) {
     let mut reach = vec![(false, BigInt::ZERO); model.counters().len()];
     for family in states.iter().flatten() {
-        family.periods.iter().flat_map(Vector::entries).for_each(|entry| reach[entry.0].0 = true);
+        family
+            .periods
+            .iter()
+            .flat_map(Vector::entries)
+            .for_each(|entry| reach[entry.0].0 = true);
         for (counter, value) in family.bases.iter().flat_map(Vector::entries) {
             reach[*counter].1 = value.max(&reach[*counter].1).clone();
         }
@@ -51,17 +55,28 @@ pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>
 }
 
 pub fn svg(model: &Model, states: &[Vec<Family>], settings: &Settings) -> String {
-    let (columns, cell) =
-        (if settings.states.len() == 4 { 2 } else { settings.states.len().clamp(1, COLUMNS) }, SIDE + MARGIN + 22.0);
-    let (width, height) =
-        (columns as f64 * cell, settings.states.len().div_ceil(columns) as f64 * (cell + 14.0) + 34.0);
+    let (columns, cell) = (
+        if settings.states.len() == 4 {
+            2
+        } else {
+            settings.states.len().clamp(1, COLUMNS)
+        },
+        SIDE + MARGIN + 22.0,
+    );
+    let (width, height) = (
+        columns as f64 * cell,
+        settings.states.len().div_ceil(columns) as f64 * (cell + 14.0) + 34.0,
+    );
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
          font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\">\n<title>Configurations by state</title>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
     );
     for (number, &state) in settings.states.iter().enumerate() {
-        let (x, y) = ((number % columns) as f64 * cell + MARGIN, (number / columns) as f64 * (cell + 14.0) + 42.0);
+        let (x, y) = (
+            (number % columns) as f64 * cell + MARGIN,
+            (number / columns) as f64 * (cell + 14.0) + 42.0,
+        );
         let panel = Panel::new(&states[state], settings);
         svg += &format!(
             "<g transform=\"translate({x} {y})\">\n{}{}{}</g>\n",
@@ -82,8 +97,12 @@ pub fn svg(model: &Model, states: &[Vec<Family>], settings: &Settings) -> String
 
 fn arrow([x, y]: [f64; 2], [to_x, to_y]: [f64; 2]) -> String {
     let angle = (to_y - y).atan2(to_x - x);
-    let [(ax, ay), (bx, by)] =
-        [0.45_f64, -0.45].map(|turn| (to_x - 6.0 * (angle + turn).cos(), to_y - 6.0 * (angle + turn).sin()));
+    let [(ax, ay), (bx, by)] = [0.45_f64, -0.45].map(|turn| {
+        (
+            to_x - 6.0 * (angle + turn).cos(),
+            to_y - 6.0 * (angle + turn).sin(),
+        )
+    });
     format!(
         "<path d=\"M{x:.1} {y:.1}L{to_x:.1} {to_y:.1}M{ax:.1} {ay:.1}L{to_x:.1} {to_y:.1}L{bx:.1} {by:.1}\" fill=\"none\" stroke=\"{PERIOD}\" stroke-width=\"1.2\"/>\n"
     )
@@ -101,39 +120,76 @@ struct Panel<'a> {
 
 impl<'a> Panel<'a> {
     fn new(families: &[Family], settings: &'a Settings) -> Self {
-        let value = |vector: &Vector, counter: usize| vector.get(counter).to_usize().unwrap_or(usize::MAX);
+        let value =
+            |vector: &Vector, counter: usize| vector.get(counter).to_usize().unwrap_or(usize::MAX);
         let project = |vector: &Vector| {
-            [value(vector, settings.counters.0), settings.counters.1.map_or(0, |it| value(vector, it))]
+            [
+                value(vector, settings.counters.0),
+                settings.counters.1.map_or(0, |it| value(vector, it)),
+            ]
         };
         let projected = |family: &Family| {
             (
                 family.bases.iter().map(project).collect(),
-                family.periods.iter().map(project).filter(|it| *it != [0, 0]).collect(),
+                family
+                    .periods
+                    .iter()
+                    .map(project)
+                    .filter(|it| *it != [0, 0])
+                    .collect(),
             )
         };
-        let families: Vec<(BTreeSet<Pair>, BTreeSet<Pair>)> = families.iter().map(projected).collect();
+        let families: Vec<(BTreeSet<Pair>, BTreeSet<Pair>)> =
+            families.iter().map(projected).collect();
         // The pattern has settled a few of its longest periods past the last base.
         let axis = |i: usize| {
             let most = |pairs: &BTreeSet<Pair>| pairs.iter().map(|pair| pair[i]).max().unwrap_or(0);
             let rounds = |periods: &BTreeSet<Pair>| 3 + usize::from(periods.len() > 1);
             let end = families
                 .iter()
-                .map(|(bases, periods)| most(bases).saturating_add(most(periods).saturating_mul(rounds(periods))))
+                .map(|(bases, periods)| {
+                    most(bases).saturating_add(most(periods).saturating_mul(rounds(periods)))
+                })
                 .max();
-            let least = families.iter().flat_map(|family| &family.0).map(|base| base[i]).min().unwrap_or(0);
-            let start = if (LARGEST_CHOSEN - 8..usize::MAX / 2).contains(&least) { least - 4 } else { 0 };
-            (start, (end.unwrap_or(0) - start).saturating_add(3).clamp(12, LARGEST_CHOSEN))
+            let least = families
+                .iter()
+                .flat_map(|family| &family.0)
+                .map(|base| base[i])
+                .min()
+                .unwrap_or(0);
+            let start = if (LARGEST_CHOSEN - 8..usize::MAX / 2).contains(&least) {
+                least - 4
+            } else {
+                0
+            };
+            (
+                start,
+                (end.unwrap_or(0) - start)
+                    .saturating_add(3)
+                    .clamp(12, LARGEST_CHOSEN),
+            )
         };
-        let mut window = settings.window.map_or_else(|| [axis(0), axis(1)], |counts| counts.map(|count| (0, count)));
+        let mut window = settings.window.map_or_else(
+            || [axis(0), axis(1)],
+            |counts| counts.map(|count| (0, count)),
+        );
         if settings.counters.1.is_none() {
             window[1] = (0, 1);
         }
-        Panel { settings, families, window }
+        Panel {
+            settings,
+            families,
+            window,
+        }
     }
 
     /// The position in the window of a point, if it is inside.
     fn cell(&self, point: Pair) -> Option<Pair> {
-        let along = |i: usize| point[i].checked_sub(self.window[i].0).filter(|&at| at < self.window[i].1);
+        let along = |i: usize| {
+            point[i]
+                .checked_sub(self.window[i].0)
+                .filter(|&at| at < self.window[i].1)
+        };
         Some([along(0)?, along(1)?])
     }
 
@@ -152,8 +208,12 @@ impl<'a> Panel<'a> {
             let mut seen = rustc_hash::FxHashSet::from_iter(bases.iter().copied().filter(inside));
             let mut pending = Vec::from_iter(seen.iter().copied());
             while let Some(point) = pending.pop() {
-                self.cell(point).into_iter().for_each(|[x, y]| shown[y * width + x] = true);
-                let next = periods.iter().map(|period| [0, 1].map(|i| point[i].saturating_add(period[i])));
+                self.cell(point)
+                    .into_iter()
+                    .for_each(|[x, y]| shown[y * width + x] = true);
+                let next = periods
+                    .iter()
+                    .map(|period| [0, 1].map(|i| point[i].saturating_add(period[i])));
                 pending.extend(next.filter(|next| inside(next) && seen.insert(*next)));
             }
         }
@@ -192,18 +252,34 @@ impl<'a> Panel<'a> {
 
     fn marks(&self) -> String {
         let visible = |bases: &BTreeSet<Pair>| {
-            Vec::from_iter(bases.iter().filter_map(|&base| self.cell(base)).map(|cell| cell.map(|it| it as f64)))
+            Vec::from_iter(
+                bases
+                    .iter()
+                    .filter_map(|&base| self.cell(base))
+                    .map(|cell| cell.map(|it| it as f64)),
+            )
         };
-        let (mut svg, radius) =
-            (String::new(), (0.62 * SIDE / self.window[0].1.max(self.window[1].1) as f64).clamp(2.0, 7.0));
-        for [x, y] in
-            self.families.iter().flat_map(|family| visible(&family.0)).take(MARKED_BASES).map(|base| self.pixel(base))
+        let (mut svg, radius) = (
+            String::new(),
+            (0.62 * SIDE / self.window[0].1.max(self.window[1].1) as f64).clamp(2.0, 7.0),
+        );
+        for [x, y] in self
+            .families
+            .iter()
+            .flat_map(|family| visible(&family.0))
+            .take(MARKED_BASES)
+            .map(|base| self.pixel(base))
         {
             svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"none\" stroke=\"{BASE}\" stroke-width=\"1.2\"/>\n"
             );
         }
-        for (bases, periods) in self.families.iter().filter(|family| !family.1.is_empty()).take(MARKED_FAMILIES) {
+        for (bases, periods) in self
+            .families
+            .iter()
+            .filter(|family| !family.1.is_empty())
+            .take(MARKED_FAMILIES)
+        {
             for (base, period) in visible(bases)
                 .first()
                 .into_iter()
@@ -214,7 +290,10 @@ impl<'a> Panel<'a> {
                     .map(|i| (self.window[i].1 as f64 - 0.5 - base[i]) / period[i] as f64)
                     .into_iter()
                     .fold(1.0, f64::min);
-                svg += &arrow(self.pixel(*base), self.pixel([0, 1].map(|i| base[i] + share * period[i] as f64)));
+                svg += &arrow(
+                    self.pixel(*base),
+                    self.pixel([0, 1].map(|i| base[i] + share * period[i] as f64)),
+                );
             }
         }
         svg
@@ -223,18 +302,36 @@ impl<'a> Panel<'a> {
     fn frame(&self, model: &Model, state: usize) -> String {
         let bases = || self.families.iter().flat_map(|family| &family.0);
         let outside = bases().filter(|&&base| self.cell(base).is_none()).count();
-        let mut notes = Vec::from_iter(self.families.is_empty().then(|| "nothing is reachable".to_owned()));
+        let mut notes = Vec::from_iter(
+            self.families
+                .is_empty()
+                .then(|| "nothing is reachable".to_owned()),
+        );
         notes.extend((outside > 0).then(|| format!("{outside} bases outside")));
-        notes.extend((bases().count() - outside > MARKED_BASES).then(|| format!("{MARKED_BASES} bases marked")));
+        notes.extend(
+            (bases().count() - outside > MARKED_BASES)
+                .then(|| format!("{MARKED_BASES} bases marked")),
+        );
         notes.extend((model.counters().len() > 2).then(|| "a projection".to_owned()));
         let text = |x: f64, y: f64, attributes: &str, text: &str| {
-            format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{}</text>\n", encode_safe(text))
+            format!(
+                "<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{}</text>\n",
+                encode_safe(text)
+            )
         };
-        let mut svg = format!("<rect width=\"{SIDE}\" height=\"{SIDE}\" fill=\"none\" stroke=\"#888\"/>\n");
-        svg += &text(0.0, -19.0, "font-size=\"14\" font-weight=\"bold\"", &model.show_state(state));
+        let mut svg =
+            format!("<rect width=\"{SIDE}\" height=\"{SIDE}\" fill=\"none\" stroke=\"#888\"/>\n");
+        svg += &text(
+            0.0,
+            -19.0,
+            "font-size=\"14\" font-weight=\"bold\"",
+            &model.show_state(state),
+        );
         svg += &text(0.0, -6.0, "fill=\"#555\"", &notes.join("; "));
-        for (axis, counter) in
-            [Some(self.settings.counters.0), self.settings.counters.1].into_iter().flatten().enumerate()
+        for (axis, counter) in [Some(self.settings.counters.0), self.settings.counters.1]
+            .into_iter()
+            .flatten()
+            .enumerate()
         {
             let (start, count) = self.window[axis];
             let step = [1, 2, 5, 10, 20, 50, 100, 200, 500]
@@ -245,7 +342,12 @@ impl<'a> Panel<'a> {
                 let at = self.pixel([(value - start) as f64; 2])[axis];
                 svg += &if axis == 0 {
                     format!("<path d=\"M{at:.1} {SIDE}v4\" stroke=\"#888\"/>")
-                        + &text(at, SIDE + 15.0, "text-anchor=\"middle\"", &value.to_string())
+                        + &text(
+                            at,
+                            SIDE + 15.0,
+                            "text-anchor=\"middle\"",
+                            &value.to_string(),
+                        )
                 } else {
                     format!("<path d=\"M0 {at:.1}h-4\" stroke=\"#888\"/>")
                         + &text(-6.0, at + 4.0, "text-anchor=\"end\"", &value.to_string())
@@ -256,7 +358,12 @@ impl<'a> Panel<'a> {
             } else {
                 (-SIDE / 2.0, -36.0, " transform=\"rotate(-90)\"")
             };
-            svg += &text(x, y, &format!("text-anchor=\"middle\" font-size=\"13\"{turn}"), &model.show_counter(counter));
+            svg += &text(
+                x,
+                y,
+                &format!("text-anchor=\"middle\" font-size=\"13\"{turn}"),
+                &model.show_counter(counter),
+            );
         }
         svg
     }

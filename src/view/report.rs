@@ -42,7 +42,11 @@ pub struct Report<'a> {
 
 fn shortened(line: &str) -> String {
     let more = line.chars().count().saturating_sub(LINE_LENGTH);
-    if more == 0 { line.to_owned() } else { format!("{line:.LINE_LENGTH$} … and {more} more characters") }
+    if more == 0 {
+        line.to_owned()
+    } else {
+        format!("{line:.LINE_LENGTH$} … and {more} more characters")
+    }
 }
 
 /// Lines as a block, cut to a readable size.
@@ -68,12 +72,19 @@ fn within(bytes: usize, what: &str, mut parts: impl ExactSizeIterator<Item = Str
     {
         html += &part;
     }
-    if parts.len() == 0 { html } else { html + &format!("<p>{} more {what} are left out.</p>\n", parts.len()) }
+    if parts.len() == 0 {
+        html
+    } else {
+        html + &format!("<p>{} more {what} are left out.</p>\n", parts.len())
+    }
 }
 
 impl Report<'_> {
     pub fn to_html(&self) -> String {
-        let (model, title) = (&self.subject.model, encode_safe(&escaped(self.model_name)).into_owned());
+        let (model, title) = (
+            &self.subject.model,
+            encode_safe(&escaped(self.model_name)).into_owned(),
+        );
         let exact = super::exact_set(model, self.verified);
         let translated = if self.subject.net.is_some() {
             "The net was translated to this model; <code>bvass convert</code> shows how. "
@@ -90,9 +101,15 @@ impl Report<'_> {
             self.claims(),
             self.checks(),
             listing([self.recheck].into_iter()),
-            exact.as_ref().map_or_else(String::new, |states| self.exact_set(states)),
+            exact
+                .as_ref()
+                .map_or_else(String::new, |states| self.exact_set(states)),
             self.derivations(),
-            if exact.is_some() { String::new() } else { self.invariants() },
+            if exact.is_some() {
+                String::new()
+            } else {
+                self.invariants()
+            },
             model.counters().len(),
             model.states().len(),
             model.rules().len(),
@@ -112,7 +129,11 @@ impl Report<'_> {
                         sets.len()
                     )
                 }
-                Proved::Answer { text, example: Some((state, counters)), .. } => {
+                Proved::Answer {
+                    text,
+                    example: Some((state, counters)),
+                    ..
+                } => {
                     format!(
                         "<strong>Reachable:</strong> {} meets {}",
                         code(&model.show_configuration(*state, counters)),
@@ -120,23 +141,38 @@ impl Report<'_> {
                     )
                 }
                 Proved::Answer { text, .. } => {
-                    format!("<strong>Unreachable:</strong> no reachable configuration meets {}", code(text))
+                    format!(
+                        "<strong>Unreachable:</strong> no reachable configuration meets {}",
+                        code(text)
+                    )
                 }
-                Proved::Maximum { text, value: Some(value), .. } => {
+                Proved::Maximum {
+                    text,
+                    value: Some(value),
+                    ..
+                } => {
                     format!("<strong>The maximum is {value}</strong> for {}", code(text))
                 }
-                Proved::Maximum { text, .. } => format!("<strong>Unbounded:</strong> {}", code(text)),
+                Proved::Maximum { text, .. } => {
+                    format!("<strong>Unbounded:</strong> {}", code(text))
+                }
                 _ => format!("It holds that {}.", encode_safe(&claim_text(model, claim))),
             };
             format!("<li>{words}</li>\n")
         };
-        let (claims, more) = (&self.verified.claims, self.verified.claims.len().saturating_sub(CLAIMS));
+        let (claims, more) = (
+            &self.verified.claims,
+            self.verified.claims.len().saturating_sub(CLAIMS),
+        );
         let note = if more > 0 {
             format!("<p>And {more} more claims, which the command below lists.</p>")
         } else {
             String::new()
         };
-        format!("<ol>\n{}</ol>{note}", String::from_iter(claims.iter().take(CLAIMS).map(item)))
+        format!(
+            "<ol>\n{}</ol>{note}",
+            String::from_iter(claims.iter().take(CLAIMS).map(item))
+        )
     }
 
     fn checks(&self) -> String {
@@ -146,7 +182,11 @@ impl Report<'_> {
             (_, true) => "z3 proved again what the witnesses prove.",
             (_, false) => "z3 is trusted, for the obligations that the witnesses did not prove.",
         };
-        let importer = if self.subject.net.is_some() { ", and the translation of the net" } else { "" };
+        let importer = if self.subject.net.is_some() {
+            ", and the translation of the net"
+        } else {
+            ""
+        };
         let rows = [
             ("What ran", checks_text(verified)),
             (
@@ -155,7 +195,10 @@ impl Report<'_> {
                     "The crates bvass-checker and bvass-certificate with their dependencies{importer}. {solver} The program that made the certificate is not trusted, and the plots and listings here are illustrations."
                 ),
             ),
-            ("Model SHA-256", format!("{} (of its canonical form)", verified.model)),
+            (
+                "Model SHA-256",
+                format!("{} (of its canonical form)", verified.model),
+            ),
             ("Certificate SHA-256", verified.certificate.to_string()),
             (
                 "Versions",
@@ -168,19 +211,35 @@ impl Report<'_> {
         ];
         format!(
             "<table>\n{}</table>\n",
-            String::from_iter(
-                rows.map(|(name, value)| format!("<tr><th>{name}</th><td>{}</td></tr>\n", encode_safe(&value)))
-            )
+            String::from_iter(rows.map(|(name, value)| format!(
+                "<tr><th>{name}</th><td>{}</td></tr>\n",
+                encode_safe(&value)
+            )))
         )
     }
 
     fn plots(&self, states: &[Vec<Family>], legend: &'static str) -> String {
-        let (model, shown) = (&self.subject.model, Vec::from_iter(self.subject.shown_states()));
+        let (model, shown) = (
+            &self.subject.model,
+            Vec::from_iter(self.subject.shown_states()),
+        );
         let counters = plot::liveliest(model, states);
         let panel = |&state: &usize| {
-            plot::svg(model, states, &plot::Settings { states: vec![state], counters, window: None, legend })
+            plot::svg(
+                model,
+                states,
+                &plot::Settings {
+                    states: vec![state],
+                    counters,
+                    window: None,
+                    legend,
+                },
+            )
         };
-        format!("<div class=\"plots\">\n{}</div>\n", within(PLOT_BYTES, "plots", shown.iter().map(panel)))
+        format!(
+            "<div class=\"plots\">\n{}</div>\n",
+            within(PLOT_BYTES, "plots", shown.iter().map(panel))
+        )
     }
 
     fn exact_set(&self, states: &[Vec<Family>]) -> String {
@@ -194,15 +253,24 @@ impl Report<'_> {
 
     fn derivations(&self) -> String {
         let found = Vec::from_iter(
-            self.derivations.iter().zip(1..).filter_map(|(derivation, claim)| Some((derivation.as_ref()?, claim))),
+            self.derivations
+                .iter()
+                .zip(1..)
+                .filter_map(|(derivation, claim)| Some((derivation.as_ref()?, claim))),
         );
         let part = |(derivation, claim): &(&Derivation, usize)| {
-            format!("<h3>For claim {claim}</h3>\n{}", listing(text::derivation(self.subject, derivation).lines()))
+            format!(
+                "<h3>For claim {claim}</h3>\n{}",
+                listing(text::derivation(self.subject, derivation).lines())
+            )
         };
         if found.is_empty() {
             String::new()
         } else {
-            format!("<h2>Derivations</h2>\n{}", within(SECTION_BYTES, "derivations", found.iter().map(part)))
+            format!(
+                "<h2>Derivations</h2>\n{}",
+                within(SECTION_BYTES, "derivations", found.iter().map(part))
+            )
         }
     }
 
@@ -210,15 +278,24 @@ impl Report<'_> {
         let (model, certificate) = (&self.subject.model, self.certificate);
         let part = |(number, invariant): (usize, &Invariant)| {
             let uses = |claim: &Claim| matches!(claim, Claim::Unreachable { invariant, .. } | Claim::Maximum { invariant, .. } | Claim::Finite { invariant } if *invariant == number);
-            let claims =
-                certificate.claims.iter().zip(1..).filter(|it| uses(it.0)).map(|it: (_, usize)| it.1.to_string());
+            let claims = certificate
+                .claims
+                .iter()
+                .zip(1..)
+                .filter(|it| uses(it.0))
+                .map(|it: (_, usize)| it.1.to_string());
             let body = match invariant {
-                Invariant::Formulas(formulas) => {
-                    listing(self.subject.shown_states().map(|state| escaped(&formulas[state].0)))
-                }
+                Invariant::Formulas(formulas) => listing(
+                    self.subject
+                        .shown_states()
+                        .map(|state| escaped(&formulas[state].0)),
+                ),
                 Invariant::Sets { sets, .. } => {
                     let periods = |set: usize| {
-                        certificate.period_sets[set].iter().map(|&period| certificate.periods[period].clone()).collect()
+                        certificate.period_sets[set]
+                            .iter()
+                            .map(|&period| certificate.periods[period].clone())
+                            .collect()
                     };
                     let shown = sets.iter().filter(|set| self.subject.shows(set.state));
                     let states = crate::solve::grouped(
@@ -231,12 +308,18 @@ impl Report<'_> {
                         .flat_map(|it| it.bases.iter().chain(&it.periods))
                         .flat_map(|it| it.entries())
                         .all(|it| it.1 > 0.into());
-                    (if natural { self.plots(&states, "invariant") } else { String::new() })
-                        + &listing(text::solution(self.subject, &states, LISTED).lines())
+                    (if natural {
+                        self.plots(&states, "invariant")
+                    } else {
+                        String::new()
+                    }) + &listing(text::solution(self.subject, &states, LISTED).lines())
                 }
                 _ => String::new(),
             };
-            format!("<h3>For claim {}</h3>\n{body}", shortened(&Vec::from_iter(claims).join(", ")))
+            format!(
+                "<h3>For claim {}</h3>\n{body}",
+                shortened(&Vec::from_iter(claims).join(", "))
+            )
         };
         if certificate.invariants.is_empty() {
             return String::new();
@@ -244,7 +327,11 @@ impl Report<'_> {
         format!(
             "<h2>Invariants</h2>\n<p>Every rule leads from an invariant into it, so it holds all that is reachable, and maybe more. \
              In a list of sets, <code>{{…}}*</code> is any sum of those vectors.</p>\n{}",
-            within(SECTION_BYTES, "invariants", certificate.invariants.iter().enumerate().map(part))
+            within(
+                SECTION_BYTES,
+                "invariants",
+                certificate.invariants.iter().enumerate().map(part)
+            )
         )
     }
 }

@@ -15,7 +15,9 @@ use crate::{Error, Family, Model, Options, Vector};
 const MOST_CORNERS: f64 = 20_000.0;
 
 fn legend(model: &Model) -> String {
-    (0..model.counters().len()).map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i))).collect()
+    (0..model.counters().len())
+        .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
+        .collect()
 }
 
 pub fn horn(model: &Model, query: &Query) -> String {
@@ -29,21 +31,35 @@ pub fn horn(model: &Model, query: &Query) -> String {
 /// A symbol that no other name gets, and that is no word of SMT-LIB.
 fn symbol(name: &str) -> String {
     let spell = |c: char| {
-        if c.is_ascii_alphanumeric() || "_.-".contains(c) { c.to_string() } else { format!("%{:X}%", u32::from(c)) }
+        if c.is_ascii_alphanumeric() || "_.-".contains(c) {
+            c.to_string()
+        } else {
+            format!("%{:X}%", u32::from(c))
+        }
     };
     format!("reach_{}", String::from_iter(name.chars().map(spell)))
 }
 
 /// One `define-fun` for each state, true of exactly its reachable counter values.
-pub fn exact_set(subject: &Subject, states: &[Vec<Family>], options: &Options) -> Result<String, Error> {
+pub fn exact_set(
+    subject: &Subject,
+    states: &[Vec<Family>],
+    options: &Options,
+) -> Result<String, Error> {
     let model = &subject.model;
-    let parameters = Vec::from_iter((0..model.counters().len()).map(|i| format!("(x{i} Int)"))).join(" ");
+    let parameters =
+        Vec::from_iter((0..model.counters().len()).map(|i| format!("(x{i} Int)"))).join(" ");
     alone(&Budget::new(options), |meter| {
         let mut text = legend(model);
         for state in subject.shown_states() {
-            let families =
-                states[state].iter().map(|it| family(model.counters().len(), it, meter)).collect::<Step<Vec<_>>>()?;
-            let (name, body) = (symbol(model.state_name(state).unwrap_or_default()), smt_join("or", "false", families));
+            let families = states[state]
+                .iter()
+                .map(|it| family(model.counters().len(), it, meter))
+                .collect::<Step<Vec<_>>>()?;
+            let (name, body) = (
+                symbol(model.state_name(state).unwrap_or_default()),
+                smt_join("or", "false", families),
+            );
             text += &format!(
                 "; the state {}\n(define-fun {name} ({parameters}) Bool\n  {body})\n",
                 model.show_state(state)
@@ -65,14 +81,30 @@ fn family(dimension: usize, family: &Family, meter: &Meter) -> Step<String> {
                 .zip(counts)
                 .filter(|it| *it.0.get(i) != 0.into())
                 .map(|(period, count)| format!("(* {} {count})", period.get(i)));
-            format!("(= x{i} {})", smt_join("+", "0", terms.chain([base.get(i).to_string()])))
+            format!(
+                "(= x{i} {})",
+                smt_join("+", "0", terms.chain([base.get(i).to_string()]))
+            )
         });
-        smt_join("and", "true", counts.iter().map(|count| format!("(>= {count} 0)")).chain(equal))
+        smt_join(
+            "and",
+            "true",
+            counts
+                .iter()
+                .map(|count| format!("(>= {count} 0)"))
+                .chain(equal),
+        )
     };
     let sets: Vec<String> = match simple {
         Some((bases, periods, solved)) => bases
             .iter()
-            .map(|base| set(base, &periods, &solved.iter().map(|it| it.count(base)).collect::<Vec<_>>()))
+            .map(|base| {
+                set(
+                    base,
+                    &periods,
+                    &solved.iter().map(|it| it.count(base)).collect::<Vec<_>>(),
+                )
+            })
             .collect(),
         None => {
             let counts = Vec::from_iter((0..family.periods.len()).map(|i| format!("n{i}")));
@@ -96,16 +128,38 @@ struct Count {
 
 impl Count {
     fn count(&self, base: &Vector) -> String {
-        let terms = self.weights.entries().iter().map(|(i, weight)| format!("(* {} x{i})", smt_integer(weight)));
-        let sum = smt_join("+", "0", terms.chain([smt_integer(&-crate::proof::facts::dot(&self.weights, base))]));
-        if self.divisor == Int::ONE { sum } else { format!("(div {sum} {})", self.divisor.big()) }
+        let terms = self
+            .weights
+            .entries()
+            .iter()
+            .map(|(i, weight)| format!("(* {} x{i})", smt_integer(weight)));
+        let sum = smt_join(
+            "+",
+            "0",
+            terms.chain([smt_integer(&-crate::proof::facts::dot(&self.weights, base))]),
+        );
+        if self.divisor == Int::ONE {
+            sum
+        } else {
+            format!("(div {sum} {})", self.divisor.big())
+        }
     }
 }
 
 /// The family with its extremal periods alone, whose counts are then terms, unless that needs too many bases.
 #[expect(clippy::type_complexity)]
-fn two_periods(family: &Family, plane: &Plane, meter: &Meter) -> Step<Option<(Vec<Vector>, Vec<Vector>, Vec<Count>)>> {
-    let mut set = PeriodicSet::new(family.periods.iter().map(|period| plane.project(period)).collect());
+fn two_periods(
+    family: &Family,
+    plane: &Plane,
+    meter: &Meter,
+) -> Step<Option<(Vec<Vector>, Vec<Vector>, Vec<Count>)>> {
+    let mut set = PeriodicSet::new(
+        family
+            .periods
+            .iter()
+            .map(|period| plane.project(period))
+            .collect(),
+    );
     let rays = BTreeSet::from_iter(set.rays.into_iter().flat_map(<[usize; 2]>::from));
     let Some(unit) = set.rays.map(|(low, _)| set.frame(&set.generators[low]).x) else {
         return Ok(Some((family.bases.clone(), Vec::new(), Vec::new())));
@@ -114,12 +168,24 @@ fn two_periods(family: &Family, plane: &Plane, meter: &Meter) -> Step<Option<(Ve
         return Ok(None);
     }
     let corners = set.corners(meter)?;
-    let bases =
-        family.bases.iter().flat_map(|base| corners.iter().map(|corner| base.plus(&plane.lift(corner)))).collect();
+    let bases = family
+        .bases
+        .iter()
+        .flat_map(|base| corners.iter().map(|corner| base.plus(&plane.lift(corner))))
+        .collect();
     let count = |&ray: &usize| {
         let side = usize::from(set.frame(&set.generators[ray]).x.is_zero());
         let weights = [Point::new(1, 0), Point::new(0, 1)].map(|axis| set.frame(&axis)[side].big());
-        Count { weights: plane.kept().iter().copied().zip(weights).collect(), divisor: unit.clone() }
+        Count {
+            weights: plane.kept().iter().copied().zip(weights).collect(),
+            divisor: unit.clone(),
+        }
     };
-    Ok(Some((bases, rays.iter().map(|&ray| family.periods[ray].clone()).collect(), rays.iter().map(count).collect())))
+    Ok(Some((
+        bases,
+        rays.iter()
+            .map(|&ray| family.periods[ray].clone())
+            .collect(),
+        rays.iter().map(count).collect(),
+    )))
 }

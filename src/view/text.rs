@@ -15,10 +15,17 @@ pub const TREE_NODES: usize = 2_000;
 /// Each state's families, with at most `most` bases and families shown in each list.
 pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> String {
     let model = &subject.model;
-    let mut text = format!("counters {}\n", Vec::from_iter(model.counters().map(spelled)).join(", "));
+    let mut text = format!(
+        "counters {}\n",
+        Vec::from_iter(model.counters().map(spelled)).join(", ")
+    );
     for state in subject.shown_states() {
         let families = &states[state];
-        text += &format!("{}:{}\n", model.show_state(state), if families.is_empty() { " nothing" } else { "" });
+        text += &format!(
+            "{}:{}\n",
+            model.show_state(state),
+            if families.is_empty() { " nothing" } else { "" }
+        );
         text.extend(families.iter().take(most).map(|it| family(model, it, most)));
         if families.len() > most {
             text += &format!("  and {} more families\n", families.len() - most);
@@ -29,7 +36,12 @@ pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> Strin
 
 fn family(model: &Model, family: &Family, most: usize) -> String {
     let list = |vectors: &[Vector]| {
-        let mut words = Vec::from_iter(vectors.iter().take(most).map(|vector| model.show_vector(vector) + ","));
+        let mut words = Vec::from_iter(
+            vectors
+                .iter()
+                .take(most)
+                .map(|vector| model.show_vector(vector) + ","),
+        );
         match words.last_mut() {
             Some(last) if vectors.len() <= most => drop(last.pop()),
             _ => words.push(format!("and {} more", vectors.len() - most)),
@@ -41,7 +53,11 @@ fn family(model: &Model, family: &Family, most: usize) -> String {
         words.last_mut().into_iter().for_each(|last| *last += close);
         words
     };
-    let mut words = if family.bases.len() == 1 { list(&family.bases) } else { braced(list(&family.bases), "{", "}") };
+    let mut words = if family.bases.len() == 1 {
+        list(&family.bases)
+    } else {
+        braced(list(&family.bases), "{", "}")
+    };
     if !family.periods.is_empty() {
         words.extend(braced(list(&family.periods), "+ {", "}*"));
     }
@@ -59,7 +75,10 @@ fn family(model: &Model, family: &Family, most: usize) -> String {
 /// A rule's label, or the rule itself if it has none.
 pub fn rule_name(model: &Model, rule: usize) -> String {
     let rule = &model.rules()[rule];
-    rule.label.as_ref().map_or_else(|| format!("`{}`", model.show_rule(rule)), |label| spelled(label))
+    rule.label.as_ref().map_or_else(
+        || format!("`{}`", model.show_rule(rule)),
+        |label| spelled(label),
+    )
 }
 
 fn numbers(lines: &[usize]) -> String {
@@ -67,7 +86,13 @@ fn numbers(lines: &[usize]) -> String {
 }
 
 pub fn body(model: &Model, moves: &[Move], separator: &str) -> String {
-    let with = |it: &Move| if it.others.is_empty() { String::new() } else { format!(" with {}", numbers(&it.others)) };
+    let with = |it: &Move| {
+        if it.others.is_empty() {
+            String::new()
+        } else {
+            format!(" with {}", numbers(&it.others))
+        }
+    };
     Vec::from_iter(moves.iter().map(|it| rule_name(model, it.rule) + &with(it))).join(separator)
 }
 
@@ -78,31 +103,56 @@ pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
     if subject.net.is_some() {
         let (start, sequence) = Net::firing_sequence(model, derivation);
         return text
-            + &format!("  from {}\n  fire {}\n", model.show_configuration(last.state, &start), firings(&sequence));
+            + &format!(
+                "  from {}\n  fire {}\n",
+                model.show_configuration(last.state, &start),
+                firings(&sequence)
+            );
     }
     let width = derivation.lines().len().to_string().len();
     for (line, number) in derivation.lines().iter().zip(1..) {
         let how = match &line.justification {
-            Justification::Rule { rule, inputs } if inputs.is_empty() => format!("by {}", rule_name(model, *rule)),
-            Justification::Rule { rule, inputs } => format!("from {} by {}", numbers(inputs), rule_name(model, *rule)),
-            Justification::Loop { from, body: moves, times } => {
-                format!("from {} by {times} times: {}", from + 1, body(model, moves, "; "))
+            Justification::Rule { rule, inputs } if inputs.is_empty() => {
+                format!("by {}", rule_name(model, *rule))
+            }
+            Justification::Rule { rule, inputs } => {
+                format!("from {} by {}", numbers(inputs), rule_name(model, *rule))
+            }
+            Justification::Loop {
+                from,
+                body: moves,
+                times,
+            } => {
+                format!(
+                    "from {} by {times} times: {}",
+                    from + 1,
+                    body(model, moves, "; ")
+                )
             }
         };
-        text += &format!("  {number:width$}. {}  {how}\n", model.show_configuration(line.state, &line.counters));
+        text += &format!(
+            "  {number:width$}. {}  {how}\n",
+            model.show_configuration(line.state, &line.counters)
+        );
     }
     text
 }
 
 pub fn firings(sequence: &[(Vec<String>, BigInt)]) -> String {
-    let entry = |(names, times): &(Vec<String>, BigInt)| match Vec::from_iter(names.iter().map(|name| spelled(name)))
-        .join(" ")
+    let entry = |(names, times): &(Vec<String>, BigInt)| match Vec::from_iter(
+        names.iter().map(|name| spelled(name)),
+    )
+    .join(" ")
     {
         once if *times == BigInt::ONE => once,
         single if names.len() == 1 => format!("{single}^{times}"),
         several => format!("({several})^{times}"),
     };
-    if sequence.is_empty() { "nothing".to_owned() } else { Vec::from_iter(sequence.iter().map(entry)).join(" ") }
+    if sequence.is_empty() {
+        "nothing".to_owned()
+    } else {
+        Vec::from_iter(sequence.iter().map(entry)).join(" ")
+    }
 }
 
 /// The full tree of a derivation without loops: each configuration above the ones that it is made from.
@@ -115,11 +165,23 @@ pub fn tree(subject: &Subject, unrolled: &Derivation) -> String {
             let shown = subject.shows(line.state);
             if shown {
                 let start = subject.net.is_some() && model.rules()[*rule].label.is_none();
-                let how = if start { "initially".to_owned() } else { format!("by {}", rule_name(model, *rule)) };
-                text +=
-                    &format!("{}{}  {how}\n", "  ".repeat(depth), model.show_configuration(line.state, &line.counters));
+                let how = if start {
+                    "initially".to_owned()
+                } else {
+                    format!("by {}", rule_name(model, *rule))
+                };
+                text += &format!(
+                    "{}{}  {how}\n",
+                    "  ".repeat(depth),
+                    model.show_configuration(line.state, &line.counters)
+                );
             }
-            pending.extend(inputs.iter().rev().map(|&input| (input, depth + usize::from(shown))));
+            pending.extend(
+                inputs
+                    .iter()
+                    .rev()
+                    .map(|&input| (input, depth + usize::from(shown))),
+            );
         }
     }
     text
@@ -139,7 +201,17 @@ pub fn technique(technique: Technique) -> &'static str {
 /// A warning for each state that is used but never made, which is usually a typo.
 pub fn warnings(model: &Model) -> Vec<String> {
     let mut produced = vec![false; model.states().len()];
-    model.rules().iter().for_each(|rule| produced[rule.output] = true);
+    model
+        .rules()
+        .iter()
+        .for_each(|rule| produced[rule.output] = true);
     let unproduced = (0..produced.len()).filter(|&state| !produced[state]);
-    unproduced.map(|state| format!("no rule produces the state `{}`; is it a typo?", model.show_state(state))).collect()
+    unproduced
+        .map(|state| {
+            format!(
+                "no rule produces the state `{}`; is it a typo?",
+                model.show_state(state)
+            )
+        })
+        .collect()
 }

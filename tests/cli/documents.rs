@@ -7,16 +7,20 @@ use crate::support::Folder;
 
 /// The solvers that are installed.
 fn solvers(folder: &Folder) -> Vec<&'static str> {
-    [("z3 --version", "z3"), ("cvc5 --version", "cvc5 --incremental")]
-        .into_iter()
-        .filter(|it| folder.has(it.0))
-        .map(|it| it.1)
-        .collect()
+    [
+        ("z3 --version", "z3"),
+        ("cvc5 --version", "cvc5 --incremental"),
+    ]
+    .into_iter()
+    .filter(|it| folder.has(it.0))
+    .map(|it| it.1)
+    .collect()
 }
 
 /// The names of the elements of well-formed XML, and its text.
 fn read_xml(xml: &str) -> (Vec<String>, String) {
-    let (mut reader, mut names, mut text) = (quick_xml::Reader::from_str(xml), Vec::new(), String::new());
+    let (mut reader, mut names, mut text) =
+        (quick_xml::Reader::from_str(xml), Vec::new(), String::new());
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
@@ -24,7 +28,8 @@ fn read_xml(xml: &str) -> (Vec<String>, String) {
             }
             Event::Text(piece) => text += &piece.decode().unwrap(),
             Event::GeneralRef(name) => {
-                text += &quick_xml::escape::unescape(&format!("&{};", name.decode().unwrap())).unwrap()
+                text +=
+                    &quick_xml::escape::unescape(&format!("&{};", name.decode().unwrap())).unwrap()
             }
             Event::Eof => return (names, text),
             _ => {}
@@ -35,20 +40,38 @@ fn read_xml(xml: &str) -> (Vec<String>, String) {
 #[test]
 fn other_solvers_confirm_the_exported_obligations() {
     let folder = Folder::new();
-    let examples =
-        ["paper.bvass", "binary-trees.bvass", "nuggets.bvass", "fork-join.bvass", "grammar.bvass", "workers.net"]
-            .map(|it| ("solve", it, ""));
+    let examples = [
+        "paper.bvass",
+        "binary-trees.bvass",
+        "nuggets.bvass",
+        "fork-join.bvass",
+        "grammar.bvass",
+        "workers.net",
+    ]
+    .map(|it| ("solve", it, ""));
     let answers = [
         ("query", "nuggets.bvass", "'s(43)'"),
-        ("query", "binary-trees.bvass", "'t(5, 5)' --invariant binary-trees.invariant"),
+        (
+            "query",
+            "binary-trees.bvass",
+            "'t(5, 5)' --invariant binary-trees.invariant",
+        ),
     ];
     for (command, model, rest) in examples.into_iter().chain(answers) {
-        folder.run(&format!("bvass {command} {model} {rest} --cert c")).ok();
-        folder.run(&format!("bvass check {model} c --emit-smt s.smt2")).ok();
+        folder
+            .run(&format!("bvass {command} {model} {rest} --cert c"))
+            .ok();
+        folder
+            .run(&format!("bvass check {model} c --emit-smt s.smt2"))
+            .ok();
         let questions = folder.read("s.smt2").matches("(check-sat)").count();
         assert!(questions > 0);
         solvers(&folder).iter().for_each(|solver| {
-            assert_eq!(folder.run(&format!("{solver} s.smt2")).ok(), "unsat\n".repeat(questions), "{model}")
+            assert_eq!(
+                folder.run(&format!("{solver} s.smt2")).ok(),
+                "unsat\n".repeat(questions),
+                "{model}"
+            )
         });
     }
 }
@@ -67,16 +90,26 @@ fn other_solvers_find_where_a_set_is_not_closed() {
     facts.pop();
     cases.clear();
     folder.write("c", certificate.encode());
-    folder.run("bvass-check grammar.bvass c --emit-smt s.smt2").fails(1, "is outside the invariant");
-    solvers(&folder)
-        .iter()
-        .for_each(|solver| assert!(folder.run(&format!("{solver} s.smt2")).ok().lines().any(|line| line == "sat")));
+    folder
+        .run("bvass-check grammar.bvass c --emit-smt s.smt2")
+        .fails(1, "is outside the invariant");
+    solvers(&folder).iter().for_each(|solver| {
+        assert!(
+            folder
+                .run(&format!("{solver} s.smt2"))
+                .ok()
+                .lines()
+                .any(|line| line == "sat")
+        )
+    });
 }
 
 #[test]
 fn the_exact_set_and_horn_clauses_mean_the_same_to_a_solver() {
     let folder = Folder::new();
-    let unbuyable = [1, 2, 3, 4, 5, 7, 8, 10, 11, 13, 14, 16, 17, 19, 22, 23, 25, 28, 31, 34, 37, 43];
+    let unbuyable = [
+        1, 2, 3, 4, 5, 7, 8, 10, 11, 13, 14, 16, 17, 19, 22, 23, 25, 28, 31, 34, 37, 43,
+    ];
     let nuggets = format!(
         "(= (reach_s a) (and (>= a 0) (distinct a {})))",
         Vec::from_iter(unbuyable.map(|n| n.to_string())).join(" ")
@@ -85,20 +118,29 @@ fn the_exact_set_and_horn_clauses_mean_the_same_to_a_solver() {
     let workers = "(= (reach_net a 1 0 0 1 b) (and (>= a 0) (>= b 0)))";
     for (model, fact) in [
         ("nuggets.bvass", nuggets.as_str()),
-        ("binary-trees.bvass", "(= (reach_t a b) (and (>= b 0) (= a (+ b 1))))"),
+        (
+            "binary-trees.bvass",
+            "(= (reach_t a b) (and (>= b 0) (= a (+ b 1))))",
+        ),
         ("paper.bvass", paper),
         ("workers.net", workers),
     ] {
-        let definitions = folder.run(&format!("bvass solve {model} --format smtlib")).ok();
+        let definitions = folder
+            .run(&format!("bvass solve {model} --format smtlib"))
+            .ok();
         folder.write(
             "s.smt2",
             format!(
                 "(set-logic ALL){definitions}(declare-const a Int)(declare-const b Int)(assert (not {fact}))(check-sat)"
             ),
         );
-        solvers(&folder)
-            .iter()
-            .for_each(|solver| assert_eq!(folder.run(&format!("{solver} s.smt2")).ok(), "unsat\n", "{model}"));
+        solvers(&folder).iter().for_each(|solver| {
+            assert_eq!(
+                folder.run(&format!("{solver} s.smt2")).ok(),
+                "unsat\n",
+                "{model}"
+            )
+        });
     }
     for (question, answer) in [
         ("paper.bvass 'r(7, 8)'", "unsat\n"),
@@ -106,17 +148,31 @@ fn the_exact_set_and_horn_clauses_mean_the_same_to_a_solver() {
         ("pages.pnml 'a = 1'", "unsat\n"),
         ("pages.pnml 'key = 0'", "sat\n"),
     ] {
-        folder.run(&format!("bvass export {question} -o h.smt2")).ok();
-        assert!(!folder.has("z3 --version") || folder.run("z3 h.smt2").ok() == answer, "{question}");
+        folder
+            .run(&format!("bvass export {question} -o h.smt2"))
+            .ok();
+        assert!(
+            !folder.has("z3 --version") || folder.run("z3 h.smt2").ok() == answer,
+            "{question}"
+        );
     }
 }
 
 #[test]
 fn a_plot_has_the_points_of_its_window_and_named_axes() {
     let folder = Folder::new();
-    let svg = folder.run("bvass plot binary-trees.bvass --window 4,3").ok();
-    assert!(svg.contains(r#"d="M1 0.5h1M2 1.5h1M3 2.5h1""#) && svg.matches("<circle").count() == 2, "{svg}");
-    assert!(["leaves", "inner"].iter().all(|name| read_xml(&svg).1.contains(name)));
+    let svg = folder
+        .run("bvass plot binary-trees.bvass --window 4,3")
+        .ok();
+    assert!(
+        svg.contains(r#"d="M1 0.5h1M2 1.5h1M3 2.5h1""#) && svg.matches("<circle").count() == 2,
+        "{svg}"
+    );
+    assert!(
+        ["leaves", "inner"]
+            .iter()
+            .all(|name| read_xml(&svg).1.contains(name))
+    );
     assert!(
         folder
             .run("bvass plot binary-trees.bvass --window 3 --counters inner,leaves")
@@ -129,11 +185,29 @@ fn a_plot_has_the_points_of_its_window_and_named_axes() {
             .ok()
             .contains(r#"d="M0 0.5h1M6 0.5h1M9 0.5h1M12 0.5h1M15 0.5h1M18 0.5h1M20 0.5h2""#)
     );
-    assert_eq!(folder.run("bvass plot paper.bvass --states r,p").ok().matches("font-weight").count(), 2);
-    assert!(folder.run("bvass plot doubling.bvass --states d200").ok().contains("1 bases outside"));
-    folder.run("bvass plot paper.bvass --states z").fails(2, "unknown state `z`");
-    folder.run("bvass plot paper.bvass --window 0").fails(2, "from 1 to 2048");
-    folder.run("bvass plot paper.bvass -o paper.bvass").fails(2, "is an input");
+    assert_eq!(
+        folder
+            .run("bvass plot paper.bvass --states r,p")
+            .ok()
+            .matches("font-weight")
+            .count(),
+        2
+    );
+    assert!(
+        folder
+            .run("bvass plot doubling.bvass --states d200")
+            .ok()
+            .contains("1 bases outside")
+    );
+    folder
+        .run("bvass plot paper.bvass --states z")
+        .fails(2, "unknown state `z`");
+    folder
+        .run("bvass plot paper.bvass --window 0")
+        .fails(2, "from 1 to 2048");
+    folder
+        .run("bvass plot paper.bvass -o paper.bvass")
+        .fails(2, "is an input");
 }
 
 #[test]
@@ -141,18 +215,33 @@ fn a_branching_rule_is_drawn_as_a_join() {
     let folder = Folder::new();
     let system = folder.run("bvass draw binary-trees.bvass").ok();
     assert!(
-        system.matches("s0 -> r1 [arrowhead=none]").count() == 2 && system.contains(r#"r1 -> s0 [label="(0, 1)"]"#),
+        system.matches("s0 -> r1 [arrowhead=none]").count() == 2
+            && system.contains(r#"r1 -> s0 [label="(0, 1)"]"#),
         "{system}"
     );
-    assert!(folder.run("bvass draw binary-trees.bvass --exploration").ok().contains(r#"label="t(1, 0) + {(1, 1)}*""#));
-    assert!(folder.run("bvass draw binary-trees.bvass --derivation 't(100, 99)'").ok().contains("99 times:"));
-    folder.run("bvass draw binary-trees.bvass --derivation 't(5, 5)'").fails(1, "unreachable, so it has no derivation");
+    assert!(
+        folder
+            .run("bvass draw binary-trees.bvass --exploration")
+            .ok()
+            .contains(r#"label="t(1, 0) + {(1, 1)}*""#)
+    );
+    assert!(
+        folder
+            .run("bvass draw binary-trees.bvass --derivation 't(100, 99)'")
+            .ok()
+            .contains("99 times:")
+    );
+    folder
+        .run("bvass draw binary-trees.bvass --derivation 't(5, 5)'")
+        .fails(1, "unreachable, so it has no derivation");
 }
 
 #[test]
 fn a_report_says_what_was_proved_and_only_if_it_was() {
     let folder = Folder::new();
-    folder.run("bvass query nuggets.bvass 's(43)' 's(44)' --cert 'my c'").ok();
+    folder
+        .run("bvass query nuggets.bvass 's(43)' 's(44)' --cert 'my c'")
+        .ok();
     let (html, hashes) = (
         folder.run("bvass report nuggets.bvass 'my c'").ok(),
         folder.run("bvass-check nuggets.bvass 'my c' --json").json(),
@@ -178,7 +267,9 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
     assert!(!folder.path("r.html").exists());
 
     folder.run("bvass solve subset-sum.bvass --cert c").ok();
-    let large = folder.run("bvass report subset-sum.bvass c --closure witness").ok();
+    let large = folder
+        .run("bvass report subset-sum.bvass c --closure witness")
+        .ok();
     assert!(large.len() < 500_000 && large.contains("and 16372 more"));
 }
 
@@ -192,37 +283,67 @@ fn hostile_names_stay_text() {
             "counters {name}, \"\\u{{a}}(exit)\"\n{name}: -> {name} (1, 0)\n{name}: {name}, {name} -> {name} (0, 1)"
         ),
     );
-    let query = shlex::try_quote(&format!("{name}: {name} = 3")).unwrap().into_owned();
-    let never = shlex::try_quote(&format!("{name}: {name} = 0")).unwrap().into_owned();
-    folder.run(&format!("bvass query m {query} {never} --cert c")).ok();
+    let query = shlex::try_quote(&format!("{name}: {name} = 3"))
+        .unwrap()
+        .into_owned();
+    let never = shlex::try_quote(&format!("{name}: {name} = 0"))
+        .unwrap()
+        .into_owned();
+    folder
+        .run(&format!("bvass query m {query} {never} --cert c"))
+        .ok();
 
     let (elements, text) = read_xml(&folder.run("bvass plot m").ok());
     assert!(text.matches(name).count() == 2 && !elements.contains(&"script".to_owned()));
     let html = folder.run("bvass report m c").ok();
     assert!(
-        !html.contains("<script") && !html.contains("-->") && html_escape::decode_html_entities(&html).contains(name)
+        !html.contains("<script")
+            && !html.contains("-->")
+            && html_escape::decode_html_entities(&html).contains(name)
     );
-    assert_eq!(folder.run("bvass solve m --json").json()["counters"][1], "\n(exit)");
-    for what in [String::new(), "--exploration".to_owned(), format!("--derivation {query}")]
-        .iter()
-        .filter(|_| folder.has("dot -V"))
+    assert_eq!(
+        folder.run("bvass solve m --json").json()["counters"][1],
+        "\n(exit)"
+    );
+    for what in [
+        String::new(),
+        "--exploration".to_owned(),
+        format!("--derivation {query}"),
+    ]
+    .iter()
+    .filter(|_| folder.has("dot -V"))
     {
         folder.run(&format!("bvass draw m {what} -o g.dot")).ok();
         let (elements, text) = read_xml(&folder.run("dot -Tsvg g.dot").ok());
-        assert!(text.contains(name) && !elements.contains(&"script".to_owned()), "{what}: {text}");
+        assert!(
+            text.contains(name) && !elements.contains(&"script".to_owned()),
+            "{what}: {text}"
+        );
     }
-    folder.run("bvass-check m c --emit-smt obligations.smt2").ok();
+    folder
+        .run("bvass-check m c --emit-smt obligations.smt2")
+        .ok();
     folder.write(
         "set.smt2",
-        format!("(set-logic ALL)\n{}(assert false)(check-sat)", folder.run("bvass solve m --format smtlib").ok()),
+        format!(
+            "(set-logic ALL)\n{}(assert false)(check-sat)",
+            folder.run("bvass solve m --format smtlib").ok()
+        ),
     );
-    folder.run(&format!("bvass export m {query} -o horn.smt2")).ok();
-    for (solver, file) in
-        solvers(&folder).into_iter().flat_map(|solver| ["obligations", "set", "horn"].map(|file| (solver, file)))
+    folder
+        .run(&format!("bvass export m {query} -o horn.smt2"))
+        .ok();
+    for (solver, file) in solvers(&folder)
+        .into_iter()
+        .flat_map(|solver| ["obligations", "set", "horn"].map(|file| (solver, file)))
     {
         if solver == "z3" || file != "horn" {
             assert_eq!(
-                folder.run(&format!("{solver} {file}.smt2")).ok().lines().collect::<std::collections::BTreeSet<_>>(),
+                folder
+                    .run(&format!("{solver} {file}.smt2"))
+                    .ok()
+                    .lines()
+                    .collect::<std::collections::BTreeSet<_>>(),
                 ["unsat"].into()
             );
         }

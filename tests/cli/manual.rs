@@ -14,12 +14,17 @@ fn page(name: &str) -> String {
 }
 
 fn blocks(text: &str, language: &str) -> Vec<String> {
-    text.split(&format!("```{language}\n")).skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect()
+    text.split(&format!("```{language}\n"))
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap().to_owned())
+        .collect()
 }
 
 fn matches(shown: &[&str], printed: &[&str]) -> bool {
     match (shown, printed) {
-        (["...", rest @ ..], _) => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
+        (["...", rest @ ..], _) => {
+            (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..]))
+        }
         ([a, shown @ ..], [b, printed @ ..]) => a == b && matches(shown, printed),
         _ => shown.is_empty() && printed.is_empty(),
     }
@@ -28,7 +33,10 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
 #[test]
 fn every_shown_command_prints_what_is_shown() {
     for name in PAGES {
-        let (folder, text) = (Folder::new(), format!("\n{}", blocks(&page(name), "console").concat()));
+        let (folder, text) = (
+            Folder::new(),
+            format!("\n{}", blocks(&page(name), "console").concat()),
+        );
         folder.run(&format!("cp -r '{ROOT}/examples' .")).ok();
         assert!(text.contains("\n$ "));
         for mut lines in text.split("\n$ ").skip(1).map(str::lines) {
@@ -37,8 +45,12 @@ fn every_shown_command_prints_what_is_shown() {
                 .iter()
                 .all(|(word, probe)| !command.contains(word) || folder.has(probe))
             {
-                let printed =
-                    folder.run(&format!("sh -c {}", shlex::try_quote(&format!("exec 2>&1; {command}")).unwrap())).ok();
+                let printed = folder
+                    .run(&format!(
+                        "sh -c {}",
+                        shlex::try_quote(&format!("exec 2>&1; {command}")).unwrap()
+                    ))
+                    .ok();
                 assert!(
                     matches(&Vec::from_iter(lines), &Vec::from_iter(printed.lines())),
                     "{name}: {command}\n{printed}"
@@ -50,12 +62,25 @@ fn every_shown_command_prints_what_is_shown() {
 
 #[test]
 fn the_gate_of_the_guide_passes_and_can_fail() {
-    let (folder, job) = (Folder::new(), blocks(&page("docs/guide.md"), "yaml").concat());
+    let (folder, job) = (
+        Folder::new(),
+        blocks(&page("docs/guide.md"), "yaml").concat(),
+    );
     folder.run(&format!("cp -r '{ROOT}/examples' .")).ok();
-    let gate =
-        job.lines().find_map(|line| line.split_once("run: ").filter(|it| it.1.starts_with("bvass-check"))).unwrap().1;
+    let gate = job
+        .lines()
+        .find_map(|line| {
+            line.split_once("run: ")
+                .filter(|it| it.1.starts_with("bvass-check"))
+        })
+        .unwrap()
+        .1;
     for (query, code) in [("job: buffers = 0", 0), ("job: buffers < 0", 1)] {
-        folder.run(&format!("bvass query examples/fork-join.bvass '{query}' --cert answer.cert")).ok();
+        folder
+            .run(&format!(
+                "bvass query examples/fork-join.bvass '{query}' --cert answer.cert"
+            ))
+            .ok();
         assert_eq!(folder.run(gate).code, code);
     }
 }
@@ -63,7 +88,12 @@ fn the_gate_of_the_guide_passes_and_can_fail() {
 #[test]
 fn ci_runs_every_set_up_command() {
     let ci = page(".ci/run");
-    for line in PAGES.iter().flat_map(|name| blocks(&page(name), "sh")).collect::<String>().lines() {
+    for line in PAGES
+        .iter()
+        .flat_map(|name| blocks(&page(name), "sh"))
+        .collect::<String>()
+        .lines()
+    {
         let command = line.split(" #").next().unwrap().trim();
         assert!(ci.contains(command), "{command}");
     }
@@ -71,5 +101,8 @@ fn ci_runs_every_set_up_command() {
 
 #[test]
 fn the_plot_in_the_readme_is_current() {
-    assert_eq!(Folder::new().run("bvass plot paper.bvass").ok(), page("docs/paper.svg"));
+    assert_eq!(
+        Folder::new().run("bvass plot paper.bvass").ok(),
+        page("docs/paper.svg")
+    );
 }

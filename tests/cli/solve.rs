@@ -20,39 +20,79 @@ fn every_listable_known_model_solves_and_passes_both_checks() {
         "grammar",
         "fork-join",
     ] {
-        folder.run(&format!("bvass solve {name}.bvass --cert c")).ok();
-        assert!(folder.run(&format!("bvass-check {name}.bvass c")).ok().contains("1 by witness and 1 by z3"), "{name}");
+        folder
+            .run(&format!("bvass solve {name}.bvass --cert c"))
+            .ok();
+        assert!(
+            folder
+                .run(&format!("bvass-check {name}.bvass c"))
+                .ok()
+                .contains("1 by witness and 1 by z3"),
+            "{name}"
+        );
     }
-    folder.run("bvass-check paper.bvass c").fails(1, "rejected: the certificate is for the model with hash");
+    folder
+        .run("bvass-check paper.bvass c")
+        .fails(1, "rejected: the certificate is for the model with hash");
 }
 
 #[test]
 fn every_strategy_gives_a_certificate() {
     let folder = Folder::new();
-    for (strategy, model) in
-        [("pruned", "paper"), ("pruned", "odd-sums"), ("paper", "binary-trees"), ("paper", "nuggets")]
-    {
-        folder.run(&format!("bvass solve {model}.bvass --strategy {strategy} --cert c")).ok();
-        assert!(folder.run(&format!("bvass-check {model}.bvass c")).ok().starts_with("verified\n"));
+    for (strategy, model) in [
+        ("pruned", "paper"),
+        ("pruned", "odd-sums"),
+        ("paper", "binary-trees"),
+        ("paper", "nuggets"),
+    ] {
+        folder
+            .run(&format!(
+                "bvass solve {model}.bvass --strategy {strategy} --cert c"
+            ))
+            .ok();
+        assert!(
+            folder
+                .run(&format!("bvass-check {model}.bvass c"))
+                .ok()
+                .starts_with("verified\n")
+        );
     }
 }
 
 #[test]
 fn the_answer_is_short_in_text_and_in_json() {
     let folder = Folder::new();
-    assert_eq!(folder.run("bvass solve nuggets.bvass").ok(), "counters n\ns:\n  (0) + {(6), (9), (20)}*\n");
-    folder.write("m", "-> \"a b\" (4, 4)\n\"a b\" -> \"a b\" (2, 5)\nqq -> q (0, 0)");
+    assert_eq!(
+        folder.run("bvass solve nuggets.bvass").ok(),
+        "counters n\ns:\n  (0) + {(6), (9), (20)}*\n"
+    );
+    folder.write(
+        "m",
+        "-> \"a b\" (4, 4)\n\"a b\" -> \"a b\" (2, 5)\nqq -> q (0, 0)",
+    );
     let output = folder.run("bvass solve m --json");
-    assert_eq!(output.err, "warning: m: no rule produces the state `qq`; is it a typo?\n");
-    let states = json!({"a b": [{"bases": [["4", "4"]], "periods": [["2", "5"]]}], "qq": [], "q": []});
-    assert_eq!(output.json(), json!({"version": 1, "counters": ["x", "y"], "states": states}));
+    assert_eq!(
+        output.err,
+        "warning: m: no rule produces the state `qq`; is it a typo?\n"
+    );
+    let states =
+        json!({"a b": [{"bases": [["4", "4"]], "periods": [["2", "5"]]}], "qq": [], "q": []});
+    assert_eq!(
+        output.json(),
+        json!({"version": 1, "counters": ["x", "y"], "states": states})
+    );
 }
 
 #[test]
 fn large_subtractions_cost_no_more_than_small_ones() {
     let folder = Folder::new();
     folder.write("m", "-> s (0, 0)\ns -> s (6, 0)\ns -> s (9, 0)\ns -> s (20, 0)\ns -> s (0, 3)\ns -> t (-100000000000000000000000, -100000000000000000001)");
-    assert!(folder.run("bvass solve m --cert c").ok().contains("t:\n  {(0, 1), (1, 1),"));
+    assert!(
+        folder
+            .run("bvass solve m --cert c")
+            .ok()
+            .contains("t:\n  {(0, 1), (1, 1),")
+    );
     folder.run("bvass-check m c").ok();
 }
 
@@ -60,10 +100,18 @@ fn large_subtractions_cost_no_more_than_small_ones() {
 fn each_limit_is_named_and_leaves_no_file() {
     let (folder, solve) = (Folder::new(), "bvass solve transfer.bvass --cert c");
     let before = folder.files();
-    folder.run(&format!("{solve} --timeout 0.2")).fails(3, "error: the time limit was reached (--timeout)");
-    folder.run(&format!("{solve} --memory-limit 20M")).fails(3, "error: the memory limit was reached (--memory-limit)");
-    folder.run("bvass solve exponential.bvass --cert c").fails(3, "these are unbounded: x, y, z");
-    folder.run(&format!("{solve} --memory-limit lots")).fails(2, "expected a size");
+    folder
+        .run(&format!("{solve} --timeout 0.2"))
+        .fails(3, "error: the time limit was reached (--timeout)");
+    folder
+        .run(&format!("{solve} --memory-limit 20M"))
+        .fails(3, "error: the memory limit was reached (--memory-limit)");
+    folder
+        .run("bvass solve exponential.bvass --cert c")
+        .fails(3, "these are unbounded: x, y, z");
+    folder
+        .run(&format!("{solve} --memory-limit lots"))
+        .fails(2, "expected a size");
     assert_eq!(folder.files(), before);
 }
 
@@ -71,13 +119,22 @@ fn each_limit_is_named_and_leaves_no_file() {
 #[test]
 fn ctrl_c_is_named_and_leaves_no_file() {
     let folder = Folder::new();
-    let child =
-        folder.command("bvass solve transfer.bvass --cert c").stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let child = folder
+        .command("bvass solve transfer.bvass --cert c")
+        .stderr(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
     // The handler is in place once the search has its threads.
-    while std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() < 3 {
+    while std::fs::read_dir(format!("/proc/{}/task", child.id()))
+        .unwrap()
+        .count()
+        < 3
+    {
         std::thread::yield_now();
     }
-    folder.run(&format!("sh -c 'kill -INT {}'", child.id())).ok();
+    folder
+        .run(&format!("sh -c 'kill -INT {}'", child.id()))
+        .ok();
     Output::from(child.wait_with_output().unwrap()).fails(3, "error: interrupted");
     assert!(!folder.path("c").exists());
 }
@@ -86,14 +143,31 @@ fn ctrl_c_is_named_and_leaves_no_file() {
 fn bad_input_and_bad_output_are_clear_errors() {
     let folder = Folder::new();
     folder.write("bad", "-> p (1, 2)\np -> q (1)");
-    folder.run("bvass solve bad").fails(2, "error: bad:2:8: expected one value per counter (2), found 1");
-    folder.run("bvass solve absent").fails(2, "error: absent: No such file");
-    folder.run("bvass solve paper.bvass --cert ./paper.bvass").fails(2, "is an input, and will not be overwritten");
-    folder.run("bvass solve transfer.bvass --cert no/c").fails(2, "no/c: not a file in an existing folder");
-    folder.run("bvass inspect paper.bvass").fails(1, "the file is not a bvass certificate");
+    folder.run("bvass solve bad").fails(
+        2,
+        "error: bad:2:8: expected one value per counter (2), found 1",
+    );
+    folder
+        .run("bvass solve absent")
+        .fails(2, "error: absent: No such file");
+    folder
+        .run("bvass solve paper.bvass --cert ./paper.bvass")
+        .fails(2, "is an input, and will not be overwritten");
+    folder
+        .run("bvass solve transfer.bvass --cert no/c")
+        .fails(2, "no/c: not a file in an existing folder");
+    folder
+        .run("bvass inspect paper.bvass")
+        .fails(1, "the file is not a bvass certificate");
     let closed = std::io::pipe().unwrap().1;
-    Output::from(folder.command("bvass solve paper.bvass").stdout(closed).output().unwrap())
-        .fails(2, "standard output: Broken pipe");
+    Output::from(
+        folder
+            .command("bvass solve paper.bvass")
+            .stdout(closed)
+            .output()
+            .unwrap(),
+    )
+    .fails(2, "standard output: Broken pipe");
 }
 
 #[test]
@@ -107,39 +181,81 @@ fn a_model_saved_in_other_ways_gives_the_same_certificate() {
     let text = folder.read("paper.bvass");
     let messy = format!(
         "\u{FEFF}{}",
-        text.trim_end().replace('\n', "\r\n\r\n").replace(" (", "\t(").replace("->", "→").replace('-', "−")
+        text.trim_end()
+            .replace('\n', "\r\n\r\n")
+            .replace(" (", "\t(")
+            .replace("->", "→")
+            .replace('-', "−")
     );
     assert_eq!(certificate(messy.as_bytes()), certificate(text.as_bytes()));
     assert_eq!(
-        certificate(&Vec::from_iter(messy.encode_utf16().flat_map(u16::to_le_bytes))),
+        certificate(&Vec::from_iter(
+            messy.encode_utf16().flat_map(u16::to_le_bytes)
+        )),
         certificate(text.as_bytes())
     );
     folder.write("latin", Vec::from_iter(text.chars().map(|c| c as u8)));
-    folder.run("bvass solve latin").fails(2, "latin:1:30: the file is not UTF-8 or UTF-16 here (Latin-1, perhaps)");
+    folder.run("bvass solve latin").fails(
+        2,
+        "latin:1:30: the file is not UTF-8 or UTF-16 here (Latin-1, perhaps)",
+    );
 }
 
 #[test]
 fn inspect_lists_every_table() {
     let folder = Folder::new();
     folder.run("bvass solve binary-trees.bvass --cert c").ok();
-    let (text, json) = (folder.run("bvass inspect c").ok(), folder.run("bvass inspect c --json").json());
-    assert!(text.contains("\n  0. apply rule: 0, inputs: [], offset: ()\n") && text.contains("pump set:"), "{text}");
-    assert_eq!((&json["format_version"], &json["periods"]), (&json!(1), &json!([{"0": "1", "1": "1"}])));
-    assert_eq!([&json["claims"][0]["kind"], &json["invariants"][0]["cases"][0]["kind"]], ["exact-set", "inside"]);
+    let (text, json) = (
+        folder.run("bvass inspect c").ok(),
+        folder.run("bvass inspect c --json").json(),
+    );
+    assert!(
+        text.contains("\n  0. apply rule: 0, inputs: [], offset: ()\n")
+            && text.contains("pump set:"),
+        "{text}"
+    );
+    assert_eq!(
+        (&json["format_version"], &json["periods"]),
+        (&json!(1), &json!([{"0": "1", "1": "1"}]))
+    );
+    assert_eq!(
+        [
+            &json["claims"][0]["kind"],
+            &json["invariants"][0]["cases"][0]["kind"]
+        ],
+        ["exact-set", "inside"]
+    );
 }
 
 #[test]
 fn every_command_has_examples_and_completions() {
     let folder = Folder::new();
     let script = folder.run("bvass completions bash").ok();
-    for command in
-        ["solve", "query", "bounds", "check", "inspect", "convert", "export", "plot", "draw", "report", "completions"]
-    {
+    for command in [
+        "solve",
+        "query",
+        "bounds",
+        "check",
+        "inspect",
+        "convert",
+        "export",
+        "plot",
+        "draw",
+        "report",
+        "completions",
+    ] {
         let help = folder.run(&format!("bvass {command} --help")).ok();
         assert!(
-            help.contains(&format!("\n  bvass {command} ")) && help.contains("--json") && script.contains(command),
+            help.contains(&format!("\n  bvass {command} "))
+                && help.contains("--json")
+                && script.contains(command),
             "{help}"
         );
     }
-    assert!(folder.run("bvass completions zsh --checker").ok().contains("--emit-smt"));
+    assert!(
+        folder
+            .run("bvass completions zsh --checker")
+            .ok()
+            .contains("--emit-smt")
+    );
 }

@@ -22,7 +22,11 @@ pub struct Output {
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Output {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Output { code: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) }
+        Output {
+            code: output.status.code().unwrap_or(-1),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 }
 
@@ -87,18 +91,31 @@ impl Folder {
         let (words, inherited) = (shlex::split(line).unwrap(), std::env::var("PATH").unwrap());
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).current_dir(self.0.path());
-        command.env("PATH", format!("{}:{ROOT}/.z3/bin:{inherited}", programs().display()));
+        command.env(
+            "PATH",
+            format!("{}:{ROOT}/.z3/bin:{inherited}", programs().display()),
+        );
         command
     }
 
     pub fn run(&self, line: &str) -> Output {
-        self.command(line).output().unwrap_or_else(|error| panic!("{line}: {error}")).into()
+        self.command(line)
+            .output()
+            .unwrap_or_else(|error| panic!("{line}: {error}"))
+            .into()
     }
 
     /// Whether another program is installed. CI has them all, so there its absence is a failure.
     pub fn has(&self, program: &str) -> bool {
-        let found = self.command(program).stdin(std::process::Stdio::null()).output().is_ok();
-        assert!(found || std::env::var_os("CI").is_none(), "{program} is not installed");
+        let found = self
+            .command(program)
+            .stdin(std::process::Stdio::null())
+            .output()
+            .is_ok();
+        assert!(
+            found || std::env::var_os("CI").is_none(),
+            "{program} is not installed"
+        );
         found
     }
 }

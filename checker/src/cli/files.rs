@@ -19,16 +19,26 @@ pub struct Error {
 
 impl Error {
     pub fn usage(message: impl Into<String>) -> Error {
-        Error { code: 2, message: message.into() }
+        Error {
+            code: 2,
+            message: message.into(),
+        }
     }
 
     pub fn syntax(source: impl AsRef<Path>, error: &SyntaxError) -> Error {
-        Error { code: if error.past_limit { 3 } else { 2 }, message: format!("{}:{error}", shown(source.as_ref())) }
+        Error {
+            code: if error.past_limit { 3 } else { 2 },
+            message: format!("{}:{error}", shown(source.as_ref())),
+        }
     }
 
     fn io(path: &Path, error: &io::Error) -> Error {
         Error {
-            code: if error.kind() == ErrorKind::FileTooLarge { 3 } else { 2 },
+            code: if error.kind() == ErrorKind::FileTooLarge {
+                3
+            } else {
+                2
+            },
             message: format!("{}: {error}", shown(path)),
         }
     }
@@ -54,14 +64,26 @@ pub fn read_text(path: &Path, limits: &Limits) -> Result<String, Error> {
 
 pub fn print(text: &str) -> Result<(), Error> {
     let mut output = io::stdout().lock();
-    let written = output.write_all(text.as_bytes()).and_then(|()| output.flush());
+    let written = output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush());
     written.map_err(|error| Error::usage(format!("standard output: {error}")))
 }
 
 /// Refuses an output that is one of the inputs, under any name.
-pub fn distinct(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
-    if output.is_file() && inputs.into_iter().any(|input| same_file::is_same_file(output, input).unwrap_or(false)) {
-        return Err(Error::usage(format!("{} is an input, and will not be overwritten", shown(output))));
+pub fn distinct(
+    output: &Path,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<(), Error> {
+    if output.is_file()
+        && inputs
+            .into_iter()
+            .any(|input| same_file::is_same_file(output, input).unwrap_or(false))
+    {
+        return Err(Error::usage(format!(
+            "{} is an input, and will not be overwritten",
+            shown(output)
+        )));
     }
     Ok(())
 }
@@ -73,11 +95,18 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
             return fs::write(path, bytes);
         }
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let mut file =
-            tempfile::Builder::new().make_in(target.parent().unwrap_or(&target), |p| fs::File::create_new(p))?;
+        let mut file = tempfile::Builder::new()
+            .make_in(target.parent().unwrap_or(&target), |p| {
+                fs::File::create_new(p)
+            })?;
         file.write_all(bytes)?;
         file.as_file().sync_data()?;
-        file.persist(&target).map(drop).map_err(|failed| failed.error)
+        file.persist(&target)
+            .map(drop)
+            .map_err(|failed| failed.error)
     };
-    replace().map_err(|error| Error { code: 2, ..Error::io(path, &error) })
+    replace().map_err(|error| Error {
+        code: 2,
+        ..Error::io(path, &error)
+    })
 }

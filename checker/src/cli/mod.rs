@@ -90,28 +90,51 @@ impl LimitFlags {
 pub type Outcome = Result<(Verified, Vec<String>), Failure>;
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok()).ok_or("expected a number of seconds")
+    text.parse()
+        .ok()
+        .and_then(|s| Duration::try_from_secs_f64(s).ok())
+        .ok_or("expected a number of seconds")
 }
 
 /// Checks `model` as `arguments` say, prints the verdict, and returns the exit code.
 /// `amend` sees a success before it is printed.
-pub fn run(arguments: &Arguments, model: &Model, amend: impl FnOnce(Verified) -> Outcome) -> Result<u8, Error> {
+pub fn run(
+    arguments: &Arguments,
+    model: &Model,
+    amend: impl FnOnce(Verified) -> Outcome,
+) -> Result<u8, Error> {
     let shown = arguments.print_model.then(|| model.to_string());
     let Some(path) = &arguments.certificate else {
         let json = serde_json::json!({"version": JSON_VERSION, "model": shown});
-        return print(&if arguments.json { format!("{json}\n") } else { model.to_string() }).map(|()| 0);
+        return print(&if arguments.json {
+            format!("{json}\n")
+        } else {
+            model.to_string()
+        })
+        .map(|()| 0);
     };
     let (defaults, limits) = (Options::default(), arguments.limits.limits());
-    let query = arguments.query.as_ref().map(|text| Query::parse(text, model, &limits));
+    let query = arguments
+        .query
+        .as_ref()
+        .map(|text| Query::parse(text, model, &limits));
     let options = Options {
         closure: arguments.closure.unwrap_or(defaults.closure),
-        query: query.transpose().map_err(|error| Error::syntax("query", &error))?,
-        expect: arguments.expect.as_ref().map(|answer| answer == "reachable"),
+        query: query
+            .transpose()
+            .map_err(|error| Error::syntax("query", &error))?,
+        expect: arguments
+            .expect
+            .as_ref()
+            .map(|answer| answer == "reachable"),
         timeout: arguments.timeout,
         limits,
         ..defaults
     };
-    arguments.emit_smt.iter().try_for_each(|output| distinct(output, [&arguments.model, path]))?;
+    arguments
+        .emit_smt
+        .iter()
+        .try_for_each(|output| distinct(output, [&arguments.model, path]))?;
     let bytes = read_bytes(path, &options.limits)?;
     let result = watched(model, &bytes, &options).and_then(amend);
     let mut code = exit_code(&result);
@@ -119,13 +142,22 @@ pub fn run(arguments: &Arguments, model: &Model, amend: impl FnOnce(Verified) ->
         match crate::smt_script(model, &bytes, &options) {
             Ok(script) => write(output, script.as_bytes())?,
             Err(failure) => {
-                let _ = writeln!(std::io::stderr(), "no SMT-LIB script was written: {failure}");
-                code = if code == 0 { exit_code(&Err(failure)) } else { code };
+                let _ = writeln!(
+                    std::io::stderr(),
+                    "no SMT-LIB script was written: {failure}"
+                );
+                code = if code == 0 {
+                    exit_code(&Err(failure))
+                } else {
+                    code
+                };
             }
         }
     }
     print(&match &result {
-        Ok((verified, lines)) if arguments.json => render::success_json(model, verified, lines, shown),
+        Ok((verified, lines)) if arguments.json => {
+            render::success_json(model, verified, lines, shown)
+        }
         Ok((verified, lines)) => render::success_text(model, verified, lines, shown),
         Err(failure) => render::failure(failure, arguments.json),
     })?;
@@ -164,17 +196,35 @@ pub fn outlast<T: Send + 'static>(
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     let spawned = thread.spawn(move || sender.send(check()).is_ok());
     spawned.map_err(|error| Limit::Input(format!("the check could not start: {error}")))?;
-    let (started, mut terminal) = (Instant::now(), Some(std::io::stderr()).filter(IsTerminal::is_terminal));
-    let mut show = |line: &str| terminal.as_mut().map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok());
-    let late = if options.closure == Closure::Witness { Limit::Time } else { Limit::SolverTime };
+    let (started, mut terminal) = (
+        Instant::now(),
+        Some(std::io::stderr()).filter(IsTerminal::is_terminal),
+    );
+    let mut show = |line: &str| {
+        terminal
+            .as_mut()
+            .map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok())
+    };
+    let late = if options.closure == Closure::Witness {
+        Limit::Time
+    } else {
+        Limit::SolverTime
+    };
     let result = loop {
         match receiver.recv_timeout(Duration::from_millis(250)) {
             Ok(result) => break result,
-            Err(RecvTimeoutError::Disconnected) => break Err(Limit::Input("the check broke off".to_owned()).into()),
-            Err(_) if started.elapsed().checked_sub(GRACE) >= Some(options.timeout) => break Err(late.into()),
+            Err(RecvTimeoutError::Disconnected) => {
+                break Err(Limit::Input("the check broke off".to_owned()).into());
+            }
+            Err(_) if started.elapsed().checked_sub(GRACE) >= Some(options.timeout) => {
+                break Err(late.into());
+            }
             Err(_) => {
                 let questions = options.monitor.questions.load(Relaxed);
-                show(&format!("checking: {:.0?}, {questions} questions answered by z3", started.elapsed()))
+                show(&format!(
+                    "checking: {:.0?}, {questions} questions answered by z3",
+                    started.elapsed()
+                ))
             }
         };
     };

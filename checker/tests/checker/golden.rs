@@ -11,14 +11,23 @@ use crate::support::{closures, golden, golden_names, golden_path, options};
 fn every_golden_certificate_proves_its_recorded_claims() {
     assert!(golden_names().len() >= 10);
     for name in golden_names() {
-        let (proof, bytes) = (golden(&name), std::fs::read(golden_path(&format!("{name}.cert"))).unwrap());
+        let (proof, bytes) = (
+            golden(&name),
+            std::fs::read(golden_path(&format!("{name}.cert"))).unwrap(),
+        );
         let recorded = std::fs::read_to_string(golden_path(&format!("{name}.claims"))).unwrap();
-        for closure in
-            closures().into_iter().filter(|closure| *closure != Closure::Witness || !name.ends_with("formulas"))
+        for closure in closures()
+            .into_iter()
+            .filter(|closure| *closure != Closure::Witness || !name.ends_with("formulas"))
         {
-            let verified =
-                verify(&proof.model, &bytes, &options(closure)).unwrap_or_else(|failure| panic!("{name}: {failure}"));
-            let claims = String::from_iter(verified.claims.iter().map(|claim| claim_text(&proof.model, claim) + "\n"));
+            let verified = verify(&proof.model, &bytes, &options(closure))
+                .unwrap_or_else(|failure| panic!("{name}: {failure}"));
+            let claims = String::from_iter(
+                verified
+                    .claims
+                    .iter()
+                    .map(|claim| claim_text(&proof.model, claim) + "\n"),
+            );
             assert_eq!(claims, recorded, "{name}");
         }
     }
@@ -50,20 +59,42 @@ fn the_verdict_says_what_ran() {
 fn exported_questions_are_each_unsatisfiable() {
     for name in golden_names() {
         let proof = golden(&name);
-        let script = smt_script(&proof.model, &proof.certificate.encode(), &options(Closure::Witness)).unwrap();
-        assert_eq!(script.matches(":named").count(), script.matches("(check-sat)").count());
-        assert_eq!(script.contains("(check-sat)"), !name.ends_with(".reachable"), "{name}");
+        let script = smt_script(
+            &proof.model,
+            &proof.certificate.encode(),
+            &options(Closure::Witness),
+        )
+        .unwrap();
+        assert_eq!(
+            script.matches(":named").count(),
+            script.matches("(check-sat)").count()
+        );
+        assert_eq!(
+            script.contains("(check-sat)"),
+            !name.ends_with(".reachable"),
+            "{name}"
+        );
         assert!(!script.contains("exists"), "{name}");
         #[cfg(feature = "z3")]
-        for task in script.split("\n; ").filter_map(|task| Some(task.split_once("(push 1)")?.1)) {
+        for task in script
+            .split("\n; ")
+            .filter_map(|task| Some(task.split_once("(push 1)")?.1))
+        {
             let (definitions, questions) = task.split_once("(push 1)").unwrap_or((task, ""));
-            for question in
-                questions.split("(push 1)").filter_map(|question| question.split_once("(check-sat)")).take(60)
+            for question in questions
+                .split("(push 1)")
+                .filter_map(|question| question.split_once("(check-sat)"))
+                .take(60)
             {
                 let solver = z3::Solver::new();
                 solver.push();
                 solver.from_string(format!("{definitions}{}", question.0));
-                assert_eq!(solver.check(), z3::SatResult::Unsat, "{name}: {}", question.0);
+                assert_eq!(
+                    solver.check(),
+                    z3::SatResult::Unsat,
+                    "{name}: {}",
+                    question.0
+                );
             }
         }
     }

@@ -6,20 +6,35 @@ use bvass_certificate::{Claim, Linear, Reason};
 use crate::support::{Proof, case, inside, region, text, vector};
 
 fn term<const N: usize>(constant: i64, coefficients: [i64; N]) -> Linear {
-    Linear { constant: constant.into(), coefficients: vector(coefficients) }
+    Linear {
+        constant: constant.into(),
+        coefficients: vector(coefficients),
+    }
 }
 
 fn cut(terms: &[(i64, &Linear)]) -> Move {
-    Cut(terms.iter().map(|&(times, term)| (times.into(), term.clone())).collect())
+    Cut(terms
+        .iter()
+        .map(|&(times, term)| (times.into(), term.clone()))
+        .collect())
 }
 
 /// `p((1, 9) + Per(period))` misses `condition`, plainly or by `moves`.
 fn proof(period: [i64; 2], condition: &str, moves: Option<&[Move]>) -> Proof {
     Proof::new("-> p (1, 9)", &[period], &[&[0], &[]])
-        .closed(vec![region(0, [1, 9], 0)], vec![case(region(0, [1, 9], 1), inside(0, []))])
+        .closed(
+            vec![region(0, [1, 9], 0)],
+            vec![case(region(0, [1, 9], 1), inside(0, []))],
+        )
         .with(|it| {
-            let cases = Vec::from_iter(moves.map(|moves| case(region(0, [1, 9], 0), Reason::Refute(moves.to_vec()))));
-            it.claims = vec![Claim::Unreachable { query: text(&format!("p: {condition}")), invariant: 0, cases }];
+            let cases = Vec::from_iter(
+                moves.map(|moves| case(region(0, [1, 9], 0), Reason::Refute(moves.to_vec()))),
+            );
+            it.claims = vec![Claim::Unreachable {
+                query: text(&format!("p: {condition}")),
+                invariant: 0,
+                cases,
+            }];
         })
 }
 
@@ -52,7 +67,8 @@ fn signs_and_divisors_settle_a_formula_plainly() {
         proof([2, 0], open, None).fails(unclear);
     }
     proof([2, 0], "x = 4", None).z3_says("verified");
-    proof([2, 0], "x = 5", None).z3_says("rejected: claim 0: set 0: p(5, 9) is in the invariant and meets the target");
+    proof([2, 0], "x = 5", None)
+        .z3_says("rejected: claim 0: set 0: p(5, 9) is in the invariant and meets the target");
 }
 
 #[test]
@@ -68,8 +84,13 @@ fn each_move_is_checked() {
         Close,
         Close,
     ];
-    let forged =
-        |at: usize, moves: &[Move]| proof([2, 0], "x = 4", Some(&[&sound[..at], moves, &sound[at + 1..]].concat()));
+    let forged = |at: usize, moves: &[Move]| {
+        proof(
+            [2, 0],
+            "x = 4",
+            Some(&[&sound[..at], moves, &sound[at + 1..]].concat()),
+        )
+    };
     proof([2, 0], "x = 4", Some(&sound)).holds();
     let (unknown, open, unbalanced) = (
         "a cut uses a term that is not known",
@@ -79,8 +100,16 @@ fn each_move_is_checked() {
     for (at, moves, why) in [
         (2, &[][..], unknown),
         (3, &[cut(&[(1, &term(-1, []))])], unknown),
-        (3, &[cut(&[(-1, &term(1, []))])], "a count or multiplier is not positive"),
-        (3, &[cut(&[(0, &low)])], "a count or multiplier is not positive"),
+        (
+            3,
+            &[cut(&[(-1, &term(1, []))])],
+            "a count or multiplier is not positive",
+        ),
+        (
+            3,
+            &[cut(&[(0, &low)])],
+            "a count or multiplier is not positive",
+        ),
         (3, &[cut(&[(1, &low), (1, &high)])], open),
         (3, &[], open),
         (6, &[], unbalanced),
@@ -113,8 +142,23 @@ fn each_move_is_checked() {
 fn a_remainder_is_bounded_and_its_quotient_has_no_sign() {
     // The remainder of x by 4 is 1 - 4q + 2n, and the target says that it is at least 4.
     let (remainder, room, large) = (term(1, [-4, 2]), term(2, [4, -2]), term(-3, [-4, 2]));
-    proof([2, 0], "x mod 4 >= 4", Some(&[Split(large.clone()), cut(&[(1, &large), (1, &room)]), Close, Close])).holds();
-    proof([2, 0], "x mod 4 < 0", Some(&[cut(&[(1, &remainder)]), Close])).holds();
+    proof(
+        [2, 0],
+        "x mod 4 >= 4",
+        Some(&[
+            Split(large.clone()),
+            cut(&[(1, &large), (1, &room)]),
+            Close,
+            Close,
+        ]),
+    )
+    .holds();
+    proof(
+        [2, 0],
+        "x mod 4 < 0",
+        Some(&[cut(&[(1, &remainder)]), Close]),
+    )
+    .holds();
     for unknown in [term(0, [1]), term(1, [4, -2]), term(0, [0, -1])] {
         proof([2, 0], "x mod 4 < 0", Some(&[cut(&[(1, &unknown)]), Close]))
             .fails("claim 0: case 0: a cut uses a term that is not known");
@@ -126,8 +170,17 @@ fn counters_are_natural_even_where_a_period_or_the_base_is_not() {
     let (y, far) = (term(9, [-1]), term(-10, [1]));
     let moves = [Split(far.clone()), cut(&[(1, &far), (1, &y)]), Close, Close];
     proof([1, -1], "x > 10", Some(&moves)).holds();
-    proof([1, 0], "x > 10", Some(&moves)).fails("claim 0: case 0: a cut uses a term that is not known");
+    proof([1, 0], "x > 10", Some(&moves))
+        .fails("claim 0: case 0: a cut uses a term that is not known");
     let below = Proof::new("-> p (-1)", &[[1]], &[&[0]]).closed(vec![region(0, [-3], 0)], vec![]);
     let cases = vec![case(region(0, [-3], 0), Reason::Refute(vec![Close]))];
-    below.with(|it| it.claims = vec![Claim::Unreachable { query: text("p: x < 0"), invariant: 0, cases }]).holds();
+    below
+        .with(|it| {
+            it.claims = vec![Claim::Unreachable {
+                query: text("p: x < 0"),
+                invariant: 0,
+                cases,
+            }]
+        })
+        .holds();
 }

@@ -18,7 +18,11 @@ pub fn text(text: &str) -> Text {
 }
 
 pub fn region<const N: usize>(state: usize, base: [i64; N], periods: usize) -> Region {
-    Region { state, base: vector(base), periods }
+    Region {
+        state,
+        base: vector(base),
+        periods,
+    }
 }
 
 pub fn case(region: Region, reason: Reason) -> Case {
@@ -26,7 +30,10 @@ pub fn case(region: Region, reason: Reason) -> Case {
 }
 
 pub fn inside<const N: usize>(of: usize, offset: [i64; N]) -> Reason {
-    Reason::Inside { of, offset: vector(offset) }
+    Reason::Inside {
+        of,
+        offset: vector(offset),
+    }
 }
 
 pub fn options(closure: Closure) -> Options {
@@ -37,7 +44,11 @@ pub fn options(closure: Closure) -> Options {
 
 /// Each way of checking that this build has.
 pub fn closures() -> Vec<Closure> {
-    if cfg!(feature = "z3") { vec![Closure::Witness, Closure::Z3, Closure::Both] } else { vec![Closure::Witness] }
+    if cfg!(feature = "z3") {
+        vec![Closure::Witness, Closure::Z3, Closure::Both]
+    } else {
+        vec![Closure::Witness]
+    }
 }
 
 #[derive(Clone)]
@@ -47,8 +58,15 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub fn new<const N: usize>(model: &str, periods: &[[i64; N]], period_sets: &[&[usize]]) -> Proof {
-        let (model, mut certificate) = (Model::parse(model, &Limits::default()).unwrap(), Certificate::default());
+    pub fn new<const N: usize>(
+        model: &str,
+        periods: &[[i64; N]],
+        period_sets: &[&[usize]],
+    ) -> Proof {
+        let (model, mut certificate) = (
+            Model::parse(model, &Limits::default()).unwrap(),
+            Certificate::default(),
+        );
         certificate.model = model.digest();
         certificate.periods = periods.iter().copied().map(vector).collect();
         certificate.period_sets = period_sets.iter().map(|set| set.to_vec()).collect();
@@ -65,7 +83,11 @@ impl Proof {
     pub fn closed(&self, sets: Vec<Region>, cases: Vec<Case>) -> Proof {
         self.with(|it| {
             it.invariants = vec![Invariant::Sets { sets, cases }];
-            it.claims = vec![Claim::Unreachable { query: text("*: false"), invariant: 0, cases: Vec::new() }];
+            it.claims = vec![Claim::Unreachable {
+                query: text("*: false"),
+                invariant: 0,
+                cases: Vec::new(),
+            }];
         })
     }
 
@@ -74,18 +96,24 @@ impl Proof {
     }
 
     pub fn verdict(&self, closure: Closure) -> String {
-        self.check(&options(closure)).map_or_else(|failure| failure.to_string(), |_| "verified".to_owned())
+        self.check(&options(closure))
+            .map_or_else(|failure| failure.to_string(), |_| "verified".to_owned())
     }
 
     #[track_caller]
     pub fn holds(&self) {
-        closures().into_iter().for_each(|closure| assert_eq!(self.verdict(closure), "verified", "{closure:?}"));
+        closures()
+            .into_iter()
+            .for_each(|closure| assert_eq!(self.verdict(closure), "verified", "{closure:?}"));
     }
 
     /// Without a solver it is rejected for this reason.
     #[track_caller]
     pub fn fails(&self, reason: &str) {
-        assert_eq!(self.verdict(Closure::Witness), format!("rejected: {reason}"));
+        assert_eq!(
+            self.verdict(Closure::Witness),
+            format!("rejected: {reason}")
+        );
     }
 
     /// With z3 alone the verdict is this.
@@ -98,20 +126,34 @@ impl Proof {
 }
 
 pub fn golden_path(name: &str) -> PathBuf {
-    PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/../certificates/golden/v1")).join(name)
+    PathBuf::from(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../certificates/golden/v1"
+    ))
+    .join(name)
 }
 
 /// The golden certificate `MODEL.KIND`.
 pub fn golden(name: &str) -> Proof {
-    let model = std::fs::read_to_string(golden_path(&format!("{}.bvass", name.split('.').next().unwrap()))).unwrap();
-    let certificate = Certificate::decode(&std::fs::read(golden_path(&format!("{name}.cert"))).unwrap()).unwrap();
-    Proof { model: Model::parse(&model, &Limits::default()).unwrap(), certificate }
+    let model = std::fs::read_to_string(golden_path(&format!(
+        "{}.bvass",
+        name.split('.').next().unwrap()
+    )))
+    .unwrap();
+    let certificate =
+        Certificate::decode(&std::fs::read(golden_path(&format!("{name}.cert"))).unwrap()).unwrap();
+    Proof {
+        model: Model::parse(&model, &Limits::default()).unwrap(),
+        certificate,
+    }
 }
 
 pub fn golden_names() -> Vec<String> {
-    let files =
-        std::fs::read_dir(golden_path("")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut names = Vec::from_iter(files.filter_map(|file| Some(file.strip_suffix(".cert")?.to_owned())));
+    let files = std::fs::read_dir(golden_path(""))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut names =
+        Vec::from_iter(files.filter_map(|file| Some(file.strip_suffix(".cert")?.to_owned())));
     names.sort();
     names
 }
