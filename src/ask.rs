@@ -6,10 +6,12 @@ use std::time::Duration;
 use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model, Quantity, Query, Text};
 use bvass_checker::Closure;
 
+use crate::budget::Budget;
+use crate::meter::{Counted, Meter};
 use crate::proof::builder::{Builder, push};
 use crate::proof::facts::trim;
-use crate::race::{Budget, Finish, Lane, Meter, Post, Step, alone, race};
 use crate::search::equation::{self, Equation};
+use crate::search::race::{Finish, Lane, Post, alone, race};
 use crate::search::{Evidence, Goal, directed, exact, horn};
 use crate::solve::{exact_lanes, self_check, stopped};
 use crate::{Derivation, Error, Options, Strategy};
@@ -287,7 +289,7 @@ fn assemble(
     results: Vec<Option<(Technique, Evidence)>>,
     answers: &mut [Answer],
     meter: &Meter,
-) -> Step<Certificate> {
+) -> Counted<Certificate> {
     let mut builder = exact.map_or_else(|| Builder::new(model), Builder::extending);
     builder.certificate.claims.clear();
     let mut equation = None;

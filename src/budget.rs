@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::race::lock;
+use crate::search::race::lock;
 use crate::{Error, Options};
 
 /// How often the memory in use is looked at.

@@ -17,27 +17,24 @@
 //! # Ok::<(), bvass::Error>(())
 //! ```
 
-mod arith;
 mod ask;
 mod budget;
-mod builder;
 mod error;
-mod exploration;
-mod fold;
-pub mod net;
+mod math;
+mod meter;
+mod model;
 mod options;
-mod periodic;
 mod proof;
-mod race;
 mod search;
 mod solve;
 #[doc(hidden)]
 pub mod view;
 
 pub use ask::{Answer, Answers, Question, Technique, ask, ask_from, certify_invariant};
-pub use builder::ModelBuilder;
 pub use bvass_certificate::{BigInt, Limits, Model, SyntaxError, Vector};
 pub use error::Error;
+pub use model::builder::ModelBuilder;
+pub use model::net;
 pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move};
 #[doc(hidden)]

@@ -6,11 +6,13 @@ use bvass_certificate::{Certificate, Claim, Model, Vector};
 use bvass_checker::{Closure, Failure, Limit, Proved, Verified};
 use indexmap::IndexMap;
 
-use crate::exploration::Exploration;
-use crate::fold::fold;
+use crate::budget::Budget;
+use crate::meter::{Counted, Meter};
+use crate::model::fold::fold;
 use crate::proof::builder::Builder;
-use crate::proof::lift::Lifter;
-use crate::race::{Budget, Lane, Meter, Post, Step, race};
+use crate::search::exploration::Exploration;
+use crate::search::exploration::lift::Lifter;
+use crate::search::race::{Lane, Post, race};
 use crate::{Error, Options, Strategy, Technique};
 
 /// Every base plus any sum of the periods.
@@ -66,7 +68,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
 /// The lanes that explore exactly. `auto` is not known to terminate, so `pruned` gets a fixed share beside it.
 pub(crate) fn exact_lanes<'a, T>(
     strategy: Strategy,
-    search: &'a (impl Fn(Strategy, &Meter, Post<T>) -> Step + Sync),
+    search: &'a (impl Fn(Strategy, &Meter, Post<T>) -> Counted + Sync),
 ) -> Vec<Lane<'a, T>> {
     let lane = |strategy, start, weight| {
         Lane::new(Technique::Exploration, start, weight, move |meter, post| {
@@ -78,7 +80,7 @@ pub(crate) fn exact_lanes<'a, T>(
     lanes
 }
 
-fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Step<Certificate> {
+fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Counted<Certificate> {
     let (system, lifting) = fold(model, meter)?;
     let (mut exploration, mut builder) = (Exploration::new(&system, meter), Builder::new(model));
     if let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? {
@@ -88,7 +90,7 @@ fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Step<Certifica
             .nodes
             .iter()
             .map(|&node| lifter.fact(&mut exploration, &mut builder, node));
-        let facts = facts.collect::<Step<_>>()?;
+        let facts = facts.collect::<Counted<_>>()?;
         builder
             .certificate
             .claims

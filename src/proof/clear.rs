@@ -10,10 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use super::target::{Space, Verdict, View, holds};
-use crate::arith::{Int, Point};
-use crate::fold::Plane;
-use crate::periodic::{Periods, Pool};
-use crate::race::{Meter, Step};
+use crate::math::periodic::{Periods, Pool};
+use crate::math::{Int, Point};
+use crate::meter::{Counted, Meter};
+use crate::model::fold::Plane;
 
 /// A period set of the certificate, with what is needed to decide targets over it.
 struct Shape {
@@ -66,7 +66,7 @@ impl<'a> Clearer<'a> {
         builder: &mut Builder,
         cases: &mut Cases,
         set: &Region,
-    ) -> Step<Option<Vector>> {
+    ) -> Counted<Option<Vector>> {
         if builder.certificate.period_sets[set.periods].is_empty() {
             self.meter
                 .tick((1 + cases.formula.atoms().len() + cases.formula.nodes().len() / 8) as u64)?;
@@ -84,7 +84,7 @@ impl<'a> Clearer<'a> {
         whole: (&Region, &Shape),
         part: Region,
         depth: usize,
-    ) -> Step<Option<Vector>> {
+    ) -> Counted<Option<Vector>> {
         self.meter.descend(2 * depth)?;
         if cases.shown.contains(&part) {
             return Ok(None);

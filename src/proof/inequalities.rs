@@ -8,8 +8,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::Error;
-use crate::arith::Int;
-use crate::race::{Meter, Step};
+use crate::math::Int;
+use crate::meter::{Counted, Meter};
 
 /// The most inequalities that eliminating one variable may make.
 const MOST_ROWS: usize = 100_000;
@@ -108,7 +108,7 @@ fn divisor(form: &[Int]) -> Int {
 }
 
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
-pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Step<Outcome> {
+pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
     let row = |form: &Form| Row {
         terms: form.clone(),
         fact: Rc::new(Fact {
@@ -125,7 +125,7 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    fn solve(&self, rows: Vec<Row>, depth: usize) -> Step<Outcome> {
+    fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
         self.meter
             .tick((rows.len() * (4 + self.width / 2)) as u64)?;
@@ -216,8 +216,8 @@ impl Solver<'_> {
         row: &Row,
         bound: &Int,
         depth: usize,
-        above: impl FnOnce(Vec<Row>) -> Step<Outcome>,
-    ) -> Step<Outcome> {
+        above: impl FnOnce(Vec<Row>) -> Counted<Outcome>,
+    ) -> Counted<Outcome> {
         let (high, low) = (row.assume(1, &-bound), row.assume(-1, &(bound - &Int::ONE)));
         let form = high.fact.form.clone();
         let first = match above([rows, &[high]].concat())? {
@@ -238,7 +238,7 @@ impl Solver<'_> {
         original: &[Row],
         variable: usize,
         depth: usize,
-    ) -> Step<Outcome> {
+    ) -> Counted<Outcome> {
         if let Some((row, rest)) = loose.split_first() {
             let room = row.terms[variable].abs() - Int::ONE;
             return self.split(&rows, row, &room, depth, |rows| {
@@ -254,7 +254,7 @@ impl Solver<'_> {
     }
 
     /// What `rows` imply without `variable`, by Fourier and Motzkin's elimination.
-    fn shadow(&self, rows: &[Row], variable: usize) -> Step<Vec<Row>> {
+    fn shadow(&self, rows: &[Row], variable: usize) -> Counted<Vec<Row>> {
         let with =
             |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row.terms[variable]));
         if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS {
@@ -282,7 +282,7 @@ impl Solver<'_> {
         mut rows: Vec<Row>,
         mut equation: [Row; 2],
         depth: usize,
-    ) -> Step<Outcome> {
+    ) -> Counted<Outcome> {
         // Euclid's algorithm changes variables until the equation has only one, with coefficient 1 or -1.
         let mut changes = Vec::new();
         let variable = loop {

@@ -5,6 +5,5 @@ pub mod clear;
 pub mod derivation;
 pub mod facts;
 mod inequalities;
-pub mod lift;
 pub mod target;
 pub mod unwind;

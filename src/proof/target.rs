@@ -8,8 +8,8 @@ use num_traits::Signed;
 use rustc_hash::FxHashSet;
 
 use super::inequalities::{Fact, Form, Outcome, Refutation, adjusted, complement, dot, solve};
-use crate::arith::Int;
-use crate::race::{Meter, Step};
+use crate::math::Int;
+use crate::meter::{Counted, Meter};
 
 /// The value of each atom of `formula` at a point.
 pub fn atom_values(formula: &Formula, dimension: usize, point: &Vector) -> Vec<BigInt> {
@@ -110,7 +110,7 @@ impl<'a> View<'a> {
         base: &Vector,
         space: &'a Space,
         meter: &'a Meter,
-    ) -> Step<Self> {
+    ) -> Counted<Self> {
         let mut view = View {
             formula,
             space,
@@ -190,7 +190,7 @@ impl<'a> View<'a> {
         Ok(view)
     }
 
-    pub fn decide(mut self) -> Step<Verdict> {
+    pub fn decide(mut self) -> Counted<Verdict> {
         Ok(match self.branch(0)? {
             Outcome::Solution(values) => Verdict::Met(values[self.first_variable()..].to_vec()),
             Outcome::Refuted(Refutation::Settled) if !self.clipped => Verdict::Plain,
@@ -226,7 +226,7 @@ impl<'a> View<'a> {
     }
 
     /// Decides the formula under the assumptions, splitting on its atoms.
-    fn branch(&mut self, depth: usize) -> Step<Outcome> {
+    fn branch(&mut self, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
         self.meter
             .tick((self.formula.nodes().len() / 8 + self.assumed.len()) as u64)?;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::{Derivation, Draft, Move};
 use super::facts::Fact;
 use crate::Error;
-use crate::race::{Meter, Step};
+use crate::meter::{Counted, Meter};
 
 /// A step that proves a set, and a combination of that set's periods.
 type Point = (usize, Vector);
@@ -33,7 +33,7 @@ pub fn unwind(
     facts: &[Fact],
     point: Point,
     meter: &Meter,
-) -> Step<Derivation> {
+) -> Counted<Derivation> {
     let members = certificate
         .members
         .iter()
@@ -82,7 +82,7 @@ pub fn unwind(
 }
 
 impl Unwinder<'_> {
-    fn plan(&self, (step, counts): &Point) -> Step<Plan> {
+    fn plan(&self, (step, counts): &Point) -> Counted<Plan> {
         let stay = |from: Point| Ok(Plan::Loop(from, Vec::new(), BigInt::ZERO));
         match &self.certificate.steps[*step] {
             certificate::Step::Apply {
@@ -139,7 +139,7 @@ impl Unwinder<'_> {
     }
 
     /// The edges of a run, and how often they are taken.
-    fn moves(&self, mut run: usize) -> Step<(Vec<Move>, BigInt)> {
+    fn moves(&self, mut run: usize) -> Counted<(Vec<Move>, BigInt)> {
         let (mut body, mut rounds) = (Vec::new(), BigInt::ONE);
         while let certificate::Step::Repeat { run: inner, times } = &self.certificate.steps[run] {
             (run, rounds) = (*inner, rounds * times);
@@ -161,7 +161,7 @@ impl Unwinder<'_> {
     }
 }
 
-fn unreadable() -> crate::race::Stop {
+fn unreadable() -> crate::meter::Stop {
     Error::Unsupported(
         "the certificate has loops inside loops, which cannot be shown as a derivation".to_owned(),
     )

@@ -4,9 +4,9 @@ use bvass_certificate::{BigInt, Case, Invariant, Model, Node, Query, Reason, Reg
 use num_integer::Integer;
 use num_traits::Signed;
 
-use crate::exploration::system::choices;
+use crate::meter::{Counted, Meter};
+use crate::model::system::choices;
 use crate::proof::builder::{Builder, push};
-use crate::race::{Meter, Step};
 
 /// For some counters, the least value at which the target is out of reach for good.
 #[derive(Clone)]
@@ -63,7 +63,7 @@ impl Ceilings {
         points: &[(usize, Vector)],
         builder: &mut Builder,
         meter: &Meter,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let mut unit =
             |counter: usize, sign: i8| builder.period(vec![(counter, sign.into())].into());
         let capped = |counter: usize| self.0.iter().any(|ceiling| ceiling.0 == counter);

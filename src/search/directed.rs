@@ -9,11 +9,12 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::ceiling::Ceilings;
 use super::{Evidence, Goal, in_scope, queries};
-use crate::exploration::system::choices_with;
+use crate::meter::{Counted, Meter};
+use crate::model::system::choices_with;
 use crate::proof::derivation::{Draft, Justification, Move};
 use crate::proof::facts::dot;
 use crate::proof::target::atom_values;
-use crate::race::{Meter, Post, Step};
+use crate::search::race::Post;
 
 /// Steps for one question before the next has its turn.
 const TURN: u64 = 20_000;
@@ -22,7 +23,7 @@ const LONGEST_LOOP: usize = 16;
 const LOOPS: usize = 4;
 const AIMS: usize = 8;
 
-pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Step {
+pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Counted {
     meter.tick(4 * model.rules().len() as u64)?;
     let mut uses = vec![Vec::new(); model.states().len()];
     for (number, rule) in model.rules().iter().enumerate() {
@@ -105,7 +106,7 @@ impl<'a> Search<'a> {
     }
 
     /// Expands one line. Returns `false` if none is left.
-    fn expand(&mut self, uses: &[Vec<(usize, usize)>]) -> Step<bool> {
+    fn expand(&mut self, uses: &[Vec<(usize, usize)>]) -> Counted<bool> {
         self.greedy = !self.greedy;
         let oldest = if self.greedy {
             None
@@ -136,7 +137,7 @@ impl<'a> Search<'a> {
         Ok(true)
     }
 
-    fn fire(&mut self, rule: usize, inputs: &[usize], plain: bool) -> Step {
+    fn fire(&mut self, rule: usize, inputs: &[usize], plain: bool) -> Counted {
         self.meter.tick(2)?;
         let held = |counter: usize| {
             inputs
@@ -159,7 +160,7 @@ impl<'a> Search<'a> {
         self.visit(line, plain)
     }
 
-    fn visit(&mut self, line: usize, plain: bool) -> Step {
+    fn visit(&mut self, line: usize, plain: bool) -> Counted {
         let (reached, formula) = (&self.draft.lines[line], &self.query.formula);
         self.meter
             .tick(30 + 6 * reached.counters.entries().len() as u64)?;
@@ -200,7 +201,7 @@ impl<'a> Search<'a> {
     }
 
     /// Repeats each of the latest loops that led to `line`.
-    fn jump(&mut self, line: usize) -> Step {
+    fn jump(&mut self, line: usize) -> Counted {
         let (mut body, mut at, mut loops) = (Vec::new(), line, 0);
         while body.len() < LONGEST_LOOP && loops < LOOPS {
             let Justification::Rule { rule, inputs } = &self.draft.lines[at].justification else {
@@ -227,7 +228,7 @@ impl<'a> Search<'a> {
     }
 
     /// Goes on with `body`, which led from `at` to `line`: as often as it can, and until an atom changes.
-    fn repeat(&mut self, at: usize, line: usize, body: &[Move]) -> Step {
+    fn repeat(&mut self, at: usize, line: usize, body: &[Move]) -> Counted {
         let lines = &self.draft.lines;
         let (here, round) = (
             &lines[line].counters,

@@ -6,10 +6,11 @@ use bvass_certificate::{BigInt, Case, Invariant, Model, Query, Reason, Region, V
 use num_traits::Signed;
 
 use super::{Evidence, Goal, in_scope, queries};
-use crate::fold::Drift;
+use crate::meter::{Counted, Meter, Stop};
+use crate::model::fold::Drift;
 use crate::proof::builder::{Builder, push};
 use crate::proof::target::{Space, Verdict, View};
-use crate::race::{Meter, Post, Step, Stop};
+use crate::search::race::Post;
 
 /// With more periods than this, eliminating them is hopeless.
 const MOST_PERIODS: usize = 200;
@@ -21,7 +22,7 @@ pub struct Equation<'a> {
     drift: Drift,
 }
 
-pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Step {
+pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Counted {
     meter.tick(16 * model.rules().len() as u64)?;
     let equation = Equation::new(model);
     for (slot, query) in queries(goals).filter(|_| equation.drift.periods.len() <= MOST_PERIODS) {
@@ -119,7 +120,7 @@ impl<'a> Equation<'a> {
         builder: &mut Builder,
         query: &Query,
         meter: &Meter,
-    ) -> Step<Option<Vec<Case>>> {
+    ) -> Counted<Option<Vec<Case>>> {
         let counts = Vec::from_iter(
             self.drift
                 .periods

@@ -8,14 +8,15 @@ use bvass_certificate::{
 use num_traits::Signed;
 
 use super::{Evidence, Goal, in_scope, queries};
-use crate::exploration::Exploration;
-use crate::fold::fold;
+use crate::meter::{Counted, Meter};
+use crate::model::fold::fold;
 use crate::proof::builder::Builder;
 use crate::proof::clear::{Cases, Clearer};
 use crate::proof::facts::{Fact, dot, evaluate};
-use crate::proof::lift::Lifter;
 use crate::proof::unwind::unwind;
-use crate::race::{Meter, Post, Step};
+use crate::search::exploration::Exploration;
+use crate::search::exploration::lift::Lifter;
+use crate::search::race::Post;
 use crate::{Error, Strategy, Technique};
 
 /// Once the model is folded the exact search is sure to end, so z3 waits longer: until this step.
@@ -28,7 +29,7 @@ pub fn explore(
     strategy: Strategy,
     meter: &Meter,
     post: Post<Evidence>,
-) -> Step {
+) -> Counted {
     let (system, lifting) = fold(model, meter)?;
     meter.postpone(Technique::HornClauses, FOLDED_PATIENCE);
     let ignored = if system.is_unfolded && model.counters().len() == 2 {
@@ -104,7 +105,7 @@ pub fn reuse(
     mut certificate: Certificate,
     meter: &Meter,
     post: Post<Evidence>,
-) -> Step {
+) -> Counted {
     let exact = |claim| {
         if let Claim::ExactSet { invariant, facts } = claim {
             Some((invariant, facts))
@@ -152,7 +153,7 @@ fn irrelevant(model: &Model, goals: &[Goal]) -> Vec<usize> {
 }
 
 /// Gives the step that proves a set of the invariant reachable, writing it if need be.
-type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Step<usize>;
+type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
 
 struct Answerer<'a> {
     model: &'a Model,
@@ -173,7 +174,7 @@ fn answer<'g>(
     goals: impl Iterator<Item = (usize, &'g Goal)>,
     meter: &Meter,
     post: Post<Evidence>,
-) -> Step {
+) -> Counted {
     let invariants = std::mem::take(&mut builder.certificate.invariants);
     let Some(Invariant::Sets { sets, .. }) = invariants.first() else {
         return Err(Error::NotExact.into());
@@ -232,7 +233,7 @@ impl Answerer<'_> {
         text: &Text,
         query: &Query,
         found: impl Fn(Evidence),
-    ) -> Step<Option<Claim>> {
+    ) -> Counted<Option<Claim>> {
         let mut cases = Cases::new(&query.formula, true);
         for set in self.scope(query.state) {
             if let Some(counts) =
@@ -258,7 +259,7 @@ impl Answerer<'_> {
         }))
     }
 
-    fn maximum(&mut self, text: &Text, quantity: &Quantity) -> Step<Claim> {
+    fn maximum(&mut self, text: &Text, quantity: &Quantity) -> Counted<Claim> {
         let slope = |vector: &Vector| dot(&quantity.term.coefficients, vector);
         if let Some(fact) = self.growing(quantity.state, |period| slope(period).is_positive())? {
             return Ok(Claim::Unbounded {
@@ -298,7 +299,7 @@ impl Answerer<'_> {
         &mut self,
         state: Option<usize>,
         grows: impl Fn(&Vector) -> bool,
-    ) -> Step<Option<usize>> {
+    ) -> Counted<Option<usize>> {
         let (certificate, scope) = (&self.builder.certificate, self.scope(state));
         self.meter.tick(scope.len() as u64)?;
         let periods = |set: usize| certificate.period_sets[self.sets[set].periods].iter();

@@ -11,11 +11,12 @@ use z3::ast::{Ast, Int};
 use z3::{Config, FuncDecl, Params, SatResult, Solver, Sort};
 
 use super::{Evidence, Goal, in_scope, queries, sexpr};
-use crate::exploration::system::choices;
+use crate::meter::{Counted, Meter};
+use crate::model::system::choices;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Derivation, Draft};
 use crate::proof::target::holds;
-use crate::race::{Meter, Post, Step};
+use crate::search::race::Post;
 
 /// z3's resource limit for the first try at a question. Each later try has four times more.
 const FIRST_RESOURCES: u32 = 250_000;
@@ -130,7 +131,7 @@ pub fn search(
     solver_free: bool,
     meter: &Meter,
     post: Post<Evidence>,
-) -> Step {
+) -> Counted {
     let mut open = Vec::from_iter(queries(goals));
     for resources in
         std::iter::successors(Some(FIRST_RESOURCES), |resources| resources.checked_mul(4))
@@ -289,7 +290,7 @@ fn is_proof(model: &Model, goal: &Goal, formulas: &[Text]) -> bool {
 }
 
 /// A derivation that uses only the configurations that z3's proof mentions.
-fn replay(model: &Model, query: &Query, proof: &str, meter: &Meter) -> Step<Option<Derivation>> {
+fn replay(model: &Model, query: &Query, proof: &str, meter: &Meter) -> Counted<Option<Derivation>> {
     let (tokens, dimension) = (Vec::from_iter(sexpr::tokens(proof)), model.counters().len());
     let configuration = |window: &[&str]| {
         let state = window[0].strip_prefix('s')?.parse::<usize>().ok()?;
@@ -342,7 +343,7 @@ fn replay(model: &Model, query: &Query, proof: &str, meter: &Meter) -> Step<Opti
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::race::testing::with_meter;
+    use crate::meter::testing::with_meter;
 
     #[test]
     fn a_branching_derivation_is_rebuilt_from_the_proof() {

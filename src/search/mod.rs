@@ -4,7 +4,9 @@ pub mod ceiling;
 pub mod directed;
 pub mod equation;
 pub mod exact;
+pub mod exploration;
 pub mod horn;
+pub mod race;
 pub mod sexpr;
 
 use std::sync::Arc;

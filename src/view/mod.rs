@@ -12,10 +12,11 @@ pub mod text;
 use bvass_certificate::{Certificate, Claim, Limits};
 use bvass_checker::{Proved, Verified};
 
+use crate::budget::Budget;
 use crate::net::{Net, STATE, about_markings};
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
-use crate::race::{Budget, alone};
+use crate::search::race::alone;
 use crate::{Derivation, Error, Family, Model, Options, Vector};
 
 /// A model, and the net that it was translated from if it was.

@@ -5,10 +5,12 @@ use std::collections::BTreeSet;
 use bvass_certificate::{Query, smt_integer, smt_join};
 
 use super::Subject;
-use crate::arith::{Int, Point};
-use crate::fold::Plane;
-use crate::periodic::PeriodicSet;
-use crate::race::{Budget, Meter, Step, alone};
+use crate::budget::Budget;
+use crate::math::periodic::PeriodicSet;
+use crate::math::{Int, Point};
+use crate::meter::{Counted, Meter};
+use crate::model::fold::Plane;
+use crate::search::race::alone;
 use crate::{Error, Family, Model, Options, Vector};
 
 /// A family whose quantifier-free form would have more corners than this is written with `exists`.
@@ -55,7 +57,7 @@ pub fn exact_set(
             let families = states[state]
                 .iter()
                 .map(|it| family(model.counters().len(), it, meter))
-                .collect::<Step<Vec<_>>>()?;
+                .collect::<Counted<Vec<_>>>()?;
             let (name, body) = (
                 symbol(model.state_name(state).unwrap_or_default()),
                 smt_join("or", "false", families),
@@ -69,7 +71,7 @@ pub fn exact_set(
     })
 }
 
-fn family(dimension: usize, family: &Family, meter: &Meter) -> Step<String> {
+fn family(dimension: usize, family: &Family, meter: &Meter) -> Counted<String> {
     let simple = match Plane::through(&family.periods, &[]) {
         Some(plane) => two_periods(family, &plane, meter)?,
         None => None,
@@ -152,7 +154,7 @@ fn two_periods(
     family: &Family,
     plane: &Plane,
     meter: &Meter,
-) -> Step<Option<(Vec<Vector>, Vec<Vector>, Vec<Count>)>> {
+) -> Counted<Option<(Vec<Vector>, Vec<Vector>, Vec<Count>)>> {
     let mut set = PeriodicSet::new(
         family
             .periods

@@ -28,7 +28,7 @@ impl From<Error> for Stop {
 }
 
 /// The result of anything that counts steps.
-pub type Step<T = ()> = Result<T, Stop>;
+pub type Counted<T = ()> = Result<T, Stop>;
 
 /// Steps between two looks at the limits and the other lanes.
 const STRIDE: u64 = 2_048;
@@ -121,7 +121,7 @@ pub struct Meter<'a> {
 
 impl Meter<'_> {
     #[inline]
-    pub fn tick(&self, steps: u64) -> Step {
+    pub fn tick(&self, steps: u64) -> Counted {
         self.clock.set(
             self.clock
                 .get()
@@ -140,7 +140,7 @@ impl Meter<'_> {
     }
 
     /// Guards a recursion that has reached `depth`.
-    pub fn descend(&self, depth: usize) -> Step {
+    pub fn descend(&self, depth: usize) -> Counted {
         if depth > MAX_DEPTH {
             return Err(Error::Unsupported(
                 "the proof needs cases that are nested too deep".to_owned(),
@@ -152,7 +152,7 @@ impl Meter<'_> {
 
     /// Fails if the limits are reached or the lane has lost. A side lane also waits here, to take only its share.
     #[cold]
-    pub fn look(&self) -> Step {
+    pub fn look(&self) -> Counted {
         let clock = self.clock.get();
         self.next_look
             .set(clock.saturating_add(STRIDE * self.weight));
@@ -191,7 +191,7 @@ impl Meter<'_> {
     }
 
     /// Whether `slot` is still empty at this lane's time. The answer does not depend on scheduling.
-    pub fn is_open(&self, slot: usize) -> Step<bool> {
+    pub fn is_open(&self, slot: usize) -> Counted<bool> {
         let now = (self.clock.get(), self.lane);
         let taken =
             |standings: &Standings| standings.filled[slot].is_some_and(|moment| moment <= now);
@@ -208,7 +208,7 @@ impl Meter<'_> {
         move || track.budget.check().is_err() || lock(&track.standings).is_lost(now)
     }
 
-    fn wait(&self, ready: impl Fn(&Standings) -> bool) -> Step<MutexGuard<'_, Standings>> {
+    fn wait(&self, ready: impl Fn(&Standings) -> bool) -> Counted<MutexGuard<'_, Standings>> {
         let mut standings = lock(&self.track.standings);
         standings.lanes[self.lane].clock = self.clock.get();
         loop {
@@ -241,7 +241,7 @@ impl Drop for Meter<'_> {
 /// Offers a result for a slot.
 pub type Post<'a, T> = &'a dyn Fn(usize, T);
 
-type Search<'a, T> = Box<dyn FnOnce(&Meter, Post<T>) -> Step + Send + 'a>;
+type Search<'a, T> = Box<dyn FnOnce(&Meter, Post<T>) -> Counted + Send + 'a>;
 
 /// One search.
 pub struct Lane<'a, T> {
@@ -258,7 +258,7 @@ impl<'a, T> Lane<'a, T> {
         technique: Technique,
         start: u64,
         weight: u64,
-        search: impl FnOnce(&Meter, Post<T>) -> Step + Send + 'a,
+        search: impl FnOnce(&Meter, Post<T>) -> Counted + Send + 'a,
     ) -> Self {
         Lane {
             technique,
@@ -389,7 +389,7 @@ pub fn race<T: Send>(budget: &Budget, slots: usize, lanes: Vec<Lane<T>>) -> Fini
 /// Runs one piece of counted work under the limits.
 pub fn alone<T: Send>(
     budget: &Budget,
-    work: impl FnOnce(&Meter) -> Step<T> + Send,
+    work: impl FnOnce(&Meter) -> Counted<T> + Send,
 ) -> Result<T, Error> {
     race(
         budget,

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::arith::{Int, Lattice, Point};
-use crate::race::{Meter, Step};
+use crate::math::{Int, Lattice, Point};
+use crate::meter::{Counted, Meter};
 
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
@@ -154,7 +154,7 @@ impl PeriodicSet {
         self.unit.div_floor(&self.unit.gcd(&frame.x).gcd(&frame.y))
     }
 
-    pub fn contains(&mut self, vector: &Point, meter: &Meter) -> Step<bool> {
+    pub fn contains(&mut self, vector: &Point, meter: &Meter) -> Counted<bool> {
         meter.tick(1)?;
         if !vector.is_natural() || !self.lattice.coset(vector).is_zero() {
             return Ok(false);
@@ -164,12 +164,12 @@ impl PeriodicSet {
 
     /// Membership of a vector of the lattice, given by its [`frame`](Self::frame).
     #[inline]
-    pub fn contains_frame(&mut self, frame: &Point, meter: &Meter) -> Step<bool> {
+    pub fn contains_frame(&mut self, frame: &Point, meter: &Meter) -> Counted<bool> {
         Ok(frame.is_natural() && (self.is_simple() || self.element_below(frame, meter)?.is_some()))
     }
 
     /// How often to take each generator to get `member`.
-    pub fn counts(&mut self, member: &Point, meter: &Meter) -> Step<Vec<Int>> {
+    pub fn counts(&mut self, member: &Point, meter: &Meter) -> Counted<Vec<Int>> {
         let mut counts = vec![Int::ZERO; self.generators.len()];
         let frame = self.frame(member);
         // A wrong answer for a non-member is left for the checker to reject.
@@ -189,7 +189,7 @@ impl PeriodicSet {
     }
 
     /// The whole Apéry set.
-    pub fn corners(&mut self, meter: &Meter) -> Step<Vec<Point>> {
+    pub fn corners(&mut self, meter: &Meter) -> Counted<Vec<Point>> {
         while !self.frontier.is_empty() {
             self.grow(meter)?;
         }
@@ -204,7 +204,7 @@ impl PeriodicSet {
     }
 
     /// An element from which the extremal generators lead to `frame`.
-    fn element_below(&mut self, frame: &Point, meter: &Meter) -> Step<Option<usize>> {
+    fn element_below(&mut self, frame: &Point, meter: &Meter) -> Counted<Option<usize>> {
         let (class, size) = (self.class(frame), frame.size());
         meter.tick(1)?;
         let mut found = self.listed_below(frame, &class);
@@ -230,7 +230,7 @@ impl PeriodicSet {
     }
 
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
-    fn grow(&mut self, meter: &Meter) -> Step<Option<Point>> {
+    fn grow(&mut self, meter: &Meter) -> Counted<Option<Point>> {
         meter.tick(3)?;
         let Some(Reverse((_, last, parent))) = self.frontier.pop() else {
             return Ok(None);

@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 use super::accelerate::Iterable;
 use super::auto::EFFORT;
 use super::known::Known;
-use super::system::{Inputs, System, choices, choices_with};
 use super::{Cycle, Edge, Exploration, Fixpoint, LinearSet, Observer, Origin};
-use crate::arith::{Int, Point};
-use crate::periodic::Periods;
-use crate::race::Step;
+use crate::math::periodic::Periods;
+use crate::math::{Int, Point};
+use crate::meter::Counted;
+use crate::model::system::{Inputs, System, choices, choices_with};
 
 /// A node of the worklist `W`. Its parents are processed nodes.
 struct Pending {
@@ -59,7 +59,7 @@ pub fn explore(
     exploration: &mut Exploration,
     pruned: bool,
     observer: Observer,
-) -> Step<Option<Fixpoint>> {
+) -> Counted<Option<Fixpoint>> {
     let mut search = Search::new(exploration, pruned)?;
     while let Some(pending) = search.worklist.pop_front() {
         if let Some(node) = search.process(pending)?
@@ -93,7 +93,7 @@ pub fn explore(
 }
 
 impl<'a, 'e> Search<'a, 'e> {
-    fn new(exploration: &'a mut Exploration<'e>, pruned: bool) -> Step<Self> {
+    fn new(exploration: &'a mut Exploration<'e>, pruned: bool) -> Counted<Self> {
         let (system, mut worklist) = (exploration.system, VecDeque::new());
         for rule in (0..system.rules.len()).filter(|&rule| system.rules[rule].inputs.is_empty()) {
             add_children(exploration, &mut worklist, rule, &[])?;
@@ -111,7 +111,7 @@ impl<'a, 'e> Search<'a, 'e> {
     }
 
     /// Accelerates a node, and expands it unless it is redundant.
-    fn process(&mut self, pending: Pending) -> Step<Option<usize>> {
+    fn process(&mut self, pending: Pending) -> Counted<Option<usize>> {
         if self.pruned
             && (!pending
                 .parents
@@ -179,7 +179,7 @@ impl<'a, 'e> Search<'a, 'e> {
     }
 
     /// The strict ancestors, nearest first. Each has a child (`None` for `pending`) and its position there.
-    fn ancestors(&self, pending: &Pending) -> Step<Ancestors> {
+    fn ancestors(&self, pending: &Pending) -> Counted<Ancestors> {
         let mut ancestors = Ancestors::default();
         let (mut child, mut parents, mut next) = (None, &pending.parents, 0);
         loop {
@@ -195,7 +195,7 @@ impl<'a, 'e> Search<'a, 'e> {
     }
 
     /// `I_n`, without the zero vector that the node itself adds to `C_n`.
-    fn iterables(&self, pending: &Pending, ancestors: &Ancestors) -> Step<Iterables> {
+    fn iterables(&self, pending: &Pending, ancestors: &Ancestors) -> Counted<Iterables> {
         let (exploration, set) = (&*self.exploration, &pending.set);
         let sets = || {
             ancestors
@@ -255,7 +255,12 @@ impl<'a, 'e> Search<'a, 'e> {
     }
 
     /// The edges from `ancestor` down to `pending`.
-    fn path(&self, ancestor: usize, pending: &Pending, ancestors: &Ancestors) -> Step<Vec<Edge>> {
+    fn path(
+        &self,
+        ancestor: usize,
+        pending: &Pending,
+        ancestors: &Ancestors,
+    ) -> Counted<Vec<Edge>> {
         let (mut edges, mut at) = (Vec::new(), Some(ancestor));
         while let Some(node) = at {
             self.exploration.meter.tick(4)?;
@@ -270,7 +275,7 @@ impl<'a, 'e> Search<'a, 'e> {
         Ok(edges)
     }
 
-    fn instantiate(&self, ancestors: &Ancestors) -> Step<Instantiation> {
+    fn instantiate(&self, ancestors: &Ancestors) -> Counted<Instantiation> {
         let (exploration, mut edges) = (&*self.exploration, Instantiation::default());
         let mut by_state: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         ancestors.keys().for_each(|&node| {
@@ -309,7 +314,7 @@ impl<'a, 'e> Search<'a, 'e> {
         state: usize,
         displacement: &Point,
         cycles: &mut BTreeMap<Point, Vec<Edge>>,
-    ) -> Step {
+    ) -> Counted {
         for ((target, step), edge) in instantiation.get(&state).into_iter().flatten() {
             self.exploration.meter.tick(3)?;
             self.exploration.meter.descend(path.len())?;
@@ -337,7 +342,7 @@ fn add_children(
     worklist: &mut VecDeque<Pending>,
     rule: usize,
     parents: &[usize],
-) -> Step {
+) -> Counted {
     exploration.children(rule, parents, |exploration, set| {
         worklist.push_back(Pending {
             set,
@@ -353,13 +358,13 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::race::testing::with_meter;
+    use crate::meter::testing::with_meter;
 
     #[test]
     fn reproduces_figure_1() {
-        let model = crate::parse(include_str!("../../examples/paper.bvass")).unwrap();
+        let model = crate::parse(include_str!("../../../examples/paper.bvass")).unwrap();
         with_meter(|meter| {
-            let (system, _) = crate::fold::fold(&model, meter).unwrap();
+            let (system, _) = crate::model::fold::fold(&model, meter).unwrap();
             assert_eq!(constant_of_iteration(&system), Int::from(4));
 
             let mut exploration = Exploration::new(&system, meter);

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cycle, Edge, Exploration, LinearSet, Origin};
-use crate::arith::Point;
-use crate::race::Step;
+use crate::math::Point;
+use crate::meter::Counted;
 
 /// A cycle, taken after `slack`, a sum of the periods. The paper's iterable vector is `slack + displacement`.
 #[derive(Clone)]
@@ -54,7 +54,7 @@ impl Exploration<'_> {
         mut node: usize,
         iterables: &[Iterable],
         until: u64,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let mut idle = 0;
         for iterable in iterables.iter().cycle() {
             if self.meter.steps() > until {
@@ -78,7 +78,7 @@ impl Exploration<'_> {
         &mut self,
         node: usize,
         iterable: &Iterable,
-    ) -> Step<Option<usize>> {
+    ) -> Counted<Option<usize>> {
         let (set, vector) = (self.nodes[node].set.clone(), iterable.vector());
         let least = vector
             .deficit()
@@ -105,7 +105,7 @@ impl Exploration<'_> {
     }
 
     /// Gives `node` the natural displacement of a cycle that an ancestor enables: pumps there and replays the path.
-    pub(super) fn pump_at_ancestor(&mut self, node: usize, cycle: &Rc<Cycle>) -> Step<usize> {
+    pub(super) fn pump_at_ancestor(&mut self, node: usize, cycle: &Rc<Cycle>) -> Counted<usize> {
         let state = self.source(&cycle.edges[0]);
         let (mut child_of, mut pending) = (FxHashMap::from_iter([(node, node)]), vec![node]);
         let mut old = loop {

@@ -10,8 +10,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 pub use set::{Breadth, PeriodicSet};
 
-use crate::arith::Point;
-use crate::race::{Meter, Step};
+use crate::math::Point;
+use crate::meter::{Counted, Meter};
 
 /// The least few new generators usually make the later ones redundant.
 const FRESH_PER_ROUND: usize = 4;
@@ -98,7 +98,7 @@ impl Pool {
     }
 
     /// The one minimal list of generators of the same set.
-    pub fn minimal(&mut self, periods: Periods, meter: &Meter) -> Step<Periods> {
+    pub fn minimal(&mut self, periods: Periods, meter: &Meter) -> Counted<Periods> {
         if self[periods].is_simple() {
             return Ok(periods);
         }
@@ -134,7 +134,7 @@ impl Pool {
     }
 
     /// The minimal generators of the sum of two sets with minimal generators.
-    pub fn sum(&mut self, a: Periods, b: Periods, meter: &Meter) -> Step<Periods> {
+    pub fn sum(&mut self, a: Periods, b: Periods, meter: &Meter) -> Counted<Periods> {
         if a == b || a == Periods::NONE || b == Periods::NONE {
             return Ok(a.max(b));
         }
@@ -154,7 +154,7 @@ impl Pool {
     }
 
     #[inline]
-    pub fn includes(&mut self, large: Periods, small: Periods, meter: &Meter) -> Step<bool> {
+    pub fn includes(&mut self, large: Periods, small: Periods, meter: &Meter) -> Counted<bool> {
         if large == small || small == Periods::NONE {
             return Ok(true);
         }
@@ -178,7 +178,7 @@ impl Pool {
         displacement: &Point,
         least: &Point,
         meter: &Meter,
-    ) -> Step<Option<Growth>> {
+    ) -> Counted<Option<Growth>> {
         meter.tick(1)?;
         if periods == Periods::NONE && !least.is_zero() {
             return Ok(None);

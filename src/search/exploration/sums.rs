@@ -5,11 +5,11 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::system::Inputs;
 use super::{Exploration, LinearSet};
-use crate::arith::Point;
-use crate::periodic::Periods;
-use crate::race::Step;
+use crate::math::Point;
+use crate::math::periodic::Periods;
+use crate::meter::Counted;
+use crate::model::system::Inputs;
 
 /// Values below this are packed. The checker's exemption of covered images has the same bound.
 const SMALL: usize = 4096;
@@ -66,7 +66,7 @@ impl Sums {
         node: usize,
         partners: &[usize],
         lowest: bool,
-    ) -> Step<Vec<Inputs>> {
+    ) -> Counted<Vec<Inputs>> {
         let Exploration {
             nodes,
             pool,

@@ -9,10 +9,10 @@ use super::known::Known;
 use super::library::{Library, Policy};
 use super::queue::{Candidate, Queue};
 use super::sums::{MANY, Sums};
-use super::system::{Component, choices_with};
 use super::{Exploration, Fixpoint, LinearSet, Observer, Origin};
-use crate::arith::Point;
-use crate::race::Step;
+use crate::math::Point;
+use crate::meter::Counted;
+use crate::model::system::{Component, choices_with};
 
 /// Splits spent on showing that a set adds nothing. Past that, keeping it is cheaper.
 pub const EFFORT: usize = 100;
@@ -55,7 +55,7 @@ pub fn explore(
     exploration: &mut Exploration,
     ignored: &[usize],
     observer: Observer,
-) -> Step<Option<Fixpoint>> {
+) -> Counted<Option<Fixpoint>> {
     let (components, component_of) = exploration.system.components();
     let mut known = Known::new(exploration.system.states());
     for &state in ignored {
@@ -94,7 +94,7 @@ pub fn explore(
 
 impl Search<'_, '_> {
     /// Tries the component until an attempt is saturated.
-    fn settle(&mut self, component: &Component, library: &mut Library) -> Step<Option<Attempt>> {
+    fn settle(&mut self, component: &Component, library: &mut Library) -> Counted<Option<Attempt>> {
         let meter = self.exploration.meter;
         let mut attempt = self.start(component, Policy::Rich)?;
         let size = (component.rules.len() + attempt.queue.candidates.len()) as u64;
@@ -142,7 +142,7 @@ impl Search<'_, '_> {
         component: &Component,
         mut attempt: Attempt,
         library: &mut Library,
-    ) -> Step<Progress> {
+    ) -> Counted<Progress> {
         component
             .states
             .iter()
@@ -170,7 +170,7 @@ impl Search<'_, '_> {
     }
 
     /// An attempt that has what the component's rules make from earlier components.
-    fn start(&mut self, component: &Component, policy: Policy) -> Step<Attempt> {
+    fn start(&mut self, component: &Component, policy: Policy) -> Counted<Attempt> {
         let (known, mut queue) = (&self.known, Queue::new(policy));
         for &rule in &component.rules {
             known.each_choice(self.exploration, rule, |exploration, inputs| {
@@ -191,7 +191,7 @@ impl Search<'_, '_> {
         attempt: &mut Attempt,
         library: &mut Library,
         until: u64,
-    ) -> Step<Progress> {
+    ) -> Counted<Progress> {
         let Search {
             exploration,
             observer,

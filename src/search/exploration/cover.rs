@@ -4,9 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::LinearSet;
-use crate::arith::Point;
-use crate::periodic::{PeriodicSet, Periods, Pool};
-use crate::race::{Meter, Step};
+use crate::math::Point;
+use crate::math::periodic::{PeriodicSet, Periods, Pool};
+use crate::meter::{Counted, Meter};
 
 /// A group is too large to search through once it has this many bases in one coset.
 const CROWD: usize = 24;
@@ -44,7 +44,13 @@ struct Outline {
 }
 
 impl Outline {
-    fn add(&mut self, periods: &PeriodicSet, coset: &Point, entry: &Entry, meter: &Meter) -> Step {
+    fn add(
+        &mut self,
+        periods: &PeriodicSet,
+        coset: &Point,
+        entry: &Entry,
+        meter: &Meter,
+    ) -> Counted {
         self.live.insert(entry.number);
         let mut pending = std::collections::VecDeque::from([entry.frame.clone()]);
         while let Some(frame) = pending.pop_front() {
@@ -84,7 +90,12 @@ impl Outline {
 }
 
 impl Group {
-    fn find(&self, base: &Point, periods: &mut PeriodicSet, meter: &Meter) -> Step<Option<usize>> {
+    fn find(
+        &self,
+        base: &Point,
+        periods: &mut PeriodicSet,
+        meter: &Meter,
+    ) -> Counted<Option<usize>> {
         let coset = periods.lattice.coset(base);
         let Some(entries) = self.cosets.get(&coset) else {
             return Ok(None);
@@ -136,7 +147,7 @@ impl Cover {
     }
 
     /// The number of a set that contains `set`.
-    pub fn find(&self, set: &LinearSet, pool: &mut Pool, meter: &Meter) -> Step<Option<usize>> {
+    pub fn find(&self, set: &LinearSet, pool: &mut Pool, meter: &Meter) -> Counted<Option<usize>> {
         for group in &self.states[set.state] {
             meter.tick(1)?;
             if pool.includes(group.periods, set.periods, meter)?
@@ -148,7 +159,13 @@ impl Cover {
         Ok(None)
     }
 
-    pub fn insert(&mut self, set: &LinearSet, number: usize, pool: &Pool, meter: &Meter) -> Step {
+    pub fn insert(
+        &mut self,
+        set: &LinearSet,
+        number: usize,
+        pool: &Pool,
+        meter: &Meter,
+    ) -> Counted {
         let (groups, periods) = (&mut self.states[set.state], &pool[set.periods]);
         let at = groups
             .iter()
@@ -234,7 +251,7 @@ impl Cover {
         most: usize,
         pool: &mut Pool,
         meter: &Meter,
-    ) -> Step<Vec<usize>> {
+    ) -> Counted<Vec<usize>> {
         let mut numbers = Vec::new();
         for group in &self.states[set.state] {
             meter.tick(1)?;

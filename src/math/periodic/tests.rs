@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{Periods, Pool};
-use crate::arith::{Int, Point};
-use crate::race::testing::with_meter;
+use crate::math::{Int, Point};
+use crate::meter::testing::with_meter;
 
 type Pair = (i64, i64);
 

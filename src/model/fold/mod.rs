@@ -13,9 +13,9 @@ pub use plane::Plane;
 use rustc_hash::FxBuildHasher;
 
 use crate::Error;
-use crate::arith::Point;
-use crate::exploration::system::{Inputs, Rule, System};
-use crate::race::{Meter, Step};
+use crate::math::Point;
+use crate::meter::{Counted, Meter};
+use crate::model::system::{Inputs, Rule, System};
 
 /// What the states, rules and points of a folded system stand for.
 pub struct Lifting {
@@ -45,7 +45,7 @@ impl Lifting {
 /// The input states and the output state of a rule.
 type Shape = (Inputs, usize);
 
-pub fn fold(model: &Model, meter: &Meter) -> Step<(System, Lifting)> {
+pub fn fold(model: &Model, meter: &Meter) -> Counted<(System, Lifting)> {
     let planar = model.counters().len() <= 2;
     let (lifting, shapes) = if planar {
         unfolded(model)
@@ -79,7 +79,7 @@ fn unfolded(model: &Model) -> (Lifting, Vec<Shape>) {
     )
 }
 
-fn folded(model: &Model, meter: &Meter) -> Step<(Lifting, Vec<Shape>)> {
+fn folded(model: &Model, meter: &Meter) -> Counted<(Lifting, Vec<Shape>)> {
     let (graph, complete) = Graph::build(model, meter)?;
     let too_many = || {
         Error::Unbounded(

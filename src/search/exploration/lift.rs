@@ -5,12 +5,12 @@ use std::rc::Rc;
 use bvass_certificate::{self as certificate, Invariant, Region, Vector};
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, push};
-use crate::arith::Point;
-use crate::exploration::{Cycle, Exploration, Fixpoint, LinearSet, Origin, Reason, Safe};
-use crate::fold::Lifting;
-use crate::periodic::Periods;
-use crate::race::Step;
+use crate::math::Point;
+use crate::math::periodic::Periods;
+use crate::meter::Counted;
+use crate::model::fold::Lifting;
+use crate::proof::builder::{Builder, push};
+use crate::search::exploration::{Cycle, Exploration, Fixpoint, LinearSet, Origin, Reason, Safe};
 
 /// Writes parts of one exploration into one builder, each once.
 pub struct Lifter<'a> {
@@ -37,7 +37,7 @@ impl<'a> Lifter<'a> {
         exploration: &mut Exploration,
         builder: &mut Builder,
         fixpoint: &Fixpoint,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let position = FxHashMap::from_iter(fixpoint.nodes.iter().copied().zip(0..));
         let (mut sets, mut cases) = (Vec::with_capacity(position.len()), Vec::new());
         for &node in &fixpoint.nodes {
@@ -99,7 +99,7 @@ impl<'a> Lifter<'a> {
         exploration: &mut Exploration,
         builder: &mut Builder,
         node: usize,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let mut pending = vec![node];
         while let Some(&next) = pending.last() {
             exploration.meter.tick(1)?;
@@ -140,7 +140,7 @@ impl<'a> Lifter<'a> {
         exploration: &mut Exploration,
         builder: &mut Builder,
         node: usize,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let set = exploration.nodes[node].set.clone();
         // The step, and the periods that the checker derives for it.
         let (step, listed) = match exploration.nodes[node].origin.clone() {
@@ -216,7 +216,7 @@ impl<'a> Lifter<'a> {
         exploration: &Exploration,
         builder: &mut Builder,
         set: &LinearSet,
-    ) -> Step<Region> {
+    ) -> Counted<Region> {
         exploration.meter.tick(1)?;
         let periods = self.list(exploration, builder, set.periods).0;
         Ok(Region {
@@ -248,7 +248,7 @@ impl<'a> Lifter<'a> {
         builder: &mut Builder,
         periods: Periods,
         member: &Point,
-    ) -> Step<Vector> {
+    ) -> Counted<Vector> {
         if member.is_zero() {
             return Ok(Vector::default());
         }
@@ -269,7 +269,7 @@ impl<'a> Lifter<'a> {
         builder: &mut Builder,
         small: Periods,
         large: Periods,
-    ) -> Step {
+    ) -> Counted {
         if small == large {
             return Ok(());
         }

@@ -5,10 +5,10 @@ use std::collections::BinaryHeap;
 
 use super::known::Known;
 use super::library::Policy;
-use super::system::Inputs;
 use super::{Exploration, LinearSet};
-use crate::periodic::Breadth;
-use crate::race::Step;
+use crate::math::periodic::Breadth;
+use crate::meter::Counted;
+use crate::model::system::Inputs;
 
 /// A child that no single node contained when it was made.
 pub struct Candidate {
@@ -64,7 +64,7 @@ impl Queue {
         rule: usize,
         inputs: &[usize],
         needed: bool,
-    ) -> Step {
+    ) -> Counted {
         exploration.children(rule, inputs, |exploration, set| {
             if known.find(exploration, &set)?.is_none() {
                 exploration.meter.tick(4)?;

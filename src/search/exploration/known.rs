@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use super::closure::{Case, Prover};
 use super::cover::Cover;
 use super::sums::{MANY, Sums, is_small};
-use super::system::{Inputs, choices};
 use super::{Exploration, LinearSet};
-use crate::periodic::Periods;
-use crate::race::Step;
+use crate::math::periodic::Periods;
+use crate::meter::Counted;
+use crate::model::system::{Inputs, choices};
 
 /// The nodes that make up the known set.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl Known {
         }
     }
 
-    pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Step<Option<usize>> {
+    pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Counted<Option<usize>> {
         self.cover
             .find(set, &mut exploration.pool, exploration.meter)
     }
@@ -39,7 +39,7 @@ impl Known {
 
     /// Adds a node that is newer than all known ones, and retires those that it contains,
     /// in groups of up to `most`.
-    pub fn add(&mut self, exploration: &mut Exploration, node: usize, most: usize) -> Step {
+    pub fn add(&mut self, exploration: &mut Exploration, node: usize, most: usize) -> Counted {
         let Exploration {
             nodes, pool, meter, ..
         } = exploration;
@@ -61,7 +61,7 @@ impl Known {
     }
 
     /// Drops the nodes of `state` that the others are found to cover, with at most `effort` splits each.
-    pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Step {
+    pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Counted {
         let (nodes, mut kept) = (&self.by_state[state], Vec::new());
         if nodes.len() < 2
             || nodes
@@ -88,8 +88,8 @@ impl Known {
         &self,
         exploration: &mut Exploration,
         rule: usize,
-        mut visit: impl FnMut(&mut Exploration, &[usize]) -> Step,
-    ) -> Step {
+        mut visit: impl FnMut(&mut Exploration, &[usize]) -> Counted,
+    ) -> Counted {
         let states = &exploration.system.rules[rule].inputs;
         let lists =
             SmallVec::<[_; 2]>::from_iter(states.iter().map(|&state| &self.by_state[state][..]));
@@ -118,7 +118,7 @@ impl Known {
         rules: &[usize],
         effort: usize,
         cases: &mut Vec<Case>,
-    ) -> Step<Vec<(usize, Inputs)>> {
+    ) -> Counted<Vec<(usize, Inputs)>> {
         let (start, mut failures, mut prover) = (cases.len(), Vec::new(), Prover::default());
         prover.cases = std::mem::take(cases);
         for &rule in rules {

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::known::Known;
-use super::system::{Component, choices};
 use super::{Cycle, Edge, Exploration};
-use crate::arith::{Int, Point};
-use crate::race::Step;
+use crate::math::{Int, Point};
+use crate::meter::Counted;
+use crate::model::system::{Component, choices};
 
 type Offset = (i32, i32);
 
@@ -36,7 +36,7 @@ impl Exploration<'_> {
         component: &Component,
         known: &Known,
         effort: u64,
-    ) -> Step<Vec<Cycle>> {
+    ) -> Counted<Vec<Cycle>> {
         let (links, states) = (self.links(component, known, None)?, component.states.len());
         let (started, mut cycles) = (self.meter.steps(), Vec::new());
         for radius in (3..)
@@ -65,7 +65,7 @@ impl Exploration<'_> {
         component: &Component,
         known: &Known,
         rays: Option<&[Point; 2]>,
-    ) -> Step<Vec<Cycle>> {
+    ) -> Counted<Vec<Cycle>> {
         let (states, mut cycles) = (component.states.len(), Vec::new());
         if states > MOST_STATES {
             return Ok(cycles);
@@ -98,7 +98,7 @@ impl Exploration<'_> {
         component: &Component,
         known: &Known,
         rays: Option<&[Point; 2]>,
-    ) -> Step<Vec<Link>> {
+    ) -> Counted<Vec<Link>> {
         let position = FxHashMap::from_iter(component.states.iter().copied().zip(0..));
         let small = |value: &Int| {
             Some(value.approximate())

@@ -4,8 +4,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use smallvec::SmallVec;
 
-use crate::arith::Point;
-use crate::race::Step;
+use crate::math::Point;
+use crate::meter::Counted;
 
 /// States, or nodes of an exploration, one for each input of a rule.
 pub type Inputs = SmallVec<[usize; 2]>;
@@ -81,7 +81,7 @@ impl System {
 }
 
 /// Visits every way to take one entry from each list.
-pub fn choices(lists: &[&[usize]], mut visit: impl FnMut(&[usize]) -> Step) -> Step {
+pub fn choices(lists: &[&[usize]], mut visit: impl FnMut(&[usize]) -> Counted) -> Counted {
     if lists.iter().any(|list| list.is_empty()) {
         return Ok(());
     }
@@ -107,8 +107,8 @@ pub fn choices_with<'a>(
     position: usize,
     newest: usize,
     known: impl Fn(usize) -> &'a [usize],
-    visit: impl FnMut(&[usize]) -> Step,
-) -> Step {
+    visit: impl FnMut(&[usize]) -> Counted,
+) -> Counted {
     let only = [newest];
     let list = |(i, &state): (usize, &usize)| match i.cmp(&position) {
         std::cmp::Ordering::Less => known(state).strip_suffix(&only).unwrap_or(known(state)),

@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use num_traits::Signed;
 use rustc_hash::FxBuildHasher;
 
-use crate::exploration::system::{Inputs, choices_with};
-use crate::race::{Meter, Step};
+use crate::meter::{Counted, Meter};
+use crate::model::system::{Inputs, choices_with};
 
 /// Steps spent on finding more unbounded counters, once there are too many.
 const AFTERTHOUGHT: u64 = 200_000;
@@ -55,7 +55,7 @@ pub fn without(vector: &Vector, left_out: impl Fn(&usize) -> bool) -> Vector {
 
 impl Graph {
     /// Builds the graph. It is cut short, and `false` is returned, once over two tested counters are unbounded.
-    pub fn build(model: &Model, meter: &Meter) -> Step<(Graph, bool)> {
+    pub fn build(model: &Model, meter: &Meter) -> Counted<(Graph, bool)> {
         let mut graph = Graph::default();
         graph.sets.insert(Vec::new());
         let (mut uses, mut expanded) = (
@@ -98,7 +98,7 @@ impl Graph {
         Ok((graph, true))
     }
 
-    fn fire(&mut self, model: &Model, number: usize, inputs: &[usize], meter: &Meter) -> Step {
+    fn fire(&mut self, model: &Model, number: usize, inputs: &[usize], meter: &Meter) -> Counted {
         meter.tick(1)?;
         let rule = &model.rules()[number];
         let labels = || inputs.iter().map(|&input| &self.labels[input]);
@@ -165,14 +165,14 @@ impl Graph {
         }
     }
 
-    fn find(&self, label: &Label, meter: &Meter) -> Step<Option<usize>> {
+    fn find(&self, label: &Label, meter: &Meter) -> Counted<Option<usize>> {
         self.labels
             .get_index_of(label)
             .map_or_else(|| self.larger(label, meter), |found| Ok(Some(found)))
     }
 
     /// A label that differs only in having more unbounded counters.
-    fn larger(&self, label: &Label, meter: &Meter) -> Step<Option<usize>> {
+    fn larger(&self, label: &Label, meter: &Meter) -> Counted<Option<usize>> {
         let own = &self.sets[label.unbounded];
         for (unbounded, set) in self.sets.iter().enumerate() {
             meter.tick(1)?;
@@ -201,7 +201,7 @@ impl Graph {
         mut ancestor: usize,
         unbounded: &mut Vec<usize>,
         meter: &Meter,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         let (depth, before) = (self.spine[ancestor].0 + 1, unbounded.len());
         let reach = depth.min(8 << depth.trailing_zeros());
         meter.tick(reach as u64 / 2)?;

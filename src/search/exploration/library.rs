@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accelerate::Iterable;
 use super::{Cycle, Edge, Exploration, Origin};
-use crate::arith::Point;
-use crate::race::Step;
+use crate::math::Point;
+use crate::meter::Counted;
 
 /// Longer cycles are known only at the state where they were found.
 const LONGEST_ROTATED: usize = 256;
@@ -76,7 +76,7 @@ impl Library {
         policy: Policy,
         inside: &dyn Fn(usize) -> bool,
         first: bool,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let (set, until) = (
             &exploration.nodes[node].set,
             exploration.meter.steps() + PUMP_STEPS,
@@ -115,7 +115,7 @@ impl Library {
         mut taken: Vec<Iterable>,
         inside: &dyn Fn(usize) -> bool,
         until: u64,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         for cycle in self.ancestors(
             exploration,
             exploration.unpumped(node),
@@ -159,7 +159,7 @@ impl Library {
         node: usize,
         inside: &dyn Fn(usize) -> bool,
         until: u64,
-    ) -> Step<usize> {
+    ) -> Counted<usize> {
         let (periods, edges) = (
             &exploration.pool[exploration.nodes[node].set.periods],
             self.edges.clone(),
@@ -215,7 +215,7 @@ impl Library {
         exploration: &Exploration,
         mut cycles: Vec<Cycle>,
         policy: Policy,
-    ) -> Step {
+    ) -> Counted {
         cycles.sort_by_key(|cycle| cycle.displacement.size());
         cycles
             .iter()
@@ -223,7 +223,7 @@ impl Library {
     }
 
     /// Keeps `cycle` for the lean policy if it is extremal. `policy` is the one in force.
-    fn offer(&mut self, exploration: &Exploration, cycle: &Cycle, policy: Policy) -> Step {
+    fn offer(&mut self, exploration: &Exploration, cycle: &Cycle, policy: Policy) -> Counted {
         let w = &cycle.displacement;
         if !w.is_natural() || w.is_zero() {
             return Ok(());
@@ -264,7 +264,7 @@ impl Library {
         inside: &dyn Fn(usize) -> bool,
         count: usize,
         wanted: impl Fn(&Point) -> bool,
-    ) -> Step<Vec<Cycle>> {
+    ) -> Counted<Vec<Cycle>> {
         let state = exploration.nodes[node].set.state;
         let reach = if self.credit > 0 {
             usize::MAX
@@ -321,7 +321,7 @@ fn shelve(
     exploration: &Exploration,
     cycle: &Cycle,
     rotate: bool,
-) -> Step<bool> {
+) -> Counted<bool> {
     let (mut added, length) = (false, cycle.edges.len());
     for start in 0..if rotate && length <= LONGEST_ROTATED {
         length

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::Vector;
 
-use crate::arith::{Int, Point};
+use crate::math::{Int, Point};
 
 /// A linear space of dimension at most two, seen through the counters that are kept.
 #[derive(Default)]

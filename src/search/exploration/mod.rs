@@ -6,21 +6,21 @@ mod closure;
 mod cover;
 mod known;
 mod library;
+pub mod lift;
 mod paper;
 mod queue;
 mod sums;
 mod survey;
-pub mod system;
 
 use std::rc::Rc;
 
+use crate::model::system::{Inputs, System};
 pub use closure::{Case, Reason, Safe};
-use system::{Inputs, System};
 
 use crate::Strategy;
-use crate::arith::Point;
-use crate::periodic::{Periods, Pool};
-use crate::race::{Meter, Step};
+use crate::math::Point;
+use crate::math::periodic::{Periods, Pool};
+use crate::meter::{Counted, Meter};
 
 /// The configurations `state(base + Per(periods))`: the paper's `q(z + P)`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -80,7 +80,7 @@ pub struct Fixpoint {
 }
 
 /// Sees each node that enlarges the known set, and returns `true` to end the exploration.
-pub type Observer<'a> = &'a mut dyn FnMut(&mut Exploration, usize) -> Step<bool>;
+pub type Observer<'a> = &'a mut dyn FnMut(&mut Exploration, usize) -> Counted<bool>;
 
 impl<'a> Exploration<'a> {
     pub fn new(system: &'a System, meter: &'a Meter) -> Exploration<'a> {
@@ -98,7 +98,7 @@ impl<'a> Exploration<'a> {
         strategy: Strategy,
         ignored: &[usize],
         observer: Observer,
-    ) -> Step<Option<Fixpoint>> {
+    ) -> Counted<Option<Fixpoint>> {
         match strategy {
             Strategy::Auto => auto::explore(self, ignored, observer),
             Strategy::Pruned | Strategy::Paper => {
@@ -128,7 +128,7 @@ impl<'a> Exploration<'a> {
     }
 
     /// What `rule` makes from `inputs`, with minimal periods. Its base may be negative.
-    fn image(&mut self, rule: usize, inputs: &[usize]) -> Step<LinearSet> {
+    fn image(&mut self, rule: usize, inputs: &[usize]) -> Counted<LinearSet> {
         self.meter.tick(1 + inputs.len() as u64)?;
         let mut periods = Periods::NONE;
         for &input in inputs {
@@ -148,8 +148,8 @@ impl<'a> Exploration<'a> {
         &mut self,
         rule: usize,
         inputs: &[usize],
-        mut visit: impl FnMut(&mut Self, LinearSet) -> Step,
-    ) -> Step {
+        mut visit: impl FnMut(&mut Self, LinearSet) -> Counted,
+    ) -> Counted {
         let image = self.image(rule, inputs)?;
         if image.base.is_natural() {
             return visit(self, image);

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::known::Known;
 use super::{Exploration, LinearSet};
-use crate::arith::{Int, Point};
-use crate::periodic::Periods;
-use crate::race::Step;
+use crate::math::periodic::Periods;
+use crate::math::{Int, Point};
+use crate::meter::Counted;
 
 /// A witness that the natural part of `set` is inside the fixpoint. It mirrors the certificate's cases.
 pub struct Case {
@@ -49,7 +49,7 @@ impl Prover {
         known: &Known,
         set: &LinearSet,
         effort: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         self.effort = effort;
         Ok(known.find(exploration, set)?.is_some()
             || self.shown.contains_key(set)
@@ -64,7 +64,7 @@ impl Prover {
         rule: usize,
         inputs: &[usize],
         effort: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         let image = exploration.image(rule, inputs)?;
         let periods = exploration.listed_periods(inputs);
         self.effort = effort;
@@ -89,7 +89,7 @@ impl Prover {
         known: &Known,
         set: LinearSet,
         depth: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         let periods = exploration.pool.minimal(set.periods, exploration.meter)?;
         if periods == set.periods {
             return self.show(exploration, known, set, None, depth);
@@ -116,7 +116,7 @@ impl Prover {
         set: LinearSet,
         keep: Option<Periods>,
         depth: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         exploration.meter.descend(depth)?;
         if self.is_settled(exploration, &set) {
             return Ok(true);
@@ -135,7 +135,7 @@ impl Prover {
         exploration: &mut Exploration,
         known: &Known,
         set: &LinearSet,
-    ) -> Step<Option<Safe>> {
+    ) -> Counted<Option<Safe>> {
         if set.base.is_natural() {
             return Ok(known.find(exploration, set)?.map(Safe::Node));
         }
@@ -163,7 +163,7 @@ impl Prover {
         set: LinearSet,
         keep: Option<Periods>,
         depth: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         let point = LinearSet {
             periods: Periods::NONE,
             ..set.clone()
@@ -203,7 +203,7 @@ impl Prover {
         keep: Periods,
         again: bool,
         depth: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         if !self.show(
             exploration,
             known,
@@ -238,7 +238,7 @@ impl Prover {
         known: &Known,
         set: LinearSet,
         depth: usize,
-    ) -> Step<bool> {
+    ) -> Counted<bool> {
         let (counter, periods) = (
             usize::from(!set.base.x.is_negative()),
             &exploration.pool[set.periods],

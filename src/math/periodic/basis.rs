@@ -7,14 +7,19 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::{PeriodicSet, Periods, Pool};
-use crate::arith::{Int, Point};
-use crate::race::{Meter, Step};
+use crate::math::{Int, Point};
+use crate::meter::{Counted, Meter};
 
-type Visit<'a> = &'a mut dyn FnMut(&mut PeriodicSet, Point) -> Step<bool>;
+type Visit<'a> = &'a mut dyn FnMut(&mut PeriodicSet, Point) -> Counted<bool>;
 
 impl Pool {
     /// The least set `B` with `B + Per(periods)` equal to the members that are at least `least`.
-    pub fn basis(&mut self, periods: Periods, least: &Point, meter: &Meter) -> Step<Rc<[Point]>> {
+    pub fn basis(
+        &mut self,
+        periods: Periods,
+        least: &Point,
+        meter: &Meter,
+    ) -> Counted<Rc<[Point]>> {
         let key = (periods, least.clone());
         if let Some(known) = self.bases.get(&key) {
             return Ok(known.clone());
@@ -40,7 +45,7 @@ impl Pool {
         least: &Point,
         meter: &Meter,
         visit: Visit,
-    ) -> Step {
+    ) -> Counted {
         let (starts, steps) = if self.is_far(periods, least) {
             (self[periods].corners(meter)?, self.extremal(periods))
         } else {

@@ -1,0 +1,10 @@
+//! The explorer's own numbers, points and periodic sets, which the checker does not share.
+
+mod int;
+mod lattice;
+pub mod periodic;
+mod point;
+
+pub use int::Int;
+pub use lattice::Lattice;
+pub use point::Point;

@@ -1,0 +1,6 @@
+//! Where models come from, and the forms in which the searches take them.
+
+pub mod builder;
+pub mod fold;
+pub mod net;
+pub mod system;
