@@ -9,7 +9,7 @@ use bvass_checker::Closure;
 use crate::budget::Budget;
 use crate::meter::{Counted, Meter};
 use crate::proof::builder::{Builder, push};
-use crate::proof::facts::trim;
+use crate::proof::trim::trim;
 use crate::search::equation::{self, Equation};
 use crate::search::race::{Finish, Lane, Post, alone, race};
 use crate::search::{Evidence, Goal, directed, exact, horn};

@@ -3,10 +3,12 @@
 use bvass_certificate::{Certificate, Member, Model, Step, Vector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// A certificate, with an index of each of its tables.
 pub struct Builder {
     pub certificate: Certificate,
     periods: FxHashMap<Vector, usize>,
     period_sets: FxHashMap<Vec<usize>, usize>,
+    /// The period set and the period of each member.
     members: FxHashSet<(usize, usize)>,
 }
 
@@ -17,6 +19,7 @@ impl Builder {
         Builder::extending(certificate)
     }
 
+    /// A builder that adds to `certificate`.
     pub fn extending(certificate: Certificate) -> Builder {
         Builder {
             periods: certificate.periods.iter().cloned().zip(0..).collect(),
@@ -30,6 +33,7 @@ impl Builder {
         }
     }
 
+    /// The number of this period, which is added if it is new.
     pub fn period(&mut self, vector: Vector) -> usize {
         *self
             .periods
@@ -37,6 +41,7 @@ impl Builder {
             .or_insert_with_key(|vector| push(&mut self.certificate.periods, vector.clone()))
     }
 
+    /// The number of the set of these periods, which is added if it is new.
     pub fn period_set(&mut self, periods: impl IntoIterator<Item = usize>) -> usize {
         let mut periods = Vec::from_iter(periods);
         periods.sort_unstable();
@@ -49,17 +54,17 @@ impl Builder {
 
     /// Whether the checker cannot yet tell that `period` is a sum of `set`.
     pub fn lacks_member(&self, set: usize, period: usize) -> bool {
-        self.certificate.period_sets[set]
-            .binary_search(&period)
-            .is_err()
-            && !self.members.contains(&(set, period))
+        let listed = &self.certificate.period_sets[set];
+        listed.binary_search(&period).is_err() && !self.members.contains(&(set, period))
     }
 
+    /// Records that `period` equals `sum`, a combination of `set`.
     pub fn member(&mut self, set: usize, period: usize, sum: Vector) {
         self.members.insert((set, period));
         self.certificate.members.push(Member { set, period, sum });
     }
 
+    /// Adds a step and returns its number.
     pub fn step(&mut self, step: Step) -> usize {
         push(&mut self.certificate.steps, step)
     }

@@ -9,25 +9,39 @@ use bvass_certificate::{Case, Formula, Reason, Region, Vector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
-use super::target::{Space, Verdict, View, holds};
-use crate::math::periodic::{Periods, Pool};
+use super::target::{Intersection, Space, SpacePeriod, Verdict, holds};
+use crate::math::periodic::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
 use crate::meter::{Counted, Meter};
 use crate::model::fold::Plane;
-
-/// A period set of the certificate, with what is needed to decide targets over it.
-struct Shape {
-    space: Space,
-    /// The same periods in a plane that holds them, if there is one.
-    planar: Option<(Rc<Plane>, Periods)>,
-}
 
 /// What is known about the period sets of one builder.
 pub struct Clearer<'a> {
     dimension: usize,
     meter: &'a Meter<'a>,
     pool: Pool,
-    shapes: FxHashMap<usize, Rc<Shape>>,
+    /// By the number of the period set.
+    relaxations: FxHashMap<usize, Rc<Relaxation>>,
+}
+
+/// A period set of the certificate, as the variables in which targets are decided over it.
+struct Relaxation {
+    space: Space,
+    /// Without a plane, `space` has a count for each period and is exact.
+    planar: Option<Planar>,
+}
+
+/// Periods, seen in a plane that holds them.
+struct Planar {
+    plane: Rc<Plane>,
+    periods: Periods,
+}
+
+/// The set that `meet` was asked about, of which peeling makes parts.
+#[derive(Clone, Copy)]
+struct Whole<'a> {
+    base: &'a Vector,
+    planar: Option<&'a Planar>,
 }
 
 /// The cases written so far for one target.
@@ -48,6 +62,13 @@ impl<'a> Cases<'a> {
             thorough,
         }
     }
+
+    fn record(&mut self, region: Region, reason: Reason) {
+        if self.thorough {
+            self.shown.insert(region.clone());
+            self.list.push(Case { region, reason });
+        }
+    }
 }
 
 impl<'a> Clearer<'a> {
@@ -56,7 +77,7 @@ impl<'a> Clearer<'a> {
             dimension,
             meter,
             pool: Pool::new(),
-            shapes: FxHashMap::default(),
+            relaxations: FxHashMap::default(),
         }
     }
 
@@ -68,20 +89,25 @@ impl<'a> Clearer<'a> {
         set: &Region,
     ) -> Counted<Option<Vector>> {
         if builder.certificate.period_sets[set.periods].is_empty() {
+            let formula = cases.formula;
             self.meter
-                .tick((1 + cases.formula.atoms().len() + cases.formula.nodes().len() / 8) as u64)?;
-            return Ok(holds(cases.formula, self.dimension, &set.base).then(Vector::default));
+                .tick((1 + formula.atoms().len() + formula.nodes().len() / 8) as u64)?;
+            return Ok(holds(formula, self.dimension, &set.base).then(Vector::default));
         }
-        let shape = self.shape(builder, set.periods, None);
-        self.part(builder, cases, (set, &shape), set.clone(), 0)
+        let relaxation = self.relax(builder, set.periods, None);
+        let whole = Whole {
+            base: &set.base,
+            planar: relaxation.planar.as_ref(),
+        };
+        self.meet_part(builder, cases, whole, set.clone(), 0)
     }
 
-    /// Like `meet`, for a part of the `whole` set.
-    fn part(
+    /// Like `meet`, for a part of the `whole` set. The combination starts from the base of the whole.
+    fn meet_part(
         &mut self,
         builder: &mut Builder,
         cases: &mut Cases,
-        whole: (&Region, &Shape),
+        whole: Whole,
         part: Region,
         depth: usize,
     ) -> Counted<Option<Vector>> {
@@ -89,85 +115,72 @@ impl<'a> Clearer<'a> {
         if cases.shown.contains(&part) {
             return Ok(None);
         }
-        let shape = self.shape(
-            builder,
-            part.periods,
-            whole.1.planar.as_ref().map(|planar| &planar.0),
-        );
-        let reason = match View::new(
-            cases.formula,
-            self.dimension,
-            &part.base,
-            &shape.space,
-            self.meter,
-        )?
-        .decide()?
-        {
+        let plane = whole.planar.map(|planar| &planar.plane);
+        let relaxation = self.relax(builder, part.periods, plane);
+        let space = &relaxation.space;
+        let verdict =
+            Intersection::new(cases.formula, self.dimension, &part.base, space, self.meter)?
+                .decide()?;
+        let values = match verdict {
             Verdict::Plain => return Ok(None),
-            Verdict::Refuted(moves) => Reason::Refute(moves),
-            Verdict::Met(values) => {
-                let (Some((plane, all)), Some((_, own))) = (&whole.1.planar, &shape.planar) else {
-                    return Ok(Some(
-                        shape
-                            .space
-                            .periods
-                            .iter()
-                            .zip(&values)
-                            .map(|(it, count)| (it.0, count.big()))
-                            .collect(),
-                    ));
-                };
-                let steps = shape
-                    .space
-                    .units
-                    .iter()
-                    .zip(&values)
-                    .map(|(unit, count)| plane.project(unit).times(count));
-                let offset = steps.fold(
-                    &plane.project(&part.base) - &plane.project(&whole.0.base),
-                    |sum, step| &sum + &step,
-                );
-                if self.pool[*all].contains(&offset, self.meter)? {
-                    let counts = self.pool[*all].counts(&offset, self.meter)?;
-                    let periods = self.pool[*all]
-                        .generators
-                        .iter()
-                        .map(|period| builder.period(plane.lift(period)));
-                    return Ok(Some(periods.zip(counts.iter().map(Int::big)).collect()));
-                }
-                if !cases.thorough {
-                    return Ok(None);
-                }
-                let (kept, peeled) = self.along_nearer_edge(*all, *own, &offset);
-                let kept =
-                    Vec::from_iter(kept.iter().map(|period| builder.period(plane.lift(period))));
-                let keep = builder.period_set(kept);
-                let moved = peeled.iter().map(|period| Region {
-                    base: part.base.plus(&plane.lift(period)),
-                    ..part
-                });
-                for smaller in [Region {
-                    periods: keep,
-                    ..part.clone()
-                }]
-                .into_iter()
-                .chain(moved)
-                {
-                    if let Some(found) = self.part(builder, cases, whole, smaller, depth + 1)? {
-                        return Ok(Some(found));
-                    }
-                }
-                Reason::Peel { keep }
+            Verdict::Refuted(moves) => {
+                cases.record(part, Reason::Refute(moves));
+                return Ok(None);
             }
+            Verdict::Met(values) => values,
         };
-        if cases.thorough {
-            cases.shown.insert(part.clone());
-            cases.list.push(Case {
-                region: part,
-                reason,
-            });
+        let (Some(all), Some(own)) = (whole.planar, &relaxation.planar) else {
+            let periods = space.periods.iter().map(|period| period.number);
+            return Ok(Some(periods.zip(values.iter().map(Int::big)).collect()));
+        };
+
+        // The relaxation meets the target, at a point of the whole set or at a hole.
+        let plane = &all.plane;
+        let mut offset = &plane.project(&part.base) - &plane.project(whole.base);
+        for (unit, count) in space.units.iter().zip(&values) {
+            offset = &offset + &plane.project(unit).times(count);
         }
+        if self.pool[all.periods].contains(&offset, self.meter)? {
+            return self.combination(builder, all, &offset).map(Some);
+        }
+        if !cases.thorough {
+            return Ok(None);
+        }
+
+        let (kept, peeled) = self.along_nearer_edge(all.periods, own.periods, &offset);
+        let kept = Vec::from_iter(kept.iter().map(|period| builder.period(plane.lift(period))));
+        let keep = builder.period_set(kept);
+        let edge = Region {
+            periods: keep,
+            ..part.clone()
+        };
+        let moved = peeled.iter().map(|period| Region {
+            base: part.base.plus(&plane.lift(period)),
+            ..part
+        });
+        for smaller in [edge].into_iter().chain(moved) {
+            if let Some(found) = self.meet_part(builder, cases, whole, smaller, depth + 1)? {
+                return Ok(Some(found));
+            }
+        }
+        cases.record(part, Reason::Peel { keep });
         Ok(None)
+    }
+
+    /// `member` as a combination of the certificate's periods.
+    fn combination(
+        &mut self,
+        builder: &mut Builder,
+        planar: &Planar,
+        member: &Point,
+    ) -> Counted<Vector> {
+        let set = &mut self.pool[planar.periods];
+        let counts = set.counts(member, self.meter)?;
+        let periods = set
+            .generators
+            .iter()
+            .map(|period| builder.period(planar.plane.lift(period)));
+        Ok(periods.zip(counts.iter().map(Int::big)).collect())
     }
 
     /// Splits the periods `own` into those to keep and those that move away from `hole`, a hole of `all`.
@@ -177,82 +190,97 @@ impl<'a> Clearer<'a> {
         own: Periods,
         hole: &Point,
     ) -> (Vec<Point>, Vec<Point>) {
-        let (periods, distances) = (&self.pool[own], self.pool[all].frame(hole));
+        let distances = self.pool[all].frame(hole);
         let side = usize::from(distances.y < distances.x);
-        periods
-            .generators
-            .iter()
-            .cloned()
-            .partition(|period| match periods.rank() {
-                2 => periods.frame(period)[side].is_zero(),
-                _ => *period == periods.generators[0],
-            })
+        let periods = &self.pool[own];
+        let is_kept = |period: &Point| match periods.rank() {
+            2 => periods.frame(period)[side].is_zero(),
+            _ => *period == periods.generators[0],
+        };
+        periods.generators.iter().cloned().partition(is_kept)
     }
 
-    fn shape(&mut self, builder: &Builder, set: usize, plane: Option<&Rc<Plane>>) -> Rc<Shape> {
-        let numbers = &builder.certificate.period_sets[set];
-        if let Some(known) = self.shapes.get(&set)
-            && plane.is_none_or(|plane| {
-                known
-                    .planar
-                    .as_ref()
-                    .is_some_and(|own| Rc::ptr_eq(plane, &own.0))
-            })
+    /// The relaxation of period set number `set`, in `plane` if one is given.
+    fn relax(
+        &mut self,
+        builder: &Builder,
+        set: usize,
+        plane: Option<&Rc<Plane>>,
+    ) -> Rc<Relaxation> {
+        if let Some(known) = self.relaxations.get(&set)
+            && plane.is_none_or(|plane| known.is_in(plane))
         {
             return known.clone();
         }
+        let certificate = &builder.certificate;
+        let numbers = &certificate.period_sets[set];
         let vectors = Vec::from_iter(
             numbers
                 .iter()
-                .map(|&period| builder.certificate.periods[period].clone()),
+                .map(|&period| certificate.periods[period].clone()),
         );
-        let shape = match plane
-            .cloned()
-            .or_else(|| Plane::through(&vectors, &[]).map(Rc::new))
-        {
-            None => Shape {
+        let plane = match plane {
+            Some(plane) => Some(plane.clone()),
+            None => Plane::through(&vectors, &[]).map(Rc::new),
+        };
+        let relaxation = Rc::new(match plane {
+            None => Relaxation {
                 space: Space::of_counts(numbers.iter().copied().zip(vectors)),
                 planar: None,
             },
             Some(plane) => {
-                let periods = self
-                    .pool
-                    .list(vectors.iter().map(|vector| plane.project(vector)));
-                let (set, lattice) = (&self.pool[periods], &self.pool[periods].lattice);
-                let basis = [
-                    lattice.slanted.clone(),
-                    Point::new(0, lattice.height.clone()),
-                ];
-                let axes = Vec::from_iter((0..2).filter(|&axis| !basis[axis].is_zero()));
-                let column = |vector: &Vector| {
-                    let counts = lattice.divide(&plane.project(vector)).0;
-                    Vec::from_iter(axes.iter().map(|&axis| counts[axis].clone()))
-                };
-                let space = Space {
-                    units: axes.iter().map(|&axis| plane.lift(&basis[axis])).collect(),
-                    periods: numbers
-                        .iter()
-                        .copied()
-                        .zip(vectors.iter().map(column))
-                        .collect(),
-                    cone: (0..set.rank())
-                        .map(|side| {
-                            axes.iter()
-                                .map(|&axis| set.frame(&basis[axis])[side].clone())
-                                .collect()
-                        })
-                        .collect(),
-                };
-                Shape {
-                    space,
-                    planar: Some((plane, periods)),
+                let projected = vectors.iter().map(|vector| plane.project(vector));
+                let periods = self.pool.list(projected);
+                Relaxation {
+                    space: cone_and_lattice(&self.pool[periods], &plane, numbers, &vectors),
+                    planar: Some(Planar { plane, periods }),
                 }
             }
-        };
-        self.shapes
-            .entry(set)
-            .insert_entry(Rc::new(shape))
-            .get()
-            .clone()
+        });
+        self.relaxations.insert(set, relaxation.clone());
+        relaxation
+    }
+}
+
+impl Relaxation {
+    fn is_in(&self, plane: &Rc<Plane>) -> bool {
+        self.planar
+            .as_ref()
+            .is_some_and(|own| Rc::ptr_eq(plane, &own.plane))
+    }
+}
+
+/// One variable for each basis vector of the lattice of `set`, bounded by its cone.
+/// `set` is the projection of `vectors`, which are the certificate's periods `numbers`.
+fn cone_and_lattice(
+    set: &PeriodicSet,
+    plane: &Plane,
+    numbers: &[usize],
+    vectors: &[Vector],
+) -> Space {
+    let lattice = &set.lattice;
+    let basis = [
+        lattice.slanted.clone(),
+        Point::new(0, lattice.height.clone()),
+    ];
+    let axes = Vec::from_iter((0..2).filter(|&axis| !basis[axis].is_zero()));
+    let period = |(&number, vector): (&usize, &Vector)| {
+        let (counts, _) = lattice.divide(&plane.project(vector));
+        let coordinates = axes.iter().map(|&axis| counts[axis].clone()).collect();
+        SpacePeriod {
+            number,
+            coordinates,
+        }
+    };
+    let distance_from = |side: usize| {
+        Vec::from_iter(
+            axes.iter()
+                .map(|&axis| set.frame(&basis[axis])[side].clone()),
+        )
+    };
+    Space {
+        units: axes.iter().map(|&axis| plane.lift(&basis[axis])).collect(),
+        periods: numbers.iter().zip(vectors).map(period).collect(),
+        cone: (0..set.rank()).map(distance_from).collect(),
     }
 }

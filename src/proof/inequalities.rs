@@ -11,21 +11,22 @@ use crate::Error;
 use crate::math::Int;
 use crate::meter::{Counted, Meter};
 
-/// The most inequalities that eliminating one variable may make.
+/// The most inequalities that eliminating one variable may make. Their number can square each time.
 const MOST_ROWS: usize = 100_000;
 
 /// A constant, then a coefficient for each variable. It stands for "this is at least 0".
 pub type Form = Vec<Int>;
 
 /// An inequality, with the positive combination that it is cut from. An assumption has none.
-pub struct Fact {
+pub struct Inequality {
     pub form: Form,
-    pub cut_from: Vec<(Int, Rc<Fact>)>,
+    pub cut_from: Vec<(Int, Rc<Inequality>)>,
 }
 
+/// Why some assumptions have no integer solution that meets the target.
 pub enum Refutation {
-    /// This fact is a negative constant.
-    Absurd(Rc<Fact>),
+    /// This inequality is a negative constant.
+    Absurd(Rc<Inequality>),
     /// The assumptions make the target false.
     Settled,
     /// One refutation where the form holds, and one where its complement does.
@@ -40,6 +41,7 @@ pub enum Outcome {
 
 use Outcome::{Refuted, Solution};
 
+/// The value of `form` at `values`.
 pub fn dot(form: &[Int], values: &[Int]) -> Int {
     form.iter().zip(values).map(|(a, b)| a * b).sum()
 }
@@ -51,56 +53,105 @@ pub fn adjusted(form: &[Int], sign: i64, constant: &Int) -> Form {
     form
 }
 
+/// `-form - 1`, which holds exactly where `form` does not.
 pub fn complement(form: &[Int]) -> Form {
     adjusted(form, -1, &(-1).into())
 }
 
-/// A fact, and the same inequality in the variables that the solver has changed to.
+/// An inequality, and its terms in the variables that the solver has changed to.
 #[derive(Clone)]
 struct Row {
     terms: Form,
-    fact: Rc<Fact>,
+    inequality: Rc<Inequality>,
 }
 
 impl Row {
+    fn assumption(terms: Form, form: Form) -> Row {
+        let cut_from = Vec::new();
+        let inequality = Rc::new(Inequality { form, cut_from });
+        Row { terms, inequality }
+    }
+
     /// The assumption `sign * self + constant >= 0`.
     fn assume(&self, sign: i64, constant: &Int) -> Row {
-        let fact = Rc::new(Fact {
-            form: adjusted(&self.fact.form, sign, constant),
-            cut_from: Vec::new(),
-        });
-        Row {
-            terms: adjusted(&self.terms, sign, constant),
-            fact,
-        }
+        Row::assumption(
+            adjusted(&self.terms, sign, constant),
+            adjusted(&self.inequality.form, sign, constant),
+        )
     }
 
     /// A positive combination, divided by the common divisor of its coefficients.
     fn cut(parts: &[(Int, &Row)]) -> Row {
-        let sum = |of: fn(&Row) -> &Form| {
-            let mut sum = Form::from_iter(
-                (0..parts[0].1.terms.len())
-                    .map(|i| parts.iter().map(|(k, row)| k * &of(row)[i]).sum()),
-            );
+        let (_, first) = parts[0];
+        let combine = |form_of: fn(&Row) -> &Form| {
+            let entry = |i: usize| {
+                parts
+                    .iter()
+                    .map(|(times, row)| times * &form_of(row)[i])
+                    .sum()
+            };
+            let mut sum = Form::from_iter((0..first.terms.len()).map(entry));
             let divisor = divisor(&sum).max(Int::ONE);
-            sum.iter_mut()
-                .for_each(|value| *value = value.div_floor(&divisor));
+            for value in &mut sum {
+                *value = value.div_floor(&divisor);
+            }
             sum
         };
+        let form = combine(|row| &row.inequality.form);
         let cut_from = parts
             .iter()
-            .map(|(multiplier, row)| (multiplier.clone(), row.fact.clone()))
+            .map(|(times, row)| (times.clone(), row.inequality.clone()))
             .collect();
         Row {
-            terms: sum(|row| &row.terms),
-            fact: Rc::new(Fact {
-                form: sum(|row| &row.fact.form),
-                cut_from,
-            }),
+            terms: combine(|row| &row.terms),
+            inequality: Rc::new(Inequality { form, cut_from }),
         }
     }
 }
 
+/// For each list of coefficients, the row with the least constant.
+type Tightest = IndexMap<Form, Row, FxBuildHasher>;
+
+/// Keeps the tightest of parallel rows, in lowest terms. Fails with a row that is a negative constant.
+fn tightest(rows: Vec<Row>) -> Result<Tightest, Rc<Inequality>> {
+    let mut tightest = Tightest::default();
+    for mut row in rows {
+        if divisor(&row.terms) > Int::ONE {
+            row = Row::cut(&[(Int::ONE, &row)]);
+        }
+        let (constant, coefficients) = (&row.terms[0], &row.terms[1..]);
+        if coefficients.iter().all(Int::is_zero) {
+            if constant.is_negative() {
+                return Err(row.inequality);
+            }
+        } else if tightest
+            .get(coefficients)
+            .is_none_or(|known| *constant < known.terms[0])
+        {
+            tightest.insert(coefficients.to_vec(), row);
+        }
+    }
+    Ok(tightest)
+}
+
+/// Two rows with opposite coefficients. Each has a value from 0 to `gap`.
+struct Strip {
+    gap: Int,
+    sides: [Row; 2],
+}
+
+fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
+    let strips = rows.values().filter_map(|row| {
+        let negated = Form::from_iter(row.terms[1..].iter().map(|value| -value));
+        let opposite = rows.get(&negated)?;
+        Some((&row.terms[0] + &opposite.terms[0], [row, opposite]))
+    });
+    let (gap, sides) = strips.min_by(|(a, _), (b, _)| a.cmp(b))?;
+    let sides = sides.map(Row::clone);
+    Some(Strip { gap, sides })
+}
+
+/// The greatest common divisor of the coefficients.
 fn divisor(form: &[Int]) -> Int {
     form[1..]
         .iter()
@@ -109,13 +160,7 @@ fn divisor(form: &[Int]) -> Int {
 
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
 pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
-    let row = |form: &Form| Row {
-        terms: form.clone(),
-        fact: Rc::new(Fact {
-            form: form.clone(),
-            cut_from: Vec::new(),
-        }),
-    };
+    let row = |form: &Form| Row::assumption(form.clone(), form.clone());
     Solver { width, meter }.solve(forms.iter().map(row).collect(), 0)
 }
 
@@ -129,84 +174,68 @@ impl Solver<'_> {
         self.meter.descend(4 * depth)?;
         self.meter
             .tick((rows.len() * (4 + self.width / 2)) as u64)?;
-        let mut tightest = IndexMap::<Form, Row, FxBuildHasher>::default();
-        for row in rows {
-            let row = if divisor(&row.terms) > Int::ONE {
-                Row::cut(&[(Int::ONE, &row)])
-            } else {
-                row
-            };
-            if row.terms[1..].iter().all(Int::is_zero) {
-                if row.terms[0].is_negative() {
-                    return Ok(Refuted(Refutation::Absurd(row.fact)));
-                }
-            } else if tightest
-                .get(&row.terms[1..])
-                .is_none_or(|known| row.terms[0] < known.terms[0])
-            {
-                tightest.insert(row.terms[1..].to_vec(), row);
-            }
-        }
-        // The two opposite rows that leave the least room between them.
-        let opposite =
-            |row: &Row| tightest.get(&Form::from_iter(row.terms[1..].iter().map(|value| -value)));
-        let pairs = tightest.values().filter_map(|row| {
-            opposite(row).map(|other| (&row.terms[0] + &other.terms[0], row, other))
-        });
-        let narrowest = pairs
-            .min_by(|a, b| a.0.cmp(&b.0))
-            .map(|(gap, a, b)| (gap, a.clone(), b.clone()));
-        let rows = Vec::from_iter(tightest.into_values());
-        let Some((splinters, _, variable)) = (1..self.width)
-            .filter_map(|variable| cost(&rows, variable))
-            .min()
-        else {
-            return Ok(Solution(
-                (0..self.width)
-                    .map(|i| Int::from(i64::from(i == 0)))
-                    .collect(),
-            ));
+        let tightest = match tightest(rows) {
+            Ok(tightest) => tightest,
+            Err(absurd) => return Ok(Refuted(Refutation::Absurd(absurd))),
         };
-        match &narrowest {
-            Some((gap, a, b)) if gap.is_negative() => {
-                return Ok(Refuted(Refutation::Absurd(
-                    Row::cut(&[(Int::ONE, a), (Int::ONE, b)]).fact,
-                )));
-            }
-            Some((gap, a, b)) if gap.is_zero() => {
-                return self.substitute(rows, [a.clone(), b.clone()], depth);
-            }
-            _ => {}
-        }
-        match self.solve(self.shadow(&rows, variable)?, depth + 1)? {
-            Solution(values) => {
-                if let Some(values) = extend(&rows, variable, values) {
-                    return Ok(Solution(values));
-                }
-            }
-            refuted => return Ok(refuted),
-        }
+        let narrowest = narrowest_strip(&tightest);
+        let rows = Vec::from_iter(tightest.into_values());
+        let eliminations = (1..self.width).filter_map(|variable| Elimination::of(&rows, variable));
+        let Some(cheapest) = eliminations.min() else {
+            let mut origin = vec![Int::ZERO; self.width];
+            origin[0] = Int::ONE;
+            return Ok(Solution(origin));
+        };
         match narrowest {
-            Some((gap, row, _)) if gap < splinters => {
-                let middle = gap.div_ceil(&2.into());
-                self.split(&rows, &row, &middle, depth, |rows| {
-                    self.solve(rows, depth + 1)
-                })
+            Some(Strip { gap, sides: [a, b] }) if gap.is_negative() => {
+                let absurd = Row::cut(&[(Int::ONE, &a), (Int::ONE, &b)]);
+                Ok(Refuted(Refutation::Absurd(absurd.inequality)))
             }
-            _ => {
-                let side = if splinters == slack(&rows, variable, 1) {
-                    1
-                } else {
-                    -1
-                };
-                let loose = Vec::from_iter(
-                    rows.iter()
-                        .filter(|row| &row.terms[variable] * &side.into() > Int::ONE)
-                        .cloned(),
-                );
-                self.tighten(rows.clone(), &loose, &rows, variable, depth)
-            }
+            Some(Strip { gap, sides }) if gap.is_zero() => self.substitute(rows, sides, depth),
+            _ => self.eliminate(&rows, cheapest, narrowest, depth),
         }
+    }
+
+    /// Solves `rows` without one variable, and splits if no integer value of it fits that solution.
+    fn eliminate(
+        &self,
+        rows: &[Row],
+        elimination: Elimination,
+        narrowest: Option<Strip>,
+        depth: usize,
+    ) -> Counted<Outcome> {
+        let Elimination {
+            splinters,
+            variable,
+            ..
+        } = elimination;
+        let values = match self.solve(self.shadow(rows, variable)?, depth + 1)? {
+            Solution(values) => values,
+            refuted => return Ok(refuted),
+        };
+        if let Some(values) = extend(rows, variable, values) {
+            return Ok(Solution(values));
+        }
+        // A narrow strip has fewer values to try than the elimination has, so halve it instead.
+        if let Some(Strip {
+            gap,
+            sides: [row, _],
+        }) = narrowest
+            && gap < splinters
+        {
+            let middle = gap.div_ceil(&2.into());
+            return self.split(rows, &row, &middle, depth, |rows| {
+                self.solve(rows, depth + 1)
+            });
+        }
+        let side = if splinters == slack(rows, variable, 1) {
+            1
+        } else {
+            -1
+        };
+        let is_loose = |row: &&Row| &row.terms[variable] * &side.into() > Int::ONE;
+        let loose = Vec::from_iter(rows.iter().filter(is_loose).cloned());
+        self.tighten(rows.to_vec(), &loose, rows, variable, depth)
     }
 
     /// Splits on `row >= bound`. `above` handles the branch where that holds.
@@ -218,8 +247,9 @@ impl Solver<'_> {
         depth: usize,
         above: impl FnOnce(Vec<Row>) -> Counted<Outcome>,
     ) -> Counted<Outcome> {
-        let (high, low) = (row.assume(1, &-bound), row.assume(-1, &(bound - &Int::ONE)));
-        let form = high.fact.form.clone();
+        let high = row.assume(1, &-bound);
+        let low = row.assume(-1, &(bound - &Int::ONE));
+        let form = high.inequality.form.clone();
         let first = match above([rows, &[high]].concat())? {
             Refuted(first) => first,
             solution => return Ok(solution),
@@ -264,14 +294,14 @@ impl Solver<'_> {
             .into());
         }
         let mut shadow = Vec::from_iter(with(Int::is_zero).cloned());
-        for (lower, upper) in with(Int::is_positive)
-            .flat_map(|lower| with(Int::is_negative).map(move |upper| (lower, upper)))
-        {
-            self.meter.tick(4 + self.width as u64)?;
-            shadow.push(Row::cut(&[
-                (-&upper.terms[variable], lower),
-                (lower.terms[variable].clone(), upper),
-            ]));
+        for lower in with(Int::is_positive) {
+            for upper in with(Int::is_negative) {
+                self.meter.tick(4 + self.width as u64)?;
+                shadow.push(Row::cut(&[
+                    (-&upper.terms[variable], lower),
+                    (lower.terms[variable].clone(), upper),
+                ]));
+            }
         }
         Ok(shadow)
     }
@@ -303,7 +333,11 @@ impl Solver<'_> {
                 for row in rows.iter_mut().chain(&mut equation) {
                     row.terms[other] = &row.terms[other] - &(&times * &row.terms[least]);
                 }
-                changes.push((least, other, times));
+                changes.push(Shear {
+                    least,
+                    other,
+                    times,
+                });
             }
         };
         equation.sort_by_key(|row| row.terms[variable].clone());
@@ -317,12 +351,24 @@ impl Solver<'_> {
         let mut outcome = self.solve(rows.into_iter().map(remove).collect(), depth + 1)?;
         if let Solution(values) = &mut outcome {
             values[variable] = equation[0].terms[0].clone();
-            for (least, other, times) in changes.into_iter().rev() {
+            for Shear {
+                least,
+                other,
+                times,
+            } in changes.into_iter().rev()
+            {
                 values[least] = &values[least] - &(&times * &values[other]);
             }
         }
         Ok(outcome)
     }
+}
+
+/// A change of variables that takes `times` the coefficient of `least` from that of `other`.
+struct Shear {
+    least: usize,
+    other: usize,
+    times: Int,
 }
 
 fn lost() -> Error {
@@ -336,32 +382,40 @@ fn slack(rows: &[Row], variable: usize, side: i64) -> Int {
         .sum()
 }
 
-/// What removing `variable` costs, if it occurs: the cases that may remain, then the rows that it makes.
-fn cost(rows: &[Row], variable: usize) -> Option<(Int, usize, usize)> {
-    let [lower, upper] = [Int::is_positive, Int::is_negative]
-        .map(|sign| rows.iter().filter(|row| sign(&row.terms[variable])).count());
-    (lower + upper > 0).then(|| {
-        (
-            slack(rows, variable, 1).min(slack(rows, variable, -1)),
-            lower * upper,
+/// What removing a variable costs. The derived order puts the cheapest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Elimination {
+    /// The cases that may remain.
+    splinters: Int,
+    new_rows: usize,
+    variable: usize,
+}
+
+impl Elimination {
+    /// `None` if `variable` does not occur.
+    fn of(rows: &[Row], variable: usize) -> Option<Elimination> {
+        let [lower, upper] = [Int::is_positive, Int::is_negative]
+            .map(|sign| rows.iter().filter(|row| sign(&row.terms[variable])).count());
+        (lower + upper > 0).then(|| Elimination {
+            splinters: slack(rows, variable, 1).min(slack(rows, variable, -1)),
+            new_rows: lower * upper,
             variable,
-        )
-    })
+        })
+    }
 }
 
 /// Gives `variable` a value that meets `rows`, the least one if there is a least.
 fn extend(rows: &[Row], variable: usize, mut values: Vec<Int>) -> Option<Vec<Int>> {
     values[variable] = Int::ZERO;
-    let bounds = |sign: fn(&Int) -> bool| {
+    let room = |sign: fn(&Int) -> bool| {
         let bounding = rows.iter().filter(|row| sign(&row.terms[variable]));
         bounding
             .map(|row| dot(&row.terms, &values).div_floor(&row.terms[variable].abs()))
             .min()
     };
-    values[variable] = match (
-        bounds(Int::is_positive).map(|bound| -&bound),
-        bounds(Int::is_negative),
-    ) {
+    let least = room(Int::is_positive).map(|room| -&room);
+    let most = room(Int::is_negative);
+    values[variable] = match (least, most) {
         (Some(least), Some(most)) if least > most => return None,
         (least, most) => least.or(most).unwrap_or_default(),
     };

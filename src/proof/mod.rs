@@ -6,4 +6,5 @@ pub mod derivation;
 pub mod facts;
 mod inequalities;
 pub mod target;
+pub mod trim;
 pub mod unwind;

@@ -1,137 +1,221 @@
 //! From a point of a reachable set to its derivation: each pump becomes a loop with a count.
 
-use bvass_certificate::{self as certificate, BigInt, Certificate, Model, Vector};
+use bvass_certificate::{BigInt, Certificate, Model, Step, Vector};
 use rustc_hash::FxHashMap;
 
 use super::derivation::{Derivation, Draft, Move};
 use super::facts::Fact;
 use crate::Error;
-use crate::meter::{Counted, Meter};
+use crate::meter::{Counted, Meter, Stop};
 
-/// A step that proves a set, and a combination of that set's periods.
-type Point = (usize, Vector);
+/// A point of a set: its base plus a combination of its periods.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct SetPoint {
+    /// The step that proves the set.
+    set: usize,
+    counts: Vector,
+}
+
+impl SetPoint {
+    fn base_of(set: usize) -> SetPoint {
+        SetPoint {
+            set,
+            counts: Vector::default(),
+        }
+    }
+}
 
 /// How a point follows from other points.
 enum Plan {
-    Rule(usize, Vec<Point>),
-    /// A point, moved along these edges some number of times. Their other inputs are steps.
-    Loop(Point, Vec<Move>, BigInt),
+    Rule {
+        rule: usize,
+        inputs: Vec<SetPoint>,
+    },
+    /// The other inputs in `body` are steps, not yet lines.
+    Loop {
+        from: SetPoint,
+        body: Vec<Move>,
+        times: BigInt,
+    },
+}
+
+impl Plan {
+    /// The point is the same configuration as `from`.
+    fn same_as(from: SetPoint) -> Plan {
+        Plan::Loop {
+            from,
+            body: Vec::new(),
+            times: BigInt::ZERO,
+        }
+    }
+
+    fn premises(&self) -> Vec<SetPoint> {
+        match self {
+            Plan::Rule { inputs, .. } => inputs.clone(),
+            Plan::Loop { from, body, .. } => {
+                let others = body.iter().flat_map(|edge| &edge.others);
+                let bases = others.map(|&set| SetPoint::base_of(set));
+                bases.chain([from.clone()]).collect()
+            }
+        }
+    }
+
+    /// Adds the line for this plan. `lines` has one for each premise.
+    fn write(self, draft: &mut Draft, lines: &FxHashMap<SetPoint, usize>) -> usize {
+        match self {
+            Plan::Rule { rule, inputs } => {
+                draft.apply(rule, inputs.iter().map(|input| lines[input]).collect())
+            }
+            Plan::Loop {
+                from,
+                mut body,
+                times,
+            } => {
+                for other in body.iter_mut().flat_map(|edge| &mut edge.others) {
+                    *other = lines[&SetPoint::base_of(*other)];
+                }
+                draft.repeat(lines[&from], body, times)
+            }
+        }
+    }
+}
+
+/// The derivation of the point that `counts` of its periods give in the set of step `set`.
+/// `facts` are those of `certificate`, which must be sound.
+pub fn unwind(
+    model: &Model,
+    certificate: &Certificate,
+    facts: &[Fact],
+    (set, counts): (usize, Vector),
+    meter: &Meter,
+) -> Counted<Derivation> {
+    let unwinder = Unwinder::new(certificate, facts, meter);
+    let root = SetPoint { set, counts };
+    let mut draft = Draft::new(model);
+    let mut lines = FxHashMap::default();
+    // A point is met twice: first to be planned, then with its plan once its premises have lines.
+    let mut pending = vec![(root.clone(), None::<Plan>)];
+    while let Some((point, plan)) = pending.pop() {
+        meter.tick(8)?;
+        if lines.contains_key(&point) {
+            continue;
+        }
+        if let Some(plan) = plan {
+            let line = plan.write(&mut draft, &lines);
+            lines.insert(point, line);
+        } else {
+            let plan = unwinder.plan(&point)?;
+            let premises = plan.premises();
+            pending.push((point, Some(plan)));
+            pending.extend(premises.into_iter().map(|premise| (premise, None)));
+        }
+    }
+    Ok(draft.finish(lines[&root]))
 }
 
 struct Unwinder<'a> {
     certificate: &'a Certificate,
     facts: &'a [Fact],
     meter: &'a Meter<'a>,
-    /// Each period's sum, by the period set that it is a sum of.
+    /// For a period set and a period, the combination of the set that equals the period.
     members: FxHashMap<(&'a [usize], usize), &'a Vector>,
 }
 
-/// The derivation of `point`. `facts` are those of `certificate`, which must be sound.
-pub fn unwind(
-    model: &Model,
-    certificate: &Certificate,
-    facts: &[Fact],
-    point: Point,
-    meter: &Meter,
-) -> Counted<Derivation> {
-    let members = certificate
-        .members
-        .iter()
-        .map(|it| ((&certificate.period_sets[it.set][..], it.period), &it.sum))
-        .collect();
-    let unwinder = Unwinder {
-        certificate,
-        facts,
-        meter,
-        members,
-    };
-    let (mut draft, mut lines) = (Draft::new(model), FxHashMap::<Point, usize>::default());
-    let mut pending = vec![(point.clone(), None)];
-    while let Some((next, plan)) = pending.pop() {
-        meter.tick(8)?;
-        let line = match plan {
-            _ if lines.contains_key(&next) => continue,
-            None => {
-                let plan = unwinder.plan(&next)?;
-                let needed = match &plan {
-                    Plan::Rule(_, inputs) => inputs.clone(),
-                    Plan::Loop(from, body, _) => body
-                        .iter()
-                        .flat_map(|it| &it.others)
-                        .map(|&set| (set, Vector::default()))
-                        .chain([from.clone()])
-                        .collect(),
-                };
-                pending.push((next, Some(plan)));
-                pending.extend(needed.into_iter().map(|point| (point, None)));
-                continue;
-            }
-            Some(Plan::Rule(rule, inputs)) => {
-                draft.apply(rule, inputs.iter().map(|input| lines[input]).collect())
-            }
-            Some(Plan::Loop(from, mut body, times)) => {
-                body.iter_mut()
-                    .flat_map(|it| &mut it.others)
-                    .for_each(|set| *set = lines[&(*set, Vector::default())]);
-                draft.repeat(lines[&from], body, times)
-            }
-        };
-        lines.insert(next, line);
+impl<'a> Unwinder<'a> {
+    fn new(certificate: &'a Certificate, facts: &'a [Fact], meter: &'a Meter) -> Self {
+        let mut members = FxHashMap::default();
+        for member in &certificate.members {
+            let set = &certificate.period_sets[member.set][..];
+            members.insert((set, member.period), &member.sum);
+        }
+        Unwinder {
+            certificate,
+            facts,
+            meter,
+            members,
+        }
     }
-    Ok(draft.finish(lines[&point]))
-}
 
-impl Unwinder<'_> {
-    fn plan(&self, (step, counts): &Point) -> Counted<Plan> {
-        let stay = |from: Point| Ok(Plan::Loop(from, Vec::new(), BigInt::ZERO));
-        match &self.certificate.steps[*step] {
-            certificate::Step::Apply {
+    fn plan(&self, point: &SetPoint) -> Counted<Plan> {
+        let counts = &point.counts;
+        let same_counts_in = |set: usize| SetPoint {
+            set,
+            counts: counts.clone(),
+        };
+        Ok(match self.certificate.steps[point.set] {
+            Step::Apply {
                 rule,
-                inputs,
-                offset,
+                ref inputs,
+                ref offset,
+            } => Plan::Rule {
+                rule,
+                inputs: self.share_out(&counts.plus(offset), inputs),
+            },
+            Step::Subset {
+                set, ref offset, ..
             } => {
-                let mut rest = counts.plus(offset).entries().to_vec();
-                let mut share = |&input: &usize| {
-                    (
-                        input,
-                        rest.extract_if(.., |count| self.has(input, count.0))
-                            .collect(),
-                    )
-                };
-                Ok(Plan::Rule(*rule, inputs.iter().map(&mut share).collect()))
+                let counts = offset.plus(&self.in_periods_of(set, counts));
+                Plan::same_as(SetPoint { set, counts })
             }
-            certificate::Step::Subset { set, offset, .. } => {
-                let rewrite = |sum: Vector, (period, times): &(usize, BigInt)| match self
-                    .members
-                    .get(&(&self.facts[*set].periods[..], *period))
-                {
-                    Some(member) if !self.has(*set, *period) => sum.plus(&member.times(times)),
-                    _ => sum.plus(&vec![(*period, times.clone())].into()),
-                };
-                stay((*set, counts.entries().iter().fold(offset.clone(), rewrite)))
-            }
-            certificate::Step::Pump { set, period, .. }
-                if self.has(*set, *period) || *counts.get(*period) == BigInt::ZERO =>
+            Step::Pump { set, period, .. }
+                if self.has(set, period) || *counts.get(period) == BigInt::ZERO =>
             {
-                stay((*set, counts.clone()))
+                Plan::same_as(same_counts_in(set))
             }
-            certificate::Step::Pump {
+            Step::Pump {
                 set,
                 run,
-                offset,
+                ref offset,
                 period,
             } => {
-                let (times, (body, rounds)) = (counts.get(*period), self.moves(*run)?);
-                let before = counts
-                    .plus(&vec![(*period, -times)].into())
-                    .plus(&offset.times(times));
-                Ok(Plan::Loop((*set, before), body, rounds * times))
+                // Each use of the new period is `offset` taken before the loop, and one round of the run.
+                let uses = counts.get(period);
+                let (body, rounds) = self.moves(run)?;
+                let counts = counts
+                    .plus(&vec![(period, -uses)].into())
+                    .plus(&offset.times(uses));
+                Plan::Loop {
+                    from: SetPoint { set, counts },
+                    body,
+                    times: rounds * uses,
+                }
             }
-            certificate::Step::Follow { set, run } => self
-                .moves(*run)
-                .map(|(body, times)| Plan::Loop((*set, counts.clone()), body, times)),
-            _ => Err(unreadable()),
+            Step::Follow { set, run } => {
+                let (body, times) = self.moves(run)?;
+                Plan::Loop {
+                    from: same_counts_in(set),
+                    body,
+                    times,
+                }
+            }
+            _ => return Err(unreadable()),
+        })
+    }
+
+    /// Gives each count to the first of `sets` that has its period.
+    fn share_out(&self, counts: &Vector, sets: &[usize]) -> Vec<SetPoint> {
+        let mut rest = counts.entries().to_vec();
+        let mut points = Vec::with_capacity(sets.len());
+        for &set in sets {
+            let counts = rest
+                .extract_if(.., |(period, _)| self.has(set, *period))
+                .collect();
+            points.push(SetPoint { set, counts });
         }
+        points
+    }
+
+    /// The same sum as `counts`, whose periods embed in those of `set`, as a combination of the latter.
+    fn in_periods_of(&self, set: usize, counts: &Vector) -> Vector {
+        let mut sum = Vector::default();
+        for (period, times) in counts.entries() {
+            let term = match self.members.get(&(&self.facts[set].periods[..], *period)) {
+                Some(member) if !self.has(set, *period) => member.times(times),
+                _ => vec![(*period, times.clone())].into(),
+            };
+            sum = sum.plus(&term);
+        }
+        sum
     }
 
     fn has(&self, set: usize, period: usize) -> bool {
@@ -140,16 +224,18 @@ impl Unwinder<'_> {
 
     /// The edges of a run, and how often they are taken.
     fn moves(&self, mut run: usize) -> Counted<(Vec<Move>, BigInt)> {
-        let (mut body, mut rounds) = (Vec::new(), BigInt::ONE);
-        while let certificate::Step::Repeat { run: inner, times } = &self.certificate.steps[run] {
-            (run, rounds) = (*inner, rounds * times);
+        let mut rounds = BigInt::ONE;
+        while let Step::Repeat { run: inner, times } = &self.certificate.steps[run] {
+            run = *inner;
+            rounds *= times;
         }
+        let mut body = Vec::new();
         let mut pending = vec![run];
         while let Some(next) = pending.pop() {
             self.meter.tick(2)?;
             match &self.certificate.steps[next] {
-                certificate::Step::Then { first, second } => pending.extend([*second, *first]),
-                certificate::Step::Edge { rule, open, others } => body.push(Move {
+                Step::Then { first, second } => pending.extend([*second, *first]),
+                Step::Edge { rule, open, others } => body.push(Move {
                     rule: *rule,
                     open: *open,
                     others: others.clone(),
@@ -161,7 +247,7 @@ impl Unwinder<'_> {
     }
 }
 
-fn unreadable() -> crate::meter::Stop {
+fn unreadable() -> Stop {
     Error::Unsupported(
         "the certificate has loops inside loops, which cannot be shown as a derivation".to_owned(),
     )

@@ -9,7 +9,7 @@ use super::{Evidence, Goal, in_scope, queries};
 use crate::meter::{Counted, Meter, Stop};
 use crate::model::fold::Drift;
 use crate::proof::builder::{Builder, push};
-use crate::proof::target::{Space, Verdict, View};
+use crate::proof::target::{Intersection, Space, Verdict};
 use crate::search::race::Post;
 
 /// With more periods than this, eliminating them is hopeless.
@@ -142,7 +142,7 @@ impl<'a> Equation<'a> {
             .filter(|set| in_scope(query.state, set.state))
         {
             for space in &spaces {
-                match View::new(
+                match Intersection::new(
                     &query.formula,
                     self.model.counters().len(),
                     &set.base,

@@ -1,0 +1,153 @@
+//! How one configuration is reached: rules applied to earlier lines, and loops with their counts.
+
+mod draft;
+
+use bvass_certificate::{BigInt, Model, Step, Vector};
+pub use draft::Draft;
+
+use super::builder::Builder;
+
+/// A rule applied to the configuration in hand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Move {
+    /// The rule.
+    pub rule: usize,
+    /// Which of its inputs the configuration in hand is.
+    pub open: usize,
+    /// The lines for its other inputs.
+    pub others: Vec<usize>,
+}
+
+impl Move {
+    /// `rule` applied to the lines `inputs`, as a move from input number `open`.
+    pub(crate) fn through(rule: usize, inputs: &[usize], open: usize) -> Move {
+        let others = [&inputs[..open], &inputs[open + 1..]].concat();
+        Move { rule, open, others }
+    }
+}
+
+/// Why a line's configuration is reachable.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Justification {
+    /// A rule, applied to earlier lines.
+    Rule {
+        /// The rule.
+        rule: usize,
+        /// A line for each input.
+        inputs: Vec<usize>,
+    },
+    /// Moves that return to their state, repeated.
+    Loop {
+        /// The line where the loop starts.
+        from: usize,
+        /// The moves.
+        body: Vec<Move>,
+        /// How often they are made.
+        times: BigInt,
+    },
+}
+
+impl Justification {
+    /// The lines that it refers to.
+    pub(crate) fn premises(&self) -> Vec<usize> {
+        match self {
+            Justification::Rule { inputs, .. } => inputs.clone(),
+            Justification::Loop { from, body, .. } => body
+                .iter()
+                .flat_map(|next| next.others.iter().copied())
+                .chain([*from])
+                .collect(),
+        }
+    }
+}
+
+/// One reachable configuration.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its state.
+    pub state: usize,
+    /// Its counters.
+    pub counters: Vector,
+    /// How it follows from earlier lines.
+    pub justification: Justification,
+}
+
+/// A derivation tree in which equal subtrees are one line, and loops are counts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Derivation {
+    lines: Vec<Line>,
+}
+
+impl Derivation {
+    /// The lines. Each refers only to earlier ones.
+    pub fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+
+    /// The last line, which is what the derivation shows.
+    pub fn conclusion(&self) -> &Line {
+        &self.lines[self.lines.len() - 1]
+    }
+
+    /// How many rule applications the full tree has.
+    pub fn tree_size(&self) -> BigInt {
+        let mut sizes: Vec<BigInt> = Vec::new();
+        for line in &self.lines {
+            let tree_over =
+                |inputs: &[usize]| inputs.iter().map(|&input| &sizes[input]).sum::<BigInt>() + 1;
+            let size = match &line.justification {
+                Justification::Rule { inputs, .. } => tree_over(inputs),
+                Justification::Loop { from, body, times } => {
+                    let round: BigInt = body.iter().map(|next| tree_over(&next.others)).sum();
+                    &sizes[*from] + times * round
+                }
+            };
+            sizes.push(size);
+        }
+        sizes.pop().unwrap_or_default()
+    }
+
+    /// The same derivation without loops, if its tree has at most `most` nodes.
+    pub fn unrolled(&self, model: &Model, most: usize) -> Option<Derivation> {
+        (self.tree_size() <= most.into()).then(|| Draft::unroll(model, &self.lines))
+    }
+
+    /// Writes the derivation as steps, and returns the one that proves its conclusion.
+    pub(crate) fn write(&self, builder: &mut Builder) -> usize {
+        let mut steps: Vec<usize> = Vec::new();
+        for line in &self.lines {
+            let steps_of = |lines: &[usize]| Vec::from_iter(lines.iter().map(|&line| steps[line]));
+            let step = match &line.justification {
+                Justification::Rule { rule, inputs } => Step::Apply {
+                    rule: *rule,
+                    inputs: steps_of(inputs),
+                    offset: Vector::default(),
+                },
+                Justification::Loop { from, body, times } => {
+                    let mut edges = Vec::new();
+                    for next in body {
+                        edges.push(builder.step(Step::Edge {
+                            rule: next.rule,
+                            open: next.open,
+                            others: steps_of(&next.others),
+                        }));
+                    }
+                    let round = builder.chain(&edges);
+                    let run = builder.step(Step::Repeat {
+                        run: round,
+                        times: times.clone(),
+                    });
+                    Step::Follow {
+                        set: steps[*from],
+                        run,
+                    }
+                }
+            };
+            steps.push(builder.step(step));
+        }
+        steps[steps.len() - 1]
+    }
+}
