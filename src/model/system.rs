@@ -1,5 +1,7 @@
 //! A system with two counters, as the explorer sees it.
 
+use std::cmp::Ordering;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use smallvec::SmallVec;
@@ -10,18 +12,41 @@ use crate::meter::Counted;
 /// States, or nodes of an exploration, one for each input of a rule.
 pub type Inputs = SmallVec<[usize; 2]>;
 
-pub struct Rule {
+/// A rule whose displacement has two counters.
+pub struct PlanarRule {
     pub inputs: Inputs,
     pub output: usize,
     pub displacement: Point,
 }
 
+/// A place where a state is an input.
+#[derive(Clone, Copy)]
+pub struct Use {
+    pub rule: usize,
+    /// Which of the rule's inputs it is.
+    pub position: usize,
+}
+
+/// For each state, where it is an input.
+pub type Uses = Vec<SmallVec<[Use; 2]>>;
+
+/// The uses of `states` states by rules with these inputs, in the order of the rules.
+pub fn uses<'a>(states: usize, inputs: impl Iterator<Item = &'a [usize]>) -> Uses {
+    let mut uses = vec![SmallVec::new(); states];
+    for (rule, inputs) in inputs.enumerate() {
+        for (position, &state) in inputs.iter().enumerate() {
+            uses[state].push(Use { rule, position });
+        }
+    }
+    uses
+}
+
+/// The paper's 2-BVASS `(Q, Δ)`. States are numbers.
 pub struct System {
-    pub rules: Vec<Rule>,
+    pub rules: Vec<PlanarRule>,
     /// It is the model itself, so the checker sees the same plane.
     pub is_unfolded: bool,
-    /// For each state, the rules and positions where it is an input.
-    pub uses: Vec<SmallVec<[(usize, usize); 2]>>,
+    pub uses: Uses,
 }
 
 /// States that all depend on each other, and the rules that produce them.
@@ -32,14 +57,8 @@ pub struct Component {
 }
 
 impl System {
-    pub fn new(states: usize, rules: Vec<Rule>, is_unfolded: bool) -> System {
-        let mut uses = vec![SmallVec::new(); states];
-        for (number, rule) in rules.iter().enumerate() {
-            rule.inputs
-                .iter()
-                .enumerate()
-                .for_each(|(position, &state)| uses[state].push((number, position)));
-        }
+    pub fn new(states: usize, rules: Vec<PlanarRule>, is_unfolded: bool) -> System {
+        let uses = uses(states, rules.iter().map(|rule| &rule.inputs[..]));
         System {
             rules,
             is_unfolded,
@@ -56,26 +75,23 @@ impl System {
         let mut graph = DiGraph::<(), (), usize>::default();
         let nodes = Vec::from_iter((0..self.states()).map(|_| graph.add_node(())));
         for rule in &self.rules {
-            graph.extend_with_edges(
-                rule.inputs
-                    .iter()
-                    .map(|&input| (nodes[rule.output], nodes[input])),
-            );
+            for &input in &rule.inputs {
+                graph.add_edge(nodes[rule.output], nodes[input], ());
+            }
         }
-        let (mut components, mut of_state) = (Vec::new(), vec![0; self.states()]);
+        let mut components = Vec::new();
+        let mut of_state = vec![0; self.states()];
         for members in kosaraju_scc(&graph) {
-            members
-                .iter()
-                .for_each(|state| of_state[state.index()] = components.len());
-            components.push(Component {
-                states: members.iter().map(|state| state.index()).collect(),
-                ..Default::default()
-            });
+            let mut component = Component::default();
+            for state in members {
+                of_state[state.index()] = components.len();
+                component.states.push(state.index());
+            }
+            components.push(component);
         }
-        self.rules
-            .iter()
-            .enumerate()
-            .for_each(|(number, rule)| components[of_state[rule.output]].rules.push(number));
+        for (number, rule) in self.rules.iter().enumerate() {
+            components[of_state[rule.output]].rules.push(number);
+        }
         (components, of_state)
     }
 }
@@ -111,12 +127,10 @@ pub fn choices_with<'a>(
 ) -> Counted {
     let only = [newest];
     let list = |(i, &state): (usize, &usize)| match i.cmp(&position) {
-        std::cmp::Ordering::Less => known(state).strip_suffix(&only).unwrap_or(known(state)),
-        std::cmp::Ordering::Equal => &only[..],
-        std::cmp::Ordering::Greater => known(state),
+        Ordering::Less => known(state).strip_suffix(&only).unwrap_or(known(state)),
+        Ordering::Equal => &only[..],
+        Ordering::Greater => known(state),
     };
-    choices(
-        &SmallVec::<[_; 2]>::from_iter(states.iter().enumerate().map(list)),
-        visit,
-    )
+    let lists = SmallVec::<[_; 2]>::from_iter(states.iter().enumerate().map(list));
+    choices(&lists, visit)
 }

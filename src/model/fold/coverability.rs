@@ -3,29 +3,41 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use bvass_certificate::{Model, Vector};
+use bvass_certificate::{BigInt, Model, Vector};
 use indexmap::IndexSet;
 use num_traits::Signed;
 use rustc_hash::FxBuildHasher;
 
 use crate::meter::{Counted, Meter};
-use crate::model::system::{Inputs, choices_with};
+use crate::model::system::{Inputs, Use, choices_with, uses};
 
-/// Steps spent on finding more unbounded counters, once there are too many.
+/// Steps spent on finding more unbounded counters, once there are too many, so that the error can name them.
 const AFTERTHOUGHT: u64 = 200_000;
+/// Ancestors that every new label is compared with. It is enough for short cycles, and keeps deep graphs cheap.
+const NEAR_ANCESTORS: usize = 8;
 
 /// A configuration in which the counters of one set are as large as one likes, and left out of `counters`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Label {
     pub state: usize,
+    /// The number of that set in the graph.
     unbounded: usize,
     pub counters: Vector,
 }
 
+/// A rule that leads from the labels `inputs` to the label `output`.
 pub struct Firing {
     pub rule: usize,
     pub inputs: Inputs,
     pub output: usize,
+}
+
+/// Where a label lies on the path that leads to it through deepest inputs.
+#[derive(Default)]
+struct Lineage {
+    depth: usize,
+    /// Its deepest input, if its depth is not 0.
+    parent: usize,
 }
 
 #[derive(Default)]
@@ -33,61 +45,77 @@ pub struct Graph {
     pub labels: IndexSet<Label, FxBuildHasher>,
     /// Each comes after the first firing that gives each of its inputs.
     pub firings: Vec<Firing>,
+    /// The counters that are unbounded in some label.
     pub unbounded: BTreeSet<usize>,
     /// The counters that a firing lowers.
     pub tested: BTreeSet<usize>,
+    /// Over two tested counters are unbounded, so the model cannot be folded and the graph was left unfinished.
+    pub is_cut_short: bool,
     /// The sets of unbounded counters that labels refer to.
     sets: IndexSet<Vec<usize>, FxBuildHasher>,
-    /// Each label's depth, and its deepest input.
-    spine: Vec<(usize, usize)>,
-    /// Labels to expand: those with more unbounded counters first, since they cover others.
-    queue: BinaryHeap<(usize, Reverse<usize>)>,
+    /// For each label.
+    lineages: Vec<Lineage>,
+    queue: BinaryHeap<Unexpanded>,
 }
 
+/// Labels with more unbounded counters come first, since they cover others. Then older ones do.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Unexpanded {
+    unbounded_counters: usize,
+    label: Reverse<usize>,
+}
+
+/// `vector` with 0 in the counters that are `left_out`.
 pub fn without(vector: &Vector, left_out: impl Fn(&usize) -> bool) -> Vector {
-    vector
-        .entries()
-        .iter()
-        .filter(|entry| !left_out(&entry.0))
+    let entries = vector.entries().iter();
+    entries
+        .filter(|(counter, _)| !left_out(counter))
         .cloned()
         .collect()
 }
 
+/// The negative entries of `displacement`.
+fn lowered(displacement: &Vector) -> impl Iterator<Item = &(usize, BigInt)> {
+    displacement
+        .entries()
+        .iter()
+        .filter(|(_, change)| change.is_negative())
+}
+
 impl Graph {
-    /// Builds the graph. It is cut short, and `false` is returned, once over two tested counters are unbounded.
-    pub fn build(model: &Model, meter: &Meter) -> Counted<(Graph, bool)> {
+    pub fn build(model: &Model, meter: &Meter) -> Counted<Graph> {
+        let rules = model.rules();
         let mut graph = Graph::default();
         graph.sets.insert(Vec::new());
-        let (mut uses, mut expanded) = (
-            vec![Vec::new(); model.states().len()],
-            vec![Vec::new(); model.states().len()],
-        );
-        for (number, rule) in model.rules().iter().enumerate() {
-            rule.inputs
-                .iter()
-                .enumerate()
-                .for_each(|(position, &state)| uses[state].push((number, position)));
+        for (number, rule) in rules.iter().enumerate() {
             if rule.inputs.is_empty() {
                 graph.fire(model, number, &[], meter)?;
             }
         }
+        let uses = uses(
+            model.states().len(),
+            rules.iter().map(|rule| &rule.inputs[..]),
+        );
+        let mut expanded = vec![Vec::new(); model.states().len()];
         let mut deadline = None;
-        while let Some((_, Reverse(label))) = graph.queue.pop() {
-            if graph.unbounded.len() > 2
-                && graph.unbounded.intersection(&graph.tested).count() > 2
-                && *deadline.get_or_insert(meter.steps() + AFTERTHOUGHT) < meter.steps()
-            {
-                return Ok((graph, false));
+        while let Some(next) = graph.queue.pop() {
+            if graph.unbounded.len() > 2 && graph.tested_and_unbounded().count() > 2 {
+                let deadline = *deadline.get_or_insert(meter.steps() + AFTERTHOUGHT);
+                if meter.steps() > deadline {
+                    graph.is_cut_short = true;
+                    break;
+                }
             }
+            let Reverse(label) = next.label;
             if graph.larger(&graph.labels[label], meter)?.is_some() {
                 continue;
             }
             let state = graph.labels[label].state;
             expanded[state].push(label);
-            for &(rule, position) in &uses[state] {
+            for &Use { rule, position } in &uses[state] {
                 let fire = |inputs: &[usize]| graph.fire(model, rule, inputs, meter);
                 choices_with(
-                    &model.rules()[rule].inputs,
+                    &rules[rule].inputs,
                     position,
                     label,
                     |state| &expanded[state],
@@ -95,57 +123,46 @@ impl Graph {
                 )?;
             }
         }
-        Ok((graph, true))
+        Ok(graph)
     }
 
+    /// The counters that a folded system has to keep.
+    pub fn tested_and_unbounded(&self) -> impl Iterator<Item = usize> {
+        self.unbounded.intersection(&self.tested).copied()
+    }
+
+    /// Applies rule `number` to the labels `inputs`, if it is enabled.
     fn fire(&mut self, model: &Model, number: usize, inputs: &[usize], meter: &Meter) -> Counted {
         meter.tick(1)?;
         let rule = &model.rules()[number];
-        let labels = || inputs.iter().map(|&input| &self.labels[input]);
-        let lowered = || {
-            rule.displacement
-                .entries()
-                .iter()
-                .filter(|entry| entry.1.is_negative())
-        };
-        let enabled = lowered().all(|(counter, change)| {
-            labels().any(|label| self.sets[label.unbounded].contains(counter))
-                || !labels()
-                    .fold(change.clone(), |sum, label| {
-                        sum + label.counters.get(*counter)
-                    })
-                    .is_negative()
-        });
-        if !enabled {
+        if !self.is_enabled(&rule.displacement, inputs) {
             return Ok(());
         }
-        let mut unbounded =
-            Vec::from_iter(labels().flat_map(|label| self.sets[label.unbounded].iter().copied()));
-        let sum = labels().fold(rule.displacement.clone(), |sum, label| {
-            sum.plus(&label.counters)
-        });
+        let mut unbounded = Vec::new();
+        let mut sum = rule.displacement.clone();
+        for &input in inputs {
+            let label = &self.labels[input];
+            unbounded.extend(&self.sets[label.unbounded]);
+            sum = sum.plus(&label.counters);
+        }
         meter.tick(16 + 3 * sum.entries().len() as u64)?;
-        self.tested.extend(lowered().map(|entry| entry.0));
+        self.tested
+            .extend(lowered(&rule.displacement).map(|(counter, _)| counter));
         let mut label = self.label(rule.output, &mut unbounded, &sum);
-        let mut output = self.find(&label, meter)?;
+        let mut known = self.find(&label, meter)?;
         let parent = inputs
             .iter()
             .copied()
-            .max_by_key(|&input| self.spine[input].0);
-        if let (None, Some(parent)) = (output, parent)
-            && self.grown(&label, parent, &mut unbounded, meter)?
+            .max_by_key(|&input| self.lineages[input].depth);
+        if known.is_none()
+            && let Some(parent) = parent
+            && self.add_grown(&label, parent, &mut unbounded, meter)?
         {
             self.unbounded.extend(&unbounded);
             label = self.label(rule.output, &mut unbounded, &sum);
-            output = self.find(&label, meter)?;
+            known = self.find(&label, meter)?;
         }
-        let output = output.unwrap_or_else(|| {
-            self.spine
-                .push(parent.map_or((0, 0), |parent| (self.spine[parent].0 + 1, parent)));
-            self.queue
-                .push((unbounded.len(), Reverse(self.labels.len())));
-            self.labels.insert_full(label).0
-        });
+        let output = known.unwrap_or_else(|| self.insert(label, parent));
         self.firings.push(Firing {
             rule: number,
             inputs: inputs.into(),
@@ -154,21 +171,56 @@ impl Graph {
         Ok(())
     }
 
+    /// Whether the labels `inputs` together have enough of each counter that `displacement` lowers.
+    fn is_enabled(&self, displacement: &Vector, inputs: &[usize]) -> bool {
+        let labels = || inputs.iter().map(|&input| &self.labels[input]);
+        lowered(displacement).all(|(counter, change)| {
+            if labels().any(|label| self.sets[label.unbounded].contains(counter)) {
+                return true;
+            }
+            let left = labels().fold(change.clone(), |sum, label| {
+                sum + label.counters.get(*counter)
+            });
+            !left.is_negative()
+        })
+    }
+
+    /// Adds a new label, to be expanded later.
+    fn insert(&mut self, label: Label, parent: Option<usize>) -> usize {
+        let number = self.labels.len();
+        self.lineages.push(match parent {
+            Some(parent) => Lineage {
+                depth: self.lineages[parent].depth + 1,
+                parent,
+            },
+            None => Lineage::default(),
+        });
+        self.queue.push(Unexpanded {
+            unbounded_counters: self.sets[label.unbounded].len(),
+            label: Reverse(number),
+        });
+        self.labels.insert(label);
+        number
+    }
+
     fn label(&mut self, state: usize, unbounded: &mut Vec<usize>, counters: &Vector) -> Label {
         unbounded.sort_unstable();
         unbounded.dedup();
         let counters = without(counters, |counter| unbounded.contains(counter));
+        let (unbounded, _) = self.sets.insert_full(unbounded.clone());
         Label {
             state,
-            unbounded: self.sets.insert_full(unbounded.clone()).0,
+            unbounded,
             counters,
         }
     }
 
+    /// `label` itself if the graph has it, or else a larger one.
     fn find(&self, label: &Label, meter: &Meter) -> Counted<Option<usize>> {
-        self.labels
-            .get_index_of(label)
-            .map_or_else(|| self.larger(label, meter), |found| Ok(Some(found)))
+        match self.labels.get_index_of(label) {
+            Some(found) => Ok(Some(found)),
+            None => self.larger(label, meter),
+        }
     }
 
     /// A label that differs only in having more unbounded counters.
@@ -179,11 +231,12 @@ impl Graph {
             if set.len() > own.len() && own.iter().all(|counter| set.contains(counter)) {
                 meter.tick(4 + label.counters.entries().len() as u64)?;
                 let counters = without(&label.counters, |counter| set.contains(counter));
-                if let Some(found) = self.labels.get_index_of(&Label {
+                let larger = Label {
                     state: label.state,
                     unbounded,
                     counters,
-                }) {
+                };
+                if let Some(found) = self.labels.get_index_of(&larger) {
                     return Ok(Some(found));
                 }
             }
@@ -195,15 +248,16 @@ impl Graph {
     ///
     /// The walk is long only now and then. It is complete at depths that are powers of two, and by Dickson's
     /// lemma that is enough for the graph to be finite.
-    fn grown(
+    fn add_grown(
         &self,
         label: &Label,
         mut ancestor: usize,
         unbounded: &mut Vec<usize>,
         meter: &Meter,
     ) -> Counted<bool> {
-        let (depth, before) = (self.spine[ancestor].0 + 1, unbounded.len());
-        let reach = depth.min(8 << depth.trailing_zeros());
+        let before = unbounded.len();
+        let depth = self.lineages[ancestor].depth + 1;
+        let reach = depth.min(NEAR_ANCESTORS << depth.trailing_zeros());
         meter.tick(reach as u64 / 2)?;
         for _ in 0..reach {
             let earlier = &self.labels[ancestor];
@@ -211,14 +265,13 @@ impl Graph {
                 value <= label.counters.get(*counter) || unbounded.contains(counter)
             };
             if earlier.state == label.state && earlier.counters.entries().iter().all(below) {
-                let larger = label
-                    .counters
-                    .entries()
-                    .iter()
-                    .filter(|(counter, value)| value > earlier.counters.get(*counter));
-                unbounded.extend(larger.map(|entry| entry.0));
+                for (counter, value) in label.counters.entries() {
+                    if value > earlier.counters.get(*counter) {
+                        unbounded.push(*counter);
+                    }
+                }
             }
-            ancestor = self.spine[ancestor].1;
+            ancestor = self.lineages[ancestor].parent;
         }
         Ok(unbounded.len() > before)
     }

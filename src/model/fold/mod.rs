@@ -4,10 +4,12 @@
 //! affine function of the two that stay. None of this is trusted: the proof is lifted to the model's own counters.
 
 mod coverability;
+mod drift;
 mod plane;
 
-use bvass_certificate::{BigInt, Model, Vector};
+use bvass_certificate::{Model, Vector};
 use coverability::{Graph, without};
+pub use drift::Drift;
 use indexmap::IndexSet;
 pub use plane::Plane;
 use rustc_hash::FxBuildHasher;
@@ -15,24 +17,41 @@ use rustc_hash::FxBuildHasher;
 use crate::Error;
 use crate::math::Point;
 use crate::meter::{Counted, Meter};
-use crate::model::system::{Inputs, Rule, System};
+use crate::model::system::{Inputs, PlanarRule, System};
 
 /// What the states, rules and points of a folded system stand for.
 pub struct Lifting {
     pub plane: Plane,
-    /// For each state, the model's state and a vector that all its configurations differ from within the plane.
-    states: Vec<(usize, Vector)>,
+    states: Vec<FoldedState>,
     /// The model's rule, for each rule.
     pub rules: Vec<usize>,
 }
 
+#[derive(PartialEq, Eq, Hash)]
+struct FoldedState {
+    /// The model's state.
+    original: usize,
+    /// A vector that all its configurations differ from within the plane.
+    anchor: Vector,
+}
+
+/// A rule of the model, between folded states.
+#[derive(PartialEq, Eq, Hash)]
+struct FoldedRule {
+    original: usize,
+    inputs: Inputs,
+    output: usize,
+}
+
 impl Lifting {
+    /// The model's state for a state of the system.
     pub fn state(&self, state: usize) -> usize {
-        self.states[state].0
+        self.states[state].original
     }
 
+    /// The model's counters for `point` in a state of the system.
     pub fn base(&self, state: usize, point: &Point) -> Vector {
-        let anchor = &self.states[state].1;
+        let anchor = &self.states[state].anchor;
         let moved = self.plane.lift(&(point - &self.plane.project(anchor)));
         if anchor.entries().is_empty() {
             moved
@@ -42,148 +61,137 @@ impl Lifting {
     }
 }
 
-/// The input states and the output state of a rule.
-type Shape = (Inputs, usize);
-
+/// The system with two counters that behaves as `model` does, and the way back from it.
 pub fn fold(model: &Model, meter: &Meter) -> Counted<(System, Lifting)> {
-    let planar = model.counters().len() <= 2;
-    let (lifting, shapes) = if planar {
-        unfolded(model)
+    let is_planar = model.counters().len() <= 2;
+    let Folding {
+        plane,
+        states,
+        rules,
+    } = if is_planar {
+        Folding::identity(model)
     } else {
-        folded(model, meter)?
+        Folding::of(model, meter)?
     };
-    let rule = |((inputs, output), &rule): (Shape, &usize)| Rule {
-        inputs,
-        output,
-        displacement: lifting.plane.project(&model.rules()[rule].displacement),
+    let originals = rules.iter().map(|rule| rule.original).collect();
+    let project = |rule: FoldedRule| PlanarRule {
+        inputs: rule.inputs,
+        output: rule.output,
+        displacement: plane.project(&model.rules()[rule.original].displacement),
     };
-    let rules = shapes.into_iter().zip(&lifting.rules).map(rule).collect();
-    Ok((System::new(lifting.states.len(), rules, planar), lifting))
+    let system = System::new(
+        states.len(),
+        rules.into_iter().map(project).collect(),
+        is_planar,
+    );
+    let lifting = Lifting {
+        plane,
+        states,
+        rules: originals,
+    };
+    Ok((system, lifting))
 }
 
-fn unfolded(model: &Model) -> (Lifting, Vec<Shape>) {
-    let lifting = Lifting {
-        plane: Plane::of_counters(0..model.counters().len()),
-        states: (0..model.states().len())
-            .map(|state| (state, Vector::default()))
-            .collect(),
-        rules: (0..model.rules().len()).collect(),
-    };
-    (
-        lifting,
-        model
+/// A system and its lifting, before they are taken apart.
+struct Folding {
+    plane: Plane,
+    states: Vec<FoldedState>,
+    rules: Vec<FoldedRule>,
+}
+
+impl Folding {
+    /// For a model that has at most two counters.
+    fn identity(model: &Model) -> Folding {
+        let states = (0..model.states().len()).map(|original| FoldedState {
+            original,
+            anchor: Vector::default(),
+        });
+        let rules = model
             .rules()
             .iter()
-            .map(|rule| (rule.inputs[..].into(), rule.output))
-            .collect(),
-    )
-}
+            .enumerate()
+            .map(|(original, rule)| FoldedRule {
+                original,
+                inputs: rule.inputs[..].into(),
+                output: rule.output,
+            });
+        Folding {
+            plane: Plane::of_counters(0..model.counters().len()),
+            states: states.collect(),
+            rules: rules.collect(),
+        }
+    }
 
-fn folded(model: &Model, meter: &Meter) -> Counted<(Lifting, Vec<Shape>)> {
-    let (graph, complete) = Graph::build(model, meter)?;
-    let too_many = || {
-        Error::Unbounded(
-            graph
-                .unbounded
-                .iter()
-                .map(|&counter| model.show_counter(counter))
-                .collect(),
-        )
-    };
-    if !complete {
-        return Err(too_many().into());
-    }
-    let (mut states, mut state_of) = (IndexSet::<_, FxBuildHasher>::default(), Vec::new());
-    for label in &graph.labels {
-        meter.tick(4)?;
-        let bounded = without(&label.counters, |counter| graph.unbounded.contains(counter));
-        state_of.push(states.insert_full((label.state, bounded)).0);
-    }
-    let rules = IndexSet::<_, FxBuildHasher>::from_iter(graph.firings.iter().map(|firing| {
-        (
-            firing.rule,
-            (
-                Inputs::from_iter(firing.inputs.iter().map(|&input| state_of[input])),
-                state_of[firing.output],
-            ),
-        )
-    }));
-    let ((rules, shapes), mut states): ((Vec<usize>, Vec<Shape>), _) =
-        (rules.into_iter().unzip(), Vec::from_iter(states));
-    if graph.unbounded.len() <= 2 {
-        return Ok((
-            Lifting {
-                plane: Plane::of_counters(graph.unbounded),
-                states,
-                rules,
-            },
-            shapes,
-        ));
-    }
-    let moving = |&rule: &usize| {
-        without(&model.rules()[rule].displacement, |counter| {
-            !graph.unbounded.contains(counter)
-        })
-    };
-    let moves = Vec::from_iter(rules.iter().map(moving));
-    let drift = Drift::of(
-        states.len(),
-        shapes
-            .iter()
-            .zip(&moves)
-            .map(|((inputs, output), by)| (&inputs[..], *output, by)),
-    );
-    let tested = Vec::from_iter(graph.unbounded.intersection(&graph.tested).copied());
-    let plane = Plane::through(&Vec::from_iter(drift.periods), &tested).ok_or_else(too_many)?;
-    for (state, anchor) in states.iter_mut().zip(drift.anchors) {
-        state.1 = state.1.plus(&anchor.unwrap_or_default());
-    }
-    Ok((
-        Lifting {
+    fn of(model: &Model, meter: &Meter) -> Counted<Folding> {
+        let graph = Graph::build(model, meter)?;
+        if graph.is_cut_short {
+            return Err(too_many_unbounded(model, &graph).into());
+        }
+        let (mut states, rules) = bounded_counters_as_states(&graph, meter)?;
+        let plane = if graph.unbounded.len() <= 2 {
+            Plane::of_counters(graph.unbounded)
+        } else {
+            let drift = unbounded_drift(model, &graph, states.len(), &rules);
+            for (state, anchor) in states.iter_mut().zip(drift.anchors) {
+                state.anchor = state.anchor.plus(&anchor.unwrap_or_default());
+            }
+            let tested = Vec::from_iter(graph.tested_and_unbounded());
+            Plane::through(&Vec::from_iter(drift.periods), &tested)
+                .ok_or_else(|| too_many_unbounded(model, &graph))?
+        };
+        Ok(Folding {
             plane,
             states,
             rules,
-        },
-        shapes,
-    ))
-}
-
-/// The state equation: every reachable configuration is its state's anchor plus a sum of the periods.
-pub struct Drift {
-    /// `None` for a state that no rule reaches.
-    pub anchors: Vec<Option<Vector>>,
-    pub periods: IndexSet<Vector, FxBuildHasher>,
-}
-
-impl Drift {
-    /// `rules` are inputs, output and displacement. Each comes after one that gives each of its inputs.
-    pub fn of<'a>(
-        states: usize,
-        rules: impl Iterator<Item = (&'a [usize], usize, &'a Vector)>,
-    ) -> Drift {
-        let mut drift = Drift {
-            anchors: vec![None; states],
-            periods: IndexSet::default(),
-        };
-        for (inputs, output, displacement) in rules {
-            let sum = drift.image(inputs, displacement);
-            let period = sum.plus(
-                &drift.anchors[output]
-                    .get_or_insert_with(|| sum.clone())
-                    .times(&BigInt::NEG_ONE),
-            );
-            if !period.entries().is_empty() {
-                drift.periods.insert(period);
-            }
-        }
-        drift
+        })
     }
+}
 
-    /// `displacement` plus the anchors of `inputs`.
-    pub fn image(&self, inputs: &[usize], displacement: &Vector) -> Vector {
-        inputs
+/// A state for each state and value of the bounded counters in `graph`, and the rules between them.
+fn bounded_counters_as_states(
+    graph: &Graph,
+    meter: &Meter,
+) -> Counted<(Vec<FoldedState>, Vec<FoldedRule>)> {
+    let mut states = IndexSet::<_, FxBuildHasher>::default();
+    let mut state_of_label = Vec::new();
+    for label in &graph.labels {
+        meter.tick(4)?;
+        let (state, _) = states.insert_full(FoldedState {
+            original: label.state,
+            anchor: without(&label.counters, |counter| graph.unbounded.contains(counter)),
+        });
+        state_of_label.push(state);
+    }
+    let rules = graph.firings.iter().map(|firing| FoldedRule {
+        original: firing.rule,
+        inputs: firing
+            .inputs
             .iter()
-            .filter_map(|&input| self.anchors[input].as_ref())
-            .fold(displacement.clone(), |sum, it| sum.plus(it))
-    }
+            .map(|&input| state_of_label[input])
+            .collect(),
+        output: state_of_label[firing.output],
+    });
+    let rules = IndexSet::<_, FxBuildHasher>::from_iter(rules);
+    Ok((Vec::from_iter(states), Vec::from_iter(rules)))
+}
+
+/// The state equation of the folded rules, in the unbounded counters alone.
+fn unbounded_drift(model: &Model, graph: &Graph, states: usize, rules: &[FoldedRule]) -> Drift {
+    let displacements = Vec::from_iter(rules.iter().map(|rule| {
+        let displacement = &model.rules()[rule.original].displacement;
+        without(displacement, |counter| !graph.unbounded.contains(counter))
+    }));
+    let rules = rules.iter().zip(&displacements);
+    Drift::of(
+        states,
+        rules.map(|(rule, displacement)| (&rule.inputs[..], rule.output, displacement)),
+    )
+}
+
+fn too_many_unbounded(model: &Model, graph: &Graph) -> Error {
+    let names = graph
+        .unbounded
+        .iter()
+        .map(|&counter| model.show_counter(counter));
+    Error::Unbounded(names.collect())
 }

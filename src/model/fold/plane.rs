@@ -35,32 +35,40 @@ impl Plane {
         let used = vectors
             .iter()
             .flat_map(Vector::entries)
-            .map(|entry| entry.0);
+            .map(|(counter, _)| *counter);
         let counters = BTreeSet::from_iter(used.chain(needed.iter().copied()));
         if counters.len() <= 2 {
             return Some(Plane::of_counters(counters));
         }
-        let pairs = counters
-            .iter()
-            .flat_map(|&x| counters.range(x + 1..).map(move |&y| [x, y]));
-        pairs
-            .filter(|pair| needed.iter().all(|counter| pair.contains(counter)))
-            .find_map(|pair| {
-                let plane = Plane::of_counters(pair);
-                let others = counters.iter().filter(|counter| !pair.contains(counter));
-                Some(Plane {
-                    dropped: others
-                        .map(|&counter| plane.fit(vectors, counter))
-                        .collect::<Option<_>>()?,
-                    ..plane
-                })
-            })
+        for &x in &counters {
+            for &y in counters.range(x + 1..) {
+                if needed.iter().all(|&counter| counter == x || counter == y)
+                    && let Some(plane) = Plane::keeping([x, y], &counters, vectors)
+                {
+                    return Some(plane);
+                }
+            }
+        }
+        None
     }
 
+    /// The plane in which `kept` determine the other `counters` of `vectors`, if they do.
+    fn keeping(kept: [usize; 2], counters: &BTreeSet<usize>, vectors: &[Vector]) -> Option<Plane> {
+        let mut plane = Plane::of_counters(kept);
+        for &counter in counters {
+            if !kept.contains(&counter) {
+                plane.dropped.push(plane.fit(vectors, counter)?);
+            }
+        }
+        Some(plane)
+    }
+
+    /// The counters for `x` and `y`.
     pub fn kept(&self) -> &[usize] {
         &self.kept
     }
 
+    /// The kept counters of `vector`.
     pub fn project(&self, vector: &Vector) -> Point {
         let value = |i: usize| {
             self.kept
@@ -75,32 +83,28 @@ impl Plane {
 
     /// The vector that projects to `point`, which is an integer combination of the plane's projected vectors.
     pub fn lift(&self, point: &Point) -> Vector {
-        let dropped = self.dropped.iter().map(|it| {
-            (
-                it.counter,
-                dot(&it.slope, point).div_floor(&it.divisor).big(),
-            )
-        });
-        self.kept
+        let kept = self
+            .kept
             .iter()
             .enumerate()
-            .map(|(i, &counter)| (counter, point[i].big()))
-            .chain(dropped)
-            .collect()
+            .map(|(i, &counter)| (counter, point[i].big()));
+        let dropped = self.dropped.iter().map(|dropped| {
+            let value = dot(&dropped.slope, point).div_floor(&dropped.divisor);
+            (dropped.counter, value.big())
+        });
+        kept.chain(dropped).collect()
     }
 
     /// The linear function of the kept counters that gives `counter` on all `vectors`, if there is one.
     fn fit(&self, vectors: &[Vector], counter: usize) -> Option<Dropped> {
-        let samples = Vec::from_iter(
-            vectors
-                .iter()
-                .map(|it| (self.project(it), Int::from(it.get(counter)))),
-        );
-        let (a, at_a) = samples.iter().find(|sample| !sample.0.is_zero())?;
-        let (mut slope, mut divisor) = match samples
+        let sample = |vector: &Vector| (self.project(vector), Int::from(vector.get(counter)));
+        let samples = Vec::from_iter(vectors.iter().map(sample));
+        // Two independent samples fix the function, by Cramer's rule. On a line, one does.
+        let (a, at_a) = samples.iter().find(|(point, _)| !point.is_zero())?;
+        let independent = samples
             .iter()
-            .find(|sample| !a.determinant(&sample.0).is_zero())
-        {
+            .find(|(point, _)| !a.determinant(point).is_zero());
+        let (mut slope, mut divisor) = match independent {
             Some((b, at_b)) => (
                 Point::new(at_a * &b.y - at_b * &a.y, at_b * &a.x - at_a * &b.x),
                 a.determinant(b),
@@ -108,7 +112,8 @@ impl Plane {
             None => (a.times(at_a), dot(a, a)),
         };
         if divisor.is_negative() {
-            (slope, divisor) = (-&slope, -&divisor);
+            slope = -&slope;
+            divisor = -&divisor;
         }
         let fits = samples
             .iter()

@@ -12,7 +12,7 @@ use super::sums::{MANY, Sums};
 use super::{Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::Point;
 use crate::meter::Counted;
-use crate::model::system::{Component, choices_with};
+use crate::model::system::{Component, Use, choices_with};
 
 /// Splits spent on showing that a set adds nothing. Past that, keeping it is cheaper.
 pub const EFFORT: usize = 100;
@@ -239,9 +239,9 @@ impl Search<'_, '_> {
             if observer(exploration, node)? {
                 return Ok(Progress::Ended);
             }
-            for &(rule, position) in system.uses[state]
+            for &Use { rule, position } in system.uses[state]
                 .iter()
-                .filter(|it| inside(system.rules[it.0].output))
+                .filter(|it| inside(system.rules[it.rule].output))
             {
                 let states = &system.rules[rule].inputs;
                 if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY {

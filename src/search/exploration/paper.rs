@@ -13,7 +13,7 @@ use super::{Cycle, Edge, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::periodic::Periods;
 use crate::math::{Int, Point};
 use crate::meter::Counted;
-use crate::model::system::{Inputs, System, choices, choices_with};
+use crate::model::system::{Inputs, System, Use, choices, choices_with};
 
 /// A node of the worklist `W`. Its parents are processed nodes.
 struct Pending {
@@ -164,7 +164,7 @@ impl<'a, 'e> Search<'a, 'e> {
         } else {
             &self.expanded
         };
-        for &(rule, position) in &system.uses[set.state] {
+        for &Use { rule, position } in &system.uses[set.state] {
             let expand =
                 |parents: &[usize]| add_children(exploration, &mut self.worklist, rule, parents);
             choices_with(
