@@ -1,6 +1,7 @@
 //! Counters that no rule lowers and the target bounds. Beyond such a ceiling nothing needs to be explored.
 
 use bvass_certificate::{BigInt, Case, Invariant, Model, Node, Query, Reason, Region, Vector};
+use indexmap::IndexMap;
 use num_integer::Integer;
 use num_traits::Signed;
 
@@ -8,52 +9,64 @@ use crate::meter::{Counted, Meter};
 use crate::model::system::choices;
 use crate::proof::builder::{Builder, push};
 
-/// For some counters, the least value at which the target is out of reach for good.
+/// The least value of a counter at which the target is out of reach for good.
 #[derive(Clone)]
-pub struct Ceilings(Vec<(usize, BigInt)>);
+struct Ceiling {
+    counter: usize,
+    value: BigInt,
+}
+
+/// The ceilings of one target.
+#[derive(Clone)]
+pub struct Ceilings {
+    list: Vec<Ceiling>,
+}
+
+/// The periods that raise and lower one counter by 1.
+struct Unit {
+    up: usize,
+    /// It is `up` again for a counter with a ceiling, which nothing lowers.
+    down: usize,
+}
 
 impl Ceilings {
+    /// One for each conjunct of `query` that is an upper bound on a single counter that no rule lowers.
     pub fn of(model: &Model, query: &Query) -> Ceilings {
-        let mut lowered = vec![false; model.counters().len()];
-        let changes = model
-            .rules()
-            .iter()
-            .flat_map(|rule| rule.displacement.entries());
-        changes
-            .filter(|change| change.1.is_negative())
-            .for_each(|change| lowered[change.0] = true);
-        let (nodes, atoms) = (query.formula.nodes(), Vec::from_iter(query.formula.atoms()));
-        let (mut ceilings, mut pending) = (Vec::new(), vec![nodes.len() - 1]);
-        while let Some(node) = pending.pop() {
+        let lowered = lowered_counters(model);
+        let nodes = query.formula.nodes();
+        let atoms = Vec::from_iter(query.formula.atoms());
+        let mut list = Vec::new();
+        let mut conjuncts = vec![nodes.len() - 1];
+        while let Some(node) = conjuncts.pop() {
             match nodes[node] {
-                Node::And(a, b) => pending.extend([a, b]),
+                Node::And(a, b) => conjuncts.extend([a, b]),
                 Node::Atom(atom) => {
                     if let [(counter, factor)] = atoms[atom].coefficients.entries()
                         && factor.is_negative()
                         && lowered.get(*counter) == Some(&false)
                     {
-                        ceilings.push((
-                            *counter,
-                            (atoms[atom].constant.div_floor(&-factor) + BigInt::ONE)
-                                .max(BigInt::ZERO),
-                        ));
+                        let most = atoms[atom].constant.div_floor(&-factor);
+                        list.push(Ceiling {
+                            counter: *counter,
+                            value: (most + BigInt::ONE).max(BigInt::ZERO),
+                        });
                     }
                 }
                 _ => {}
             }
         }
-        Ceilings(ceilings)
+        Ceilings { list }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.list.is_empty()
     }
 
     /// The number of a ceiling that `point` has reached.
     pub fn reached(&self, point: &Vector) -> Option<usize> {
-        self.0
+        self.list
             .iter()
-            .position(|(counter, ceiling)| point.get(*counter) >= ceiling)
+            .position(|ceiling| *point.get(ceiling.counter) >= ceiling.value)
     }
 
     /// Writes the invariant of `points`, all that is reachable below the ceilings, and everything from a ceiling up.
@@ -64,78 +77,99 @@ impl Ceilings {
         builder: &mut Builder,
         meter: &Meter,
     ) -> Counted<usize> {
-        let mut unit =
-            |counter: usize, sign: i8| builder.period(vec![(counter, sign.into())].into());
-        let capped = |counter: usize| self.0.iter().any(|ceiling| ceiling.0 == counter);
-        // Periods in both directions let one case take in an image with negative counters.
-        let units = Vec::from_iter(
-            (0..model.counters().len())
-                .map(|i| [unit(i, 1), unit(i, if capped(i) { 1 } else { -1 })]),
-        );
-        let (all, none) = (builder.period_set(units.concat()), builder.period_set([]));
-        let above = |state| {
-            self.0.iter().map(move |ceiling| Region {
-                state,
-                base: vec![ceiling.clone()].into(),
-                periods: all,
-            })
-        };
-        let below = points.iter().map(|(state, base)| Region {
-            state: *state,
-            base: base.clone(),
-            periods: none,
-        });
-        let sets = Vec::from_iter((0..model.states().len()).flat_map(above).chain(below));
-        let mut by_state = vec![Vec::new(); model.states().len()];
-        sets.iter()
-            .enumerate()
-            .for_each(|(number, set)| by_state[set.state].push(number));
-
-        let mut cases = indexmap::IndexMap::new();
-        for rule in model.rules() {
-            choices(
-                &Vec::from_iter(rule.inputs.iter().map(|&state| &by_state[state][..])),
-                |inputs| {
-                    let base = inputs
-                        .iter()
-                        .fold(rule.displacement.clone(), |sum, &input| {
-                            sum.plus(&sets[input].base)
-                        });
-                    if let Some(ceiling) = self.reached(&base) {
-                        let of = rule.output * self.0.len() + ceiling;
-                        let rest = base.plus(&sets[of].base.times(&BigInt::NEG_ONE));
-                        let offset = rest
-                            .entries()
-                            .iter()
-                            .map(|(i, value)| {
-                                (units[*i][usize::from(value.is_negative())], value.abs())
-                            })
-                            .collect();
-                        let periods = if inputs.iter().any(|&input| sets[input].periods == all) {
-                            all
-                        } else {
-                            none
-                        };
-                        cases.insert(
-                            Region {
-                                state: rule.output,
-                                base,
-                                periods,
-                            },
-                            Reason::Inside { of, offset },
-                        );
-                    }
-                    meter.tick(16)
-                },
-            )?;
+        let units = self.units(model, builder);
+        let all = builder.period_set(units.iter().flat_map(|unit| [unit.up, unit.down]));
+        let none = builder.period_set([]);
+        let mut sets = Vec::new();
+        for state in 0..model.states().len() {
+            for ceiling in &self.list {
+                let base = vec![(ceiling.counter, ceiling.value.clone())].into();
+                sets.push(Region {
+                    state,
+                    base,
+                    periods: all,
+                });
+            }
         }
-        let cases = cases
+        for (state, base) in points {
+            sets.push(Region {
+                state: *state,
+                base: base.clone(),
+                periods: none,
+            });
+        }
+        let mut by_state = vec![Vec::new(); model.states().len()];
+        for (number, set) in sets.iter().enumerate() {
+            by_state[set.state].push(number);
+        }
+
+        // An image below the ceilings is one of the points, or blocked. Each other one needs a case.
+        let mut reasons = IndexMap::new();
+        for rule in model.rules() {
+            let lists = Vec::from_iter(rule.inputs.iter().map(|&state| &by_state[state][..]));
+            choices(&lists, |inputs| {
+                let mut image = Region {
+                    state: rule.output,
+                    base: rule.displacement.clone(),
+                    periods: none,
+                };
+                for &input in inputs {
+                    image.base = image.base.plus(&sets[input].base);
+                    if sets[input].periods == all {
+                        image.periods = all;
+                    }
+                }
+                if let Some(ceiling) = self.reached(&image.base) {
+                    let of = rule.output * self.list.len() + ceiling;
+                    let offset = difference_in_units(&image.base, &sets[of].base, &units);
+                    reasons.insert(image, Reason::Inside { of, offset });
+                }
+                meter.tick(16)
+            })?;
+        }
+        let cases = reasons
             .into_iter()
             .map(|(region, reason)| Case { region, reason })
             .collect();
-        Ok(push(
-            &mut builder.certificate.invariants,
-            Invariant::Sets { sets, cases },
-        ))
+        let invariant = Invariant::Sets { sets, cases };
+        Ok(push(&mut builder.certificate.invariants, invariant))
     }
+
+    /// For each counter. Periods in both directions let one case take in an image with negative counters.
+    fn units(&self, model: &Model, builder: &mut Builder) -> Vec<Unit> {
+        let mut units = Vec::new();
+        for counter in 0..model.counters().len() {
+            let mut period = |change: BigInt| builder.period(vec![(counter, change)].into());
+            let has_ceiling = self.list.iter().any(|ceiling| ceiling.counter == counter);
+            let up = period(BigInt::ONE);
+            let down = if has_ceiling {
+                up
+            } else {
+                period(BigInt::NEG_ONE)
+            };
+            units.push(Unit { up, down });
+        }
+        units
+    }
+}
+
+/// For each counter, whether a rule lowers it.
+fn lowered_counters(model: &Model) -> Vec<bool> {
+    let mut lowered = vec![false; model.counters().len()];
+    for rule in model.rules() {
+        for (counter, change) in rule.displacement.entries() {
+            lowered[*counter] |= change.is_negative();
+        }
+    }
+    lowered
+}
+
+/// `point - base`, as a combination of `units`.
+fn difference_in_units(point: &Vector, base: &Vector, units: &[Unit]) -> Vector {
+    let difference = point.plus(&base.times(&BigInt::NEG_ONE));
+    let count = |(counter, change): &(usize, BigInt)| {
+        let Unit { up, down } = units[*counter];
+        (if change.is_negative() { down } else { up }, change.abs())
+    };
+    difference.entries().iter().map(count).collect()
 }

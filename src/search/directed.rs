@@ -1,39 +1,40 @@
 //! A search for a derivation in any dimension: breadth first and towards the target by turns, with loops as jumps.
+//!
+//! Each configuration that is reached is a line of one draft. Expanding a line applies the rules to it, and then
+//! *jumps*: it repeats a loop that led to the line, as often as the counters allow or the target suggests.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, VecDeque};
 
-use bvass_certificate::{BigInt, Model, Node, Query, Vector};
+use bvass_certificate::{BigInt, Formula, Model, Node, Query, Vector};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
+use rustc_hash::FxHashMap;
 
 use super::ceiling::Ceilings;
 use super::{Evidence, Goal, in_scope, queries};
 use crate::meter::{Counted, Meter};
-use crate::model::system::choices_with;
+use crate::model::system::{Use, Uses, choices_with, uses};
 use crate::proof::derivation::{Draft, Justification, Move};
 use crate::proof::facts::dot;
 use crate::proof::target::atom_values;
 use crate::search::race::Post;
 
-/// Steps for one question before the next has its turn.
+/// Steps for one question before the next has its turn, so that a hard one does not hold up the rest.
 const TURN: u64 = 20_000;
-/// The longest loop that is repeated, how many loops are from one line, and the atoms that they are aimed at.
+/// The longest loop that is repeated. Every expansion looks this far back.
 const LONGEST_LOOP: usize = 16;
+/// How many loops are repeated from one line. Each one makes several new lines.
 const LOOPS: usize = 4;
+/// How many atoms of the target a loop is aimed at. Each one makes up to two new lines.
 const AIMS: usize = 8;
 
 pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Counted {
     meter.tick(4 * model.rules().len() as u64)?;
-    let mut uses = vec![Vec::new(); model.states().len()];
-    for (number, rule) in model.rules().iter().enumerate() {
-        rule.inputs
-            .iter()
-            .enumerate()
-            .for_each(|(position, &state)| uses[state].push((number, position)));
-    }
+    let inputs = model.rules().iter().map(|rule| &rule.inputs[..]);
+    let uses = uses(model.states().len(), inputs);
     let mut searches = VecDeque::from_iter(
-        queries(goals).map(|(slot, query)| (slot, Search::new(model, query, meter))),
+        queries(goals).map(|(slot, query)| (slot, DirectedSearch::new(model, query, meter))),
     );
     while let Some((slot, mut search)) = searches.pop_front() {
         if search.draft.lines.is_empty() {
@@ -66,204 +67,265 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>
     Ok(())
 }
 
-struct Search<'a> {
+/// The search for one question.
+struct DirectedSearch<'a> {
     model: &'a Model,
     query: &'a Query,
     meter: &'a Meter<'a>,
     ceilings: Ceilings,
     draft: Draft<'a>,
-    /// For each line, whether it is done with, and whether it was reached without a jump.
-    flags: Vec<(bool, bool)>,
-    expanded: rustc_hash::FxHashMap<usize, Vec<usize>>,
+    /// For each line.
+    marks: Vec<Mark>,
+    /// The expanded lines, by state.
+    expanded: FxHashMap<usize, Vec<usize>>,
+    /// The plain lines, in the order in which they were reached.
     oldest: VecDeque<usize>,
-    nearest: BinaryHeap<Reverse<(u64, usize)>>,
+    /// All lines, nearest to the target first.
+    nearest: BinaryHeap<Reverse<Nearness>>,
+    /// Whether it was the turn of `nearest` last.
     greedy: bool,
+    /// A line in the target.
     found: Option<usize>,
 }
 
-impl<'a> Search<'a> {
+struct Mark {
+    /// It has been expanded, or has reached a ceiling and need not be.
+    is_done: bool,
+    /// It was reached without a jump.
+    is_plain: bool,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Nearness {
+    /// The bits of a float. They are ordered as it is, since it is not negative.
+    distance: u64,
+    line: usize,
+}
+
+impl<'a> DirectedSearch<'a> {
     fn new(model: &'a Model, query: &'a Query, meter: &'a Meter) -> Self {
-        let (draft, flags, expanded, oldest, nearest) = (
-            Draft::new(model),
-            Vec::new(),
-            Default::default(),
-            VecDeque::new(),
-            BinaryHeap::new(),
-        );
-        Search {
+        DirectedSearch {
             model,
             query,
             meter,
             ceilings: Ceilings::of(model, query),
-            draft,
-            flags,
-            expanded,
-            oldest,
-            nearest,
+            draft: Draft::new(model),
+            marks: Vec::new(),
+            expanded: FxHashMap::default(),
+            oldest: VecDeque::new(),
+            nearest: BinaryHeap::new(),
             greedy: true,
             found: None,
         }
     }
 
-    /// Expands one line. Returns `false` if none is left.
-    fn expand(&mut self, uses: &[Vec<(usize, usize)>]) -> Counted<bool> {
+    /// The oldest line and the nearest, by turns.
+    fn next_line(&mut self) -> Option<usize> {
         self.greedy = !self.greedy;
-        let oldest = if self.greedy {
-            None
-        } else {
-            self.oldest.pop_front()
-        };
-        let Some(line) = oldest.or_else(|| self.nearest.pop().map(|next| next.0.1)) else {
+        if !self.greedy
+            && let Some(line) = self.oldest.pop_front()
+        {
+            return Some(line);
+        }
+        self.nearest.pop().map(|Reverse(nearest)| nearest.line)
+    }
+
+    /// Expands one line. Returns `false` if none is left.
+    fn expand(&mut self, uses: &Uses) -> Counted<bool> {
+        let Some(line) = self.next_line() else {
             return Ok(false);
         };
-        if std::mem::replace(&mut self.flags[line].0, true) {
+        let Mark { is_done, is_plain } = self.marks[line];
+        if is_done {
             return Ok(true);
         }
-        let (model, state, plain) = (self.model, self.draft.lines[line].state, self.flags[line].1);
+        self.marks[line].is_done = true;
+        let rules = self.model.rules();
+        let state = self.draft.lines[line].state;
         let mut expanded = std::mem::take(&mut self.expanded);
         expanded.entry(state).or_default().push(line);
-        for &(rule, position) in &uses[state] {
+        for &Use { rule, position } in &uses[state] {
             let known = |state| expanded.get(&state).map_or(&[][..], Vec::as_slice);
-            choices_with(
-                &model.rules()[rule].inputs,
-                position,
-                line,
-                known,
-                |inputs| self.fire(rule, inputs, plain),
-            )?;
+            let fire = |inputs: &[usize]| self.fire(rule, inputs, is_plain);
+            choices_with(&rules[rule].inputs, position, line, known, fire)?;
         }
         self.expanded = expanded;
         self.jump(line)?;
         Ok(true)
     }
 
-    fn fire(&mut self, rule: usize, inputs: &[usize], plain: bool) -> Counted {
+    /// Applies `rule` to the lines `inputs`, if it is enabled.
+    fn fire(&mut self, rule: usize, inputs: &[usize], is_plain: bool) -> Counted {
         self.meter.tick(2)?;
         let held = |counter: usize| {
-            inputs
+            let values = inputs
                 .iter()
-                .map(|&line| self.draft.lines[line].counters.get(counter))
-                .sum::<BigInt>()
+                .map(|&line| self.draft.lines[line].counters.get(counter));
+            values.sum::<BigInt>()
         };
-        let lacking = |(counter, change): &(usize, BigInt)| {
-            change.is_negative() && (held(*counter) + change).is_negative()
-        };
-        if self.model.rules()[rule]
-            .displacement
-            .entries()
-            .iter()
-            .any(lacking)
-        {
-            return Ok(());
+        for (counter, change) in self.model.rules()[rule].displacement.entries() {
+            if change.is_negative() && (held(*counter) + change).is_negative() {
+                return Ok(());
+            }
         }
         let line = self.draft.apply(rule, inputs.to_vec());
-        self.visit(line, plain)
+        self.visit(line, is_plain)
     }
 
-    fn visit(&mut self, line: usize, plain: bool) -> Counted {
-        let (reached, formula) = (&self.draft.lines[line], &self.query.formula);
+    /// Tests and queues `line`, if it is new.
+    fn visit(&mut self, line: usize, is_plain: bool) -> Counted {
+        let reached = &self.draft.lines[line];
         self.meter
             .tick(30 + 6 * reached.counters.entries().len() as u64)?;
-        if line == self.flags.len() {
-            self.meter
-                .tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
-            let distance = self.distance(&reached.counters);
-            if distance == 0.0 && in_scope(self.query.state, reached.state) {
-                self.found.get_or_insert(line);
-            }
-            self.flags
-                .push((self.ceilings.reached(&reached.counters).is_some(), plain));
-            self.oldest.extend(plain.then_some(line));
-            self.nearest.push(Reverse((distance.to_bits(), line)));
+        if line != self.marks.len() {
+            return Ok(());
         }
+        let formula = &self.query.formula;
+        self.meter
+            .tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
+        let distance = distance(formula, self.model.counters().len(), &reached.counters);
+        if distance == 0.0 && in_scope(self.query.state, reached.state) {
+            self.found.get_or_insert(line);
+        }
+        let is_done = self.ceilings.reached(&reached.counters).is_some();
+        self.marks.push(Mark { is_done, is_plain });
+        if is_plain {
+            self.oldest.push_back(line);
+        }
+        let distance = distance.to_bits();
+        self.nearest.push(Reverse(Nearness { distance, line }));
         Ok(())
-    }
-
-    /// By how much `point` misses the formula. It is 0 exactly where the formula holds.
-    fn distance(&self, point: &Vector) -> f64 {
-        let atoms = atom_values(&self.query.formula, self.model.counters().len(), point);
-        // How far each node is from being true, and from being false.
-        let mut gaps: Vec<(f64, f64)> = Vec::new();
-        for node in self.query.formula.nodes() {
-            gaps.push(match *node {
-                Node::Constant(true) => (0.0, f64::INFINITY),
-                Node::Constant(false) => (f64::INFINITY, 0.0),
-                Node::Atom(atom) => match atoms[atom].to_f64().unwrap_or(f64::INFINITY) {
-                    value if atoms[atom].is_negative() => (value.abs(), 0.0),
-                    value => (0.0, value + 1.0),
-                },
-                Node::Not(a) => (gaps[a].1, gaps[a].0),
-                Node::And(a, b) => (gaps[a].0 + gaps[b].0, gaps[a].1.min(gaps[b].1)),
-                Node::Or(a, b) => (gaps[a].0.min(gaps[b].0), gaps[a].1 + gaps[b].1),
-            });
-        }
-        gaps.pop().map_or(f64::INFINITY, |gap| gap.0)
     }
 
     /// Repeats each of the latest loops that led to `line`.
     fn jump(&mut self, line: usize) -> Counted {
-        let (mut body, mut at, mut loops) = (Vec::new(), line, 0);
+        let mut body = Vec::new();
+        let mut start = line;
+        let mut loops = 0;
         while body.len() < LONGEST_LOOP && loops < LOOPS {
-            let Justification::Rule { rule, inputs } = &self.draft.lines[at].justification else {
+            let Justification::Rule { rule, inputs } = &self.draft.lines[start].justification
+            else {
                 break;
             };
-            let Some(open) = (0..inputs.len()).max_by_key(|&i| inputs[i]) else {
+            let Some(newest) = (0..inputs.len()).max_by_key(|&i| inputs[i]) else {
                 break;
             };
-            body.insert(
-                0,
-                Move {
-                    rule: *rule,
-                    open,
-                    others: [&inputs[..open], &inputs[open + 1..]].concat(),
-                },
-            );
-            at = inputs[open];
-            if self.draft.lines[at].state == self.draft.lines[line].state {
-                self.repeat(at, line, &body)?;
+            body.insert(0, Move::through(*rule, inputs, newest));
+            start = inputs[newest];
+            if self.draft.lines[start].state == self.draft.lines[line].state {
+                self.repeat(start, line, &body)?;
                 loops += 1;
             }
         }
         Ok(())
     }
 
-    /// Goes on with `body`, which led from `at` to `line`: as often as it can, and until an atom changes.
-    fn repeat(&mut self, at: usize, line: usize, body: &[Move]) -> Counted {
-        let lines = &self.draft.lines;
-        let (here, round) = (
-            &lines[line].counters,
-            lines[line]
-                .counters
-                .plus(&lines[at].counters.times(&BigInt::NEG_ONE)),
-        );
+    /// Goes on with `body`, which led from `start` to `line`: as often as it can, and until an atom changes.
+    fn repeat(&mut self, start: usize, line: usize, body: &[Move]) -> Counted {
+        let here = &self.draft.lines[line].counters;
+        let round = here.plus(&self.draft.lines[start].counters.times(&BigInt::NEG_ONE));
         self.meter
             .tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
-        // A counter that the loop lowers must stay natural after each move of the last round.
-        let (mut point, mut most) = (here.clone(), None::<BigInt>);
-        for it in body {
-            point = point.plus(&self.draft.sum(it.rule, &it.others));
-            let rounds = round
-                .entries()
-                .iter()
-                .filter(|entry| entry.1.is_negative())
-                .map(|(i, loss)| point.get(*i).div_floor(&-loss) + 1);
-            most = rounds.chain(most).min();
-        }
+        let most = self.most_rounds(here, body, &round);
         let mut counts = BTreeSet::from_iter(most.clone());
         for atom in self.query.formula.atoms().take(AIMS) {
             let slope = dot(&atom.coefficients, &round);
             if !slope.is_zero() {
-                let value = -(&atom.constant + dot(&atom.coefficients, here));
-                counts.extend([value.div_floor(&slope), Integer::div_ceil(&value, &slope)]);
+                let missing = -(&atom.constant + dot(&atom.coefficients, here));
+                counts.insert(missing.div_floor(&slope));
+                counts.insert(Integer::div_ceil(&missing, &slope));
             }
         }
-        for times in counts
-            .into_iter()
-            .filter(|times| *times > BigInt::ONE && most.as_ref().is_none_or(|most| times <= most))
-        {
-            let reached = self.draft.repeat(line, body.to_vec(), times);
-            self.visit(reached, false)?;
+        for times in counts {
+            if times > BigInt::ONE && most.as_ref().is_none_or(|most| times <= *most) {
+                let reached = self.draft.repeat(line, body.to_vec(), times);
+                self.visit(reached, false)?;
+            }
         }
         Ok(())
     }
+
+    /// How often `body`, which adds `round`, can be made from `here`. `None` if it lowers no counter.
+    fn most_rounds(&self, here: &Vector, body: &[Move], round: &Vector) -> Option<BigInt> {
+        let mut point = here.clone();
+        let mut most = None;
+        // A counter that the loop lowers must stay natural after each move of the last round.
+        for next in body {
+            point = point.plus(&self.draft.sum(next.rule, &next.others));
+            for (counter, change) in round.entries() {
+                if change.is_negative() {
+                    let rounds = point.get(*counter).div_floor(&-change) + BigInt::ONE;
+                    if most.as_ref().is_none_or(|most| rounds < *most) {
+                        most = Some(rounds);
+                    }
+                }
+            }
+        }
+        most
+    }
+}
+
+/// How far a part of a formula is from each truth value.
+#[derive(Clone, Copy)]
+struct Gap {
+    to_true: f64,
+    to_false: f64,
+}
+
+impl Gap {
+    const TRUE: Gap = Gap {
+        to_true: 0.0,
+        to_false: f64::INFINITY,
+    };
+
+    /// For the atom `value >= 0`.
+    fn of_atom(value: &BigInt) -> Gap {
+        let size = value.to_f64().unwrap_or(f64::INFINITY).abs();
+        if value.is_negative() {
+            Gap {
+                to_true: size,
+                to_false: 0.0,
+            }
+        } else {
+            Gap {
+                to_true: 0.0,
+                to_false: size + 1.0,
+            }
+        }
+    }
+
+    fn negated(self) -> Gap {
+        Gap {
+            to_true: self.to_false,
+            to_false: self.to_true,
+        }
+    }
+
+    fn and(self, other: Gap) -> Gap {
+        Gap {
+            to_true: self.to_true + other.to_true,
+            to_false: self.to_false.min(other.to_false),
+        }
+    }
+
+    fn or(self, other: Gap) -> Gap {
+        self.negated().and(other.negated()).negated()
+    }
+}
+
+/// By how much `point` misses `formula`. It is 0 exactly where the formula holds.
+fn distance(formula: &Formula, dimension: usize, point: &Vector) -> f64 {
+    let atoms = atom_values(formula, dimension, point);
+    let mut gaps: Vec<Gap> = Vec::new();
+    for node in formula.nodes() {
+        gaps.push(match *node {
+            Node::Constant(true) => Gap::TRUE,
+            Node::Constant(false) => Gap::TRUE.negated(),
+            Node::Atom(atom) => Gap::of_atom(&atoms[atom]),
+            Node::Not(a) => gaps[a].negated(),
+            Node::And(a, b) => gaps[a].and(gaps[b]),
+            Node::Or(a, b) => gaps[a].or(gaps[b]),
+        });
+    }
+    gaps.last().map_or(f64::INFINITY, |gap| gap.to_true)
 }

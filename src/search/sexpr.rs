@@ -2,9 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-/// The deepest nesting that is read, and the longest formula that is written.
+/// The deepest nesting that is read, since translating is recursive.
 const MOST_DEPTH: usize = 2_000;
+/// The longest formula that is written, since `let` can double a text at each level.
 const MOST_BYTES: usize = 1 << 22;
+/// The most that is written in all. Each part is written again in every part that holds it.
+const MOST_BYTES_IN_ALL: usize = 16 * MOST_BYTES;
 
 enum Tree<'a> {
     Word(&'a str),
@@ -24,7 +27,9 @@ pub fn tokens(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn parse(text: &str) -> Option<Tree<'_>> {
-    let (mut open, mut current) = (Vec::new(), Vec::new());
+    // The entries so far of each list that is open, and of the innermost one.
+    let mut open = Vec::new();
+    let mut current = Vec::new();
     for token in tokens(text) {
         match token {
             "(" if open.len() == MOST_DEPTH => return None,
@@ -44,55 +49,72 @@ fn parse(text: &str) -> Option<Tree<'_>> {
 /// An SMT-LIB formula over `x0`, `x1`, ... as a condition over `counters`, which are spelled as queries spell them.
 pub fn to_condition(text: &str, counters: &[String]) -> Option<String> {
     let names = Vec::from_iter((0..counters.len()).map(|i| format!("x{i}")));
-    let bound = names
-        .iter()
-        .map(String::as_str)
-        .zip(counters.iter().map(|name| vec![(name.clone(), false)]))
-        .collect();
-    Translator {
-        bound,
-        room: MOST_BYTES * 16,
+    let mut translator = Translator {
+        bound: FxHashMap::default(),
+        room: MOST_BYTES_IN_ALL,
+    };
+    for (name, counter) in names.iter().zip(counters) {
+        translator
+            .bound
+            .insert(name, vec![Expression::term(counter.clone())]);
     }
-    .translate(&parse(text)?)
-    .filter(|it| it.1)
-    .map(|it| it.0)
+    let expression = translator.translate(&parse(text)?)?;
+    expression.is_condition.then_some(expression.text)
 }
 
-/// A text, and whether it is a condition and not a term.
-type Written = (String, bool);
+/// A condition or a term, in the query language.
+#[derive(Clone)]
+struct Expression {
+    text: String,
+    is_condition: bool,
+}
+
+impl Expression {
+    fn condition(text: String) -> Expression {
+        Expression {
+            text,
+            is_condition: true,
+        }
+    }
+
+    fn term(text: String) -> Expression {
+        Expression {
+            text,
+            is_condition: false,
+        }
+    }
+}
 
 struct Translator<'a> {
     /// What each name stands for, innermost last.
-    bound: FxHashMap<&'a str, Vec<Written>>,
-    /// Bytes that may still be written, since `let` can double a text at each level.
+    bound: FxHashMap<&'a str, Vec<Expression>>,
+    /// Bytes that may still be written.
     room: usize,
 }
 
 impl<'a> Translator<'a> {
-    fn translate(&mut self, tree: &Tree<'a>) -> Option<Written> {
+    fn translate(&mut self, tree: &Tree<'a>) -> Option<Expression> {
         let written = match tree {
-            Tree::Word(word @ ("true" | "false")) => ((*word).to_owned(), true),
+            Tree::Word(word @ ("true" | "false")) => Expression::condition((*word).to_owned()),
             Tree::Word(word) if word.bytes().all(|byte| byte.is_ascii_digit()) => {
-                ((*word).to_owned(), false)
+                Expression::term((*word).to_owned())
             }
             Tree::Word(word) => self.bound.get(word)?.last()?.clone(),
             Tree::List(list) => match &list[..] {
                 [Tree::Word("let"), Tree::List(bindings), body] => self.bind(bindings, body)?,
-                [Tree::Word(operator), operands @ ..] => combine(
-                    operator,
-                    operands
-                        .iter()
-                        .map(|it| self.translate(it))
-                        .collect::<Option<_>>()?,
-                )?,
+                [Tree::Word(operator), operands @ ..] => {
+                    let operands = operands.iter().map(|operand| self.translate(operand));
+                    combine(operator, operands.collect::<Option<_>>()?)?
+                }
                 _ => return None,
             },
         };
-        self.room = self.room.checked_sub(written.0.len())?;
-        (written.0.len() <= MOST_BYTES).then_some(written)
+        self.room = self.room.checked_sub(written.text.len())?;
+        (written.text.len() <= MOST_BYTES).then_some(written)
     }
 
-    fn bind(&mut self, bindings: &[Tree<'a>], body: &Tree<'a>) -> Option<Written> {
+    /// Translates `body` under the `bindings` of a `let`.
+    fn bind(&mut self, bindings: &[Tree<'a>], body: &Tree<'a>) -> Option<Expression> {
         let mut values = Vec::new();
         for binding in bindings {
             let Tree::List(pair) = binding else {
@@ -103,34 +125,35 @@ impl<'a> Translator<'a> {
             };
             values.push((*name, self.translate(value)?));
         }
-        let names = Vec::from_iter(values.iter().map(|value| value.0));
-        values
-            .into_iter()
-            .for_each(|(name, value)| self.bound.entry(name).or_default().push(value));
+        let mut names = Vec::new();
+        for (name, value) in values {
+            self.bound.entry(name).or_default().push(value);
+            names.push(name);
+        }
         let written = self.translate(body);
-        names
-            .into_iter()
-            .for_each(|name| drop(self.bound.get_mut(name).and_then(Vec::pop)));
+        for name in names {
+            self.bound.get_mut(name)?.pop();
+        }
         written
     }
 }
 
-fn combine(operator: &str, operands: Vec<Written>) -> Option<Written> {
-    let (conditions, terms) = (
-        operands.iter().all(|it| it.1),
-        operands.iter().all(|it| !it.1),
-    );
-    let texts = Vec::from_iter(operands.into_iter().map(|it| it.0));
+/// `operator` applied to `operands`, if the query language can say that.
+fn combine(operator: &str, operands: Vec<Expression>) -> Option<Expression> {
+    let conditions = operands.iter().all(|operand| operand.is_condition);
+    let terms = operands.iter().all(|operand| !operand.is_condition);
+    let texts = Vec::from_iter(operands.into_iter().map(|operand| operand.text));
     let joined = format!("({})", texts.join(&format!(" {operator} ")));
+    let condition = Expression::condition;
     Some(match (operator, &texts[..]) {
-        ("not", [a]) if conditions => (format!("(not {a})"), true),
-        ("and" | "or", [_, ..]) if conditions => (joined, true),
-        ("=>", [a, b]) if conditions => (format!("(not {a} or {b})"), true),
-        ("=", [a, b]) if conditions => (format!("({a} and {b} or not {a} and not {b})"), true),
-        ("ite", [a, b, c]) if conditions => (format!("({a} and {b} or not {a} and {c})"), true),
-        ("=" | "<=" | "<" | ">=" | ">", [_, _]) if terms => (joined, true),
-        ("-", [a]) if terms => (format!("(-{a})"), false),
-        ("+" | "-" | "*", [_, ..]) | ("mod", [_, _]) if terms => (joined, false),
+        ("not", [a]) if conditions => condition(format!("(not {a})")),
+        ("and" | "or", [_, ..]) if conditions => condition(joined),
+        ("=>", [a, b]) if conditions => condition(format!("(not {a} or {b})")),
+        ("=", [a, b]) if conditions => condition(format!("({a} and {b} or not {a} and not {b})")),
+        ("ite", [a, b, c]) if conditions => condition(format!("({a} and {b} or not {a} and {c})")),
+        ("=" | "<=" | "<" | ">=" | ">", [_, _]) if terms => condition(joined),
+        ("-", [a]) if terms => Expression::term(format!("(-{a})")),
+        ("+" | "-" | "*", [_, ..]) | ("mod", [_, _]) if terms => Expression::term(joined),
         _ => return None,
     })
 }
