@@ -21,6 +21,7 @@ impl Int {
     pub const ZERO: Int = Small(0);
     pub const ONE: Int = Small(1);
 
+    /// The same value as a big integer.
     pub fn big(&self) -> BigInt {
         match self {
             Small(value) => (*value).into(),
@@ -112,6 +113,7 @@ impl Int {
         self.big().cmp(&other.big())
     }
 
+    /// `operation` on big integers, kept out of line so that the fast paths stay small.
     #[cold]
     fn slowly(&self, other: &Int, operation: fn(BigInt, BigInt) -> BigInt) -> Int {
         operation(self.big(), other.big()).into()

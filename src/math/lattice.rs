@@ -30,7 +30,8 @@ impl Lattice {
 
     /// How often `slanted` and `(0, height)` go into `vector`, and what remains.
     pub fn divide(&self, vector: &Point) -> (Point, Point) {
-        let (mut counts, mut rest) = (Point::ZERO, vector.clone());
+        let mut counts = Point::ZERO;
+        let mut rest = vector.clone();
         if !self.slanted.x.is_zero() {
             (counts.x, rest.x) = vector.x.div_rem(&self.slanted.x);
             rest.y = &rest.y - &(&counts.x * &self.slanted.y);

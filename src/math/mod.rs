@@ -4,7 +4,9 @@ mod int;
 mod lattice;
 pub mod periodic;
 mod point;
+mod rays;
 
 pub use int::Int;
 pub use lattice::Lattice;
 pub use point::Point;
+pub use rays::Rays;

@@ -58,6 +58,7 @@ impl Point {
         &self.x + &self.y
     }
 
+    /// Each counter multiplied by `factor`.
     pub fn times(&self, factor: &Int) -> Point {
         Point {
             x: &self.x * factor,

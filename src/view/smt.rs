@@ -162,8 +162,15 @@ fn two_periods(
             .map(|period| plane.project(period))
             .collect(),
     );
-    let rays = BTreeSet::from_iter(set.rays.into_iter().flat_map(<[usize; 2]>::from));
-    let Some(unit) = set.rays.map(|(low, _)| set.frame(&set.generators[low]).x) else {
+    let rays = BTreeSet::from_iter(
+        set.rays
+            .into_iter()
+            .flat_map(|rays| [rays.flattest, rays.steepest]),
+    );
+    let Some(unit) = set
+        .rays
+        .map(|rays| set.frame(&set.generators[rays.flattest]).x)
+    else {
         return Ok(Some((family.bases.clone(), Vec::new(), Vec::new())));
     };
     if !set.is_simple() && unit.approximate() * family.bases.len() as f64 > MOST_CORNERS {

@@ -10,6 +10,9 @@ use super::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
 use crate::meter::{Counted, Meter};
 
+/// A point is far if it is this many of the longest generator away. Nearer, listing the Apéry set may cost more than it saves.
+const FAR: i64 = 64;
+
 type Visit<'a> = &'a mut dyn FnMut(&mut PeriodicSet, Point) -> Counted<bool>;
 
 impl Pool {
@@ -53,7 +56,11 @@ impl Pool {
         };
         let generators = self[steps].generators.clone();
         let raising = [0, 1].map(|counter| {
-            Vec::from_iter(generators.iter().filter(|it| it[counter].is_positive()))
+            Vec::from_iter(
+                generators
+                    .iter()
+                    .filter(|generator| generator[counter].is_positive()),
+            )
         });
         let mut seen = FxHashSet::from_iter(starts.iter().cloned());
         let mut queue = BinaryHeap::from_iter(
@@ -70,19 +77,17 @@ impl Pool {
                     break;
                 }
             };
-            // A generator that leaves the counter alone can always be taken last.
-            let mut redundant = false;
-            for generator in generators
-                .iter()
-                .filter(|generator| generator[counter].is_zero())
-            {
-                let earlier = &point - generator;
-                redundant = redundant
-                    || ((counter == 0 || earlier.x >= least.x)
-                        && self[periods].contains(&earlier, meter)?);
+            if has_needless_summand(
+                &mut self[periods],
+                &generators,
+                &point,
+                counter,
+                least,
+                meter,
+            )? {
+                continue;
             }
             let times = match raising[counter][..] {
-                _ if redundant => continue,
                 [only] => (&least[counter] - &point[counter]).div_ceil(&only[counter]),
                 _ => Int::ONE,
             };
@@ -104,17 +109,36 @@ impl Pool {
             && set
                 .generators
                 .last()
-                .is_some_and(|longest| least.size() > longest.size() * Int::from(64))
+                .is_some_and(|longest| least.size() > longest.size() * Int::from(FAR))
     }
 
+    /// The list of just the extremal generators.
     fn extremal(&mut self, periods: Periods) -> Periods {
-        let set = &self[periods];
-        let rays = Vec::from_iter(
-            set.rays
-                .into_iter()
-                .flat_map(<[usize; 2]>::from)
-                .map(|i| set.generators[i].clone()),
-        );
-        self.list(rays)
+        let Some(rays) = self[periods].extremal_generators() else {
+            return Periods::NONE;
+        };
+        let generators = [rays.flattest.clone(), rays.steepest.clone()];
+        self.list(generators)
     }
+}
+
+/// Whether `point`, which is still too low in `counter`, is a member plus one of `generators` that leaves that
+/// counter alone and is not needed for an earlier one. Such a generator can always be taken last.
+fn has_needless_summand(
+    set: &mut PeriodicSet,
+    generators: &[Point],
+    point: &Point,
+    counter: usize,
+    least: &Point,
+    meter: &Meter,
+) -> Counted<bool> {
+    for generator in generators {
+        if generator[counter].is_zero() {
+            let earlier = point - generator;
+            if (counter == 0 || earlier.x >= least.x) && set.contains(&earlier, meter)? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
 }

@@ -8,12 +8,12 @@ mod tests;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-pub use set::{Breadth, PeriodicSet};
+pub use set::{Breadth, PeriodicSet, Spread};
 
 use crate::math::Point;
 use crate::meter::{Counted, Meter};
 
-/// The least few new generators usually make the later ones redundant.
+/// New generators that one call of [`Pool::grow`] looks for. The least few usually make the later ones redundant.
 const FRESH_PER_ROUND: usize = 4;
 
 /// A list of generators in a [`Pool`].
@@ -25,9 +25,15 @@ impl Periods {
     pub const NONE: Periods = Periods(0);
 }
 
-/// A periodic set after one round of a cycle, and the offsets whose sums with the displacement are new generators.
-pub type Growth = (Periods, Rc<[Point]>);
+/// A periodic set after one round of a cycle.
+#[derive(Clone)]
+pub struct Growth {
+    pub periods: Periods,
+    /// The old members whose sums with the displacement are new generators.
+    pub offsets: Rc<[Point]>,
+}
 
+/// Every list of generators met so far, and the result of each operation by its arguments.
 pub struct Pool {
     sets: Vec<PeriodicSet>,
     by_generators: FxHashMap<Vec<Point>, Periods>,
@@ -69,11 +75,8 @@ impl Pool {
 
     /// These very generators, without zero and repeats. They need not be minimal.
     pub fn list(&mut self, generators: impl IntoIterator<Item = Point>) -> Periods {
-        let mut generators = Vec::from_iter(
-            generators
-                .into_iter()
-                .filter(|generator| !generator.is_zero()),
-        );
+        let mut generators = Vec::from_iter(generators);
+        generators.retain(|generator| !generator.is_zero());
         generators.sort_by(|a, b| a.size().cmp(&b.size()).then_with(|| a.cmp(b)));
         generators.dedup();
         *self
@@ -87,13 +90,8 @@ impl Pool {
 
     /// The generators of `periods` that `keep` admits.
     pub fn filter(&mut self, periods: Periods, keep: impl Fn(&Point) -> bool) -> Periods {
-        let kept = Vec::from_iter(
-            self[periods]
-                .generators
-                .iter()
-                .filter(|generator| keep(generator))
-                .cloned(),
-        );
+        let mut kept = self[periods].generators.clone();
+        kept.retain(keep);
         self.list(kept)
     }
 
@@ -153,6 +151,7 @@ impl Pool {
         Ok(sum)
     }
 
+    /// Whether every member of `small` is a member of `large`.
     #[inline]
     pub fn includes(&mut self, large: Periods, small: Periods, meter: &Meter) -> Counted<bool> {
         if large == small || small == Periods::NONE {
@@ -164,7 +163,10 @@ impl Pool {
         let mut included = true;
         for index in 0..self[small].generators.len() {
             let generator = self[small].generators[index].clone();
-            included = included && self[large].contains(&generator, meter)?;
+            if !self[large].contains(&generator, meter)? {
+                included = false;
+                break;
+            }
         }
         self.inclusions.insert((large, small), included);
         Ok(included)
@@ -200,10 +202,10 @@ impl Pool {
             let all = self.list([self[periods].generators.clone(), fresh.clone()].concat());
             let grown = self.minimal(all, meter)?;
             fresh.retain(|period| self[grown].generators.contains(period));
-            growth = Some((
-                grown,
-                fresh.iter().map(|period| period - displacement).collect(),
-            ));
+            growth = Some(Growth {
+                periods: grown,
+                offsets: fresh.iter().map(|period| period - displacement).collect(),
+            });
         }
         self.growths.insert(key, growth.clone());
         Ok(growth)

@@ -1,6 +1,6 @@
 //! One finitely generated periodic set of the plane, and membership in it.
 //!
-//! `Per(G)` is a finite union of translates of `Per(low, high)`, the shortest generators on its two
+//! `Per(G)` is a finite union of translates of `Per(flattest, steepest)`, the shortest generators on its two
 //! extremal rays. The translates' bases are its Apéry set, which is listed only as far as questions reach.
 
 use std::cmp::Reverse;
@@ -9,8 +9,13 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::math::{Int, Lattice, Point};
+use crate::math::{Int, Lattice, Point, Rays};
 use crate::meter::{Counted, Meter};
+
+/// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
+const FIXED_POINT: f64 = 1e9;
+/// How many questions about a base its group is expected to get, in weighing a search against a listing.
+const QUESTIONS_PER_BASE: f64 = 16.0;
 
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
@@ -18,30 +23,54 @@ pub struct PeriodicSet {
     pub generators: Vec<Point>,
     pub lattice: Lattice,
     pub breadth: Breadth,
-    /// The generators with the least and the greatest slope. They are equal on a line.
-    pub rays: Option<(usize, usize)>,
+    /// Where the extremal generators are in `generators`.
+    pub rays: Option<Rays<usize>>,
     /// The length of either extremal generator in the coordinates of [`PeriodicSet::frame`].
     unit: Int,
-    /// The other generators, with their coordinates.
-    inner: Vec<(usize, Point)>,
-    elements: Vec<Element>,
+    inner: Vec<InnerGenerator>,
+    /// The Apéry set, as far as it is listed.
+    elements: Vec<AperyElement>,
     /// Apéry elements by their coordinates modulo `unit`.
     classes: FxHashMap<Point, SmallVec<[u32; 2]>>,
-    /// Sums not yet looked at: their size, their last entry of `inner`, and the element that it is added to.
-    frontier: BinaryHeap<Reverse<(Int, u32, u32)>>,
+    /// Sums not yet looked at, least first.
+    frontier: BinaryHeap<Reverse<Extension>>,
+}
+
+/// A generator that is not extremal.
+struct InnerGenerator {
+    /// Where it is in `generators`.
+    index: usize,
+    frame: Point,
+}
+
+/// The element `parent` plus the entry `last` of `inner`, which may be a new element.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Extension {
+    /// Of its frame.
+    size: Int,
+    last: u32,
+    parent: u32,
 }
 
 /// How large a periodic set is, roughly. It orders work, and decides nothing else.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Breadth {
-    /// The dimension and width of the cone, and the density of the lattice.
-    pub shape: (u8, u32, Reverse<u32>),
+    pub spread: Spread,
     /// Grows with each short generator.
     filling: u32,
 }
 
+/// How large the cone and the lattice of a periodic set are.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Spread {
+    rank: u8,
+    cone_width: u32,
+    /// About how many points of the cone there are for each one of the lattice.
+    sparsity: Reverse<u32>,
+}
+
 /// A member from which neither extremal generator can be taken away.
-struct Element {
+struct AperyElement {
     frame: Point,
     /// It is the element `parent` plus this entry of `inner`. The first element, zero, is its own parent.
     last: u32,
@@ -59,7 +88,9 @@ impl PeriodicSet {
                 }
             })
         };
-        let rays = extreme(Int::is_negative).zip(extreme(Int::is_positive));
+        let rays = extreme(Int::is_negative)
+            .zip(extreme(Int::is_positive))
+            .map(|(flattest, steepest)| Rays { flattest, steepest });
         let mut set = PeriodicSet {
             lattice: Lattice::spanned_by(&generators),
             breadth: Breadth::default(),
@@ -71,61 +102,81 @@ impl PeriodicSet {
             classes: FxHashMap::default(),
             frontier: BinaryHeap::new(),
         };
-        if let Some((low, high)) = rays {
-            set.unit = set.frame(&set.generators[low]).x;
-            let inner = (0..set.generators.len()).filter(|&i| i != low && i != high);
-            set.inner = inner.map(|i| (i, set.frame(&set.generators[i]))).collect();
-            set.breadth = set.measure(&set.generators[low], &set.generators[high]);
+        if let Some(rays) = rays {
+            let flattest = &set.generators[rays.flattest];
+            let steepest = &set.generators[rays.steepest];
+            set.unit = set.frame(flattest).x;
+            set.breadth = set.measure(flattest, steepest);
+            for (index, generator) in set.generators.iter().enumerate() {
+                if !rays.has(&index) {
+                    let frame = set.frame(generator);
+                    set.inner.push(InnerGenerator { index, frame });
+                }
+            }
         }
-        set.record(
-            Element {
-                frame: Point::ZERO,
-                last: 0,
-                parent: 0,
-            },
-            Point::ZERO,
-        );
+        let zero = AperyElement {
+            frame: Point::ZERO,
+            last: 0,
+            parent: 0,
+        };
+        set.record(zero, Point::ZERO);
         set
     }
 
-    fn measure(&self, low: &Point, high: &Point) -> Breadth {
+    fn measure(&self, flattest: &Point, steepest: &Point) -> Breadth {
         let slope = |ray: &Point| ray.y.approximate() / ray.size().approximate();
-        let sparsity = if low == high {
-            low.size()
+        let sparsity = if flattest == steepest {
+            flattest.size()
         } else {
             &self.lattice.slanted.x * &self.lattice.height
         };
-        let filling: f64 = self
-            .generators
-            .iter()
-            .map(|it| it.size().approximate())
-            .map(|size| 1e9 / (size * size))
-            .sum();
-        let shape = (
-            self.rank() as u8,
-            ((slope(high) - slope(low)) * 1e9) as u32,
-            Reverse(sparsity.approximate() as u32),
-        );
+        let mut filling = 0.0;
+        for generator in &self.generators {
+            let size = generator.size().approximate();
+            filling += FIXED_POINT / (size * size);
+        }
+        let spread = Spread {
+            rank: self.rank() as u8,
+            cone_width: ((slope(steepest) - slope(flattest)) * FIXED_POINT) as u32,
+            sparsity: Reverse(sparsity.approximate() as u32),
+        };
         Breadth {
-            shape,
+            spread,
             filling: filling as u32,
         }
     }
 
-    /// The frames of the generators that are not extremal.
+    /// The shortest generator on each extremal ray.
+    pub fn extremal_generators(&self) -> Option<Rays<&Point>> {
+        self.rays.map(|rays| Rays {
+            flattest: &self.generators[rays.flattest],
+            steepest: &self.generators[rays.steepest],
+        })
+    }
+
+    /// The generators that are not extremal.
+    pub fn inner_generators(&self) -> impl Iterator<Item = &Point> {
+        self.inner.iter().map(|inner| &self.generators[inner.index])
+    }
+
+    /// Their frames.
     pub fn inner_frames(&self) -> impl Iterator<Item = &Point> {
-        self.inner.iter().map(|inner| &inner.1)
+        self.inner.iter().map(|inner| &inner.frame)
     }
 
     /// Listing every class modulo the extremal generators is cheap beside searching `bases` bases again and again.
     pub fn has_few_classes(&self, bases: usize) -> bool {
-        self.unit.approximate() * self.inner.len() as f64 <= 16.0 * (bases * bases) as f64
+        let listing = self.unit.approximate() * self.inner.len() as f64;
+        listing <= QUESTIONS_PER_BASE * (bases * bases) as f64
     }
 
     /// The dimension of the cone.
     pub fn rank(&self) -> usize {
-        self.rays
-            .map_or(0, |(low, high)| if low == high { 1 } else { 2 })
+        match self.rays {
+            None => 0,
+            Some(rays) if rays.flattest == rays.steepest => 1,
+            Some(_) => 2,
+        }
     }
 
     /// The generators are linearly independent.
@@ -137,9 +188,9 @@ impl PeriodicSet {
     #[inline]
     pub fn frame(&self, vector: &Point) -> Point {
         match self.rays {
-            Some((low, high)) if low != high => Point {
-                x: vector.determinant(&self.generators[high]),
-                y: self.generators[low].determinant(vector),
+            Some(Rays { flattest, steepest }) if flattest != steepest => Point {
+                x: vector.determinant(&self.generators[steepest]),
+                y: self.generators[flattest].determinant(vector),
             },
             _ => Point {
                 x: vector.size(),
@@ -154,6 +205,7 @@ impl PeriodicSet {
         self.unit.div_floor(&self.unit.gcd(&frame.x).gcd(&frame.y))
     }
 
+    /// Whether `vector` is a sum of the generators.
     pub fn contains(&mut self, vector: &Point, meter: &Meter) -> Counted<bool> {
         meter.tick(1)?;
         if !vector.is_natural() || !self.lattice.coset(vector).is_zero() {
@@ -173,15 +225,14 @@ impl PeriodicSet {
         let mut counts = vec![Int::ZERO; self.generators.len()];
         let frame = self.frame(member);
         // A wrong answer for a non-member is left for the checker to reject.
-        let (Some((low, high)), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?)
-        else {
+        let (Some(rays), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?) else {
             return Ok(counts);
         };
         let rest = &frame - &self.elements[at].frame;
-        counts[high] = rest.y.div_floor(&self.unit);
-        counts[low] = rest.x.div_floor(&self.unit);
+        counts[rays.steepest] = rest.y.div_floor(&self.unit);
+        counts[rays.flattest] = rest.x.div_floor(&self.unit);
         while at != 0 {
-            let generator = self.inner[self.elements[at].last as usize].0;
+            let generator = self.inner[self.elements[at].last as usize].index;
             counts[generator] = &counts[generator] + &Int::ONE;
             at = self.elements[at].parent as usize;
         }
@@ -191,31 +242,36 @@ impl PeriodicSet {
     /// The whole Apéry set.
     pub fn corners(&mut self, meter: &Meter) -> Counted<Vec<Point>> {
         while !self.frontier.is_empty() {
-            self.grow(meter)?;
+            self.list_next(meter)?;
         }
         let mut corners = vec![Point::ZERO];
         for element in &self.elements[1..] {
-            corners.push(
-                &corners[element.parent as usize]
-                    + &self.generators[self.inner[element.last as usize].0],
-            );
+            let generator = &self.generators[self.inner[element.last as usize].index];
+            corners.push(&corners[element.parent as usize] + generator);
         }
         Ok(corners)
     }
 
     /// An element from which the extremal generators lead to `frame`.
     fn element_below(&mut self, frame: &Point, meter: &Meter) -> Counted<Option<usize>> {
-        let (class, size) = (self.class(frame), frame.size());
+        let class = self.class(frame);
+        let size = frame.size();
         meter.tick(1)?;
         let mut found = self.listed_below(frame, &class);
-        while found.is_none() && self.frontier.peek().is_some_and(|next| next.0.0 <= size) {
-            if self.grow(meter)?.is_some_and(|grown| grown == class) {
+        while found.is_none()
+            && self
+                .frontier
+                .peek()
+                .is_some_and(|Reverse(next)| next.size <= size)
+        {
+            if self.list_next(meter)?.is_some_and(|listed| listed == class) {
                 found = self.listed_below(frame, &class);
             }
         }
         Ok(found)
     }
 
+    /// Like `element_below`, among the elements listed so far.
     fn listed_below(&self, frame: &Point, class: &Point) -> Option<usize> {
         let mut listed = self.classes.get(class)?.iter().map(|&index| index as usize);
         listed.find(|&index| frame.at_least(&self.elements[index].frame))
@@ -230,33 +286,35 @@ impl PeriodicSet {
     }
 
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
-    fn grow(&mut self, meter: &Meter) -> Counted<Option<Point>> {
+    fn list_next(&mut self, meter: &Meter) -> Counted<Option<Point>> {
         meter.tick(3)?;
-        let Some(Reverse((_, last, parent))) = self.frontier.pop() else {
+        let Some(Reverse(Extension { last, parent, .. })) = self.frontier.pop() else {
             return Ok(None);
         };
-        let frame = &self.elements[parent as usize].frame + &self.inner[last as usize].1;
+        let frame = &self.elements[parent as usize].frame + &self.inner[last as usize].frame;
         let class = self.class(&frame);
         if self.listed_below(&frame, &class).is_some() {
             return Ok(None);
         }
-        self.record(
-            Element {
-                frame,
-                last,
-                parent,
-            },
-            class.clone(),
-        );
+        let element = AperyElement {
+            frame,
+            last,
+            parent,
+        };
+        self.record(element, class.clone());
         Ok(Some(class))
     }
 
-    fn record(&mut self, element: Element, class: Point) {
-        let (index, size) = (self.elements.len() as u32, element.frame.size());
+    fn record(&mut self, element: AperyElement, class: Point) {
+        let index = self.elements.len() as u32;
+        let size = element.frame.size();
         // Every element is a sum in the order of `inner`, so earlier entries need not follow later ones.
-        for (next, (_, step)) in self.inner.iter().enumerate().skip(element.last as usize) {
-            self.frontier
-                .push(Reverse((&size + &step.size(), next as u32, index)));
+        for (next, inner) in self.inner.iter().enumerate().skip(element.last as usize) {
+            self.frontier.push(Reverse(Extension {
+                size: &size + &inner.frame.size(),
+                last: next as u32,
+                parent: index,
+            }));
         }
         self.classes.entry(class).or_default().push(index);
         self.elements.push(element);

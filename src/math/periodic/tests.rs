@@ -12,7 +12,8 @@ const BOX: i64 = 40;
 
 /// Everything that `steps` reach from `starts` without leaving the box of this size.
 fn closure(starts: &[Pair], steps: &[Pair], size: i64) -> BTreeSet<Pair> {
-    let (mut seen, mut pending) = (BTreeSet::new(), starts.to_vec());
+    let mut seen = BTreeSet::new();
+    let mut pending = starts.to_vec();
     while let Some((x, y)) = pending.pop() {
         if (0..size).contains(&x) && (0..size).contains(&y) && seen.insert((x, y)) {
             pending.extend(steps.iter().map(|step| (x + step.0, y + step.1)));
@@ -50,7 +51,8 @@ fn members(pool: &Pool, periods: Periods) -> BTreeSet<Pair> {
 fn membership_and_counts_match_enumeration() {
     with_meter(|meter| {
         for seed in 0..200 {
-            let (mut rng, mut pool) = (fastrand::Rng::with_seed(seed), Pool::new());
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut pool = Pool::new();
             let periods = intern(&mut pool, &random(&mut rng));
             let expected = members(&pool, periods);
             for _ in 0..300 {
@@ -84,7 +86,8 @@ fn membership_and_counts_match_enumeration() {
 fn sums_are_minimal_and_inclusion_is_exact() {
     with_meter(|meter| {
         for seed in 0..200 {
-            let (mut rng, mut pool) = (fastrand::Rng::with_seed(seed), Pool::new());
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut pool = Pool::new();
             let lists = [random(&mut rng), random(&mut rng)];
             let [a, b] = lists.each_ref().map(|list| {
                 let periods = intern(&mut pool, list);
@@ -121,8 +124,10 @@ fn sums_are_minimal_and_inclusion_is_exact() {
 fn a_basis_spans_the_members_above_a_point() {
     with_meter(|meter| {
         for seed in 0..300 {
-            let (mut rng, mut pool) = (fastrand::Rng::with_seed(seed), Pool::new());
-            let (generators, least) = (random(&mut rng), (rng.i64(0..15), rng.i64(0..15)));
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut pool = Pool::new();
+            let generators = random(&mut rng);
+            let least = (rng.i64(0..15), rng.i64(0..15));
             let periods = intern(&mut pool, &generators);
             let basis = pool
                 .basis(periods, &Point::new(least.0, least.1), meter)
@@ -141,7 +146,8 @@ fn a_basis_spans_the_members_above_a_point() {
 #[test]
 fn a_far_basis_costs_no_more_than_a_near_one() {
     with_meter(|meter| {
-        let (mut pool, far) = (Pool::new(), 1_000_000_000_000_000);
+        let mut pool = Pool::new();
+        let far = 1_000_000_000_000_000;
         let coins = intern(&mut pool, &[(3, 0), (5, 0)]);
         let basis = pool.basis(coins, &Point::new(far, 0), meter).unwrap();
         assert_eq!(pairs(&basis), [(far, 0), (far + 1, 0), (far + 2, 0)]);
@@ -152,23 +158,25 @@ fn a_far_basis_costs_no_more_than_a_near_one() {
 fn growing_to_a_fixpoint_is_add_star() {
     with_meter(|meter| {
         for seed in 0..100 {
-            let (mut rng, mut pool) = (fastrand::Rng::with_seed(seed), Pool::new());
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut pool = Pool::new();
             let generators = random(&mut rng);
             let cycles: [Pair; 2] = std::array::from_fn(|_| (rng.i64(-4..4), rng.i64(-4..4)));
-            let (mut periods, mut before) = (intern(&mut pool, &generators), None);
+            let mut periods = intern(&mut pool, &generators);
+            let mut before = None;
             while before.replace(periods) != Some(periods) {
                 for cycle in cycles.map(|(x, y)| Point::new(x, y)) {
                     periods = pool
                         .grow(periods, &cycle, &cycle.deficit(), meter)
                         .unwrap()
-                        .map_or(periods, |g| g.0);
+                        .map_or(periods, |growth| growth.periods);
                 }
             }
             let mut expected = closure(&[(0, 0)], &[generators, cycles.to_vec()].concat(), 100);
             let mut found = members(&pool, periods);
-            [&mut expected, &mut found]
-                .into_iter()
-                .for_each(|set| set.retain(|point| point.0.max(point.1) < 12));
+            for set in [&mut expected, &mut found] {
+                set.retain(|&(x, y)| x.max(y) < 12);
+            }
             assert_eq!(found, expected, "seed {seed}");
         }
     });

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Cycle, Edge, Exploration, LinearSet, Origin};
 use crate::math::Point;
@@ -16,14 +16,22 @@ pub struct Iterable {
 }
 
 impl Iterable {
+    /// The cycle alone, without slack.
+    pub fn new(cycle: Rc<Cycle>) -> Iterable {
+        let slack = Point::ZERO;
+        Iterable { cycle, slack }
+    }
+
     pub fn vector(&self) -> Point {
         &self.slack + &self.cycle.displacement
     }
 }
 
 impl Exploration<'_> {
+    /// The cycle of `edges`, which return to their first state.
     pub(super) fn cycle(&self, edges: Vec<Edge>) -> Cycle {
-        let (mut guard, mut displacement) = (Point::ZERO, Point::ZERO);
+        let mut guard = Point::ZERO;
+        let mut displacement = Point::ZERO;
         for edge in &edges {
             displacement = &displacement + &self.shifted(edge.rule, &edge.others);
             guard = guard.join(&-&displacement);
@@ -35,6 +43,7 @@ impl Exploration<'_> {
         }
     }
 
+    /// The state that `edge` leaves.
     pub(super) fn source(&self, edge: &Edge) -> usize {
         self.system.rules[edge.rule].inputs[edge.open]
     }
@@ -79,87 +88,25 @@ impl Exploration<'_> {
         node: usize,
         iterable: &Iterable,
     ) -> Counted<Option<usize>> {
-        let (set, vector) = (self.nodes[node].set.clone(), iterable.vector());
-        let least = vector
-            .deficit()
-            .join(&(&(&iterable.cycle.guard - &set.base) - &iterable.slack));
-        Ok(self
-            .pool
-            .grow(set.periods, &vector, &least, self.meter)?
-            .map(|(periods, offsets)| {
-                let offsets = offsets
-                    .iter()
-                    .map(|offset| offset + &iterable.slack)
-                    .collect();
-                let (first, cycle) = (self.unpumped(node), iterable.cycle.clone());
-                self.push(
-                    LinearSet { periods, ..set },
-                    Origin::Pump {
-                        from: node,
-                        first,
-                        cycle,
-                        offsets,
-                    },
-                )
-            }))
-    }
-
-    /// Gives `node` the natural displacement of a cycle that an ancestor enables: pumps there and replays the path.
-    pub(super) fn pump_at_ancestor(&mut self, node: usize, cycle: &Rc<Cycle>) -> Counted<usize> {
-        let state = self.source(&cycle.edges[0]);
-        let (mut child_of, mut pending) = (FxHashMap::from_iter([(node, node)]), vec![node]);
-        let mut old = loop {
-            self.meter.tick(2)?;
-            let Some(next) = pending.pop() else {
-                return Ok(node);
-            };
-            if self.nodes[next].set.state == state
-                && self.nodes[next].set.base.at_least(&cycle.guard)
-            {
-                break next;
-            }
-            let parents = match &self.nodes[next].origin {
-                Origin::Rule { inputs, .. } => &inputs[..],
-                Origin::Pump { from, .. } => std::slice::from_ref(from),
-                Origin::Assumed => &[],
-            };
-            pending.extend(
-                parents
-                    .iter()
-                    .filter(|&&parent| *child_of.entry(parent).or_insert(next) == next),
-            );
+        let set = self.nodes[node].set.clone();
+        let vector = iterable.vector();
+        // The sum of periods that comes first must enable the cycle, and leave the new period natural.
+        let to_enable = &(&iterable.cycle.guard - &set.base) - &iterable.slack;
+        let least = vector.deficit().join(&to_enable);
+        let Some(growth) = self.pool.grow(set.periods, &vector, &least, self.meter)? else {
+            return Ok(None);
         };
-        let period = self.pool.list([cycle.displacement.clone()]);
-        let mut origin = Origin::Pump {
-            from: old,
-            first: self.unpumped(old),
-            cycle: cycle.clone(),
-            offsets: [Point::ZERO].into(),
+        let origin = Origin::Pump {
+            from: node,
+            first: self.unpumped(node),
+            cycle: iterable.cycle.clone(),
+            offsets: growth
+                .offsets
+                .iter()
+                .map(|offset| offset + &iterable.slack)
+                .collect(),
         };
-        loop {
-            let periods = self
-                .pool
-                .sum(self.nodes[old].set.periods, period, self.meter)?;
-            let new = self.push(
-                LinearSet {
-                    periods,
-                    ..self.nodes[old].set.clone()
-                },
-                origin,
-            );
-            if old == node {
-                return Ok(new);
-            }
-            origin = self.nodes[child_of[&old]].origin.clone();
-            match &mut origin {
-                Origin::Rule { inputs, .. } => inputs
-                    .iter_mut()
-                    .filter(|input| **input == old)
-                    .for_each(|input| *input = new),
-                Origin::Pump { from, first, .. } => (*from, *first) = (new, self.unpumped(new)),
-                Origin::Assumed => {}
-            }
-            old = child_of[&old];
-        }
+        let periods = growth.periods;
+        Ok(Some(self.push(LinearSet { periods, ..set }, origin)))
     }
 }

@@ -1,19 +1,18 @@
-//! The set known to be reachable so far: its nodes, their upkeep, and their closure under the rules.
+//! The set known to be reachable so far, as the nodes that make it up.
 
 use smallvec::SmallVec;
 
-use super::closure::{Case, Prover};
-use super::cover::Cover;
+use super::index::SetIndex;
 use super::sums::{MANY, Sums, is_small};
 use super::{Exploration, LinearSet};
 use crate::math::periodic::Periods;
 use crate::meter::Counted;
-use crate::model::system::{Inputs, choices};
+use crate::model::system::{Use, choices};
 
-/// The nodes that make up the known set.
+/// The *live* nodes. One that turns out to add nothing is *retired*, and stays only in the exploration.
 #[derive(Clone)]
 pub struct Known {
-    cover: Cover,
+    index: SetIndex,
     /// Each state's nodes, oldest first.
     pub by_state: Vec<Vec<usize>>,
 }
@@ -21,13 +20,14 @@ pub struct Known {
 impl Known {
     pub fn new(states: usize) -> Known {
         Known {
-            cover: Cover::new(states),
+            index: SetIndex::new(states),
             by_state: vec![Vec::new(); states],
         }
     }
 
+    /// A node that contains `set`.
     pub fn find(&self, exploration: &mut Exploration, set: &LinearSet) -> Counted<Option<usize>> {
-        self.cover
+        self.index
             .find(set, &mut exploration.pool, exploration.meter)
     }
 
@@ -43,11 +43,12 @@ impl Known {
         let Exploration {
             nodes, pool, meter, ..
         } = exploration;
-        let (set, mut retired) = (&nodes[node].set, Vec::new());
+        let set = &nodes[node].set;
+        let mut retired = Vec::new();
         if set.periods != Periods::NONE {
-            for other in self.cover.candidates_inside(set, most, pool, meter)? {
+            for other in self.index.candidates_inside(set, most, pool, meter)? {
                 if pool[set.periods].contains(&(&nodes[other].set.base - &set.base), meter)? {
-                    self.cover.remove(&nodes[other].set, other, pool);
+                    self.index.remove(&nodes[other].set, other, pool);
                     retired.push(other);
                 }
             }
@@ -55,26 +56,25 @@ impl Known {
         if !retired.is_empty() {
             self.by_state[set.state].retain(|other| retired.binary_search(other).is_err());
         }
-        self.cover.insert(set, node, pool, meter)?;
+        self.index.insert(set, node, pool, meter)?;
         self.by_state[set.state].push(node);
         Ok(())
     }
 
-    /// Drops the nodes of `state` that the others are found to cover, with at most `effort` splits each.
-    pub fn thin(&mut self, exploration: &mut Exploration, state: usize, effort: usize) -> Counted {
-        let (nodes, mut kept) = (&self.by_state[state], Vec::new());
-        if nodes.len() < 2
-            || nodes
-                .iter()
-                .all(|&node| exploration.nodes[node].set.periods == Periods::NONE)
-        {
-            return Ok(());
-        }
+    /// Takes out each node of `state` in turn, oldest first, and puts it back unless its set `is_spare`.
+    /// The test can `find` all the other nodes, but not list those of `state`.
+    pub fn retire_if(
+        &mut self,
+        exploration: &mut Exploration,
+        state: usize,
+        mut is_spare: impl FnMut(&mut Exploration, &Known, &LinearSet) -> Counted<bool>,
+    ) -> Counted {
+        let mut kept = Vec::new();
         for node in std::mem::take(&mut self.by_state[state]) {
             let set = exploration.nodes[node].set.clone();
-            self.cover.remove(&set, node, &exploration.pool);
-            if !Prover::default().covers(exploration, self, &set, effort)? {
-                self.cover
+            self.index.remove(&set, node, &exploration.pool);
+            if !is_spare(exploration, self, &set)? {
+                self.index
                     .insert(&set, node, &exploration.pool, exploration.meter)?;
                 kept.push(node);
             }
@@ -93,53 +93,27 @@ impl Known {
         let states = &exploration.system.rules[rule].inputs;
         let lists =
             SmallVec::<[_; 2]>::from_iter(states.iter().map(|&state| &self.by_state[state][..]));
-        match lists[..] {
-            [firsts, seconds] if firsts.len().min(seconds.len()) >= MANY => {
-                let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
-                let (exempt, mut sums) = (
-                    exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small),
-                    Sums::default(),
-                );
-                firsts.iter().try_for_each(|&first| {
-                    sums.fresh(exploration, (rule, 0), first, seconds, exempt)?
-                        .iter()
-                        .try_for_each(|pair| visit(exploration, pair))
-                })
+        let (firsts, seconds) = match lists[..] {
+            [firsts, seconds] if firsts.len().min(seconds.len()) >= MANY => (firsts, seconds),
+            _ => return choices(&lists, |inputs| visit(exploration, inputs)),
+        };
+        // Only then does the checker skip an image that lies one period above another.
+        let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
+        let lowest_only = exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small);
+        let place = Use { rule, position: 0 };
+        let mut sums = Sums::default();
+        for &first in firsts {
+            for pair in sums.fresh(exploration, place, first, seconds, lowest_only)? {
+                visit(exploration, &pair)?;
             }
-            _ => choices(&lists, |inputs| visit(exploration, inputs)),
         }
+        Ok(())
     }
 
-    /// Adds to `cases` the witnesses that `rules` lead from the known set into it.
-    /// Where that fails, it adds none and returns the rules and inputs at fault.
-    pub fn close(
-        &self,
-        exploration: &mut Exploration,
-        rules: &[usize],
-        effort: usize,
-        cases: &mut Vec<Case>,
-    ) -> Counted<Vec<(usize, Inputs)>> {
-        let (start, mut failures, mut prover) = (cases.len(), Vec::new(), Prover::default());
-        prover.cases = std::mem::take(cases);
-        for &rule in rules {
-            self.each_choice(exploration, rule, |exploration, inputs| {
-                failures.extend(
-                    (!prover.closes(exploration, self, rule, inputs, effort)?)
-                        .then(|| (rule, inputs.into())),
-                );
-                Ok(())
-            })?;
-        }
-        *cases = prover.cases;
-        if !failures.is_empty() {
-            cases.truncate(start);
-        }
-        Ok(failures)
-    }
-
+    /// Forgets the nodes of `state`.
     pub fn clear(&mut self, state: usize) {
         self.by_state[state].clear();
-        self.cover.clear(state);
+        self.index.clear(state);
     }
 
     pub fn nodes(self) -> Vec<usize> {

@@ -1,24 +1,34 @@
-//! From an exploration to steps and witnesses about the model's own counters.
+//! From an exploration to steps and cases about the model's own counters.
 
 use std::rc::Rc;
 
-use bvass_certificate::{self as certificate, Invariant, Region, Vector};
+use bvass_certificate::{Case, Invariant, Reason, Region, Step, Vector};
 use rustc_hash::FxHashMap;
 
+use super::witness::{Argument, Container, Witness};
+use super::{Cycle, Exploration, Fixpoint, LinearSet, Origin};
 use crate::math::Point;
 use crate::math::periodic::Periods;
 use crate::meter::Counted;
 use crate::model::fold::Lifting;
 use crate::proof::builder::{Builder, push};
-use crate::search::exploration::{Cycle, Exploration, Fixpoint, LinearSet, Origin, Reason, Safe};
 
 /// Writes parts of one exploration into one builder, each once.
 pub struct Lifter<'a> {
     lifting: &'a Lifting,
-    /// The period set of a list, and the certificate's period for each generator.
-    lists: FxHashMap<Periods, (usize, Rc<[usize]>)>,
+    lists: FxHashMap<Periods, LiftedList>,
+    /// The step for each node.
     steps: FxHashMap<usize, usize>,
+    /// The step for each cycle. The exploration keeps its cycles alive, so no address is used twice.
     runs: FxHashMap<*const Cycle, usize>,
+}
+
+/// A list of generators, in the certificate's numbers.
+#[derive(Clone)]
+struct LiftedList {
+    period_set: usize,
+    /// For each generator.
+    periods: Rc<[usize]>,
 }
 
 impl<'a> Lifter<'a> {
@@ -39,58 +49,56 @@ impl<'a> Lifter<'a> {
         fixpoint: &Fixpoint,
     ) -> Counted<usize> {
         let position = FxHashMap::from_iter(fixpoint.nodes.iter().copied().zip(0..));
-        let (mut sets, mut cases) = (Vec::with_capacity(position.len()), Vec::new());
+        let mut sets = Vec::with_capacity(fixpoint.nodes.len());
         for &node in &fixpoint.nodes {
             sets.push(self.region(exploration, builder, &exploration.nodes[node].set)?);
         }
-        for case in &fixpoint.cases {
-            let mut period = |point: &Point| builder.period(self.lifting.plane.lift(point));
-            let reason = match &case.reason {
-                Reason::Inside(larger) => {
-                    let (of, larger) = match *larger {
-                        Safe::Node(node) => (position[&node], exploration.nodes[node].set.clone()),
-                        Safe::Case(case) => (sets.len() + case, fixpoint.cases[case].set.clone()),
-                    };
-                    self.embed(exploration, builder, case.set.periods, larger.periods)?;
-                    let offset = self.combination(
-                        exploration,
-                        builder,
-                        larger.periods,
-                        &(&case.set.base - &larger.base),
-                    )?;
-                    certificate::Reason::Inside { of, offset }
-                }
-                Reason::Peel { keep } => certificate::Reason::Peel {
-                    keep: self.list(exploration, builder, *keep).0,
-                },
-                Reason::Skip {
-                    period: point,
-                    times,
-                } => certificate::Reason::Skip {
-                    period: period(point),
-                    times: times.big(),
-                },
-                Reason::Stride {
-                    period: point,
-                    times,
-                } => {
-                    let multiple = period(&point.times(&(*times as i64).into()));
-                    certificate::Reason::Stride {
-                        period: period(point),
-                        times: *times,
-                        multiple,
-                    }
-                }
-            };
-            cases.push(certificate::Case {
-                region: self.region(exploration, builder, &case.set)?,
-                reason,
-            });
+        let mut cases = Vec::with_capacity(fixpoint.witnesses.len());
+        for witness in &fixpoint.witnesses {
+            let reason = self.reason(exploration, builder, fixpoint, &position, witness)?;
+            let region = self.region(exploration, builder, &witness.set)?;
+            cases.push(Case { region, reason });
         }
-        Ok(push(
-            &mut builder.certificate.invariants,
-            Invariant::Sets { sets, cases },
-        ))
+        let invariant = Invariant::Sets { sets, cases };
+        Ok(push(&mut builder.certificate.invariants, invariant))
+    }
+
+    /// The reason for the case of `witness`. `position` tells where each node is in `fixpoint`.
+    fn reason(
+        &mut self,
+        exploration: &mut Exploration,
+        builder: &mut Builder,
+        fixpoint: &Fixpoint,
+        position: &FxHashMap<usize, usize>,
+        witness: &Witness,
+    ) -> Counted<Reason> {
+        Ok(match &witness.argument {
+            Argument::Inside(container) => {
+                let (of, larger) = match *container {
+                    Container::Node(node) => (position[&node], exploration.nodes[node].set.clone()),
+                    Container::Witness(number) => (
+                        fixpoint.nodes.len() + number,
+                        fixpoint.witnesses[number].set.clone(),
+                    ),
+                };
+                self.embed(exploration, builder, witness.set.periods, larger.periods)?;
+                let offset = &witness.set.base - &larger.base;
+                let offset = self.combination(exploration, builder, larger.periods, &offset)?;
+                Reason::Inside { of, offset }
+            }
+            Argument::Peel { keep } => Reason::Peel {
+                keep: self.list(exploration, builder, *keep).period_set,
+            },
+            Argument::Skip { period, times } => Reason::Skip {
+                period: self.period(builder, period),
+                times: times.big(),
+            },
+            Argument::Stride { period, times } => Reason::Stride {
+                multiple: self.period(builder, &period.times(&(*times as i64).into())),
+                period: self.period(builder, period),
+                times: *times,
+            },
+        })
     }
 
     /// The step that proves `node` reachable, written after all that it rests on.
@@ -113,17 +121,13 @@ impl<'a> Lifter<'a> {
                     pending.extend(inputs.iter().copied().filter(missing))
                 }
                 Origin::Pump { from, cycle, .. } => {
-                    let edges = cycle
-                        .edges
-                        .iter()
-                        .take_while(|_| !self.runs.contains_key(&Rc::as_ptr(cycle)));
-                    pending.extend(
-                        edges
-                            .flat_map(|edge| &edge.others)
-                            .chain([from])
-                            .copied()
-                            .filter(missing),
-                    );
+                    if !self.runs.contains_key(&Rc::as_ptr(cycle)) {
+                        let others = cycle.edges.iter().flat_map(|edge| &edge.others);
+                        pending.extend(others.copied().filter(missing));
+                    }
+                    if missing(from) {
+                        pending.push(*from);
+                    }
                 }
                 Origin::Assumed => {}
             }
@@ -135,6 +139,7 @@ impl<'a> Lifter<'a> {
         Ok(self.steps[&node])
     }
 
+    /// Writes the steps for `node`, whose premises have theirs, and returns the last.
     fn step(
         &mut self,
         exploration: &mut Exploration,
@@ -149,9 +154,10 @@ impl<'a> Lifter<'a> {
                 let offset = &set.base - &exploration.shifted(rule, &inputs);
                 let offset = self.combination(exploration, builder, set.periods, &offset)?;
                 let inputs = inputs.iter().map(|input| self.steps[input]).collect();
+                let rule = self.lifting.rules[rule];
                 (
-                    builder.step(certificate::Step::Apply {
-                        rule: self.lifting.rules[rule],
+                    builder.step(Step::Apply {
+                        rule,
                         inputs,
                         offset,
                     }),
@@ -164,53 +170,57 @@ impl<'a> Lifter<'a> {
                 offsets,
                 ..
             } => {
-                let (run, before, mut set) = (
-                    self.run(builder, &cycle),
-                    exploration.nodes[from].set.periods,
-                    self.steps[&from],
-                );
+                let run = self.run(builder, &cycle);
+                let before = exploration.nodes[from].set.periods;
+                let mut step = self.steps[&from];
                 let added =
                     Vec::from_iter(offsets.iter().map(|offset| offset + &cycle.displacement));
                 for (offset, period) in offsets.iter().zip(&added) {
                     let offset = self.combination(exploration, builder, before, offset)?;
-                    let period = builder.period(self.lifting.plane.lift(period));
-                    set = builder.step(certificate::Step::Pump {
-                        set,
+                    let period = self.period(builder, period);
+                    step = builder.step(Step::Pump {
+                        set: step,
                         run,
                         offset,
                         period,
                     });
                 }
                 let added = exploration.pool.list(added);
-                (set, exploration.pool.union(before, added))
+                (step, exploration.pool.union(before, added))
             }
             Origin::Assumed => unreachable!("no question depends on an assumed state"),
         };
         if listed == set.periods {
             return Ok(step);
         }
-        let periods = self.list(exploration, builder, set.periods).0;
-        Ok(builder.step(certificate::Step::Subset {
+        let periods = self.list(exploration, builder, set.periods).period_set;
+        Ok(builder.step(Step::Subset {
             set: step,
             offset: Vector::default(),
             periods,
         }))
     }
 
+    /// The step for one round of `cycle`.
     fn run(&mut self, builder: &mut Builder, cycle: &Rc<Cycle>) -> usize {
         *self.runs.entry(Rc::as_ptr(cycle)).or_insert_with(|| {
-            let edges = Vec::from_iter(cycle.edges.iter().map(|edge| {
-                let others = edge.others.iter().map(|other| self.steps[other]).collect();
-                builder.step(certificate::Step::Edge {
+            let mut edges = Vec::new();
+            for edge in &cycle.edges {
+                edges.push(builder.step(Step::Edge {
                     rule: self.lifting.rules[edge.rule],
                     open: edge.open,
-                    others,
-                })
-            }));
+                    others: edge.others.iter().map(|other| self.steps[other]).collect(),
+                }));
+            }
             builder.chain(&edges)
         })
     }
 
+    fn period(&self, builder: &mut Builder, period: &Point) -> usize {
+        builder.period(self.lifting.plane.lift(period))
+    }
+
+    /// `set` in the model's own states and counters.
     pub fn region(
         &mut self,
         exploration: &Exploration,
@@ -218,7 +228,7 @@ impl<'a> Lifter<'a> {
         set: &LinearSet,
     ) -> Counted<Region> {
         exploration.meter.tick(1)?;
-        let periods = self.list(exploration, builder, set.periods).0;
+        let periods = self.list(exploration, builder, set.periods).period_set;
         Ok(Region {
             state: self.lifting.state(set.state),
             base: self.lifting.base(set.state, &set.base),
@@ -231,17 +241,21 @@ impl<'a> Lifter<'a> {
         exploration: &Exploration,
         builder: &mut Builder,
         periods: Periods,
-    ) -> (usize, Rc<[usize]>) {
+    ) -> LiftedList {
         let lift = || {
             let generators = exploration.pool[periods].generators.iter();
             let lifted: Rc<[usize]> = generators
                 .map(|generator| builder.period(self.lifting.plane.lift(generator)))
                 .collect();
-            (builder.period_set(lifted.iter().copied()), lifted)
+            LiftedList {
+                period_set: builder.period_set(lifted.iter().copied()),
+                periods: lifted,
+            }
         };
         self.lists.entry(periods).or_insert_with(lift).clone()
     }
 
+    /// `member` as a combination of `periods`.
     fn combination(
         &mut self,
         exploration: &mut Exploration,
@@ -253,11 +267,11 @@ impl<'a> Lifter<'a> {
             return Ok(Vector::default());
         }
         let counts = exploration.pool[periods].counts(member, exploration.meter)?;
-        let lifted = self.list(exploration, builder, periods).1;
+        let lifted = self.list(exploration, builder, periods).periods;
         Ok(lifted
             .iter()
             .zip(counts)
-            .filter(|it| !it.1.is_zero())
+            .filter(|(_, count)| !count.is_zero())
             .map(|(&period, count)| (period, count.big()))
             .collect())
     }
@@ -273,8 +287,9 @@ impl<'a> Lifter<'a> {
         if small == large {
             return Ok(());
         }
-        let set = self.list(exploration, builder, large).0;
-        for (index, &period) in self.list(exploration, builder, small).1.iter().enumerate() {
+        let set = self.list(exploration, builder, large).period_set;
+        let periods = self.list(exploration, builder, small).periods;
+        for (index, &period) in periods.iter().enumerate() {
             if builder.lacks_member(set, period) {
                 let generator = exploration.pool[small].generators[index].clone();
                 let sum = self.combination(exploration, builder, large, &generator)?;

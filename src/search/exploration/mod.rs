@@ -1,26 +1,38 @@
 //! The exploration of a system with two counters: a DAG of linear sets, each reachable in full.
+//!
+//! A node is a rule applied to earlier nodes, or an earlier node with more periods. The strategies, [`paper`] and
+//! [`auto`], choose which nodes to make until their union is closed under the rules. They share the rest:
+//!
+//! | module | job |
+//! |---|---|
+//! | [`accelerate`] | turns cycles into periods |
+//! | [`known`], [`index`] | keep the nodes found so far, and find one that contains a set |
+//! | [`sums`] | pairs the nodes of large states for a rule with two inputs |
+//! | [`witness`] | shows that a set lies inside several nodes together |
+//! | [`thin`], [`closure`] | use that to drop nodes, and to show that the rest are closed |
+//! | [`lift`] | writes nodes and witnesses into a certificate |
 
 mod accelerate;
 mod auto;
 mod closure;
-mod cover;
+mod index;
 mod known;
-mod library;
 pub mod lift;
 mod paper;
-mod queue;
 mod sums;
-mod survey;
+mod thin;
+mod witness;
 
 use std::rc::Rc;
 
-use crate::model::system::{Inputs, System};
-pub use closure::{Case, Reason, Safe};
+use paper::Variant;
+use witness::Witness;
 
 use crate::Strategy;
 use crate::math::Point;
 use crate::math::periodic::{Periods, Pool};
 use crate::meter::{Counted, Meter};
+use crate::model::system::{Inputs, System};
 
 /// The configurations `state(base + Per(periods))`: the paper's `q(z + P)`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +42,7 @@ pub struct LinearSet {
     pub periods: Periods,
 }
 
+/// A set that is reachable in full, and why.
 pub struct Node {
     pub set: LinearSet,
     pub origin: Origin,
@@ -51,12 +64,41 @@ pub enum Origin {
     Assumed,
 }
 
+/// A rule, and a node for each of its inputs.
+#[derive(Clone)]
+struct Application {
+    rule: usize,
+    inputs: Inputs,
+}
+
+impl Application {
+    fn new(rule: usize, inputs: &[usize]) -> Application {
+        let inputs = inputs.into();
+        Application { rule, inputs }
+    }
+}
+
+impl From<Application> for Origin {
+    fn from(Application { rule, inputs }: Application) -> Origin {
+        Origin::Rule { rule, inputs }
+    }
+}
+
 /// A rule with one input left open, and the bases of nodes for the others.
 #[derive(Clone)]
 pub struct Edge {
     pub rule: usize,
     pub open: usize,
     pub others: Inputs,
+}
+
+impl Edge {
+    /// `rule` applied to the nodes `inputs`, as an edge from input number `open`.
+    fn through(rule: usize, inputs: &[usize], open: usize) -> Edge {
+        let mut others = Inputs::from_slice(inputs);
+        others.remove(open);
+        Edge { rule, open, others }
+    }
 }
 
 /// Edges that lead from a state back to it, and can be taken from any point that is at least `guard`.
@@ -66,6 +108,7 @@ pub struct Cycle {
     pub displacement: Point,
 }
 
+/// Every node made so far. Nodes are never changed or removed, so that their numbers and proofs stay valid.
 pub struct Exploration<'a> {
     pub system: &'a System,
     pub meter: &'a Meter<'a>,
@@ -76,7 +119,7 @@ pub struct Exploration<'a> {
 /// Nodes whose union is closed under every rule, and the witnesses of that.
 pub struct Fixpoint {
     pub nodes: Vec<usize>,
-    pub cases: Vec<Case>,
+    witnesses: Vec<Witness>,
 }
 
 /// Sees each node that enlarges the known set, and returns `true` to end the exploration.
@@ -101,9 +144,8 @@ impl<'a> Exploration<'a> {
     ) -> Counted<Option<Fixpoint>> {
         match strategy {
             Strategy::Auto => auto::explore(self, ignored, observer),
-            Strategy::Pruned | Strategy::Paper => {
-                paper::explore(self, strategy == Strategy::Pruned, observer)
-            }
+            Strategy::Paper => paper::explore(self, Variant::Published, observer),
+            Strategy::Pruned => paper::explore(self, Variant::Pruned, observer),
         }
     }
 
@@ -127,7 +169,8 @@ impl<'a> Exploration<'a> {
         })
     }
 
-    /// What `rule` makes from `inputs`, with minimal periods. Its base may be negative.
+    /// What `rule` makes from `inputs`, with minimal periods: the paper's `q(a + z' + P')`.
+    /// Its base may be negative.
     fn image(&mut self, rule: usize, inputs: &[usize]) -> Counted<LinearSet> {
         self.meter.tick(1 + inputs.len() as u64)?;
         let mut periods = Periods::NONE;
@@ -154,20 +197,15 @@ impl<'a> Exploration<'a> {
         if image.base.is_natural() {
             return visit(self, image);
         }
-        if image.periods != Periods::NONE {
-            for offset in self
-                .pool
-                .basis(image.periods, &image.base.deficit(), self.meter)?
-                .iter()
-            {
-                visit(
-                    self,
-                    LinearSet {
-                        base: &image.base + offset,
-                        ..image
-                    },
-                )?;
-            }
+        if image.periods == Periods::NONE {
+            return Ok(());
+        }
+        let offsets = self
+            .pool
+            .basis(image.periods, &image.base.deficit(), self.meter)?;
+        for offset in offsets.iter() {
+            let base = &image.base + offset;
+            visit(self, LinearSet { base, ..image })?;
         }
         Ok(())
     }

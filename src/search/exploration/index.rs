@@ -1,4 +1,8 @@
 //! An index of linear sets that finds one containing a given set.
+//!
+//! Sets are grouped by state and periods, and within a group by the coset of their base.
+
+use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -8,12 +12,12 @@ use crate::math::Point;
 use crate::math::periodic::{PeriodicSet, Periods, Pool};
 use crate::meter::{Counted, Meter};
 
-/// A group is too large to search through once it has this many bases in one coset.
+/// With this many bases in one coset, searching through them at each question can cost more than an outline does.
 const CROWD: usize = 24;
 
 /// Linear sets, each with a number of the caller's.
 #[derive(Clone)]
-pub struct Cover {
+pub struct SetIndex {
     states: Vec<Vec<Group>>,
 }
 
@@ -35,15 +39,34 @@ struct Entry {
 }
 
 /// A crowded group as translates of its two extremal periods alone, so that one lookup finds a container.
-/// It keeps the translates of removed sets, and so may cover more than the group does.
+/// It keeps the translates of removed sets, and so may hold more than the group does.
 #[derive(Clone, Default)]
 struct Outline {
     /// By coset and by class modulo the extremal periods.
     corners: FxHashMap<(Point, Point), Entries>,
+    /// The numbers of the sets that have not been removed.
     live: FxHashSet<usize>,
 }
 
 impl Outline {
+    /// Lower bases are added first, so that fewer corners are replaced.
+    fn of(
+        cosets: &FxHashMap<Point, Entries>,
+        periods: &PeriodicSet,
+        meter: &Meter,
+    ) -> Counted<Outline> {
+        let mut all = Vec::new();
+        for (coset, entries) in cosets {
+            all.extend(entries.iter().map(|entry| (coset, entry)));
+        }
+        all.sort_by_cached_key(|(_, entry)| (entry.frame.size(), entry.number));
+        let mut outline = Outline::default();
+        for (coset, entry) in all {
+            outline.add(periods, coset, entry, meter)?;
+        }
+        Ok(outline)
+    }
+
     fn add(
         &mut self,
         periods: &PeriodicSet,
@@ -52,7 +75,7 @@ impl Outline {
         meter: &Meter,
     ) -> Counted {
         self.live.insert(entry.number);
-        let mut pending = std::collections::VecDeque::from([entry.frame.clone()]);
+        let mut pending = VecDeque::from([entry.frame.clone()]);
         while let Some(frame) = pending.pop_front() {
             meter.tick(2)?;
             let corners = self
@@ -90,6 +113,57 @@ impl Outline {
 }
 
 impl Group {
+    fn new(periods: Periods) -> Group {
+        Group {
+            periods,
+            cosets: FxHashMap::default(),
+            outline: None,
+        }
+    }
+
+    fn insert(
+        &mut self,
+        base: &Point,
+        number: usize,
+        periods: &PeriodicSet,
+        meter: &Meter,
+    ) -> Counted {
+        let coset = periods.lattice.coset(base);
+        let entry = Entry {
+            number,
+            frame: periods.frame(base),
+        };
+        if let Some(outline) = &mut self.outline {
+            outline.add(periods, &coset, &entry, meter)?;
+        }
+        let entries = self.cosets.entry(coset).or_default();
+        entries.push(entry);
+        if self.outline.is_none()
+            && !periods.is_simple()
+            && entries.len() >= CROWD
+            && periods.has_few_classes(entries.len())
+        {
+            self.outline = Some(Box::new(Outline::of(&self.cosets, periods, meter)?));
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, coset: &Point, number: usize) {
+        let Some(entries) = self.cosets.get_mut(coset) else {
+            return;
+        };
+        if let Some(at) = entries.iter().position(|entry| entry.number == number) {
+            entries.swap_remove(at);
+        }
+        if entries.is_empty() {
+            self.cosets.remove(coset);
+        }
+        if let Some(outline) = &mut self.outline {
+            outline.live.remove(&number);
+        }
+    }
+
+    /// The number of a set that has the point `base`.
     fn find(
         &self,
         base: &Point,
@@ -119,6 +193,7 @@ impl Group {
             {
                 return Ok(Some(live));
             }
+            // The point is one period above no set, removed or not, so it can only be a base itself.
             if lower().next().is_none() {
                 meter.tick(entries.len() as u64 / 16)?;
                 return Ok(entries
@@ -139,9 +214,9 @@ impl Group {
     }
 }
 
-impl Cover {
-    pub fn new(states: usize) -> Cover {
-        Cover {
+impl SetIndex {
+    pub fn new(states: usize) -> SetIndex {
+        SetIndex {
             states: vec![Vec::new(); states],
         }
     }
@@ -166,56 +241,20 @@ impl Cover {
         pool: &Pool,
         meter: &Meter,
     ) -> Counted {
-        let (groups, periods) = (&mut self.states[set.state], &pool[set.periods]);
-        let at = groups
-            .iter()
-            .position(|group| group.periods == set.periods)
-            .unwrap_or_else(|| {
+        let groups = &mut self.states[set.state];
+        let periods = &pool[set.periods];
+        let at = match groups.iter().position(|group| group.periods == set.periods) {
+            Some(at) => at,
+            None => {
                 // The larger sets come first, since they answer most questions.
                 let at =
                     groups.partition_point(|group| pool[group.periods].breadth > periods.breadth);
                 groups.reserve_exact(1);
-                groups.insert(
-                    at,
-                    Group {
-                        periods: set.periods,
-                        cosets: FxHashMap::default(),
-                        outline: None,
-                    },
-                );
+                groups.insert(at, Group::new(set.periods));
                 at
-            });
-        let Group {
-            cosets, outline, ..
-        } = &mut groups[at];
-        let (coset, entry) = (
-            periods.lattice.coset(&set.base),
-            Entry {
-                number,
-                frame: periods.frame(&set.base),
-            },
-        );
-        if let Some(outline) = outline {
-            outline.add(periods, &coset, &entry, meter)?;
-        }
-        let entries = cosets.entry(coset).or_default();
-        entries.push(entry);
-        if outline.is_none()
-            && !periods.is_simple()
-            && entries.len() >= CROWD
-            && periods.has_few_classes(entries.len())
-        {
-            let outline = outline.insert(Box::default());
-            let mut all = Vec::from_iter(
-                cosets
-                    .iter()
-                    .flat_map(|(coset, entries)| entries.iter().map(move |it| (coset, it))),
-            );
-            all.sort_by_cached_key(|(_, entry)| (entry.frame.size(), entry.number));
-            all.into_iter()
-                .try_for_each(|(coset, entry)| outline.add(periods, coset, entry, meter))?;
-        }
-        Ok(())
+            }
+        };
+        groups[at].insert(&set.base, number, periods, meter)
     }
 
     pub fn clear(&mut self, state: usize) {
@@ -225,20 +264,8 @@ impl Cover {
     pub fn remove(&mut self, set: &LinearSet, number: usize, pool: &Pool) {
         let coset = pool[set.periods].lattice.coset(&set.base);
         self.states[set.state].retain_mut(|group| {
-            if group.periods == set.periods
-                && let Some(entries) = group.cosets.get_mut(&coset)
-            {
-                entries
-                    .iter()
-                    .position(|entry| entry.number == number)
-                    .map(|at| entries.swap_remove(at));
-                group
-                    .outline
-                    .as_mut()
-                    .map(|outline| outline.live.remove(&number));
-                if entries.is_empty() {
-                    group.cosets.remove(&coset);
-                }
+            if group.periods == set.periods {
+                group.remove(&coset, number);
             }
             !group.cosets.is_empty()
         });
@@ -264,10 +291,8 @@ impl Cover {
             }
             if group.periods == set.periods {
                 let periods = &pool[set.periods];
-                let (frame, entries) = (
-                    periods.frame(&set.base),
-                    group.cosets.get(&periods.lattice.coset(&set.base)),
-                );
+                let frame = periods.frame(&set.base);
+                let entries = group.cosets.get(&periods.lattice.coset(&set.base));
                 let above = entries
                     .into_iter()
                     .flatten()
