@@ -11,6 +11,7 @@ use crate::Certificate;
 /// The version of the certificate format that this release writes and reads.
 pub const FORMAT_VERSION: u32 = 1;
 
+/// The first bytes of every certificate file.
 const MAGIC: &[u8; 8] = b"BVASSCRT";
 
 /// A SHA-256 hash.
@@ -26,7 +27,10 @@ impl Digest {
 
 impl fmt::Display for Digest {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+        for byte in self.0 {
+            write!(f, "{byte:02x}")?;
+        }
+        Ok(())
     }
 }
 
@@ -53,6 +57,7 @@ pub enum DecodeError {
     NotCanonical,
 }
 
+/// The one encoding of `value`.
 pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
     #[expect(
         clippy::expect_used,
@@ -64,37 +69,42 @@ pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
 impl Certificate {
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
-        let mut bytes = [
-            MAGIC.as_slice(),
-            &FORMAT_VERSION.to_le_bytes(),
-            &to_bytes(self),
-        ]
-        .concat();
-        bytes.extend(Digest::of(&bytes).0);
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend(FORMAT_VERSION.to_le_bytes());
+        bytes.extend(to_bytes(self));
+        let Digest(checksum) = Digest::of(&bytes);
+        bytes.extend(checksum);
         bytes
     }
 
     /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
     pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
-        let rest = bytes
-            .strip_prefix(MAGIC)
-            .ok_or(DecodeError::NotACertificate)?;
-        let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
-        if u32::from_le_bytes(*version) != FORMAT_VERSION {
-            return Err(DecodeError::Version(u32::from_le_bytes(*version)));
-        }
-        let (body, checksum) = rest.split_last_chunk().ok_or(DecodeError::Damaged)?;
-        if Digest::of(&bytes[..bytes.len() - checksum.len()]) != Digest(*checksum) {
-            return Err(DecodeError::Damaged);
-        }
+        let body = checked_body(bytes)?;
         let (certificate, _): (Certificate, usize) =
             bincode::serde::borrow_decode_from_slice(body, standard())
                 .map_err(|error| DecodeError::Malformed(error.to_string()))?;
         // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
-        if to_bytes(&certificate) == body {
-            Ok(certificate)
-        } else {
-            Err(DecodeError::NotCanonical)
+        if to_bytes(&certificate) != body {
+            return Err(DecodeError::NotCanonical);
         }
+        Ok(certificate)
     }
+}
+
+/// The body of a file whose magic bytes, version and checksum are right.
+fn checked_body(file: &[u8]) -> Result<&[u8], DecodeError> {
+    let rest = file
+        .strip_prefix(MAGIC)
+        .ok_or(DecodeError::NotACertificate)?;
+    let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
+    let version = u32::from_le_bytes(*version);
+    if version != FORMAT_VERSION {
+        return Err(DecodeError::Version(version));
+    }
+    let (body, checksum) = rest.split_last_chunk().ok_or(DecodeError::Damaged)?;
+    let before_checksum = &file[..file.len() - checksum.len()];
+    if Digest::of(before_checksum) != Digest(*checksum) {
+        return Err(DecodeError::Damaged);
+    }
+    Ok(body)
 }

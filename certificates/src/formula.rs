@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
-use num_traits::Signed;
 
 use crate::Linear;
 
@@ -24,6 +23,7 @@ pub enum Node {
 /// A condition on `d` counters. In its terms, variable `i < d` is counter `i` and `d + j` is remainder `j`.
 #[derive(Clone, Debug)]
 pub struct Formula {
+    /// The number of counters, `d`.
     pub(crate) dimension: usize,
     pub(crate) remainders: IndexSet<(Linear, BigInt)>,
     pub(crate) atoms: IndexSet<Linear>,
@@ -40,6 +40,7 @@ impl PartialEq for Formula {
 }
 
 impl Formula {
+    /// A formula without nodes. It must get one before it leaves this crate.
     pub(crate) fn new(dimension: usize) -> Formula {
         Formula {
             dimension,
@@ -64,100 +65,29 @@ impl Formula {
         &self.nodes
     }
 
+    /// Adds a node, and returns its number.
     pub(crate) fn push(&mut self, node: Node) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
 
+    /// Adds the node for `term >= 0`.
     pub(crate) fn at_least_zero(&mut self, term: Linear) -> usize {
-        let atom = self.atoms.insert_full(term).0;
+        let (atom, _) = self.atoms.insert_full(term);
         self.push(Node::Atom(atom))
     }
 
+    /// Adds the node for `term >= 0 and -term >= 0`.
     pub(crate) fn is_zero(&mut self, term: Linear) -> usize {
         let negated = Linear::default().plus_times(&BigInt::NEG_ONE, &term);
-        let both = Node::And(self.at_least_zero(term), self.at_least_zero(negated));
-        self.push(both)
+        let at_least = self.at_least_zero(term);
+        let at_most = self.at_least_zero(negated);
+        self.push(Node::And(at_least, at_most))
     }
 
-    /// The formula in SMT-LIB, with `x0`, `x1`, ... for the counters.
-    pub fn to_smt(&self) -> String {
-        let term = |term: &Linear| {
-            let product = |(i, c): &(usize, BigInt)| format!("(* {} x{i})", smt_integer(c));
-            smt_join(
-                "+",
-                "0",
-                term.coefficients
-                    .entries()
-                    .iter()
-                    .map(product)
-                    .chain([smt_integer(&term.constant)]),
-            )
-        };
-        let mut text = String::new();
-        for (j, (dividend, modulus)) in self.remainders().enumerate() {
-            text += &format!(
-                "(let ((x{} (mod {} {modulus}))) ",
-                self.dimension + j,
-                term(dividend)
-            );
-        }
-        // Each entry is a node with its parent's operator, or `None` for a closing parenthesis.
-        let mut pending = vec![Some((self.nodes.len() - 1, ""))];
-        while let Some(entry) = pending.pop() {
-            let Some((node, outer)) = entry else {
-                text.push(')');
-                continue;
-            };
-            if !text.ends_with(' ') {
-                text.push(' ');
-            }
-            let (operator, operands) = match self.nodes[node] {
-                Node::Not(a) => ("not", vec![a]),
-                Node::And(a, b) => ("and", vec![b, a]),
-                Node::Or(a, b) => ("or", vec![b, a]),
-                Node::Constant(value) => {
-                    text += &value.to_string();
-                    continue;
-                }
-                Node::Atom(atom) => {
-                    text += &format!("(>= {} 0)", term(&self.atoms[atom]));
-                    continue;
-                }
-            };
-            // Long chains of one operator are written flat, because solvers recurse.
-            if operator != outer || operator == "not" {
-                text += &format!("({operator}");
-                pending.push(None);
-            }
-            pending.extend(
-                operands
-                    .into_iter()
-                    .map(|operand| Some((operand, operator))),
-            );
-        }
-        text.trim_start().to_owned() + &")".repeat(self.remainders.len())
-    }
-}
-
-/// An integer in SMT-LIB, which has no negative literals.
-pub fn smt_integer(value: &BigInt) -> String {
-    if value.is_negative() {
-        format!("(- {})", value.magnitude())
-    } else {
-        value.to_string()
-    }
-}
-
-/// `(operator operands...)` in SMT-LIB, which wants two operands or more. `neutral` stands for none.
-pub fn smt_join(
-    operator: &str,
-    neutral: &str,
-    operands: impl IntoIterator<Item = String>,
-) -> String {
-    let mut operands = Vec::from_iter(operands.into_iter().filter(|operand| operand != neutral));
-    match operands.len() {
-        0 | 1 => operands.pop().unwrap_or_else(|| neutral.to_owned()),
-        _ => format!("({operator} {})", operands.join(" ")),
+    /// The variable that stands for `dividend mod modulus`. The modulus must be positive.
+    pub(crate) fn remainder(&mut self, dividend: Linear, modulus: BigInt) -> Linear {
+        let (remainder, _) = self.remainders.insert_full((dividend, modulus));
+        Linear::variable(self.dimension + remainder)
     }
 }

@@ -23,6 +23,7 @@ mod lexer;
 mod limits;
 mod model;
 mod query;
+mod smt;
 pub mod text;
 mod vector;
 
@@ -30,10 +31,11 @@ pub use certificate::{
     Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text,
 };
 pub use encoding::{DecodeError, Digest, FORMAT_VERSION};
-pub use formula::{Formula, Node, smt_integer, smt_join};
+pub use formula::{Formula, Node};
 pub use limits::Limits;
 pub use model::{Model, Rule};
 pub use num_bigint::BigInt;
 pub use query::{Quantity, Query};
+pub use smt::{smt_integer, smt_join};
 pub use text::SyntaxError;
 pub use vector::{Linear, Vector};

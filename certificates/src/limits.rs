@@ -18,15 +18,17 @@ pub struct Limits {
     pub fact_bytes: u64,
 }
 
+const MEBIBYTE: u64 = 1 << 20;
+
 impl Default for Limits {
     fn default() -> Self {
         Limits {
-            file_bytes: 134_217_728,
+            file_bytes: 128 * MEBIBYTE,
             nesting: 10_000,
             integer_bits: 65_536,
             rule_inputs: 1_000,
             work: 10_000_000_000,
-            fact_bytes: 1_073_741_824,
+            fact_bytes: 1024 * MEBIBYTE,
         }
     }
 }

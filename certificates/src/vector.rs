@@ -12,15 +12,15 @@ pub struct Vector(Vec<(usize, BigInt)>);
 /// Entries with the same index add up.
 impl From<Vec<(usize, BigInt)>> for Vector {
     fn from(mut entries: Vec<(usize, BigInt)>) -> Self {
-        entries.sort_by_key(|entry| entry.0);
-        entries.dedup_by(|later, earlier| {
-            let same = later.0 == earlier.0;
-            if same {
-                earlier.1 += &later.1;
+        entries.sort_by_key(|(index, _)| *index);
+        entries.dedup_by(|(index, value), (kept_index, kept_value)| {
+            let repeated = index == kept_index;
+            if repeated {
+                *kept_value += &*value;
             }
-            same
+            repeated
         });
-        entries.retain(|entry| !entry.1.is_zero());
+        entries.retain(|(_, value)| !value.is_zero());
         Vector(entries)
     }
 }
@@ -40,19 +40,26 @@ impl Vector {
     /// The entry at `index`.
     pub fn get(&self, index: usize) -> &BigInt {
         static ZERO: BigInt = BigInt::ZERO;
-        self.0
-            .binary_search_by_key(&index, |entry| entry.0)
-            .map_or(&ZERO, |at| &self.0[at].1)
+        let entries = self.entries();
+        let Ok(position) = entries.binary_search_by_key(&index, |(index, _)| *index) else {
+            return &ZERO;
+        };
+        let (_, value) = &entries[position];
+        value
     }
 
     /// `self + other`.
     pub fn plus(&self, other: &Vector) -> Vector {
-        self.0.iter().chain(&other.0).cloned().collect()
+        self.entries()
+            .iter()
+            .chain(other.entries())
+            .cloned()
+            .collect()
     }
 
     /// `factor * self`.
     pub fn times(&self, factor: &BigInt) -> Vector {
-        self.0
+        self.entries()
             .iter()
             .map(|(index, value)| (*index, value * factor))
             .collect()
@@ -102,9 +109,9 @@ impl Linear {
     /// The bits of the largest integer in the term.
     pub fn bits(&self) -> u64 {
         self.coefficients
-            .0
+            .entries()
             .iter()
-            .map(|entry| entry.1.bits())
+            .map(|(_, coefficient)| coefficient.bits())
             .fold(self.constant.bits(), u64::max)
     }
 }

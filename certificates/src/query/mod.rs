@@ -1,0 +1,57 @@
+//! The query language.
+
+mod operator;
+mod parser;
+
+use num_bigint::BigInt;
+
+use crate::{Formula, Limits, Linear, Model, SyntaxError};
+use parser::Parser;
+
+/// A set of configurations. It is reachable if one of them is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Query {
+    /// Their state, or `None` for any.
+    pub state: Option<usize>,
+    /// The condition on their counters.
+    pub formula: Formula,
+}
+
+/// A linear term over the counters of one state or of any, written `r: x + y` or `*: x`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quantity {
+    /// The state, or `None` for any.
+    pub state: Option<usize>,
+    /// The term.
+    pub term: Linear,
+}
+
+impl Query {
+    /// Reads `r(7, 8)`, `r: CONDITION` or `*: CONDITION`.
+    pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Query, SyntaxError> {
+        Parser::new(text, model, limits)?.query()
+    }
+}
+
+impl Quantity {
+    /// Reads `r: TERM` or `*: TERM`.
+    pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Quantity, SyntaxError> {
+        Parser::new(text, model, limits)?.quantity()
+    }
+
+    /// The configurations where the quantity is greater than `value`.
+    pub fn above(&self, value: &BigInt, model: &Model) -> Query {
+        let mut formula = Formula::new(model.counters().len());
+        // Among integers, `term > value` is `term - value - 1 >= 0`.
+        formula.at_least_zero(Linear {
+            constant: &self.term.constant - value - 1,
+            ..self.term.clone()
+        });
+        Query {
+            state: self.state,
+            formula,
+        }
+    }
+}

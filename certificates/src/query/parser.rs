@@ -1,0 +1,346 @@
+//! Reads queries and quantities. Open operators wait on a stack, so nothing recurses on the text's depth.
+
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+
+use super::operator::{Arithmetic, Comparison, Infix, Precedence};
+use crate::lexer::{Layout, Lexer, Token};
+use crate::text::spelled;
+use crate::{Formula, Limits, Linear, Model, Node, Quantity, Query, SyntaxError};
+
+/// What an expression stands for.
+enum Value {
+    Term(Linear),
+    /// A node of the formula.
+    Condition(usize),
+}
+
+/// An expression that has been read.
+struct Operand {
+    value: Value,
+    /// Where it starts in the text.
+    start: usize,
+}
+
+/// An operator that waits for the operand on its right.
+struct Pending {
+    operator: Operator,
+    /// Where the operator stands in the text.
+    at: usize,
+}
+
+enum Operator {
+    Parenthesis,
+    Not,
+    Negation,
+    Infix { left: Operand, infix: Infix },
+}
+
+impl Operator {
+    fn precedence(&self) -> Precedence {
+        match self {
+            Operator::Parenthesis => Precedence::Parenthesis,
+            Operator::Not => Precedence::Not,
+            Operator::Negation => Precedence::Negation,
+            Operator::Infix { infix, .. } => infix.precedence(),
+        }
+    }
+}
+
+pub struct Parser<'a> {
+    lexer: Lexer<'a>,
+    model: &'a Model,
+    /// The conditions read so far. Each is pushed after its operands, so the whole comes last.
+    formula: Formula,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str, model: &'a Model, limits: &'a Limits) -> Result<Self, SyntaxError> {
+        Ok(Parser {
+            lexer: Lexer::new(text, limits, Layout::Free)?,
+            model,
+            formula: Formula::new(model.counters().len()),
+        })
+    }
+
+    /// `STATE VECTOR` or `STATE: CONDITION`, and nothing after it.
+    pub fn query(mut self) -> Result<Query, SyntaxError> {
+        let state = self.state()?;
+        if self.lexer.token == Token::Symbol("(") {
+            self.configuration()?;
+        } else if self.lexer.eat(":")? {
+            let whole = self.expression()?;
+            self.condition(whole)?;
+        } else {
+            return Err(self
+                .lexer
+                .expected("`:` and a condition, or `(` and values"));
+        }
+        self.finish()?;
+        Ok(Query {
+            state,
+            formula: self.formula,
+        })
+    }
+
+    /// `STATE: TERM`, and nothing after it.
+    pub fn quantity(mut self) -> Result<Quantity, SyntaxError> {
+        let state = self.state()?;
+        self.lexer.expect(":")?;
+        let whole = self.expression()?;
+        let start = whole.start;
+        let term = self.term(whole)?;
+        if !self.formula.remainders.is_empty() {
+            return Err(self.lexer.error(start, "a quantity cannot use `mod`"));
+        }
+        self.finish()?;
+        Ok(Quantity { state, term })
+    }
+
+    fn finish(&self) -> Result<(), SyntaxError> {
+        if self.lexer.token != Token::End {
+            return Err(self.lexer.expected("the end of the query"));
+        }
+        Ok(())
+    }
+
+    /// A state, or `None` for `*`.
+    fn state(&mut self) -> Result<Option<usize>, SyntaxError> {
+        if self.lexer.eat("*")? {
+            return Ok(None);
+        }
+        let start = self.lexer.start;
+        let name = self.lexer.name("a state or `*`")?;
+        if let Some(state) = self.model.state(&name) {
+            return Ok(Some(state));
+        }
+        let cause = format!("unknown state `{}`", spelled(&name));
+        Err(self.lexer.error(start, cause))
+    }
+
+    /// `(7, 8)` is short for `x = 7 and y = 8`.
+    fn configuration(&mut self) -> Result<(), SyntaxError> {
+        let values = self.model.parse_vector(&mut self.lexer)?.vector;
+        let mut conjunction = None;
+        for counter in 0..self.formula.dimension {
+            let difference = Linear {
+                constant: -values.get(counter),
+                ..Linear::variable(counter)
+            };
+            let equal = self.formula.is_zero(difference);
+            conjunction = Some(match conjunction {
+                Some(earlier) => self.formula.push(Node::And(earlier, equal)),
+                None => equal,
+            });
+        }
+        Ok(())
+    }
+
+    /// The longest expression from here, by operator precedence.
+    fn expression(&mut self) -> Result<Operand, SyntaxError> {
+        let mut stack = Vec::new();
+        let mut operand = self.operand(&mut stack)?;
+        loop {
+            let next = Infix::of(&self.lexer.token);
+            // The operand goes to the operator before it, unless one that binds more tightly follows.
+            let takes_operand = |top: &mut Pending| {
+                next.is_none_or(|next| top.operator.precedence() >= next.precedence())
+            };
+            if let Some(pending) = stack.pop_if(takes_operand) {
+                operand = self.reduce(pending, operand)?;
+            } else if let Some(infix) = next {
+                let operator = Operator::Infix {
+                    left: operand,
+                    infix,
+                };
+                self.defer(operator, &mut stack)?;
+                operand = self.operand(&mut stack)?;
+            } else {
+                return Ok(operand);
+            }
+        }
+    }
+
+    /// Puts the operator that the token spells on the stack, and moves on.
+    fn defer(&mut self, operator: Operator, stack: &mut Vec<Pending>) -> Result<(), SyntaxError> {
+        let at = self.lexer.start;
+        stack.push(Pending { operator, at });
+        self.lexer.advance()
+    }
+
+    /// Reads prefix operators and parentheses onto the stack, and then the value after them.
+    fn operand(&mut self, stack: &mut Vec<Pending>) -> Result<Operand, SyntaxError> {
+        let limit = self.lexer.limits.nesting;
+        loop {
+            self.lexer.within(stack.len(), limit, "nesting")?;
+            let prefix = match self.lexer.token {
+                Token::Symbol("(") => Operator::Parenthesis,
+                Token::Symbol("-") => Operator::Negation,
+                Token::Word("not") => Operator::Not,
+                _ => return self.simple_value(),
+            };
+            self.defer(prefix, stack)?;
+        }
+    }
+
+    /// A truth value, a number or a counter.
+    fn simple_value(&mut self) -> Result<Operand, SyntaxError> {
+        let start = self.lexer.start;
+        let value = match self.lexer.token {
+            Token::Word(word @ ("true" | "false")) => {
+                self.lexer.advance()?;
+                Value::Condition(self.formula.push(Node::Constant(word == "true")))
+            }
+            Token::Number(_) => Value::Term(self.lexer.integer()?.into()),
+            Token::Word(_) | Token::Quoted(_) => {
+                let counter = self.model.parse_counter(&mut self.lexer)?;
+                Value::Term(Linear::variable(counter))
+            }
+            _ => return Err(self.lexer.expected("a counter, a number or `(`")),
+        };
+        Ok(Operand { value, start })
+    }
+
+    /// Gives a waiting operator its right operand.
+    fn reduce(&mut self, pending: Pending, right: Operand) -> Result<Operand, SyntaxError> {
+        let Pending { operator, at } = pending;
+        let start = match &operator {
+            Operator::Infix { left, .. } => left.start,
+            _ => at,
+        };
+        let value = match operator {
+            Operator::Parenthesis => {
+                self.lexer.expect(")")?;
+                right.value
+            }
+            Operator::Not => {
+                let negated = self.condition(right)?;
+                Value::Condition(self.formula.push(Node::Not(negated)))
+            }
+            Operator::Negation => {
+                let zero = Linear::default();
+                let negated = self.term(right)?;
+                Value::Term(self.calculate(zero, Arithmetic::Minus, negated, at)?)
+            }
+            Operator::Infix { left, infix } => self.combine(left, infix, right, at)?,
+        };
+        Ok(Operand { value, start })
+    }
+
+    /// `left infix right`, where the operator stands at `at`.
+    fn combine(
+        &mut self,
+        left: Operand,
+        infix: Infix,
+        right: Operand,
+        at: usize,
+    ) -> Result<Value, SyntaxError> {
+        match infix {
+            Infix::Or => {
+                let node = Node::Or(self.condition(left)?, self.condition(right)?);
+                Ok(Value::Condition(self.formula.push(node)))
+            }
+            Infix::And => {
+                let node = Node::And(self.condition(left)?, self.condition(right)?);
+                Ok(Value::Condition(self.formula.push(node)))
+            }
+            Infix::Compare(comparison) => {
+                let a = self.term(left)?;
+                let b = self.term(right)?;
+                Ok(Value::Condition(self.compare(&a, comparison, &b)))
+            }
+            Infix::Arithmetic(operator) => {
+                let a = self.term(left)?;
+                let b = self.term(right)?;
+                Ok(Value::Term(self.calculate(a, operator, b, at)?))
+            }
+        }
+    }
+
+    /// `a operator b`, within the limit on integers.
+    fn calculate(
+        &mut self,
+        a: Linear,
+        operator: Arithmetic,
+        b: Linear,
+        at: usize,
+    ) -> Result<Linear, SyntaxError> {
+        let term = match operator {
+            Arithmetic::Plus => a.plus_times(&BigInt::ONE, &b),
+            Arithmetic::Minus => a.plus_times(&BigInt::NEG_ONE, &b),
+            Arithmetic::Times => self.product(&a, &b, at)?,
+            Arithmetic::Mod => self.remainder(a, &b, at)?,
+        };
+        self.lexer.within_bits(term.bits())?;
+        Ok(term)
+    }
+
+    fn product(&self, a: &Linear, b: &Linear, at: usize) -> Result<Linear, SyntaxError> {
+        if is_constant(a) {
+            Ok(Linear::default().plus_times(&a.constant, b))
+        } else if is_constant(b) {
+            Ok(Linear::default().plus_times(&b.constant, a))
+        } else {
+            let cause = "non-linear term: one side of `*` must be a constant";
+            Err(self.lexer.error(at, cause))
+        }
+    }
+
+    /// The variable that stands for `dividend mod |modulus|`.
+    fn remainder(
+        &mut self,
+        dividend: Linear,
+        modulus: &Linear,
+        at: usize,
+    ) -> Result<Linear, SyntaxError> {
+        if !is_constant(modulus) {
+            let cause = "non-linear term: the modulus must be a constant";
+            return Err(self.lexer.error(at, cause));
+        }
+        if modulus.constant.is_zero() {
+            return Err(self.lexer.error(at, "the modulus is 0"));
+        }
+        Ok(self.formula.remainder(dividend, modulus.constant.abs()))
+    }
+
+    /// The node for `a comparison b`, made of atoms `t >= 0`.
+    fn compare(&mut self, a: &Linear, comparison: Comparison, b: &Linear) -> usize {
+        let a_minus_b = a.plus_times(&BigInt::NEG_ONE, b);
+        let b_minus_a = b.plus_times(&BigInt::NEG_ONE, a);
+        match comparison {
+            Comparison::AtLeast => self.formula.at_least_zero(a_minus_b),
+            Comparison::AtMost => self.formula.at_least_zero(b_minus_a),
+            Comparison::Less => self.formula.at_least_zero(a_minus_b.complement()),
+            Comparison::Greater => self.formula.at_least_zero(b_minus_a.complement()),
+            Comparison::Equal => self.formula.is_zero(a_minus_b),
+            Comparison::Unequal => {
+                let equal = self.formula.is_zero(a_minus_b);
+                self.formula.push(Node::Not(equal))
+            }
+        }
+    }
+
+    /// The operand, which must be a term.
+    fn term(&self, operand: Operand) -> Result<Linear, SyntaxError> {
+        let Value::Term(term) = operand.value else {
+            let cause = "expected a term, found a condition";
+            return Err(self.lexer.error(operand.start, cause));
+        };
+        Ok(term)
+    }
+
+    /// The node of the operand, which must be a condition.
+    fn condition(&self, operand: Operand) -> Result<usize, SyntaxError> {
+        match operand.value {
+            Value::Condition(node) => Ok(node),
+            Value::Term(_) => {
+                let cause = "expected a condition such as `x >= 1`, found a term";
+                Err(self.lexer.error(operand.start, cause))
+            }
+        }
+    }
+}
+
+fn is_constant(term: &Linear) -> bool {
+    term.coefficients.entries().is_empty()
+}
