@@ -277,7 +277,7 @@ fn each_fault_in_a_query_has_a_place_and_a_cause() {
             "p: (x + 1)",
             "1:4: expected a condition such as `x >= 1`, found a term",
         ),
-        ("p: 0 < x < 5", "1:4: expected a term, found a condition"),
+        ("p: (0 < x) < 5", "1:4: expected a term, found a condition"),
         ("p: (x = 1", "1:10: expected `)`, found the end of the line"),
         ("p: x = 1)", "1:9: expected the end of the query, found `)`"),
         (
@@ -298,6 +298,50 @@ fn each_fault_in_a_query_has_a_place_and_a_cause() {
         ),
     ] {
         assert_eq!(query(text).unwrap_err().to_string(), expected);
+    }
+}
+
+#[test]
+fn a_chain_of_comparisons_is_told_to_use_and() {
+    let cause = "comparisons do not chain; write `a <= b and b <= c`";
+    for (text, place) in [
+        ("p: 1 <= x <= 5", "1:11"),
+        ("p: x = y = 0", "1:10"),
+        ("p: true and not 0 < x + 1 < 5", "1:27"),
+    ] {
+        let error = query(text).unwrap_err();
+        assert_eq!(error.to_string(), format!("{place}: {cause}"));
+    }
+    assert!(query("p: 1 <= x and x <= 5").is_ok());
+}
+
+#[test]
+fn a_missing_state_is_told_from_a_misspelt_one() {
+    let model = model("-> p (0, 0)");
+    let quantity = |text| Quantity::parse(text, &model, &Limits::default());
+    let missing = "1:1: a query starts with its state, or `*` for any, as in";
+    for text in [
+        "x > 3",
+        "x",
+        "3 < x",
+        "(1, 2)",
+        "not x = 1",
+        "not (x = 1)",
+        "",
+    ] {
+        let error = query(text).unwrap_err();
+        assert_eq!(error.to_string(), format!("{missing} `*: x > 3`"), "{text}");
+    }
+    for text in ["x", "x + y", "2 * x", "-x"] {
+        let error = quantity(text).unwrap_err();
+        assert_eq!(error.to_string(), format!("{missing} `*: x`"), "{text}");
+    }
+    for error in [
+        query("z: x > 3").unwrap_err(),
+        query("z(1, 2)").unwrap_err(),
+        quantity("z: x").unwrap_err(),
+    ] {
+        assert_eq!(error.to_string(), "1:1: unknown state `z`");
     }
 }
 

@@ -13,6 +13,8 @@ enum Value {
     Term(Linear),
     /// A node of the formula.
     Condition(usize),
+    /// A condition that is one comparison, without parentheses around it.
+    Comparison(usize),
 }
 
 /// An expression that has been read.
@@ -65,7 +67,7 @@ impl<'a> Parser<'a> {
 
     /// `STATE VECTOR` or `STATE: CONDITION`, and nothing after it.
     pub fn query(mut self) -> Result<Query, SyntaxError> {
-        let state = self.state()?;
+        let state = self.state("*: x > 3")?;
         if self.lexer.token == Token::Symbol("(") {
             self.configuration()?;
         } else if self.lexer.eat(":")? {
@@ -85,7 +87,7 @@ impl<'a> Parser<'a> {
 
     /// `STATE: TERM`, and nothing after it.
     pub fn quantity(mut self) -> Result<Quantity, SyntaxError> {
-        let state = self.state()?;
+        let state = self.state("*: x")?;
         self.lexer.expect(":")?;
         let whole = self.expression()?;
         let start = whole.start;
@@ -104,17 +106,29 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// A state, or `None` for `*`.
-    fn state(&mut self) -> Result<Option<usize>, SyntaxError> {
+    /// A state, or `None` for `*`. The `example` is shown if the text has none.
+    fn state(&mut self, example: &str) -> Result<Option<usize>, SyntaxError> {
         if self.lexer.eat("*")? {
             return Ok(None);
         }
         let start = self.lexer.start;
-        let name = self.lexer.name("a state or `*`")?;
-        if let Some(state) = self.model.state(&name) {
-            return Ok(Some(state));
+        if self.lexer.at_name() {
+            let at_not = self.lexer.token == Token::Word("not");
+            let name = self.lexer.name("a state")?;
+            if let Some(state) = self.model.state(&name) {
+                return Ok(Some(state));
+            }
+            let meant_as_state = match self.lexer.token {
+                Token::Symbol(":") => true,
+                Token::Symbol("(") => !at_not,
+                _ => false,
+            };
+            if meant_as_state {
+                let cause = format!("unknown state `{}`", spelled(&name));
+                return Err(self.lexer.error(start, cause));
+            }
         }
-        let cause = format!("unknown state `{}`", spelled(&name));
+        let cause = format!("a query starts with its state, or `*` for any, as in `{example}`");
         Err(self.lexer.error(start, cause))
     }
 
@@ -211,7 +225,10 @@ impl<'a> Parser<'a> {
         let value = match operator {
             Operator::Parenthesis => {
                 self.lexer.expect(")")?;
-                right.value
+                match right.value {
+                    Value::Comparison(node) => Value::Condition(node),
+                    value => value,
+                }
             }
             Operator::Not => {
                 let negated = self.condition(right)?;
@@ -245,9 +262,13 @@ impl<'a> Parser<'a> {
                 Ok(Value::Condition(self.formula.push(node)))
             }
             Infix::Compare(comparison) => {
+                if matches!(left.value, Value::Comparison(_)) {
+                    let cause = "comparisons do not chain; write `a <= b and b <= c`";
+                    return Err(self.lexer.error(at, cause));
+                }
                 let a = self.term(left)?;
                 let b = self.term(right)?;
-                Ok(Value::Condition(self.compare(&a, comparison, &b)))
+                Ok(Value::Comparison(self.compare(&a, comparison, &b)))
             }
             Infix::Arithmetic(operator) => {
                 let a = self.term(left)?;
@@ -332,7 +353,7 @@ impl<'a> Parser<'a> {
     /// The node of the operand, which must be a condition.
     fn condition(&self, operand: Operand) -> Result<usize, SyntaxError> {
         match operand.value {
-            Value::Condition(node) => Ok(node),
+            Value::Condition(node) | Value::Comparison(node) => Ok(node),
             Value::Term(_) => {
                 let cause = "expected a condition such as `x >= 1`, found a term";
                 Err(self.lexer.error(operand.start, cause))
