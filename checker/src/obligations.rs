@@ -98,7 +98,7 @@ pub fn images<'a>(
         visit(&image)
     };
     if let [firsts, seconds] = lists[..]
-        && let Some(pairs) = crate::pairs::lowest(context, sets, [firsts, seconds])?
+        && let Some(pairs) = crate::pairs::lowest(context, sets, firsts, seconds)?
     {
         return pairs
             .into_iter()

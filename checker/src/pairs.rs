@@ -1,4 +1,13 @@
 //! The images of a two-input rule in the plane, where millions of pairs can share a few lowest sums.
+//!
+//! The image of a pair of sets is `a + s + Per(P)`, where `a` is the rule's displacement, `s` the sum of
+//! the two bases, and `P` the periods of both. Among the pairs with the same `P`:
+//!
+//! - those with the same `s` have the same image, so one of them is enough;
+//! - if one has the sum `s - p`, for a period `p` in `P`, its image contains that of `s`.
+//!
+//! The second may be dropped in its turn, but periods are natural and `p` is not zero, so each such step
+//! lowers the sum. The steps end at a pair that is kept.
 
 use indexmap::IndexMap;
 use num_traits::ToPrimitive;
@@ -6,116 +15,203 @@ use num_traits::ToPrimitive;
 use crate::Vector;
 use crate::context::{Checked, Context, Periods, Set, union, wide};
 
-/// The shortcut applies when all values of both inputs' sets are natural and below this.
+/// The shortcut applies when all values of both inputs' sets are natural and below this. It bounds the grid.
 const SMALL: usize = 4096;
 
-/// Sets with the same periods: the number of each, and its base.
-type Groups<'a> = IndexMap<&'a Periods, Vec<(usize, [usize; 2])>>;
+/// About what a [`Product`] takes, and again for each [`PERIODS_PER_PRODUCT`] periods of its images.
+const PRODUCT_BYTES: u64 = 64;
+
+/// How many periods take as much room as a product.
+const PERIODS_PER_PRODUCT: u64 = 8;
+
+/// What a [`Sum`] takes: four words.
+const SUM_BYTES: u64 = 32;
+
+/// How many cells of a grid are cleared for one unit of work.
+const CELLS_PER_WORK: usize = 64;
+
+/// A vector of two natural counters.
+#[derive(Clone, Copy)]
+struct Position {
+    x: usize,
+    y: usize,
+}
+
+/// A set whose periods are known from its group.
+struct SmallSet {
+    number: usize,
+    base: Position,
+}
+
+/// The sets of one input, by their periods.
+type Groups<'a> = IndexMap<&'a Periods, Vec<SmallSet>>;
+
+/// All pairs from one group of each input.
+struct Product<'a> {
+    firsts: &'a [SmallSet],
+    seconds: &'a [SmallSet],
+}
+
+/// The sum of the bases of a pair of sets.
+struct Sum {
+    position: Position,
+    pair: [usize; 2],
+}
 
 /// Pairs whose images contain the images of all pairs, or `None` if the shortcut does not apply.
-///
-/// An image is left out if another has the same periods, and a base that is equal or lower by one non-zero period.
+/// `firsts` and `seconds` number the sets of each input.
 pub fn lowest(
     context: &Context,
     sets: &[Set],
-    inputs: [&[usize]; 2],
+    firsts: &[usize],
+    seconds: &[usize],
 ) -> Checked<Option<Vec<[usize; 2]>>> {
-    context.spend(
-        inputs
-            .iter()
-            .flat_map(|list| list.iter())
-            .map(|&set| 1 + wide(sets[set].periods.len()))
-            .sum(),
-    )?;
-    let [Some(firsts), Some(seconds)] = inputs.map(|list| groups(context, sets, list)) else {
+    let size = |&number: &usize| 1 + wide(sets[number].periods.len());
+    context.spend(firsts.iter().chain(seconds).map(size).sum())?;
+    let Some(firsts) = groups(context, sets, firsts) else {
         return Ok(None);
     };
-    let mut by_periods: IndexMap<Periods, Vec<_>> = IndexMap::new();
-    for (first, second) in firsts
-        .iter()
-        .flat_map(|first| seconds.iter().map(move |second| (first, second)))
-    {
-        context.hold(
-            64 * wide(firsts.len() * seconds.len())
-                .saturating_mul(1 + wide(first.0.len() + second.0.len()) / 8),
-        )?;
-        by_periods
-            .entry(union(first.0.iter().chain(second.0.iter()).copied()))
-            .or_default()
-            .push((first.1, second.1));
-    }
+    let Some(seconds) = groups(context, sets, seconds) else {
+        return Ok(None);
+    };
     let mut pairs = Vec::new();
-    for (periods, products) in by_periods {
-        let most = |group: &[(usize, [usize; 2])], i: usize| {
-            group.iter().map(|set| set.1[i]).max().unwrap_or(0)
-        };
-        let [width, height] = [0, 1].map(|i| {
-            products
-                .iter()
-                .map(|(a, b)| most(a, i) + most(b, i) + 1)
-                .max()
-                .unwrap_or(1)
-        });
-        context.spend(wide(width * height / 64))?;
-        let (mut met, mut distinct) = (vec![false; width * height], Vec::new());
-        for (&(first, a), seconds) in products
-            .iter()
-            .flat_map(|(firsts, seconds)| firsts.iter().map(move |it| (it, seconds)))
-        {
-            context.spend(wide(seconds.len()))?;
-            context.hold(32 * wide(pairs.len() + distinct.len()))?;
-            for &(second, b) in seconds.iter() {
-                let (x, y) = (a[0] + b[0], a[1] + b[1]);
-                if !std::mem::replace(&mut met[y * width + x], true) {
-                    distinct.push((x, y, [first, second]));
-                }
+    for (periods, products) in products_by_periods(context, &firsts, &seconds)? {
+        let mut grid = Grid::around(context, &products)?;
+        let sums = distinct_sums(context, &products, &mut grid, pairs.len())?;
+        let steps = Vec::from_iter(context.vectors(&periods).filter_map(small));
+        context.spend(wide(sums.len()).saturating_mul(wide(steps.len())))?;
+        for sum in sums {
+            let covered = steps.iter().any(|&step| grid.has_below(sum.position, step));
+            if !covered {
+                pairs.push(sum.pair);
             }
         }
-        let steps = Vec::from_iter(
-            periods
-                .iter()
-                .filter_map(|&period| small(&context.certificate.periods[period])),
-        );
-        context.spend(wide(distinct.len()).saturating_mul(wide(steps.len())))?;
-        let covered = |x: usize, y: usize| {
-            steps.iter().any(|&[dx, dy]| {
-                dx + dy > 0 && x >= dx && y >= dy && met[(y - dy) * width + x - dx]
-            })
-        };
-        pairs.extend(
-            distinct
-                .into_iter()
-                .filter(|&(x, y, _)| !covered(x, y))
-                .map(|sum| sum.2),
-        );
     }
     Ok(Some(pairs))
 }
 
+/// The sets with these numbers, or `None` unless all their bases and periods are small.
 fn groups<'a>(context: &Context, sets: &'a [Set], numbers: &[usize]) -> Option<Groups<'a>> {
     let mut groups = Groups::new();
     for &number in numbers {
-        groups
-            .entry(&sets[number].periods)
-            .or_default()
-            .push((number, small(&sets[number].base)?));
+        let set = &sets[number];
+        let base = small(&set.base)?;
+        let group = groups.entry(&set.periods).or_default();
+        group.push(SmallSet { number, base });
     }
-    let mut periods = groups.keys().flat_map(|periods| periods.iter());
-    periods
-        .all(|&period| small(&context.certificate.periods[period]).is_some())
-        .then_some(groups)
+    for periods in groups.keys() {
+        for period in context.vectors(periods) {
+            small(period)?;
+        }
+    }
+    Some(groups)
 }
 
-fn small(vector: &Vector) -> Option<[usize; 2]> {
-    let value = |counter| {
-        vector
-            .get(counter)
-            .to_usize()
-            .filter(|&value| value < SMALL)
-    };
-    vector
-        .entries()
-        .iter()
-        .all(|entry| entry.0 < 2)
-        .then_some([value(0)?, value(1)?])
+/// `vector`, if its first two counters are natural and below [`SMALL`], and the others are 0.
+fn small(vector: &Vector) -> Option<Position> {
+    if vector.entries().iter().any(|(counter, _)| *counter >= 2) {
+        return None;
+    }
+    let x = vector.get(0).to_usize()?;
+    let y = vector.get(1).to_usize()?;
+    (x < SMALL && y < SMALL).then_some(Position { x, y })
+}
+
+/// Every product of two groups, under the periods that its images have.
+fn products_by_periods<'a>(
+    context: &Context,
+    firsts: &'a Groups,
+    seconds: &'a Groups,
+) -> Checked<IndexMap<Periods, Vec<Product<'a>>>> {
+    let count = wide(firsts.len() * seconds.len());
+    let mut by_periods: IndexMap<Periods, Vec<Product>> = IndexMap::new();
+    for (first_periods, first_group) in firsts {
+        for (second_periods, second_group) in seconds {
+            // There must be room for all products to be as large as this one.
+            let size = 1 + wide(first_periods.len() + second_periods.len()) / PERIODS_PER_PRODUCT;
+            context.hold(PRODUCT_BYTES * count.saturating_mul(size))?;
+            let periods = union(first_periods.iter().chain(second_periods.iter()).copied());
+            by_periods.entry(periods).or_default().push(Product {
+                firsts: first_group,
+                seconds: second_group,
+            });
+        }
+    }
+    Ok(by_periods)
+}
+
+/// Marks the sum of every pair in `grid`, and returns the first pair with each sum.
+/// `kept` is how many pairs are in memory already.
+fn distinct_sums(
+    context: &Context,
+    products: &[Product],
+    grid: &mut Grid,
+    kept: usize,
+) -> Checked<Vec<Sum>> {
+    let mut sums = Vec::new();
+    for product in products {
+        for first in product.firsts {
+            context.spend(wide(product.seconds.len()))?;
+            context.hold(SUM_BYTES * wide(kept + sums.len()))?;
+            for second in product.seconds {
+                let position = Position {
+                    x: first.base.x + second.base.x,
+                    y: first.base.y + second.base.y,
+                };
+                if grid.mark(position) {
+                    let pair = [first.number, second.number];
+                    sums.push(Sum { position, pair });
+                }
+            }
+        }
+    }
+    Ok(sums)
+}
+
+/// A set of positions, row by row.
+struct Grid {
+    width: usize,
+    marked: Vec<bool>,
+}
+
+impl Grid {
+    /// An empty grid with room for the sum of every pair in `products`.
+    fn around(context: &Context, products: &[Product]) -> Checked<Grid> {
+        let mut width = 1;
+        let mut height = 1;
+        for product in products {
+            let first = corner(product.firsts);
+            let second = corner(product.seconds);
+            width = width.max(first.x + second.x + 1);
+            height = height.max(first.y + second.y + 1);
+        }
+        context.spend(wide(width * height / CELLS_PER_WORK))?;
+        let marked = vec![false; width * height];
+        Ok(Grid { width, marked })
+    }
+
+    /// Marks `position`, and says whether it is new.
+    fn mark(&mut self, position: Position) -> bool {
+        let cell = &mut self.marked[position.y * self.width + position.x];
+        !std::mem::replace(cell, true)
+    }
+
+    /// `step` is not zero, and `position - step` is marked.
+    fn has_below(&self, position: Position, step: Position) -> bool {
+        if step.x == 0 && step.y == 0 {
+            return false;
+        }
+        if position.x < step.x || position.y < step.y {
+            return false;
+        }
+        self.marked[(position.y - step.y) * self.width + (position.x - step.x)]
+    }
+}
+
+/// The largest value of each counter among the bases of `group`.
+fn corner(group: &[SmallSet]) -> Position {
+    Position {
+        x: group.iter().map(|set| set.base.x).max().unwrap_or(0),
+        y: group.iter().map(|set| set.base.y).max().unwrap_or(0),
+    }
 }

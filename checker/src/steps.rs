@@ -1,12 +1,14 @@
 //! Every claimed configuration is reachable: the rules of the exploration DAG.
+//!
+//! Above each rule, `a` is the displacement of the model's rule, and `u` the step's offset.
 
 use bvass_certificate::{Rule, Step};
 use num_traits::Signed;
 
-use crate::context::{Checked, Context, Set, ensure, entry, union, wide};
+use crate::context::{Checked, Context, Set, WORD_BYTES, ensure, entry, same_count, union, wide};
 use crate::{BigInt, Fault, Vector};
 
-/// If `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
+/// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
 pub struct Run {
     from: usize,
     to: usize,
@@ -14,8 +16,9 @@ pub struct Run {
     displacement: Vector,
 }
 
+/// What a step proves.
 pub enum Fact {
-    /// The whole set is reachable. Its base and periods have no negative entry.
+    /// `Set(q, b, P)`: the whole set is reachable. Its base and periods have no negative entry.
     Set(Set),
     Run(Run),
 }
@@ -28,43 +31,24 @@ pub fn derive(context: &Context) -> Checked<Vec<Fact>> {
             context,
             facts: &facts,
         };
-        let (name, fact) = match step {
-            Step::Apply {
-                rule,
-                inputs,
-                offset,
-            } => ("apply", earlier.apply(*rule, inputs, offset)),
-            Step::Edge { rule, open, others } => ("edge", earlier.edge(*rule, *open, others)),
-            Step::Then { first, second } => ("then", earlier.then(*first, *second)),
-            Step::Repeat { run, times } => ("repeat", earlier.repeat(*run, times)),
-            Step::Follow { set, run } => ("follow", earlier.follow(*set, *run)),
-            Step::Pump {
-                set,
-                run,
-                offset,
-                period,
-            } => ("pump", earlier.pump(*set, *run, offset, *period)),
-            Step::Subset {
-                set,
-                offset,
-                periods,
-            } => ("subset", earlier.subset(*set, offset, *periods)),
-            _ => ("unknown", Err(Fault::UnknownKind.into())),
-        };
+        let (name, fact) = earlier.prove(step);
         let fact = fact.map_err(|failure| failure.at(format!("step {number} ({name})")))?;
         match &fact {
-            Fact::Set(set) => context
-                .keep(&set.base)
-                .and(context.keep_bytes(8 * wide(set.periods.len())))?,
-            Fact::Run(run) => context
-                .keep(&run.guard)
-                .and(context.keep(&run.displacement))?,
+            Fact::Set(set) => {
+                context.keep(&set.base)?;
+                context.keep_bytes(WORD_BYTES * wide(set.periods.len()))?;
+            }
+            Fact::Run(run) => {
+                context.keep(&run.guard)?;
+                context.keep(&run.displacement)?;
+            }
         }
         facts.push(fact);
     }
     Ok(facts)
 }
 
+/// The set that step `index` proves reachable.
 pub fn reachable(facts: &[Fact], index: usize) -> Checked<&Set> {
     match facts.get(index) {
         Some(Fact::Set(set)) => Ok(set),
@@ -72,20 +56,58 @@ pub fn reachable(facts: &[Fact], index: usize) -> Checked<&Set> {
     }
 }
 
-/// The facts before the step in hand.
+/// The facts before the step in hand. A step sees no others, so no proof is circular.
 struct Earlier<'a> {
     context: &'a Context<'a>,
     facts: &'a [Fact],
 }
 
+/// A rule with reachable sets put in for some of its inputs.
+struct Filled {
+    /// The rule's displacement plus the sets' bases.
+    sum: Vector,
+    /// The periods of all the sets, with repeats.
+    periods: Vec<usize>,
+}
+
 impl Earlier<'_> {
+    /// The name of the step's rule, and the fact that the step proves.
+    fn prove(&self, step: &Step) -> (&'static str, Checked<Fact>) {
+        match step {
+            Step::Apply {
+                rule,
+                inputs,
+                offset,
+            } => ("apply", self.apply(*rule, inputs, offset)),
+            Step::Edge { rule, open, others } => ("edge", self.edge(*rule, *open, others)),
+            Step::Then { first, second } => ("then", self.then(*first, *second)),
+            Step::Repeat { run, times } => ("repeat", self.repeat(*run, times)),
+            Step::Follow { set, run } => ("follow", self.follow(*set, *run)),
+            Step::Pump {
+                set,
+                run,
+                offset,
+                period,
+            } => ("pump", self.pump(*set, *run, offset, *period)),
+            Step::Subset {
+                set,
+                offset,
+                periods,
+            } => ("subset", self.subset(*set, offset, *periods)),
+            _ => ("unknown", Err(Fault::UnknownKind.into())),
+        }
+    }
+
     /// `b = a + sum of bases + u >= 0` gives `Set(output, b, all the inputs' periods)`.
+    ///
+    /// A sum of periods splits among the inputs, and the result is at least `b`.
     fn apply(&self, rule: usize, inputs: &[usize], offset: &Vector) -> Checked<Fact> {
-        let rule = entry(self.context.model.rules(), "rule", rule)?;
-        let (sum, periods) = self.instantiate(rule, &rule.inputs, inputs)?;
-        let periods = union(periods);
-        let base = self.context.offset(&sum, &periods, offset)?;
-        self.context.at_least(&Vector::default(), &base)?;
+        let context = self.context;
+        let rule = entry(context.model.rules(), "rule", rule)?;
+        let filled = self.fill(rule, &rule.inputs, inputs)?;
+        let periods = union(filled.periods);
+        let base = context.offset(&filled.sum, &periods, offset)?;
+        context.at_least(&Vector::default(), &base)?;
         Ok(Fact::Set(Set {
             state: rule.output,
             base,
@@ -94,13 +116,16 @@ impl Earlier<'_> {
     }
 
     /// `e = a + the other inputs' bases` gives `Run(open input, output, max(0, -e), e)`.
+    ///
+    /// Those bases are reachable, and the guard keeps `x + e` natural.
     fn edge(&self, rule: usize, open: usize, others: &[usize]) -> Checked<Fact> {
-        let rule = entry(self.context.model.rules(), "rule", rule)?;
+        let context = self.context;
+        let rule = entry(context.model.rules(), "rule", rule)?;
         let from = *entry(&rule.inputs, "input", open)?;
-        let mut states = rule.inputs.clone();
-        states.remove(open);
-        let (displacement, _) = self.instantiate(rule, &states, others)?;
-        let guard = self.max(&Vector::default(), &displacement.times(&BigInt::NEG_ONE))?;
+        let mut other_states = rule.inputs.clone();
+        other_states.remove(open);
+        let displacement = self.fill(rule, &other_states, others)?.sum;
+        let guard = context.max(&Vector::default(), &displacement.times(&BigInt::NEG_ONE))?;
         Ok(Fact::Run(Run {
             from,
             to: rule.output,
@@ -109,144 +134,112 @@ impl Earlier<'_> {
         }))
     }
 
-    /// Two runs that meet give `g = max(g1, g2 - d1)` and `d = d1 + d2`.
+    /// `Run(p, q, g1, d1)` and `Run(q, r, g2, d2)` give `Run(p, r, max(g1, g2 - d1), d1 + d2)`.
+    ///
+    /// That guard says `x >= g1` and `x + d1 >= g2`.
     fn then(&self, first: usize, second: usize) -> Checked<Fact> {
-        let (first, second) = (self.run(first)?, self.run(second)?);
-        self.context.same_state(first.to, second.from)?;
-        let guard = self.max(
-            &first.guard,
-            &self
-                .context
-                .add(&second.guard, &BigInt::NEG_ONE, &first.displacement)?,
-        )?;
-        let displacement =
-            self.context
-                .add(&first.displacement, &BigInt::ONE, &second.displacement)?;
+        let context = self.context;
+        let first = self.run(first)?;
+        let second = self.run(second)?;
+        context.same_state(first.to, second.from)?;
+        let for_second = context.minus(&second.guard, &first.displacement)?;
         Ok(Fact::Run(Run {
             from: first.from,
             to: second.to,
-            guard,
-            displacement,
+            guard: context.max(&first.guard, &for_second)?,
+            displacement: context.plus(&first.displacement, &second.displacement)?,
         }))
     }
 
-    /// A cycle taken `k >= 1` times gives `g = max(g, g - (k - 1) d)` and `k d`.
+    /// `Run(q, q, g, d)` and `k >= 1` give `Run(q, q, max(g, g - (k - 1) d), k d)`.
+    ///
+    /// The guard holds in the first and the last round, so in all.
     fn repeat(&self, run: usize, times: &BigInt) -> Checked<Fact> {
+        let context = self.context;
         let run = self.run(run)?;
-        self.context.same_state(run.from, run.to)?;
+        context.same_state(run.from, run.to)?;
         ensure(times.is_positive(), || Fault::NotPositive)?;
-        let guard = self.max(
-            &run.guard,
-            &self
-                .context
-                .add(&run.guard, &(1 - times), &run.displacement)?,
-        )?;
-        let displacement = self
-            .context
-            .add(&Vector::default(), times, &run.displacement)?;
+        let for_last_round = context.add(&run.guard, &(1 - times), &run.displacement)?;
         Ok(Fact::Run(Run {
-            guard,
-            displacement,
-            ..*run
+            from: run.from,
+            to: run.to,
+            guard: context.max(&run.guard, &for_last_round)?,
+            displacement: context.times(times, &run.displacement)?,
         }))
     }
 
     /// `Set(p, b, P)`, `Run(p, q, g, d)` and `b >= g` give `Set(q, b + d, P)`.
+    ///
+    /// Every point of the set is at least `b`.
     fn follow(&self, set: usize, run: usize) -> Checked<Fact> {
-        let (set, run) = (reachable(self.facts, set)?, self.run(run)?);
-        self.context.same_state(set.state, run.from)?;
-        self.context.at_least(&run.guard, &set.base)?;
-        let base = self
-            .context
-            .add(&set.base, &BigInt::ONE, &run.displacement)?;
+        let context = self.context;
+        let set = reachable(self.facts, set)?;
+        let run = self.run(run)?;
+        context.same_state(set.state, run.from)?;
+        context.at_least(&run.guard, &set.base)?;
         Ok(Fact::Set(Set {
             state: run.to,
-            base,
+            base: context.plus(&set.base, &run.displacement)?,
             periods: set.periods.clone(),
         }))
     }
 
     /// `Set(q, b, P)`, `Run(q, q, g, d)`, `b + u >= g` and `w = u + d >= 0` give `Set(q, b, P and w)`.
+    ///
+    /// By induction on `k`: for `p` in `Per(P)`, the run leads from `b + (p + u) + (k - 1) w` to `b + p + k w`.
     fn pump(&self, set: usize, run: usize, offset: &Vector, period: usize) -> Checked<Fact> {
-        let (set, run, w) = (
-            reachable(self.facts, set)?,
-            self.run(run)?,
-            self.context.period(period)?,
-        );
-        self.context.same_state(set.state, run.from)?;
-        self.context.same_state(set.state, run.to)?;
-        self.context.at_least(
-            &run.guard,
-            &self.context.offset(&set.base, &set.periods, offset)?,
-        )?;
-        self.context.equal(
-            &self
-                .context
-                .offset(&run.displacement, &set.periods, offset)?,
-            w,
-        )?;
-        self.context.at_least(&Vector::default(), w)?;
+        let context = self.context;
+        let set = reachable(self.facts, set)?;
+        let run = self.run(run)?;
+        let new_period = context.period(period)?;
+        context.same_state(set.state, run.from)?;
+        context.same_state(set.state, run.to)?;
+        let start = context.offset(&set.base, &set.periods, offset)?;
+        context.at_least(&run.guard, &start)?;
+        let gain = context.offset(&run.displacement, &set.periods, offset)?;
+        context.equal(&gain, new_period)?;
+        context.at_least(&Vector::default(), new_period)?;
         Ok(Fact::Set(Set {
+            state: set.state,
+            base: set.base.clone(),
             periods: union(set.periods.iter().copied().chain([period])),
-            ..set.clone()
         }))
     }
 
-    /// `Set(q, b, P)`, with `u` and all of `P'` in `Per(P)`, gives `Set(q, b + u, P')`.
+    /// `Set(q, b, P)`, with `u` and all of `P'` in `Per(P)`, gives its subset `Set(q, b + u, P')`.
     fn subset(&self, set: usize, offset: &Vector, periods: usize) -> Checked<Fact> {
-        let (set, periods) = (
-            reachable(self.facts, set)?,
-            self.context.period_set(periods)?,
-        );
-        self.context.embeds(&periods, &set.periods)?;
+        let context = self.context;
+        let set = reachable(self.facts, set)?;
+        let periods = context.period_set(periods)?;
+        context.embeds(&periods, &set.periods)?;
         Ok(Fact::Set(Set {
             state: set.state,
-            base: self.context.offset(&set.base, &set.periods, offset)?,
+            base: context.offset(&set.base, &set.periods, offset)?,
             periods,
         }))
     }
 
-    /// The displacement plus the bases of one set for each of `states`, and those sets' periods.
-    fn instantiate(
-        &self,
-        rule: &Rule,
-        states: &[usize],
-        sets: &[usize],
-    ) -> Checked<(Vector, Vec<usize>)> {
-        let (expected, found) = (states.len(), sets.len());
-        ensure(expected == found, || Fault::Count {
-            what: "inputs",
-            expected,
-            found,
-        })?;
-        let (mut sum, mut periods) = (rule.displacement.clone(), Vec::new());
+    /// Puts the sets that the steps `sets` prove into `rule`, one in each of `states`.
+    fn fill(&self, rule: &Rule, states: &[usize], sets: &[usize]) -> Checked<Filled> {
+        let context = self.context;
+        same_count("inputs", states.len(), sets.len())?;
+        let mut sum = rule.displacement.clone();
+        let mut periods = Vec::new();
         for (&state, &set) in states.iter().zip(sets) {
             let set = reachable(self.facts, set)?;
-            self.context.same_state(state, set.state)?;
-            sum = self.context.add(&sum, &BigInt::ONE, &set.base)?;
-            self.context.spend(wide(set.periods.len()))?;
+            context.same_state(state, set.state)?;
+            sum = context.plus(&sum, &set.base)?;
+            context.spend(wide(set.periods.len()))?;
             periods.extend(set.periods.iter());
         }
-        Ok((sum, periods))
+        Ok(Filled { sum, periods })
     }
 
+    /// The run that step `index` proves.
     fn run(&self, index: usize) -> Checked<&Run> {
         match self.facts.get(index) {
             Some(Fact::Run(run)) => Ok(run),
             _ => Err(Fault::Missing("run proved by step", index).into()),
         }
-    }
-
-    /// The larger entry, counter by counter.
-    fn max(&self, a: &Vector, b: &Vector) -> Checked<Vector> {
-        let excess = self.context.add(b, &BigInt::NEG_ONE, a)?;
-        Ok(a.plus(
-            &excess
-                .entries()
-                .iter()
-                .filter(|entry| entry.1.is_positive())
-                .cloned()
-                .collect(),
-        ))
     }
 }

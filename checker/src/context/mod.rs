@@ -1,0 +1,85 @@
+//! What every part of a check works with: the model, the certificate's tables, and the limits.
+
+mod arithmetic;
+mod conditions;
+mod limits;
+mod tables;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use bvass_certificate::Certificate;
+
+use crate::{Failure, Fault, Model, Options, Vector};
+pub use conditions::{ensure, entry, same_count};
+use limits::Usage;
+pub use limits::{WORD_BYTES, wide, words, words_of_bits};
+use tables::Sums;
+
+/// The result of a part of a check.
+pub type Checked<T = ()> = Result<T, Failure>;
+
+/// Increasing indices into the certificate's periods. All of them are in range.
+pub type Periods = Rc<[usize]>;
+
+/// The configurations `state(base + Per(periods))` that have no negative counter.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Set {
+    pub state: usize,
+    pub base: Vector,
+    pub periods: Periods,
+}
+
+/// One check of one certificate, whose tables are known to be well formed.
+pub struct Context<'a> {
+    pub model: &'a Model,
+    pub certificate: &'a Certificate,
+    pub options: &'a Options,
+    period_sets: Vec<Periods>,
+    /// For a period set, the periods shown to be sums of it.
+    members: HashMap<Periods, Sums<'a>>,
+    usage: Usage,
+}
+
+/// A message lists at most this many periods of a set, so that it stays readable.
+const SHOWN_PERIODS: usize = 20;
+
+impl<'a> Context<'a> {
+    /// Checks the model's hash and the tables of periods.
+    pub fn new(
+        model: &'a Model,
+        certificate: &'a Certificate,
+        options: &'a Options,
+    ) -> Checked<Self> {
+        let same_model = certificate.model == model.digest();
+        ensure(same_model, || Fault::OtherModel(certificate.model))?;
+        let mut context = Context {
+            model,
+            certificate,
+            options,
+            period_sets: Vec::new(),
+            members: HashMap::new(),
+            usage: Usage::new(),
+        };
+        context.read_tables()?;
+        Ok(context)
+    }
+
+    /// `set`, for a message.
+    pub fn show(&self, set: &Set) -> String {
+        let shown = self.vectors(&set.periods).take(SHOWN_PERIODS);
+        let mut text = self.model.show_set(set.state, &set.base, shown);
+        if set.periods.len() > SHOWN_PERIODS {
+            text += " and more periods";
+        }
+        text
+    }
+}
+
+/// The period set that has each of `periods` once.
+pub fn union(periods: impl IntoIterator<Item = usize>) -> Periods {
+    let mut periods = Vec::from_iter(periods);
+    periods.sort_unstable();
+    periods.dedup();
+    periods.into()
+}
