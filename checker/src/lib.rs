@@ -31,6 +31,7 @@ mod context;
 mod obligations;
 mod options;
 mod pairs;
+mod refutation;
 mod smt;
 #[cfg(feature = "z3")]
 mod solver;

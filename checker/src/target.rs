@@ -1,215 +1,175 @@
-//! A target formula seen from one set, and refutations by splits and cuts.
+//! A target formula seen from one set.
 
 use bvass_certificate::{Formula, Linear, Move, Node};
-use indexmap::IndexSet;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-use crate::context::{Checked, Context, Set, ensure, wide, words};
-use crate::{BigInt, Fault};
+use crate::context::{Checked, Context, Set, wide, words};
+use crate::refutation::Branch;
+use crate::{BigInt, Vector};
 
 /// A formula with a set's points put in for the counters. With `r` remainders, variable `j < r` is the
 /// quotient of remainder `j`, and variable `r + p` is how often period `p` is taken.
 pub struct View<'a> {
     context: &'a Context<'a>,
     formula: &'a Formula,
+    set: &'a Set,
+    /// The formula's atoms, in these variables.
     atoms: Vec<Linear>,
-    /// Terms that are at least 0 in the current branch.
-    known: IndexSet<Linear>,
+    /// It has a point for each configuration of the set.
+    branch: Branch<'a>,
 }
 
 impl<'a> View<'a> {
-    pub fn new(context: &'a Context, formula: &'a Formula, set: &Set) -> Checked<Self> {
+    pub fn new(context: &'a Context, formula: &'a Formula, set: &'a Set) -> Checked<Self> {
+        let quotients = formula.remainders().len();
         let mut view = View {
             context,
             formula,
-            atoms: Vec::new(),
-            known: IndexSet::new(),
+            set,
+            atoms: Vec::with_capacity(formula.atoms().len()),
+            branch: Branch::new(context, quotients),
         };
         let mut remainders = Vec::new();
-        for (quotient, (term, modulus)) in formula.remainders().enumerate() {
-            let term = view.substitute(term, set, &remainders)?;
-            if term
-                .coefficients
-                .entries()
-                .iter()
-                .all(|entry| entry.1.is_multiple_of(modulus))
-            {
-                remainders.push(term.constant.mod_floor(modulus).into());
-            } else {
-                let remainder = view.add(&term, &-modulus, &Linear::variable(quotient))?;
-                view.learn(view.add(&Linear::from(modulus - 1), &BigInt::NEG_ONE, &remainder)?)?;
-                view.learn(remainder.clone())?;
-                remainders.push(remainder);
-            }
+        for (quotient, (dividend, modulus)) in formula.remainders().enumerate() {
+            let dividend = view.substitute(dividend, &remainders)?;
+            remainders.push(view.remainder(&dividend, modulus, quotient)?);
         }
-        view.atoms = formula
-            .atoms()
-            .map(|atom| view.substitute(atom, set, &remainders))
-            .collect::<Checked<_>>()?;
+        for atom in formula.atoms() {
+            let atom = view.substitute(atom, &remainders)?;
+            view.atoms.push(atom);
+        }
         Ok(view)
     }
 
-    /// The value of the formula throughout the branch, where the known and evident terms settle it.
+    /// The value of the formula throughout the set, if that is plain without any move.
     pub fn truth(&self) -> Checked<Option<bool>> {
-        self.context.spend(wide(self.formula.nodes().len()))?;
-        let settled = |atom: &Linear| {
-            self.context.spend(words(&atom.coefficients))?;
-            Ok(if self.holds(atom) {
-                Some(true)
-            } else {
-                self.holds(&atom.complement()).then_some(false)
-            })
-        };
-        let atoms = self
-            .atoms
-            .iter()
-            .map(settled)
-            .collect::<Checked<Vec<_>>>()?;
-        let mut values: Vec<Option<bool>> = Vec::with_capacity(self.formula.nodes().len());
-        for node in self.formula.nodes() {
-            // One operand with the deciding value settles a connective; otherwise both must be known.
-            let connect = |a: usize, b: usize, deciding: bool| match (values[a], values[b]) {
-                (a, b) if a == Some(deciding) || b == Some(deciding) => Some(deciding),
-                (a, b) => a.and(b),
-            };
-            values.push(match *node {
-                Node::Constant(value) => Some(value),
-                Node::Atom(atom) => atoms[atom],
-                Node::Not(a) => values[a].map(|value| !value),
-                Node::And(a, b) => connect(a, b, false),
-                Node::Or(a, b) => connect(a, b, true),
-            });
-        }
-        Ok(values.pop().flatten())
+        truth_in(self.context, &self.branch, self.formula, &self.atoms)
     }
 
-    /// `moves` show that no configuration of `set` meets the formula.
-    pub fn refute(mut self, set: &Set, moves: &[Move]) -> Checked {
-        for &period in set.periods.iter() {
-            for (counter, _) in self
-                .context
-                .period(period)?
-                .entries()
-                .iter()
-                .filter(|entry| entry.1.is_negative())
-            {
-                self.learn(self.counter(set, *counter)?)?;
-            }
+    /// `moves` show that no configuration of the set meets the formula.
+    pub fn refute(mut self, moves: &[Move]) -> Checked {
+        // No counter of a configuration is negative. That is evident unless a period or the base lowers it.
+        for period in self.context.vectors(&self.set.periods) {
+            self.give_lowered_counters(period)?;
         }
-        for (counter, _) in set
-            .base
-            .entries()
-            .iter()
-            .filter(|entry| entry.1.is_negative())
-        {
-            self.learn(self.counter(set, *counter)?)?;
-        }
-        // For each open split, how much was known before it and what its second branch assumes.
-        let mut open = Vec::new();
-        let mut moves = moves.iter();
-        let mut last = Linear::default();
-        while let Some(step) = moves.next() {
-            last = match step {
-                Move::Split(term) => {
-                    open.push((self.known.len(), term.complement()));
-                    term.clone()
-                }
-                Move::Cut(terms) => self.cut(terms)?,
-                Move::Close => {
-                    let absurd = self.evident(&last.complement());
-                    ensure(absurd || self.truth()? == Some(false), || {
-                        Fault::NoContradiction
-                    })?;
-                    let Some((known, other)) = open.pop() else {
-                        return ensure(moves.next().is_none(), || Fault::Unbalanced);
-                    };
-                    self.known.truncate(known);
-                    other
-                }
-                _ => return Err(Fault::UnknownKind.into()),
-            };
-            self.learn(last.clone())?;
-        }
-        Err(Fault::Unbalanced.into())
-    }
-
-    /// A positive sum of terms that hold. Variables are integers, so dividing may round the constant down.
-    fn cut(&self, terms: &[(BigInt, Linear)]) -> Checked<Linear> {
-        let mut sum = Linear::default();
-        for (multiplier, term) in terms {
-            ensure(multiplier.is_positive(), || Fault::NotPositive)?;
-            ensure(self.holds(term), || Fault::UnknownTerm)?;
-            sum = self.add(&sum, multiplier, term)?;
-        }
-        self.context
-            .spend(words(&sum.coefficients).saturating_mul(sum.bits()))?;
-        let entries = sum.coefficients.entries();
-        let divisor = entries
-            .iter()
-            .fold(BigInt::ZERO, |divisor, entry| divisor.gcd(&entry.1))
-            .max(BigInt::ONE);
-        let coefficients = entries
-            .iter()
-            .map(|(variable, value)| (*variable, value / &divisor))
-            .collect();
-        Ok(Linear {
-            constant: sum.constant.div_floor(&divisor),
-            coefficients,
+        self.give_lowered_counters(&self.set.base)?;
+        self.branch.refute(moves, |branch| {
+            let truth = truth_in(self.context, branch, self.formula, &self.atoms)?;
+            Ok(truth == Some(false))
         })
     }
 
-    fn learn(&mut self, term: Linear) -> Checked {
-        self.context.sized(term.bits())?;
-        self.context.spend(words(&term.coefficients))?;
-        self.known.insert(term);
+    /// Gives the term of each counter that is negative in `vector`.
+    fn give_lowered_counters(&mut self, vector: &Vector) -> Checked {
+        for (counter, value) in vector.entries() {
+            if value.is_negative() {
+                let term = self.counter(*counter)?;
+                self.branch.give(term)?;
+            }
+        }
         Ok(())
     }
 
-    fn holds(&self, term: &Linear) -> bool {
-        self.evident(term) || self.known.contains(term)
+    /// `t mod m` as a term. It is a constant if `m` divides every coefficient of `t`.
+    /// Otherwise it is `t - m * quotient`, which is given to be from 0 to `m - 1`.
+    fn remainder(
+        &mut self,
+        dividend: &Linear,
+        modulus: &BigInt,
+        quotient: usize,
+    ) -> Checked<Linear> {
+        let context = self.context;
+        let mut coefficients = dividend.coefficients.entries().iter();
+        if coefficients.all(|(_, coefficient)| coefficient.is_multiple_of(modulus)) {
+            return Ok(dividend.constant.mod_floor(modulus).into());
+        }
+        let remainder = context.add_terms(dividend, &-modulus, &Linear::variable(quotient))?;
+        let largest = Linear::from(modulus - 1);
+        let room = context.add_terms(&largest, &BigInt::NEG_ONE, &remainder)?;
+        self.branch.give(room)?;
+        self.branch.give(remainder.clone())?;
+        Ok(remainder)
     }
 
-    /// The term is at least 0 however often the periods are taken.
-    fn evident(&self, term: &Linear) -> bool {
+    /// A term of the formula, in the variables of the view. It uses only the `remainders` found so far.
+    fn substitute(&self, term: &Linear, remainders: &[Linear]) -> Checked<Linear> {
+        let context = self.context;
+        let dimension = context.model.counters().len();
+        let mut sum = Linear::from(term.constant.clone());
+        for (variable, factor) in term.coefficients.entries() {
+            let value = if *variable < dimension {
+                &self.counter(*variable)?
+            } else {
+                &remainders[variable - dimension]
+            };
+            sum = context.add_terms(&sum, factor, value)?;
+        }
+        Ok(sum)
+    }
+
+    /// The value of a counter: the base's, plus each period's times its count.
+    fn counter(&self, counter: usize) -> Checked<Linear> {
+        let periods = &self.set.periods;
+        self.context.spend(wide(periods.len()))?;
         let quotients = self.formula.remainders().len();
-        let rising =
-            |(variable, value): &(usize, BigInt)| *variable >= quotients && value.is_positive();
-        !term.constant.is_negative() && term.coefficients.entries().iter().all(rising)
+        let mut coefficients = Vec::new();
+        for (period, vector) in periods.iter().zip(self.context.vectors(periods)) {
+            let value = vector.get(counter);
+            if !value.is_zero() {
+                coefficients.push((quotients + period, value.clone()));
+            }
+        }
+        Ok(Linear {
+            constant: self.set.base.get(counter).clone(),
+            coefficients: coefficients.into(),
+        })
     }
+}
 
-    fn counter(&self, set: &Set, counter: usize) -> Checked<Linear> {
-        self.context.spend(wide(set.periods.len()))?;
-        let slope = |&period: &usize| {
-            let value = self.context.certificate.periods[period].get(counter);
-            (!value.is_zero()).then(|| (self.formula.remainders().len() + period, value.clone()))
+/// The value of `formula` throughout `branch`, with `atoms` for its atoms, or `None` if it is open.
+fn truth_in(
+    context: &Context,
+    branch: &Branch,
+    formula: &Formula,
+    atoms: &[Linear],
+) -> Checked<Option<bool>> {
+    context.spend(wide(formula.nodes().len()))?;
+    let mut atom_values = Vec::with_capacity(atoms.len());
+    for atom in atoms {
+        context.spend(words(&atom.coefficients))?;
+        let value = if branch.holds(atom) {
+            Some(true)
+        } else if branch.holds(&atom.complement()) {
+            Some(false)
+        } else {
+            None
         };
-        let coefficients = set.periods.iter().filter_map(slope).collect();
-        Ok(Linear {
-            constant: set.base.get(counter).clone(),
-            coefficients,
-        })
+        atom_values.push(value);
     }
+    Ok(evaluate(formula, &atom_values))
+}
 
-    fn substitute(&self, term: &Linear, set: &Set, remainders: &[Linear]) -> Checked<Linear> {
-        term.coefficients.entries().iter().try_fold(
-            term.constant.clone().into(),
-            |sum, (variable, factor)| match variable
-                .checked_sub(self.context.model.counters().len())
-            {
-                Some(remainder) => self.add(&sum, factor, &remainders[remainder]),
-                None => self.add(&sum, factor, &self.counter(set, *variable)?),
+/// Three-valued logic: the result is a truth value only if the open atoms cannot change it.
+fn evaluate(formula: &Formula, atoms: &[Option<bool>]) -> Option<bool> {
+    let mut values: Vec<Option<bool>> = Vec::with_capacity(formula.nodes().len());
+    for node in formula.nodes() {
+        let value = match *node {
+            Node::Constant(value) => Some(value),
+            Node::Atom(atom) => atoms[atom],
+            Node::Not(a) => values[a].map(|value| !value),
+            Node::And(a, b) => match (values[a], values[b]) {
+                (Some(false), _) | (_, Some(false)) => Some(false),
+                (Some(true), Some(true)) => Some(true),
+                _ => None,
             },
-        )
+            Node::Or(a, b) => match (values[a], values[b]) {
+                (Some(true), _) | (_, Some(true)) => Some(true),
+                (Some(false), Some(false)) => Some(false),
+                _ => None,
+            },
+        };
+        values.push(value);
     }
-
-    fn add(&self, a: &Linear, factor: &BigInt, b: &Linear) -> Checked<Linear> {
-        let coefficients = self.context.add(&a.coefficients, factor, &b.coefficients)?;
-        let constant = &a.constant + factor * &b.constant;
-        self.context.sized(constant.bits())?;
-        Ok(Linear {
-            constant,
-            coefficients,
-        })
-    }
+    values.pop().flatten()
 }

@@ -97,7 +97,7 @@ impl Safe<'_> {
                 context.embeds(&set.periods, &larger.periods)
             }
             (Reason::Refute(moves), Some(query)) => {
-                View::new(context, &query.formula, set)?.refute(set, moves)
+                View::new(context, &query.formula, set)?.refute(moves)
             }
             _ => parts(context, set, reason, |part, _| self.require(&part)),
         }

@@ -1,0 +1,130 @@
+//! Refutations by splits and cuts, over integer variables. A term `t` stands for `t >= 0`.
+//!
+//! Nothing here knows what the variables count. The caller says which are natural, gives the terms that
+//! hold from the start, and has its own test for a branch that needs no more work.
+
+use bvass_certificate::{Linear, Move};
+use indexmap::IndexSet;
+use num_integer::Integer;
+use num_traits::Signed;
+
+use crate::context::{Checked, Context, ensure, words};
+use crate::{BigInt, Fault};
+
+/// The integer points at which all of some terms are at least 0.
+pub struct Branch<'a> {
+    context: &'a Context<'a>,
+    /// Variables from this one on are natural. Those before it have any sign.
+    first_natural: usize,
+    /// The terms, in the order in which they were given.
+    given: IndexSet<Linear>,
+}
+
+/// The second half of a split, which waits until the first is closed.
+struct OtherHalf {
+    /// How many terms were given before the split.
+    given_before: usize,
+    /// The complement of the split's term.
+    term: Linear,
+}
+
+impl<'a> Branch<'a> {
+    /// All points whose variables are natural from `first_natural` on.
+    pub fn new(context: &'a Context<'a>, first_natural: usize) -> Self {
+        Branch {
+            context,
+            first_natural,
+            given: IndexSet::new(),
+        }
+    }
+
+    /// Narrows the branch to the points where `term >= 0`.
+    pub fn give(&mut self, term: Linear) -> Checked {
+        self.context.sized(term.bits())?;
+        self.context.spend(words(&term.coefficients))?;
+        self.given.insert(term);
+        Ok(())
+    }
+
+    /// `term >= 0` throughout the branch, because it is evident or given.
+    pub fn holds(&self, term: &Linear) -> bool {
+        self.evident(term) || self.given.contains(term)
+    }
+
+    /// `term >= 0` at every point: it adds natural variables to a natural constant.
+    fn evident(&self, term: &Linear) -> bool {
+        let never_negative = |(variable, coefficient): &(usize, BigInt)| {
+            *variable >= self.first_natural && coefficient.is_positive()
+        };
+        !term.constant.is_negative() && term.coefficients.entries().iter().all(never_negative)
+    }
+
+    /// `moves` divide the branch into parts, each of which is empty or passes `is_closed`.
+    ///
+    /// So what `is_closed` shows of all points of a part is true of all points of the branch.
+    pub fn refute(
+        mut self,
+        moves: &[Move],
+        is_closed: impl Fn(&Branch) -> Checked<bool>,
+    ) -> Checked {
+        let mut waiting: Vec<OtherHalf> = Vec::new();
+        // The term that the latest move gave. Before any move it is 0, which always holds.
+        let mut last = Linear::default();
+        let mut moves = moves.iter();
+        while let Some(next) = moves.next() {
+            last = match next {
+                // At an integer point, either a term or its complement is at least 0.
+                Move::Split(term) => {
+                    waiting.push(OtherHalf {
+                        given_before: self.given.len(),
+                        term: term.complement(),
+                    });
+                    term.clone()
+                }
+                Move::Cut(summands) => self.cut(summands)?,
+                Move::Close => {
+                    let empty = self.evident(&last.complement());
+                    ensure(empty || is_closed(&self)?, || Fault::NoContradiction)?;
+                    let Some(other) = waiting.pop() else {
+                        return ensure(moves.next().is_none(), || Fault::Unbalanced);
+                    };
+                    self.given.truncate(other.given_before);
+                    other.term
+                }
+                _ => return Err(Fault::UnknownKind.into()),
+            };
+            self.give(last.clone())?;
+        }
+        Err(Fault::Unbalanced.into())
+    }
+
+    /// A sum of positive multiples of terms that hold is at least 0, and stays so when it is rounded.
+    fn cut(&self, summands: &[(BigInt, Linear)]) -> Checked<Linear> {
+        let context = self.context;
+        let mut sum = Linear::default();
+        for (multiplier, term) in summands {
+            ensure(multiplier.is_positive(), || Fault::NotPositive)?;
+            ensure(self.holds(term), || Fault::UnknownTerm)?;
+            sum = context.add_terms(&sum, multiplier, term)?;
+        }
+        // A greatest common divisor takes about one pass over its operands for each bit.
+        context.spend(words(&sum.coefficients).saturating_mul(sum.bits()))?;
+        Ok(rounded(&sum))
+    }
+}
+
+/// `g t + c >= 0` gives `t + floor(c / g) >= 0`, because `t` is an integer.
+/// `g` is the greatest common divisor of the coefficients, or 1 if there are none.
+fn rounded(term: &Linear) -> Linear {
+    let entries = term.coefficients.entries();
+    let mut divisor = BigInt::ZERO;
+    for (_, coefficient) in entries {
+        divisor = divisor.gcd(coefficient);
+    }
+    let divisor = divisor.max(BigInt::ONE);
+    let divided = |(variable, coefficient): &(usize, BigInt)| (*variable, coefficient / &divisor);
+    Linear {
+        constant: term.constant.div_floor(&divisor),
+        coefficients: entries.iter().map(divided).collect(),
+    }
+}
