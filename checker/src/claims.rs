@@ -1,286 +1,251 @@
 //! What each kind of claim means, and what it leaves to prove about invariants.
+//!
+//! Every invariant must be closed, so each rule below may assume that it holds all that is reachable.
 
-use bvass_certificate::{Claim, Invariant, Quantity, SyntaxError, Text};
+use bvass_certificate::{Case, Claim, Quantity, Text};
 use num_traits::Signed;
 
-use crate::context::{Checked, Context, Set, ensure, entry, wide};
-use crate::obligations::{Goal, Shape, Task};
+use crate::context::{
+    Checked, Context, Set, ensure, entry, same_count, wide, words, words_of_bits,
+};
+use crate::invariants::ReadInvariant;
+use crate::obligations::{Obligation, Requirement};
 use crate::steps::{Fact, reachable};
 use crate::target::View;
-use crate::{BigInt, Failure, Fault, Limit, LinearSet, Proved, Query, Vector};
+use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, queries};
 
-/// The certificate's invariants, read but not yet known to be closed.
-pub fn invariants<'a>(context: &Context<'a>) -> Checked<Vec<Shape<'a>>> {
-    let states = context.model.states().len();
-    let read = |invariant: &'a Invariant| match invariant {
-        Invariant::Sets { sets, cases } => {
-            let sets = sets
-                .iter()
-                .map(|region| context.set(region))
-                .collect::<Checked<Vec<Set>>>()?;
-            context.keep_bytes(24 * wide(states))?;
-            let mut by_state = vec![Vec::new(); states];
-            sets.iter()
-                .enumerate()
-                .for_each(|(number, set)| by_state[set.state].push(number));
-            Ok(Shape::Sets {
-                sets,
-                by_state,
-                cases,
-            })
-        }
-        Invariant::Formulas(texts) => {
-            ensure(texts.len() == states, || Fault::Count {
-                what: "formulas",
-                expected: states,
-                found: texts.len(),
-            })?;
-            let formula = |(state, text)| {
-                let query = query(context, text)?;
-                context.same_state(state, query.state.unwrap_or(state))?;
-                Ok(query.formula)
-            };
-            texts
-                .iter()
-                .enumerate()
-                .map(formula)
-                .collect::<Checked<_>>()
-                .map(Shape::Formulas)
-        }
-        _ => Err(Fault::UnknownKind.into()),
-    };
-    let numbered = context.certificate.invariants.iter().enumerate();
-    numbered
-        .map(|(number, it)| read(it).map_err(|failure| failure.at(format!("invariant {number}"))))
-        .collect()
-}
-
-/// The claims, which hold once the returned tasks do.
+/// The claims, which hold once the returned obligations do.
 pub fn check<'a>(
     context: &Context<'a>,
     facts: &[Fact],
-    shapes: &'a [Shape],
-) -> Checked<(Vec<Proved>, Vec<Task<'a>>)> {
-    ensure(!context.certificate.claims.is_empty(), || Fault::NoClaim)?;
-    let closed = |(number, shape)| Task {
-        name: format!("invariant {number}"),
-        shape,
-        goal: Goal::Closed,
-    };
-    let mut tasks = Vec::from_iter(shapes.iter().enumerate().map(closed));
-    let mut proved = Vec::new();
-    for (number, claim) in context.certificate.claims.iter().enumerate() {
-        let name = format!("claim {number}");
-        let (statement, rest) =
-            one(context, facts, shapes, claim).map_err(|failure| failure.at(&name))?;
-        proved.push(statement);
-        tasks.extend(rest.map(|(shape, goal)| Task { name, shape, goal }));
-    }
-    Ok((proved, tasks))
-}
-
-/// A claim, and the target that an invariant must miss for it to hold.
-type Reduced<'a> = (Proved, Option<(&'a Shape<'a>, Goal<'a>)>);
-
-fn one<'a>(
-    context: &Context,
-    facts: &[Fact],
-    shapes: &'a [Shape],
-    claim: &'a Claim,
-) -> Checked<Reduced<'a>> {
-    let shape = |index: &usize| entry(shapes, "invariant", *index);
-    let sets = |index| match shape(index)? {
-        Shape::Sets { sets, .. } => Ok(sets),
-        Shape::Formulas(_) => Err(Failure::from(Fault::UnknownKind)),
-    };
-    Ok(match claim {
-        Claim::ExactSet {
+    invariants: &'a [ReadInvariant],
+) -> Checked<(Vec<Proved>, Vec<Obligation<'a>>)> {
+    let claims = &context.certificate.claims;
+    ensure(!claims.is_empty(), || Fault::NoClaim)?;
+    let mut obligations = Vec::new();
+    for (number, invariant) in invariants.iter().enumerate() {
+        obligations.push(Obligation {
+            name: format!("invariant {number}"),
             invariant,
-            facts: proofs,
-        } => (exact_set(context, facts, sets(invariant)?, proofs)?, None),
-        Claim::Reachable { query: text, fact } => {
-            let (query, set) = (query(context, text)?, reachable(facts, *fact)?);
-            let point = Set {
-                periods: [].into(),
-                ..set.clone()
-            };
-            context.same_state(query.state.unwrap_or(set.state), set.state)?;
-            let meets = View::new(context, &query.formula, &point)?.truth()? == Some(true);
-            ensure(meets, || Fault::MissesClaim(context.show(&point)))?;
-            context.keep(&point.base)?;
-            let example = Some((point.state, point.base));
-            (
-                Proved::Answer {
-                    text: text.0.clone(),
-                    query: query.into(),
-                    reachable: true,
-                    example,
-                },
-                None,
-            )
-        }
-        Claim::Unreachable {
-            query: text,
-            invariant,
-            cases,
-        } => {
-            let query = query(context, text)?;
-            let rest = (shape(invariant)?, Goal::Misses(query.clone().into(), cases));
-            (
-                Proved::Answer {
-                    text: text.0.clone(),
-                    query: query.into(),
-                    reachable: false,
-                    example: None,
-                },
-                Some(rest),
-            )
-        }
-        Claim::Maximum {
-            quantity: text,
-            value,
-            fact,
-            invariant,
-            cases,
-        } => {
-            let (quantity, set) = quantity(context, text, facts, *fact)?;
-            let attained =
-                &quantity.term.constant + slope(context, &quantity, &set.base)? == *value;
-            ensure(attained, || {
-                Fault::MissesClaim(context.model.show_configuration(set.state, &set.base))
-            })?;
-            let rest = (
-                shape(invariant)?,
-                Goal::Misses(quantity.above(value, context.model).into(), cases),
-            );
-            (
-                Proved::Maximum {
-                    text: text.0.clone(),
-                    quantity,
-                    value: Some(value.clone()),
-                },
-                Some(rest),
-            )
-        }
-        Claim::Unbounded {
-            quantity: text,
-            fact,
-        } => {
-            let (quantity, set) = quantity(context, text, facts, *fact)?;
-            grows(context, set, |period| {
-                Ok(slope(context, &quantity, period)?.is_positive())
-            })?;
-            (
-                Proved::Maximum {
-                    text: text.0.clone(),
-                    quantity,
-                    value: None,
-                },
-                None,
-            )
-        }
-        Claim::Finite { invariant } => {
-            context.spend(wide(sets(invariant)?.len()))?;
-            ensure(
-                sets(invariant)?.iter().all(|set| set.periods.is_empty()),
-                || Fault::NotFinite,
-            )?;
-            (Proved::Finite(true), None)
-        }
-        Claim::Infinite { fact } => {
-            grows(context, reachable(facts, *fact)?, |period| {
-                Ok(!period.entries().is_empty())
-            })?;
-            (Proved::Finite(false), None)
-        }
-        _ => return Err(Fault::UnknownKind.into()),
-    })
-}
-
-/// Each set of the invariant is one that a step proves reachable.
-fn exact_set(context: &Context, facts: &[Fact], sets: &[Set], proofs: &[usize]) -> Checked<Proved> {
-    ensure(sets.len() == proofs.len(), || Fault::Count {
-        what: "facts",
-        expected: sets.len(),
-        found: proofs.len(),
-    })?;
-    let mut listed = Vec::new();
-    for (number, (set, &proof)) in sets.iter().zip(proofs).enumerate() {
-        ensure(set == reachable(facts, proof)?, || {
-            Fault::NotReached(number)
-        })?;
-        let periods = set
-            .periods
-            .iter()
-            .map(|&period| context.period(period))
-            .collect::<Checked<Vec<_>>>()?;
-        periods
-            .iter()
-            .chain([&&set.base])
-            .try_for_each(|vector| context.keep(vector))?;
-        let periods = periods.into_iter().cloned().collect();
-        listed.push(LinearSet {
-            state: set.state,
-            base: set.base.clone(),
-            periods,
+            requirement: Requirement::Closed,
         });
     }
-    Ok(Proved::ExactSet(listed))
+    let mut statements = Vec::new();
+    for (number, claim) in claims.iter().enumerate() {
+        let name = format!("claim {number}");
+        let mut grounds = Grounds {
+            context,
+            facts,
+            invariants,
+            name: &name,
+            obligations: &mut obligations,
+        };
+        let statement = grounds.prove(claim).map_err(|failure| failure.at(&name))?;
+        statements.push(statement);
+    }
+    Ok((statements, obligations))
 }
 
-fn grows(context: &Context, set: &Set, by: impl Fn(&Vector) -> Checked<bool>) -> Checked {
-    context.spend(wide(set.periods.len()))?;
-    for &period in set.periods.iter() {
-        if by(context.period(period)?)? {
-            return Ok(());
+/// What the claim in hand may rest on.
+struct Grounds<'a, 'b> {
+    context: &'b Context<'b>,
+    facts: &'b [Fact],
+    invariants: &'a [ReadInvariant<'a>],
+    /// The claim, for messages.
+    name: &'b str,
+    /// What is left to prove. The claim may add to it.
+    obligations: &'b mut Vec<Obligation<'a>>,
+}
+
+impl<'a> Grounds<'a, '_> {
+    fn prove(&mut self, claim: &'a Claim) -> Checked<Proved> {
+        match claim {
+            Claim::ExactSet { invariant, facts } => self.exact_set(*invariant, facts),
+            Claim::Reachable { query, fact } => self.reachable(query, *fact),
+            Claim::Unreachable {
+                query,
+                invariant,
+                cases,
+            } => self.unreachable(query, *invariant, cases),
+            Claim::Maximum {
+                quantity,
+                value,
+                fact,
+                invariant,
+                cases,
+            } => self.maximum(quantity, value, *fact, *invariant, cases),
+            Claim::Unbounded { quantity, fact } => self.unbounded(quantity, *fact),
+            Claim::Finite { invariant } => self.finite(*invariant),
+            Claim::Infinite { fact } => self.infinite(*fact),
+            _ => Err(Fault::UnknownKind.into()),
         }
     }
-    Err(Fault::NoGrowth.into())
-}
 
-/// How much the quantity changes along `vector`.
-fn slope(context: &Context, quantity: &Quantity, vector: &Vector) -> Checked<BigInt> {
-    context.spend(
-        crate::context::words(vector).saturating_mul(quantity.term.bits().div_ceil(64).max(1)),
-    )?;
-    Ok(vector
-        .entries()
-        .iter()
-        .map(|(counter, value)| quantity.term.coefficients.get(*counter) * value)
-        .sum())
-}
+    /// The invariant is the reachable set, because a step proves each of its sets reachable.
+    fn exact_set(&self, invariant: usize, facts: &[usize]) -> Checked<Proved> {
+        let sets = self.sets_of(invariant)?;
+        same_count("facts", sets.len(), facts.len())?;
+        let mut listed = Vec::new();
+        for (number, (set, &fact)) in sets.iter().zip(facts).enumerate() {
+            let reached = reachable(self.facts, fact)?;
+            ensure(set == reached, || Fault::NotReached(number))?;
+            listed.push(self.written_out(set)?);
+        }
+        Ok(Proved::ExactSet(listed))
+    }
 
-fn query(context: &Context, text: &Text) -> Checked<Query> {
-    let query =
-        Query::parse(&text.0, context.model, &context.options.limits).map_err(unreadable)?;
-    // A short text can stand for a long formula: `p()` has two atoms for each counter.
-    query.formula.atoms().try_for_each(|atom| {
-        context
-            .keep_bytes(256)
-            .and(context.keep(&atom.coefficients))
-    })?;
-    Ok(query)
-}
+    /// The query is reachable, because the base of a reachable set is in its state and meets its formula.
+    fn reachable(&self, text: &Text, fact: usize) -> Checked<Proved> {
+        let context = self.context;
+        let query = queries::query(context, text)?;
+        let set = self.reachable_in(query.state, fact)?;
+        let point = Set {
+            state: set.state,
+            base: set.base.clone(),
+            periods: [].into(),
+        };
+        let meets = View::new(context, &query.formula, &point)?.truth()? == Some(true);
+        ensure(meets, || Fault::MissesClaim(context.show(&point)))?;
+        context.keep(&point.base)?;
+        Ok(Proved::Answer {
+            text: text.0.clone(),
+            query: query.into(),
+            reachable: true,
+            example: Some((point.state, point.base)),
+        })
+    }
 
-/// A quantity, and a reachable set in its state.
-fn quantity<'a>(
-    context: &Context,
-    text: &Text,
-    facts: &'a [Fact],
-    fact: usize,
-) -> Checked<(Quantity, &'a Set)> {
-    let quantity =
-        Quantity::parse(&text.0, context.model, &context.options.limits).map_err(unreadable)?;
-    context.keep(&quantity.term.coefficients)?;
-    let set = reachable(facts, fact)?;
-    context.same_state(quantity.state.unwrap_or(set.state), set.state)?;
-    Ok((quantity, set))
-}
+    /// The query is unreachable, provided that the invariant misses it.
+    fn unreachable(&mut self, text: &Text, invariant: usize, cases: &'a [Case]) -> Checked<Proved> {
+        let query = queries::query(self.context, text)?;
+        self.must_miss(invariant, query.clone(), cases)?;
+        Ok(Proved::Answer {
+            text: text.0.clone(),
+            query: query.into(),
+            reachable: false,
+            example: None,
+        })
+    }
 
-fn unreadable(error: SyntaxError) -> Failure {
-    if error.past_limit {
-        Limit::Input(format!("a query is {}", error.cause)).into()
-    } else {
-        Fault::Syntax(error).into()
+    /// The maximum is `value`, because the base of a reachable set attains it, provided that the invariant
+    /// misses `quantity > value`.
+    fn maximum(
+        &mut self,
+        text: &Text,
+        value: &BigInt,
+        fact: usize,
+        invariant: usize,
+        cases: &'a [Case],
+    ) -> Checked<Proved> {
+        let context = self.context;
+        let quantity = queries::quantity(context, text)?;
+        let set = self.reachable_in(quantity.state, fact)?;
+        let at_base = &quantity.term.constant + self.slope(&quantity, &set.base)?;
+        let base = || context.model.show_configuration(set.state, &set.base);
+        ensure(at_base == *value, || Fault::MissesClaim(base()))?;
+        self.must_miss(invariant, quantity.above(value, context.model), cases)?;
+        Ok(Proved::Maximum {
+            text: text.0.clone(),
+            quantity,
+            value: Some(value.clone()),
+        })
+    }
+
+    /// The quantity has no maximum, because a period of a reachable set in its state raises it.
+    fn unbounded(&self, text: &Text, fact: usize) -> Checked<Proved> {
+        let quantity = queries::quantity(self.context, text)?;
+        let set = self.reachable_in(quantity.state, fact)?;
+        let raises = |period: &Vector| Ok(self.slope(&quantity, period)?.is_positive());
+        ensure(self.has_period(set, raises)?, || Fault::NoGrowth)?;
+        Ok(Proved::Maximum {
+            text: text.0.clone(),
+            quantity,
+            value: None,
+        })
+    }
+
+    /// The reachable set is finite, because each set of the invariant has one configuration at most.
+    fn finite(&self, invariant: usize) -> Checked<Proved> {
+        let sets = self.sets_of(invariant)?;
+        self.context.spend(wide(sets.len()))?;
+        let only_points = sets.iter().all(|set| set.periods.is_empty());
+        ensure(only_points, || Fault::NotFinite)?;
+        Ok(Proved::Finite(true))
+    }
+
+    /// The reachable set is infinite, because a reachable set has a period that is not zero.
+    fn infinite(&self, fact: usize) -> Checked<Proved> {
+        let set = reachable(self.facts, fact)?;
+        let not_zero = |period: &Vector| Ok(!period.entries().is_empty());
+        ensure(self.has_period(set, not_zero)?, || Fault::NoGrowth)?;
+        Ok(Proved::Finite(false))
+    }
+
+    /// Leaves the obligation that the invariant misses `target`.
+    fn must_miss(&mut self, invariant: usize, target: Query, cases: &'a [Case]) -> Checked {
+        self.obligations.push(Obligation {
+            name: self.name.to_owned(),
+            invariant: entry(self.invariants, "invariant", invariant)?,
+            requirement: Requirement::Misses {
+                target: target.into(),
+                cases,
+            },
+        });
+        Ok(())
+    }
+
+    /// The sets of an invariant, which must be one of sets.
+    fn sets_of(&self, invariant: usize) -> Checked<&'a [Set]> {
+        match entry(self.invariants, "invariant", invariant)? {
+            ReadInvariant::Sets(union) => Ok(&union.sets),
+            ReadInvariant::Formulas(_) => Err(Fault::UnknownKind.into()),
+        }
+    }
+
+    /// The set that `fact` proves reachable, which must be in `state` if there is one.
+    fn reachable_in(&self, state: Option<usize>, fact: usize) -> Checked<&Set> {
+        let set = reachable(self.facts, fact)?;
+        if let Some(state) = state {
+            self.context.same_state(state, set.state)?;
+        }
+        Ok(set)
+    }
+
+    /// Whether a period of `set` passes `test`.
+    fn has_period(&self, set: &Set, test: impl Fn(&Vector) -> Checked<bool>) -> Checked<bool> {
+        self.context.spend(wide(set.periods.len()))?;
+        for period in self.context.vectors(&set.periods) {
+            if test(period)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// How much the quantity changes along `vector`.
+    fn slope(&self, quantity: &Quantity, vector: &Vector) -> Checked<BigInt> {
+        let term = &quantity.term;
+        let factor_words = words_of_bits(term.bits()).max(1);
+        self.context
+            .spend(words(vector).saturating_mul(factor_words))?;
+        let mut slope = BigInt::ZERO;
+        for (counter, value) in vector.entries() {
+            slope += term.coefficients.get(*counter) * value;
+        }
+        Ok(slope)
+    }
+
+    /// `set` with vectors for its periods, as the verdict lists it.
+    fn written_out(&self, set: &Set) -> Checked<LinearSet> {
+        let context = self.context;
+        for period in context.vectors(&set.periods) {
+            context.keep(period)?;
+        }
+        context.keep(&set.base)?;
+        Ok(LinearSet {
+            state: set.state,
+            base: set.base.clone(),
+            periods: context.vectors(&set.periods).cloned().collect(),
+        })
     }
 }

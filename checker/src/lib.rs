@@ -28,9 +28,13 @@ mod claims;
 #[doc(hidden)]
 pub mod cli;
 mod context;
+mod images;
+mod invariants;
 mod obligations;
 mod options;
 mod pairs;
+mod parts;
+mod queries;
 mod refutation;
 mod smt;
 #[cfg(feature = "z3")]
@@ -43,7 +47,7 @@ mod witness;
 use bvass_certificate::Certificate;
 pub use bvass_certificate::{BigInt, Digest, Limits, Model, Query, Vector};
 use context::Context;
-use obligations::Task;
+use obligations::Obligation;
 pub use options::{Closure, Monitor, Options};
 pub use verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
 
@@ -52,7 +56,7 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
     let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
     let context = Context::new(model, &decoded, options)?;
     let facts = steps::derive(&context)?;
-    let invariants = claims::invariants(&context)?;
+    let invariants = invariants::read(&context)?;
     let (claims, tasks) = claims::check(&context, &facts, &invariants)?;
     options.require(&claims)?;
 
@@ -88,7 +92,7 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
 pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Result<String, Failure> {
     let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
     let context = Context::new(model, &decoded, options)?;
-    let invariants = claims::invariants(&context)?;
+    let invariants = invariants::read(&context)?;
     smt::script(
         &context,
         &claims::check(&context, &steps::derive(&context)?, &invariants)?.1,
@@ -96,7 +100,7 @@ pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Resul
 }
 
 /// Gives z3 a moment to add a configuration that escapes to a rejection by the witnesses.
-fn with_escape(context: &Context, task: &Task, mut failure: Failure) -> Failure {
+fn with_escape(context: &Context, task: &Obligation, mut failure: Failure) -> Failure {
     if let (Failure::Rejected(rejection), Closure::Both) = (&mut failure, context.options.closure) {
         let moment = context.elapsed() + std::time::Duration::from_secs(5);
         if let Err(Failure::Rejected(found)) =
@@ -110,9 +114,9 @@ fn with_escape(context: &Context, task: &Task, mut failure: Failure) -> Failure 
 
 #[cfg(not(feature = "z3"))]
 mod solver {
-    use crate::{Context, Failure, Limit, Task};
+    use crate::{Context, Failure, Limit, Obligation};
 
-    pub fn check(_: &Context, _: &Task, _: std::time::Duration) -> Result<(), Failure> {
+    pub fn check(_: &Context, _: &Obligation, _: std::time::Duration) -> Result<(), Failure> {
         Err(Limit::NoSolver.into())
     }
 

@@ -9,7 +9,8 @@ use z3::ast::Int;
 use z3::{Params, SatResult, Solver};
 
 use crate::context::{Checked, Context, wide};
-use crate::obligations::{Goal, Shape, Task};
+use crate::invariants::ReadInvariant;
+use crate::obligations::{Obligation, Requirement};
 use crate::smt::{self, Question};
 use crate::{BigInt, Fault, Limit};
 
@@ -21,7 +22,7 @@ pub fn version() -> Option<String> {
 }
 
 /// Proves `task`, unless the whole check has taken `timeout` first.
-pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
+pub fn check(context: &Context, task: &Obligation, timeout: Duration) -> Checked {
     let (started, left, monitor) = (
         Instant::now(),
         timeout.saturating_sub(context.elapsed()),
@@ -66,7 +67,7 @@ pub fn check(context: &Context, task: &Task, timeout: Duration) -> Checked {
 
 struct Asker<'a> {
     context: &'a Context<'a>,
-    task: &'a Task<'a>,
+    task: &'a Obligation<'a>,
     definitions: String,
     over: &'a dyn Fn() -> bool,
 }
@@ -106,25 +107,21 @@ impl Asker<'_> {
             return Ok(());
         }
         let outside = match (
-            self.task.shape,
-            &self.task.goal,
+            self.task.invariant,
+            &self.task.requirement,
             question.configurations.last(),
         ) {
-            (Shape::Sets { sets, by_state, .. }, Goal::Closed, Some((state, point))) => {
-                smt::outside_all(
-                    self.context,
-                    point,
-                    by_state[*state].iter().map(|&number| &sets[number]),
-                )?
+            (ReadInvariant::Sets(union), Requirement::Closed, Some(last)) => {
+                smt::outside_all(self.context, &last.point, union.sets_in(last.state))?
             }
-            (_, Goal::Closed, _) => question.outside.clone(),
+            (_, Requirement::Closed, _) => question.outside.clone(),
             _ => "true".to_owned(),
         };
         // Further unknowns take the values of the configurations, for the message.
         let terms = question
             .configurations
             .iter()
-            .flat_map(|configuration| configuration.1.values());
+            .flat_map(|configuration| configuration.point.values());
         let named = Vec::from_iter(
             terms
                 .zip(question.unknowns..)
@@ -146,7 +143,7 @@ impl Asker<'_> {
                 .ok()
         });
         let mut shown = Vec::new();
-        for (state, point) in &question.configurations {
+        for smt::Configuration { state, point } in &question.configurations {
             let counters: Option<_> = point
                 .keys()
                 .map(|&counter| Some((counter, values.next()??)))
@@ -161,7 +158,7 @@ impl Asker<'_> {
         } else {
             format!("{last}, made from {},", shown.join(" and "))
         };
-        let fault = if matches!(self.task.goal, Goal::Closed) {
+        let fault = if matches!(self.task.requirement, Requirement::Closed) {
             Fault::Escapes(found)
         } else {
             Fault::MeetsTarget(found)

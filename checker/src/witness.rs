@@ -1,120 +1,140 @@
 //! Invariants checked by their witnesses, with exact arithmetic and no search.
+//!
+//! A set is *safe* if it lies inside the invariant or, where there is a target, if it misses the target.
+//! Either way, an empty set is safe, and so is any subset of a union of safe sets.
 
 use std::collections::HashSet;
 
-use bvass_certificate::{Case, Reason};
+use bvass_certificate::{Case, Reason, Rule};
 
 use crate::context::{Checked, Context, Set, ensure, entry};
-use crate::obligations::{Goal, Shape, Task, images, parts, scope};
+use crate::images::images;
+use crate::invariants::{ReadInvariant, Union};
+use crate::obligations::{Obligation, Requirement, scope};
+use crate::parts::parts;
 use crate::target::View;
-use crate::{Failure, Fault, Limit, Query};
+use crate::{Fault, Limit, Query, Vector};
 
-pub fn check(context: &Context, task: &Task) -> Checked {
-    let Shape::Sets {
-        sets,
-        by_state,
-        cases,
-    } = task.shape
-    else {
+/// Proves `obligation` from its cases.
+pub fn check(context: &Context, obligation: &Obligation) -> Checked {
+    let ReadInvariant::Sets(invariant) = obligation.invariant else {
         return Err(Limit::NeedsSolver.into());
     };
-    let checked = match &task.goal {
-        Goal::Closed => with_safe(context, sets, cases, None, |safe| {
-            context
-                .model
-                .rules()
-                .iter()
-                .enumerate()
-                .try_for_each(|(number, rule)| {
-                    let closed = images(context, rule, sets, by_state, |image| {
-                        let disabled = context.blocked(&image.bases, &image.periods)?.is_some();
-                        if disabled {
-                            Ok(())
-                        } else {
-                            safe.require(&image.set(context)?)
-                        }
-                    });
-                    closed.map_err(|failure| {
-                        failure.at(format!("rule {number} `{}`", context.model.show_rule(rule)))
-                    })
-                })
-        }),
-        Goal::Misses(query, cases) => with_safe(context, &[], cases, Some(query), |safe| {
-            scope(context, query)?
-                .flat_map(|state| &by_state[state])
-                .try_for_each(|&set| safe.require(&sets[set]))
-        }),
+    let checked = match &obligation.requirement {
+        Requirement::Closed => closed(context, invariant),
+        Requirement::Misses { target, cases } => misses(context, invariant, target, cases),
     };
-    checked.map_err(|failure| failure.at(&task.name))
+    checked.map_err(|failure| failure.at(&obligation.name))
 }
 
-/// Checks `cases` in order, each from `given` and the earlier ones, and hands all of them to `then`.
-fn with_safe(
-    context: &Context,
-    given: &[Set],
-    cases: &[Case],
-    target: Option<&Query>,
-    then: impl FnOnce(&Safe) -> Checked,
-) -> Checked {
-    let regions = cases
-        .iter()
-        .map(|case| context.set(&case.region))
-        .collect::<Checked<Vec<Set>>>()?;
-    let mut safe = Safe {
-        context,
-        target,
-        list: given.iter().collect(),
-        known: given.iter().collect(),
-    };
-    for (number, (case, region)) in cases.iter().zip(&regions).enumerate() {
-        safe.justify(region, &case.reason)
-            .map_err(|failure: Failure| failure.at(format!("case {number}")))?;
-        safe.list.push(region);
-        safe.known.insert(region);
+/// Every image of every rule is safe. The invariant's own sets are safe from the start.
+fn closed(context: &Context, invariant: &Union) -> Checked {
+    let regions = regions(context, invariant.cases)?;
+    let mut safe = Safe::new(context, None, &invariant.sets);
+    safe.add_cases(invariant.cases, &regions)?;
+    for (number, rule) in context.model.rules().iter().enumerate() {
+        let place = || format!("rule {number} `{}`", context.model.show_rule(rule));
+        closed_under(context, rule, invariant, &safe).map_err(|failure| failure.at(place()))?;
     }
-    then(&safe)
+    Ok(())
+}
+
+fn closed_under(context: &Context, rule: &Rule, invariant: &Union, safe: &Safe) -> Checked {
+    images(context, rule, invariant, |image| {
+        // Most images are empty, which shows without adding up their bases.
+        if context.blocked(&image.bases, &image.periods)?.is_none() {
+            safe.require(&image.set(context)?)?;
+        }
+        Ok(())
+    })
+}
+
+/// Every set of the invariant in the target's states is safe. No set is safe from the start.
+fn misses(context: &Context, invariant: &Union, target: &Query, cases: &[Case]) -> Checked {
+    let regions = regions(context, cases)?;
+    let mut safe = Safe::new(context, Some(target), &[]);
+    safe.add_cases(cases, &regions)?;
+    for state in scope(context, target)? {
+        for set in invariant.sets_in(state) {
+            safe.require(set)?;
+        }
+    }
+    Ok(())
+}
+
+/// The set that each case is about.
+fn regions(context: &Context, cases: &[Case]) -> Checked<Vec<Set>> {
+    cases.iter().map(|case| context.set(&case.region)).collect()
 }
 
 /// Sets known to miss `target` or, without one, to lie inside the invariant.
 struct Safe<'a> {
     context: &'a Context<'a>,
     target: Option<&'a Query>,
+    /// The sets in order, as `inside` numbers them.
     list: Vec<&'a Set>,
+    /// The same sets, to look up.
     known: HashSet<&'a Set>,
 }
 
-impl Safe<'_> {
+impl<'a> Safe<'a> {
+    fn new(context: &'a Context<'a>, target: Option<&'a Query>, given: &'a [Set]) -> Self {
+        Safe {
+            context,
+            target,
+            list: given.iter().collect(),
+            known: given.iter().collect(),
+        }
+    }
+
+    /// Checks `cases` in order. Each region becomes safe only after its own case, so none rests on itself.
+    fn add_cases(&mut self, cases: &[Case], regions: &'a [Set]) -> Checked {
+        for (number, (case, region)) in cases.iter().zip(regions).enumerate() {
+            self.justify(region, &case.reason)
+                .map_err(|failure| failure.at(format!("case {number}")))?;
+            self.list.push(region);
+            self.known.insert(region);
+        }
+        Ok(())
+    }
+
+    /// `reason` shows that `set` is safe.
     fn justify(&self, set: &Set, reason: &Reason) -> Checked {
         let context = self.context;
         match (reason, self.target) {
-            (Reason::Inside { of, offset }, _) => {
-                let larger = entry(&self.list, "safe region", *of)?;
-                context.same_state(larger.state, set.state)?;
-                context.equal(
-                    &context.offset(&larger.base, &larger.periods, offset)?,
-                    &set.base,
-                )?;
-                context.embeds(&set.periods, &larger.periods)
+            (Reason::Inside { of, offset }, _) => self.inside(set, *of, offset),
+            (Reason::Refute(moves), Some(target)) => {
+                View::new(context, &target.formula, set)?.refute(moves)
             }
-            (Reason::Refute(moves), Some(query)) => {
-                View::new(context, &query.formula, set)?.refute(moves)
-            }
+            // `parts` rejects all but a peel, stride or skip.
             _ => parts(context, set, reason, |part, _| self.require(&part)),
         }
+    }
+
+    /// `(q, v, G)` is a subset of the safe `(q, b, P)`, if `v = b + offset` and `G` embeds in `P`.
+    fn inside(&self, set: &Set, of: usize, offset: &Vector) -> Checked {
+        let context = self.context;
+        let larger = entry(&self.list, "safe region", of)?;
+        context.same_state(larger.state, set.state)?;
+        let start = context.offset(&larger.base, &larger.periods, offset)?;
+        context.equal(&start, &set.base)?;
+        context.embeds(&set.periods, &larger.periods)?;
+        Ok(())
     }
 
     /// `set` is known to be safe, or is plainly empty, or plainly misses the target.
     fn require(&self, set: &Set) -> Checked {
         let context = self.context;
-        if self.known.contains(set) || context.blocked(&[&set.base], &set.periods)?.is_some() {
+        if self.known.contains(set) {
             return Ok(());
         }
-        let Some(query) = self.target else {
+        if context.blocked(&[&set.base], &set.periods)?.is_some() {
+            return Ok(());
+        }
+        let Some(target) = self.target else {
             return Err(Fault::NotClosed(context.show(set)).into());
         };
-        ensure(
-            View::new(context, &query.formula, set)?.truth()? == Some(false),
-            || Fault::NotClear(context.show(set)),
-        )
+        let truth = View::new(context, &target.formula, set)?.truth()?;
+        ensure(truth == Some(false), || Fault::NotClear(context.show(set)))
     }
 }

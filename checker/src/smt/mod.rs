@@ -1,0 +1,91 @@
+//! The obligations as Presburger formulas, each of which must be unsatisfiable.
+
+mod formulas;
+mod functions;
+mod points;
+mod sets;
+mod suggestions;
+mod syntax;
+
+use crate::context::{Checked, Context, wide};
+use crate::invariants::ReadInvariant;
+use crate::obligations::{Obligation, Requirement};
+pub use functions::definitions;
+use points::Point;
+#[cfg(feature = "z3")]
+pub use points::outside_all;
+pub use syntax::{all, declarations};
+
+/// Is there a configuration that meets `premise` and `outside`? The unknowns are `n0`, `n1`, ...
+#[cfg_attr(not(feature = "z3"), expect(dead_code))]
+pub struct Question {
+    pub name: String,
+    /// The rule that the question is about.
+    pub rule: Option<usize>,
+    /// How many unknowns there are.
+    pub unknowns: usize,
+    /// Where the configuration comes from, and that it meets the target if there is one.
+    pub premise: String,
+    /// That the configuration is in none of the suggested safe sets.
+    pub outside: String,
+    /// The configuration, after those that it comes from.
+    pub configurations: Vec<Configuration>,
+}
+
+/// A configuration whose counters are terms in a question's unknowns.
+#[cfg_attr(not(feature = "z3"), expect(dead_code))]
+pub struct Configuration {
+    pub state: usize,
+    pub point: Point,
+}
+
+/// Takes the questions one at a time, since there can be millions.
+type Ask<'a> = &'a mut dyn FnMut(Question) -> Checked;
+
+impl Question {
+    /// What must be unsatisfiable.
+    pub fn formula(&self) -> String {
+        all([self.premise.clone(), self.outside.clone()])
+    }
+}
+
+/// Asks questions that prove `obligation` if all are unsatisfiable. They call its [`definitions`].
+pub fn questions(context: &Context, obligation: &Obligation, ask: Ask) -> Checked {
+    match (obligation.invariant, &obligation.requirement) {
+        (ReadInvariant::Sets(union), Requirement::Closed) => sets::closed(context, union, ask),
+        (ReadInvariant::Sets(union), Requirement::Misses { target, cases }) => {
+            sets::misses(context, union, target, cases, ask)
+        }
+        (ReadInvariant::Formulas(formulas), Requirement::Closed) => {
+            formulas::closed(context, formulas, ask)
+        }
+        (ReadInvariant::Formulas(formulas), Requirement::Misses { target, .. }) => {
+            formulas::misses(context, formulas, target, ask)
+        }
+    }
+}
+
+/// All questions of `obligations`, as one script for any solver.
+pub fn script(context: &Context, obligations: &[Obligation]) -> Checked<String> {
+    let mut script = format!(
+        "; Obligations for the model with hash {}. Every answer must be unsat.\n\
+         ; A question about a case shows that case safe, and later questions may rely on it.\n\
+         (set-logic ALL)\n",
+        context.certificate.model
+    );
+    for obligation in obligations {
+        script += &format!("; {}\n(push 1)\n", obligation.name);
+        script += &definitions(context, obligation);
+        questions(context, obligation, &mut |question| {
+            let name = format!("{}: {}", obligation.name, question.name);
+            let declared = declarations(question.unknowns);
+            let formula = question.formula();
+            let text = format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
+            script += &text;
+            script += "(check-sat)(pop 1)\n";
+            context.keep_bytes(wide(text.len()))
+        })?;
+        script += "(pop 1)\n";
+    }
+    Ok(script)
+}
