@@ -33,12 +33,29 @@ impl SyntaxError {
             past_limit: false,
         }
     }
+
+    /// This fault in `parsed`, at its column in `written`. The two texts differ only at their start.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn moved(mut self, parsed: &str, written: &str) -> SyntaxError {
+        if self.line == 1 {
+            let shifted = self.column + written.chars().count();
+            self.column = shifted.saturating_sub(parsed.chars().count()).max(1);
+        }
+        self
+    }
 }
 
 /// Reads a file of at most `limit` bytes. A larger one gives [`io::ErrorKind::FileTooLarge`].
 pub fn read(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    read_from(std::fs::File::open(path)?, limit)
+}
+
+/// Like [`read`], from any source.
+#[doc(hidden)]
+pub fn read_from(source: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut reader = std::fs::File::open(path)?.take(limit.saturating_add(1));
+    let mut reader = source.take(limit.saturating_add(1));
     reader.read_to_end(&mut bytes)?;
     if reader.limit() == 0 {
         let message = format!("the file is larger than {limit} bytes (--max-file-bytes)");
@@ -76,6 +93,30 @@ pub fn decode(bytes: &[u8]) -> Result<String, SyntaxError> {
     } else {
         Err(fault(&text))
     }
+}
+
+/// The lines of `text` that say something, each with its number from 1, and without its `#` comment.
+#[doc(hidden)]
+pub fn statements(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let text = text.trim_start_matches('\u{FEFF}');
+    let lines = text.split("\r\n").flat_map(|part| part.split(['\n', '\r']));
+    let said = lines.map(|line| without_comment(line).trim_end());
+    (1..).zip(said).filter(|(_, line)| !line.is_empty())
+}
+
+/// A `#` inside a quoted name starts no comment.
+fn without_comment(line: &str) -> &str {
+    let mut quoted = false;
+    let mut after_backslash = false;
+    for (offset, c) in line.char_indices() {
+        match c {
+            '#' if !quoted => return &line[..offset],
+            '"' if !after_backslash => quoted = !quoted,
+            _ => {}
+        }
+        after_backslash = c == '\\' && !after_backslash;
+    }
+    line
 }
 
 /// Refuses characters that could make `text` read differently to a person, even inside a comment.

@@ -9,7 +9,7 @@ use crate::context::{
     Checked, Context, Set, ensure, entry, same_count, wide, words, words_of_bits,
 };
 use crate::invariants::ReadInvariant;
-use crate::obligations::{Obligation, Requirement};
+use crate::obligations::{Aim, Obligation};
 use crate::steps::{Fact, reachable};
 use crate::target::View;
 use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, queries};
@@ -27,7 +27,7 @@ pub fn check<'a>(
         obligations.push(Obligation {
             name: format!("invariant {number}"),
             invariant,
-            requirement: Requirement::Closed,
+            aim: Aim::Closed,
         });
     }
     let mut statements = Vec::new();
@@ -186,7 +186,7 @@ impl<'a> Grounds<'a, '_> {
         self.obligations.push(Obligation {
             name: self.name.to_owned(),
             invariant: entry(self.invariants, "invariant", invariant)?,
-            requirement: Requirement::Misses {
+            aim: Aim::Misses {
                 target: target.into(),
                 cases,
             },

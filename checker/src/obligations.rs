@@ -13,11 +13,11 @@ pub struct Obligation<'a> {
     /// The invariant or claim that it comes from, for messages.
     pub name: String,
     pub invariant: &'a ReadInvariant<'a>,
-    pub requirement: Requirement<'a>,
+    pub aim: Aim<'a>,
 }
 
 /// What is to be shown of an invariant.
-pub enum Requirement<'a> {
+pub enum Aim<'a> {
     /// Every rule leads from the invariant into it. By induction on derivations, it then holds all that is reachable.
     Closed,
     /// No configuration of the invariant meets `target`. The `cases` are the witnesses.

@@ -1,10 +1,11 @@
 //! What the caller asks of a check.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
-use crate::{Fault, Limits, Proved, Query};
+use crate::{Fault, Limits, Proved, Query, Requirements};
 
 /// How invariants are checked. Each way is a complete proof alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -38,10 +39,17 @@ pub struct Options {
     pub query: Option<Query>,
     /// Reject unless that answer, or without `query` every answer, is "reachable" (`true`) or "unreachable".
     pub expect: Option<bool>,
+    /// Reject unless the certificate proves every one of these.
+    pub require: Option<Requirements>,
     /// Give up after this long. The default is ten minutes.
     pub timeout: Duration,
     /// Give up past these.
     pub limits: Limits,
+    /// A `bvass-check` or `bvass` program of this release, which is started to run z3 and killed at
+    /// a limit. By default z3 runs in a thread, which can only be asked to stop.
+    pub solver_program: Option<PathBuf>,
+    /// Give up once that program has this many bytes in memory. The default is 2 GiB.
+    pub solver_memory: Option<u64>,
     /// Progress and cancellation.
     pub monitor: Arc<Monitor>,
 }
@@ -56,8 +64,11 @@ impl Default for Options {
             },
             query: None,
             expect: None,
+            require: None,
             timeout: Duration::from_secs(600),
             limits: Limits::default(),
+            solver_program: None,
+            solver_memory: Some(2 << 30),
             monitor: Arc::default(),
         }
     }
@@ -65,7 +76,7 @@ impl Default for Options {
 
 impl Options {
     /// Holds `claims` to `query` and `expect`.
-    pub(crate) fn require(&self, claims: &[Proved]) -> Result<(), Fault> {
+    pub(crate) fn check_answer(&self, claims: &[Proved]) -> Result<(), Fault> {
         let mut answered = self.query.is_none() && self.expect.is_none();
         for claim in claims {
             if let Proved::Answer {

@@ -1,8 +1,9 @@
 //! What a check can conclude.
 
+use bvass_certificate::text::escaped;
 use bvass_certificate::{DecodeError, Quantity, SyntaxError};
 
-use crate::{BigInt, Digest, Query, Vector};
+use crate::{BigInt, Digest, Model, Query, Unmet, Vector};
 
 /// The configurations `state(base + any sum of the periods)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +49,54 @@ pub enum Proved {
     Finite(bool),
 }
 
+impl Proved {
+    /// The statement as a sentence. An exact set lists at most `most` of its sets.
+    #[doc(hidden)]
+    pub fn in_words(&self, model: &Model, most: usize) -> String {
+        match self {
+            Proved::ExactSet(sets) => exact_set_in_words(model, sets, most),
+            Proved::Answer {
+                text,
+                example: Some((state, counters)),
+                ..
+            } => {
+                let example = model.show_configuration(*state, counters);
+                format!("`{}` is reachable, at {example}", escaped(text))
+            }
+            Proved::Answer { text, .. } => format!("`{}` is unreachable", escaped(text)),
+            Proved::Maximum {
+                text,
+                value: Some(value),
+                ..
+            } => {
+                format!("the maximum of `{}` is {value}", escaped(text))
+            }
+            Proved::Maximum { text, .. } => format!("`{}` is unbounded", escaped(text)),
+            Proved::Finite(true) => "the reachable set is finite".to_owned(),
+            Proved::Finite(false) => "the reachable set is infinite".to_owned(),
+        }
+    }
+}
+
+fn exact_set_in_words(model: &Model, sets: &[LinearSet], most: usize) -> String {
+    if sets.is_empty() {
+        return "no configuration is reachable".to_owned();
+    }
+    if most == 0 {
+        return "the exact reachable set, which `bvass query --from` can answer from".to_owned();
+    }
+    let mut text = "the reachable configurations are exactly these, \
+                    where {...}* is any sum of those vectors:"
+        .to_owned();
+    for set in sets.iter().take(most) {
+        text += &format!("\n  {}", model.show_set(set.state, &set.base, &set.periods));
+    }
+    if sets.len() > most {
+        text += &format!("\n  and {} more, which --json lists", sets.len() - most);
+    }
+    text
+}
+
 /// A successful check.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -66,7 +115,8 @@ pub struct Verified {
     pub by_witness: usize,
     /// How many of those z3 proved.
     pub by_z3: usize,
-    /// The version of z3, or `None` in a build without it.
+    /// The version of z3. It is `None` in a build without z3, and if a
+    /// [solver program](crate::Options::solver_program) was not needed.
     pub z3_version: Option<String>,
 }
 
@@ -183,6 +233,12 @@ pub enum Fault {
     NoGrowth,
     #[error("the invariant has periods")]
     NotFinite,
+    #[error("{0}")]
+    Unmet(Unmet),
+    #[error("the requirements were read for another model")]
+    RequiredOfOtherModel,
+    #[error("{0}")]
+    OutOfScope(String),
 }
 
 /// What stopped a check. Each variant's message is its documentation.
@@ -212,4 +268,8 @@ pub enum Limit {
     NoSolver,
     #[error("an invariant given by formulas has no witnesses, so only z3 can check it")]
     NeedsSolver,
+    #[error(
+        "z3 reached the memory limit (--memory-limit); `--closure witness` checks sets without a solver"
+    )]
+    SolverMemory,
 }

@@ -10,7 +10,7 @@ use bvass_certificate::{Case, Reason, Rule};
 use crate::context::{Checked, Context, Set, ensure, entry};
 use crate::images::images;
 use crate::invariants::{ReadInvariant, Union};
-use crate::obligations::{Obligation, Requirement, scope};
+use crate::obligations::{Aim, Obligation, scope};
 use crate::parts::parts;
 use crate::target::View;
 use crate::{Fault, Limit, Query, Vector};
@@ -20,9 +20,9 @@ pub fn check(context: &Context, obligation: &Obligation) -> Checked {
     let ReadInvariant::Sets(invariant) = obligation.invariant else {
         return Err(Limit::NeedsSolver.into());
     };
-    let checked = match &obligation.requirement {
-        Requirement::Closed => closed(context, invariant),
-        Requirement::Misses { target, cases } => misses(context, invariant, target, cases),
+    let checked = match &obligation.aim {
+        Aim::Closed => closed(context, invariant),
+        Aim::Misses { target, cases } => misses(context, invariant, target, cases),
     };
     checked.map_err(|failure| failure.at(&obligation.name))
 }

@@ -7,7 +7,7 @@ use bvass_certificate::Formula;
 use super::points::{Point, value};
 use crate::context::Context;
 use crate::invariants::ReadInvariant;
-use crate::obligations::{Obligation, Requirement};
+use crate::obligations::{Aim, Obligation};
 
 /// The functions that the obligation's questions call: `state0`, `state1`, ..., and `target`.
 pub fn definitions(context: &Context, obligation: &Obligation) -> String {
@@ -17,7 +17,7 @@ pub fn definitions(context: &Context, obligation: &Obligation) -> String {
             text += &Function::of_state(context, formulas, state).definition();
         }
     }
-    if let Requirement::Misses { target, .. } = &obligation.requirement {
+    if let Aim::Misses { target, .. } = &obligation.aim {
         text += &Function::of_target(context, &target.formula).definition();
     }
     text

@@ -9,7 +9,7 @@ mod syntax;
 
 use crate::context::{Checked, Context, wide};
 use crate::invariants::ReadInvariant;
-use crate::obligations::{Obligation, Requirement};
+use crate::obligations::{Aim, Obligation};
 pub use functions::definitions;
 use points::Point;
 #[cfg(feature = "z3")]
@@ -51,15 +51,15 @@ impl Question {
 
 /// Asks questions that prove `obligation` if all are unsatisfiable. They call its [`definitions`].
 pub fn questions(context: &Context, obligation: &Obligation, ask: Ask) -> Checked {
-    match (obligation.invariant, &obligation.requirement) {
-        (ReadInvariant::Sets(union), Requirement::Closed) => sets::closed(context, union, ask),
-        (ReadInvariant::Sets(union), Requirement::Misses { target, cases }) => {
+    match (obligation.invariant, &obligation.aim) {
+        (ReadInvariant::Sets(union), Aim::Closed) => sets::closed(context, union, ask),
+        (ReadInvariant::Sets(union), Aim::Misses { target, cases }) => {
             sets::misses(context, union, target, cases, ask)
         }
-        (ReadInvariant::Formulas(formulas), Requirement::Closed) => {
+        (ReadInvariant::Formulas(formulas), Aim::Closed) => {
             formulas::closed(context, formulas, ask)
         }
-        (ReadInvariant::Formulas(formulas), Requirement::Misses { target, .. }) => {
+        (ReadInvariant::Formulas(formulas), Aim::Misses { target, .. }) => {
             formulas::misses(context, formulas, target, ask)
         }
     }

@@ -1,0 +1,274 @@
+//! What a reader demands of a certificate: the lines of a requirements file.
+
+use std::fmt;
+
+use bvass_certificate::text::{self, escaped};
+use bvass_certificate::{Quantity, SyntaxError};
+
+use crate::{BigInt, Digest, Fault, Limits, Model, Proved, Query};
+
+const FORMS: &str = "`reachable QUERY`, `unreachable QUERY`, `maximum QUANTITY = N`, \
+                     `unbounded QUANTITY`, `finite` or `infinite`";
+
+/// What must hold of one model. There is at least one line.
+///
+/// ```
+/// use bvass_checker::{Limits, Model, Options, Requirements, verify};
+///
+/// # let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/../certificates/golden/v1/");
+/// # let text = std::fs::read_to_string(format!("{golden}paper.bvass"))?;
+/// # let certificate = std::fs::read(format!("{golden}paper.unreachable.cert"))?;
+/// let model = Model::parse(&text, &Limits::default())?;
+/// let mut options = Options::default();
+///
+/// options.require = Some(Requirements::parse("unreachable r: x > y", &model, &options.limits)?);
+/// assert!(verify(&model, &certificate, &options).is_ok());
+///
+/// options.require = Some(Requirements::parse("finite", &model, &options.limits)?);
+/// assert!(verify(&model, &certificate, &options).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Requirements {
+    /// States and counters go by number, which means nothing in another model.
+    model: Digest,
+    lines: Vec<Requirement>,
+}
+
+/// One line of [`Requirements`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Requirement {
+    /// Its number in the file, from 1.
+    pub line: usize,
+    /// The line as written, without its comment.
+    pub text: String,
+    /// What it says.
+    pub statement: Statement,
+}
+
+/// Something that can be required. Each `text` is the query or quantity as it was parsed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant explains its fields")]
+pub enum Statement {
+    /// `query` is `reachable`, or is not.
+    #[non_exhaustive]
+    Answer {
+        text: String,
+        query: Box<Query>,
+        reachable: bool,
+    },
+    /// The largest value of `quantity` is `value`, or with `None` there is no largest.
+    #[non_exhaustive]
+    Maximum {
+        text: String,
+        quantity: Quantity,
+        value: Option<BigInt>,
+    },
+    /// The reachable set is finite, or is not.
+    Finite(bool),
+}
+
+/// The requirements that a valid certificate does not prove.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Unmet {
+    /// Those lines.
+    pub lines: Vec<Requirement>,
+    /// The claims that the certificate does prove, and that no line asks for, in words.
+    pub instead: Vec<String>,
+}
+
+impl Requirements {
+    /// Reads one requirement a line, with `#` comments. A text without any is an error.
+    pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Requirements, SyntaxError> {
+        Requirements::parse_with(text, model, limits, &str::to_owned)
+    }
+
+    /// Like `parse`, where `complete` puts in front of a query or quantity what it may leave out.
+    #[doc(hidden)]
+    pub fn parse_with(
+        text: &str,
+        model: &Model,
+        limits: &Limits,
+        complete: &dyn Fn(&str) -> String,
+    ) -> Result<Requirements, SyntaxError> {
+        text::refuse_deceptive(text)?;
+        let mut lines = Vec::new();
+        for (number, line) in text::statements(text) {
+            let reader = LineReader {
+                line,
+                model,
+                limits,
+                complete,
+            };
+            let statement = reader.statement().map_err(|mut error| {
+                error.line = number;
+                error
+            })?;
+            lines.push(Requirement {
+                line: number,
+                text: line.trim_start().to_owned(),
+                statement,
+            });
+        }
+        if lines.is_empty() {
+            let cause = format!("nothing is required; a line is {FORMS}");
+            return Err(SyntaxError::at(text, 0, cause));
+        }
+        Ok(Requirements {
+            model: model.digest(),
+            lines,
+        })
+    }
+
+    /// The requirements, in the order written.
+    pub fn lines(&self) -> &[Requirement] {
+        &self.lines
+    }
+
+    /// Each line is one of `claims`, which have been proved of `model`, whose hash is `digest`.
+    pub(crate) fn check(
+        &self,
+        model: &Model,
+        digest: Digest,
+        claims: &[Proved],
+    ) -> Result<(), Fault> {
+        if digest != self.model {
+            return Err(Fault::RequiredOfOtherModel);
+        }
+        let is_met = |line: &Requirement| claims.iter().any(|claim| line.statement.is(claim));
+        let lines = Vec::from_iter(self.lines.iter().filter(|line| !is_met(line)).cloned());
+        if lines.is_empty() {
+            return Ok(());
+        }
+        let is_required = |claim: &Proved| self.lines.iter().any(|line| line.statement.is(claim));
+        let others = claims.iter().filter(|claim| !is_required(claim));
+        let instead = others.map(|claim| claim.in_words(model, 0)).collect();
+        Err(Fault::Unmet(Unmet { lines, instead }))
+    }
+}
+
+impl Statement {
+    /// Whether `claim` says this very thing. What merely follows from a claim does not count.
+    fn is(&self, claim: &Proved) -> bool {
+        match (self, claim) {
+            (
+                Statement::Answer {
+                    query, reachable, ..
+                },
+                Proved::Answer {
+                    query: asked,
+                    reachable: answer,
+                    ..
+                },
+            ) => query == asked && reachable == answer,
+            (
+                Statement::Maximum {
+                    quantity, value, ..
+                },
+                Proved::Maximum {
+                    quantity: asked,
+                    value: answer,
+                    ..
+                },
+            ) => quantity == asked && value == answer,
+            (Statement::Finite(finite), Proved::Finite(answer)) => finite == answer,
+            _ => false,
+        }
+    }
+}
+
+impl fmt::Display for Unmet {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "the certificate does not prove all that is required")?;
+        for Requirement { line, text, .. } in &self.lines {
+            write!(f, "\nnot proved, line {line}: {}", escaped(text))?;
+        }
+        if self.instead.is_empty() {
+            write!(f, "\nit proves only the other lines")?;
+        }
+        for claim in &self.instead {
+            write!(f, "\nproved instead: {claim}")?;
+        }
+        Ok(())
+    }
+}
+
+struct LineReader<'a> {
+    /// It has no comment, and no white space at its end.
+    line: &'a str,
+    model: &'a Model,
+    limits: &'a Limits,
+    complete: &'a dyn Fn(&str) -> String,
+}
+
+impl LineReader<'_> {
+    fn statement(&self) -> Result<Statement, SyntaxError> {
+        let words = self.line.trim_start();
+        let (keyword, rest) = words.split_once(char::is_whitespace).unwrap_or((words, ""));
+        match keyword {
+            "reachable" => self.answer(rest, true),
+            "unreachable" => self.answer(rest, false),
+            "maximum" => self.maximum(rest),
+            "unbounded" => self.quantity(rest, self.line, None),
+            "finite" | "infinite" if rest.is_empty() => Ok(Statement::Finite(keyword == "finite")),
+            _ => Err(self.error_at(words, format!("expected {FORMS}"))),
+        }
+    }
+
+    fn answer(&self, written: &str, reachable: bool) -> Result<Statement, SyntaxError> {
+        let text = (self.complete)(written);
+        let query = Query::parse(&text, self.model, self.limits)
+            .map_err(|error| error.moved(&text, self.line))?;
+        Ok(Statement::Answer {
+            text,
+            query: Box::new(query),
+            reachable,
+        })
+    }
+
+    /// `QUANTITY = N`.
+    fn maximum(&self, rest: &str) -> Result<Statement, SyntaxError> {
+        let Some((written, number)) = rest.rsplit_once('=') else {
+            return Err(self.error_at("", "expected `=` and the maximum"));
+        };
+        let before_sign = &self.line[..self.line.len() - number.len() - 1];
+        let value = self.constant(number)?;
+        self.quantity(written.trim_end(), before_sign.trim_end(), Some(value))
+    }
+
+    /// A term without counters, with which the line ends.
+    fn constant(&self, written: &str) -> Result<BigInt, SyntaxError> {
+        let text = format!("*:{written}");
+        let Quantity { term, .. } = Quantity::parse(&text, self.model, self.limits)
+            .map_err(|error| error.moved(&text, self.line))?;
+        if !term.coefficients.entries().is_empty() {
+            return Err(self.error_at(written.trim_start(), "the maximum must be a number"));
+        }
+        Ok(term.constant)
+    }
+
+    /// `written` is the end of `up_to_end`, with which the line starts.
+    fn quantity(
+        &self,
+        written: &str,
+        up_to_end: &str,
+        value: Option<BigInt>,
+    ) -> Result<Statement, SyntaxError> {
+        let text = (self.complete)(written);
+        let quantity = Quantity::parse(&text, self.model, self.limits)
+            .map_err(|error| error.moved(&text, up_to_end))?;
+        Ok(Statement::Maximum {
+            text,
+            quantity,
+            value,
+        })
+    }
+
+    /// An error at the start of `rest`, with which the line ends.
+    fn error_at(&self, rest: &str, cause: impl Into<String>) -> SyntaxError {
+        SyntaxError::at(self.line, self.line.len() - rest.len(), cause)
+    }
+}
