@@ -36,20 +36,29 @@ mod pairs;
 mod parts;
 mod queries;
 mod refutation;
+mod require;
 mod smt;
-#[cfg(feature = "z3")]
-mod solver;
+#[doc(hidden)]
+#[cfg_attr(not(feature = "z3"), path = "solver/absent.rs")]
+pub mod solver;
 mod steps;
 mod target;
 mod verdict;
 mod witness;
+
+use std::time::Duration;
 
 use bvass_certificate::Certificate;
 pub use bvass_certificate::{BigInt, Digest, Limits, Model, Query, Vector};
 use context::Context;
 use obligations::Obligation;
 pub use options::{Closure, Monitor, Options};
+pub use require::{Requirement, Requirements, Statement, Unmet};
+use solver::Session;
 pub use verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
+
+/// How long z3 may look for a configuration that explains a rejection.
+const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 /// Checks every claim of `certificate`, the bytes of a certificate file, against `model`.
 pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Verified, Failure> {
@@ -57,34 +66,44 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
     let context = Context::new(model, &decoded, options)?;
     let facts = steps::derive(&context)?;
     let invariants = invariants::read(&context)?;
-    let (claims, tasks) = claims::check(&context, &facts, &invariants)?;
-    options.require(&claims)?;
+    let (claims, obligations) = claims::check(&context, &facts, &invariants)?;
+    options.check_answer(&claims)?;
 
-    let (mut witnessed, mut solved) = (0, 0);
-    for task in &tasks {
-        if options.closure == Closure::Witness
-            || (options.closure == Closure::Both && task.has_witnesses())
-        {
-            witness::check(&context, task)
-                .map_err(|failure| with_escape(&context, task, failure))?;
-            witnessed += 1;
+    let mut z3 = Session::default();
+    let mut by_witness = 0;
+    for obligation in &obligations {
+        let wanted = match options.closure {
+            Closure::Witness => true,
+            Closure::Both => obligation.has_witnesses(),
+            Closure::Z3 => false,
+        };
+        if wanted {
+            witness::check(&context, obligation)
+                .map_err(|failure| with_escape(&context, obligation, failure))?;
+            by_witness += 1;
         }
     }
+    let mut by_z3 = 0;
     if options.closure != Closure::Witness {
-        for task in &tasks {
-            solver::check(&context, task, options.timeout)?;
-            solved += 1;
+        for obligation in &obligations {
+            z3.check(&context, obligation, options.timeout)?;
+            by_z3 += 1;
         }
+    }
+
+    // Only now are the claims proved, which a rejection here says they are.
+    if let Some(requirements) = &options.require {
+        requirements.check(model, decoded.model, &claims)?;
     }
     Ok(Verified {
         claims,
         model: decoded.model,
         certificate: Digest::of(certificate),
         steps: facts.len(),
-        obligations: tasks.len(),
-        by_witness: witnessed,
-        by_z3: solved,
-        z3_version: solver::version(),
+        obligations: obligations.len(),
+        by_witness,
+        by_z3,
+        z3_version: z3.version(options),
     })
 }
 
@@ -93,34 +112,20 @@ pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Resul
     let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
     let context = Context::new(model, &decoded, options)?;
     let invariants = invariants::read(&context)?;
-    smt::script(
-        &context,
-        &claims::check(&context, &steps::derive(&context)?, &invariants)?.1,
-    )
+    let facts = steps::derive(&context)?;
+    let (_, obligations) = claims::check(&context, &facts, &invariants)?;
+    smt::script(&context, &obligations)
 }
 
 /// Gives z3 a moment to add a configuration that escapes to a rejection by the witnesses.
-fn with_escape(context: &Context, task: &Obligation, mut failure: Failure) -> Failure {
+fn with_escape(context: &Context, obligation: &Obligation, mut failure: Failure) -> Failure {
     if let (Failure::Rejected(rejection), Closure::Both) = (&mut failure, context.options.closure) {
-        let moment = context.elapsed() + std::time::Duration::from_secs(5);
+        let timeout = (context.elapsed() + EXPLANATION_TIME).min(context.options.timeout);
         if let Err(Failure::Rejected(found)) =
-            solver::check(context, task, moment.min(context.options.timeout))
+            Session::default().check(context, obligation, timeout)
         {
             rejection.escape = Some(found.to_string());
         }
     }
     failure
-}
-
-#[cfg(not(feature = "z3"))]
-mod solver {
-    use crate::{Context, Failure, Limit, Obligation};
-
-    pub fn check(_: &Context, _: &Obligation, _: std::time::Duration) -> Result<(), Failure> {
-        Err(Limit::NoSolver.into())
-    }
-
-    pub fn version() -> Option<String> {
-        None
-    }
 }

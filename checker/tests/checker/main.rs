@@ -7,5 +7,7 @@ mod golden;
 mod limits;
 mod mutation;
 mod refutation;
+mod require;
 mod steps;
 mod support;
+mod worker;

@@ -1,0 +1,20 @@
+//! What stands in for the solver in a build without z3.
+
+use std::time::Duration;
+
+use crate::context::{Checked, Context};
+use crate::obligations::Obligation;
+use crate::{Limit, Options};
+
+#[derive(Default)]
+pub(crate) struct Session {}
+
+impl Session {
+    pub fn check(&mut self, _: &Context, _: &Obligation, _: Duration) -> Checked {
+        Err(Limit::NoSolver.into())
+    }
+
+    pub fn version(&self, _: &Options) -> Option<String> {
+        None
+    }
+}

@@ -1,0 +1,204 @@
+//! Puts the questions about an obligation to z3. Only `unsat` counts.
+
+pub mod decide;
+pub mod worker;
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use bvass_certificate::smt_join;
+use decide::{Decide, Outcome, Request};
+use worker::{Broken, Worker};
+
+use crate::context::{Checked, Context, wide};
+use crate::invariants::ReadInvariant;
+use crate::obligations::{Aim, Obligation};
+use crate::smt::{self, Configuration, Question};
+use crate::{BigInt, Failure, Fault, Limit, Options};
+
+/// How many questions z3 gets at once, as one disjunction. Starting a solver costs more than most
+/// questions.
+const BATCH: usize = 64;
+
+/// z3, for the length of one check. It is started by the first question.
+#[derive(Default)]
+pub(crate) struct Session {
+    worker: Option<Worker<Decide>>,
+    version: Option<String>,
+}
+
+impl From<Broken> for Limit {
+    fn from(broken: Broken) -> Limit {
+        Limit::Solver(broken.0)
+    }
+}
+
+impl Session {
+    /// Proves `obligation`, unless the whole check has taken `timeout` first.
+    pub fn check(
+        &mut self,
+        context: &Context,
+        obligation: &Obligation,
+        timeout: Duration,
+    ) -> Checked {
+        let mut asker = Asker {
+            session: self,
+            context,
+            obligation,
+            definitions: smt::definitions(context, obligation),
+            timeout,
+        };
+        let mut batch = Vec::new();
+        let asked = smt::questions(context, obligation, &mut |question| {
+            batch.push(question);
+            if batch.len() == BATCH {
+                asker.refute(&std::mem::take(&mut batch))?;
+            }
+            Ok(())
+        });
+        match asked.and_then(|()| asker.refute(&batch)) {
+            Err(Failure::Inconclusive(Limit::Time)) => Err(Limit::SolverTime.into()),
+            checked => checked.map_err(|failure| failure.at(&obligation.name)),
+        }
+    }
+
+    /// The version of z3. That of another process is known only if it was asked something.
+    pub fn version(&self, options: &Options) -> Option<String> {
+        match options.solver_program {
+            Some(_) => self.version.clone(),
+            None => Some(decide::version()),
+        }
+    }
+}
+
+struct Asker<'a> {
+    session: &'a mut Session,
+    context: &'a Context<'a>,
+    obligation: &'a Obligation<'a>,
+    definitions: String,
+    timeout: Duration,
+}
+
+impl Asker<'_> {
+    fn refute(&mut self, batch: &[Question]) -> Checked {
+        let unknowns = batch.iter().map(|question| question.unknowns).max();
+        let any = smt_join("or", "false", batch.iter().map(Question::formula));
+        if self.is_satisfiable(unknowns.unwrap_or(0), &any)? {
+            for question in batch {
+                self.refute_alone(question)?;
+            }
+        }
+        let answered = &self.context.options.monitor.questions;
+        answered.fetch_add(wide(batch.len()), Relaxed);
+        Ok(())
+    }
+
+    /// Where the suggestions fall short, asks again without them, so that a rejection is about the
+    /// invariant.
+    fn refute_alone(&mut self, question: &Question) -> Checked {
+        if !self.is_satisfiable(question.unknowns, &question.formula())? {
+            return Ok(());
+        }
+        // Further unknowns take the values of the configurations, for the message.
+        let mut conditions = Vec::new();
+        let mut unknowns = question.unknowns;
+        for Configuration { point, .. } in &question.configurations {
+            for term in point.values() {
+                conditions.push(format!("(= n{unknowns} {term})"));
+                unknowns += 1;
+            }
+        }
+        conditions.push(question.premise.clone());
+        conditions.push(self.unsafe_without_suggestions(question)?);
+        match self.solve(question.unknowns..unknowns, &smt::all(conditions))? {
+            None => Ok(()),
+            Some(values) => Err(self.rejection(question, &values)?),
+        }
+    }
+
+    /// That the question's configuration breaks the obligation, in full.
+    fn unsafe_without_suggestions(&self, question: &Question) -> Checked<String> {
+        if !matches!(self.obligation.aim, Aim::Closed) {
+            // The premise has it meet the target.
+            return Ok("true".to_owned());
+        }
+        match (self.obligation.invariant, question.configurations.last()) {
+            (ReadInvariant::Sets(union), Some(Configuration { state, point })) => {
+                smt::outside_all(self.context, point, union.sets_in(*state))
+            }
+            _ => Ok(question.outside.clone()),
+        }
+    }
+
+    /// Names the configurations that `values`, a solution of `question`, stand for.
+    fn rejection(&self, question: &Question, values: &[String]) -> Checked<Failure> {
+        let model = self.context.model;
+        let mut values = values.iter().map(|value| value.parse::<BigInt>().ok());
+        let mut shown = Vec::new();
+        for Configuration { state, point } in &question.configurations {
+            let entry = |&counter| Some((counter, values.next()??));
+            let Some(counters) = point.keys().map(entry).collect() else {
+                return Err(Limit::Solver("its model cannot be read".to_owned()).into());
+            };
+            shown.push(model.show_configuration(*state, &counters));
+        }
+        let mut found = shown.pop().unwrap_or_default();
+        if !shown.is_empty() {
+            found += &format!(", made from {},", shown.join(" and "));
+        }
+        let fault = match self.obligation.aim {
+            Aim::Closed => Fault::Escapes(found),
+            Aim::Misses { .. } => Fault::MeetsTarget(found),
+        };
+        let mut place = question.name.clone();
+        if let Some(rule) = question.rule {
+            place += &format!(" `{}`", model.show_rule(&model.rules()[rule]));
+        }
+        Ok(Failure::from(fault).at(place))
+    }
+
+    fn is_satisfiable(&mut self, unknowns: usize, formula: &str) -> Checked<bool> {
+        Ok(self.solve(unknowns..unknowns, formula)?.is_some())
+    }
+
+    /// `None` if `formula` is unsatisfiable, and otherwise values for its last unknowns, `wanted`.
+    fn solve(&mut self, wanted: Range<usize>, formula: &str) -> Checked<Option<Vec<String>>> {
+        let declarations = smt::declarations(wanted.end);
+        let request = Request {
+            script: format!("{}{declarations}(assert {formula})", self.definitions),
+            has_quantifiers: formula.contains("(exists "),
+            wanted,
+        };
+        self.within_limits(0)?;
+        // A worker that fails is not put back, so no later question gets a stale reply.
+        let mut worker = match self.session.worker.take() {
+            Some(worker) => worker,
+            None => Worker::start(self.context.options.solver_program.as_deref())
+                .map_err(Limit::from)?,
+        };
+        let reply = worker.call(request, |memory| self.within_limits(memory))?;
+        self.session.worker = Some(worker);
+        self.session.version = Some(reply.version);
+        match reply.outcome {
+            Outcome::Unsatisfiable => Ok(None),
+            Outcome::Satisfiable(values) => Ok(Some(values)),
+            Outcome::Unknown(reason) => Err(Limit::Solver(reason).into()),
+        }
+    }
+
+    /// `memory` is that of z3's process.
+    fn within_limits(&self, memory: u64) -> Result<(), Limit> {
+        let options = self.context.options;
+        if options.monitor.cancel.load(Relaxed) {
+            return Err(Limit::Cancelled);
+        }
+        if self.context.elapsed() >= self.timeout {
+            return Err(Limit::Time);
+        }
+        if options.solver_memory.is_some_and(|limit| memory > limit) {
+            return Err(Limit::SolverMemory);
+        }
+        Ok(())
+    }
+}
