@@ -1,84 +1,106 @@
 //! Reading inputs and writing outputs, so that nothing is lost and every failure is orderly.
+//!
+//! The path `-` is standard input or standard output.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
-use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bvass_certificate::{SyntaxError, text};
+use bvass_certificate::{Certificate, DecodeError, text};
+use same_file::Handle;
 
+use super::{Error, Exit};
 use crate::Limits;
 
-/// Why a command gave no result.
-#[derive(Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
-    pub code: u8,
-    pub message: String,
+/// A terminal gets a longer listing only in part: this many lines from its start and its end.
+const TERMINAL_LINES: usize = 1_000;
+const HEAD_LINES: usize = 40;
+const TAIL_LINES: usize = 10;
+
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
-impl Error {
-    pub fn usage(message: impl Into<String>) -> Error {
-        Error {
-            code: 2,
-            message: message.into(),
-        }
+/// The path of an input, for a message.
+pub fn shown(path: &Path) -> String {
+    if is_standard(path) {
+        return "standard input".to_owned();
     }
-
-    pub fn syntax(source: impl AsRef<Path>, error: &SyntaxError) -> Error {
-        Error {
-            code: if error.past_limit { 3 } else { 2 },
-            message: format!("{}:{error}", shown(source.as_ref())),
-        }
-    }
-
-    fn io(path: &Path, error: &io::Error) -> Error {
-        Error {
-            code: if error.kind() == ErrorKind::FileTooLarge {
-                3
-            } else {
-                2
-            },
-            message: format!("{}: {error}", shown(path)),
-        }
-    }
-
-    /// Says what went wrong, on standard error if that still works.
-    pub fn report(self) -> ExitCode {
-        let _ = writeln!(io::stderr(), "error: {self}");
-        self.code.into()
-    }
-}
-
-fn shown(path: &Path) -> String {
     text::escaped(&path.to_string_lossy())
 }
 
 pub fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> {
-    text::read(path, limits.file_bytes).map_err(|error| Error::io(path, &error))
+    static INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+    let read = if !is_standard(path) {
+        text::read(path, limits.file_bytes)
+    } else if INPUT_TAKEN.swap(true, Ordering::Relaxed) {
+        return Err(Error::usage("only one input can be `-`, standard input"));
+    } else {
+        text::read_from(io::stdin().lock(), limits.file_bytes)
+    };
+    read.map_err(|error| {
+        let exit = match error.kind() {
+            ErrorKind::FileTooLarge => Exit::NoVerdict,
+            _ => Exit::Unusable,
+        };
+        Error::new(exit, format!("{}: {error}", shown(path)))
+    })
 }
 
 pub fn read_text(path: &Path, limits: &Limits) -> Result<String, Error> {
     text::decode(&read_bytes(path, limits)?).map_err(|error| Error::syntax(path, &error))
 }
 
-pub fn print(text: &str) -> Result<(), Error> {
-    let mut output = io::stdout().lock();
-    let written = output
-        .write_all(text.as_bytes())
-        .and_then(|()| output.flush());
-    written.map_err(|error| Error::usage(format!("standard output: {error}")))
+/// The bytes of a file that should be a model or a net.
+pub fn read_model(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> {
+    let bytes = read_bytes(path, limits)?;
+    // The magic bytes could start a state's name, but the version after them has zero bytes.
+    let header = bytes.get(..12).filter(|header| header.contains(&0));
+    if header.is_some_and(|header| Certificate::decode(header) != Err(DecodeError::NotACertificate))
+    {
+        let path = shown(path);
+        return Err(Error::usage(format!(
+            "{path} is a certificate, not a model; the model comes first"
+        )));
+    }
+    Ok(bytes)
 }
 
-/// Refuses an output that is one of the inputs, under any name.
-pub fn distinct(
+/// The first word of a text, comments aside, unless a rule starts with it. It hints at the format.
+pub fn opening_word(bytes: &[u8]) -> Option<String> {
+    let text = text::decode(bytes).ok()?;
+    let (_, line) = text::statements(&text).next()?;
+    let mut words = line.split_whitespace();
+    let first = words.next()?;
+    let is_rule = words
+        .next()
+        .is_some_and(|second| second.starts_with(['-', ',', ':']));
+    (!is_rule).then(|| first.to_owned())
+}
+
+/// Refuses, before any work is done, an output that has no folder or is an input under any name.
+pub fn check_output(
     output: &Path,
     inputs: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<(), Error> {
+    if is_standard(output) {
+        return Ok(());
+    }
+    let folder = output
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    if output.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+        return Err(Error::usage(format!(
+            "{}: not a file in an existing folder",
+            shown(output)
+        )));
+    }
     if output.is_file()
         && inputs
             .into_iter()
-            .any(|input| same_file::is_same_file(output, input).unwrap_or(false))
+            .any(|input| is_same_file(input.as_ref(), output))
     {
         return Err(Error::usage(format!(
             "{} is an input, and will not be overwritten",
@@ -88,25 +110,112 @@ pub fn distinct(
     Ok(())
 }
 
+fn is_same_file(input: &Path, output: &Path) -> bool {
+    let input = match input {
+        _ if is_standard(input) => Handle::stdin(),
+        // Opening a named pipe once more could wait for ever.
+        _ if !input.is_file() => return false,
+        _ => Handle::from_path(input),
+    };
+    matches!((input, Handle::from_path(output)), (Ok(input), Ok(output)) if input == output)
+}
+
+/// While this is held no file is half written.
+pub(super) fn hold_writes() -> MutexGuard<'static, ()> {
+    static WRITING: Mutex<()> = Mutex::new(());
+    WRITING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Replaces the file at `path` whole or not at all. A device or a pipe is simply written to.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let replace = || {
-        if path.exists() && !path.is_file() {
-            return fs::write(path, bytes);
-        }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let mut file = tempfile::Builder::new()
-            .make_in(target.parent().unwrap_or(&target), |p| {
-                fs::File::create_new(p)
-            })?;
-        file.write_all(bytes)?;
-        file.as_file().sync_data()?;
-        file.persist(&target)
-            .map(drop)
-            .map_err(|failed| failed.error)
+    if is_standard(path) {
+        return Console::Output.write(bytes);
+    }
+    let written = if path.exists() && !path.is_file() {
+        fs::write(path, bytes)
+    } else {
+        replace(path, bytes)
     };
-    replace().map_err(|error| Error {
-        code: 2,
-        ..Error::io(path, &error)
-    })
+    written.map_err(|error| Error::usage(format!("{}: {error}", shown(path))))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let _writing = hold_writes();
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = target.parent().unwrap_or(&target);
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_data()?;
+    file.persist(&target)?;
+    Ok(())
+}
+
+/// Writes a line to standard error, if that still works.
+pub fn note(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Where a command prints its result.
+#[derive(Clone, Copy)]
+pub enum Console {
+    Output,
+    Errors,
+}
+
+impl Console {
+    /// Standard output, unless the command writes `file` there.
+    pub fn beside(file: Option<&Path>) -> Console {
+        if file.is_some_and(is_standard) {
+            Console::Errors
+        } else {
+            Console::Output
+        }
+    }
+
+    pub fn print(self, text: &str) -> Result<(), Error> {
+        self.write(text.as_bytes())
+    }
+
+    /// Whether `text` is more than a person at this console would scroll through.
+    pub fn is_too_long(self, text: &str) -> bool {
+        let is_terminal = match self {
+            Console::Output => io::stdout().is_terminal(),
+            Console::Errors => io::stderr().is_terminal(),
+        };
+        is_terminal && text.lines().nth(TERMINAL_LINES).is_some()
+    }
+
+    /// Prints `text`, or on a terminal the start and the end of a very long one.
+    pub fn list(self, text: &str) -> Result<(), Error> {
+        if !self.is_too_long(text) {
+            return self.print(text);
+        }
+        let lines = Vec::from_iter(text.lines());
+        let head = lines[..HEAD_LINES].join("\n");
+        let tail = lines[lines.len() - TAIL_LINES..].join("\n");
+        let left_out = lines.len() - HEAD_LINES - TAIL_LINES;
+        self.summarise(
+            &format!("{head}\n... {left_out} more lines ...\n{tail}\n"),
+            text,
+        )
+    }
+
+    /// Prints `summary` in place of `whole`, and says how to get that.
+    pub fn summarise(self, summary: &str, whole: &str) -> Result<(), Error> {
+        self.print(summary)?;
+        let lines = whole.lines().count();
+        note(&format!(
+            "note: this is a summary; for all {lines} lines, add `> FILE` or `| less`"
+        ));
+        Ok(())
+    }
+
+    fn write(self, bytes: &[u8]) -> Result<(), Error> {
+        let (name, mut stream): (_, Box<dyn Write>) = match self {
+            Console::Output => ("standard output", Box::new(io::stdout().lock())),
+            Console::Errors => ("standard error", Box::new(io::stderr().lock())),
+        };
+        let written = stream.write_all(bytes).and_then(|()| stream.flush());
+        written.map_err(|error| Error::usage(format!("{name}: {error}")))
+    }
 }

@@ -1,8 +1,8 @@
 //! A verdict in words and in JSON.
 
-use bvass_certificate::text::escaped;
 use serde_json::{Value, json};
 
+use super::Verdict;
 use crate::{Failure, LinearSet, Model, Proved, Vector, Verified};
 
 /// The `version` of every JSON output.
@@ -11,97 +11,64 @@ pub const JSON_VERSION: u32 = 1;
 /// The most sets that the text of an exact-set claim lists.
 const LISTED: usize = 40;
 
-pub fn failure(failure: &Failure, json: bool) -> String {
-    let text = failure.to_string();
-    match text.split_once(": ").filter(|_| json) {
-        Some((verdict, reason)) => {
-            format!(
-                "{}\n",
-                json!({"version": JSON_VERSION, "verdict": verdict, "reason": reason})
-            )
-        }
-        None => text + "\n",
+pub fn model(model: &Model, json: bool) -> String {
+    let text = model.to_string();
+    if json {
+        format!("{}\n", json!({"version": JSON_VERSION, "model": text}))
+    } else {
+        text
     }
 }
 
-/// The claims and what ran, any further `lines`, and the model as read if `shown` holds it.
-pub fn success_text(
-    model: &Model,
-    verified: &Verified,
-    lines: &[String],
-    shown: Option<String>,
-) -> String {
-    format!(
-        "verified\n{}model:       sha256 {}\ncertificate: sha256 {}\nchecked:     {}\nz3:          {}\n{}{}",
-        String::from_iter(
-            verified
-                .claims
-                .iter()
-                .map(|claim| format!("claim: {}\n", claim_text(model, claim)))
-        ),
-        verified.model,
-        verified.certificate,
-        checks_text(verified),
-        verified
-            .z3_version
-            .as_deref()
-            .unwrap_or("none: this checker was built without z3"),
-        String::from_iter(lines.iter().map(|line| format!("{line}\n"))),
-        shown.map_or_else(String::new, |model| format!("\n{model}")),
-    )
+pub fn failure(failure: &Failure, properties: &[String], json: bool) -> String {
+    if !json {
+        return format!("{failure}\n{}", lines(properties));
+    }
+    let (verdict, reason) = match failure {
+        Failure::Rejected(rejection) => ("rejected", rejection.to_string()),
+        Failure::Inconclusive(limit) => ("inconclusive", limit.to_string()),
+    };
+    let mut object = json!({"version": JSON_VERSION, "verdict": verdict, "reason": reason});
+    if !properties.is_empty() {
+        object["properties"] = json!(properties);
+    }
+    format!("{object}\n")
+}
+
+fn lines(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("{line}\n")).collect()
+}
+
+pub fn text(model: &Model, verdict: &Verdict) -> String {
+    let verified = match &verdict.result {
+        Ok(verified) => verified,
+        Err(cause) => return failure(cause, &verdict.properties, false),
+    };
+    let z3 = match &verified.z3_version {
+        Some(version) => version,
+        None if cfg!(feature = "z3") => "not needed",
+        None => "none: this checker was built without z3",
+    };
+    let mut text = "verified\n".to_owned();
+    for claim in &verified.claims {
+        text += &format!("claim: {}\n", claim_text(model, claim));
+    }
+    text += &format!("model:       sha256 {}\n", verified.model);
+    text += &format!("certificate: sha256 {}\n", verified.certificate);
+    text += &format!("checked:     {}\n", checks_text(verified));
+    text += &format!("z3:          {z3}\n");
+    text + &lines(&verdict.properties)
 }
 
 pub fn checks_text(verified: &Verified) -> String {
-    let Verified {
-        steps,
-        obligations,
-        by_witness,
-        by_z3,
-        ..
-    } = verified;
     format!(
-        "{steps} reachability steps; of {obligations} invariant obligations, {by_witness} by witness and {by_z3} by z3"
+        "{} reachability steps; of {} invariant obligations, {} by witness and {} by z3",
+        verified.steps, verified.obligations, verified.by_witness, verified.by_z3
     )
 }
 
 pub fn claim_text(model: &Model, claim: &Proved) -> String {
-    match claim {
-        Proved::ExactSet(sets) if sets.is_empty() => "no configuration is reachable".to_owned(),
-        Proved::ExactSet(sets) => {
-            let line = |set: &LinearSet| {
-                format!("\n  {}", model.show_set(set.state, &set.base, &set.periods))
-            };
-            let mut lines = String::from_iter(sets.iter().take(LISTED).map(line));
-            if sets.len() > LISTED {
-                lines += &format!("\n  and {} more, which --json lists", sets.len() - LISTED);
-            }
-            format!(
-                "the reachable configurations are exactly these, where {{...}}* is any sum of those vectors:{lines}"
-            )
-        }
-        Proved::Answer {
-            text,
-            example: Some((state, counters)),
-            ..
-        } => {
-            format!(
-                "`{}` is reachable, at {}",
-                escaped(text),
-                model.show_configuration(*state, counters)
-            )
-        }
-        Proved::Answer { text, .. } => format!("`{}` is unreachable", escaped(text)),
-        Proved::Maximum {
-            text,
-            value: Some(value),
-            ..
-        } => format!("the maximum of `{}` is {value}", escaped(text)),
-        Proved::Maximum { text, .. } => format!("`{}` is unbounded", escaped(text)),
-        Proved::Finite(finite) => format!(
-            "the reachable set is {}",
-            if *finite { "finite" } else { "infinite" }
-        ),
-    }
+    claim.in_words(model, LISTED)
 }
 
 pub fn vector_json(model: &Model, vector: &Vector) -> Value {
@@ -141,12 +108,12 @@ fn claim_json(model: &Model, claim: &Proved) -> Value {
     }
 }
 
-pub fn success_json(
-    model: &Model,
-    verified: &Verified,
-    lines: &[String],
-    shown: Option<String>,
-) -> String {
+/// `shown` is the text of `--print-model`.
+pub fn json(model: &Model, verdict: &Verdict, shown: Option<String>) -> String {
+    let verified = match &verdict.result {
+        Ok(verified) => verified,
+        Err(cause) => return failure(cause, &verdict.properties, true),
+    };
     let object = json!({
         "version": JSON_VERSION,
         "verdict": "verified",
@@ -161,7 +128,7 @@ pub fn success_json(
             "by_z3": verified.by_z3,
         },
         "z3": verified.z3_version,
-        "properties": lines,
+        "properties": verdict.properties,
         "model": shown,
     });
     format!("{object}\n")

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bvass_certificate::{BigInt, Claim, Invariant, Linear, Move, Reason, Step};
-use bvass_checker::cli::outlast;
+use bvass_checker::cli::watch::{Overrun, outlast};
 use bvass_checker::{Closure, Failure, Limit, Options};
 
 use crate::support::{Proof, case, closures, golden, options, region, text, zero};
@@ -290,30 +290,19 @@ fn time_and_cancellation_give_no_verdict() {
 }
 
 #[test]
-fn a_check_that_hangs_or_breaks_off_gives_no_verdict() {
-    let hang = || {
-        std::iter::repeat_with(std::thread::park)
-            .find_map(|()| None)
-            .unwrap()
+fn work_that_hangs_or_panics_is_left_behind_and_slow_work_is_waited_for() {
+    let hang = |_: &dyn Fn(())| loop {
+        std::thread::park();
     };
-    for (closure, limit) in [
-        (Closure::Witness, Limit::Time),
-        (Closure::Both, Limit::SolverTime),
-    ] {
-        let mut options = options(closure);
-        options.timeout = Duration::ZERO;
-        assert_eq!(outlast::<()>(&options, hang), Err(limit.into()));
-    }
-    let slow = || {
-        std::thread::sleep(Duration::from_millis(400));
-        Ok(())
+    assert_eq!(outlast(hang, || Err(Overrun::Time)), Err(Overrun::Time));
+    let slow = move |deliver: &dyn Fn(u8)| {
+        std::thread::sleep(Duration::from_millis(100));
+        deliver(7);
+        hang(&|()| ());
     };
-    assert_eq!(outlast(&Options::default(), slow), Ok(()));
-    let broken = outlast::<()>(&Options::default(), || panic!("on purpose"));
-    assert_eq!(
-        broken,
-        Err(Limit::Input("the check broke off".to_owned()).into())
-    );
+    assert_eq!(outlast(slow, || Ok(String::new())), Ok(7));
+    let broken = outlast::<()>(|_| panic!("on purpose"), || Ok(String::new()));
+    assert_eq!(broken, Err(Overrun::BrokeOff));
 }
 
 /// Closed, but only because 31 pigeons do not fit 30 holes, which z3 takes far too long to see.

@@ -1,0 +1,81 @@
+//! What makes a true claim about a model easy to misread.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use bvass_certificate::text::spelled;
+use unicode_normalization::UnicodeNormalization;
+use unicode_security::skeleton;
+
+use super::files::{note, shown};
+use crate::Model;
+
+/// The most warnings of one kind.
+const LISTED: usize = 20;
+
+/// Warns on standard error about `model`, which was read from `path`.
+pub fn warn_about(path: &Path, model: &Model) {
+    let kinds = [
+        unproduced_states(model),
+        look_alikes("states", Vec::from_iter(model.states())),
+        look_alikes("counters", Vec::from_iter(model.counters())),
+    ];
+    for warnings in kinds {
+        for warning in warnings.iter().take(LISTED) {
+            note(&format!("warning: {}: {warning}", shown(path)));
+        }
+        if warnings.len() > LISTED {
+            let more = warnings.len() - LISTED;
+            note(&format!(
+                "warning: {}: and {more} more like that",
+                shown(path)
+            ));
+        }
+    }
+}
+
+/// A state that is used but never made is unreachable, and usually by a typo.
+fn unproduced_states(model: &Model) -> Vec<String> {
+    let mut produced = vec![false; model.states().len()];
+    for rule in model.rules() {
+        produced[rule.output] = true;
+    }
+    let warning = |state| {
+        let state = model.show_state(state);
+        format!("no rule produces the state `{state}`; is it a typo?")
+    };
+    (0..produced.len())
+        .filter(|&state| !produced[state])
+        .map(warning)
+        .collect()
+}
+
+/// Names that differ only in script or normal form, by Unicode's table of confusable characters.
+///
+/// That table also confuses `l1` with `11`, so two ASCII names are left to the reader's font.
+fn look_alikes(kind: &str, mut names: Vec<&str>) -> Vec<String> {
+    if names.iter().all(|name| name.is_ascii()) {
+        return Vec::new();
+    }
+    names.sort_by_key(|name| !name.is_ascii());
+    let mut first_with_look = HashMap::new();
+    let mut warnings = Vec::new();
+    for name in names {
+        let look = String::from_iter(skeleton(&String::from_iter(name.nfkc())));
+        let first = *first_with_look.entry(look).or_insert(name);
+        if first != name && !name.is_ascii() {
+            let [first, name] = [first, name].map(with_code_points);
+            warnings.push(format!(
+                "the {kind} {first} and {name} look alike, but differ"
+            ));
+        }
+    }
+    warnings
+}
+
+fn with_code_points(name: &str) -> String {
+    if name.is_ascii() {
+        return format!("`{}`", spelled(name));
+    }
+    format!("`{}` (\"{}\")", spelled(name), name.escape_default())
+}
