@@ -1,6 +1,135 @@
-//! Counting steps. Every search measures its work in steps, so that limits can stop it and
-//! results can be ranked without looking at a clock.
+//! Counting steps. Every search measures its work in steps, so that limits can stop it and results
+//! can be ranked without looking at a clock.
+
+use std::cell::Cell;
+
+use crate::Error;
+
+/// Steps between two looks at the limits. A look takes a lock, and costs about as much as ten steps.
+pub const STRIDE: u64 = 2_048;
+/// Provers recurse on the size of their proofs. Only the pages that are touched count as memory.
+pub const STACK_BYTES: usize = 128 << 20;
+/// The depth of recursion that is sure to fit that stack.
+const MAX_DEPTH: usize = 50_000;
+
+/// Why counted work ends early.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    /// Its result is no longer wanted.
+    Beaten,
+    /// It has had the steps that [`Meter::at_most`] allows.
+    Spent,
+    /// Boxed, because every counted step returns this type.
+    Failed(Box<Error>),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Failed(Box::new(error))
+    }
+}
+
+impl Stop {
+    /// Whether only the method in hand has failed, so that other work can go on.
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, Stop::Failed(error) if matches!(**error, Error::Unsupported(_)))
+    }
+}
+
+/// The result of anything that counts steps.
+pub type Counted<T = ()> = Result<T, Stop>;
+
+/// Whoever decides that counted work must stop.
+pub trait Referee {
+    /// The work has taken `steps` so far.
+    fn look(&self, steps: u64) -> Counted;
+}
+
+/// A count of steps. A step is roughly one hash lookup.
+pub struct Meter<'a> {
+    referee: &'a dyn Referee,
+    steps: Cell<u64>,
+    next_look: Cell<u64>,
+    allowed: Cell<u64>,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(referee: &'a dyn Referee) -> Meter<'a> {
+        Meter {
+            referee,
+            steps: Cell::new(0),
+            next_look: Cell::new(0),
+            allowed: Cell::new(u64::MAX),
+        }
+    }
+
+    #[inline]
+    pub fn tick(&self, steps: u64) -> Counted {
+        self.steps.set(self.steps.get().saturating_add(steps));
+        if self.steps.get() < self.next_look.get() {
+            Ok(())
+        } else {
+            self.look()
+        }
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    /// Guards a recursion that has reached `depth`.
+    pub fn descend(&self, depth: usize) -> Counted {
+        if depth > MAX_DEPTH {
+            let cause = "the proof needs cases that are nested too deep";
+            return Err(Error::Unsupported(cause.to_owned()).into());
+        }
+        self.tick(1)
+    }
+
+    /// Runs `work`, and stops it with [`Stop::Spent`] at its first look after `steps` more.
+    pub fn at_most<T>(&self, steps: u64, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        let allowed = self.steps().saturating_add(steps).min(self.allowed.get());
+        self.allowing(allowed, work)
+    }
+
+    /// Runs `work` to its end, even inside [`at_most`](Self::at_most).
+    pub fn unbroken<T>(&self, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        self.allowing(u64::MAX, work)
+    }
+
+    fn allowing<T>(&self, allowed: u64, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        let outer = self.allowed.replace(allowed);
+        let result = work();
+        self.allowed.set(outer);
+        result
+    }
+
+    /// Asks the referee now.
+    #[cold]
+    pub fn look(&self) -> Counted {
+        self.next_look.set(self.steps().saturating_add(STRIDE));
+        self.referee.look(self.steps())?;
+        if self.steps() > self.allowed.get() {
+            Err(Stop::Spent)
+        } else {
+            Ok(())
+        }
+    }
+}
 
 #[cfg(test)]
-pub use crate::search::race::testing;
-pub use crate::search::race::{Counted, Meter, Stop};
+pub mod testing {
+    use super::{Counted, Meter, Referee};
+
+    struct Lenient;
+
+    impl Referee for Lenient {
+        fn look(&self, _: u64) -> Counted {
+            Ok(())
+        }
+    }
+
+    pub fn with_meter(test: impl FnOnce(&Meter)) {
+        test(&Meter::new(&Lenient));
+    }
+}

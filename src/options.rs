@@ -1,8 +1,9 @@
 //! What the caller asks of a search.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
 use bvass_certificate::Limits;
@@ -29,10 +30,14 @@ pub struct Options {
     pub strategy: Strategy,
     /// Give up after this long. The default is never.
     pub timeout: Option<Duration>,
-    /// Give up once the process has grown by this many bytes. The default is 2 GiB.
+    /// Give up once the process has grown by this many bytes, with those of the
+    /// [solver program](Self::solver_program). The default is 2 GiB.
     pub memory_limit: Option<u64>,
     /// Accept only evidence that can be checked without a solver.
     pub solver_free: bool,
+    /// A `bvass` program of this release, which is started to run z3 and killed at a limit.
+    /// By default z3 runs in a thread, which can only be asked to stop.
+    pub solver_program: Option<PathBuf>,
     /// Caps on inputs: query texts, and certificates that are reused.
     pub limits: Limits,
     /// Progress and cancellation.
@@ -46,6 +51,7 @@ impl Default for Options {
             timeout: None,
             memory_limit: Some(2 << 30),
             solver_free: false,
+            solver_program: None,
             limits: Limits::default(),
             control: Control::default(),
         }
@@ -66,12 +72,22 @@ impl Default for Options {
 pub struct Control {
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) steps: Arc<AtomicU64>,
+    winding_up: Arc<AtomicBool>,
 }
 
 impl Control {
     /// Stops the search soon, with [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn cancel(&self) {
         self.monitor.cancel.store(true, Ordering::SeqCst);
+    }
+
+    /// Stops the search as a limit would: [`ask`](crate::ask) returns the answers found so far.
+    pub fn wind_up(&self) {
+        self.winding_up.store(true, Ordering::SeqCst);
+    }
+
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.is_cancelled() || self.winding_up.load(Relaxed)
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.

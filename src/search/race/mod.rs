@@ -1,0 +1,203 @@
+//! Searches that run side by side, and are ranked by counted steps so that the result is reproducible.
+//!
+//! Each search has a lane with a virtual clock, and each question a slot. For a slot, the result
+//! posted at the earliest virtual time wins, however the threads were scheduled: a lane is stopped
+//! only once its clock has passed the winner of every slot.
+
+mod runner;
+mod standings;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
+use std::time::Duration;
+
+pub use runner::Board;
+use runner::Pacer;
+use standings::{Moment, Phase, Standing, Standings};
+
+use crate::budget::{Budget, lock};
+use crate::meter::{Counted, Meter, STACK_BYTES, Stop};
+use crate::{Error, Technique};
+
+/// How long a waiting thread sleeps before it looks again.
+const PAUSE: Duration = Duration::from_millis(1);
+/// Once a limit has struck, lanes have this long to post what they hold.
+const LAST_CALL: Duration = Duration::from_millis(150);
+
+/// When a lane starts, and how fast it may go.
+#[derive(Clone, Copy)]
+pub struct Share {
+    /// It starts once the first lane has taken this many steps, or has given up.
+    pub start: u64,
+    /// It then takes one step for this many of the first lane's.
+    pub weight: u64,
+}
+
+impl Share {
+    /// That of the first lane.
+    pub const WHOLE: Share = Share {
+        start: 0,
+        weight: 1,
+    };
+}
+
+type Entrant<'a, T> = Box<dyn FnOnce(&Meter, &Board<T>) -> Counted + Send + 'a>;
+
+/// One search.
+pub struct Lane<'a, T> {
+    technique: Technique,
+    share: Share,
+    search: Entrant<'a, T>,
+}
+
+impl<'a, T> Lane<'a, T> {
+    pub fn new(
+        technique: Technique,
+        share: Share,
+        search: impl FnOnce(&Meter, &Board<T>) -> Counted + Send + 'a,
+    ) -> Self {
+        Lane {
+            technique,
+            share,
+            search: Box::new(search),
+        }
+    }
+}
+
+/// The earliest result for a slot.
+pub struct Won<T> {
+    pub technique: Technique,
+    pub result: T,
+}
+
+pub struct Finish<T> {
+    /// For each slot.
+    pub results: Vec<Option<Won<T>>>,
+    /// Each lane's technique and, if it failed, why.
+    pub lanes: Vec<(Technique, Option<Error>)>,
+}
+
+impl<T> Finish<T> {
+    /// The result of a race for one slot.
+    pub fn only(mut self) -> Result<T, Error> {
+        if let Some(Some(won)) = self.results.pop() {
+            return Ok(won.result);
+        }
+        let failure = self.lanes.into_iter().find_map(|(_, failure)| failure);
+        Err(failure.unwrap_or(Error::Cancelled))
+    }
+}
+
+/// What the lanes of a race share.
+struct Track<'a, T> {
+    budget: &'a Budget<'a>,
+    standings: Mutex<Standings>,
+    results: Mutex<Vec<Option<Won<T>>>>,
+    /// A lane has ended or is due to start, or the race may be decided.
+    changed: Condvar,
+}
+
+/// Runs `lanes` until every one of `slots` has its winner, all have ended, or a limit strikes.
+///
+/// `then` gets the finish at once. The lanes may need seconds more to free their memory.
+pub fn race<T: Send, R>(
+    budget: &Budget,
+    slots: usize,
+    lanes: Vec<Lane<T>>,
+    then: impl FnOnce(Finish<T>) -> R,
+) -> R {
+    let standing = |lane: &Lane<T>| Standing {
+        technique: lane.technique,
+        clock: lane.share.start,
+        phase: Phase::Waiting,
+        overdue: None,
+        failure: None,
+    };
+    let track = Track {
+        budget,
+        standings: Mutex::new(Standings::new(lanes.iter().map(standing).collect(), slots)),
+        results: Mutex::new((0..slots).map(|_| None).collect()),
+        changed: Condvar::new(),
+    };
+    thread::scope(|scope| then(track.run(scope, lanes)))
+}
+
+impl<T: Send> Track<'_, T> {
+    fn run<'s>(&'s self, scope: &'s Scope<'s, '_>, lanes: Vec<Lane<'s, T>>) -> Finish<T> {
+        // A lane gets its thread only when it is due, so that an easy question pays for one.
+        let mut waiting = Vec::from_iter(lanes.into_iter().map(Some));
+        let mut standings = lock(&self.standings);
+        while !standings.is_decided() && self.budget.check_after(LAST_CALL).is_ok() {
+            let due = standings.next_due();
+            match due.and_then(|number| Some((number, waiting[number].take()?))) {
+                Some((number, lane)) => self.start(scope, &mut standings, number, lane),
+                None => standings = self.pause(standings),
+            }
+        }
+        let limit = self.budget.check().err();
+        let outcome = |standing: &Standing| match standing.phase {
+            Phase::Ended => (standing.technique, standing.failure.clone()),
+            _ => (standing.technique, limit.clone()),
+        };
+        let lanes = standings.lanes.iter().map(outcome).collect();
+        standings.close();
+        let results = lock(&self.results).iter_mut().map(Option::take).collect();
+        Finish { results, lanes }
+    }
+
+    fn start<'s>(
+        &'s self,
+        scope: &'s Scope<'s, '_>,
+        standings: &mut Standings,
+        number: usize,
+        lane: Lane<'s, T>,
+    ) {
+        let start = standings.earliest(number);
+        let is_lost = standings.is_lost(start);
+        let standing = &mut standings.lanes[number];
+        standing.clock = start.clock;
+        standing.phase = Phase::Ended;
+        if is_lost {
+            return;
+        }
+        let thread = thread::Builder::new().stack_size(STACK_BYTES);
+        match thread.spawn_scoped(scope, move || self.run_lane(lane, start)) {
+            Ok(_) => standing.phase = Phase::Running,
+            Err(_) => standing.failure = Some(Error::Memory),
+        }
+    }
+
+    fn run_lane(&self, lane: Lane<T>, start: Moment) {
+        let pacer = Pacer::new(self, start, lane.share.weight);
+        let meter = Meter::new(&pacer);
+        let board = Board {
+            pacer: &pacer,
+            meter: &meter,
+        };
+        let ended = meter.look().and_then(|()| (lane.search)(&meter, &board));
+        if let Err(Stop::Failed(error)) = ended {
+            lock(&self.standings).lanes[start.lane].failure = Some(*error);
+        }
+    }
+}
+
+impl<T> Track<'_, T> {
+    fn pause<'g>(&self, standings: MutexGuard<'g, Standings>) -> MutexGuard<'g, Standings> {
+        let woken = self.changed.wait_timeout(standings, PAUSE);
+        woken.unwrap_or_else(PoisonError::into_inner).0
+    }
+}
+
+/// Runs one piece of counted work under the limits, on a stack that is large enough.
+pub fn alone<T: Send>(
+    budget: &Budget,
+    work: impl FnOnce(&Meter) -> Counted<T> + Send,
+) -> Result<T, Error> {
+    let lane = Lane::new(Technique::Given, Share::WHOLE, |meter, board| {
+        board.post(0, work(meter)?);
+        Ok(())
+    });
+    race(budget, 1, vec![lane], Finish::only)
+}

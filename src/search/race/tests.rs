@@ -1,0 +1,124 @@
+use std::sync::mpsc::channel;
+use std::time::Duration;
+
+use super::{Finish, Lane, Share, race};
+use crate::budget::Budget;
+use crate::{Error, Options, Technique};
+
+type Name = &'static str;
+
+/// A lane that sleeps, takes `steps`, and posts its name.
+fn lane(name: Name, share: Share, steps: u64, sleep_millis: u64) -> Lane<'static, Name> {
+    Lane::new(Technique::Given, share, move |meter, board| {
+        std::thread::sleep(Duration::from_millis(sleep_millis));
+        (0..steps).try_for_each(|_| meter.tick(1))?;
+        board.post(0, name);
+        Ok(())
+    })
+}
+
+fn winner(lanes: Vec<Lane<Name>>) -> Name {
+    race(&Budget::new(&Options::default()), 1, lanes, Finish::only).unwrap()
+}
+
+#[test]
+fn the_fewest_steps_win_however_slow_the_thread() {
+    let side = Share {
+        start: 50_000,
+        weight: 8,
+    };
+    let lanes = vec![
+        lane("quick", Share::WHOLE, 100_000, 0),
+        lane("slow", side, 6_000, 50),
+    ];
+    assert_eq!(winner(lanes), "slow");
+    let lanes = vec![
+        lane("slow", Share::WHOLE, 100_000, 50),
+        lane("quick", side, 7_000, 0),
+    ];
+    assert_eq!(winner(lanes), "slow");
+}
+
+#[test]
+fn a_side_lane_gets_its_share_beside_an_endless_search() {
+    let side = Share {
+        start: 1_000_000,
+        weight: 16,
+    };
+    let lanes = vec![
+        lane("endless", Share::WHOLE, u64::MAX, 0),
+        lane("side", side, 100_000, 0),
+    ];
+    assert_eq!(winner(lanes), "side");
+}
+
+#[test]
+fn a_lane_that_has_just_answered_has_a_full_share() {
+    let first = Lane::new(Technique::Given, Share::WHOLE, |meter, board| {
+        (0..200_000).try_for_each(|_| meter.tick(1))?;
+        board.post(1, "first");
+        Ok(())
+    });
+    let side = Lane::new(
+        Technique::Given,
+        Share {
+            start: 0,
+            weight: 4,
+        },
+        |meter, board| {
+            board.post(0, "side");
+            meter.tick(100_000)?;
+            board.post(1, "side");
+            Ok(())
+        },
+    );
+    let options = Options::default();
+    let results = race(&Budget::new(&options), 2, vec![first, side], |finish| {
+        finish.results
+    });
+    assert_eq!(results[1].as_ref().unwrap().result, "side");
+}
+
+#[test]
+fn a_lane_that_hangs_in_uncounted_work_holds_up_no_answer() {
+    let (release, released) = channel::<()>();
+    let hanging = Lane::new(Technique::HornClauses, Share::WHOLE, move |_, board| {
+        board.uncounted(Duration::ZERO, || released.recv().ok());
+        Ok(())
+    });
+    let patient = Lane::new(Technique::Given, Share::WHOLE, |meter, board| {
+        meter.tick(1_000_000)?;
+        assert!(board.is_open(0)?);
+        board.post(0, "patient");
+        Ok(())
+    });
+    let won = race(
+        &Budget::new(&Options::default()),
+        1,
+        vec![patient, hanging],
+        |finish| {
+            drop(release);
+            finish.only()
+        },
+    );
+    assert_eq!(won, Ok("patient"));
+}
+
+#[test]
+fn at_a_limit_the_results_do_not_wait_for_a_lane_that_never_looks() {
+    let options = Options::default();
+    let (release, released) = channel::<()>();
+    let control = options.control.clone();
+    let deaf = Lane::new(Technique::Given, Share::WHOLE, move |_, board| {
+        board.post(0, "found");
+        control.wind_up();
+        released.recv().ok();
+        Ok(())
+    });
+    race(&Budget::new(&options), 2, vec![deaf], |finish| {
+        drop(release);
+        let results = finish.results.iter().map(|won| Some(won.as_ref()?.result));
+        assert_eq!(Vec::from_iter(results), [Some("found"), None]);
+        assert_eq!(finish.lanes, [(Technique::Given, Some(Error::Cancelled))]);
+    });
+}
