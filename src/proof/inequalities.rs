@@ -161,15 +161,15 @@ fn divisor(form: &[Int]) -> Int {
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
 pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
     let row = |form: &Form| Row::assumption(form.clone(), form.clone());
-    Solver { width, meter }.solve(forms.iter().map(row).collect(), 0)
+    Omega { width, meter }.solve(forms.iter().map(row).collect(), 0)
 }
 
-struct Solver<'a> {
+struct Omega<'a> {
     width: usize,
     meter: &'a Meter<'a>,
 }
 
-impl Solver<'_> {
+impl Omega<'_> {
     fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
         self.meter

@@ -5,6 +5,7 @@ pub mod clear;
 pub mod derivation;
 pub mod facts;
 mod inequalities;
+pub mod merge;
 pub mod target;
 pub mod trim;
 pub mod unwind;

@@ -5,20 +5,23 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, VecDeque};
+use std::time::Duration;
 
-use bvass_certificate::{BigInt, Formula, Model, Node, Query, Vector};
+use bvass_certificate::{BigInt, Certificate, Claim, Formula, Model, Node, Query, Text, Vector};
+use bvass_checker::Closure;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
 use super::ceiling::Ceilings;
-use super::{Evidence, Goal, in_scope, queries};
+use super::vet::vetted;
+use super::{Board, Evidence, Goal, in_scope, targets};
 use crate::meter::{Counted, Meter};
 use crate::model::system::{Use, Uses, choices_with, uses};
+use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
 use crate::proof::facts::dot;
 use crate::proof::target::atom_values;
-use crate::search::race::Post;
 
 /// Steps for one question before the next has its turn, so that a hard one does not hold up the rest.
 const TURN: u64 = 20_000;
@@ -29,39 +32,34 @@ const LOOPS: usize = 4;
 /// How many atoms of the target a loop is aimed at. Each one makes up to two new lines.
 const AIMS: usize = 8;
 
-pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Counted {
+pub fn search(model: &Model, goals: &[Goal], meter: &Meter, board: &Board) -> Counted {
     meter.tick(4 * model.rules().len() as u64)?;
     let inputs = model.rules().iter().map(|rule| &rule.inputs[..]);
     let uses = uses(model.states().len(), inputs);
-    let mut searches = VecDeque::from_iter(
-        queries(goals).map(|(slot, query)| (slot, DirectedSearch::new(model, query, meter))),
-    );
-    while let Some((slot, mut search)) = searches.pop_front() {
-        if search.draft.lines.is_empty() {
-            (0..model.rules().len())
-                .filter(|&rule| model.rules()[rule].inputs.is_empty())
-                .try_for_each(|rule| search.fire(rule, &[], true))?;
-        } else if !meter.is_open(slot)? {
-            continue;
+    let mut searches = VecDeque::from_iter(targets(goals).map(|target| (target, None)));
+    while let Some((target, started)) = searches.pop_front() {
+        let mut search = match started {
+            None => DirectedSearch::start(model, target.query, meter)?,
+            Some(search) if board.is_open(target.slot)? => search,
+            Some(_) => continue,
+        };
+        let until = meter.steps() + TURN;
+        let mut is_exhausted = false;
+        while search.found.is_none() && !is_exhausted && meter.steps() < until {
+            is_exhausted = !search.expand(&uses)?;
         }
-        let (until, mut exhausted) = (meter.steps() + TURN, false);
-        while search.found.is_none() && !exhausted && meter.steps() < until {
-            exhausted = !search.expand(&uses)?;
-        }
-        match search.found {
-            Some(line) => post(slot, Evidence::Derivation(search.draft.finish(line))),
+        if let Some(line) = search.found {
+            board.post(target.slot, Evidence::Derivation(search.draft.finish(line)));
+        } else if !is_exhausted {
+            searches.push_back((target, Some(search)));
+        } else if !search.ceilings.is_empty() {
             // Without a ceiling the set is finite, and the exact search gives the better invariant.
-            None if exhausted && search.ceilings.is_empty() => {}
-            None if exhausted => {
-                let below = search
-                    .draft
-                    .lines
-                    .into_iter()
-                    .filter(|line| search.ceilings.reached(&line.counters).is_none());
-                let points = below.map(|line| (line.state, line.counters)).collect();
-                post(slot, Evidence::Below(search.ceilings, points));
+            let certificate = search.listing(target.text)?;
+            if let Some(evidence) =
+                vetted(model, certificate, Closure::Witness, Duration::MAX, board)?
+            {
+                board.post(target.slot, evidence);
             }
-            None => searches.push_back((slot, search)),
         }
     }
     Ok(())
@@ -128,6 +126,36 @@ impl<'a> DirectedSearch<'a> {
             return Some(line);
         }
         self.nearest.pop().map(|Reverse(nearest)| nearest.line)
+    }
+
+    /// A search that has what the initial rules give.
+    fn start(model: &'a Model, query: &'a Query, meter: &'a Meter) -> Counted<Self> {
+        meter.tick(model.rules().len() as u64 / 2)?;
+        let mut search = DirectedSearch::new(model, query, meter);
+        for (number, rule) in model.rules().iter().enumerate() {
+            if rule.inputs.is_empty() {
+                search.fire(number, &[], true)?;
+            }
+        }
+        Ok(search)
+    }
+
+    /// That `query` is unreachable, once all that lies below the ceilings has been listed.
+    fn listing(self, query: &Text) -> Counted<Certificate> {
+        let lines = self.draft.lines.into_iter();
+        let below = lines.filter(|line| self.ceilings.reached(&line.counters).is_none());
+        let points = Vec::from_iter(below.map(|line| (line.state, line.counters)));
+        let mut builder = Builder::new(self.model);
+        let invariant = self
+            .ceilings
+            .write(self.model, &points, &mut builder, self.meter)?;
+        let claim = Claim::Unreachable {
+            query: query.clone(),
+            invariant,
+            cases: Vec::new(),
+        };
+        builder.certificate.claims.push(claim);
+        Ok(builder.certificate)
     }
 
     /// Expands one line. Returns `false` if none is left.

@@ -2,193 +2,174 @@
 //!
 //! Its periods may be negative, so it is no exact set, but it is a union of sets and needs no solver.
 
-use bvass_certificate::{BigInt, Case, Invariant, Model, Query, Reason, Region, Vector};
+use std::sync::Arc;
+
+use bvass_certificate::{
+    BigInt, Case, Certificate, Claim, Invariant, Model, Query, Reason, Region, Vector,
+};
 use num_traits::Signed;
 
-use super::{Evidence, Goal, in_scope, queries};
-use crate::meter::{Counted, Meter, Stop};
+use super::rounds::in_rounds;
+use super::{Board, Evidence, Goal, Target, in_scope, targets};
+use crate::meter::{Counted, Meter};
 use crate::model::fold::Drift;
-use crate::proof::builder::{Builder, push};
+use crate::proof::builder::Builder;
 use crate::proof::target::{Intersection, Space, Verdict};
-use crate::search::race::Post;
 
 /// With more periods than this, eliminating them is hopeless.
 const MOST_PERIODS: usize = 200;
 
-pub struct Equation<'a> {
-    model: &'a Model,
-    /// The rules whose inputs can all be reached if guards are ignored, each after one for each input.
-    rules: Vec<usize>,
-    drift: Drift,
-}
-
-pub fn search(model: &Model, goals: &[Goal], meter: &Meter, post: Post<Evidence>) -> Counted {
+pub fn search(model: &Model, goals: &[Goal], meter: &Meter, board: &Board) -> Counted {
     meter.tick(16 * model.rules().len() as u64)?;
-    let equation = Equation::new(model);
-    for (slot, query) in queries(goals).filter(|_| equation.drift.periods.len() <= MOST_PERIODS) {
-        if meter.is_open(slot)?
-            && equation
-                .refute(&mut Builder::extending(Default::default()), query, meter)?
-                .is_some()
-        {
-            post(slot, Evidence::Equation);
-        }
+    let rules = usable_rules(model);
+    let parts = rules.iter().map(|&rule| {
+        let rule = &model.rules()[rule];
+        (&rule.inputs[..], rule.output, &rule.displacement)
+    });
+    let drift = Drift::of(model.states().len(), parts);
+    if drift.periods.len() > MOST_PERIODS {
+        return Ok(());
     }
-    Ok(())
+    let equation = Equation::new(model, &rules, &drift);
+    in_rounds(targets(goals).collect(), meter, |target: &Target| {
+        if board.is_open(target.slot)?
+            && let Some(cases) = equation.refute(target.query, meter)?
+        {
+            let claim = Claim::Unreachable {
+                query: target.text.clone(),
+                invariant: 0,
+                cases,
+            };
+            board.post(target.slot, Evidence::claim(claim, &equation.proof));
+        }
+        Ok(())
+    })
 }
 
-impl<'a> Equation<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let all = model.rules();
-        let (mut waiting, mut uses) = (
-            Vec::from_iter(all.iter().map(|rule| rule.inputs.len())),
-            vec![Vec::new(); model.states().len()],
-        );
-        all.iter().enumerate().for_each(|(number, rule)| {
-            rule.inputs
-                .iter()
-                .for_each(|&state| uses[state].push(number))
-        });
-        let natural = |rule: usize| {
-            all[rule]
-                .displacement
-                .entries()
-                .iter()
-                .all(|entry| entry.1.is_positive())
-        };
-        let (mut rules, mut next) = (
-            Vec::from_iter((0..all.len()).filter(|&rule| waiting[rule] == 0 && natural(rule))),
-            0,
-        );
-        while let Some(&rule) = rules.get(next) {
-            for user in std::mem::take(&mut uses[all[rule].output]) {
-                waiting[user] -= 1;
-                rules.extend((waiting[user] == 0).then_some(user));
-            }
-            next += 1;
+/// The rules whose inputs can all be reached if guards are ignored, each after one for each input.
+fn usable_rules(model: &Model) -> Vec<usize> {
+    let mut missing_inputs = Vec::new();
+    let mut users = vec![Vec::new(); model.states().len()];
+    let mut usable = Vec::new();
+    for (number, rule) in model.rules().iter().enumerate() {
+        missing_inputs.push(rule.inputs.len());
+        for &state in &rule.inputs {
+            users[state].push(number);
         }
-        let shapes = rules.iter().map(|&rule| {
-            (
-                &all[rule].inputs[..],
-                all[rule].output,
-                &all[rule].displacement,
-            )
-        });
-        Equation {
-            model,
-            drift: Drift::of(model.states().len(), shapes),
-            rules,
+        let mut changes = rule.displacement.entries().iter();
+        if rule.inputs.is_empty() && changes.all(|(_, change)| change.is_positive()) {
+            usable.push(number);
         }
     }
+    let mut next = 0;
+    while let Some(&rule) = usable.get(next) {
+        for user in std::mem::take(&mut users[model.rules()[rule].output]) {
+            missing_inputs[user] -= 1;
+            if missing_inputs[user] == 0 {
+                usable.push(user);
+            }
+        }
+        next += 1;
+    }
+    usable
+}
 
-    /// Writes the invariant, with one set for each state that has an anchor.
-    pub fn write(&self, builder: &mut Builder) -> usize {
-        let (sets, none) = (self.sets(builder), builder.period_set([]));
+struct Equation {
+    dimension: usize,
+    /// One for each state that has an anchor.
+    sets: Vec<Region>,
+    /// Its only invariant is the union of those sets.
+    proof: Arc<Certificate>,
+    /// The counts of the periods as integers, then as natural numbers. The first leaves just the
+    /// linear and modular invariants, which are much cheaper.
+    spaces: [Space; 2],
+}
+
+impl Equation {
+    fn new(model: &Model, rules: &[usize], drift: &Drift) -> Equation {
+        let mut builder = Builder::extending(Certificate::default());
+        let number = |period: &Vector| (builder.period(period.clone()), period.clone());
+        let counts = Vec::from_iter(drift.periods.iter().map(number));
+        let all = builder.period_set(counts.iter().map(|(period, _)| *period));
+        let none = builder.period_set([]);
+        let mut sets = Vec::new();
+        for (state, anchor) in drift.anchors.iter().enumerate() {
+            if let Some(base) = anchor.clone() {
+                sets.push(Region {
+                    state,
+                    base,
+                    periods: all,
+                });
+            }
+        }
+        // The image of a rule starts one period, or none, from its output's anchor.
         let mut cases = Vec::new();
-        for rule in self.rules.iter().map(|&rule| &self.model.rules()[rule]) {
+        for rule in rules.iter().map(|&rule| &model.rules()[rule]) {
             let of = sets.partition_point(|set| set.state < rule.output);
-            let base = self.drift.image(&rule.inputs, &rule.displacement);
+            let base = drift.image(&rule.inputs, &rule.displacement);
             let period = base.plus(&sets[of].base.times(&BigInt::NEG_ONE));
-            let offset = if period.entries().is_empty() {
-                period
-            } else {
-                vec![(builder.period(period), BigInt::ONE)].into()
-            };
-            let periods = if rule.inputs.is_empty() {
-                none
-            } else {
-                sets[of].periods
+            let mut offset = Vector::default();
+            if !period.entries().is_empty() {
+                offset = vec![(builder.period(period), BigInt::ONE)].into();
+            }
+            let periods = if rule.inputs.is_empty() { none } else { all };
+            let region = Region {
+                state: rule.output,
+                base,
+                periods,
             };
             cases.push(Case {
-                region: Region {
-                    state: rule.output,
-                    base,
-                    periods,
-                },
+                region,
                 reason: Reason::Inside { of, offset },
             });
         }
-        push(
-            &mut builder.certificate.invariants,
-            Invariant::Sets { sets, cases },
-        )
+        builder.certificate.invariants.push(Invariant::Sets {
+            sets: sets.clone(),
+            cases,
+        });
+        let integers = Space {
+            cone: Vec::new(),
+            ..Space::of_counts(counts.clone())
+        };
+        Equation {
+            dimension: model.counters().len(),
+            sets,
+            proof: Arc::new(builder.certificate),
+            spaces: [integers, Space::of_counts(counts)],
+        }
     }
 
     /// The cases that show the invariant to miss `query`, if it is found to.
-    pub fn refute(
-        &self,
-        builder: &mut Builder,
-        query: &Query,
-        meter: &Meter,
-    ) -> Counted<Option<Vec<Case>>> {
-        let counts = Vec::from_iter(
-            self.drift
-                .periods
-                .iter()
-                .map(|period| (builder.period(period.clone()), period.clone())),
-        );
-        // Letting counts be negative leaves just the linear and modular invariants, which are much cheaper.
-        let spaces = [
-            Space {
-                cone: Vec::new(),
-                ..Space::of_counts(counts.clone())
-            },
-            Space::of_counts(counts),
-        ];
+    fn refute(&self, query: &Query, meter: &Meter) -> Counted<Option<Vec<Case>>> {
         let mut cases = Vec::new();
-        'sets: for set in self
-            .sets(builder)
-            .into_iter()
+        for set in self
+            .sets
+            .iter()
             .filter(|set| in_scope(query.state, set.state))
         {
-            for space in &spaces {
-                match Intersection::new(
-                    &query.formula,
-                    self.model.counters().len(),
-                    &set.base,
-                    space,
-                    meter,
-                )?
-                .decide()
-                {
-                    Ok(Verdict::Plain) => continue 'sets,
-                    Ok(Verdict::Refuted(moves)) => {
-                        cases.push(Case {
-                            region: set,
-                            reason: Reason::Refute(moves),
-                        });
-                        continue 'sets;
-                    }
-                    Ok(Verdict::Met(_)) => {}
-                    Err(Stop::Failed(error)) if matches!(*error, crate::Error::Unsupported(_)) => {}
-                    Err(stop) => return Err(stop),
-                }
+            match self.decide(set, query, meter)? {
+                Some(Verdict::Plain) => {}
+                Some(Verdict::Refuted(moves)) => cases.push(Case {
+                    region: set.clone(),
+                    reason: Reason::Refute(moves),
+                }),
+                _ => return Ok(None),
             }
-            return Ok(None);
         }
         Ok(Some(cases))
     }
 
-    fn sets(&self, builder: &mut Builder) -> Vec<Region> {
-        let periods = Vec::from_iter(
-            self.drift
-                .periods
-                .iter()
-                .map(|period| builder.period(period.clone())),
-        );
-        let periods = builder.period_set(periods);
-        let set = |(state, anchor): (usize, &Option<Vector>)| {
-            Some(Region {
-                state,
-                base: anchor.clone()?,
-                periods,
-            })
-        };
-        self.drift
-            .anchors
-            .iter()
-            .enumerate()
-            .filter_map(set)
-            .collect()
+    /// Why `set` misses `query`, in the first space where it is found to.
+    fn decide(&self, set: &Region, query: &Query, meter: &Meter) -> Counted<Option<Verdict>> {
+        for space in &self.spaces {
+            match Intersection::new(&query.formula, self.dimension, &set.base, space, meter)?
+                .decide()
+            {
+                Ok(Verdict::Met(_)) => {}
+                Err(stop) if stop.is_unsupported() => {}
+                missed => return missed.map(Some),
+            }
+        }
+        Ok(None)
     }
 }

@@ -7,11 +7,13 @@ pub mod exact;
 pub mod exploration;
 pub mod horn;
 pub mod race;
+mod rounds;
 pub mod sexpr;
+mod vet;
 
 use std::sync::Arc;
 
-use bvass_certificate::{Certificate, Quantity, Query, Text, Vector};
+use bvass_certificate::{Certificate, Claim, Quantity, Query, Text};
 
 use crate::proof::derivation::Derivation;
 
@@ -25,28 +27,51 @@ pub enum Goal {
 /// What a search has found for one question.
 #[derive(Clone)]
 pub enum Evidence {
+    /// It ends in a configuration that meets the query.
     Derivation(Derivation),
-    /// The claim with this number, in a certificate about the exact set.
-    Exact(Arc<Certificate>, usize),
-    /// The state equation has no solution in the target.
-    Equation,
-    /// The states and counters of all that is reachable below the ceilings, none of it in the target.
-    Below(ceiling::Ceilings, Vec<(usize, Vector)>),
-    /// A query for each state.
-    Formulas(Vec<Text>),
+    Claim {
+        claim: Claim,
+        /// The tables that the claim refers to. Several claims may share them.
+        proof: Arc<Certificate>,
+        /// The search has run the checker on it, because that might take longer than a limit leaves.
+        is_checked: bool,
+    },
 }
 
-/// The reachability questions among `goals`, with their positions.
-pub fn queries(goals: &[Goal]) -> impl Iterator<Item = (usize, &Query)> {
-    goals.iter().enumerate().filter_map(|(slot, goal)| {
-        if let Goal::Reach(_, query) = goal {
-            Some((slot, query))
-        } else {
-            None
+impl Evidence {
+    /// A claim that is still to be checked.
+    pub fn claim(claim: Claim, proof: &Arc<Certificate>) -> Evidence {
+        Evidence::Claim {
+            claim,
+            proof: proof.clone(),
+            is_checked: false,
         }
-    })
+    }
 }
 
+/// Where a search posts its evidence.
+pub type Board<'a> = race::Board<'a, Evidence>;
+
+/// A reachability question, and its position among the goals.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub slot: usize,
+    pub text: &'a Text,
+    pub query: &'a Query,
+}
+
+/// The reachability questions among `goals`.
+pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
+    goals
+        .iter()
+        .enumerate()
+        .filter_map(|(slot, goal)| match goal {
+            Goal::Reach(text, query) => Some(Target { slot, text, query }),
+            _ => None,
+        })
+}
+
+/// Whether a query or quantity about `scope`, one state or all, speaks of `state`.
 pub fn in_scope(scope: Option<usize>, state: usize) -> bool {
     scope.is_none_or(|only| only == state)
 }

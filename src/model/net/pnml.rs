@@ -14,7 +14,7 @@ const PLAIN_TYPES: [&str; 5] = ["ptnet", "pnmlcoremodel", "ptnetb", "p/t net", "
 const DECORATIONS: [&str; 3] = ["name", "graphics", "toolspecific"];
 
 #[derive(Clone, Copy)]
-enum Node<'a> {
+enum NetNode<'a> {
     Place(usize),
     Transition(usize),
     /// Another node's id.
@@ -25,7 +25,7 @@ struct Parser<'a> {
     document: &'a Document<'a>,
     limits: &'a Limits,
     net: Net,
-    nodes: HashMap<&'a str, Node<'a>>,
+    nodes: HashMap<&'a str, NetNode<'a>>,
 }
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
@@ -180,7 +180,7 @@ impl<'a> Parser<'a> {
         let node = match element.name.as_str() {
             "place" => {
                 let tokens = self.number(element, "initialMarking", BigInt::ZERO)?;
-                Node::Place(
+                NetNode::Place(
                     self.net
                         .places
                         .insert_full(
@@ -194,7 +194,7 @@ impl<'a> Parser<'a> {
                         .0,
                 )
             }
-            "transition" => Node::Transition(
+            "transition" => NetNode::Transition(
                 self.net
                     .transitions
                     .insert_full(
@@ -206,7 +206,7 @@ impl<'a> Parser<'a> {
                     )
                     .0,
             ),
-            _ => Node::Reference(self.required(element, "ref")?),
+            _ => NetNode::Reference(self.required(element, "ref")?),
         };
         self.nodes.insert(id, node).map_or(Ok(()), |_| {
             Err(self
@@ -216,14 +216,14 @@ impl<'a> Parser<'a> {
     }
 
     /// The place or transition at one end of an arc.
-    fn end(&mut self, arc: &'a Element, attribute: &str) -> Parsed<Node<'a>> {
+    fn end(&mut self, arc: &'a Element, attribute: &str) -> Parsed<NetNode<'a>> {
         let (mut id, mut passed) = (self.required(arc, attribute)?, Vec::new());
         while passed.len() <= self.nodes.len() {
             match *self.nodes.get(id).ok_or_else(|| {
                 self.document
                     .error(arc, format!("there is no place or transition `{id}`"))
             })? {
-                Node::Reference(next) => passed.push(std::mem::replace(&mut id, next)),
+                NetNode::Reference(next) => passed.push(std::mem::replace(&mut id, next)),
                 node => {
                     self.nodes.extend(passed.into_iter().map(|id| (id, node)));
                     return Ok(node);
@@ -257,14 +257,14 @@ impl<'a> Parser<'a> {
         self.attributes(arc, &["source", "target", "type"])?;
         let weight = self.number(arc, "inscription", BigInt::ONE)?;
         match (self.end(arc, "source")?, self.end(arc, "target")?) {
-            (Node::Place(place), Node::Transition(it)) => {
+            (NetNode::Place(place), NetNode::Transition(it)) => {
                 self.net.transitions[it]
                     .arcs
                     .entry(place)
                     .or_default()
                     .taken += weight
             }
-            (Node::Transition(it), Node::Place(place)) => {
+            (NetNode::Transition(it), NetNode::Place(place)) => {
                 self.net.transitions[it]
                     .arcs
                     .entry(place)

@@ -82,7 +82,7 @@ impl Position {
 
 /// What the inner loop needs of a link.
 #[derive(Clone, Copy)]
-struct Exit {
+struct Departure {
     /// One more than the number of the link.
     mark: u32,
     target: usize,
@@ -93,7 +93,7 @@ struct Exit {
 struct Grid<'a> {
     links: &'a [Link],
     /// By source.
-    exits: Vec<Vec<Exit>>,
+    exits: Vec<Vec<Departure>>,
     radius: i32,
     /// For each cell, the mark of the link that first led to it, or 0.
     cells: Vec<u32>,
@@ -105,7 +105,7 @@ impl<'a> Grid<'a> {
     fn new(links: &'a [Link], states: usize, radius: i32) -> Self {
         let mut exits = vec![Vec::new(); states];
         for (link, mark) in links.iter().zip(1..) {
-            exits[link.source].push(Exit {
+            exits[link.source].push(Departure {
                 mark,
                 target: link.target,
                 displacement: link.displacement,

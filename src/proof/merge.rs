@@ -1,0 +1,168 @@
+//! One certificate from the proofs of several searches, each of which has numbered its own tables.
+
+use bvass_certificate::{
+    Case, Certificate, Claim, Invariant, Linear, Move, Reason, Region, Step, Vector,
+};
+
+use super::facts::premises;
+
+/// Where the tables of one proof start in the merged certificate.
+#[derive(Clone, Copy)]
+pub struct Offsets {
+    periods: usize,
+    period_sets: usize,
+    steps: usize,
+    invariants: usize,
+}
+
+/// Appends the tables of `proof` to those of `merged`. Its claims are left out.
+pub fn append(merged: &mut Certificate, mut proof: Certificate) -> Offsets {
+    let offsets = Offsets {
+        periods: merged.periods.len(),
+        period_sets: merged.period_sets.len(),
+        steps: merged.steps.len(),
+        invariants: merged.invariants.len(),
+    };
+    if !offsets.are_zero() {
+        offsets.tables(&mut proof);
+    }
+    merged.periods.append(&mut proof.periods);
+    merged.period_sets.append(&mut proof.period_sets);
+    merged.members.append(&mut proof.members);
+    merged.steps.append(&mut proof.steps);
+    merged.invariants.append(&mut proof.invariants);
+    offsets
+}
+
+impl Offsets {
+    fn are_zero(self) -> bool {
+        self.periods + self.period_sets + self.steps + self.invariants == 0
+    }
+
+    /// Renumbers a claim of the appended proof. Its target has `remainders` distinct `mod` terms.
+    pub fn claim(self, claim: &mut Claim, remainders: usize) {
+        match claim {
+            Claim::ExactSet { invariant, facts } => {
+                *invariant += self.invariants;
+                facts.iter_mut().for_each(|fact| *fact += self.steps);
+            }
+            Claim::Reachable { fact, .. }
+            | Claim::Unbounded { fact, .. }
+            | Claim::Infinite { fact } => {
+                *fact += self.steps;
+            }
+            Claim::Unreachable {
+                invariant, cases, ..
+            } => {
+                *invariant += self.invariants;
+                self.cases(cases, remainders);
+            }
+            Claim::Maximum {
+                fact,
+                invariant,
+                cases,
+                ..
+            } => {
+                *fact += self.steps;
+                *invariant += self.invariants;
+                self.cases(cases, remainders);
+            }
+            Claim::Finite { invariant } => *invariant += self.invariants,
+            _ => {}
+        }
+    }
+
+    fn tables(self, proof: &mut Certificate) {
+        for period in proof.period_sets.iter_mut().flatten() {
+            *period += self.periods;
+        }
+        for member in &mut proof.members {
+            member.set += self.period_sets;
+            member.period += self.periods;
+            self.combination(&mut member.sum);
+        }
+        for step in &mut proof.steps {
+            self.step(step);
+        }
+        for invariant in &mut proof.invariants {
+            if let Invariant::Sets { sets, cases } = invariant {
+                sets.iter_mut().for_each(|set| self.region(set));
+                self.cases(cases, 0);
+            }
+        }
+    }
+
+    fn step(self, step: &mut Step) {
+        for premise in premises(step) {
+            *premise += self.steps;
+        }
+        match step {
+            Step::Apply { offset, .. } => self.combination(offset),
+            Step::Pump { offset, period, .. } => {
+                self.combination(offset);
+                *period += self.periods;
+            }
+            Step::Subset {
+                offset, periods, ..
+            } => {
+                self.combination(offset);
+                *periods += self.period_sets;
+            }
+            _ => {}
+        }
+    }
+
+    fn region(self, region: &mut Region) {
+        region.periods += self.period_sets;
+    }
+
+    fn cases(self, cases: &mut [Case], remainders: usize) {
+        for Case { region, reason } in cases {
+            self.region(region);
+            match reason {
+                Reason::Inside { offset, .. } => self.combination(offset),
+                Reason::Peel { keep } => *keep += self.period_sets,
+                Reason::Stride {
+                    period, multiple, ..
+                } => {
+                    *period += self.periods;
+                    *multiple += self.periods;
+                }
+                Reason::Skip { period, .. } => *period += self.periods,
+                Reason::Refute(moves) => self.moves(moves, remainders),
+                _ => {}
+            }
+        }
+    }
+
+    /// The variables of a refutation are the quotients of the remainders, then the periods' counts.
+    fn moves(self, moves: &mut [Move], remainders: usize) {
+        let renumber = |term: &mut Linear| self.shift_from(remainders, &mut term.coefficients);
+        for step in moves {
+            match step {
+                Move::Split(term) => renumber(term),
+                Move::Cut(terms) => terms.iter_mut().for_each(|(_, term)| renumber(term)),
+                _ => {}
+            }
+        }
+    }
+
+    fn combination(self, combination: &mut Vector) {
+        self.shift_from(0, combination);
+    }
+
+    /// The indices from `first` on stand for periods.
+    fn shift_from(self, first: usize, vector: &mut Vector) {
+        let shifted = |index: usize| {
+            if index < first {
+                index
+            } else {
+                index + self.periods
+            }
+        };
+        let entries = vector.entries().iter();
+        *vector = entries
+            .map(|(index, value)| (shifted(*index), value.clone()))
+            .collect();
+    }
+}

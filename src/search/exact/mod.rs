@@ -1,0 +1,158 @@
+//! The exact reachable set as a search: for its own sake, or to answer questions.
+
+mod answer;
+mod early;
+
+use answer::answer_all;
+use bvass_certificate::{Certificate, Claim, Model};
+use early::EarlyAnswers;
+
+use super::exploration::Exploration;
+use super::exploration::lift::Lifter;
+use super::race::{self, Lane, Share};
+use super::{Board, Goal};
+use crate::meter::{Counted, Meter};
+use crate::model::fold::fold;
+use crate::proof::builder::Builder;
+use crate::{Error, Strategy, Technique};
+
+/// Once the model is folded the exact search is sure to end, so z3 waits longer: until this step.
+const FOLDED_PATIENCE: u64 = 80_000_000;
+/// `pruned` is there to make sure that the search ends, and seldom wins, so its share is small.
+const GUARANTEE: Share = Share {
+    start: 1_000_000,
+    weight: 16,
+};
+
+/// The lanes that explore exactly. `auto` is not known to terminate, so `pruned` runs beside it.
+pub fn lanes<'a, T>(
+    strategy: Strategy,
+    search: impl Fn(Strategy, &Meter, &race::Board<T>) -> Counted + Copy + Send + 'a,
+) -> Vec<Lane<'a, T>> {
+    let lane = |strategy, share| {
+        Lane::new(Technique::Exploration, share, move |meter, board| {
+            search(strategy, meter, board)
+        })
+    };
+    let mut lanes = vec![lane(strategy, Share::WHOLE)];
+    if strategy == Strategy::Auto {
+        lanes.push(lane(Strategy::Pruned, GUARANTEE));
+    }
+    lanes
+}
+
+/// Posts a certificate that claims the exact set.
+pub fn exact_set(
+    model: &Model,
+    strategy: Strategy,
+    meter: &Meter,
+    board: &race::Board<Certificate>,
+) -> Counted {
+    let (system, lifting) = fold(model, meter)?;
+    let mut exploration = Exploration::new(&system, meter);
+    let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? else {
+        return Ok(());
+    };
+    let mut builder = Builder::new(model);
+    let mut lifter = Lifter::new(&lifting);
+    let invariant = lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
+    let mut facts = Vec::new();
+    for &node in &fixpoint.nodes {
+        facts.push(lifter.fact(&mut exploration, &mut builder, node)?);
+    }
+    builder
+        .certificate
+        .claims
+        .push(Claim::ExactSet { invariant, facts });
+    board.post(0, builder.certificate);
+    Ok(())
+}
+
+/// Explores until every goal is found reachable, or else to the end.
+pub fn explore(
+    model: &Model,
+    goals: &[Goal],
+    strategy: Strategy,
+    meter: &Meter,
+    board: &Board,
+) -> Counted {
+    let (system, lifting) = fold(model, meter)?;
+    board.postpone(Technique::HornClauses, FOLDED_PATIENCE);
+    let can_ignore = system.is_unfolded && model.counters().len() == 2;
+    let ignored = if can_ignore {
+        irrelevant_states(model, goals)
+    } else {
+        Vec::new()
+    };
+    let mut exploration = Exploration::new(&system, meter);
+    let mut early = EarlyAnswers::new(model, goals, &lifting, meter, board);
+    let mut observer = |exploration: &mut Exploration, node: usize| early.see(exploration, node);
+    let Some(fixpoint) = exploration.run(strategy, &ignored, &mut observer)? else {
+        return Ok(());
+    };
+
+    let mut builder = Builder::extending(Certificate::default());
+    let mut lifter = Lifter::new(&lifting);
+    lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
+    let mut fact_of = |builder: &mut Builder, set: usize| {
+        lifter.fact(&mut exploration, builder, fixpoint.nodes[set])
+    };
+    let open = goals
+        .iter()
+        .enumerate()
+        .filter(|(slot, _)| early.is_open(*slot));
+    answer_all(model, builder, &mut fact_of, open, meter, board)
+}
+
+/// Answers from a verified certificate that claims the exact set.
+pub fn reuse(
+    model: &Model,
+    goals: &[Goal],
+    mut certificate: Certificate,
+    meter: &Meter,
+    board: &Board,
+) -> Counted {
+    let exact_set = |claim| match claim {
+        Claim::ExactSet { invariant, facts } => Some((invariant, facts)),
+        _ => None,
+    };
+    let claims = std::mem::take(&mut certificate.claims);
+    let (invariant, facts) = claims
+        .into_iter()
+        .find_map(exact_set)
+        .ok_or(Error::NotExact)?;
+    certificate.invariants = vec![certificate.invariants.swap_remove(invariant)];
+    let builder = Builder::extending(certificate);
+    answer_all(
+        model,
+        builder,
+        &mut |_, set| Ok(facts[set]),
+        goals.iter().enumerate(),
+        meter,
+        board,
+    )
+}
+
+/// The states from which no goal's state can be reached.
+fn irrelevant_states(model: &Model, goals: &[Goal]) -> Vec<usize> {
+    let scope = |goal: &Goal| match goal {
+        Goal::Reach(_, query) => query.state,
+        Goal::Maximum(_, quantity) => quantity.state,
+        Goal::Finite => None,
+    };
+    let Some(mut pending) = goals.iter().map(scope).collect::<Option<Vec<usize>>>() else {
+        return Vec::new();
+    };
+    let mut sources = vec![Vec::<usize>::new(); model.states().len()];
+    for rule in model.rules() {
+        sources[rule.output].extend(&rule.inputs);
+    }
+    let mut is_relevant = vec![false; sources.len()];
+    while let Some(state) = pending.pop() {
+        is_relevant[state] = true;
+        pending.append(&mut sources[state]);
+    }
+    (0..sources.len())
+        .filter(|&state| !is_relevant[state])
+        .collect()
+}
