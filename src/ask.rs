@@ -1,26 +1,28 @@
 //! Questions and their certified answers.
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model, Quantity, Query, Text};
 use bvass_checker::Closure;
 
 use crate::budget::Budget;
+use crate::certify::{Certified, Finding, certify};
 use crate::meter::{Counted, Meter};
-use crate::proof::builder::{Builder, push};
-use crate::proof::trim::trim;
-use crate::search::equation::{self, Equation};
-use crate::search::race::{Finish, Lane, Post, alone, race};
-use crate::search::{Evidence, Goal, directed, exact, horn};
-use crate::solve::{exact_lanes, self_check, stopped};
+use crate::proof::builder::Builder;
+use crate::search::race::{Finish, Lane, Share, race};
+use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, targets};
+use crate::self_check::{stopped, supervised, unlimited};
 use crate::{Derivation, Error, Options, Strategy};
 
-/// Steps of the exact search before the searches that need no solver join in, and before z3 does.
-const HEAD_START: u64 = 50_000;
-const PATIENCE: u64 = 25_000_000;
-/// The time for writing and checking the answers in hand, once the limit has struck.
-const GRACE: Duration = Duration::from_secs(2);
+/// The searches that need no solver start once the exploration has had the time that most easy
+/// questions take, and then leave it most of the machine.
+const SIDE: Share = Share {
+    start: 50_000,
+    weight: 4,
+};
+/// z3 waits much longer, so that evidence that needs no solver can win first.
+const SOLVER: Share = Share {
+    start: 25_000_000,
+    weight: 1,
+};
 
 /// A question about a model.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +88,8 @@ pub struct Answers {
 
 /// Answers `questions` from one exploration, with other searches beside it under [`Strategy::Auto`].
 ///
+/// At a limit it returns the answers found so far, and [`Answer::Unknown`] for the rest.
+///
 /// ```
 /// use bvass::{Answer, Options, Question};
 ///
@@ -99,26 +103,7 @@ pub struct Answers {
 /// # Ok::<(), bvass::Error>(())
 /// ```
 pub fn ask(model: &Model, questions: &[Question], options: &Options) -> Result<Answers, Error> {
-    let (budget, goals) = (Budget::new(options), &goals(model, questions, options)?);
-    let explore = |strategy, meter: &Meter, post: Post<Evidence>| {
-        exact::explore(model, goals, strategy, meter, post)
-    };
-    let mut lanes = exact_lanes(options.strategy, &explore);
-    if options.strategy == Strategy::Auto && crate::search::queries(goals).next().is_some() {
-        let solver_free = options.solver_free;
-        lanes.extend([
-            Lane::new(Technique::DirectedSearch, HEAD_START, 4, |meter, post| {
-                directed::search(model, goals, meter, post)
-            }),
-            Lane::new(Technique::StateEquation, HEAD_START, 4, |meter, post| {
-                equation::search(model, goals, meter, post)
-            }),
-            Lane::new(Technique::HornClauses, PATIENCE, 1, move |meter, post| {
-                horn::search(model, goals, solver_free, meter, post)
-            }),
-        ]);
-    }
-    conclude(model, goals, race(&budget, goals.len(), lanes), &budget)
+    ask_promptly(model, None, questions, options, |answers| answers)
 }
 
 /// Answers `questions` from a certificate of the exact set, which is verified first. Nothing is explored.
@@ -128,29 +113,80 @@ pub fn ask_from(
     questions: &[Question],
     options: &Options,
 ) -> Result<Answers, Error> {
-    let (budget, goals) = (Budget::new(options), &goals(model, questions, options)?);
-    let mut check = bvass_checker::Options::default();
-    (check.closure, check.timeout) = (Closure::Witness, budget.time_left());
-    (check.limits, check.monitor) = (options.limits.clone(), options.control.monitor.clone());
-    bvass_checker::verify(model, certificate, &check)
-        .map_err(|failure| stopped(failure, Error::Certificate))?;
-    let certificate = Certificate::decode(certificate).map_err(|_| Error::NotExact)?;
-    if !certificate
+    ask_promptly(model, Some(certificate), questions, options, |answers| {
+        answers
+    })
+}
+
+/// [`ask`], or with a certificate [`ask_from`]. `then` gets the result before the searches have
+/// freed their memory, which can take seconds.
+#[doc(hidden)]
+pub fn ask_promptly<R>(
+    model: &Model,
+    from: Option<&[u8]>,
+    questions: &[Question],
+    options: &Options,
+    then: impl FnOnce(Result<Answers, Error>) -> R,
+) -> R {
+    let budget = &Budget::new(options);
+    let goals = match goals(model, questions, options) {
+        Ok(goals) => goals,
+        Err(error) => return then(Err(error)),
+    };
+    let lanes = match from.map(|certificate| verified_exact_set(model, certificate, budget)) {
+        None => lanes(model, &goals, options),
+        Some(Err(error)) => return then(Err(error)),
+        Some(Ok(certificate)) => {
+            let reuse = |meter: &Meter, board: &Board| {
+                exact::reuse(model, &goals, certificate, meter, board)
+            };
+            vec![Lane::new(Technique::Given, Share::WHOLE, reuse)]
+        }
+    };
+    race(budget, goals.len(), lanes, |finish| {
+        conclude(model, &goals, finish, budget, then)
+    })
+}
+
+fn lanes<'a>(model: &'a Model, goals: &'a [Goal], options: &Options) -> Vec<Lane<'a, Evidence>> {
+    let mut lanes = exact::lanes(options.strategy, move |strategy, meter, board| {
+        exact::explore(model, goals, strategy, meter, board)
+    });
+    if options.strategy == Strategy::Auto && targets(goals).next().is_some() {
+        type Search = fn(&Model, &[Goal], &Meter, &Board) -> Counted;
+        let others: [(Technique, Share, Search); 3] = [
+            (Technique::DirectedSearch, SIDE, directed::search),
+            (Technique::StateEquation, SIDE, equation::search),
+            (Technique::HornClauses, SOLVER, horn::search),
+        ];
+        for (technique, share, search) in others {
+            lanes.push(Lane::new(technique, share, move |meter, board| {
+                search(model, goals, meter, board)
+            }));
+        }
+    }
+    lanes
+}
+
+/// Someone else's certificate, checked under the limits for inputs.
+fn verified_exact_set(model: &Model, bytes: &[u8], budget: &Budget) -> Result<Certificate, Error> {
+    let verify = |monitor| {
+        let mut check = unlimited(budget, Closure::Witness, monitor);
+        check.limits = budget.options.limits.clone();
+        bvass_checker::verify(model, bytes, &check)
+            .map_err(|failure| stopped(failure, Error::Certificate))
+    };
+    supervised(verify, || budget.check(), Result::flatten)?;
+    let certificate = Certificate::decode(bytes).map_err(|_| Error::NotExact)?;
+    let is_exact = certificate
         .claims
         .iter()
-        .any(|claim| matches!(claim, Claim::ExactSet { .. }))
-    {
-        return Err(Error::NotExact);
+        .any(|claim| matches!(claim, Claim::ExactSet { .. }));
+    if is_exact {
+        Ok(certificate)
+    } else {
+        Err(Error::NotExact)
     }
-    let lane = Lane::new(Technique::Given, 0, 1, |meter, post| {
-        exact::reuse(model, goals, certificate, meter, post)
-    });
-    conclude(
-        model,
-        goals,
-        race(&budget, goals.len(), vec![lane]),
-        &budget,
-    )
 }
 
 /// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
@@ -162,200 +198,115 @@ pub fn certify_invariant(
     queries: &[String],
     options: &Options,
 ) -> Result<Answers, Error> {
+    let budget = &Budget::new(options);
     let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
-    let evidence = Evidence::Formulas(invariant.iter().cloned().map(Text).collect());
-    let finish = Finish {
-        results: vec![Some((Technique::Given, evidence)); queries.len()],
-        lanes: Vec::new(),
+    let goals = goals(model, &questions, options)?;
+    let mut result = Answers::unknown(queries.len(), Vec::new());
+    if queries.is_empty() {
+        return Ok(result);
+    }
+    let mut certificate = Builder::new(model).certificate;
+    certificate.invariants.push(Invariant::Formulas(
+        invariant.iter().cloned().map(Text).collect(),
+    ));
+    for target in targets(&goals) {
+        let query = target.text.clone();
+        certificate.claims.push(Claim::Unreachable {
+            query,
+            invariant: 0,
+            cases: Vec::new(),
+        });
+    }
+    let bytes = certificate.encode();
+    let verify = |monitor| {
+        let check = unlimited(budget, Closure::Both, monitor);
+        bvass_checker::verify(model, &bytes, &check)
+            .map_err(|failure| stopped(failure, Error::Certificate))
     };
-    conclude(
-        model,
-        &goals(model, &questions, options)?,
-        finish,
-        &Budget::new(options),
-    )
-    .map_err(|error| match error {
-        Error::SelfCheck(failure) => Error::Certificate(failure),
-        other => other,
+    supervised(verify, || budget.check_grace(), Result::flatten)?;
+    result.answers.fill(Answer::Unreachable);
+    result.techniques.fill(Some(Technique::Given));
+    Ok(Answers {
+        certificate: Some(bytes),
+        needs_solver: true,
+        ..result
     })
 }
 
 fn goals(model: &Model, questions: &[Question], options: &Options) -> Result<Vec<Goal>, Error> {
-    let text = |text: &str| Text(text.trim().to_owned());
-    let goal = |question: &Question| match question {
-        Question::Reachable(query) => Ok(Goal::Reach(
-            text(query),
-            Query::parse(query, model, &options.limits)?,
-        )),
-        Question::Maximum(quantity) => Ok(Goal::Maximum(
-            text(quantity),
-            Quantity::parse(quantity, model, &options.limits)?,
-        )),
-        Question::Finite => Ok(Goal::Finite),
+    let limits = &options.limits;
+    let trimmed = |text: &str| Text(text.trim().to_owned());
+    let goal = |question: &Question| {
+        Ok(match question {
+            Question::Reachable(text) => {
+                Goal::Reach(trimmed(text), Query::parse(text, model, limits)?)
+            }
+            Question::Maximum(text) => {
+                Goal::Maximum(trimmed(text), Quantity::parse(text, model, limits)?)
+            }
+            Question::Finite => Goal::Finite,
+        })
     };
     questions.iter().map(goal).collect()
 }
 
-/// Writes one certificate from the winning evidence, and checks it.
-fn conclude(
+/// Certifies the winners of a race.
+fn conclude<R>(
     model: &Model,
     goals: &[Goal],
     finish: Finish<Evidence>,
     budget: &Budget,
-) -> Result<Answers, Error> {
-    if budget.options.control.is_cancelled() {
-        return Err(Error::Cancelled);
-    }
-    let Finish {
-        mut results,
-        lanes: mut tried,
-    } = finish;
-    tried.dedup_by_key(|lane| lane.0);
-    // One lane posts all its exact claims at one moment, so the winners among them share a certificate.
-    let exact = results.iter().flatten().find_map(|result| {
-        if let Evidence::Exact(it, _) = &result.1 {
-            Some(it.clone())
-        } else {
-            None
+    then: impl FnOnce(Result<Answers, Error>) -> R,
+) -> R {
+    let mut tried = finish.lanes;
+    tried.dedup_by_key(|(technique, _)| *technique);
+    let mut techniques = vec![None; goals.len()];
+    let mut findings = Vec::new();
+    for (slot, won) in finish.results.into_iter().enumerate() {
+        if let Some(won) = won {
+            techniques[slot] = Some(won.technique);
+            findings.push(Finding {
+                slot,
+                evidence: won.result,
+            });
         }
-    });
-    let techniques = Vec::from_iter(results.iter().map(|result| result.as_ref().map(|it| it.0)));
-    let mut answers = Answers {
-        answers: vec![Answer::Unknown; goals.len()],
-        techniques,
-        certificate: None,
-        needs_solver: false,
-        tried,
-    };
-    if results.iter().all(Option::is_none) {
-        return Ok(answers);
     }
-    let mut claims = Vec::new();
-    for result in &mut results {
-        claims.push(
-            match result.take_if(|it| matches!(it.1, Evidence::Exact(..))) {
-                Some((_, Evidence::Exact(certificate, claim))) => {
-                    Some(certificate.claims[claim].clone())
-                }
-                _ => None,
-            },
-        );
-    }
-    let base = exact.map(Arc::unwrap_or_clone);
-    let late = Options {
-        timeout: Some(budget.time_left().max(GRACE)),
-        memory_limit: None,
-        ..budget.options.clone()
+    let answers = |certified: Option<Certified>| {
+        if budget.options.control.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let mut result = Answers::unknown(goals.len(), tried);
+        if let Some(certified) = certified {
+            for (slot, answer) in certified.answers {
+                result.answers[slot] = answer;
+                result.techniques[slot] = techniques[slot].take();
+            }
+            result.certificate = Some(certified.bytes);
+            result.needs_solver = certified.needs_solver;
+        }
+        // What is left was found, but a limit struck before it was checked.
+        for (technique, failure) in &mut result.tried {
+            if techniques.contains(&Some(*technique)) {
+                *failure = budget.check().err();
+            }
+        }
+        Ok(result)
     };
-    let budget = Budget::new(&late);
-    let certificate = alone(&budget, |meter| {
-        assemble(
-            model,
-            goals,
-            base,
-            claims,
-            results,
-            &mut answers.answers,
-            meter,
-        )
-    })?;
-
-    answers.needs_solver = certificate
-        .invariants
-        .iter()
-        .any(|invariant| matches!(invariant, Invariant::Formulas(_)));
-    let (bytes, closure) = (
-        certificate.encode(),
-        if answers.needs_solver {
-            Closure::Both
-        } else {
-            Closure::Witness
-        },
-    );
-    drop(certificate);
-    self_check(model, &bytes, closure, budget.time_left(), &late)?;
-    Ok(Answers {
-        certificate: Some(bytes),
-        ..answers
+    certify(model, goals, findings, budget, |certified| {
+        then(certified.and_then(answers))
     })
 }
 
-/// The certificate with a claim for each answered goal, in order. `claims` are those that `exact` proves.
-fn assemble(
-    model: &Model,
-    goals: &[Goal],
-    exact: Option<Certificate>,
-    claims: Vec<Option<Claim>>,
-    results: Vec<Option<(Technique, Evidence)>>,
-    answers: &mut [Answer],
-    meter: &Meter,
-) -> Counted<Certificate> {
-    let mut builder = exact.map_or_else(|| Builder::new(model), Builder::extending);
-    builder.certificate.claims.clear();
-    let mut equation = None;
-    for (((goal, claim), result), answer) in goals.iter().zip(claims).zip(results).zip(answers) {
-        let claim = match (claim, goal, result.map(|it| it.1)) {
-            (Some(claim), ..) => claim,
-            (_, Goal::Reach(text, _), Some(Evidence::Derivation(derivation))) => {
-                let fact = derivation.write(&mut builder);
-                *answer = Answer::Reachable(derivation);
-                Claim::Reachable {
-                    query: text.clone(),
-                    fact,
-                }
-            }
-            (_, Goal::Reach(text, query), Some(Evidence::Equation)) => {
-                let (equation, invariant) = equation.get_or_insert_with(|| {
-                    let equation = Equation::new(model);
-                    let invariant = equation.write(&mut builder);
-                    (equation, invariant)
-                });
-                let cases = equation
-                    .refute(&mut builder, query, meter)?
-                    .unwrap_or_default();
-                Claim::Unreachable {
-                    query: text.clone(),
-                    invariant: *invariant,
-                    cases,
-                }
-            }
-            (_, Goal::Reach(text, _), Some(Evidence::Below(ceilings, points))) => {
-                let invariant = ceilings.write(model, &points, &mut builder, meter)?;
-                Claim::Unreachable {
-                    query: text.clone(),
-                    invariant,
-                    cases: Vec::new(),
-                }
-            }
-            (_, Goal::Reach(text, _), Some(Evidence::Formulas(formulas))) => {
-                let (invariants, formulas) = (
-                    &mut builder.certificate.invariants,
-                    Invariant::Formulas(formulas),
-                );
-                let invariant = invariants
-                    .iter()
-                    .position(|it| *it == formulas)
-                    .unwrap_or_else(|| push(invariants, formulas));
-                Claim::Unreachable {
-                    query: text.clone(),
-                    invariant,
-                    cases: Vec::new(),
-                }
-            }
-            _ => continue,
-        };
-        match &claim {
-            Claim::Unreachable { .. } => *answer = Answer::Unreachable,
-            Claim::Maximum { value, .. } => *answer = Answer::Maximum(value.clone()),
-            Claim::Unbounded { .. } => *answer = Answer::Unbounded,
-            Claim::Finite { .. } | Claim::Infinite { .. } => {
-                *answer = Answer::Finite(matches!(claim, Claim::Finite { .. }))
-            }
-            _ => {}
+impl Answers {
+    /// No answer to any of `count` questions.
+    #[doc(hidden)]
+    pub fn unknown(count: usize, tried: Vec<(Technique, Option<Error>)>) -> Answers {
+        Answers {
+            answers: vec![Answer::Unknown; count],
+            techniques: vec![None; count],
+            certificate: None,
+            needs_solver: false,
+            tried,
         }
-        builder.certificate.claims.push(claim);
     }
-    let mut certificate = builder.certificate;
-    trim(&mut certificate);
-    Ok(certificate)
 }

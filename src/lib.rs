@@ -17,8 +17,10 @@
 //! # Ok::<(), bvass::Error>(())
 //! ```
 
+// Data flows from `model` through `search` and `proof` to `view`; docs/architecture.md has the map.
 mod ask;
 mod budget;
+mod certify;
 mod error;
 mod math;
 mod meter;
@@ -26,6 +28,7 @@ mod model;
 mod options;
 mod proof;
 mod search;
+mod self_check;
 mod solve;
 #[doc(hidden)]
 pub mod view;
@@ -37,9 +40,12 @@ pub use model::builder::ModelBuilder;
 pub use model::net;
 pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move};
-#[doc(hidden)]
-pub use search::sexpr::to_condition;
 pub use solve::{Family, Solution, solve};
+#[doc(hidden)]
+pub use {
+    ask::ask_promptly, search::horn::Engine as HornEngine, search::sexpr::to_condition,
+    solve::solve_promptly,
+};
 
 /// Reads a model in the native format, under the default [`Limits`].
 pub fn parse(text: &str) -> Result<Model, Error> {

@@ -1,19 +1,14 @@
 //! The exact reachable set, with its certificate.
 
-use std::time::Duration;
-
-use bvass_certificate::{Certificate, Claim, Model, Vector};
-use bvass_checker::{Closure, Failure, Limit, Proved, Verified};
+use bvass_certificate::{Certificate, Model, Vector};
+use bvass_checker::Proved;
 use indexmap::IndexMap;
 
 use crate::budget::Budget;
-use crate::meter::{Counted, Meter};
-use crate::model::fold::fold;
-use crate::proof::builder::Builder;
-use crate::search::exploration::Exploration;
-use crate::search::exploration::lift::Lifter;
-use crate::search::race::{Lane, Post, race};
-use crate::{Error, Options, Strategy, Technique};
+use crate::search::exact;
+use crate::search::race::race;
+use crate::self_check::{by_witness, supervised};
+use crate::{Error, Options};
 
 /// Every base plus any sum of the periods.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,105 +40,51 @@ pub struct Solution {
 /// # Ok::<(), bvass::Error>(())
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
-    let budget = Budget::new(options);
-    let search = |strategy, meter: &Meter, post: Post<Certificate>| {
-        exact_set(model, strategy, meter).map(|it| post(0, it))
-    };
-    let certificate = race(&budget, 1, exact_lanes(options.strategy, &search))
-        .only()?
-        .encode();
-    let verified = self_check(
-        model,
-        &certificate,
-        Closure::Witness,
-        budget.time_left(),
-        options,
-    )?;
-    Ok(Solution {
-        states: families(model, verified.claims).unwrap_or_default(),
-        certificate,
-    })
+    solve_promptly(model, options, |solution| solution)
 }
 
-/// The lanes that explore exactly. `auto` is not known to terminate, so `pruned` gets a fixed share beside it.
-pub(crate) fn exact_lanes<'a, T>(
-    strategy: Strategy,
-    search: &'a (impl Fn(Strategy, &Meter, Post<T>) -> Counted + Sync),
-) -> Vec<Lane<'a, T>> {
-    let lane = |strategy, start, weight| {
-        Lane::new(Technique::Exploration, start, weight, move |meter, post| {
-            search(strategy, meter, post)
+/// [`solve`], where `then` gets the result before the searches have freed their memory.
+#[doc(hidden)]
+pub fn solve_promptly<R>(
+    model: &Model,
+    options: &Options,
+    then: impl FnOnce(Result<Solution, Error>) -> R,
+) -> R {
+    let budget = &Budget::new(options);
+    let lanes = exact::lanes(options.strategy, |strategy, meter, board| {
+        exact::exact_set(model, strategy, meter, board)
+    });
+    let check = |found: Certificate, monitor| {
+        let certificate = found.encode();
+        drop(found);
+        let verified = by_witness(model, &certificate, budget, monitor)?;
+        let states = families(model, verified.claims).unwrap_or_default();
+        Ok(Solution {
+            states,
+            certificate,
         })
     };
-    let mut lanes = vec![lane(strategy, 0, 1)];
-    lanes.extend((strategy == Strategy::Auto).then(|| lane(Strategy::Pruned, 1_000_000, 16)));
-    lanes
-}
-
-fn exact_set(model: &Model, strategy: Strategy, meter: &Meter) -> Counted<Certificate> {
-    let (system, lifting) = fold(model, meter)?;
-    let (mut exploration, mut builder) = (Exploration::new(&system, meter), Builder::new(model));
-    if let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? {
-        let mut lifter = Lifter::new(&lifting);
-        let invariant = lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
-        let facts = fixpoint
-            .nodes
-            .iter()
-            .map(|&node| lifter.fact(&mut exploration, &mut builder, node));
-        let facts = facts.collect::<Counted<_>>()?;
-        builder
-            .certificate
-            .claims
-            .push(Claim::ExactSet { invariant, facts });
-    }
-    Ok(builder.certificate)
-}
-
-/// Runs the checker on our own result. Its limits are for other people's files, and do not apply.
-pub(crate) fn self_check(
-    model: &Model,
-    certificate: &[u8],
-    closure: Closure,
-    timeout: Duration,
-    options: &Options,
-) -> Result<Verified, Error> {
-    let mut check = bvass_checker::Options::default();
-    (check.closure, check.timeout, check.monitor) =
-        (closure, timeout, options.control.monitor.clone());
-    let limits = &mut check.limits;
-    (
-        limits.work,
-        limits.fact_bytes,
-        limits.integer_bits,
-        limits.nesting,
-    ) = (u64::MAX, u64::MAX, u64::MAX, usize::MAX);
-    bvass_checker::verify(model, certificate, &check)
-        .map_err(|failure| stopped(failure, Error::SelfCheck))
-}
-
-/// A failed check as an error, where running out of time or being cancelled is not the certificate's fault.
-pub(crate) fn stopped(failure: Failure, otherwise: fn(Failure) -> Error) -> Error {
-    match failure {
-        Failure::Inconclusive(Limit::Cancelled) => Error::Cancelled,
-        Failure::Inconclusive(Limit::Time | Limit::SolverTime) => Error::Time,
-        _ => otherwise(failure),
-    }
+    race(budget, 1, lanes, |finish| match finish.only() {
+        Ok(found) => supervised(
+            |monitor| check(found, monitor),
+            || budget.check_grace(),
+            |solution| then(solution.flatten()),
+        ),
+        Err(error) => then(Err(error)),
+    })
 }
 
 /// The sets of the exact-set claim among `claims`, grouped by state and periods.
 pub(crate) fn families(model: &Model, claims: Vec<Proved>) -> Option<Vec<Vec<Family>>> {
-    let sets = claims.into_iter().find_map(|claim| {
-        if let Proved::ExactSet(sets) = claim {
-            Some(sets)
-        } else {
-            None
+    claims.into_iter().find_map(|claim| match claim {
+        Proved::ExactSet(sets) => {
+            let parts = sets
+                .into_iter()
+                .map(|set| (set.state, set.base, set.periods));
+            Some(grouped(model, parts))
         }
-    })?;
-    Some(grouped(
-        model,
-        sets.into_iter()
-            .map(|set| (set.state, set.base, set.periods)),
-    ))
+        _ => None,
+    })
 }
 
 /// Linear sets, each a state, a base and periods, as families for each state.
@@ -153,16 +94,18 @@ pub(crate) fn grouped(
 ) -> Vec<Vec<Family>> {
     let mut groups: IndexMap<(usize, Vec<Vector>), Vec<Vector>, rustc_hash::FxBuildHasher> =
         IndexMap::default();
-    sets.for_each(|(state, base, periods)| groups.entry((state, periods)).or_default().push(base));
+    for (state, base, periods) in sets {
+        groups.entry((state, periods)).or_default().push(base);
+    }
     let mut states = vec![Vec::new(); model.states().len()];
     for ((state, mut periods), mut bases) in groups {
         bases.sort_by(lexicographic);
         periods.sort_by(lexicographic);
         states[state].push(Family { bases, periods });
     }
-    states
-        .iter_mut()
-        .for_each(|families| families.sort_by(|a, b| lexicographic(&a.bases[0], &b.bases[0])));
+    for families in &mut states {
+        families.sort_by(|a, b| lexicographic(&a.bases[0], &b.bases[0]));
+    }
     states
 }
 

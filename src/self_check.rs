@@ -1,0 +1,91 @@
+//! Running the checker on our own results.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use bvass_certificate::Model;
+use bvass_checker::{Closure, Failure, Limit, Monitor, Verified};
+
+use crate::Error;
+use crate::budget::Budget;
+
+/// How often a running check is asked whether it is still wanted.
+const TICK: Duration = Duration::from_millis(5);
+
+/// A check that ends only if `monitor` cancels it. The checker's limits are for other people's files.
+pub fn unlimited(
+    budget: &Budget,
+    closure: Closure,
+    monitor: Arc<Monitor>,
+) -> bvass_checker::Options {
+    let mut check = bvass_checker::Options::default();
+    check.closure = closure;
+    check.timeout = Duration::MAX;
+    check.monitor = monitor;
+    check.solver_program = budget.options.solver_program.clone();
+    if closure != Closure::Witness {
+        check.solver_memory = budget.memory_left();
+    }
+    check.limits.work = u64::MAX;
+    check.limits.fact_bytes = u64::MAX;
+    check.limits.integer_bits = u64::MAX;
+    check.limits.nesting = usize::MAX;
+    check
+}
+
+/// Checks one of our own certificates by its witnesses.
+pub fn by_witness(
+    model: &Model,
+    certificate: &[u8],
+    budget: &Budget,
+    monitor: Arc<Monitor>,
+) -> Result<Verified, Error> {
+    let check = unlimited(budget, Closure::Witness, monitor);
+    bvass_checker::verify(model, certificate, &check)
+        .map_err(|failure| stopped(failure, Error::SelfCheck))
+}
+
+/// A failed check as an error, where a limit of the search is not the certificate's fault.
+pub fn stopped(failure: Failure, otherwise: fn(Failure) -> Error) -> Error {
+    match failure {
+        Failure::Inconclusive(Limit::Cancelled) => Error::Cancelled,
+        Failure::Inconclusive(Limit::Time | Limit::SolverTime) => Error::Time,
+        Failure::Inconclusive(Limit::SolverMemory) => Error::Memory,
+        _ => otherwise(failure),
+    }
+}
+
+/// Runs `check` for as long as `wanted` holds, and cancels it through its monitor once that fails.
+///
+/// `then` gets the outcome at once, even if the check is slow to stop.
+pub fn supervised<T: Send, E: From<Error>, R>(
+    check: impl FnOnce(Arc<Monitor>) -> T + Send,
+    wanted: impl Fn() -> Result<(), E>,
+    then: impl FnOnce(Result<T, E>) -> R,
+) -> R {
+    let monitor = Arc::new(Monitor::default());
+    let (sender, receiver) = channel();
+    let work = {
+        let monitor = monitor.clone();
+        move || drop(sender.send(check(monitor)))
+    };
+    thread::scope(|scope| {
+        // If the thread cannot start or panics, its sender is dropped.
+        let _ = thread::Builder::new().spawn_scoped(scope, work);
+        let outcome = loop {
+            match receiver.recv_timeout(TICK) {
+                Ok(result) => break Ok(result),
+                Err(RecvTimeoutError::Disconnected) => break Err(Error::Memory.into()),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if let Err(reason) = wanted() {
+                monitor.cancel.store(true, Relaxed);
+                break Err(reason);
+            }
+        };
+        then(outcome)
+    })
+}
