@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use bvass::Strategy;
 use bvass::view::plot::LARGEST_WINDOW;
-use bvass_checker::Closure;
-use bvass_checker::cli::{self, LimitFlags, seconds};
+use bvass_checker::cli::{self, Demands, Expected, LimitFlags, bytes, seconds};
 use clap::{Args, Parser, ValueEnum};
 
 /// Exact, certified reachability for branching vector addition systems and Petri nets.
@@ -14,7 +13,7 @@ use clap::{Args, Parser, ValueEnum};
 #[command(
     name = "bvass",
     version,
-    after_help = "A MODEL is native text, or a net in a .pnml, .spec or .net file.
+    after_help = "A MODEL is native text, or a net in a .pnml, .spec or .net file. A file may be `-`, for standard input or output.
 
 Examples:
   bvass solve model.bvass --cert model.cert
@@ -71,7 +70,7 @@ pub struct Search {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
+pub enum SetFormat {
     /// For people
     Text,
     /// The same as --json
@@ -94,7 +93,7 @@ pub struct Solve {
     pub cert: Option<PathBuf>,
     /// How to print the set
     #[arg(long, default_value = "text")]
-    pub format: Format,
+    pub format: SetFormat,
     #[command(flatten)]
     pub search: Search,
     #[command(flatten)]
@@ -105,6 +104,7 @@ pub struct Solve {
 #[command(after_help = "Examples:
   bvass query model.bvass 'r(7, 8)' '*: x >= 5 and y mod 3 = 1' --cert answers.cert
   bvass query model.bvass 'r: x > y' --expect unreachable
+  bvass query model.bvass --require model.require --cert model.cert
   bvass query net.pnml --properties ReachabilityCardinality.xml
   bvass query net.spec")]
 pub struct Query {
@@ -114,14 +114,17 @@ pub struct Query {
     #[arg(value_name = "QUERY")]
     pub queries: Vec<String>,
     /// Answer a file of Model Checking Contest properties about a net
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "expect", "invariant", "tree"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "invariant", "tree"])]
     pub properties: Option<PathBuf>,
+    /// Answer each line of this file, and exit with 1 unless all of them hold
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "properties", "expect", "invariant", "tree"])]
+    pub require: Option<PathBuf>,
     /// Write one certificate for all the answers here
     #[arg(long, value_name = "FILE")]
     pub cert: Option<PathBuf>,
     /// Exit with 1 unless every answer is this
-    #[arg(long, value_name = "ANSWER", value_parser = ["reachable", "unreachable"])]
-    pub expect: Option<String>,
+    #[arg(long, value_name = "ANSWER")]
+    pub expect: Option<Expected>,
     /// Answer from this certificate of the exact set, without exploring
     #[arg(long, value_name = "CERT")]
     pub from: Option<PathBuf>,
@@ -160,9 +163,9 @@ pub struct Bounds {
 #[derive(Args)]
 #[command(after_help = "Examples:
   bvass check net.pnml net.cert --closure witness
-  bvass check net.pnml net.cert --properties ReachabilityCardinality.xml")]
+  bvass check net.pnml net.cert --properties ReachabilityCardinality.xml --expect true")]
 pub struct Check {
-    /// Reject unless the certificate answers each supported property of this file, and print their verdicts
+    /// Demand an answer to every property of this file, and print their verdicts
     #[arg(long, value_name = "FILE", requires = "certificate")]
     pub properties: Option<PathBuf>,
     #[command(flatten)]
@@ -270,20 +273,22 @@ pub struct Draw {
 }
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  bvass report model.bvass model.cert -o report.html")]
+#[command(after_help = "Examples:
+  bvass report model.bvass model.cert --require model.require -o report.html
+  bvass report net.pnml net.cert --properties ReachabilityCardinality.xml -o report.html")]
 pub struct Report {
     #[command(flatten)]
     pub input: Input,
     /// The certificate
-    pub cert: PathBuf,
+    #[arg(value_name = "CERT")]
+    pub certificate: PathBuf,
     #[command(flatten)]
     pub output: Output,
-    /// How to check invariants
-    #[arg(long, default_value = "both")]
-    pub closure: Closure,
-    /// Give up the check after this long
-    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
-    pub timeout: Duration,
+    /// Demand an answer to every property of this file, and show their verdicts
+    #[arg(long, value_name = "FILE")]
+    pub properties: Option<PathBuf>,
+    #[command(flatten)]
+    pub demands: Demands,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -299,23 +304,6 @@ pub struct Completions {
     /// Print the script inside a JSON object
     #[arg(long)]
     pub json: bool,
-}
-
-fn bytes(text: &str) -> Result<u64, &'static str> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
-        "K" | "KB" | "KIB" => Some(10),
-        "" | "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        _ => None,
-    };
-    let size = digits
-        .trim()
-        .parse::<u64>()
-        .ok()
-        .zip(shift)
-        .and_then(|(count, shift)| count.checked_mul(1 << shift));
-    size.ok_or("expected a size such as 512 (MiB), 512M or 4G")
 }
 
 fn window(text: &str) -> Result<[usize; 2], String> {

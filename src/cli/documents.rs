@@ -1,42 +1,57 @@
-//! The commands that make a document: `convert`, `export`, `plot`, `draw` and `report`.
+//! The commands that make a document: `inspect`, `convert`, `export`, `plot`, `draw` and `completions`.
 
-use std::path::Path;
+use std::sync::Arc;
 
-use bvass::view::report::Report;
-use bvass::view::{self, dot, plot, smt};
+use bvass::view::{self, Subject, dot, inspect, plot, smt};
 use bvass::{Answer, Question};
 use bvass_certificate::Query;
-use bvass_certificate::text::{escaped, spelled};
-use bvass_checker::Closure;
-use bvass_checker::cli::Error;
-use clap::ValueEnum;
+use bvass_certificate::text::spelled;
+use bvass_checker::cli::{self, Console, Error, Exit};
+use clap::{Args, CommandFactory};
+use serde_json::json;
 
-use super::job::{Job, decoded, failed, unanswered};
-use super::{arguments, query};
+use super::answers::ask;
+use super::arguments::{Command, Completions, Convert, Draw, Export, Inspect, Plot};
+use super::job::{Job, decoded, failed};
+use super::output::{deliver, print_json};
+use super::query::completed;
 
-pub fn convert(arguments: &arguments::Convert) -> Result<u8, Error> {
-    let job = Job::open(&arguments.input.model, &arguments.limits)?;
-    let text = job
-        .subject
-        .net
-        .as_ref()
-        .map_or_else(|| job.subject.model.to_string(), |net| net.to_model_text());
-    job.deliver(&arguments.output, arguments.input.json, &text)
+pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
+    let bytes = Job::new(&arguments.limits).read(&arguments.cert)?;
+    let certificate = decoded(&bytes)?;
+    if arguments.json {
+        print_json(Console::Output, inspect::to_json(&certificate))?;
+    } else {
+        Console::Output.list(&inspect::to_text(&certificate))?;
+    }
+    Ok(Exit::Done)
 }
 
-pub fn export(arguments: &arguments::Export) -> Result<u8, Error> {
-    let job = Job::open(&arguments.input.model, &arguments.limits)?;
-    let (text, model) = (
-        query::queries(&job, arguments.query.as_slice())?.concat(),
-        &job.subject.model,
-    );
-    let query = Query::parse(&text, model, &job.options.limits)
+pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
+    let mut job = Job::new(&arguments.limits);
+    let subject = job.open(&arguments.input.model)?;
+    let text = match &subject.net {
+        Some(net) => net.to_model_text(),
+        None => subject.model.to_string(),
+    };
+    deliver(&job, &arguments.output, arguments.input.json, &text)?;
+    Ok(Exit::Done)
+}
+
+pub fn export(arguments: &Export) -> Result<Exit, Error> {
+    let mut job = Job::new(&arguments.limits);
+    let subject = job.open(&arguments.input.model)?;
+    let limits = &job.options.limits;
+    let text = completed(&subject, arguments.query.as_slice(), limits)?.concat();
+    let query = Query::parse(&text, &subject.model, limits)
         .map_err(|error| Error::syntax("query", &error))?;
-    job.deliver(
+    deliver(
+        &job,
         &arguments.output,
         arguments.input.json,
-        &smt::horn(model, &query),
-    )
+        &smt::horn(&subject.model, &query),
+    )?;
+    Ok(Exit::Done)
 }
 
 /// The numbers of `names`. Each is a name, or failing that a list of names with commas between.
@@ -45,33 +60,33 @@ fn numbers(
     kind: &str,
     find: impl Fn(&str) -> Option<usize>,
 ) -> Result<Vec<usize>, Error> {
-    let listed = names.iter().flat_map(|name| {
-        if find(name).is_some() {
-            vec![name.as_str()]
-        } else {
-            name.split(',').map(str::trim).collect()
+    let mut numbers = Vec::new();
+    for listed in names {
+        if let Some(number) = find(listed) {
+            numbers.push(number);
+            continue;
         }
-    });
-    listed
-        .map(|name| {
-            find(name).ok_or_else(|| Error::usage(format!("unknown {kind} `{}`", spelled(name))))
-        })
-        .collect()
+        for name in listed.split(',').map(str::trim) {
+            numbers.push(
+                find(name)
+                    .ok_or_else(|| Error::usage(format!("unknown {kind} `{}`", spelled(name))))?,
+            );
+        }
+    }
+    Ok(numbers)
 }
 
-pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
-    let mut job =
-        Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments
-        .from
-        .as_ref()
-        .map(|path| job.read(path))
-        .transpose()?;
-    job.will_write(arguments.output.output.as_ref())?;
-    let (subject, model) = (&job.subject, &job.subject.model);
-    let chosen = numbers(&arguments.states, "state", |name| {
-        model.state(name).filter(|&state| subject.shows(state))
-    })?;
+pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
+    let mut job = Job::searching(&arguments.limits, &arguments.search);
+    let subject = job.open(&arguments.input.model)?;
+    let from = job.read_optional(arguments.from.as_deref())?;
+    job.will_write(arguments.output.output.as_deref())?;
+    let model = subject.model.clone();
+    let shown_state = |name: &str| model.state(name).filter(|&state| subject.shows(state));
+    let mut states = numbers(&arguments.states, "state", shown_state)?;
+    if states.is_empty() {
+        states.extend(subject.shown_states());
+    }
     let counters = match numbers(&arguments.counters, "counter", |name| model.counter(name))?[..] {
         [] => None,
         [across] => Some((across, None)),
@@ -79,108 +94,89 @@ pub fn plot(arguments: &arguments::Plot) -> Result<u8, Error> {
         _ => return Err(Error::usage("--counters takes one or two counters")),
     };
     let mut sets = match from {
-        Some(bytes) => view::exact_set(model, &job.verify(&bytes, Closure::Witness)?)
-            .ok_or_else(|| failed(&bvass::Error::NotExact))?,
-        None => job.watch(bvass::solve)?.states,
+        Some(bytes) => view::exact_set(&model, &job.verify(&subject, &bytes)?)
+            .ok_or_else(|| failed(bvass::Error::NotExact))?,
+        None => job.solve(&subject)?.states,
     };
-    (0..sets.len())
-        .filter(|&state| !subject.shows(state))
-        .for_each(|state| sets[state].clear());
-    let states = if chosen.is_empty() {
-        subject.shown_states().collect()
-    } else {
-        chosen
-    };
-    let counters = counters.unwrap_or_else(|| plot::liveliest(model, &sets));
+    for state in (0..sets.len()).filter(|&state| !subject.shows(state)) {
+        sets[state].clear();
+    }
     let settings = plot::Settings {
         states,
-        counters,
+        counters: counters.unwrap_or_else(|| plot::liveliest(&model, &sets)),
         window: arguments.window,
         legend: "reachable",
     };
-    let svg = job.watch(|model, _| Ok(plot::svg(model, &sets, &settings)))?;
-    job.deliver(&arguments.output, arguments.input.json, &svg)
+    let svg = job.search(move |_, deliver| deliver(Ok(plot::svg(&model, &sets, &settings))));
+    deliver(
+        &job,
+        &arguments.output,
+        arguments.input.json,
+        &svg.map_err(failed)?,
+    )?;
+    Ok(Exit::Done)
 }
 
-pub fn draw(arguments: &arguments::Draw) -> Result<u8, Error> {
-    let mut job =
-        Job::open(&arguments.input.model, &arguments.limits)?.searching(&arguments.search);
-    let from = arguments
-        .from
-        .as_ref()
-        .map(|path| job.read(path))
-        .transpose()?;
-    job.will_write(arguments.output.output.as_ref())?;
-    let subject = &job.subject;
+pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
+    let mut job = Job::searching(&arguments.limits, &arguments.search);
+    let subject = job.open(&arguments.input.model)?;
+    let from = job.read_optional(arguments.from.as_deref())?;
+    job.will_write(arguments.output.output.as_deref())?;
     let text = if let Some(query) = &arguments.derivation {
-        let questions = [Question::Reachable(subject.query(query))];
-        let result =
-            job.watch(|model, options| query::ask(model, from.as_deref(), &questions, options))?;
-        match &result.answers[0] {
-            Answer::Reachable(derivation) => dot::derivation(subject, derivation),
-            Answer::Unreachable => {
-                return Err(Error {
-                    code: 1,
-                    message: "the query is unreachable, so it has no derivation".to_owned(),
-                });
-            }
-            _ => return Err(unanswered(result)),
-        }
+        draw_derivation(&job, &subject, from, query)?
     } else if arguments.exploration {
         let bytes = match from {
-            Some(bytes) => job.verify(&bytes, Closure::Witness).map(|_| bytes)?,
-            None => job.watch(bvass::solve)?.certificate,
+            Some(bytes) => job.verify(&subject, &bytes).map(|_| bytes)?,
+            None => Arc::new(job.solve(&subject)?.certificate),
         };
         dot::exploration(&subject.model, &decoded(&bytes)?)
     } else {
         dot::system(&subject.model)
     };
-    job.deliver(&arguments.output, arguments.input.json, &text)
+    deliver(&job, &arguments.output, arguments.input.json, &text)?;
+    Ok(Exit::Done)
 }
 
-pub fn report(arguments: &arguments::Report) -> Result<u8, Error> {
-    let mut job = Job::open(&arguments.input.model, &arguments.limits)?;
-    job.options.timeout = Some(arguments.timeout);
-    let bytes = job.read(&arguments.cert)?;
-    job.will_write(arguments.output.output.as_ref())?;
-    let (verified, certificate) = (&job.verify(&bytes, arguments.closure)?, &decoded(&bytes)?);
-    let derivations =
-        &job.watch(|model, options| view::derivations(model, certificate, options))?;
+fn draw_derivation(
+    job: &Job,
+    subject: &Arc<Subject>,
+    from: Option<Arc<Vec<u8>>>,
+    query: &str,
+) -> Result<String, Error> {
+    let queries = completed(subject, &[query.to_owned()], &job.options.limits)?;
+    let result = ask(
+        job,
+        subject,
+        from,
+        queries.into_iter().map(Question::Reachable).collect(),
+    )?;
+    match &result.answers[0] {
+        Answer::Reachable(derivation) => Ok(dot::derivation(subject, derivation)),
+        Answer::Unreachable => Err(Error::new(
+            Exit::Refused,
+            "the query is unreachable, so it has no derivation",
+        )),
+        _ => {
+            let reason = result.tried.into_iter().find_map(|(_, failure)| failure);
+            Err(failed(reason.unwrap_or(bvass::Error::Time)))
+        }
+    }
+}
 
-    // A filed report is read on other machines, so it names files without their folders.
-    let name = |path: &Path| escaped(&path.file_name().unwrap_or_default().to_string_lossy());
-    let [model_name, certificate_name] = [name(&arguments.input.model), name(&arguments.cert)];
-    let quoted = |name: &str| {
-        shlex::try_quote(
-            &name
-                .strip_prefix('-')
-                .map_or_else(|| name.to_owned(), |_| format!("./{name}")),
-        )
-        .unwrap_or_default()
-        .into_owned()
+pub fn completions(arguments: &Completions) -> Result<Exit, Error> {
+    let mut command = if arguments.checker {
+        cli::Arguments::augment_args(clap::Command::new("bvass-check"))
+    } else {
+        Command::command()
     };
-    let recheck = format!(
-        "{} {} {} --closure {}",
-        if job.subject.net.is_some() {
-            "bvass check"
-        } else {
-            "bvass-check"
-        },
-        quoted(&model_name),
-        quoted(&certificate_name),
-        arguments
-            .closure
-            .to_possible_value()
-            .unwrap_or_default()
-            .get_name(),
-    );
-    let report = Report {
-        subject: &job.subject,
-        model_name: &model_name,
-        certificate,
-        verified,
-        derivations,
-        recheck: &recheck,
-    };
-    job.deliver(&arguments.output, arguments.input.json, &report.to_html())
+    let name = command.get_name().to_owned();
+    let mut script = Vec::new();
+    clap_complete::generate(arguments.shell, &mut command, name, &mut script);
+    let script = String::from_utf8_lossy(&script);
+    if arguments.json {
+        print_json(Console::Output, json!({"text": script}))?;
+    } else {
+        Console::Output.print(&script)?;
+    }
+    Ok(Exit::Done)
 }

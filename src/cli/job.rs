@@ -1,226 +1,221 @@
-//! What every command shares: its model, its limits, and a watch on them.
+//! What every command shares: its inputs, its limits, and a watch on them.
 
-use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bvass::net::{Format, Net};
-use bvass::view::{self, Subject};
-use bvass::{Limits, Model, Options};
+use bvass::view::Subject;
+use bvass::{Limits, Options, Solution};
 use bvass_certificate::Certificate;
-use bvass_certificate::text::escaped;
-use bvass_checker::cli::{self, Error, JSON_VERSION, LimitFlags};
-use bvass_checker::{Closure, Failure, Verified};
-use serde_json::{Value, json};
+use bvass_checker::cli::watch::{Clock, Overrun, outlast};
+use bvass_checker::cli::{self, Error, Exit, LimitFlags};
+use bvass_checker::solver::worker::resident_bytes;
+use bvass_checker::{Closure, Verified};
 
-use super::arguments::{Output, Search};
+use super::arguments::Search;
+use super::load::load;
 
-/// How often the progress line is drawn and the limits are looked at.
-const TICK: Duration = Duration::from_millis(100);
-/// How long a search may take to wind up after its time limit, before the process simply ends.
-const WIND_UP: Duration = Duration::from_millis(2_500);
+/// How long a search may take to wind up after a limit, before the command goes on without it.
+/// That is more than the library gives itself, and leaves time to end within two seconds.
+const WIND_UP: Duration = Duration::from_millis(1_600);
+
+/// Why a command cannot go on.
+pub enum Halt {
+    Limit(Overrun),
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        Halt::Failed(error)
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Error {
+        match halt {
+            Halt::Limit(overrun) => overrun.into(),
+            Halt::Failed(error) => error,
+        }
+    }
+}
 
 pub struct Job {
-    pub subject: Subject,
+    /// Its memory limit counts from the start of the command, and its time limit is in `clock`.
     pub options: Options,
+    pub clock: Clock,
+    memory_at_start: u64,
     /// The files that the command reads.
     inputs: Vec<PathBuf>,
 }
 
-pub fn note(text: &str) {
-    let _ = writeln!(std::io::stderr(), "{text}");
-}
-
-/// Prints an object, with the version of the JSON format first.
-pub fn print_json(object: Value) -> Result<(), Error> {
-    let mut versioned = json!({"version": JSON_VERSION});
-    if let (Value::Object(all), Value::Object(rest)) = (&mut versioned, object) {
-        all.extend(rest);
-    }
-    cli::print(&format!("{versioned}\n"))
-}
-
-pub fn failed(error: &bvass::Error) -> Error {
+/// An error of the library, with its exit code.
+pub fn failed(error: bvass::Error) -> Error {
     match error {
-        bvass::Error::Syntax(error) => Error::syntax("query", error),
-        bvass::Error::Certificate(failure @ Failure::Rejected(_)) => Error {
-            code: 1,
-            message: failure.to_string(),
-        },
-        bvass::Error::NotExact => Error::usage(error.to_string()),
-        _ => Error {
-            code: 3,
-            message: error.to_string(),
-        },
+        bvass::Error::Syntax(error) => Error::syntax("query", &error),
+        bvass::Error::Certificate(failure) => failure.into(),
+        bvass::Error::NotExact => Error::usage(error),
+        _ => Error::new(Exit::NoVerdict, error),
     }
 }
 
-/// Why a question went unanswered: the first reason that a search gave.
-pub fn unanswered(result: bvass::Answers) -> Error {
-    failed(
-        &result
-            .tried
-            .into_iter()
-            .find_map(|lane| lane.1)
-            .unwrap_or(bvass::Error::Time),
-    )
+/// A limit in the library's terms.
+pub fn limit_error(overrun: Overrun) -> bvass::Error {
+    match overrun {
+        Overrun::Signal => bvass::Error::Cancelled,
+        Overrun::Time => bvass::Error::Time,
+        Overrun::Memory => bvass::Error::Memory,
+        Overrun::BrokeOff => bvass::Error::Unsupported(overrun.to_string()),
+    }
 }
 
 pub fn decoded(bytes: &[u8]) -> Result<Certificate, Error> {
-    Certificate::decode(bytes).map_err(|error| Error {
-        code: 1,
-        message: error.to_string(),
-    })
+    Certificate::decode(bytes).map_err(|error| Error::new(Exit::Refused, error))
+}
+
+/// Whether a search that has grown by `grown` bytes has failed to stop at `limit`.
+///
+/// Checking what it found takes memory too, and even a small search needs its threads.
+fn is_far_past(limit: u64, grown: u64) -> bool {
+    grown > limit.saturating_add(limit / 2).saturating_add(48 << 20)
 }
 
 impl Job {
-    pub fn open(path: &Path, limits: &LimitFlags) -> Result<Job, Error> {
+    /// A command without limits on time and memory.
+    pub fn new(limits: &LimitFlags) -> Job {
         let mut options = Options::default();
         options.limits = limits.limits();
-        let subject = load(path, &options.limits)?;
-        for warning in view::text::warnings(&subject.model) {
-            note(&format!(
-                "warning: {}: {warning}",
-                escaped(&path.to_string_lossy())
-            ));
-        }
-        Ok(Job {
-            subject,
+        options.memory_limit = None;
+        options.solver_program = Some(std::env::current_exe().unwrap_or_default());
+        Job {
             options,
-            inputs: vec![path.to_owned()],
+            clock: Clock::start(None),
+            memory_at_start: resident_bytes(),
+            inputs: Vec::new(),
+        }
+    }
+
+    /// A command with the settings of a search.
+    pub fn searching(limits: &LimitFlags, search: &Search) -> Job {
+        let mut job = Job::new(limits);
+        job.options.strategy = search.strategy;
+        job.options.memory_limit = Some(search.memory_limit);
+        job.clock.timeout = search.timeout;
+        job
+    }
+
+    fn grown(&self) -> u64 {
+        resident_bytes().saturating_sub(self.memory_at_start)
+    }
+
+    /// The result of `work`, unless a limit strikes first. There is nothing to wind up.
+    pub fn prepare<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Limits) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Halt> {
+        let look = || {
+            self.clock.check()?;
+            if self
+                .options
+                .memory_limit
+                .is_some_and(|limit| self.grown() > limit)
+            {
+                return Err(Overrun::Memory);
+            }
+            Ok(format!("reading: {:.1?}", self.clock.elapsed()))
+        };
+        let limits = self.options.limits.clone();
+        Ok(outlast(move |deliver| deliver(work(&limits)), look).map_err(Halt::Limit)??)
+    }
+
+    /// Reads the model or net, and warns of what is odd about it.
+    pub fn open(&mut self, path: &Path) -> Result<Arc<Subject>, Halt> {
+        self.inputs.push(path.to_owned());
+        let path = path.to_owned();
+        self.prepare(move |limits| {
+            let subject = load(&path, limits)?;
+            cli::warn_about(&path, &subject.model);
+            Ok(Arc::new(subject))
         })
     }
 
-    /// Takes the settings of a search.
-    pub fn searching(mut self, search: &Search) -> Job {
-        let options = &mut self.options;
-        (options.strategy, options.timeout, options.memory_limit) =
-            (search.strategy, search.timeout, Some(search.memory_limit));
-        self
+    pub fn read(&mut self, path: &Path) -> Result<Arc<Vec<u8>>, Halt> {
+        self.inputs.push(path.to_owned());
+        let path = path.to_owned();
+        self.prepare(move |limits| cli::read_bytes(&path, limits).map(Arc::new))
     }
 
-    pub fn read(&mut self, path: &Path) -> Result<Vec<u8>, Error> {
-        self.inputs.push(path.to_owned());
-        cli::read_bytes(path, &self.options.limits)
+    pub fn read_optional(&mut self, path: Option<&Path>) -> Result<Option<Arc<Vec<u8>>>, Halt> {
+        path.map(|path| self.read(path)).transpose()
+    }
+
+    /// Notes an input that the checker reads.
+    pub fn also_reads(&mut self, path: Option<&Path>) {
+        self.inputs.extend(path.map(Path::to_owned));
     }
 
     /// Refuses, before any work is done, an output that is an input or has no folder.
-    pub fn will_write(&self, path: Option<&PathBuf>) -> Result<(), Error> {
-        let Some(path) = path else { return Ok(()) };
-        if path.is_dir()
-            || path
-                .parent()
-                .is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
-        {
-            return Err(Error::usage(format!(
-                "{}: not a file in an existing folder",
-                escaped(&path.to_string_lossy())
-            )));
-        }
-        cli::distinct(path, &self.inputs)
+    pub fn will_write(&self, path: Option<&Path>) -> Result<(), Error> {
+        path.map_or(Ok(()), |path| cli::check_output(path, &self.inputs))
     }
 
-    /// Sends a command's document to its file or to standard output.
-    pub fn deliver(&self, output: &Output, json: bool, text: &str) -> Result<u8, Error> {
-        self.will_write(output.output.as_ref())?;
-        output
-            .output
-            .iter()
-            .try_for_each(|path| cli::write(path, text.as_bytes()))?;
-        match (&output.output, json) {
-            (Some(path), true) => print_json(json!({"output": path.to_string_lossy()}))?,
-            (None, true) => print_json(json!({"text": text}))?,
-            (None, false) => cli::print(text)?,
-            (Some(_), false) => {}
-        }
-        Ok(0)
-    }
-
-    /// Verifies a certificate that the command builds on.
-    pub fn verify(&self, bytes: &[u8], closure: Closure) -> Result<Verified, Error> {
+    /// Verifies, by its witnesses, a certificate that the command builds on.
+    pub fn verify(&self, subject: &Subject, bytes: &Arc<Vec<u8>>) -> Result<Verified, Error> {
         let mut check = bvass_checker::Options::default();
-        (check.closure, check.limits) = (closure, self.options.limits.clone());
-        check.timeout = self.options.timeout.unwrap_or(check.timeout);
-        let verified = cli::watched(&self.subject.model, bytes, &check)
-            .map_err(|failure| failed(&bvass::Error::Certificate(failure)))?;
-        Ok(self.subject.hide_helpers(verified))
+        check.closure = Closure::Witness;
+        check.limits = self.options.limits.clone();
+        check.solver_program = self.options.solver_program.clone();
+        let verified = cli::verify_watched(&subject.model, bytes, &check, &self.clock)?;
+        Ok(subject.hide_helpers(verified))
     }
 
-    /// Runs `work` under a progress line. If it is slow to stop at a limit, the process ends without it.
-    /// Nothing is written while it runs, so no file is left half done.
-    pub fn watch<T>(
+    pub fn solve(&self, subject: &Arc<Subject>) -> Result<Solution, Error> {
+        let subject = subject.clone();
+        let solved = self.search(move |options, deliver| {
+            bvass::solve_promptly(&subject.model, options, deliver)
+        });
+        solved.map_err(failed)
+    }
+
+    /// Runs `work` with the time and memory that are left, under a progress line.
+    ///
+    /// A signal makes it wind up. If it is slow to, or overruns a limit, the command goes on without it.
+    pub fn search<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Model, &Options) -> Result<T, bvass::Error>,
-    ) -> Result<T, Error> {
-        let (options, (running, finished)) = (&self.options, channel::<()>());
-        let control = options.control.clone();
-        // A first Ctrl-C lets a file that is being written be finished. Without the handler it just ends the process.
-        let _ = ctrlc::set_handler(move || {
-            if control.is_cancelled() {
-                std::process::exit(3)
-            } else {
-                control.cancel()
+        work: impl FnOnce(&Options, &dyn Fn(Result<T, bvass::Error>)) + Send + 'static,
+    ) -> Result<T, bvass::Error> {
+        let mut options = self.options.clone();
+        options.timeout = self.clock.time_left();
+        options.memory_limit = options
+            .memory_limit
+            .map(|limit| limit.saturating_sub(self.grown()));
+        let control = &self.options.control;
+        let mut overrun_since = None;
+        let look = || {
+            let grown = self.grown();
+            let overrun = match self.clock.check() {
+                Err(overrun) => Some(overrun),
+                Ok(()) => self
+                    .options
+                    .memory_limit
+                    .filter(|&limit| is_far_past(limit, grown))
+                    .map(|_| Overrun::Memory),
+            };
+            if overrun == Some(Overrun::Signal) {
+                control.wind_up();
             }
-        });
-        let result = std::thread::scope(|scope| {
-            scope.spawn(move || {
-                let (started, mut terminal) = (
-                    Instant::now(),
-                    Some(std::io::stderr()).filter(IsTerminal::is_terminal),
-                );
-                let mut show = |line: &str| {
-                    terminal
-                        .as_mut()
-                        .map(|terminal| write!(terminal, "\r\x1b[K{line}").is_ok())
-                };
-                let mut at_start = None;
-                while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                    let (elapsed, memory) = (started.elapsed(), view::resident_bytes());
-                    show(&format!(
-                        "searching: {elapsed:.1?}, {} million steps, {} MiB",
-                        options.control.steps() / 1_000_000,
-                        memory >> 20
-                    ));
-                    let overrun = [
-                        (options.control.is_cancelled(), bvass::Error::Cancelled),
-                        (
-                            options
-                                .timeout
-                                .is_some_and(|timeout| elapsed.saturating_sub(WIND_UP) > timeout),
-                            bvass::Error::Time,
-                        ),
-                        (
-                            options.memory_limit.is_some_and(|limit| {
-                                memory.saturating_sub(*at_start.get_or_insert(memory)) / 3
-                                    > limit / 2 + (16 << 20)
-                            }),
-                            bvass::Error::Memory,
-                        ),
-                    ];
-                    if let Some((_, error)) = overrun.into_iter().find(|it| it.0) {
-                        show("");
-                        failed(&error).report();
-                        std::process::exit(3);
-                    }
-                }
-                if started.elapsed() >= TICK {
-                    show("");
-                }
-            });
-            let _running = running;
-            work(&self.subject.model, options)
-        });
-        result.map_err(|error| failed(&error))
+            if let Some(overrun) = overrun
+                && overrun_since.get_or_insert_with(Instant::now).elapsed() > WIND_UP
+            {
+                return Err(overrun);
+            }
+            let millions = control.steps() / 1_000_000;
+            Ok(format!(
+                "searching: {:.1?}, {millions} million steps, {} MiB",
+                self.clock.elapsed(),
+                grown >> 20
+            ))
+        };
+        outlast(move |deliver| work(&options, deliver), look).map_err(limit_error)?
     }
-}
-
-fn load(path: &Path, limits: &Limits) -> Result<Subject, Error> {
-    let subject = match Format::of(path) {
-        Some(format) => Net::parse(&cli::read_bytes(path, limits)?, format, limits)
-            .and_then(|net| Subject::of_net(net, limits)),
-        None => Model::parse(&cli::read_text(path, limits)?, limits)
-            .map(|model| Subject { model, net: None }),
-    };
-    subject.map_err(|error| Error::syntax(path, &error))
 }

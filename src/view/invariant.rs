@@ -10,20 +10,15 @@ use crate::search::in_scope;
 /// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
     bvass_certificate::text::refuse_deceptive(text)?;
-    let (model, mut queries) = (&subject.model, Vec::new());
-    for (number, line) in text
-        .replace("\r\n", "\n")
-        .split(['\n', '\r'])
-        .map(without_comment)
-        .enumerate()
-    {
-        if !line.trim().is_empty() {
-            let query = Query::parse(&subject.query(line), model, limits);
-            queries.push(query.map_err(|mut error| {
-                error.line += number;
-                error
-            })?);
-        }
+    let model = &subject.model;
+    let mut queries = Vec::new();
+    for (number, line) in bvass_certificate::text::statements(text) {
+        let completed = subject.query(line);
+        queries.push(Query::parse(&completed, model, limits).map_err(|error| {
+            let mut error = error.moved(&completed, line);
+            error.line = number;
+            error
+        })?);
     }
     let at = |state: usize, shift: &Vector| {
         let about = queries.iter().filter(|query| in_scope(query.state, state));
@@ -44,16 +39,6 @@ pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<Strin
     Ok((0..model.states().len())
         .map(|state| format!("{}: {}", model.show_state(state), invariant(state)))
         .collect())
-}
-
-fn without_comment(line: &str) -> &str {
-    let (mut quoted, mut escaped) = (false, false);
-    let end = line.find(|c| {
-        quoted ^= c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
-        c == '#' && !quoted
-    });
-    &line[..end.unwrap_or(line.len())]
 }
 
 fn all(conditions: impl Iterator<Item = String>) -> String {

@@ -48,7 +48,7 @@ pub fn word(answer: &Answer) -> &'static str {
 }
 
 /// The keys that show how a configuration is reached.
-pub fn witness(subject: &Subject, derivation: &Derivation) -> Map<String, Value> {
+pub fn reached(subject: &Subject, derivation: &Derivation) -> Map<String, Value> {
     let (model, last) = (&subject.model, derivation.conclusion());
     let configuration = json!({"state": model.state_name(last.state), "counters": vector_json(model, &last.counters)});
     let mut keys = Map::from_iter([("configuration".to_owned(), configuration)]);

@@ -7,60 +7,18 @@ pub mod json;
 pub mod plot;
 pub mod report;
 pub mod smt;
+mod subject;
 pub mod text;
 
-use bvass_certificate::{Certificate, Claim, Limits};
-use bvass_checker::{Proved, Verified};
+use bvass_certificate::{Certificate, Claim};
+use bvass_checker::Verified;
+pub use subject::Subject;
 
 use crate::budget::Budget;
-use crate::net::{Net, STATE, about_markings};
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
 use crate::search::race::alone;
 use crate::{Derivation, Error, Family, Model, Options, Vector};
-
-/// A model, and the net that it was translated from if it was.
-pub struct Subject {
-    pub model: Model,
-    pub net: Option<Net>,
-}
-
-impl Subject {
-    pub fn of_net(net: Net, limits: &Limits) -> Result<Subject, crate::SyntaxError> {
-        Ok(Subject {
-            model: Model::parse(&net.to_model_text(), limits)?,
-            net: Some(net),
-        })
-    }
-
-    /// Whether answers speak of `state`. A net's helper states stay hidden.
-    pub fn shows(&self, state: usize) -> bool {
-        self.net.is_none() || self.model.state_name(state) == Some(STATE)
-    }
-
-    pub fn shown_states(&self) -> impl Iterator<Item = usize> {
-        (0..self.model.states().len()).filter(|&state| self.shows(state))
-    }
-
-    /// A user's query, as it is asked of the model.
-    pub fn query(&self, text: &str) -> String {
-        if self.net.is_some() {
-            about_markings(text)
-        } else {
-            text.to_owned()
-        }
-    }
-
-    /// Removes the helper states from an exact set.
-    pub fn hide_helpers(&self, mut verified: Verified) -> Verified {
-        for claim in &mut verified.claims {
-            if let Proved::ExactSet(sets) = claim {
-                sets.retain(|set| self.shows(set.state));
-            }
-        }
-        verified
-    }
-}
 
 /// The exact set that a verified certificate claims, if it does.
 pub fn exact_set(model: &Model, verified: &Verified) -> Option<Vec<Vec<Family>>> {
@@ -91,8 +49,4 @@ pub fn derivations(
         };
         certificate.claims.iter().map(derivation).collect()
     })
-}
-
-pub fn resident_bytes() -> u64 {
-    crate::budget::resident_bytes()
 }

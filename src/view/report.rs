@@ -3,7 +3,7 @@
 use bvass_certificate::text::escaped;
 use bvass_certificate::{Certificate, Claim, FORMAT_VERSION, Invariant};
 use bvass_checker::cli::{checks_text, claim_text};
-use bvass_checker::{Proved, Verified};
+use bvass_checker::{Proved, Requirement, Verified};
 use html_escape::encode_safe;
 
 use super::{Subject, plot, text};
@@ -25,6 +25,7 @@ h1 { font-size: 1.6em } h2 { font-size: 1.2em; border-bottom: 1px solid #ccc; ma
 pre, code { font: 12.5px/1.45 ui-monospace, monospace } pre { background: #f5f5f5; padding: .7em; white-space: pre-wrap }
 pre, li, td, h1 { overflow-wrap: anywhere } th { text-align: left; vertical-align: top; padding: .15em 1.5em .15em 0; white-space: nowrap }
 .verdict { border-left: 5px solid #228833; background: #eef7ef; padding: .6em 1em }
+.gap { border-color: #cc6600; background: #fdf3e7 } td { padding-right: 1.5em } table { margin-bottom: 1em }
 .plots svg { width: 32%; min-width: 200px; height: auto; break-inside: avoid }
 @media print { body { margin: 0; max-width: none; font-size: 11pt } pre { background: none; border: 1px solid #ccc } }";
 
@@ -36,8 +37,19 @@ pub struct Report<'a> {
     pub verified: &'a Verified,
     /// One for each claim.
     pub derivations: &'a [Option<Derivation>],
+    /// Those that were demanded. Each is one of the claims.
+    pub requirements: &'a [Requirement],
+    pub properties: &'a [PropertyRow],
     /// The shell command that checks the certificate again.
     pub recheck: &'a str,
+}
+
+/// A contest property, and what the certificate says of it.
+pub struct PropertyRow {
+    pub id: String,
+    pub verdict: String,
+    /// The position of the claim that proves the verdict, or why there is none.
+    pub evidence: Result<usize, String>,
 }
 
 fn shortened(line: &str) -> String {
@@ -91,13 +103,23 @@ impl Report<'_> {
         } else {
             ""
         };
+        let (status, gap) = if self.properties.iter().all(|row| row.evidence.is_ok()) {
+            ("Verified", "")
+        } else {
+            (
+                "Incomplete",
+                "<p class=\"verdict gap\"><strong>Not every property is proved.</strong></p>\n",
+            )
+        };
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>Verified: {title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>Reachability report for {title}</h1>\n\
-             <div class=\"verdict\"><strong>Verified.</strong> The certificate proves the following about the model below.\n{}</div>\n\
+             <title>{status}: {title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>Reachability report for {title}</h1>\n\
+             {gap}{}{}<div class=\"verdict\"><strong>Verified.</strong> The certificate proves the following about the model below.\n{}</div>\n\
              <h2>Checks</h2>\n{}<h2>To check it again</h2>\n{}{}{}{}\
              <h2>The model, as parsed</h2>\n<p>{translated}Counters: {}. States: {}. Rules: {}.</p>\n{}</body>\n</html>\n",
+            self.properties(),
+            self.requirements(),
             self.claims(),
             self.checks(),
             listing([self.recheck].into_iter()),
@@ -114,6 +136,40 @@ impl Report<'_> {
             model.states().len(),
             model.rules().len(),
             listing(model.to_string().lines()),
+        )
+    }
+
+    fn properties(&self) -> String {
+        if self.properties.is_empty() {
+            return String::new();
+        }
+        let mut html =
+            "<table>\n<tr><th>Property</th><th>Verdict</th><th>Evidence</th></tr>\n".to_owned();
+        for row in self.properties {
+            let evidence = match &row.evidence {
+                Ok(claim) => format!("claim {}", claim + 1),
+                Err(reason) => format!("none: {reason}"),
+            };
+            let [id, verdict, evidence] = [&row.id, &row.verdict, &evidence]
+                .map(|text| encode_safe(&shortened(&escaped(text))).into_owned());
+            html += &format!(
+                "<tr><td>{id}</td><td><strong>{verdict}</strong></td><td>{evidence}</td></tr>\n"
+            );
+        }
+        html + "</table>\n"
+    }
+
+    fn requirements(&self) -> String {
+        if self.requirements.is_empty() {
+            return String::new();
+        }
+        let lines = self
+            .requirements
+            .iter()
+            .map(|requirement| escaped(&requirement.text));
+        format!(
+            "<p>The certificate proves every one of these requirements.</p>\n{}",
+            listing(lines)
         )
     }
 

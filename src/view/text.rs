@@ -197,21 +197,3 @@ pub fn technique(technique: Technique) -> &'static str {
         Technique::Given => "given",
     }
 }
-
-/// A warning for each state that is used but never made, which is usually a typo.
-pub fn warnings(model: &Model) -> Vec<String> {
-    let mut produced = vec![false; model.states().len()];
-    model
-        .rules()
-        .iter()
-        .for_each(|rule| produced[rule.output] = true);
-    let unproduced = (0..produced.len()).filter(|&state| !produced[state]);
-    unproduced
-        .map(|state| {
-            format!(
-                "no rule produces the state `{}`; is it a typo?",
-                model.show_state(state)
-            )
-        })
-        .collect()
-}

@@ -1,0 +1,84 @@
+//! Asking questions for a command, and what every list of answers says beside them.
+
+use std::sync::Arc;
+
+use bvass::view::{Subject, text};
+use bvass::{Answer, Answers, Question, Technique};
+use bvass_checker::cli::{Error, note};
+use serde_json::{Value, json};
+
+use super::job::{Job, failed};
+
+/// Answers `questions`, from the certificate `from` if there is one.
+pub fn ask(
+    job: &Job,
+    subject: &Arc<Subject>,
+    from: Option<Arc<Vec<u8>>>,
+    questions: Vec<Question>,
+) -> Result<Answers, Error> {
+    let count = questions.len();
+    let technique = if from.is_some() {
+        Technique::Given
+    } else {
+        Technique::Exploration
+    };
+    let subject = subject.clone();
+    let result = job.search(move |options, deliver| {
+        let from = from.as_deref().map(Vec::as_slice);
+        bvass::ask_promptly(&subject.model, from, &questions, options, deliver);
+    });
+    unknown_at_a_limit(result, count, technique).map_err(failed)
+}
+
+/// A limit is no error: it leaves each of `count` questions unknown.
+pub fn unknown_at_a_limit(
+    result: Result<Answers, bvass::Error>,
+    count: usize,
+    technique: Technique,
+) -> Result<Answers, bvass::Error> {
+    match result {
+        Err(limit @ (bvass::Error::Time | bvass::Error::Memory | bvass::Error::Cancelled)) => {
+            Ok(Answers::unknown(count, vec![(technique, Some(limit))]))
+        }
+        other => other,
+    }
+}
+
+pub fn has_unknown(result: &Answers) -> bool {
+    result.answers.contains(&Answer::Unknown)
+}
+
+/// Says on standard error what a reader of the answers should know.
+pub fn remark_on(result: &Answers, is_saved: bool) {
+    if is_saved && result.needs_solver {
+        note("note: this certificate has an invariant given by formulas, so checking it needs z3");
+    }
+    if is_saved && result.certificate.is_none() {
+        note("note: there is no answer to certify, so no certificate was written");
+    }
+    if has_unknown(result) {
+        let lines = tried(result).map(|(technique, outcome)| format!("\n  {technique}: {outcome}"));
+        note(&format!(
+            "no answer within the limits; tried:{}",
+            String::from_iter(lines)
+        ));
+    }
+}
+
+/// Each search, and how it ended.
+fn tried(result: &Answers) -> impl Iterator<Item = (&'static str, String)> {
+    result.tried.iter().map(|(technique, failure)| {
+        let outcome = failure
+            .as_ref()
+            .map_or_else(|| "found nothing more".to_owned(), ToString::to_string);
+        (text::technique(*technique), outcome)
+    })
+}
+
+/// Adds `tried` to a JSON object, if an answer is unknown.
+pub fn add_tried(object: &mut Value, result: &Answers) {
+    if has_unknown(result) {
+        let entry = |(technique, outcome)| json!({"technique": technique, "outcome": outcome});
+        object["tried"] = tried(result).map(entry).collect();
+    }
+}

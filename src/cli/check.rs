@@ -1,0 +1,262 @@
+//! `bvass check` and `bvass report`: the checker, with what it cannot know about nets.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bvass::view::report::{PropertyRow, Report};
+use bvass::view::{self, Subject};
+use bvass_certificate::text::escaped;
+use bvass_checker::cli::{self, Demands, Error, Exit, Expected, LimitFlags, Verdict, note};
+use bvass_checker::{Closure, Failure, Fault, Limit, Verified};
+use clap::ValueEnum;
+
+use super::arguments::{self, Check};
+use super::job::{Job, decoded, failed};
+use super::output::deliver;
+use super::properties::{self, CANNOT_COMPUTE, ListedProperty};
+
+/// A model, and the properties that a certificate is held to.
+struct Gate {
+    job: Job,
+    subject: Arc<Subject>,
+    properties: Vec<ListedProperty>,
+    wants_true: bool,
+}
+
+/// What a valid certificate says about the properties.
+struct Judged {
+    rows: Vec<PropertyRow>,
+    /// Why that falls short, if it does.
+    failure: Option<Failure>,
+}
+
+pub fn check(
+    Check {
+        properties,
+        mut arguments,
+    }: Check,
+) -> Result<Exit, Error> {
+    let opened = Gate::open(
+        &arguments.model,
+        properties.as_deref(),
+        &mut arguments.demands,
+        &arguments.limits,
+    );
+    let checked = opened.and_then(|gate| {
+        gate.job.will_write(arguments.emit_smt.as_deref())?;
+        let subject = &gate.subject;
+        let complete = |query: &str| subject.query(query);
+        cli::check(
+            &arguments,
+            &gate.job.clock,
+            &subject.model,
+            &complete,
+            |verified, bytes| gate.verdict(verified, bytes),
+        )
+    });
+    checked.or_else(|error| cli::inconclusive(error, &arguments))
+}
+
+pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
+    let properties = arguments.properties.as_deref();
+    let mut gate = Gate::open(
+        &arguments.input.model,
+        properties,
+        &mut arguments.demands,
+        &arguments.limits,
+    )?;
+    let bytes = gate.job.read(&arguments.certificate)?;
+    gate.job.also_reads(arguments.demands.require.as_deref());
+    let Gate { job, subject, .. } = &gate;
+    job.will_write(arguments.output.output.as_deref())?;
+    let complete = |query: &str| subject.query(query);
+    let options = cli::options(
+        &arguments.demands,
+        job.options.limits.clone(),
+        &job.clock,
+        &subject.model,
+        &complete,
+    )?;
+    let verified = cli::verify_watched(&subject.model, &bytes, &options, &job.clock)?;
+    subject.check_scope(&verified, &bytes)?;
+    let Judged { rows, failure } = gate.judge(&verified);
+    // A property that cannot be asked does not spoil what the report says about the others.
+    if let Some(rejection @ Failure::Rejected(_)) = failure {
+        return Err(rejection.into());
+    }
+
+    let certificate = Arc::new(decoded(&bytes)?);
+    let (model, copy) = (subject.model.clone(), certificate.clone());
+    let derivations =
+        job.search(move |options, deliver| deliver(view::derivations(&model, &copy, options)));
+    let report = Report {
+        subject,
+        model_name: &file_name(&arguments.input.model),
+        certificate: &certificate,
+        verified: &subject.hide_helpers(verified),
+        derivations: &derivations.map_err(failed)?,
+        requirements: options
+            .require
+            .as_ref()
+            .map_or(&[], |requirements| requirements.lines()),
+        properties: &rows,
+        recheck: &recheck_command(&arguments, subject, options.closure),
+    };
+    deliver(
+        job,
+        &arguments.output,
+        arguments.input.json,
+        &report.to_html(),
+    )?;
+    Ok(failure.map_or(Exit::Done, |failure| {
+        note(&failure.to_string());
+        Exit::of(&failure)
+    }))
+}
+
+impl Gate {
+    /// Reads the model and the properties. A net's own target becomes the query that is expected.
+    fn open(
+        model: &Path,
+        properties: Option<&Path>,
+        demands: &mut Demands,
+        limits: &LimitFlags,
+    ) -> Result<Gate, Error> {
+        let wants_true = demands.expect == Some(Expected::True);
+        if wants_true && properties.is_none() {
+            return Err(Error::usage("`--expect true` needs --properties"));
+        }
+        let mut job = Job::new(limits);
+        job.clock.timeout = Some(demands.timeout);
+        let subject = job.open(model)?;
+        if demands.query.is_none() && demands.expect.and_then(Expected::reachable).is_some() {
+            demands.query = subject
+                .net
+                .as_ref()
+                .and_then(|net| net.target())
+                .map(str::to_owned);
+        }
+        let properties = match properties.map(Path::to_owned) {
+            None => Vec::new(),
+            Some(path) => {
+                let bytes = job.read(&path)?;
+                let subject = subject.clone();
+                job.prepare(move |limits| properties::parse(&subject, &path, &bytes, limits))?
+            }
+        };
+        Ok(Gate {
+            job,
+            subject,
+            properties,
+            wants_true,
+        })
+    }
+
+    fn verdict(&self, verified: Verified, bytes: &[u8]) -> Verdict {
+        if let Err(failure) = self.subject.check_scope(&verified, bytes) {
+            return Err(failure).into();
+        }
+        let Judged { rows, failure } = self.judge(&verified);
+        let lines = self
+            .properties
+            .iter()
+            .zip(&rows)
+            .map(|(property, row)| property.line(&row.verdict));
+        Verdict {
+            result: failure.map_or_else(|| Ok(self.subject.hide_helpers(verified)), Err),
+            properties: lines.collect(),
+        }
+    }
+
+    fn judge(&self, verified: &Verified) -> Judged {
+        let mut rows = Vec::new();
+        let mut refuted = Vec::new();
+        let mut missing = Vec::new();
+        let mut unsupported = String::new();
+        for property in &self.properties {
+            let mut row = PropertyRow {
+                id: property.id.clone(),
+                verdict: CANNOT_COMPUTE.to_owned(),
+                evidence: Err(String::new()),
+            };
+            match &property.asked {
+                Err(reason) => {
+                    unsupported += &format!("\n{}: {reason}", property.name());
+                    row.evidence = Err(reason.clone());
+                }
+                Ok(asked) => {
+                    let mut claims = verified.claims.iter().enumerate();
+                    match claims
+                        .find_map(|(number, claim)| Some((number, asked.verdict_by(claim)?)))
+                    {
+                        Some((number, verdict)) => {
+                            (row.verdict, row.evidence) = (verdict, Ok(number))
+                        }
+                        None => missing.push(property.name()),
+                    }
+                }
+            }
+            if self.wants_true && row.verdict == "FALSE" {
+                refuted.push(property.name());
+            }
+            rows.push(row);
+        }
+        // The lines that follow a rejection show the others that are at fault.
+        let failure = if let Some(name) = refuted.first() {
+            Some(Failure::from(Fault::OppositeAnswer).at(name))
+        } else if let Some(name) = missing.first() {
+            Some(Failure::from(Fault::OtherQuestion).at(name))
+        } else if !unsupported.is_empty() {
+            Some(Limit::Input(format!("not every property is proved{unsupported}")).into())
+        } else {
+            None
+        };
+        Judged { rows, failure }
+    }
+}
+
+/// A filed report is read on other machines, so it names files without their folders.
+fn file_name(path: &Path) -> String {
+    escaped(&path.file_name().unwrap_or_default().to_string_lossy())
+}
+
+/// The shell command that makes the same demands of the same certificate.
+fn recheck_command(arguments: &arguments::Report, subject: &Subject, closure: Closure) -> String {
+    let quoted = |word: &str| shlex::try_quote(word).unwrap_or_default().into_owned();
+    let file = |path: &Path| match file_name(path) {
+        name if name.starts_with('-') && !cli::is_standard(path) => quoted(&format!("./{name}")),
+        name => quoted(&name),
+    };
+    let program = if subject.net.is_some() {
+        "bvass check"
+    } else {
+        "bvass-check"
+    };
+    let demands = &arguments.demands;
+    let flags = [
+        ("closure", value_name(&closure)),
+        ("require", demands.require.as_deref().map(file)),
+        ("properties", arguments.properties.as_deref().map(file)),
+        (
+            "query",
+            demands
+                .query
+                .as_deref()
+                .map(|query| quoted(&subject.query(query))),
+        ),
+        ("expect", demands.expect.as_ref().and_then(value_name)),
+    ];
+    let mut command = format!(
+        "{program} {} {}",
+        file(&arguments.input.model),
+        file(&arguments.certificate)
+    );
+    for (flag, value) in flags {
+        command.extend(value.map(|value| format!(" --{flag} {value}")));
+    }
+    command
+}
+
+fn value_name(value: &impl ValueEnum) -> Option<String> {
+    Some(value.to_possible_value()?.get_name().to_owned())
+}

@@ -1,0 +1,68 @@
+//! Where results go.
+
+use std::io::IsTerminal;
+use std::path::Path;
+
+use bvass_checker::cli::{self, Console, Error, JSON_VERSION};
+use serde_json::{Value, json};
+
+use super::arguments::Output;
+use super::job::Job;
+
+/// Prints an object, with the version of the JSON format first.
+pub fn print_json(console: Console, object: Value) -> Result<(), Error> {
+    let mut versioned = json!({"version": JSON_VERSION});
+    if let (Value::Object(all), Value::Object(rest)) = (&mut versioned, object) {
+        all.extend(rest);
+    }
+    console.print(&format!("{versioned}\n"))
+}
+
+/// Refuses, before any work is done, a place where no certificate can go.
+/// Returns where the answers go then.
+pub fn will_certify(job: &Job, path: Option<&Path>) -> Result<Console, Error> {
+    if path.is_some_and(cli::is_standard) && std::io::stdout().is_terminal() {
+        return Err(Error::usage(
+            "a certificate is binary, and standard output is a terminal",
+        ));
+    }
+    job.will_write(path)?;
+    Ok(Console::beside(path))
+}
+
+/// Writes the certificate if there is one and it is wanted, and then runs `print`.
+///
+/// The answers are printed even if the certificate cannot be written.
+pub fn save_and_print(
+    path: Option<&Path>,
+    certificate: Option<&[u8]>,
+    print: impl FnOnce() -> Result<(), Error>,
+) -> Result<(), Error> {
+    let saved = path
+        .zip(certificate)
+        .map_or(Ok(()), |(path, bytes)| cli::write(path, bytes));
+    let printed = print();
+    saved.and(printed)
+}
+
+/// Sends a command's document to its file or to standard output.
+pub fn deliver(job: &Job, output: &Output, json: bool, text: &str) -> Result<(), Error> {
+    let console = Console::Output;
+    let Some(path) = output
+        .output
+        .as_deref()
+        .filter(|path| !cli::is_standard(path))
+    else {
+        return if json {
+            print_json(console, json!({"text": text}))
+        } else {
+            console.list(text)
+        };
+    };
+    job.will_write(Some(path))?;
+    cli::write(path, text.as_bytes())?;
+    if json {
+        print_json(console, json!({"output": path.to_string_lossy()}))?;
+    }
+    Ok(())
+}

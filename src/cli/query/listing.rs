@@ -1,0 +1,36 @@
+//! Answers, ready to print.
+
+use bvass::Answer;
+use bvass::view::{Subject, json};
+use serde_json::Value;
+
+/// The answers of one `query` command, in words and in JSON.
+pub struct Listing {
+    pub text: String,
+    /// The JSON key of `entries`.
+    pub key: &'static str,
+    pub entries: Vec<Value>,
+    /// The first answer that is not the one demanded, in words.
+    pub contrary: Option<String>,
+    /// Something is unknown, or cannot be shown.
+    pub is_incomplete: bool,
+}
+
+impl Listing {
+    pub fn new(key: &'static str) -> Listing {
+        Listing {
+            text: String::new(),
+            key,
+            entries: Vec::new(),
+            contrary: None,
+            is_incomplete: false,
+        }
+    }
+}
+
+/// Adds to a JSON entry how its configuration is reached, if it is.
+pub fn add_derivation(entry: &mut Value, subject: &Subject, answer: &Answer) {
+    if let (Value::Object(keys), Answer::Reachable(derivation)) = (entry, answer) {
+        keys.extend(json::reached(subject, derivation));
+    }
+}

@@ -1,0 +1,119 @@
+//! `bvass query`: queries from the command line, or a file of properties or of requirements.
+
+mod listing;
+mod plain;
+mod properties;
+mod requirements;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bvass::view::Subject;
+use bvass::{Answers, Technique};
+use bvass_checker::cli::watch::Overrun;
+use bvass_checker::cli::{Console, Error, Exit, Expected, note};
+use listing::Listing;
+pub use plain::completed;
+use serde_json::{Value, json};
+
+use super::answers::{add_tried, remark_on};
+use super::arguments::Query;
+use super::job::{Halt, Job, limit_error};
+use super::output::{print_json, save_and_print, will_certify};
+
+/// With over two counters nothing is sure to end, so there is a time limit unless one is given.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+
+pub fn run(arguments: &Query) -> Result<Exit, Error> {
+    match (arguments.expect, &arguments.properties) {
+        (Some(Expected::True), None) => {
+            return Err(Error::usage("`--expect true` needs --properties"));
+        }
+        (Some(Expected::Reachable | Expected::Unreachable), Some(_)) => {
+            return Err(Error::usage(
+                "with --properties, --expect takes only `true`",
+            ));
+        }
+        _ => {}
+    }
+    let mut job = Job::searching(&arguments.limits, &arguments.search);
+    job.options.solver_free = arguments.solver_free;
+    // The questions come first, so that each can be called unknown if the model takes too long.
+    let file = job.read_optional(
+        arguments
+            .properties
+            .as_deref()
+            .or(arguments.require.as_deref()),
+    )?;
+    let file = file.unwrap_or_default();
+    let (counters, (result, listing)) = match answer(&mut job, arguments, &file) {
+        Ok((subject, answered)) => (Value::from_iter(subject.model.counters()), answered),
+        Err(Halt::Limit(overrun)) => (json!([]), unread(&job, arguments, &file, overrun)),
+        Err(Halt::Failed(error)) => return Err(error),
+    };
+
+    let path = arguments.cert.as_deref();
+    let console = Console::beside(path);
+    save_and_print(path, result.certificate.as_deref(), || {
+        remark_on(&result, path.is_some());
+        if !arguments.input.json {
+            return console.list(&listing.text);
+        }
+        let mut object = json!({"counters": counters, listing.key: listing.entries, "needs_solver": result.needs_solver});
+        add_tried(&mut object, &result);
+        if let ("answers", [only]) = (listing.key, &listing.entries[..]) {
+            object["answer"] = only["answer"].clone();
+        }
+        print_json(console, object)
+    })?;
+    if let Some(contrary) = &listing.contrary {
+        note(&format!("not as expected: {contrary}"));
+        return Ok(Exit::Refused);
+    }
+    Ok(if listing.is_incomplete {
+        Exit::NoVerdict
+    } else {
+        Exit::Done
+    })
+}
+
+fn answer(
+    job: &mut Job,
+    arguments: &Query,
+    file: &Arc<Vec<u8>>,
+) -> Result<(Arc<Subject>, (Answers, Listing)), Halt> {
+    let subject = job.open(&arguments.input.model)?;
+    if subject.model.counters().len() > 2 {
+        job.clock.timeout.get_or_insert(DEFAULT_TIMEOUT);
+    }
+    let from = job.read_optional(arguments.from.as_deref())?;
+    let invariant = job.read_optional(arguments.invariant.as_deref())?;
+    will_certify(job, arguments.cert.as_deref())?;
+    let answered = if let Some(path) = &arguments.properties {
+        properties::answer(job, arguments, &subject, (path, file), from)?
+    } else if let Some(path) = &arguments.require {
+        requirements::answer(job, &subject, (path, file), from)?
+    } else {
+        plain::answer(job, arguments, &subject, invariant, from)?
+    };
+    Ok((subject, answered))
+}
+
+/// Every question is unknown, since a limit struck while the inputs were being read.
+fn unread(job: &Job, arguments: &Query, file: &[u8], overrun: Overrun) -> (Answers, Listing) {
+    let listing = if arguments.properties.is_some() {
+        properties::unread(file, &job.options.limits)
+    } else if arguments.require.is_some() {
+        requirements::unread(file)
+    } else {
+        plain::unread(&arguments.queries)
+    };
+    let tried = vec![(Technique::Exploration, Some(limit_error(overrun)))];
+    (
+        Answers::unknown(1, tried),
+        Listing {
+            is_incomplete: true,
+            ..listing
+        },
+    )
+}

@@ -1,0 +1,186 @@
+//! Queries from the command line.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bvass::view::{Subject, invariant, json, text};
+use bvass::{Answer, Answers, Limits, Question, Technique};
+use bvass_certificate::text::{decode, escaped};
+use bvass_checker::cli::{self, Error, Exit, Expected, note};
+use bvass_checker::{Failure, Fault};
+use serde_json::json;
+
+use super::listing::{Listing, add_derivation};
+use crate::cli::answers::{ask, unknown_at_a_limit};
+use crate::cli::arguments::Query;
+use crate::cli::job::{Halt, Job, failed};
+
+/// The queries `given`, as they are asked of the model, or else the net's own target.
+pub fn completed(
+    subject: &Subject,
+    given: &[String],
+    limits: &Limits,
+) -> Result<Vec<String>, Error> {
+    if given.is_empty() {
+        let target = subject.net.as_ref().and_then(|net| net.target());
+        let needed = || Error::usage("a query is needed, such as 'r(7, 8)' or '*: x > y'");
+        return Ok(vec![target.ok_or_else(needed)?.to_owned()]);
+    }
+    let complete = |query: &str| subject.query(query);
+    for (position, query) in given.iter().enumerate() {
+        let name = query_name(position, given.len());
+        cli::parse_query(&name, query, &subject.model, limits, &complete).map_err(
+            |mut error| {
+                if given.len() > 1 {
+                    error.message += &format!("\n{name} is `{:.200}`", escaped(query));
+                }
+                error
+            },
+        )?;
+    }
+    Ok(given.iter().map(|query| complete(query)).collect())
+}
+
+fn query_name(position: usize, count: usize) -> String {
+    if count == 1 {
+        "query".to_owned()
+    } else {
+        format!("query {}", position + 1)
+    }
+}
+
+pub fn answer(
+    job: &Job,
+    arguments: &Query,
+    subject: &Arc<Subject>,
+    invariant: Option<Arc<Vec<u8>>>,
+    from: Option<Arc<Vec<u8>>>,
+) -> Result<(Answers, Listing), Halt> {
+    let queries = completed(subject, &arguments.queries, &job.options.limits)?;
+    let result = match arguments.invariant.as_deref().zip(invariant) {
+        Some((path, bytes)) => by_invariant(job, subject, path, &bytes, &queries)?,
+        None => ask(
+            job,
+            subject,
+            from,
+            queries.iter().cloned().map(Question::Reachable).collect(),
+        )?,
+    };
+    let mut listing = Listing::new("answers");
+    let expected = arguments.expect.and_then(Expected::reachable);
+    for ((query, answer), &technique) in queries.iter().zip(&result.answers).zip(&result.techniques)
+    {
+        add_answer(&mut listing, query, queries.len(), answer, technique);
+        add_evidence(&mut listing, arguments, subject, answer);
+        let is_reachable = matches!(answer, Answer::Reachable(_));
+        if *answer != Answer::Unknown && expected == Some(!is_reachable) {
+            listing
+                .contrary
+                .get_or_insert(format!("an answer is {}", json::word(answer)));
+        }
+    }
+    Ok((result, listing))
+}
+
+/// With no queries given, the one that is unknown is the net's own target.
+pub fn unread(queries: &[String]) -> Listing {
+    let mut listing = Listing::new("answers");
+    for position in 0..queries.len().max(1) {
+        let query = queries.get(position).map_or("", String::as_str);
+        add_answer(&mut listing, query, queries.len(), &Answer::Unknown, None);
+    }
+    listing
+}
+
+/// Starts the block and the entry of one of `count` queries.
+fn add_answer(
+    listing: &mut Listing,
+    query: &str,
+    count: usize,
+    answer: &Answer,
+    technique: Option<Technique>,
+) {
+    if !listing.entries.is_empty() {
+        listing.text.push('\n');
+    }
+    listing.text += &format!("{}\n", json::word(answer));
+    if count > 1 {
+        listing.text += &format!("for `{}`\n", escaped(query));
+    }
+    let technique = technique.map(text::technique);
+    listing
+        .entries
+        .push(json!({"query": query, "answer": json::word(answer), "technique": technique}));
+    listing.is_incomplete |= *answer == Answer::Unknown;
+}
+
+/// Adds the derivation of the latest answer, if it has one.
+fn add_evidence(listing: &mut Listing, arguments: &Query, subject: &Subject, answer: &Answer) {
+    let Answer::Reachable(derivation) = answer else {
+        return;
+    };
+    let mut tree = None;
+    if arguments.tree {
+        tree = derivation.unrolled(&subject.model, text::TREE_NODES);
+        if tree.is_none() {
+            let (size, most) = (derivation.tree_size(), text::TREE_NODES);
+            note(&format!(
+                "the tree has {size} nodes, and --tree shows at most {most}"
+            ));
+            listing.is_incomplete = true;
+        }
+    }
+    match (
+        listing.entries.last_mut().filter(|_| arguments.input.json),
+        tree,
+    ) {
+        (Some(entry), Some(tree)) => add_derivation(entry, subject, &Answer::Reachable(tree)),
+        (Some(entry), None) => add_derivation(entry, subject, answer),
+        (None, Some(tree)) => listing.text += &text::tree(subject, &tree),
+        (None, None) => listing.text += &text::derivation(subject, derivation),
+    }
+}
+
+fn by_invariant(
+    job: &Job,
+    subject: &Arc<Subject>,
+    path: &Path,
+    bytes: &[u8],
+    queries: &[String],
+) -> Result<Answers, Error> {
+    let parsed =
+        decode(bytes).and_then(|text| invariant::parse(subject, &text, &job.options.limits));
+    let formulas = parsed.map_err(|error| Error::syntax(path, &error))?;
+    let (model, asked) = (subject.model.clone(), queries.to_vec());
+    let result = job.search(move |options, deliver| {
+        deliver(bvass::certify_invariant(&model, &formulas, &asked, options))
+    });
+    unknown_at_a_limit(result, queries.len(), Technique::Given).map_err(|error| match error {
+        bvass::Error::Certificate(Failure::Rejected(rejection)) => {
+            let cause = invariant_fault(&rejection.fault, &rejection.place, queries);
+            Error::new(
+                Exit::Refused,
+                format!("rejected: {}: {cause}", cli::shown(path)),
+            )
+        }
+        other => failed(other),
+    })
+}
+
+/// Why a given invariant proves nothing. The checker's `place` starts with its invariant or claim.
+fn invariant_fault(fault: &Fault, place: &str, queries: &[String]) -> String {
+    let (part, rest) = place.split_once(": ").unwrap_or_default();
+    let position = part
+        .strip_prefix("claim ")
+        .and_then(|number| number.parse::<usize>().ok());
+    match (fault, position.and_then(|position| queries.get(position))) {
+        (Fault::MeetsTarget(_), Some(query)) => format!(
+            "the invariant holds, but is too weak to rule out `{:.200}`: {fault}",
+            escaped(query)
+        ),
+        (Fault::Escapes(_), _) => format!(
+            "the invariant is not inductive, so it is false or too weak to carry itself: {rest}{fault}"
+        ),
+        _ => format!("{place}{fault}"),
+    }
+}

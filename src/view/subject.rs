@@ -1,0 +1,112 @@
+//! What a command is about: a model, or a net behind one.
+
+use std::sync::Arc;
+
+use bvass_certificate::{Certificate, Claim, Limits};
+use bvass_checker::cli::claim_text;
+use bvass_checker::{Failure, Fault, Proved, Verified};
+
+use crate::net::{Net, STATE, about_markings};
+use crate::proof::facts::evaluate;
+use crate::{Model, SyntaxError};
+
+/// A model, and the net that it was translated from if it was.
+pub struct Subject {
+    pub model: Arc<Model>,
+    pub net: Option<Net>,
+}
+
+impl Subject {
+    pub fn of_model(model: Model) -> Subject {
+        Subject {
+            model: Arc::new(model),
+            net: None,
+        }
+    }
+
+    pub fn of_net(net: Net, limits: &Limits) -> Result<Subject, SyntaxError> {
+        let model = Arc::new(Model::parse(&net.to_model_text(), limits)?);
+        Ok(Subject {
+            model,
+            net: Some(net),
+        })
+    }
+
+    /// Whether answers speak of `state`. A net's helper states stay hidden.
+    pub fn shows(&self, state: usize) -> bool {
+        self.net.is_none() || self.model.state_name(state) == Some(STATE)
+    }
+
+    pub fn shown_states(&self) -> impl Iterator<Item = usize> {
+        (0..self.model.states().len()).filter(|&state| self.shows(state))
+    }
+
+    /// A user's query, as it is asked of the model.
+    pub fn query(&self, text: &str) -> String {
+        if self.net.is_some() {
+            about_markings(text)
+        } else {
+            text.to_owned()
+        }
+    }
+
+    /// Removes the helper states from an exact set.
+    pub fn hide_helpers(&self, mut verified: Verified) -> Verified {
+        for claim in &mut verified.claims {
+            if let Proved::ExactSet(sets) = claim {
+                sets.retain(|set| self.shows(set.state));
+            }
+        }
+        verified
+    }
+
+    /// Rejects a claim that is true of a net's translation, but may not be of the net.
+    ///
+    /// What holds of all states holds of the markings. Finiteness is the same for both, since each
+    /// configuration of a helper state leads to a marking of its own.
+    pub fn check_scope(&self, verified: &Verified, bytes: &[u8]) -> Result<(), Failure> {
+        if self.net.is_none() {
+            return Ok(());
+        }
+        let mut attained_in = Vec::new();
+        for (number, claim) in verified.claims.iter().enumerate() {
+            let state = match claim {
+                Proved::Answer {
+                    example: Some((state, _)),
+                    ..
+                } => Some(*state),
+                Proved::Answer { query, .. } => query.state,
+                Proved::Maximum { quantity, .. } if quantity.state.is_some() => quantity.state,
+                Proved::Maximum { .. } => {
+                    if attained_in.is_empty() {
+                        attained_in = self.states_of_maxima(bytes)?;
+                    }
+                    attained_in[number]
+                }
+                Proved::ExactSet(_) | Proved::Finite(_) => None,
+                _ => return Err(Fault::UnknownKind.into()),
+            };
+            if let Some(helper) = state.filter(|&state| !self.shows(state)) {
+                let cause = format!(
+                    "it is about the helper state {} of the translation, and not about the net's markings: {}",
+                    self.model.show_state(helper),
+                    claim_text(&self.model, claim),
+                );
+                return Err(Failure::from(Fault::OutOfScope(cause)).at(format!("claim {number}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// For each claim of a verified certificate about a quantity, the state that attains it.
+    fn states_of_maxima(&self, bytes: &[u8]) -> Result<Vec<Option<usize>>, Fault> {
+        let certificate = Certificate::decode(bytes).map_err(Fault::Decode)?;
+        let mut facts = Vec::new();
+        evaluate(&self.model, &certificate, &mut facts);
+        let state = |claim: &Claim| match claim {
+            Claim::Maximum { fact, .. } | Claim::Unbounded { fact, .. } => Some(facts[*fact].state),
+            _ => None,
+        };
+        Ok(certificate.claims.iter().map(state).collect())
+    }
+}
