@@ -1,7 +1,11 @@
 //! End-to-end tests through the two programs.
 
 mod documents;
+mod exit_codes;
+mod gates;
+mod limits;
 mod manual;
+mod messages;
 mod nets;
 mod query;
 mod solve;

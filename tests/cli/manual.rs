@@ -75,14 +75,15 @@ fn the_gate_of_the_guide_passes_and_can_fail() {
         })
         .unwrap()
         .1;
-    for (query, code) in [("job: buffers = 0", 0), ("job: buffers < 0", 1)] {
-        folder
-            .run(&format!(
-                "bvass query examples/fork-join.bvass '{query}' --cert answer.cert"
-            ))
-            .ok();
-        assert_eq!(folder.run(gate).code, code);
-    }
+    let certify = "bvass query examples/fork-join.bvass --cert gate.cert";
+    folder
+        .run(&format!("{certify} --require examples/fork-join.require"))
+        .ok();
+    folder.run(gate).ok();
+    folder
+        .run(&format!("{certify} 'job(4, 3)' 'job: buffers < 0'"))
+        .ok();
+    folder.run(gate).fails(1, "not proved, line 3");
 }
 
 #[test]

@@ -288,9 +288,15 @@ fn each_property_gets_its_line_and_one_certificate_covers_the_answered() {
     ] {
         assert!(output.err.contains(reason), "{}", output.err);
     }
-    let checked = folder
-        .run("bvass check workers.net c --closure witness --properties operators.xml")
-        .ok();
+    let checked =
+        folder.run("bvass check workers.net c --closure witness --properties operators.xml");
+    assert!(
+        checked.code == 3
+            && checked
+                .out
+                .starts_with("inconclusive: not every property is proved")
+    );
+    let checked = checked.out;
     assert!(
         checked.contains("FORMULA arithmetic-FALSE FALSE\n")
             && checked.contains("FORMULA bound-3 3\n"),

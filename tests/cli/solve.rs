@@ -115,30 +115,6 @@ fn each_limit_is_named_and_leaves_no_file() {
     assert_eq!(folder.files(), before);
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn ctrl_c_is_named_and_leaves_no_file() {
-    let folder = Folder::new();
-    let child = folder
-        .command("bvass solve transfer.bvass --cert c")
-        .stderr(std::process::Stdio::piped())
-        .spawn()
-        .unwrap();
-    // The handler is in place once the search has its threads.
-    while std::fs::read_dir(format!("/proc/{}/task", child.id()))
-        .unwrap()
-        .count()
-        < 3
-    {
-        std::thread::yield_now();
-    }
-    folder
-        .run(&format!("sh -c 'kill -INT {}'", child.id()))
-        .ok();
-    Output::from(child.wait_with_output().unwrap()).fails(3, "error: interrupted");
-    assert!(!folder.path("c").exists());
-}
-
 #[test]
 fn bad_input_and_bad_output_are_clear_errors() {
     let folder = Folder::new();
