@@ -7,7 +7,7 @@
 use num_bigint::BigInt;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{Digest, Linear, Vector};
+use crate::{Argument, Digest, Linear, Piece, Vector};
 
 /// Claims about one model, and their proof.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,7 +45,7 @@ impl<'de> Deserialize<'de> for Text {
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum Claim {
-    /// The invariant's sets are the reachable set: `facts` proves each of them reachable, in order.
+    /// The invariant's sets or pieces are the reachable set: `facts` proves each of them reachable, in order.
     ExactSet { invariant: usize, facts: Vec<usize> },
     /// The base of `fact` meets `query`.
     Reachable { query: Text, fact: usize },
@@ -69,6 +69,26 @@ pub enum Claim {
     Finite { invariant: usize },
     /// `fact` has a non-zero period, so infinitely many configurations are reachable.
     Infinite { fact: usize },
+    /// Format 2. The invariant, of pieces or argued formulas, misses `query`, as `arguments` show.
+    ArguedUnreachable {
+        query: Text,
+        invariant: usize,
+        arguments: Vec<Argument>,
+    },
+    /// Format 2. `quantity` is `value` at the base of `fact`, and never more in such an invariant.
+    ArguedMaximum {
+        quantity: Text,
+        value: BigInt,
+        fact: usize,
+        invariant: usize,
+        arguments: Vec<Argument>,
+    },
+    /// Format 2. In such an invariant the counters never add up to more than `bound`.
+    ArguedFinite {
+        invariant: usize,
+        bound: BigInt,
+        arguments: Vec<Argument>,
+    },
 }
 
 /// A period is in `Per` of a period set.
@@ -84,6 +104,7 @@ pub struct Member {
 
 /// A proof step. It gives `Set(q, b, P)`, "all of `q(b + Per(P))` is reachable", or `Run(p, q, g, d)`,
 /// "if `p(x)` is reachable and `x >= g`, so is `q(x + d)`". An `offset` is a combination.
+/// In format 2 it may give a reachable [`Piece`], and a `Set` serves wherever a piece is needed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant explains its fields")]
@@ -119,6 +140,22 @@ pub enum Step {
         offset: Vector,
         periods: usize,
     },
+    /// Format 2. A piece: all that `rule` makes from one piece per input.
+    Image { rule: usize, inputs: Vec<usize> },
+    /// Format 2. A piece: all that the cycle `run`, taken once or more, makes from `piece`.
+    Iterate { piece: usize, run: usize },
+    /// Format 2. `piece`, which `argument` shows to lie inside the union of the pieces `from`.
+    Cover {
+        piece: Box<Piece>,
+        from: Vec<usize>,
+        argument: Box<Argument>,
+    },
+    /// Format 2. Like `Cover`, for a `Set`.
+    CoverSet {
+        region: Box<Region>,
+        from: Vec<usize>,
+        argument: Box<Argument>,
+    },
 }
 
 /// The configurations `state(base + Per(periods))` that have no negative counter.
@@ -141,6 +178,16 @@ pub enum Invariant {
     Sets { sets: Vec<Region>, cases: Vec<Case> },
     /// One query per state, in order. Only a solver can check this kind.
     Formulas(Vec<Text>),
+    /// Format 2. The union of `pieces`, with an argument for each image that is not blocked.
+    Pieces {
+        pieces: Vec<Piece>,
+        arguments: Vec<Argument>,
+    },
+    /// Format 2. One query per state, in order, with an argument for each rule.
+    ArguedFormulas {
+        formulas: Vec<Text>,
+        arguments: Vec<Argument>,
+    },
 }
 
 /// A lemma: `region` is safe, that is, inside the invariant or (in a claim) clear of the target.
@@ -183,4 +230,11 @@ pub enum Move {
     Cut(Vec<(BigInt, Linear)>),
     /// End the branch: its last term is absurd, or its terms make the target false.
     Close,
+    /// Format 2, in an [`Argument`]. End the branch: its point is that of a safe piece at these counts.
+    Inside {
+        /// The piece's position among the safe ones.
+        piece: usize,
+        /// A term for each of its counts.
+        counts: Vec<Linear>,
+    },
 }

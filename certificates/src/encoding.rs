@@ -6,10 +6,10 @@ use bincode::config::standard;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use crate::Certificate;
+use crate::{Case, Certificate, Claim, Invariant, Move, Reason, Step};
 
-/// The version of the certificate format that this release writes and reads.
-pub const FORMAT_VERSION: u32 = 1;
+/// The newest version of the certificate format. This release reads every version from 1 to this.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The first bytes of every certificate file.
 const MAGIC: &[u8; 8] = b"BVASSCRT";
@@ -43,7 +43,7 @@ pub enum DecodeError {
     NotACertificate,
     /// The file has this format version, which is unknown.
     #[error(
-        "the certificate has format version {0}, but this release reads version {FORMAT_VERSION}"
+        "the certificate has format version {0}, but this release reads versions 1 to {FORMAT_VERSION}"
     )]
     Version(u32),
     /// The checksum is wrong or missing.
@@ -67,10 +67,18 @@ pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
 }
 
 impl Certificate {
+    /// The oldest version of the format that has all of this certificate's kinds of entry.
+    pub fn format_version(&self) -> u32 {
+        let is_new = self.claims.iter().any(is_new_claim)
+            || self.steps.iter().any(is_new_step)
+            || self.invariants.iter().any(is_new_invariant);
+        if is_new { 2 } else { 1 }
+    }
+
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(FORMAT_VERSION.to_le_bytes());
+        bytes.extend(self.format_version().to_le_bytes());
         bytes.extend(to_bytes(self));
         let Digest(checksum) = Digest::of(&bytes);
         bytes.extend(checksum);
@@ -79,26 +87,26 @@ impl Certificate {
 
     /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
     pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
-        let body = checked_body(bytes)?;
+        let (version, body) = checked_body(bytes)?;
         let (certificate, _): (Certificate, usize) =
             bincode::serde::borrow_decode_from_slice(body, standard())
                 .map_err(|error| DecodeError::Malformed(error.to_string()))?;
         // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
-        if to_bytes(&certificate) != body {
+        if to_bytes(&certificate) != body || certificate.format_version() != version {
             return Err(DecodeError::NotCanonical);
         }
         Ok(certificate)
     }
 }
 
-/// The body of a file whose magic bytes, version and checksum are right.
-fn checked_body(file: &[u8]) -> Result<&[u8], DecodeError> {
+/// The version and the body of a file whose magic bytes, version and checksum are right.
+fn checked_body(file: &[u8]) -> Result<(u32, &[u8]), DecodeError> {
     let rest = file
         .strip_prefix(MAGIC)
         .ok_or(DecodeError::NotACertificate)?;
     let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
     let version = u32::from_le_bytes(*version);
-    if version != FORMAT_VERSION {
+    if !(1..=FORMAT_VERSION).contains(&version) {
         return Err(DecodeError::Version(version));
     }
     let (body, checksum) = rest.split_last_chunk().ok_or(DecodeError::Damaged)?;
@@ -106,5 +114,41 @@ fn checked_body(file: &[u8]) -> Result<&[u8], DecodeError> {
     if Digest::of(before_checksum) != Digest(*checksum) {
         return Err(DecodeError::Damaged);
     }
-    Ok(body)
+    Ok((version, body))
+}
+
+fn is_new_claim(claim: &Claim) -> bool {
+    match claim {
+        Claim::ArguedUnreachable { .. }
+        | Claim::ArguedMaximum { .. }
+        | Claim::ArguedFinite { .. } => true,
+        Claim::Unreachable { cases, .. } | Claim::Maximum { cases, .. } => {
+            cases.iter().any(is_new_case)
+        }
+        Claim::ExactSet { .. }
+        | Claim::Reachable { .. }
+        | Claim::Unbounded { .. }
+        | Claim::Finite { .. }
+        | Claim::Infinite { .. } => false,
+    }
+}
+
+fn is_new_step(step: &Step) -> bool {
+    matches!(
+        step,
+        Step::Image { .. } | Step::Iterate { .. } | Step::Cover { .. } | Step::CoverSet { .. }
+    )
+}
+
+fn is_new_invariant(invariant: &Invariant) -> bool {
+    match invariant {
+        Invariant::Pieces { .. } | Invariant::ArguedFormulas { .. } => true,
+        Invariant::Sets { cases, .. } => cases.iter().any(is_new_case),
+        Invariant::Formulas(_) => false,
+    }
+}
+
+fn is_new_case(case: &Case) -> bool {
+    let is_new_move = |next: &Move| matches!(next, Move::Inside { .. });
+    matches!(&case.reason, Reason::Refute(moves) if moves.iter().any(is_new_move))
 }

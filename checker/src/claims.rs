@@ -2,17 +2,17 @@
 //!
 //! Every invariant must be closed, so each rule below may assume that it holds all that is reachable.
 
-use bvass_certificate::{Case, Claim, Quantity, Text};
+use bvass_certificate::{Claim, Linear, Piece, Quantity, Text};
 use num_traits::Signed;
 
 use crate::context::{
     Checked, Context, Set, ensure, entry, same_count, wide, words, words_of_bits,
 };
 use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation};
-use crate::steps::{Fact, reachable};
+use crate::obligations::{Aim, Obligation, Witnesses};
+use crate::steps::{Fact, reachable, reachable_piece};
 use crate::target::View;
-use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, queries};
+use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, pieces, queries};
 
 /// The claims, which hold once the returned obligations do.
 pub fn check<'a>(
@@ -66,23 +66,49 @@ impl<'a> Grounds<'a, '_> {
                 query,
                 invariant,
                 cases,
-            } => self.unreachable(query, *invariant, cases),
+            } => self.unreachable(query, *invariant, Witnesses::Cases(cases)),
             Claim::Maximum {
                 quantity,
                 value,
                 fact,
                 invariant,
                 cases,
-            } => self.maximum(quantity, value, *fact, *invariant, cases),
+            } => self.maximum(quantity, value, *fact, *invariant, Witnesses::Cases(cases)),
             Claim::Unbounded { quantity, fact } => self.unbounded(quantity, *fact),
             Claim::Finite { invariant } => self.finite(*invariant),
             Claim::Infinite { fact } => self.infinite(*fact),
+            Claim::ArguedUnreachable {
+                query,
+                invariant,
+                arguments,
+            } => self.unreachable(query, *invariant, Witnesses::Arguments(arguments)),
+            Claim::ArguedMaximum {
+                quantity,
+                value,
+                fact,
+                invariant,
+                arguments,
+            } => self.maximum(
+                quantity,
+                value,
+                *fact,
+                *invariant,
+                Witnesses::Arguments(arguments),
+            ),
+            Claim::ArguedFinite {
+                invariant,
+                bound,
+                arguments,
+            } => self.bounded(*invariant, bound, Witnesses::Arguments(arguments)),
             _ => Err(Fault::UnknownKind.into()),
         }
     }
 
     /// The invariant is the reachable set, because a step proves each of its sets reachable.
     fn exact_set(&self, invariant: usize, facts: &[usize]) -> Checked<Proved> {
+        if let ReadInvariant::Pieces(mosaic) = entry(self.invariants, "invariant", invariant)? {
+            return self.exact_pieces(&mosaic.pieces, facts);
+        }
         let sets = self.sets_of(invariant)?;
         same_count("facts", sets.len(), facts.len())?;
         let mut listed = Vec::new();
@@ -92,6 +118,24 @@ impl<'a> Grounds<'a, '_> {
             listed.push(self.written_out(set)?);
         }
         Ok(Proved::ExactSet(listed))
+    }
+
+    /// The same for an invariant of pieces. If every fact is a `Set`, the verdict lists those.
+    fn exact_pieces(&self, invariant: &[&Piece], facts: &[usize]) -> Checked<Proved> {
+        same_count("facts", invariant.len(), facts.len())?;
+        for (number, (&piece, &fact)) in invariant.iter().zip(facts).enumerate() {
+            let reached = reachable_piece(self.context, self.facts, fact)?;
+            ensure(*piece == *reached, || Fault::NotReached(number))?;
+            pieces::keep(self.context, piece)?;
+        }
+        let sets = facts.iter().map(|&fact| reachable(self.facts, fact).ok());
+        let Some(sets) = sets.collect::<Option<Vec<&Set>>>() else {
+            return Ok(Proved::ExactPieces(
+                invariant.iter().copied().cloned().collect(),
+            ));
+        };
+        let listed = sets.into_iter().map(|set| self.written_out(set));
+        Ok(Proved::ExactSet(listed.collect::<Checked<_>>()?))
     }
 
     /// The query is reachable, because the base of a reachable set is in its state and meets its formula.
@@ -116,9 +160,14 @@ impl<'a> Grounds<'a, '_> {
     }
 
     /// The query is unreachable, provided that the invariant misses it.
-    fn unreachable(&mut self, text: &Text, invariant: usize, cases: &'a [Case]) -> Checked<Proved> {
+    fn unreachable(
+        &mut self,
+        text: &Text,
+        invariant: usize,
+        witnesses: Witnesses<'a>,
+    ) -> Checked<Proved> {
         let query = queries::query(self.context, text)?;
-        self.must_miss(invariant, query.clone(), cases)?;
+        self.must_miss(invariant, query.clone(), witnesses)?;
         Ok(Proved::Answer {
             text: text.0.clone(),
             query: query.into(),
@@ -135,7 +184,7 @@ impl<'a> Grounds<'a, '_> {
         value: &BigInt,
         fact: usize,
         invariant: usize,
-        cases: &'a [Case],
+        witnesses: Witnesses<'a>,
     ) -> Checked<Proved> {
         let context = self.context;
         let quantity = queries::quantity(context, text)?;
@@ -143,7 +192,7 @@ impl<'a> Grounds<'a, '_> {
         let at_base = &quantity.term.constant + self.slope(&quantity, &set.base)?;
         let base = || context.model.show_configuration(set.state, &set.base);
         ensure(at_base == *value, || Fault::MissesClaim(base()))?;
-        self.must_miss(invariant, quantity.above(value, context.model), cases)?;
+        self.must_miss(invariant, quantity.above(value, context.model), witnesses)?;
         Ok(Proved::Maximum {
             text: text.0.clone(),
             quantity,
@@ -173,6 +222,28 @@ impl<'a> Grounds<'a, '_> {
         Ok(Proved::Finite(true))
     }
 
+    /// The reachable set is finite, provided that the invariant misses `sum of the counters > bound`:
+    /// only finitely many natural vectors have a sum that small.
+    fn bounded(
+        &mut self,
+        invariant: usize,
+        bound: &BigInt,
+        witnesses: Witnesses<'a>,
+    ) -> Checked<Proved> {
+        let model = self.context.model;
+        let coefficients: Vector = (0..model.counters().len())
+            .map(|counter| (counter, BigInt::ONE))
+            .collect();
+        self.context.keep(&coefficients)?;
+        self.context.sized(bound.bits())?;
+        let sum = Quantity::in_any_state(Linear {
+            constant: BigInt::ZERO,
+            coefficients,
+        });
+        self.must_miss(invariant, sum.above(bound, model), witnesses)?;
+        Ok(Proved::Finite(true))
+    }
+
     /// The reachable set is infinite, because a reachable set has a period that is not zero.
     fn infinite(&self, fact: usize) -> Checked<Proved> {
         let set = reachable(self.facts, fact)?;
@@ -182,13 +253,26 @@ impl<'a> Grounds<'a, '_> {
     }
 
     /// Leaves the obligation that the invariant misses `target`.
-    fn must_miss(&mut self, invariant: usize, target: Query, cases: &'a [Case]) -> Checked {
+    fn must_miss(&mut self, invariant: usize, target: Query, witnesses: Witnesses<'a>) -> Checked {
+        let invariant = entry(self.invariants, "invariant", invariant)?;
+        let is_argued = matches!(
+            invariant,
+            ReadInvariant::Pieces(_)
+                | ReadInvariant::Formulas {
+                    arguments: Some(_),
+                    ..
+                }
+        );
+        ensure(
+            is_argued == matches!(witnesses, Witnesses::Arguments(_)),
+            || Fault::UnknownKind,
+        )?;
         self.obligations.push(Obligation {
             name: self.name.to_owned(),
-            invariant: entry(self.invariants, "invariant", invariant)?,
+            invariant,
             aim: Aim::Misses {
                 target: target.into(),
-                cases,
+                witnesses,
             },
         });
         Ok(())
@@ -198,7 +282,7 @@ impl<'a> Grounds<'a, '_> {
     fn sets_of(&self, invariant: usize) -> Checked<&'a [Set]> {
         match entry(self.invariants, "invariant", invariant)? {
             ReadInvariant::Sets(union) => Ok(&union.sets),
-            ReadInvariant::Formulas(_) => Err(Fault::UnknownKind.into()),
+            _ => Err(Fault::UnknownKind.into()),
         }
     }
 

@@ -1,9 +1,9 @@
-//! What a rule makes from an invariant of sets. This comes from the model, so a certificate can leave nothing out.
+//! What a rule makes from an invariant of sets or pieces. This comes from the model, so a certificate can leave nothing out.
 
-use bvass_certificate::Rule;
+use bvass_certificate::{Piece, Rule};
 
 use crate::context::{Checked, Context, Set, union, wide};
-use crate::invariants::Union;
+use crate::invariants::{Mosaic, Union};
 use crate::{Limit, Vector, pairs};
 
 /// What `rule` makes from one set for each input: the sum of `bases`, plus any sum of `periods`.
@@ -82,6 +82,25 @@ pub fn images<'a>(
     for number in 0..count_choices(context, &candidates)? {
         image.choose(context, sets, nth_choice(&candidates, number))?;
         visit(&image)?;
+    }
+    Ok(())
+}
+
+/// Visits every choice of a piece for each input of `rule`: their numbers, and the pieces.
+/// The choice for the first input changes fastest.
+pub fn each_choice(
+    context: &Context,
+    rule: &Rule,
+    invariant: &Mosaic,
+    mut visit: impl FnMut(&[usize], &[&Piece]) -> Checked,
+) -> Checked {
+    let pieces_of = |&state: &usize| invariant.by_state[state].as_slice();
+    let candidates = Vec::from_iter(rule.inputs.iter().map(pieces_of));
+    for number in 0..count_choices(context, &candidates)? {
+        let choice = Vec::from_iter(nth_choice(&candidates, number));
+        let inputs = Vec::from_iter(choice.iter().map(|&piece| invariant.pieces[piece]));
+        context.spend(1)?;
+        visit(&choice, &inputs)?;
     }
     Ok(())
 }

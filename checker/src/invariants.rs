@@ -1,18 +1,23 @@
 //! Reads the certificate's invariants.
 
-use bvass_certificate::{Case, Formula, Invariant, Region, Text};
+use bvass_certificate::{Argument, Case, Formula, Invariant, Piece, Region, Text};
 
 use crate::context::{Checked, Context, Set, same_count, wide};
-use crate::{Fault, queries};
+use crate::{Fault, pieces, queries};
 
-/// What an empty list takes: three words. Each invariant of sets has one list for every state.
+/// What an empty list takes: three words. Each invariant of sets or pieces has one list for every state.
 const LIST_BYTES: u64 = 24;
 
 /// An invariant that is well formed, but not yet known to be closed.
 pub enum ReadInvariant<'a> {
     Sets(Union<'a>),
-    /// One for each state.
-    Formulas(Vec<Formula>),
+    Pieces(Mosaic<'a>),
+    Formulas {
+        /// One for each state.
+        formulas: Vec<Formula>,
+        /// The closure witnesses, which format 1 does not have.
+        arguments: Option<&'a [Argument]>,
+    },
 }
 
 /// The configurations that are in one of `sets`.
@@ -22,6 +27,15 @@ pub struct Union<'a> {
     pub by_state: Vec<Vec<usize>>,
     /// The closure witnesses.
     pub cases: &'a [Case],
+}
+
+/// The configurations that are in one of `pieces`.
+pub struct Mosaic<'a> {
+    pub pieces: Vec<&'a Piece>,
+    /// For each state, the numbers of its pieces.
+    pub by_state: Vec<Vec<usize>>,
+    /// The closure witnesses.
+    pub arguments: &'a [Argument],
 }
 
 impl Union<'_> {
@@ -38,7 +52,12 @@ pub fn read<'a>(context: &Context<'a>) -> Checked<Vec<ReadInvariant<'a>>> {
     for (number, invariant) in context.certificate.invariants.iter().enumerate() {
         let read = match invariant {
             Invariant::Sets { sets, cases } => read_sets(context, sets, cases),
-            Invariant::Formulas(texts) => read_formulas(context, texts),
+            Invariant::Formulas(texts) => read_formulas(context, texts, None),
+            Invariant::Pieces { pieces, arguments } => read_pieces(context, pieces, arguments),
+            Invariant::ArguedFormulas {
+                formulas,
+                arguments,
+            } => read_formulas(context, formulas, Some(arguments)),
             _ => Err(Fault::UnknownKind.into()),
         };
         invariants.push(read.map_err(|failure| failure.at(format!("invariant {number}")))?);
@@ -55,12 +74,7 @@ fn read_sets<'a>(
     for region in regions {
         sets.push(context.set(region)?);
     }
-    let states = context.model.states().len();
-    context.keep_bytes(LIST_BYTES * wide(states))?;
-    let mut by_state = vec![Vec::new(); states];
-    for (number, set) in sets.iter().enumerate() {
-        by_state[set.state].push(number);
-    }
+    let by_state = by_state(context, sets.iter().map(|set| set.state))?;
     Ok(ReadInvariant::Sets(Union {
         sets,
         by_state,
@@ -68,8 +82,38 @@ fn read_sets<'a>(
     }))
 }
 
+fn read_pieces<'a>(
+    context: &Context,
+    listed: &'a [Piece],
+    arguments: &'a [Argument],
+) -> Checked<ReadInvariant<'a>> {
+    for piece in listed {
+        pieces::well_formed(context, piece)?;
+    }
+    Ok(ReadInvariant::Pieces(Mosaic {
+        pieces: listed.iter().collect(),
+        by_state: by_state(context, listed.iter().map(|piece| piece.state))?,
+        arguments,
+    }))
+}
+
+/// For each state of the model, where it occurs in `states`.
+fn by_state(context: &Context, states: impl Iterator<Item = usize>) -> Checked<Vec<Vec<usize>>> {
+    let count = context.model.states().len();
+    context.keep_bytes(LIST_BYTES * wide(count))?;
+    let mut positions = vec![Vec::new(); count];
+    for (position, state) in states.enumerate() {
+        positions[state].push(position);
+    }
+    Ok(positions)
+}
+
 /// There is one query for each state, in order, and it names that state or `*`.
-fn read_formulas<'a>(context: &Context, texts: &[Text]) -> Checked<ReadInvariant<'a>> {
+fn read_formulas<'a>(
+    context: &Context,
+    texts: &[Text],
+    arguments: Option<&'a [Argument]>,
+) -> Checked<ReadInvariant<'a>> {
     same_count("formulas", context.model.states().len(), texts.len())?;
     let mut formulas = Vec::new();
     for (state, text) in texts.iter().enumerate() {
@@ -77,5 +121,8 @@ fn read_formulas<'a>(context: &Context, texts: &[Text]) -> Checked<ReadInvariant
         context.same_state(state, query.state.unwrap_or(state))?;
         formulas.push(query.formula);
     }
-    Ok(ReadInvariant::Formulas(formulas))
+    Ok(ReadInvariant::Formulas {
+        formulas,
+        arguments,
+    })
 }

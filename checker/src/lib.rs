@@ -24,9 +24,12 @@
     clippy::panic
 )]
 
+mod argued;
+mod argument;
 mod claims;
 #[doc(hidden)]
 pub mod cli;
+mod condition;
 mod context;
 mod images;
 mod invariants;
@@ -34,6 +37,7 @@ mod obligations;
 mod options;
 mod pairs;
 mod parts;
+mod pieces;
 mod queries;
 mod refutation;
 mod require;
@@ -45,11 +49,12 @@ mod steps;
 mod target;
 mod verdict;
 mod witness;
+mod words;
 
 use std::time::Duration;
 
 use bvass_certificate::Certificate;
-pub use bvass_certificate::{BigInt, Digest, Limits, Model, Query, Vector};
+pub use bvass_certificate::{BigInt, Digest, Limits, Model, Piece, Query, Vector};
 use context::Context;
 use obligations::Obligation;
 pub use options::{Closure, Monitor, Options};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bvass_certificate::Case;
+use bvass_certificate::{Argument, Case};
 
 use crate::Query;
 use crate::context::{Checked, Context, wide};
@@ -20,17 +20,32 @@ pub struct Obligation<'a> {
 pub enum Aim<'a> {
     /// Every rule leads from the invariant into it. By induction on derivations, it then holds all that is reachable.
     Closed,
-    /// No configuration of the invariant meets `target`. The `cases` are the witnesses.
+    /// No configuration of the invariant meets `target`.
     Misses {
         target: Box<Query>,
-        cases: &'a [Case],
+        witnesses: Witnesses<'a>,
     },
+}
+
+/// What a claim offers to show that an invariant misses its target.
+#[derive(Clone, Copy)]
+pub enum Witnesses<'a> {
+    /// For an invariant of format 1.
+    Cases(&'a [Case]),
+    /// For an invariant of format 2.
+    Arguments(&'a [Argument]),
 }
 
 impl Obligation<'_> {
     /// Whether it can be checked without a solver.
     pub fn has_witnesses(&self) -> bool {
-        matches!(self.invariant, ReadInvariant::Sets(_))
+        !matches!(
+            self.invariant,
+            ReadInvariant::Formulas {
+                arguments: None,
+                ..
+            }
+        )
     }
 }
 

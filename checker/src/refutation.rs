@@ -1,7 +1,7 @@
 //! Refutations by splits and cuts, over integer variables. A term `t` stands for `t >= 0`.
 //!
 //! Nothing here knows what the variables count. The caller says which are natural, gives the terms that
-//! hold from the start, and has its own test for a branch that needs no more work.
+//! hold from the start, and has its own tests for a branch that needs no more work.
 
 use bvass_certificate::{Linear, Move};
 use indexmap::IndexSet;
@@ -38,6 +38,27 @@ impl<'a> Branch<'a> {
         }
     }
 
+    /// All points, with variables of any sign.
+    pub fn of_integers(context: &'a Context<'a>) -> Self {
+        Branch::new(context, usize::MAX)
+    }
+
+    /// Makes the unused variable `quotient` be `floor(dividend / modulus)`, for a positive modulus,
+    /// and returns the remainder. Exactly one value of it leaves a remainder from 0 to `modulus - 1`.
+    pub fn divide(
+        &mut self,
+        dividend: &Linear,
+        modulus: &BigInt,
+        quotient: usize,
+    ) -> Checked<Linear> {
+        let context = self.context;
+        let remainder = context.add_terms(dividend, &-modulus, &Linear::variable(quotient))?;
+        let largest = Linear::from(modulus - 1);
+        self.give(context.add_terms(&largest, &BigInt::NEG_ONE, &remainder)?)?;
+        self.give(remainder.clone())?;
+        Ok(remainder)
+    }
+
     /// Narrows the branch to the points where `term >= 0`.
     pub fn give(&mut self, term: Linear) -> Checked {
         self.context.sized(term.bits())?;
@@ -59,39 +80,52 @@ impl<'a> Branch<'a> {
         !term.constant.is_negative() && term.coefficients.entries().iter().all(never_negative)
     }
 
-    /// `moves` divide the branch into parts, each of which is empty or passes `is_closed`.
+    /// `moves` divide the branch into parts, each of which is empty, or passes `is_closed`, or passes
+    /// `inside` with the piece and the counts that the move names.
     ///
-    /// So what `is_closed` shows of all points of a part is true of all points of the branch.
+    /// So what those two show of all points of a part is true of all points of the branch.
     pub fn refute(
         mut self,
         moves: &[Move],
         is_closed: impl Fn(&Branch) -> Checked<bool>,
+        inside: impl Fn(&Branch, usize, &[Linear]) -> Checked,
     ) -> Checked {
         let mut waiting: Vec<OtherHalf> = Vec::new();
         // The term that the latest move gave. Before any move it is 0, which always holds.
         let mut last = Linear::default();
         let mut moves = moves.iter();
         while let Some(next) = moves.next() {
-            last = match next {
+            let given = match next {
                 // At an integer point, either a term or its complement is at least 0.
                 Move::Split(term) => {
                     waiting.push(OtherHalf {
                         given_before: self.given.len(),
                         term: term.complement(),
                     });
-                    term.clone()
+                    Some(term.clone())
                 }
-                Move::Cut(summands) => self.cut(summands)?,
+                Move::Cut(summands) => Some(self.cut(summands)?),
                 Move::Close => {
                     let empty = self.evident(&last.complement());
                     ensure(empty || is_closed(&self)?, || Fault::NoContradiction)?;
+                    None
+                }
+                Move::Inside { piece, counts } => {
+                    inside(&self, *piece, counts)?;
+                    None
+                }
+                _ => return Err(Fault::UnknownKind.into()),
+            };
+            last = match given {
+                Some(term) => term,
+                // This part is done, so the latest split goes on to its other half.
+                None => {
                     let Some(other) = waiting.pop() else {
                         return ensure(moves.next().is_none(), || Fault::Unbalanced);
                     };
                     self.given.truncate(other.given_before);
                     other.term
                 }
-                _ => return Err(Fault::UnknownKind.into()),
             };
             self.give(last.clone())?;
         }

@@ -2,11 +2,14 @@
 //!
 //! Above each rule, `a` is the displacement of the model's rule, and `u` the step's offset.
 
-use bvass_certificate::{Rule, Step};
+use std::borrow::Cow;
+
+use bvass_certificate::{Argument, Piece, Region, Rule, Step};
 use num_traits::Signed;
 
+use crate::argument::covers;
 use crate::context::{Checked, Context, Set, WORD_BYTES, ensure, entry, same_count, union, wide};
-use crate::{BigInt, Fault, Vector};
+use crate::{BigInt, Fault, Vector, pieces};
 
 /// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
 pub struct Run {
@@ -21,6 +24,8 @@ pub enum Fact {
     /// `Set(q, b, P)`: the whole set is reachable. Its base and periods have no negative entry.
     Set(Set),
     Run(Run),
+    /// Every configuration of the piece is reachable.
+    Piece(Box<Piece>),
 }
 
 /// The fact that each step proves.
@@ -42,6 +47,7 @@ pub fn derive(context: &Context) -> Checked<Vec<Fact>> {
                 context.keep(&run.guard)?;
                 context.keep(&run.displacement)?;
             }
+            Fact::Piece(piece) => pieces::keep(context, piece)?,
         }
         facts.push(fact);
     }
@@ -53,6 +59,19 @@ pub fn reachable(facts: &[Fact], index: usize) -> Checked<&Set> {
     match facts.get(index) {
         Some(Fact::Set(set)) => Ok(set),
         _ => Err(Fault::Missing("set proved by step", index).into()),
+    }
+}
+
+/// The piece that step `index` proves reachable, or its set as a piece.
+pub fn reachable_piece<'f>(
+    context: &Context,
+    facts: &'f [Fact],
+    index: usize,
+) -> Checked<Cow<'f, Piece>> {
+    match facts.get(index) {
+        Some(Fact::Piece(piece)) => Ok(Cow::Borrowed(piece)),
+        Some(Fact::Set(set)) => Ok(Cow::Owned(pieces::of_set(context, set)?)),
+        _ => Err(Fault::Missing("piece proved by step", index).into()),
     }
 }
 
@@ -94,6 +113,18 @@ impl Earlier<'_> {
                 offset,
                 periods,
             } => ("subset", self.subset(*set, offset, *periods)),
+            Step::Image { rule, inputs } => ("image", self.image(*rule, inputs)),
+            Step::Iterate { piece, run } => ("iterate", self.iterate(*piece, *run)),
+            Step::Cover {
+                piece,
+                from,
+                argument,
+            } => ("cover", self.cover(piece, from, argument)),
+            Step::CoverSet {
+                region,
+                from,
+                argument,
+            } => ("cover-set", self.cover_set(region, from, argument)),
             _ => ("unknown", Err(Fault::UnknownKind.into())),
         }
     }
@@ -217,6 +248,72 @@ impl Earlier<'_> {
             base: context.offset(&set.base, &set.periods, offset)?,
             periods,
         }))
+    }
+
+    /// A reachable piece for each input gives all that the rule makes from them.
+    fn image(&self, rule: usize, inputs: &[usize]) -> Checked<Fact> {
+        let context = self.context;
+        let rule = entry(context.model.rules(), "rule", rule)?;
+        same_count("inputs", rule.inputs.len(), inputs.len())?;
+        let inputs = self.pieces(inputs)?;
+        for (&state, input) in rule.inputs.iter().zip(&inputs) {
+            context.same_state(state, input.state)?;
+        }
+        let inputs = Vec::from_iter(inputs.iter().map(Cow::as_ref));
+        Ok(Fact::Piece(pieces::image(context, rule, &inputs)?.into()))
+    }
+
+    /// A reachable piece in `q` and `Run(q, q, g, d)` give `x + (k + 1) d`, for each `x` in the piece
+    /// and `k >= 0` with `x >= g` and `x + k d >= g`.
+    ///
+    /// The guard holds in the first and the last round, so in all.
+    fn iterate(&self, piece: usize, run: usize) -> Checked<Fact> {
+        let context = self.context;
+        let piece = reachable_piece(context, self.facts, piece)?;
+        let run = self.run(run)?;
+        context.same_state(piece.state, run.from)?;
+        context.same_state(piece.state, run.to)?;
+        let iterated = pieces::iterated(context, &piece, &run.guard, &run.displacement)?;
+        Ok(Fact::Piece(iterated.into()))
+    }
+
+    /// A piece is reachable if it lies inside a union of reachable ones.
+    fn cover(&self, piece: &Piece, from: &[usize], argument: &Argument) -> Checked<Fact> {
+        pieces::well_formed(self.context, piece)?;
+        self.inside_union(piece, from, argument)?;
+        Ok(Fact::Piece(piece.clone().into()))
+    }
+
+    /// So is a set. With a natural base and periods, all of `b + Per(P)` is in its piece.
+    fn cover_set(&self, region: &Region, from: &[usize], argument: &Argument) -> Checked<Fact> {
+        let context = self.context;
+        let set = context.set(region)?;
+        for vector in context.vectors(&set.periods).chain([&set.base]) {
+            context.at_least(&Vector::default(), vector)?;
+        }
+        self.inside_union(&pieces::of_set(context, &set)?, from, argument)?;
+        Ok(Fact::Set(set))
+    }
+
+    fn inside_union(&self, piece: &Piece, from: &[usize], argument: &Argument) -> Checked {
+        let reached = self.pieces(from)?;
+        let reached = Vec::from_iter(reached.iter().map(Cow::as_ref));
+        covers(self.context, piece, &reached, argument)
+    }
+
+    fn pieces(&self, steps: &[usize]) -> Checked<Vec<Cow<'_, Piece>>> {
+        let mut pieces = Vec::new();
+        let mut copied = 0;
+        for &step in steps {
+            let piece = reachable_piece(self.context, self.facts, step)?;
+            if let Cow::Owned(copy) = &piece {
+                copied += 1 + 2 * copy.generators.len();
+                self.context.hold_entries(copied)?;
+            }
+            pieces.push(piece);
+        }
+        self.context.spend(wide(steps.len()))?;
+        Ok(pieces)
     }
 
     /// Puts the sets that the steps `sets` prove into `rule`, one in each of `states`.

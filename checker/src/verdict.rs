@@ -1,9 +1,8 @@
 //! What a check can conclude.
 
-use bvass_certificate::text::escaped;
-use bvass_certificate::{DecodeError, Quantity, SyntaxError};
+use bvass_certificate::{DecodeError, Piece, Quantity, SyntaxError};
 
-use crate::{BigInt, Digest, Model, Query, Unmet, Vector};
+use crate::{BigInt, Digest, Query, Unmet, Vector};
 
 /// The configurations `state(base + any sum of the periods)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,54 +46,8 @@ pub enum Proved {
     },
     /// Whether finitely many configurations are reachable.
     Finite(bool),
-}
-
-impl Proved {
-    /// The statement as a sentence. An exact set lists at most `most` of its sets.
-    #[doc(hidden)]
-    pub fn in_words(&self, model: &Model, most: usize) -> String {
-        match self {
-            Proved::ExactSet(sets) => exact_set_in_words(model, sets, most),
-            Proved::Answer {
-                text,
-                example: Some((state, counters)),
-                ..
-            } => {
-                let example = model.show_configuration(*state, counters);
-                format!("`{}` is reachable, at {example}", escaped(text))
-            }
-            Proved::Answer { text, .. } => format!("`{}` is unreachable", escaped(text)),
-            Proved::Maximum {
-                text,
-                value: Some(value),
-                ..
-            } => {
-                format!("the maximum of `{}` is {value}", escaped(text))
-            }
-            Proved::Maximum { text, .. } => format!("`{}` is unbounded", escaped(text)),
-            Proved::Finite(true) => "the reachable set is finite".to_owned(),
-            Proved::Finite(false) => "the reachable set is infinite".to_owned(),
-        }
-    }
-}
-
-fn exact_set_in_words(model: &Model, sets: &[LinearSet], most: usize) -> String {
-    if sets.is_empty() {
-        return "no configuration is reachable".to_owned();
-    }
-    if most == 0 {
-        return "the exact reachable set, which `bvass query --from` can answer from".to_owned();
-    }
-    let mut text = "the reachable configurations are exactly these, \
-                    where {...}* is any sum of those vectors:"
-        .to_owned();
-    for set in sets.iter().take(most) {
-        text += &format!("\n  {}", model.show_set(set.state, &set.base, &set.periods));
-    }
-    if sets.len() > most {
-        text += &format!("\n  and {} more, which --json lists", sets.len() - most);
-    }
-    text
+    /// The reachable configurations are exactly those of these pieces.
+    ExactPieces(Vec<Piece>),
 }
 
 /// A successful check.
@@ -239,6 +192,10 @@ pub enum Fault {
     RequiredOfOtherModel,
     #[error("{0}")]
     OutOfScope(String),
+    #[error("constraint {0} of the safe piece is not shown to hold")]
+    ConstraintNotShown(usize),
+    #[error("the counter {0} is not shown to be that of the safe piece")]
+    CounterNotShown(String),
 }
 
 /// What stopped a check. Each variant's message is its documentation.

@@ -10,19 +10,41 @@ use bvass_certificate::{Case, Reason, Rule};
 use crate::context::{Checked, Context, Set, ensure, entry};
 use crate::images::images;
 use crate::invariants::{ReadInvariant, Union};
-use crate::obligations::{Aim, Obligation, scope};
+use crate::obligations::{Aim, Obligation, Witnesses, scope};
 use crate::parts::parts;
 use crate::target::View;
-use crate::{Fault, Limit, Query, Vector};
+use crate::{Fault, Limit, Query, Vector, argued};
 
-/// Proves `obligation` from its cases.
+/// Proves `obligation` from its cases or arguments.
 pub fn check(context: &Context, obligation: &Obligation) -> Checked {
-    let ReadInvariant::Sets(invariant) = obligation.invariant else {
-        return Err(Limit::NeedsSolver.into());
-    };
-    let checked = match &obligation.aim {
-        Aim::Closed => closed(context, invariant),
-        Aim::Misses { target, cases } => misses(context, invariant, target, cases),
+    let checked = match (obligation.invariant, &obligation.aim) {
+        (
+            ReadInvariant::Formulas {
+                arguments: None, ..
+            },
+            _,
+        ) => Err(Limit::NeedsSolver.into()),
+        (ReadInvariant::Sets(union), Aim::Closed) => closed(context, union),
+        (ReadInvariant::Pieces(mosaic), Aim::Closed) => argued::pieces_closed(context, mosaic),
+        (
+            ReadInvariant::Formulas {
+                formulas,
+                arguments: Some(arguments),
+            },
+            Aim::Closed,
+        ) => argued::formulas_closed(context, formulas, arguments),
+        (invariant, Aim::Misses { target, witnesses }) => match (invariant, witnesses) {
+            (ReadInvariant::Sets(union), Witnesses::Cases(cases)) => {
+                misses(context, union, target, cases)
+            }
+            (ReadInvariant::Pieces(mosaic), Witnesses::Arguments(arguments)) => {
+                argued::pieces_miss(context, mosaic, target, arguments)
+            }
+            (ReadInvariant::Formulas { formulas, .. }, Witnesses::Arguments(arguments)) => {
+                argued::formulas_miss(context, formulas, target, arguments)
+            }
+            _ => Err(Fault::UnknownKind.into()),
+        },
     };
     checked.map_err(|failure| failure.at(&obligation.name))
 }

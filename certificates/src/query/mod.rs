@@ -41,6 +41,12 @@ impl Quantity {
         Parser::new(text, model, limits)?.quantity()
     }
 
+    /// `*: term`, for a term over the counters.
+    #[doc(hidden)]
+    pub fn in_any_state(term: Linear) -> Quantity {
+        Quantity { state: None, term }
+    }
+
     /// The configurations where the quantity is greater than `value`.
     pub fn above(&self, value: &BigInt, model: &Model) -> Query {
         let mut formula = Formula::new(model.counters().len());

@@ -15,5 +15,5 @@ pub use files::{
     Console, check_output, is_standard, note, opening_word, read_bytes, read_model, read_text,
     shown, write,
 };
-pub use render::{JSON_VERSION, checks_text, claim_text, vector_json};
+pub use render::{JSON_VERSION, checks_text, claim_text, piece_json, vector_json};
 pub use warnings::warn_about;

@@ -1,5 +1,6 @@
 //! A verdict in words and in JSON.
 
+use bvass_certificate::{Linear, Piece};
 use serde_json::{Value, json};
 
 use super::Verdict;
@@ -77,6 +78,25 @@ pub fn vector_json(model: &Model, vector: &Vector) -> Value {
         .collect()
 }
 
+/// A constraint has a coefficient for each generator.
+pub fn piece_json(model: &Model, piece: &Piece) -> Value {
+    let constraint = |term: &Linear| {
+        let counts = 0..piece.generators.len();
+        let coefficients = counts.map(|count| term.coefficients.get(count).to_string());
+        json!({"constant": term.constant.to_string(), "coefficients": Value::from_iter(coefficients)})
+    };
+    let generators = piece
+        .generators
+        .iter()
+        .map(|generator| vector_json(model, generator));
+    json!({
+        "state": model.state_name(piece.state),
+        "base": vector_json(model, &piece.base),
+        "generators": Value::from_iter(generators),
+        "constraints": Value::from_iter(piece.constraints.iter().map(constraint)),
+    })
+}
+
 fn claim_json(model: &Model, claim: &Proved) -> Value {
     match claim {
         Proved::ExactSet(sets) => {
@@ -103,6 +123,10 @@ fn claim_json(model: &Model, claim: &Proved) -> Value {
                 .as_ref()
                 .map_or_else(|| "unbounded".to_owned(), ToString::to_string);
             json!({"kind": "maximum", "quantity": text, "value": value})
+        }
+        Proved::ExactPieces(pieces) => {
+            let pieces = pieces.iter().map(|piece| piece_json(model, piece));
+            json!({"kind": "exact-pieces", "pieces": Value::from_iter(pieces)})
         }
         Proved::Finite(finite) => json!({"kind": "finite", "finite": finite}),
     }

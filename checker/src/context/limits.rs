@@ -74,6 +74,11 @@ impl Context<'_> {
         Ok(())
     }
 
+    /// There is room for this many small vectors or terms.
+    pub fn hold_entries(&self, count: usize) -> Checked {
+        self.hold(wide(count).saturating_mul(4 * ENTRY_BYTES))
+    }
+
     /// Accounts for `bytes` that stay in memory, and for the work of writing them.
     pub fn keep_bytes(&self, bytes: u64) -> Checked {
         self.hold(bytes)?;

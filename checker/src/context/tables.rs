@@ -68,8 +68,7 @@ impl<'a> Context<'a> {
     /// The set that `region` names, if its state, counters and period set exist.
     pub fn set(&self, region: &Region) -> Checked<Set> {
         let state = region.state;
-        let states = self.model.states().len();
-        ensure(state < states, || Fault::Missing("state", state))?;
+        self.state(state)?;
         self.counters(&region.base)?;
         Ok(Set {
             state,
@@ -78,8 +77,15 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// The model has this state.
+    pub fn state(&self, state: usize) -> Checked {
+        ensure(state < self.model.states().len(), || {
+            Fault::Missing("state", state)
+        })
+    }
+
     /// `vector` has only the model's counters, with values within the limit.
-    fn counters(&self, vector: &Vector) -> Checked {
+    pub fn counters(&self, vector: &Vector) -> Checked {
         let dimension = self.model.counters().len();
         for (counter, value) in vector.entries() {
             ensure(*counter < dimension, || Fault::Missing("counter", *counter))?;

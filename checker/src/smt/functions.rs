@@ -12,7 +12,7 @@ use crate::obligations::{Aim, Obligation};
 /// The functions that the obligation's questions call: `state0`, `state1`, ..., and `target`.
 pub fn definitions(context: &Context, obligation: &Obligation) -> String {
     let mut text = String::new();
-    if let ReadInvariant::Formulas(formulas) = obligation.invariant {
+    if let ReadInvariant::Formulas { formulas, .. } = obligation.invariant {
         for state in 0..formulas.len() {
             text += &Function::of_state(context, formulas, state).definition();
         }

@@ -2,19 +2,21 @@
 
 mod formulas;
 mod functions;
+mod pieces;
 mod points;
 mod sets;
 mod suggestions;
 mod syntax;
 
+use crate::Fault;
 use crate::context::{Checked, Context, wide};
 use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation};
+use crate::obligations::{Aim, Obligation, Witnesses};
 pub use functions::definitions;
 use points::Point;
-#[cfg(feature = "z3")]
-pub use points::outside_all;
 pub use syntax::{all, declarations};
+#[cfg(feature = "z3")]
+pub use {pieces::outside_all_pieces, points::outside_all};
 
 /// Is there a configuration that meets `premise` and `outside`? The unknowns are `n0`, `n1`, ...
 #[cfg_attr(not(feature = "z3"), expect(dead_code))]
@@ -53,13 +55,20 @@ impl Question {
 pub fn questions(context: &Context, obligation: &Obligation, ask: Ask) -> Checked {
     match (obligation.invariant, &obligation.aim) {
         (ReadInvariant::Sets(union), Aim::Closed) => sets::closed(context, union, ask),
-        (ReadInvariant::Sets(union), Aim::Misses { target, cases }) => {
+        (ReadInvariant::Sets(union), Aim::Misses { target, witnesses }) => {
+            let Witnesses::Cases(cases) = witnesses else {
+                return Err(Fault::UnknownKind.into());
+            };
             sets::misses(context, union, target, cases, ask)
         }
-        (ReadInvariant::Formulas(formulas), Aim::Closed) => {
+        (ReadInvariant::Pieces(mosaic), Aim::Closed) => pieces::closed(context, mosaic, ask),
+        (ReadInvariant::Pieces(mosaic), Aim::Misses { target, .. }) => {
+            pieces::misses(context, mosaic, target, ask)
+        }
+        (ReadInvariant::Formulas { formulas, .. }, Aim::Closed) => {
             formulas::closed(context, formulas, ask)
         }
-        (ReadInvariant::Formulas(formulas), Aim::Misses { target, .. }) => {
+        (ReadInvariant::Formulas { formulas, .. }, Aim::Misses { target, .. }) => {
             formulas::misses(context, formulas, target, ask)
         }
     }

@@ -207,7 +207,9 @@ impl<'a> Writer<'a> {
 
     /// `x` is in the image, although `counter` is said to be negative throughout.
     fn blocked_image(&mut self, rule: usize, image: &Image, counter: usize) -> Checked {
-        let x = AnyPoint::of_image(self.context, image)?;
+        let mut x = AnyPoint::of_image(self.context, image)?;
+        // The answer stands for every image with this column, so no other counter may decide it.
+        x.point.retain(|&other, _| other == counter);
         let condition = format!("(>= {} 0)", value(&x.point, counter));
         self.ask(image_name(rule, image), Some(rule), x, condition)
     }

@@ -127,6 +127,9 @@ impl Asker<'_> {
             (ReadInvariant::Sets(union), Some(Configuration { state, point })) => {
                 smt::outside_all(self.context, point, union.sets_in(*state))
             }
+            (ReadInvariant::Pieces(mosaic), Some(Configuration { state, point })) => {
+                smt::outside_all_pieces(self.context, point, mosaic, *state)
+            }
             _ => Ok(question.outside.clone()),
         }
     }

@@ -1,0 +1,167 @@
+//! Arguments: proofs by cases that every point of a piece, or of some formulas, is safe.
+//!
+//! An argument is about all integer values of its variables that meet what is assumed. In each case
+//! either no values do, or the point lies in a safe piece.
+
+use std::collections::BTreeSet;
+
+use bvass_certificate::{Argument, Formula, Linear, Piece};
+use num_traits::Signed;
+
+use crate::condition::Condition;
+use crate::context::{Checked, Context, ensure, entry, same_count};
+use crate::pieces::{Terms, in_scope};
+use crate::refutation::Branch;
+use crate::{BigInt, Fault};
+
+/// What an argument starts from.
+pub struct Assumptions<'a> {
+    context: &'a Context<'a>,
+    branch: Branch<'a>,
+    /// How many variables are in use.
+    variables: usize,
+    /// Formulas, each with the value that it is assumed to have.
+    conditions: Vec<(Condition<'a>, bool)>,
+}
+
+/// The pieces in which a case may place a point.
+pub struct SafePieces<'a> {
+    pub pieces: &'a [&'a Piece],
+    pub state: usize,
+    pub point: &'a Terms,
+}
+
+impl<'a> Assumptions<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Assumptions {
+            context,
+            branch: Branch::of_integers(context),
+            variables: 0,
+            conditions: Vec::new(),
+        }
+    }
+
+    /// Assumes any configuration of `piece`, and returns its counters. The variables are its counts.
+    pub fn of_piece(context: &'a Context<'a>, piece: &Piece) -> Checked<(Self, Terms)> {
+        let mut assumptions = Assumptions::new(context);
+        assumptions.variables = piece.generators.len();
+        for constraint in &piece.constraints {
+            assumptions.branch.give(constraint.clone())?;
+        }
+        let point = Terms::of(context, piece)?;
+        assumptions.natural(&point)?;
+        Ok((assumptions, point))
+    }
+
+    /// Assumes any natural point, with a new variable for each counter.
+    pub fn any_point(&mut self) -> Checked<Terms> {
+        let mut point = Terms::default();
+        for counter in 0..self.context.model.counters().len() {
+            point.0.insert(counter, Linear::variable(self.variables));
+            self.variables += 1;
+        }
+        self.natural(&point)?;
+        Ok(point)
+    }
+
+    /// Assumes that no counter of `point` is negative.
+    pub fn natural(&mut self, point: &Terms) -> Checked {
+        for term in point.0.values() {
+            self.branch.give(term.clone())?;
+        }
+        Ok(())
+    }
+
+    /// Assumes that `formula` has `value` at `point`. Each of its remainders takes a new variable.
+    pub fn formula(&mut self, formula: &'a Formula, point: &Terms, value: bool) -> Checked {
+        let counter = |counter| Ok(point.get(counter));
+        let condition = Condition::new(
+            self.context,
+            formula,
+            counter,
+            self.variables,
+            &mut self.branch,
+        )?;
+        self.variables += formula.remainders().len();
+        self.conditions.push((condition, value));
+        Ok(())
+    }
+
+    /// `argument` shows that the assumptions cannot all hold or, with `safe`, that its point is in
+    /// one of its pieces whenever they do.
+    pub fn check(mut self, argument: &Argument, safe: Option<SafePieces>) -> Checked {
+        for quotient in &argument.quotients {
+            // A dividend that spoke of its own quotient could rule out values of the other variables.
+            in_scope(&quotient.dividend, self.variables)?;
+            ensure(quotient.modulus.is_positive(), || Fault::NotPositive)?;
+            self.branch
+                .divide(&quotient.dividend, &quotient.modulus, self.variables)?;
+            self.variables += 1;
+        }
+        let contradicts = |branch: &Branch| {
+            for (condition, value) in &self.conditions {
+                if condition.truth(branch)? == Some(!value) {
+                    return Ok(true);
+                }
+            }
+            Ok(false)
+        };
+        let inside = |branch: &Branch, piece: usize, counts: &[Linear]| {
+            for count in counts {
+                in_scope(count, self.variables)?;
+            }
+            let safe = safe.as_ref().ok_or(Fault::UnknownKind)?;
+            safe.contain(self.context, branch, piece, counts)
+        };
+        self.branch.refute(&argument.moves, contradicts, inside)
+    }
+}
+
+impl SafePieces<'_> {
+    /// Throughout `branch`, `counts` meet the constraints of piece `number` and give the point.
+    ///
+    /// The point is assumed natural, so it is then a configuration of that piece.
+    fn contain(
+        &self,
+        context: &Context,
+        branch: &Branch,
+        number: usize,
+        counts: &[Linear],
+    ) -> Checked {
+        let piece = *entry(self.pieces, "safe piece", number)?;
+        context.same_state(piece.state, self.state)?;
+        same_count("counts", piece.generators.len(), counts.len())?;
+        for (position, constraint) in piece.constraints.iter().enumerate() {
+            let mut value = Linear::from(constraint.constant.clone());
+            for (count, factor) in constraint.coefficients.entries() {
+                value = context.add_terms(&value, factor, &counts[*count])?;
+            }
+            context.spend(1)?;
+            ensure(branch.holds(&value), || Fault::ConstraintNotShown(position))?;
+        }
+        let reached = Terms::at(context, piece, counts)?;
+        for &counter in BTreeSet::from_iter(self.point.0.keys().chain(reached.0.keys())) {
+            let own = self.point.get(counter);
+            let other = reached.get(counter);
+            let at_least = branch.holds(&context.add_terms(&own, &BigInt::NEG_ONE, &other)?);
+            let at_most = branch.holds(&context.add_terms(&other, &BigInt::NEG_ONE, &own)?);
+            ensure(at_least && at_most, || {
+                Fault::CounterNotShown(context.model.show_counter(counter))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// `argument` shows that `piece` lies inside the union of `safe`.
+pub fn covers(context: &Context, piece: &Piece, safe: &[&Piece], argument: &Argument) -> Checked {
+    let (assumptions, point) = Assumptions::of_piece(context, piece)?;
+    assumptions.check(
+        argument,
+        Some(SafePieces {
+            pieces: safe,
+            state: piece.state,
+            point: &point,
+        }),
+    )
+}

@@ -1,0 +1,224 @@
+//! The questions about an invariant of pieces. The unknowns are the counts of the pieces in hand.
+//!
+//! z3 is given the inputs and the rule themselves, so it does not rest on how the witnesses form an
+//! image or find it blocked. As for sets, "x is outside a piece" is said only of the counts that the
+//! argument suggests, which can only weaken a question. Its splits and cuts are not read.
+
+use std::collections::BTreeSet;
+
+use bvass_certificate::{Argument, Linear, Move, Piece, Rule, smt_integer};
+use num_traits::Signed;
+
+use super::functions::Function;
+use super::points::{Point, value};
+use super::syntax::{TRUE, all, natural, sum, unknown};
+use super::{Ask, Configuration, Question};
+use crate::context::{Checked, Context, wide};
+use crate::images::each_choice;
+use crate::invariants::Mosaic;
+use crate::obligations::scope;
+use crate::{Query, pieces};
+
+/// For each rule and each choice of pieces: a natural point of the image is outside the invariant.
+pub fn closed(context: &Context, invariant: &Mosaic, ask: Ask) -> Checked {
+    let mut arguments = invariant.arguments.iter();
+    for (number, rule) in context.model.rules().iter().enumerate() {
+        each_choice(context, rule, invariant, |choice, inputs| {
+            let mut question = image(context, rule, inputs)?;
+            question.name = format!("rule {number} on pieces {choice:?}");
+            question.rule = Some(number);
+            if !pieces::is_blocked(context, rule, inputs)?
+                && let Some(argument) = arguments.next()
+                && let Some(output) = question.configurations.last()
+            {
+                question.outside =
+                    outside_suggested(context, output, question.unknowns, invariant, argument)?;
+            }
+            ask(question)
+        })?;
+    }
+    Ok(())
+}
+
+/// For each piece in the target's states: a point of it meets the target.
+pub fn misses(context: &Context, invariant: &Mosaic, target: &Query, ask: Ask) -> Checked {
+    let function = Function::of_target(context, &target.formula);
+    for state in scope(context, target)? {
+        for &number in &invariant.by_state[state] {
+            let piece = invariant.pieces[number];
+            let (point, inside) = any_point(context, piece, 0)?;
+            ask(Question {
+                name: format!("piece {number}"),
+                rule: None,
+                unknowns: piece.generators.len(),
+                premise: all([inside, function.holds_at(&point)]),
+                outside: TRUE.to_owned(),
+                configurations: vec![Configuration { state, point }],
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// The unnamed question whether `rule` makes anything from `inputs`.
+fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Question> {
+    let mut configurations = Vec::new();
+    let mut premises = Vec::new();
+    let mut unknowns = 0;
+    for input in inputs {
+        let (point, inside) = any_point(context, input, unknowns)?;
+        unknowns += input.generators.len();
+        premises.push(inside);
+        configurations.push(Configuration {
+            state: input.state,
+            point,
+        });
+    }
+    let changed = rule
+        .displacement
+        .entries()
+        .iter()
+        .map(|(counter, _)| counter);
+    let held = configurations.iter().flat_map(|input| input.point.keys());
+    let mut point = Point::new();
+    for &counter in BTreeSet::from_iter(changed.chain(held)) {
+        let values = configurations
+            .iter()
+            .map(|input| value(&input.point, counter));
+        point.insert(
+            counter,
+            sum(values.chain([smt_integer(rule.displacement.get(counter))])),
+        );
+    }
+    premises.push(natural(point.values()));
+    configurations.push(Configuration {
+        state: rule.output,
+        point,
+    });
+    Ok(Question {
+        name: String::new(),
+        rule: None,
+        unknowns,
+        premise: all(premises),
+        outside: TRUE.to_owned(),
+        configurations,
+    })
+}
+
+/// The point of `piece` whose counts are the unknowns from `first` on, and that it is in the piece.
+fn any_point(context: &Context, piece: &Piece, first: usize) -> Checked<(Point, String)> {
+    let counts = Vec::from_iter((first..first + piece.generators.len()).map(unknown));
+    let point = point_at(context, piece, &counts)?;
+    let inside = all([
+        meets_constraints(context, piece, &counts)?,
+        natural(point.values()),
+    ]);
+    Ok((point, inside))
+}
+
+/// `output` is not the point of any piece at the counts that an `inside` move suggests for it.
+///
+/// A suggestion that makes no sense is left out.
+fn outside_suggested(
+    context: &Context,
+    output: &Configuration,
+    unknowns: usize,
+    invariant: &Mosaic,
+    argument: &Argument,
+) -> Checked<String> {
+    let mut variables = Vec::from_iter((0..unknowns).map(unknown));
+    let mut bindings = String::new();
+    for (number, quotient) in argument.quotients.iter().enumerate() {
+        let dividend = term(context, &quotient.dividend, &variables)?;
+        let modulus = if quotient.modulus.is_positive() {
+            quotient.modulus.to_string()
+        } else {
+            "1".to_owned()
+        };
+        bindings += &format!("(let ((q{number} (div {dividend} {modulus}))) ");
+        variables.push(format!("q{number}"));
+    }
+    let mut conditions = Vec::new();
+    for next in &argument.moves {
+        if let Move::Inside { piece, counts } = next
+            && let Some(piece) = invariant.pieces.get(*piece)
+            && piece.state == output.state
+            && piece.generators.len() == counts.len()
+        {
+            let counts = counts.iter().map(|count| term(context, count, &variables));
+            let counts = counts.collect::<Checked<Vec<_>>>()?;
+            conditions.push(format!(
+                "(not {})",
+                is_point(context, &output.point, piece, &counts)?
+            ));
+        }
+    }
+    Ok(bindings + &all(conditions) + &")".repeat(argument.quotients.len()))
+}
+
+/// `point` is in none of the pieces of `state`, whatever the counts. This has quantifiers.
+#[cfg(feature = "z3")]
+pub fn outside_all_pieces(
+    context: &Context,
+    point: &Point,
+    invariant: &Mosaic,
+    state: usize,
+) -> Checked<String> {
+    let mut conditions = Vec::new();
+    for &number in &invariant.by_state[state] {
+        let piece = invariant.pieces[number];
+        let counts = Vec::from_iter((0..piece.generators.len()).map(|count| format!("c{count}")));
+        let inside = is_point(context, point, piece, &counts)?;
+        let bound = String::from_iter(counts.iter().map(|count| format!("({count} Int)")));
+        if counts.is_empty() {
+            conditions.push(format!("(not {inside})"));
+        } else {
+            conditions.push(format!("(not (exists ({bound}) {inside}))"));
+        }
+    }
+    Ok(all(conditions))
+}
+
+/// `counts` meet the constraints of `piece`, and give `point`.
+fn is_point(context: &Context, point: &Point, piece: &Piece, counts: &[String]) -> Checked<String> {
+    let reached = point_at(context, piece, counts)?;
+    let mut conditions = vec![meets_constraints(context, piece, counts)?];
+    for &counter in BTreeSet::from_iter(point.keys().chain(reached.keys())) {
+        conditions.push(format!(
+            "(= {} {})",
+            value(point, counter),
+            value(&reached, counter)
+        ));
+    }
+    let text = all(conditions);
+    context.spend(wide(text.len()))?;
+    Ok(text)
+}
+
+fn meets_constraints(context: &Context, piece: &Piece, counts: &[String]) -> Checked<String> {
+    let terms = piece
+        .constraints
+        .iter()
+        .map(|constraint| term(context, constraint, counts));
+    Ok(natural(&terms.collect::<Checked<Vec<_>>>()?))
+}
+
+fn point_at(context: &Context, piece: &Piece, counts: &[String]) -> Checked<Point> {
+    let terms = pieces::Terms::of(context, piece)?;
+    let mut point = Point::new();
+    for (counter, linear) in &terms.0 {
+        point.insert(*counter, term(context, linear, counts)?);
+    }
+    Ok(point)
+}
+
+/// `linear` with `variables` put in. One that is not among them is 0.
+fn term(context: &Context, linear: &Linear, variables: &[String]) -> Checked<String> {
+    let mut summands = vec![smt_integer(&linear.constant)];
+    for (variable, factor) in linear.coefficients.entries() {
+        let value = variables.get(*variable).map_or("0", String::as_str);
+        context.spend(wide(value.len()) + factor.bits())?;
+        summands.push(format!("(* {} {value})", smt_integer(factor)));
+    }
+    Ok(sum(summands))
+}
