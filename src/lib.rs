@@ -34,17 +34,17 @@ mod solve;
 pub mod view;
 
 pub use ask::{Answer, Answers, Question, Technique, ask, ask_from, certify_invariant};
-pub use bvass_certificate::{BigInt, Limits, Model, SyntaxError, Vector};
+pub use bvass_certificate::{BigInt, Limits, Linear, Model, Piece, SyntaxError, Vector};
 pub use error::Error;
 pub use model::builder::ModelBuilder;
 pub use model::net;
 pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move};
-pub use solve::{Family, Solution, solve};
+pub use solve::{Description, Family, ReachableSet, Solution, describe, solve};
 #[doc(hidden)]
 pub use {
     ask::ask_promptly, search::horn::Engine as HornEngine, search::sexpr::to_condition,
-    solve::solve_promptly,
+    solve::Wanted, solve::describe_promptly,
 };
 
 /// Reads a model in the native format, under the default [`Limits`].

@@ -9,17 +9,19 @@ use std::time::Duration;
 use bvass_certificate::Limits;
 use bvass_checker::Monitor;
 
-/// How the exact reachable set is explored. Each strategy ends on every system with two counters.
+/// How the exact reachable set is explored. Each strategy but `Pieces` solves every system with two counters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// The fastest: a best-first search, with `pruned` beside it.
+    /// The fastest: a best-first search, with `pruned` and `pieces` beside it.
     #[default]
     Auto,
     /// The paper's algorithm, dropping each node that any processed node covers.
     Pruned,
     /// The paper's Algorithm 1, as printed.
     Paper,
+    /// Only the search for pieces, whose cost follows the digits of the constants. It may give up.
+    Pieces,
 }
 
 /// The settings of [`solve`](crate::solve) and [`ask`](crate::ask).
@@ -38,6 +40,9 @@ pub struct Options {
     /// A `bvass` program of this release, which is started to run z3 and killed at a limit.
     /// By default z3 runs in a thread, which can only be asked to stop.
     pub solver_program: Option<PathBuf>,
+    /// Write only certificates of format 1, which every release reads. That leaves out pieces, and
+    /// an invariant of formulas then needs a solver.
+    pub format_1: bool,
     /// Caps on inputs: query texts, and certificates that are reused.
     pub limits: Limits,
     /// Progress and cancellation.
@@ -52,6 +57,7 @@ impl Default for Options {
             memory_limit: Some(2 << 30),
             solver_free: false,
             solver_program: None,
+            format_1: false,
             limits: Limits::default(),
             control: Control::default(),
         }

@@ -1,6 +1,6 @@
 //! The exact reachable set, with its certificate.
 
-use bvass_certificate::{Certificate, Model, Vector};
+use bvass_certificate::{Certificate, Model, Piece, Vector};
 use bvass_checker::Proved;
 use indexmap::IndexMap;
 
@@ -30,6 +30,37 @@ pub struct Solution {
     pub certificate: Vec<u8>,
 }
 
+/// The reachable set of a model, in one of two forms.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ReachableSet {
+    /// For each state of the model, the families whose union is reachable in it.
+    Listed(Vec<Vec<Family>>),
+    /// The union of these sets with linear constraints.
+    Pieces(Vec<Piece>),
+}
+
+/// The reachable set of a model, with its certificate. It has passed the checker.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// The set.
+    pub set: ReachableSet,
+    /// The bytes of the certificate.
+    pub certificate: Vec<u8>,
+}
+
+/// Which form of the set a caller can use.
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    ListOnly,
+    /// A list wherever one can be had, even if pieces come sooner.
+    ListIfPossible,
+    /// Whichever comes first.
+    Either,
+}
+
 /// Computes the reachable set of a model with at most two essentially unbounded counters.
 ///
 /// ```
@@ -40,15 +71,40 @@ pub struct Solution {
 /// # Ok::<(), bvass::Error>(())
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
-    solve_promptly(model, options, |solution| solution)
+    let Description { set, certificate } =
+        describe_promptly(model, options, Wanted::ListOnly, |result| result)?;
+    match set {
+        ReachableSet::Listed(states) => Ok(Solution {
+            states,
+            certificate,
+        }),
+        ReachableSet::Pieces(_) => Err(Error::Unsupported(
+            "the set has no short list; `describe` gives its pieces".to_owned(),
+        )),
+    }
 }
 
-/// [`solve`], where `then` gets the result before the searches have freed their memory.
+/// Like [`solve`], and gives pieces where the set is too large to list.
+///
+/// ```
+/// use bvass::ReachableSet;
+///
+/// let model = bvass::parse("-> p (1000000000, 0)\np -> p (-1, 1)")?;
+/// let description = bvass::describe(&model, &bvass::Options::default())?;
+/// assert!(matches!(description.set, ReachableSet::Pieces(pieces) if pieces.len() == 1));
+/// # Ok::<(), bvass::Error>(())
+/// ```
+pub fn describe(model: &Model, options: &Options) -> Result<Description, Error> {
+    describe_promptly(model, options, Wanted::ListIfPossible, |result| result)
+}
+
+/// [`describe`], where `then` gets the result before the searches have freed their memory.
 #[doc(hidden)]
-pub fn solve_promptly<R>(
+pub fn describe_promptly<R>(
     model: &Model,
     options: &Options,
-    then: impl FnOnce(Result<Solution, Error>) -> R,
+    _wanted: Wanted,
+    then: impl FnOnce(Result<Description, Error>) -> R,
 ) -> R {
     let budget = &Budget::new(options);
     let lanes = exact::lanes(options.strategy, |strategy, meter, board| {
@@ -58,11 +114,8 @@ pub fn solve_promptly<R>(
         let certificate = found.encode();
         drop(found);
         let verified = by_witness(model, &certificate, budget, monitor)?;
-        let states = families(model, verified.claims).unwrap_or_default();
-        Ok(Solution {
-            states,
-            certificate,
-        })
+        let set = reachable_set(model, verified.claims).ok_or(Error::NotExact)?;
+        Ok(Description { set, certificate })
     };
     race(budget, 1, lanes, |finish| match finish.only() {
         Ok(found) => supervised(
@@ -74,15 +127,16 @@ pub fn solve_promptly<R>(
     })
 }
 
-/// The sets of the exact-set claim among `claims`, grouped by state and periods.
-pub(crate) fn families(model: &Model, claims: Vec<Proved>) -> Option<Vec<Vec<Family>>> {
+/// The exact set that one of `claims` gives. Linear sets are grouped by state and periods.
+pub(crate) fn reachable_set(model: &Model, claims: Vec<Proved>) -> Option<ReachableSet> {
     claims.into_iter().find_map(|claim| match claim {
         Proved::ExactSet(sets) => {
             let parts = sets
                 .into_iter()
                 .map(|set| (set.state, set.base, set.periods));
-            Some(grouped(model, parts))
+            Some(ReachableSet::Listed(grouped(model, parts)))
         }
+        Proved::ExactPieces(pieces) => Some(ReachableSet::Pieces(pieces)),
         _ => None,
     })
 }

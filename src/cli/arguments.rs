@@ -67,6 +67,9 @@ pub struct Search {
     /// Give up at this much memory, in MiB or with the unit K, M or G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = bytes)]
     pub memory_limit: u64,
+    /// Write only what checkers of certificate format 1 can read
+    #[arg(long)]
+    pub format_1: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

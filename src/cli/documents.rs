@@ -96,7 +96,10 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
     let mut sets = match from {
         Some(bytes) => view::exact_set(&model, &job.verify(&subject, &bytes)?)
             .ok_or_else(|| failed(bvass::Error::NotExact))?,
-        None => job.solve(&subject)?.states,
+        None => match job.describe(&subject, bvass::Wanted::Either)?.set {
+            bvass::ReachableSet::Listed(states) => states,
+            _ => Vec::new(),
+        },
     };
     for state in (0..sets.len()).filter(|&state| !subject.shows(state)) {
         sets[state].clear();
@@ -127,7 +130,7 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
     } else if arguments.exploration {
         let bytes = match from {
             Some(bytes) => job.verify(&subject, &bytes).map(|_| bytes)?,
-            None => Arc::new(job.solve(&subject)?.certificate),
+            None => Arc::new(job.describe(&subject, bvass::Wanted::Either)?.certificate),
         };
         dot::exploration(&subject.model, &decoded(&bytes)?)
     } else {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bvass::view::Subject;
-use bvass::{Limits, Options, Solution};
+use bvass::{Description, Limits, Options, Wanted};
 use bvass_certificate::Certificate;
 use bvass_checker::cli::watch::{Clock, Overrun, outlast};
 use bvass_checker::cli::{self, Error, Exit, LimitFlags};
@@ -100,6 +100,7 @@ impl Job {
         let mut job = Job::new(limits);
         job.options.strategy = search.strategy;
         job.options.memory_limit = Some(search.memory_limit);
+        job.options.format_1 = search.format_1;
         job.clock.timeout = search.timeout;
         job
     }
@@ -169,12 +170,12 @@ impl Job {
         Ok(subject.hide_helpers(verified))
     }
 
-    pub fn solve(&self, subject: &Arc<Subject>) -> Result<Solution, Error> {
-        let subject = subject.clone();
-        let solved = self.search(move |options, deliver| {
-            bvass::solve_promptly(&subject.model, options, deliver)
+    pub fn describe(&self, subject: &Arc<Subject>, wanted: Wanted) -> Result<Description, Error> {
+        let model = subject.model.clone();
+        let described = self.search(move |options, deliver| {
+            bvass::describe_promptly(&model, options, wanted, deliver)
         });
-        solved.map_err(failed)
+        described.map_err(failed)
     }
 
     /// Runs `work` with the time and memory that are left, under a progress line.

@@ -17,7 +17,18 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     let subject = job.open(&arguments.input.model)?;
     let console = will_certify(&job, arguments.cert.as_deref())?;
-    let solution = Arc::new(job.solve(&subject)?);
+    let description = job.describe(&subject, bvass::Wanted::ListIfPossible)?;
+    struct Solution {
+        states: Vec<Vec<bvass::Family>>,
+        certificate: Vec<u8>,
+    }
+    let bvass::ReachableSet::Listed(states) = description.set else {
+        return Ok(Exit::NoVerdict);
+    };
+    let solution = Arc::new(Solution {
+        states,
+        certificate: description.certificate,
+    });
     let wants_json = arguments.input.json || arguments.format == SetFormat::Json;
     save_and_print(
         arguments.cert.as_deref(),

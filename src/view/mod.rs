@@ -22,7 +22,10 @@ use crate::{Derivation, Error, Family, Model, Options, Vector};
 
 /// The exact set that a verified certificate claims, if it does.
 pub fn exact_set(model: &Model, verified: &Verified) -> Option<Vec<Vec<Family>>> {
-    crate::solve::families(model, verified.claims.clone())
+    match crate::solve::reachable_set(model, verified.claims.clone())? {
+        crate::ReachableSet::Listed(states) => Some(states),
+        _ => None,
+    }
 }
 
 /// For each claim of a verified certificate, its derivation if it has one.

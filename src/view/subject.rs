@@ -53,8 +53,10 @@ impl Subject {
     /// Removes the helper states from an exact set.
     pub fn hide_helpers(&self, mut verified: Verified) -> Verified {
         for claim in &mut verified.claims {
-            if let Proved::ExactSet(sets) = claim {
-                sets.retain(|set| self.shows(set.state));
+            match claim {
+                Proved::ExactSet(sets) => sets.retain(|set| self.shows(set.state)),
+                Proved::ExactPieces(pieces) => pieces.retain(|piece| self.shows(piece.state)),
+                _ => {}
             }
         }
         verified
@@ -83,7 +85,7 @@ impl Subject {
                     }
                     attained_in[number]
                 }
-                Proved::ExactSet(_) | Proved::Finite(_) => None,
+                Proved::ExactSet(_) | Proved::ExactPieces(_) | Proved::Finite(_) => None,
                 _ => return Err(Fault::UnknownKind.into()),
             };
             if let Some(helper) = state.filter(|&state| !self.shows(state)) {
@@ -104,7 +106,9 @@ impl Subject {
         let mut facts = Vec::new();
         evaluate(&self.model, &certificate, &mut facts);
         let state = |claim: &Claim| match claim {
-            Claim::Maximum { fact, .. } | Claim::Unbounded { fact, .. } => Some(facts[*fact].state),
+            Claim::Maximum { fact, .. }
+            | Claim::ArguedMaximum { fact, .. }
+            | Claim::Unbounded { fact, .. } => Some(facts[*fact].state),
             _ => None,
         };
         Ok(certificate.claims.iter().map(state).collect())

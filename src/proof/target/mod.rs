@@ -1,6 +1,5 @@
 //! Whether a formula can be met in a linear set: a point of it that does, or the moves that refute it.
 
-mod moves;
 mod truth;
 
 use std::collections::BTreeSet;
@@ -107,6 +106,22 @@ impl<'a> Intersection<'a> {
         Ok(intersection)
     }
 
+    /// A form in the checker's variables: the quotients, then the count of each period.
+    fn linear(&self, form: &[Int]) -> Linear {
+        let quotients = &form[1..self.first_variable()];
+        let counts = self.space.periods.iter().map(|period| {
+            (
+                quotients.len() + period.number,
+                self.slope(form, period).big(),
+            )
+        });
+        let quotients = quotients.iter().map(Int::big).enumerate();
+        Linear {
+            constant: form[0].big(),
+            coefficients: quotients.chain(counts).collect(),
+        }
+    }
+
     /// The value of a counter, as a form.
     fn counter(&self, base: &Vector, counter: usize) -> Form {
         let mut form = Form::with_capacity(self.width());
@@ -192,7 +207,7 @@ impl<'a> Intersection<'a> {
             Outcome::Refuted(Refutation::Settled) if !self.clipped => Verdict::Plain,
             Outcome::Refuted(refutation) => {
                 let mut moves = Vec::new();
-                self.write(&refutation, &mut moves);
+                super::moves::write(&refutation, &|form| self.linear(form), &mut moves);
                 Verdict::Refuted(moves)
             }
         })

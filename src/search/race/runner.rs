@@ -143,6 +143,17 @@ impl<'a, T> Board<'a, T> {
         }
     }
 
+    /// Moves this lane's clock on by `steps` at once. What it posts then gives way to what others
+    /// find in that time, and yet is there if a limit strikes.
+    pub fn give_way(&self, steps: u64) {
+        let clock = self.now().clock.saturating_add(steps);
+        self.pacer.mark.set(Milestone {
+            clock,
+            steps: self.meter.steps(),
+            streak: 0,
+        });
+    }
+
     /// Whether `slot` is still empty at this lane's time. The answer does not depend on scheduling.
     pub fn is_open(&self, slot: usize) -> Counted<bool> {
         let now = self.now();

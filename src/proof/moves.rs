@@ -1,0 +1,60 @@
+//! Writing a refutation as the certificate's moves.
+
+use std::rc::Rc;
+
+use bvass_certificate::{BigInt, Linear, Move};
+use rustc_hash::FxHashSet;
+
+use super::inequalities::{Inequality, Refutation};
+use crate::math::Int;
+
+/// A form as a term in the checker's variables.
+pub type ToTerm<'a> = &'a dyn Fn(&[Int]) -> Linear;
+
+/// A form as a term, where the checker numbers the variables as the form does.
+pub fn term(form: &[Int]) -> Linear {
+    Linear {
+        constant: form[0].big(),
+        coefficients: form[1..].iter().map(Int::big).enumerate().collect(),
+    }
+}
+
+/// Appends moves that close the branch in which the refutation's assumptions are given.
+pub fn write(refutation: &Refutation, to_term: ToTerm, moves: &mut Vec<Move>) {
+    match refutation {
+        Refutation::Split(form, branches) => {
+            moves.push(Move::Split(to_term(form)));
+            for branch in branches.iter() {
+                write(branch, to_term, moves);
+            }
+        }
+        Refutation::Absurd(absurd) => {
+            if absurd.cut_from.is_empty() {
+                // `close` looks at the last term, so an absurd assumption is given again.
+                moves.push(Move::Cut(vec![(BigInt::ONE, to_term(&absurd.form))]));
+            } else {
+                write_cuts(absurd, to_term, &mut FxHashSet::default(), moves);
+            }
+            moves.push(Move::Close);
+        }
+        Refutation::Settled => moves.push(Move::Close),
+    }
+}
+
+/// Writes the cuts that lead to `inequality`, each once.
+fn write_cuts(
+    inequality: &Rc<Inequality>,
+    to_term: ToTerm,
+    written: &mut FxHashSet<*const Inequality>,
+    moves: &mut Vec<Move>,
+) {
+    if inequality.cut_from.is_empty() || !written.insert(Rc::as_ptr(inequality)) {
+        return;
+    }
+    let mut terms = Vec::new();
+    for (times, premise) in &inequality.cut_from {
+        write_cuts(premise, to_term, written, moves);
+        terms.push((times.big(), to_term(&premise.form)));
+    }
+    moves.push(Move::Cut(terms));
+}
