@@ -1,5 +1,6 @@
 //! Proof production: from what the searches find to the steps, cases and refutations of a certificate.
 
+pub mod argue;
 pub mod builder;
 pub mod clear;
 pub mod derivation;

@@ -1,0 +1,256 @@
+//! The search through cases. It guesses atoms that would help the point in hand, and infers what
+//! they force.
+//!
+//! A contradiction is traced back to the latest guess that it uses, whose opposite is then a proved
+//! fact. Guesses and inferences that no contradiction uses are left out of the argument.
+
+use bvass_certificate::{Argument, Move};
+use rustc_hash::FxHashSet;
+
+use super::Meeting;
+use super::arithmetic::{Arithmetic, Lemma};
+use super::atoms::{Atoms, GIVEN, Known, Literal};
+use super::circuit::{Circuit, Falsity};
+use crate::meter::{Counted, Meter};
+
+/// Gates that are evaluated, or entries of an outline that are copied, in the time of one step.
+const ENTRIES_PER_STEP: usize = 12;
+/// Steps for writing one move, whose terms are big integers.
+const STEPS_PER_MOVE: usize = 6;
+
+/// One or more moves. They are spelled out only if they end up in the argument.
+#[derive(Clone, Copy)]
+enum Outline {
+    Split(Literal),
+    /// A formula has the wrong value.
+    Close,
+    /// The moves of this lemma.
+    Lemma(usize),
+}
+
+/// A proof that some atoms cannot all have the values that they have now.
+struct Contradiction {
+    atoms: FxHashSet<usize>,
+    /// Last move first, since a proof grows at its start.
+    outline: Vec<Outline>,
+}
+
+/// Why a literal holds. Each reason but a guess is a contradiction with its opposite.
+enum Reason {
+    Guess,
+    /// This one is worked out only if it is needed.
+    Formulas,
+    Lemma(usize),
+    Refuted(Contradiction),
+}
+
+struct Assignment {
+    literal: Literal,
+    reason: Reason,
+}
+
+/// Where a case stands after one move of the search.
+enum Progress {
+    Narrowed,
+    Closed(Contradiction),
+    Solved,
+}
+
+pub struct Cases<'a> {
+    atoms: &'a Atoms,
+    circuit: &'a Circuit,
+    meter: &'a Meter<'a>,
+    arithmetic: Arithmetic<'a>,
+    /// For each atom, its value in the case at hand.
+    known: Vec<Option<Known>>,
+    /// The literals that make that case, in order.
+    trail: Vec<Assignment>,
+    /// All that the arithmetic has shown. Many cases fail for the same reason.
+    lemmas: Vec<Lemma>,
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(
+        atoms: &'a Atoms,
+        circuit: &'a Circuit,
+        given: Vec<Option<Known>>,
+        variables: usize,
+        meter: &'a Meter,
+    ) -> Self {
+        Cases {
+            atoms,
+            circuit,
+            meter,
+            arithmetic: Arithmetic::new(atoms, variables, meter),
+            known: given,
+            trail: Vec::new(),
+            lemmas: Vec::new(),
+        }
+    }
+
+    pub fn decide(mut self) -> Counted<Meeting> {
+        loop {
+            match self.advance()? {
+                Progress::Narrowed => {}
+                Progress::Solved => return Ok(Meeting::Met(self.arithmetic.point())),
+                Progress::Closed(contradiction) => {
+                    if let Some(outline) = self.jump_back(contradiction)? {
+                        return self.spell_out(&outline).map(Meeting::Missed);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Takes the cheapest way forward: by the formulas, by lemmas, by arithmetic, or by a guess.
+    fn advance(&mut self) -> Counted<Progress> {
+        let in_case = self.falsity()?;
+        if self.circuit.is_false(&in_case) {
+            return Ok(Progress::Closed(self.by_formulas(&in_case)));
+        }
+        let before = self.trail.len();
+        for literal in self.circuit.forced(&in_case) {
+            if self.known[literal.atom].is_none() {
+                self.assign(literal, Reason::Formulas);
+            }
+        }
+        if let Some(lemma) = self.apply_lemmas()? {
+            return Ok(Progress::Closed(self.by_lemma(lemma)));
+        }
+        if self.trail.len() > before {
+            return Ok(Progress::Narrowed);
+        }
+        if let Some(lemma) = self.arithmetic.repair(&self.known)? {
+            self.meter
+                .tick((STEPS_PER_MOVE * lemma.moves.len()) as u64)?;
+            self.lemmas.push(lemma);
+            return Ok(Progress::Closed(self.by_lemma(self.lemmas.len() - 1)));
+        }
+        let at_point = self.circuit.falsity(|atom| {
+            Some(Known {
+                value: self.arithmetic.holds(atom),
+                since: GIVEN,
+            })
+        });
+        let Some(culprit) = self.circuit.culprit(&in_case, &at_point) else {
+            return Ok(Progress::Solved);
+        };
+        self.assign(culprit, Reason::Guess);
+        Ok(Progress::Narrowed)
+    }
+
+    /// Which gates are false in this case. The charge includes a second pass over them.
+    fn falsity(&self) -> Counted<Falsity> {
+        let passes = 2 * self.circuit.size() / ENTRIES_PER_STEP;
+        self.meter.tick(4 + passes as u64)?;
+        Ok(self.circuit.falsity(|atom| self.known[atom]))
+    }
+
+    fn assign(&mut self, literal: Literal, reason: Reason) {
+        self.trail.push(Assignment { literal, reason });
+        self.known[literal.atom] = Some(Known {
+            value: literal.value,
+            since: self.trail.len(),
+        });
+    }
+
+    /// Infers the opposite of each literal that a lemma alone lacks. Returns a lemma that lacks none.
+    fn apply_lemmas(&mut self) -> Counted<Option<usize>> {
+        self.meter.tick(self.lemmas.len() as u64 / 4)?;
+        for number in 0..self.lemmas.len() {
+            let value = |literal: &Literal| self.known[literal.atom].map(|known| known.value);
+            let literals = self.lemmas[number].literals.iter();
+            let mut lacking = literals.filter(|literal| value(literal) != Some(literal.value));
+            match (lacking.next(), lacking.next()) {
+                (None, _) => return Ok(Some(number)),
+                (Some(&only), None) if value(&only).is_none() => {
+                    self.assign(!only, Reason::Lemma(number));
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    fn by_formulas(&self, falsity: &Falsity) -> Contradiction {
+        Contradiction {
+            atoms: self.circuit.blame(falsity).into_iter().collect(),
+            outline: vec![Outline::Close],
+        }
+    }
+
+    fn by_lemma(&self, number: usize) -> Contradiction {
+        let literals = self.lemmas[number].literals.iter();
+        Contradiction {
+            atoms: literals.map(|literal| literal.atom).collect(),
+            outline: vec![Outline::Lemma(number)],
+        }
+    }
+
+    /// Goes back to the latest guess that `contradiction` uses, and takes its opposite.
+    /// If it uses none, returns the whole proof.
+    fn jump_back(&mut self, mut contradiction: Contradiction) -> Counted<Option<Vec<Outline>>> {
+        while let Some(Assignment { literal, reason }) = self.trail.pop() {
+            self.known[literal.atom] = None;
+            if !contradiction.atoms.contains(&literal.atom) {
+                continue;
+            }
+            let opposite = match reason {
+                Reason::Guess => {
+                    self.assign(!literal, Reason::Refuted(contradiction));
+                    return Ok(None);
+                }
+                Reason::Formulas => self.against(!literal)?,
+                Reason::Lemma(number) => self.by_lemma(number),
+                Reason::Refuted(opposite) => opposite,
+            };
+            let entries = opposite.outline.len() + 4 * opposite.atoms.len();
+            self.meter.tick(2 + (entries / ENTRIES_PER_STEP) as u64)?;
+            contradiction = contradiction.after(literal, opposite);
+        }
+        Ok(Some(contradiction.outline))
+    }
+
+    /// Why the formulas rule out `literal`, whose atom is open.
+    fn against(&mut self, literal: Literal) -> Counted<Contradiction> {
+        self.known[literal.atom] = Some(Known {
+            value: literal.value,
+            since: self.trail.len() + 1,
+        });
+        let falsity = self.falsity()?;
+        self.known[literal.atom] = None;
+        Ok(self.by_formulas(&falsity))
+    }
+
+    fn spell_out(&self, outline: &[Outline]) -> Counted<Argument> {
+        let mut moves = Vec::new();
+        for entry in outline.iter().rev() {
+            let before = moves.len();
+            match *entry {
+                Outline::Split(literal) => moves.push(Move::Split(self.atoms.term(literal))),
+                Outline::Close => moves.push(Move::Close),
+                Outline::Lemma(number) => moves.extend_from_slice(&self.lemmas[number].moves),
+            }
+            self.meter
+                .tick((STEPS_PER_MOVE * (moves.len() - before)) as u64)?;
+        }
+        Ok(Argument {
+            quotients: Vec::new(),
+            moves,
+        })
+    }
+}
+
+impl Contradiction {
+    /// This proof without the need for `literal`, whose opposite is ruled out first by `opposite`.
+    fn after(mut self, literal: Literal, opposite: Contradiction) -> Contradiction {
+        if !opposite.atoms.contains(&literal.atom) {
+            return opposite;
+        }
+        self.atoms.extend(opposite.atoms);
+        self.atoms.remove(&literal.atom);
+        self.outline.extend(opposite.outline);
+        self.outline.push(Outline::Split(!literal));
+        self
+    }
+}

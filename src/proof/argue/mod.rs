@@ -1,0 +1,39 @@
+//! Arguments of format 2: a solution of some inequalities and formulas, or the cases that show there is none.
+//!
+//! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `circuit`
+//! what the formulas force and `arithmetic` whether the inequalities can hold.
+
+mod arithmetic;
+mod atoms;
+mod cases;
+mod circuit;
+mod problem;
+
+use bvass_certificate::{Argument, Formula, Piece, Vector};
+pub use problem::Problem;
+
+use crate::meter::{Counted, Meter};
+
+/// Whether a piece has a configuration that meets a formula, or a problem has a solution.
+#[derive(Clone, Debug)]
+pub enum Meeting {
+    /// It does at these counts, or values of the variables.
+    Met(Vector),
+    /// The checker accepts this as proof that it does not.
+    Missed(Argument),
+}
+
+/// Decides whether a configuration of `piece` meets `formula`, which is about `dimension` counters.
+pub fn meet(piece: &Piece, formula: &Formula, dimension: usize, meter: &Meter) -> Counted<Meeting> {
+    let (mut problem, point) = Problem::of_piece(piece, dimension);
+    problem.formula(formula, &point, true);
+    Ok(match problem.decide(meter)? {
+        Meeting::Met(values) => {
+            // The quotients of the formula come after the counts.
+            let entries = values.entries().iter();
+            let counts = entries.filter(|(variable, _)| *variable < piece.generators.len());
+            Meeting::Met(counts.cloned().collect())
+        }
+        missed => missed,
+    })
+}

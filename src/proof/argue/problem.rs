@@ -1,0 +1,194 @@
+//! What an argument starts from. Variables and terms are exactly the checker's, which compares
+//! terms as they are written.
+
+use std::collections::BTreeMap;
+
+use bvass_certificate::{Argument, BigInt, Formula, Linear, Move, Piece, Vector};
+use num_integer::Integer;
+use num_traits::Signed;
+
+use super::Meeting;
+use super::atoms::{Atoms, GIVEN, Known};
+use super::cases::Cases;
+use super::circuit::{Circuit, Gate};
+use crate::meter::{Counted, Meter};
+
+/// Steps for stating one term, beside one for each coefficient. It is copied and hashed a few times.
+const STEPS_PER_TERM: usize = 4;
+
+/// A point whose counters are terms. A counter without one is 0.
+#[derive(Default)]
+pub struct Terms(BTreeMap<usize, Linear>);
+
+impl Terms {
+    /// The point `vector`.
+    pub fn constant(vector: &Vector) -> Terms {
+        let term = |(counter, value): &(usize, BigInt)| (*counter, value.clone().into());
+        Terms(vector.entries().iter().map(term).collect())
+    }
+
+    /// The point of `piece`, where variable `i` is count `i`.
+    pub fn of(piece: &Piece) -> Terms {
+        let mut rows: BTreeMap<usize, Vec<(usize, BigInt)>> = BTreeMap::new();
+        for (count, generator) in piece.generators.iter().enumerate() {
+            for (counter, factor) in generator.entries() {
+                let row = rows.entry(*counter).or_default();
+                row.push((count, factor.clone()));
+            }
+        }
+        let mut point = Terms::constant(&piece.base);
+        for (counter, row) in rows {
+            point.0.entry(counter).or_default().coefficients = row.into();
+        }
+        point
+    }
+}
+
+/// Inequalities over integer variables, and formulas with the values that they are assumed to have.
+pub struct Problem {
+    /// How many counters the formulas are about.
+    dimension: usize,
+    /// How many variables are in use.
+    variables: usize,
+    atoms: Atoms,
+    /// For each atom up to the last that is given, its value if it is.
+    given: Vec<Option<Known>>,
+    /// Given terms that add up to a negative constant, if any have been noticed.
+    clash: Option<Vec<Linear>>,
+    circuit: Circuit,
+    /// The steps that stating all this has taken. They are charged when it is decided.
+    steps: usize,
+}
+
+impl Problem {
+    /// No assumptions, in a model of `dimension` counters.
+    pub fn new(dimension: usize) -> Problem {
+        Problem {
+            dimension,
+            variables: 0,
+            atoms: Atoms::default(),
+            given: Vec::new(),
+            clash: None,
+            circuit: Circuit::new(),
+            steps: 0,
+        }
+    }
+
+    /// Assumes any configuration of `piece`, and returns its counters. The variables are its counts.
+    pub fn of_piece(piece: &Piece, dimension: usize) -> (Problem, Terms) {
+        let mut problem = Problem::new(dimension);
+        problem.variables = piece.generators.len();
+        for constraint in &piece.constraints {
+            problem.give(constraint);
+        }
+        let point = Terms::of(piece);
+        problem.natural(&point);
+        (problem, point)
+    }
+
+    /// Assumes that no counter of `point` is negative.
+    pub fn natural(&mut self, point: &Terms) {
+        for term in point.0.values() {
+            self.give(term);
+        }
+    }
+
+    /// Assumes `term >= 0`.
+    pub fn give(&mut self, term: &Linear) {
+        self.steps += STEPS_PER_TERM + term.coefficients.entries().len();
+        let Some(literal) = self.atoms.literal(term) else {
+            if term.constant.is_negative() {
+                self.clash = Some(vec![term.clone()]);
+            }
+            return;
+        };
+        self.given.resize(self.atoms.terms.len(), None);
+        let earlier = self.given[literal.atom].replace(Known {
+            value: literal.value,
+            since: GIVEN,
+        });
+        if earlier.is_some_and(|earlier| earlier.value != literal.value) {
+            self.clash = Some(vec![term.clone(), term.complement()]);
+        }
+    }
+
+    /// Assumes that `formula` has `value` at `point`. Each of its remainders takes a new variable.
+    pub fn formula(&mut self, formula: &Formula, point: &Terms, value: bool) {
+        let mut remainders = Vec::new();
+        for (dividend, modulus) in formula.remainders() {
+            let dividend = self.substitute(dividend, point, &remainders);
+            remainders.push(self.remainder(&dividend, modulus));
+        }
+        let mut atoms = Vec::with_capacity(formula.atoms().len());
+        for atom in formula.atoms() {
+            let term = self.substitute(atom, point, &remainders);
+            atoms.push(match self.atoms.literal(&term) {
+                Some(literal) => Gate::Literal(literal),
+                None => Gate::Constant(!term.constant.is_negative()),
+            });
+        }
+        self.circuit.require(formula, &atoms, value);
+    }
+
+    /// A term of a formula, with terms put in for its counters and remainders.
+    fn substitute(&mut self, term: &Linear, point: &Terms, remainders: &[Linear]) -> Linear {
+        let mut constant = term.constant.clone();
+        let mut entries = Vec::new();
+        for (variable, factor) in term.coefficients.entries() {
+            let value = match variable.checked_sub(self.dimension) {
+                None => point.0.get(variable),
+                Some(remainder) => remainders.get(remainder),
+            };
+            let Some(value) = value else { continue };
+            constant += factor * &value.constant;
+            for (variable, coefficient) in value.coefficients.entries() {
+                entries.push((*variable, factor * coefficient));
+            }
+        }
+        self.steps += STEPS_PER_TERM + entries.len();
+        Linear {
+            constant,
+            coefficients: entries.into(),
+        }
+    }
+
+    /// `dividend mod modulus` as a term. The next variable is the quotient, even if it is not needed.
+    fn remainder(&mut self, dividend: &Linear, modulus: &BigInt) -> Linear {
+        let quotient = Linear::variable(self.variables);
+        self.variables += 1;
+        let mut coefficients = dividend.coefficients.entries().iter();
+        if coefficients.all(|(_, coefficient)| coefficient.is_multiple_of(modulus)) {
+            return dividend.constant.mod_floor(modulus).into();
+        }
+        let remainder = dividend.plus_times(&-modulus, &quotient);
+        let largest = Linear::from(modulus - 1);
+        self.give(&largest.plus_times(&BigInt::NEG_ONE, &remainder));
+        self.give(&remainder);
+        remainder
+    }
+
+    /// Finds values of the variables that meet all that is assumed, or argues that there are none.
+    pub fn decide(mut self, meter: &Meter) -> Counted<Meeting> {
+        meter.tick(self.steps as u64)?;
+        let moves = if self.circuit.is_absurd() {
+            vec![Move::Close]
+        } else if let Some(terms) = self.clash {
+            let summands = terms.into_iter().map(|term| (BigInt::ONE, term));
+            vec![Move::Cut(summands.collect()), Move::Close]
+        } else {
+            self.given.resize(self.atoms.terms.len(), None);
+            let cases = Cases::new(
+                &self.atoms,
+                &self.circuit,
+                self.given,
+                self.variables,
+                meter,
+            );
+            return cases.decide();
+        };
+        Ok(Meeting::Missed(Argument {
+            quotients: Vec::new(),
+            moves,
+        }))
+    }
+}
