@@ -1,10 +1,14 @@
 //! One certificate from the proofs of several searches, each of which has numbered its own tables.
+//!
+//! Pieces and arguments refer to no table: their variables are counts and quotients, by position.
+// The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use bvass_certificate::{
     Case, Certificate, Claim, Invariant, Linear, Move, Reason, Region, Step, Vector,
 };
 
-use super::facts::premises;
+use super::facts::{premises, unknown_kind};
 
 /// Where the tables of one proof start in the merged certificate.
 #[derive(Clone, Copy)]
@@ -67,8 +71,16 @@ impl Offsets {
                 *invariant += self.invariants;
                 self.cases(cases, remainders);
             }
-            Claim::Finite { invariant } => *invariant += self.invariants,
-            _ => {}
+            Claim::Finite { invariant }
+            | Claim::ArguedUnreachable { invariant, .. }
+            | Claim::ArguedFinite { invariant, .. } => *invariant += self.invariants,
+            Claim::ArguedMaximum {
+                fact, invariant, ..
+            } => {
+                *fact += self.steps;
+                *invariant += self.invariants;
+            }
+            _ => unknown_kind("claim"),
         }
     }
 
@@ -85,10 +97,20 @@ impl Offsets {
             self.step(step);
         }
         for invariant in &mut proof.invariants {
-            if let Invariant::Sets { sets, cases } = invariant {
+            self.invariant(invariant);
+        }
+    }
+
+    fn invariant(self, invariant: &mut Invariant) {
+        match invariant {
+            Invariant::Sets { sets, cases } => {
                 sets.iter_mut().for_each(|set| self.region(set));
                 self.cases(cases, 0);
             }
+            Invariant::Formulas(_)
+            | Invariant::Pieces { .. }
+            | Invariant::ArguedFormulas { .. } => {}
+            _ => unknown_kind("invariant"),
         }
     }
 
@@ -108,7 +130,15 @@ impl Offsets {
                 self.combination(offset);
                 *periods += self.period_sets;
             }
-            _ => {}
+            Step::CoverSet { region, .. } => self.region(region),
+            Step::Edge { .. }
+            | Step::Then { .. }
+            | Step::Repeat { .. }
+            | Step::Follow { .. }
+            | Step::Image { .. }
+            | Step::Iterate { .. }
+            | Step::Cover { .. } => {}
+            _ => unknown_kind("step"),
         }
     }
 
@@ -130,7 +160,7 @@ impl Offsets {
                 }
                 Reason::Skip { period, .. } => *period += self.periods,
                 Reason::Refute(moves) => self.moves(moves, remainders),
-                _ => {}
+                _ => unknown_kind("reason"),
             }
         }
     }
@@ -142,7 +172,9 @@ impl Offsets {
             match step {
                 Move::Split(term) => renumber(term),
                 Move::Cut(terms) => terms.iter_mut().for_each(|(_, term)| renumber(term)),
-                _ => {}
+                Move::Inside { counts, .. } => counts.iter_mut().for_each(renumber),
+                Move::Close => {}
+                _ => unknown_kind("move"),
             }
         }
     }

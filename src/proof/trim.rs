@@ -1,8 +1,10 @@
 //! Removing from a certificate what its claims do not need.
+// The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use bvass_certificate::{Certificate, Claim};
 
-use super::facts::premises;
+use super::facts::{premises, unknown_kind};
 
 /// Removes the steps that no claim rests on, and the invariants if none does.
 pub fn trim(certificate: &mut Certificate) {
@@ -55,8 +57,13 @@ fn cited(claim: &mut Claim) -> &mut [usize] {
         Claim::ExactSet { facts, .. } => facts,
         Claim::Reachable { fact, .. }
         | Claim::Maximum { fact, .. }
+        | Claim::ArguedMaximum { fact, .. }
         | Claim::Unbounded { fact, .. }
         | Claim::Infinite { fact } => std::slice::from_mut(fact),
-        _ => &mut [],
+        Claim::Unreachable { .. }
+        | Claim::ArguedUnreachable { .. }
+        | Claim::Finite { .. }
+        | Claim::ArguedFinite { .. } => &mut [],
+        _ => unknown_kind("claim"),
     }
 }

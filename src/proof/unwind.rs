@@ -1,25 +1,30 @@
-//! From a point of a reachable set to its derivation: each pump becomes a loop with a count.
+//! From a point of a reachable set or piece to its derivation: each pump or iteration becomes a loop with a count.
 
-use bvass_certificate::{BigInt, Certificate, Model, Step, Vector};
+use bvass_certificate::{
+    Argument, BigInt, Certificate, Linear, Model, Move as ArgumentMove, Step, Vector,
+};
+use num_integer::Integer;
+use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
 use super::derivation::{Derivation, Draft, Move};
-use super::facts::Fact;
+use super::facts::{Fact, dot};
 use crate::Error;
 use crate::meter::{Counted, Meter, Stop};
 
-/// A point of a set: its base plus a combination of its periods.
+/// A point of a set or of a piece.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct SetPoint {
-    /// The step that proves the set.
-    set: usize,
+struct Point {
+    /// The step that proves the set or piece.
+    step: usize,
+    /// For a set, a combination of its periods. For a piece, its counts by position.
     counts: Vector,
 }
 
-impl SetPoint {
-    fn base_of(set: usize) -> SetPoint {
-        SetPoint {
-            set,
+impl Point {
+    fn base_of(set: usize) -> Point {
+        Point {
+            step: set,
             counts: Vector::default(),
         }
     }
@@ -29,11 +34,11 @@ impl SetPoint {
 enum Plan {
     Rule {
         rule: usize,
-        inputs: Vec<SetPoint>,
+        inputs: Vec<Point>,
     },
     /// The other inputs in `body` are steps, not yet lines.
     Loop {
-        from: SetPoint,
+        from: Point,
         body: Vec<Move>,
         times: BigInt,
     },
@@ -41,7 +46,7 @@ enum Plan {
 
 impl Plan {
     /// The point is the same configuration as `from`.
-    fn same_as(from: SetPoint) -> Plan {
+    fn same_as(from: Point) -> Plan {
         Plan::Loop {
             from,
             body: Vec::new(),
@@ -49,19 +54,19 @@ impl Plan {
         }
     }
 
-    fn premises(&self) -> Vec<SetPoint> {
+    fn premises(&self) -> Vec<Point> {
         match self {
             Plan::Rule { inputs, .. } => inputs.clone(),
             Plan::Loop { from, body, .. } => {
                 let others = body.iter().flat_map(|edge| &edge.others);
-                let bases = others.map(|&set| SetPoint::base_of(set));
+                let bases = others.map(|&set| Point::base_of(set));
                 bases.chain([from.clone()]).collect()
             }
         }
     }
 
     /// Adds the line for this plan. `lines` has one for each premise.
-    fn write(self, draft: &mut Draft, lines: &FxHashMap<SetPoint, usize>) -> usize {
+    fn write(self, draft: &mut Draft, lines: &FxHashMap<Point, usize>) -> usize {
         match self {
             Plan::Rule { rule, inputs } => {
                 draft.apply(rule, inputs.iter().map(|input| lines[input]).collect())
@@ -72,7 +77,7 @@ impl Plan {
                 times,
             } => {
                 for other in body.iter_mut().flat_map(|edge| &mut edge.others) {
-                    *other = lines[&SetPoint::base_of(*other)];
+                    *other = lines[&Point::base_of(*other)];
                 }
                 draft.repeat(lines[&from], body, times)
             }
@@ -80,17 +85,20 @@ impl Plan {
     }
 }
 
-/// The derivation of the point that `counts` of its periods give in the set of step `set`.
+/// The derivation of the point at `counts` in what `step` proves, which must contain it.
+///
+/// For a set, `counts` is a combination of its periods. For a piece it is indexed by count, and may be
+/// negative. [`Fact::point_at`] gives the right form for either.
 /// `facts` are those of `certificate`, which must be sound.
 pub fn unwind(
     model: &Model,
     certificate: &Certificate,
     facts: &[Fact],
-    (set, counts): (usize, Vector),
+    (step, counts): (usize, Vector),
     meter: &Meter,
 ) -> Counted<Derivation> {
     let unwinder = Unwinder::new(certificate, facts, meter);
-    let root = SetPoint { set, counts };
+    let root = Point { step, counts };
     let mut draft = Draft::new(model);
     let mut lines = FxHashMap::default();
     // A point is met twice: first to be planned, then with its plan once its premises have lines.
@@ -136,13 +144,13 @@ impl<'a> Unwinder<'a> {
         }
     }
 
-    fn plan(&self, point: &SetPoint) -> Counted<Plan> {
+    fn plan(&self, point: &Point) -> Counted<Plan> {
         let counts = &point.counts;
-        let same_counts_in = |set: usize| SetPoint {
-            set,
+        let same_counts_in = |set: usize| Point {
+            step: set,
             counts: counts.clone(),
         };
-        Ok(match self.certificate.steps[point.set] {
+        Ok(match self.certificate.steps[point.step] {
             Step::Apply {
                 rule,
                 ref inputs,
@@ -155,7 +163,7 @@ impl<'a> Unwinder<'a> {
                 set, ref offset, ..
             } => {
                 let counts = offset.plus(&self.in_periods_of(set, counts));
-                Plan::same_as(SetPoint { set, counts })
+                Plan::same_as(Point { step: set, counts })
             }
             Step::Pump { set, period, .. }
                 if self.has(set, period) || *counts.get(period) == BigInt::ZERO =>
@@ -175,7 +183,7 @@ impl<'a> Unwinder<'a> {
                     .plus(&vec![(period, -uses)].into())
                     .plus(&offset.times(uses));
                 Plan::Loop {
-                    from: SetPoint { set, counts },
+                    from: Point { step: set, counts },
                     body,
                     times: rounds * uses,
                 }
@@ -188,19 +196,109 @@ impl<'a> Unwinder<'a> {
                     times,
                 }
             }
-            _ => return Err(unreadable()),
+            Step::Image { rule, ref inputs } => Plan::Rule {
+                rule,
+                inputs: self.split_up(counts, inputs),
+            },
+            Step::Iterate { piece, run } => {
+                // The last count is the number of rounds after the first.
+                let last = self.facts[piece].counts();
+                let (body, rounds) = self.moves(run)?;
+                Plan::Loop {
+                    from: self.point_of_piece(piece, counts, 0),
+                    body,
+                    times: rounds * (counts.get(last) + 1),
+                }
+            }
+            Step::Cover {
+                ref piece,
+                ref from,
+                ref argument,
+            } => {
+                let variables = with_quotients(counts.clone(), piece.generators.len(), argument);
+                Plan::same_as(self.covering_point(&variables, argument, from)?)
+            }
+            Step::CoverSet {
+                ref from,
+                ref argument,
+                ..
+            } => {
+                let periods = &self.facts[point.step].periods;
+                let by_position = periods.iter().map(|&period| counts.get(period).clone());
+                let variables =
+                    with_quotients(by_position.enumerate().collect(), periods.len(), argument);
+                Plan::same_as(self.covering_point(&variables, argument, from)?)
+            }
+            _ => return Err(unsupported("a step of an unknown kind")),
         })
     }
 
+    /// The point of `step`, as a piece whose counts are those of `counts` from number `first` on.
+    fn point_of_piece(&self, step: usize, counts: &Vector, first: usize) -> Point {
+        let fact = &self.facts[step];
+        let entries = counts.entries();
+        let start = entries.partition_point(|(count, _)| *count < first);
+        let end = entries.partition_point(|(count, _)| *count < first + fact.counts());
+        let own = entries[start..end]
+            .iter()
+            .map(|(count, value)| (count - first, value.clone()));
+        Point {
+            step,
+            counts: fact.point_at(own.collect()),
+        }
+    }
+
+    /// The counts of an image are those of its `inputs`, one after the other.
+    fn split_up(&self, counts: &Vector, inputs: &[usize]) -> Vec<Point> {
+        let mut points = Vec::with_capacity(inputs.len());
+        let mut first = 0;
+        for &input in inputs {
+            points.push(self.point_of_piece(input, counts, first));
+            first += self.facts[input].counts();
+        }
+        points
+    }
+
+    /// Where among the pieces `from` the case of `argument` that `variables` fall in places the point.
+    fn covering_point(
+        &self,
+        variables: &Vector,
+        argument: &Argument,
+        from: &[usize],
+    ) -> Counted<Point> {
+        // How many branches must end before the one that the variables are in goes on.
+        let mut to_skip = 0_usize;
+        for next in &argument.moves {
+            self.meter.tick(1)?;
+            match next {
+                ArgumentMove::Cut(_) => {}
+                ArgumentMove::Split(term) => {
+                    if to_skip > 0 || value(term, variables).is_negative() {
+                        to_skip += 1;
+                    }
+                }
+                ArgumentMove::Close | ArgumentMove::Inside { .. } if to_skip > 0 => to_skip -= 1,
+                ArgumentMove::Inside { piece, counts } => {
+                    let counts = counts.iter().map(|count| value(count, variables));
+                    return Ok(self.point_of_piece(from[*piece], &counts.enumerate().collect(), 0));
+                }
+                // No point of the piece is in a case that closes.
+                ArgumentMove::Close => break,
+                _ => return Err(unsupported("a move of an unknown kind")),
+            }
+        }
+        Err(unsupported("no case for a point that it needs"))
+    }
+
     /// Gives each count to the first of `sets` that has its period.
-    fn share_out(&self, counts: &Vector, sets: &[usize]) -> Vec<SetPoint> {
+    fn share_out(&self, counts: &Vector, sets: &[usize]) -> Vec<Point> {
         let mut rest = counts.entries().to_vec();
         let mut points = Vec::with_capacity(sets.len());
         for &set in sets {
             let counts = rest
                 .extract_if(.., |(period, _)| self.has(set, *period))
                 .collect();
-            points.push(SetPoint { set, counts });
+            points.push(Point { step: set, counts });
         }
         points
     }
@@ -240,16 +338,28 @@ impl<'a> Unwinder<'a> {
                     open: *open,
                     others: others.clone(),
                 }),
-                _ => return Err(unreadable()),
+                _ => return Err(unsupported("loops inside loops")),
             }
         }
         Ok((body, rounds))
     }
 }
 
-fn unreadable() -> Stop {
-    Error::Unsupported(
-        "the certificate has loops inside loops, which cannot be shown as a derivation".to_owned(),
-    )
-    .into()
+/// The variables of `argument`: `counts`, and its quotients from number `first_quotient` on.
+fn with_quotients(counts: Vector, first_quotient: usize, argument: &Argument) -> Vector {
+    let mut variables = counts;
+    for (variable, quotient) in (first_quotient..).zip(&argument.quotients) {
+        let rounded = value(&quotient.dividend, &variables).div_floor(&quotient.modulus);
+        variables = variables.plus(&vec![(variable, rounded)].into());
+    }
+    variables
+}
+
+fn value(term: &Linear, variables: &Vector) -> BigInt {
+    &term.constant + dot(&term.coefficients, variables)
+}
+
+fn unsupported(obstacle: &str) -> Stop {
+    let cause = format!("the certificate has {obstacle}, which cannot be shown as a derivation");
+    Error::Unsupported(cause).into()
 }
