@@ -12,18 +12,25 @@ use crate::{BigInt, Query};
 
 /// Hands out one argument after the other.
 struct Arguments<'a> {
+    context: &'a Context<'a>,
     all: &'a [Argument],
     used: usize,
 }
 
 impl<'a> Arguments<'a> {
-    fn new(all: &'a [Argument]) -> Self {
-        Arguments { all, used: 0 }
+    fn new(context: &'a Context<'a>, all: &'a [Argument]) -> Self {
+        Arguments {
+            context,
+            all,
+            used: 0,
+        }
     }
 
-    fn take(&mut self) -> Checked<&'a Argument> {
+    /// There is a next argument, and it passes `check`.
+    fn next(&mut self, check: impl FnOnce(&Argument) -> Checked) -> Checked {
+        let argument = entry(self.all, "argument", self.used)?;
         self.used += 1;
-        entry(self.all, "argument", self.used - 1)
+        self.context.briefly(|| check(argument))
     }
 
     /// None is left over.
@@ -34,25 +41,22 @@ impl<'a> Arguments<'a> {
 
 /// Every image that is not blocked lies inside the pieces.
 pub fn pieces_closed(context: &Context, invariant: &Mosaic) -> Checked {
-    let mut arguments = Arguments::new(invariant.arguments);
+    let mut arguments = Arguments::new(context, invariant.arguments);
     for (number, rule) in context.model.rules().iter().enumerate() {
         each_choice(context, rule, invariant, |choice, inputs| {
             if pieces::is_blocked(context, rule, inputs)? {
                 return Ok(());
             }
-            let image = pieces::image(context, rule, inputs)?;
-            let argued = arguments
-                .take()
-                .and_then(|argument| covers(context, &image, &invariant.pieces, argument));
-            argued.map_err(|failure| {
-                failure.at(format!(
-                    "{} on pieces {choice:?}",
-                    rule_name(context, number, rule)
-                ))
-            })
+            let argued = arguments.next(|argument| {
+                let image = pieces::image(context, rule, inputs)?;
+                covers(context, &image, &invariant.pieces, argument)
+            });
+            let place = || format!("{} on pieces {choice:?}", rule_name(context, number, rule));
+            argued.map_err(|failure| failure.at(place()))
         })?;
     }
-    arguments.finish()
+    arguments.finish()?;
+    Ok(())
 }
 
 /// No configuration of a piece in the target's states meets the target.
@@ -62,40 +66,54 @@ pub fn pieces_miss(
     target: &Query,
     arguments: &[Argument],
 ) -> Checked {
-    let mut arguments = Arguments::new(arguments);
+    let mut arguments = Arguments::new(context, arguments);
     for state in scope(context, target)? {
         for &number in &invariant.by_state[state] {
-            let (mut assumptions, point) =
-                Assumptions::of_piece(context, invariant.pieces[number])?;
-            assumptions.formula(&target.formula, &point, true)?;
-            let argued = assumptions.check(arguments.take()?, None);
+            let piece = invariant.pieces[number];
+            let argued = arguments.next(|argument| {
+                let (mut assumptions, point) = Assumptions::of_piece(context, piece)?;
+                assumptions.formula(&target.formula, &point, true)?;
+                assumptions.check(argument, None)
+            });
             argued.map_err(|failure| failure.at(format!("piece {number}")))?;
         }
     }
-    arguments.finish()
+    arguments.finish()?;
+    Ok(())
 }
 
-/// For no rule do the inputs meet their formulas while the natural output fails its own.
+/// No rule leads out of the formulas.
 pub fn formulas_closed(context: &Context, formulas: &[Formula], arguments: &[Argument]) -> Checked {
-    let mut arguments = Arguments::new(arguments);
+    let mut arguments = Arguments::new(context, arguments);
     for (number, rule) in context.model.rules().iter().enumerate() {
-        let mut assumptions = Assumptions::new(context);
-        let mut output = Terms::default();
-        output.add(context, &BigInt::ONE.into(), &rule.displacement)?;
-        for &state in &rule.inputs {
-            let input = assumptions.any_point()?;
-            assumptions.formula(&formulas[state], &input, true)?;
-            for (counter, term) in &input.0 {
-                let sum = context.add_terms(&output.get(*counter), &BigInt::ONE, term)?;
-                output.0.insert(*counter, sum);
-            }
-        }
-        assumptions.natural(&output)?;
-        assumptions.formula(&formulas[rule.output], &output, false)?;
-        let argued = assumptions.check(arguments.take()?, None);
+        let argued =
+            arguments.next(|argument| escape(context, formulas, rule)?.check(argument, None));
         argued.map_err(|failure| failure.at(rule_name(context, number, rule)))?;
     }
-    arguments.finish()
+    arguments.finish()?;
+    Ok(())
+}
+
+/// Assumes that the inputs of `rule` meet their formulas, while its natural output fails its own.
+fn escape<'a>(
+    context: &'a Context<'a>,
+    formulas: &'a [Formula],
+    rule: &Rule,
+) -> Checked<Assumptions<'a>> {
+    let mut assumptions = Assumptions::new(context);
+    let mut output = Terms::default();
+    output.add(context, &BigInt::ONE.into(), &rule.displacement)?;
+    for &state in &rule.inputs {
+        let input = assumptions.any_point()?;
+        assumptions.formula(&formulas[state], &input, true)?;
+        for (counter, term) in &input.0 {
+            let sum = context.add_terms(&output.get(*counter), &BigInt::ONE, term)?;
+            output.0.insert(*counter, sum);
+        }
+    }
+    assumptions.natural(&output)?;
+    assumptions.formula(&formulas[rule.output], &output, false)?;
+    Ok(assumptions)
 }
 
 /// In none of the target's states does a natural point meet both that state's formula and the target.
@@ -105,16 +123,19 @@ pub fn formulas_miss(
     target: &Query,
     arguments: &[Argument],
 ) -> Checked {
-    let mut arguments = Arguments::new(arguments);
+    let mut arguments = Arguments::new(context, arguments);
     for state in scope(context, target)? {
-        let mut assumptions = Assumptions::new(context);
-        let point = assumptions.any_point()?;
-        assumptions.formula(&formulas[state], &point, true)?;
-        assumptions.formula(&target.formula, &point, true)?;
-        let argued = assumptions.check(arguments.take()?, None);
+        let argued = arguments.next(|argument| {
+            let mut assumptions = Assumptions::new(context);
+            let point = assumptions.any_point()?;
+            assumptions.formula(&formulas[state], &point, true)?;
+            assumptions.formula(&target.formula, &point, true)?;
+            assumptions.check(argument, None)
+        });
         argued.map_err(|failure| failure.at(format!("state {state}")))?;
     }
-    arguments.finish()
+    arguments.finish()?;
+    Ok(())
 }
 
 fn rule_name(context: &Context, number: usize, rule: &Rule) -> String {

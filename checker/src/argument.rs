@@ -9,7 +9,7 @@ use bvass_certificate::{Argument, Formula, Linear, Piece};
 use num_traits::Signed;
 
 use crate::condition::Condition;
-use crate::context::{Checked, Context, ensure, entry, same_count};
+use crate::context::{Checked, Context, ensure, entry, same_count, term_words};
 use crate::pieces::{Terms, in_scope};
 use crate::refutation::Branch;
 use crate::{BigInt, Fault};
@@ -35,7 +35,7 @@ impl<'a> Assumptions<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
         Assumptions {
             context,
-            branch: Branch::of_integers(context),
+            branch: Branch::new(context, None),
             variables: 0,
             conditions: Vec::new(),
         }
@@ -46,7 +46,7 @@ impl<'a> Assumptions<'a> {
         let mut assumptions = Assumptions::new(context);
         assumptions.variables = piece.generators.len();
         for constraint in &piece.constraints {
-            assumptions.branch.give(constraint.clone())?;
+            assumptions.give(constraint)?;
         }
         let point = Terms::of(context, piece)?;
         assumptions.natural(&point)?;
@@ -67,21 +67,24 @@ impl<'a> Assumptions<'a> {
     /// Assumes that no counter of `point` is negative.
     pub fn natural(&mut self, point: &Terms) -> Checked {
         for term in point.0.values() {
-            self.branch.give(term.clone())?;
+            self.give(term)?;
         }
         Ok(())
+    }
+
+    /// Assumes `term >= 0`.
+    fn give(&mut self, term: &Linear) -> Checked {
+        self.context.keep_term(term)?;
+        self.branch.give(term.clone())
     }
 
     /// Assumes that `formula` has `value` at `point`. Each of its remainders takes a new variable.
     pub fn formula(&mut self, formula: &'a Formula, point: &Terms, value: bool) -> Checked {
         let counter = |counter| Ok(point.get(counter));
-        let condition = Condition::new(
-            self.context,
-            formula,
-            counter,
-            self.variables,
-            &mut self.branch,
-        )?;
+        let context = self.context;
+        let keep = |term: &Linear| context.keep_term(term);
+        let first = self.variables;
+        let condition = Condition::new(context, formula, counter, keep, first, &mut self.branch)?;
         self.variables += formula.remainders().len();
         self.conditions.push((condition, value));
         Ok(())
@@ -111,7 +114,8 @@ impl<'a> Assumptions<'a> {
                 in_scope(count, self.variables)?;
             }
             let safe = safe.as_ref().ok_or(Fault::UnknownKind)?;
-            safe.contain(self.context, branch, piece, counts)
+            let context = self.context;
+            context.briefly(|| safe.contain(context, branch, piece, counts))
         };
         self.branch.refute(&argument.moves, contradicts, inside)
     }
@@ -132,36 +136,40 @@ impl SafePieces<'_> {
         context.same_state(piece.state, self.state)?;
         same_count("counts", piece.generators.len(), counts.len())?;
         for (position, constraint) in piece.constraints.iter().enumerate() {
-            let mut value = Linear::from(constraint.constant.clone());
-            for (count, factor) in constraint.coefficients.entries() {
-                value = context.add_terms(&value, factor, &counts[*count])?;
-            }
-            context.spend(1)?;
+            let value = substituted(context, constraint, counts)?;
             ensure(branch.holds(&value), || Fault::ConstraintNotShown(position))?;
         }
         let reached = Terms::at(context, piece, counts)?;
         for &counter in BTreeSet::from_iter(self.point.0.keys().chain(reached.0.keys())) {
             let own = self.point.get(counter);
             let other = reached.get(counter);
-            let at_least = branch.holds(&context.add_terms(&own, &BigInt::NEG_ONE, &other)?);
-            let at_most = branch.holds(&context.add_terms(&other, &BigInt::NEG_ONE, &own)?);
-            ensure(at_least && at_most, || {
-                Fault::CounterNotShown(context.model.show_counter(counter))
-            })?;
+            let excess = context.add_terms(&own, &BigInt::NEG_ONE, &other)?;
+            let shortfall = context.add_terms(&other, &BigInt::NEG_ONE, &own)?;
+            let not_shown = || Fault::CounterNotShown(context.model.show_counter(counter));
+            ensure(branch.holds(&excess), not_shown)?;
+            ensure(branch.holds(&shortfall), not_shown)?;
         }
         Ok(())
     }
 }
 
+/// A piece's `constraint` at `counts`, of which there is one for each of the piece's own.
+fn substituted(context: &Context, constraint: &Linear, counts: &[Linear]) -> Checked<Linear> {
+    context.spend(term_words(constraint))?;
+    let mut value = Linear::from(constraint.constant.clone());
+    for (count, factor) in constraint.coefficients.entries() {
+        value = context.add_terms(&value, factor, &counts[*count])?;
+    }
+    Ok(value)
+}
+
 /// `argument` shows that `piece` lies inside the union of `safe`.
 pub fn covers(context: &Context, piece: &Piece, safe: &[&Piece], argument: &Argument) -> Checked {
     let (assumptions, point) = Assumptions::of_piece(context, piece)?;
-    assumptions.check(
-        argument,
-        Some(SafePieces {
-            pieces: safe,
-            state: piece.state,
-            point: &point,
-        }),
-    )
+    let safe = SafePieces {
+        pieces: safe,
+        state: piece.state,
+        point: &point,
+    };
+    assumptions.check(argument, Some(safe))
 }

@@ -14,6 +14,9 @@ use crate::steps::{Fact, reachable, reachable_piece};
 use crate::target::View;
 use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, pieces, queries};
 
+/// About what one number takes in a verdict that is written out.
+const NUMBER_BYTES: u64 = 64;
+
 /// The claims, which hold once the returned obligations do.
 pub fn check<'a>(
     context: &Context<'a>,
@@ -122,20 +125,19 @@ impl<'a> Grounds<'a, '_> {
 
     /// The same for an invariant of pieces. If every fact is a `Set`, the verdict lists those.
     fn exact_pieces(&self, invariant: &[&Piece], facts: &[usize]) -> Checked<Proved> {
+        let context = self.context;
         same_count("facts", invariant.len(), facts.len())?;
         for (number, (&piece, &fact)) in invariant.iter().zip(facts).enumerate() {
-            let reached = reachable_piece(self.context, self.facts, fact)?;
+            let reached = context.briefly(|| reachable_piece(context, self.facts, fact))?;
             ensure(*piece == *reached, || Fault::NotReached(number))?;
-            pieces::keep(self.context, piece)?;
         }
         let sets = facts.iter().map(|&fact| reachable(self.facts, fact).ok());
-        let Some(sets) = sets.collect::<Option<Vec<&Set>>>() else {
-            return Ok(Proved::ExactPieces(
-                invariant.iter().copied().cloned().collect(),
-            ));
-        };
-        let listed = sets.into_iter().map(|set| self.written_out(set));
-        Ok(Proved::ExactSet(listed.collect::<Checked<_>>()?))
+        if let Some(sets) = sets.collect::<Option<Vec<&Set>>>() {
+            let listed = sets.into_iter().map(|set| self.written_out(set));
+            return Ok(Proved::ExactSet(listed.collect::<Checked<_>>()?));
+        }
+        let listed = invariant.iter().map(|piece| self.copied(piece));
+        Ok(Proved::ExactPieces(listed.collect::<Checked<_>>()?))
     }
 
     /// The query is reachable, because the base of a reachable set is in its state and meets its formula.
@@ -255,18 +257,9 @@ impl<'a> Grounds<'a, '_> {
     /// Leaves the obligation that the invariant misses `target`.
     fn must_miss(&mut self, invariant: usize, target: Query, witnesses: Witnesses<'a>) -> Checked {
         let invariant = entry(self.invariants, "invariant", invariant)?;
-        let is_argued = matches!(
-            invariant,
-            ReadInvariant::Pieces(_)
-                | ReadInvariant::Formulas {
-                    arguments: Some(_),
-                    ..
-                }
-        );
-        ensure(
-            is_argued == matches!(witnesses, Witnesses::Arguments(_)),
-            || Fault::UnknownKind,
-        )?;
+        let takes_arguments = invariant.is_argued();
+        let has_arguments = matches!(witnesses, Witnesses::Arguments(_));
+        ensure(takes_arguments == has_arguments, || Fault::UnknownKind)?;
         self.obligations.push(Obligation {
             name: self.name.to_owned(),
             invariant,
@@ -317,6 +310,17 @@ impl<'a> Grounds<'a, '_> {
             slope += term.coefficients.get(*counter) * value;
         }
         Ok(slope)
+    }
+
+    /// `piece`, for the verdict. Written out, it has a number for each generator in each counter and
+    /// each constraint, even where the certificate has none.
+    fn copied(&self, piece: &Piece) -> Checked<Piece> {
+        let context = self.context;
+        let rows = wide(context.model.counters().len() + piece.constraints.len());
+        let numbers = rows.saturating_mul(wide(piece.generators.len()));
+        context.keep_bytes(numbers.saturating_mul(NUMBER_BYTES))?;
+        pieces::keep(context, piece)?;
+        Ok(piece.clone())
     }
 
     /// `set` with vectors for its periods, as the verdict lists it.

@@ -4,7 +4,7 @@ use bvass_certificate::{Formula, Linear, Node};
 use num_integer::Integer;
 
 use crate::BigInt;
-use crate::context::{Checked, Context, wide, words};
+use crate::context::{Checked, Context, full_words, term_words, wide};
 use crate::refutation::Branch;
 
 /// A formula about one point, whose counters are terms in the variables of a branch.
@@ -17,11 +17,12 @@ pub struct Condition<'a> {
 
 impl<'a> Condition<'a> {
     /// `counter` gives the point. The quotient of remainder `j` becomes variable `first_quotient + j`,
-    /// which nothing else may use.
+    /// which nothing else may use. `keep` accounts for each term that is made.
     pub fn new(
         context: &'a Context<'a>,
         formula: &'a Formula,
         counter: impl Fn(usize) -> Checked<Linear>,
+        keep: impl Fn(&Linear) -> Checked,
         first_quotient: usize,
         branch: &mut Branch,
     ) -> Checked<Self> {
@@ -37,17 +38,15 @@ impl<'a> Condition<'a> {
                 };
                 sum = context.add_terms(&sum, factor, value)?;
             }
+            keep(&sum)?;
             Ok(sum)
         };
         let mut remainders = Vec::new();
         for (number, (dividend, modulus)) in formula.remainders().enumerate() {
             let dividend = substitute(dividend, &remainders)?;
-            remainders.push(remainder(
-                &dividend,
-                modulus,
-                first_quotient + number,
-                branch,
-            )?);
+            context.spend(term_words(&dividend).saturating_mul(full_words(modulus)))?;
+            let quotient = first_quotient + number;
+            remainders.push(remainder(&dividend, modulus, quotient, branch)?);
         }
         let mut atoms = Vec::with_capacity(formula.atoms().len());
         for atom in formula.atoms() {
@@ -65,7 +64,7 @@ impl<'a> Condition<'a> {
         self.context.spend(wide(self.formula.nodes().len()))?;
         let mut values = Vec::with_capacity(self.atoms.len());
         for atom in &self.atoms {
-            self.context.spend(words(&atom.coefficients))?;
+            self.context.spend(term_words(atom))?;
             let value = if branch.holds(atom) {
                 Some(true)
             } else if branch.holds(&atom.complement()) {

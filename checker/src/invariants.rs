@@ -2,11 +2,8 @@
 
 use bvass_certificate::{Argument, Case, Formula, Invariant, Piece, Region, Text};
 
-use crate::context::{Checked, Context, Set, same_count, wide};
+use crate::context::{Checked, Context, LIST_BYTES, Set, same_count, wide};
 use crate::{Fault, pieces, queries};
-
-/// What an empty list takes: three words. Each invariant of sets or pieces has one list for every state.
-const LIST_BYTES: u64 = 24;
 
 /// An invariant that is well formed, but not yet known to be closed.
 pub enum ReadInvariant<'a> {
@@ -36,6 +33,17 @@ pub struct Mosaic<'a> {
     pub by_state: Vec<Vec<usize>>,
     /// The closure witnesses.
     pub arguments: &'a [Argument],
+}
+
+impl ReadInvariant<'_> {
+    /// Whether its witnesses are arguments, as those of a claim about it must then be.
+    pub fn is_argued(&self) -> bool {
+        match self {
+            ReadInvariant::Sets(_) => false,
+            ReadInvariant::Pieces(_) => true,
+            ReadInvariant::Formulas { arguments, .. } => arguments.is_some(),
+        }
+    }
 }
 
 impl Union<'_> {

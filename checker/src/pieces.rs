@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use bvass_certificate::{Linear, Piece, Rule};
 use num_traits::{Signed, Zero};
 
-use crate::context::{Checked, Context, Set, ensure, wide, words};
+use crate::context::{
+    Checked, Context, LIST_BYTES, Set, ensure, full_words, term_bytes, wide, words,
+};
 use crate::{BigInt, Fault, Vector};
 
 /// A point whose counters are terms. A counter without one is 0.
@@ -20,8 +22,10 @@ impl Terms {
     /// Adds `term` times `vector`.
     pub fn add(&mut self, context: &Context, term: &Linear, vector: &Vector) -> Checked {
         for (counter, factor) in vector.entries() {
+            let bytes_before = self.0.get(counter).map_or(0, term_bytes);
             let sum = self.0.entry(*counter).or_default();
             *sum = context.add_terms(sum, factor, term)?;
+            context.keep_bytes(term_bytes(sum).saturating_sub(bytes_before))?;
         }
         Ok(())
     }
@@ -38,8 +42,12 @@ impl Terms {
 
     /// The point of `piece`, where variable `i` is count `i`.
     pub fn of(context: &Context, piece: &Piece) -> Checked<Terms> {
-        context.spend(wide(piece.generators.len()))?;
-        let counts = Vec::from_iter((0..piece.generators.len()).map(Linear::variable));
+        let mut counts = Vec::new();
+        for variable in 0..piece.generators.len() {
+            let count = Linear::variable(variable);
+            context.keep_term(&count)?;
+            counts.push(count);
+        }
         Terms::at(context, piece, &counts)
     }
 }
@@ -70,25 +78,25 @@ pub fn well_formed(context: &Context, piece: &Piece) -> Checked {
 pub fn keep(context: &Context, piece: &Piece) -> Checked {
     context.keep(&piece.base)?;
     for generator in &piece.generators {
+        context.keep_bytes(LIST_BYTES)?;
         context.keep(generator)?;
     }
     for constraint in &piece.constraints {
-        context.keep(&constraint.coefficients)?;
-        context.keep_bytes(constraint.constant.bits().div_ceil(8))?;
+        context.keep_term(constraint)?;
     }
     Ok(())
 }
 
 /// The same configurations as `set`: its periods, in order, with counts that are at least 0.
 pub fn of_set(context: &Context, set: &Set) -> Checked<Piece> {
-    let periods = context.vectors(&set.periods);
-    context.spend(words(&set.base) + periods.map(words).sum::<u64>())?;
-    Ok(Piece {
+    let piece = Piece {
         state: set.state,
         base: set.base.clone(),
         generators: context.vectors(&set.periods).cloned().collect(),
         constraints: (0..set.periods.len()).map(Linear::variable).collect(),
-    })
+    };
+    keep(context, &piece)?;
+    Ok(piece)
 }
 
 /// Exactly what `rule` makes from a configuration of each of `inputs`.
@@ -102,10 +110,11 @@ pub fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Piece
         ..Piece::default()
     };
     for input in inputs {
+        // The image has a copy of each input, however often the same one is named.
+        keep(context, input)?;
         let first_count = image.generators.len();
         let counters = Terms::of(context, input)?;
         for term in input.constraints.iter().chain(counters.0.values()) {
-            context.spend(words(&term.coefficients))?;
             // A natural constant says nothing, and models can have thousands of those.
             if !term.coefficients.entries().is_empty() || term.constant.is_negative() {
                 image.constraints.push(renumbered(term, first_count));
@@ -113,7 +122,6 @@ pub fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Piece
         }
         image.base = context.plus(&image.base, &input.base)?;
         image.generators.extend_from_slice(&input.generators);
-        context.hold_entries(image.generators.len() + image.constraints.len())?;
     }
     Ok(image)
 }
@@ -131,6 +139,7 @@ fn renumbered(term: &Linear, first: usize) -> Linear {
 /// Whether the image of `inputs` is empty, because a counter that `rule` lowers is negative in its
 /// base and 0 in all its generators.
 pub fn is_blocked(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<bool> {
+    context.spend(words(&rule.displacement))?;
     for (counter, change) in rule.displacement.entries() {
         if !change.is_negative() {
             continue;
@@ -138,8 +147,8 @@ pub fn is_blocked(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<
         let mut sum = change.clone();
         let mut is_fixed = true;
         for input in inputs {
-            context.spend(1 + wide(input.generators.len()))?;
             sum += input.base.get(*counter);
+            context.spend(1 + full_words(&sum) + wide(input.generators.len()))?;
             is_fixed &= input
                 .generators
                 .iter()
@@ -161,6 +170,7 @@ pub fn iterated(
     displacement: &Vector,
 ) -> Checked<Piece> {
     let rounds = Linear::variable(piece.generators.len());
+    keep(context, piece)?;
     let mut iterated = piece.clone();
     iterated.base = context.plus(&piece.base, displacement)?;
     iterated.generators.push(displacement.clone());

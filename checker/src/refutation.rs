@@ -8,14 +8,14 @@ use indexmap::IndexSet;
 use num_integer::Integer;
 use num_traits::Signed;
 
-use crate::context::{Checked, Context, ensure, words};
+use crate::context::{Checked, Context, ensure, term_words, words};
 use crate::{BigInt, Fault};
 
 /// The integer points at which all of some terms are at least 0.
 pub struct Branch<'a> {
     context: &'a Context<'a>,
-    /// Variables from this one on are natural. Those before it have any sign.
-    first_natural: usize,
+    /// Variables from this one on are natural. Those before it have any sign, as all do without it.
+    first_natural: Option<usize>,
     /// The terms, in the order in which they were given.
     given: IndexSet<Linear>,
 }
@@ -29,18 +29,13 @@ struct OtherHalf {
 }
 
 impl<'a> Branch<'a> {
-    /// All points whose variables are natural from `first_natural` on.
-    pub fn new(context: &'a Context<'a>, first_natural: usize) -> Self {
+    /// All points whose variables are natural from `first_natural` on, if there is one.
+    pub fn new(context: &'a Context<'a>, first_natural: Option<usize>) -> Self {
         Branch {
             context,
             first_natural,
             given: IndexSet::new(),
         }
-    }
-
-    /// All points, with variables of any sign.
-    pub fn of_integers(context: &'a Context<'a>) -> Self {
-        Branch::new(context, usize::MAX)
     }
 
     /// Makes the unused variable `quotient` be `floor(dividend / modulus)`, for a positive modulus,
@@ -62,7 +57,7 @@ impl<'a> Branch<'a> {
     /// Narrows the branch to the points where `term >= 0`.
     pub fn give(&mut self, term: Linear) -> Checked {
         self.context.sized(term.bits())?;
-        self.context.spend(words(&term.coefficients))?;
+        self.context.spend(term_words(&term))?;
         self.given.insert(term);
         Ok(())
     }
@@ -75,7 +70,8 @@ impl<'a> Branch<'a> {
     /// `term >= 0` at every point: it adds natural variables to a natural constant.
     fn evident(&self, term: &Linear) -> bool {
         let never_negative = |(variable, coefficient): &(usize, BigInt)| {
-            *variable >= self.first_natural && coefficient.is_positive()
+            let is_natural = self.first_natural.is_some_and(|first| *variable >= first);
+            is_natural && coefficient.is_positive()
         };
         !term.constant.is_negative() && term.coefficients.entries().iter().all(never_negative)
     }

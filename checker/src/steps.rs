@@ -36,8 +36,10 @@ pub fn derive(context: &Context) -> Checked<Vec<Fact>> {
             context,
             facts: &facts,
         };
-        let (name, fact) = earlier.prove(step);
-        let fact = fact.map_err(|failure| failure.at(format!("step {number} ({name})")))?;
+        let fact = context.briefly(|| {
+            let (name, fact) = earlier.prove(step);
+            fact.map_err(|failure| failure.at(format!("step {number} ({name})")))
+        })?;
         match &fact {
             Fact::Set(set) => {
                 context.keep(&set.base)?;
@@ -288,29 +290,26 @@ impl Earlier<'_> {
     fn cover_set(&self, region: &Region, from: &[usize], argument: &Argument) -> Checked<Fact> {
         let context = self.context;
         let set = context.set(region)?;
-        for vector in context.vectors(&set.periods).chain([&set.base]) {
-            context.at_least(&Vector::default(), vector)?;
+        context.at_least(&Vector::default(), &set.base)?;
+        for period in context.vectors(&set.periods) {
+            context.at_least(&Vector::default(), period)?;
         }
         self.inside_union(&pieces::of_set(context, &set)?, from, argument)?;
         Ok(Fact::Set(set))
     }
 
+    /// `argument` shows that `piece` lies inside the union of the pieces that the steps `from` prove.
     fn inside_union(&self, piece: &Piece, from: &[usize], argument: &Argument) -> Checked {
         let reached = self.pieces(from)?;
         let reached = Vec::from_iter(reached.iter().map(Cow::as_ref));
         covers(self.context, piece, &reached, argument)
     }
 
+    /// The piece that each of `steps` proves.
     fn pieces(&self, steps: &[usize]) -> Checked<Vec<Cow<'_, Piece>>> {
         let mut pieces = Vec::new();
-        let mut copied = 0;
         for &step in steps {
-            let piece = reachable_piece(self.context, self.facts, step)?;
-            if let Cow::Owned(copy) = &piece {
-                copied += 1 + 2 * copy.generators.len();
-                self.context.hold_entries(copied)?;
-            }
-            pieces.push(piece);
+            pieces.push(reachable_piece(self.context, self.facts, step)?);
         }
         self.context.spend(wide(steps.len()))?;
         Ok(pieces)

@@ -22,9 +22,11 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(context: &'a Context, formula: &'a Formula, set: &'a Set) -> Checked<Self> {
         let quotients = formula.remainders().len();
-        let mut branch = Branch::new(context, quotients);
+        let mut branch = Branch::new(context, Some(quotients));
         let counter = |counter| counter_term(context, set, quotients, counter);
-        let target = Condition::new(context, formula, counter, 0, &mut branch)?;
+        // The memory that a certificate of format 1 needs is frozen, and does not count these terms.
+        let keep = |_: &Linear| Ok(());
+        let target = Condition::new(context, formula, counter, keep, 0, &mut branch)?;
         Ok(View {
             context,
             set,

@@ -3,7 +3,7 @@
 use bvass_certificate::Linear;
 use num_traits::Signed;
 
-use super::{Checked, Context, ensure, wide, words, words_of_bits};
+use super::{Checked, Context, WORD_BYTES, ensure, full_words, wide, words, words_of_bits};
 use crate::{BigInt, Fault, Vector};
 
 impl Context<'_> {
@@ -47,6 +47,11 @@ impl Context<'_> {
 
     /// `a + factor * b`, for terms.
     pub fn add_terms(&self, a: &Linear, factor: &BigInt, b: &Linear) -> Checked<Linear> {
+        // A long factor makes every coefficient long.
+        let added_words = wide(b.coefficients.entries().len()).saturating_mul(full_words(factor));
+        self.hold(added_words.saturating_mul(WORD_BYTES))?;
+        self.spend(full_words(&a.constant))?;
+        self.spend(full_words(&b.constant).saturating_mul(words_of_bits(factor.bits())))?;
         let coefficients = self.add(&a.coefficients, factor, &b.coefficients)?;
         let constant = &a.constant + factor * &b.constant;
         self.sized(constant.bits())?;

@@ -4,8 +4,10 @@ use std::cell::Cell;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use bvass_certificate::Linear;
+
 use super::{Checked, Context};
-use crate::{Limit, Vector};
+use crate::{BigInt, Limit, Vector};
 
 /// Work is counted in words of this size on every machine, so that a verdict does not depend on the machine.
 const WORD_BITS: u64 = 64;
@@ -15,6 +17,9 @@ pub const WORD_BYTES: u64 = WORD_BITS / 8;
 
 /// About what an entry of a vector takes beside its digits: its index, and the integer's sign and length.
 const ENTRY_BYTES: u64 = 32;
+
+/// What an empty list takes: three words.
+pub const LIST_BYTES: u64 = 3 * WORD_BYTES;
 
 /// The work between two looks at the clock, which costs more than most arithmetic.
 const WORK_BETWEEN_LOOKS: u64 = 10_000;
@@ -74,9 +79,12 @@ impl Context<'_> {
         Ok(())
     }
 
-    /// There is room for this many small vectors or terms.
-    pub fn hold_entries(&self, count: usize) -> Checked {
-        self.hold(wide(count).saturating_mul(4 * ENTRY_BYTES))
+    /// Runs `part`, and then gives back the memory that it kept. Its result must be accounted for again.
+    pub fn briefly<T>(&self, part: impl FnOnce() -> Checked<T>) -> Checked<T> {
+        let kept_before = self.usage.kept_bytes.get();
+        let result = part();
+        self.usage.kept_bytes.set(kept_before);
+        result
     }
 
     /// Accounts for `bytes` that stay in memory, and for the work of writing them.
@@ -89,8 +97,12 @@ impl Context<'_> {
 
     /// Accounts for a vector that stays in memory.
     pub fn keep(&self, vector: &Vector) -> Checked {
-        let entries = wide(vector.entries().len());
-        self.keep_bytes(WORD_BYTES * words(vector) + ENTRY_BYTES * entries)
+        self.keep_bytes(vector_bytes(vector))
+    }
+
+    /// Accounts for a term that stays in memory.
+    pub fn keep_term(&self, term: &Linear) -> Checked {
+        self.keep_bytes(term_bytes(term))
     }
 
     /// An integer may have this many bits.
@@ -117,4 +129,25 @@ pub fn words(vector: &Vector) -> u64 {
     let entries = vector.entries().iter();
     let digits: u64 = entries.map(|(_, value)| words_of_bits(value.bits())).sum();
     digits + 1
+}
+
+/// The full words of an integer. One that is shorter than a word has none, and costs nothing extra.
+pub fn full_words(integer: &BigInt) -> u64 {
+    integer.bits() / WORD_BITS
+}
+
+/// The words of a term, which are at least 1.
+pub fn term_words(term: &Linear) -> u64 {
+    words(&term.coefficients) + full_words(&term.constant)
+}
+
+/// About what the entries of a vector take.
+fn vector_bytes(vector: &Vector) -> u64 {
+    WORD_BYTES * words(vector) + ENTRY_BYTES * wide(vector.entries().len())
+}
+
+/// About what a term takes.
+pub fn term_bytes(term: &Linear) -> u64 {
+    let constant = ENTRY_BYTES + WORD_BYTES * full_words(&term.constant);
+    constant + LIST_BYTES + vector_bytes(&term.coefficients)
 }

@@ -13,7 +13,9 @@ use bvass_certificate::Certificate;
 use crate::{Failure, Fault, Model, Options, Vector};
 pub use conditions::{ensure, entry, same_count};
 use limits::Usage;
-pub use limits::{WORD_BYTES, wide, words, words_of_bits};
+pub use limits::{
+    LIST_BYTES, WORD_BYTES, full_words, term_bytes, term_words, wide, words, words_of_bits,
+};
 use tables::Sums;
 
 /// The result of a part of a check.

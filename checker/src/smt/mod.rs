@@ -84,7 +84,9 @@ pub fn script(context: &Context, obligations: &[Obligation]) -> Checked<String> 
     );
     for obligation in obligations {
         script += &format!("; {}\n(push 1)\n", obligation.name);
-        script += &definitions(context, obligation);
+        let definitions = definitions(context, obligation);
+        context.keep_bytes(wide(definitions.len()))?;
+        script += &definitions;
         questions(context, obligation, &mut |question| {
             let name = format!("{}: {}", obligation.name, question.name);
             let declared = declarations(question.unknowns);

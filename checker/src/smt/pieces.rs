@@ -17,23 +17,19 @@ use crate::context::{Checked, Context, wide};
 use crate::images::each_choice;
 use crate::invariants::Mosaic;
 use crate::obligations::scope;
-use crate::{Query, pieces};
+use crate::{BigInt, Query, pieces};
 
 /// For each rule and each choice of pieces: a natural point of the image is outside the invariant.
 pub fn closed(context: &Context, invariant: &Mosaic, ask: Ask) -> Checked {
     let mut arguments = invariant.arguments.iter();
     for (number, rule) in context.model.rules().iter().enumerate() {
         each_choice(context, rule, invariant, |choice, inputs| {
-            let mut question = image(context, rule, inputs)?;
+            let is_blocked = pieces::is_blocked(context, rule, inputs)?;
+            let argument = if is_blocked { None } else { arguments.next() };
+            let mut question =
+                context.briefly(|| escape(context, rule, inputs, invariant, argument))?;
             question.name = format!("rule {number} on pieces {choice:?}");
             question.rule = Some(number);
-            if !pieces::is_blocked(context, rule, inputs)?
-                && let Some(argument) = arguments.next()
-                && let Some(output) = question.configurations.last()
-            {
-                question.outside =
-                    outside_suggested(context, output, question.unknowns, invariant, argument)?;
-            }
             ask(question)
         })?;
     }
@@ -46,18 +42,38 @@ pub fn misses(context: &Context, invariant: &Mosaic, target: &Query, ask: Ask) -
     for state in scope(context, target)? {
         for &number in &invariant.by_state[state] {
             let piece = invariant.pieces[number];
-            let (point, inside) = any_point(context, piece, 0)?;
+            let (point, inside) = context.briefly(|| any_point(context, piece, 0))?;
+            let premise = all([inside, function.holds_at(&point)]);
+            context.spend(wide(premise.len()))?;
             ask(Question {
                 name: format!("piece {number}"),
                 rule: None,
                 unknowns: piece.generators.len(),
-                premise: all([inside, function.holds_at(&point)]),
+                premise,
                 outside: TRUE.to_owned(),
                 configurations: vec![Configuration { state, point }],
             })?;
         }
     }
     Ok(())
+}
+
+/// The unnamed question whether `rule` makes anything from `inputs` that `argument` does not place.
+fn escape(
+    context: &Context,
+    rule: &Rule,
+    inputs: &[&Piece],
+    invariant: &Mosaic,
+    argument: Option<&Argument>,
+) -> Checked<Question> {
+    let mut question = image(context, rule, inputs)?;
+    if let Some(argument) = argument
+        && let Some(output) = question.configurations.last()
+    {
+        let unknowns = question.unknowns;
+        question.outside = outside_suggested(context, output, unknowns, invariant, argument)?;
+    }
+    Ok(question)
 }
 
 /// The unnamed question whether `rule` makes anything from `inputs`.
@@ -85,10 +101,9 @@ fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Question>
         let values = configurations
             .iter()
             .map(|input| value(&input.point, counter));
-        point.insert(
-            counter,
-            sum(values.chain([smt_integer(rule.displacement.get(counter))])),
-        );
+        context.spend(wide(inputs.len()))?;
+        let change = integer(context, rule.displacement.get(counter))?;
+        point.insert(counter, sum(values.chain([change])));
     }
     premises.push(natural(point.values()));
     configurations.push(Configuration {
@@ -131,7 +146,7 @@ fn outside_suggested(
     for (number, quotient) in argument.quotients.iter().enumerate() {
         let dividend = term(context, &quotient.dividend, &variables)?;
         let modulus = if quotient.modulus.is_positive() {
-            quotient.modulus.to_string()
+            integer(context, &quotient.modulus)?
         } else {
             "1".to_owned()
         };
@@ -191,7 +206,7 @@ fn is_point(context: &Context, point: &Point, piece: &Piece, counts: &[String]) 
         ));
     }
     let text = all(conditions);
-    context.spend(wide(text.len()))?;
+    context.keep_bytes(wide(text.len()))?;
     Ok(text)
 }
 
@@ -214,11 +229,20 @@ fn point_at(context: &Context, piece: &Piece, counts: &[String]) -> Checked<Poin
 
 /// `linear` with `variables` put in. One that is not among them is 0.
 fn term(context: &Context, linear: &Linear, variables: &[String]) -> Checked<String> {
-    let mut summands = vec![smt_integer(&linear.constant)];
+    let mut summands = vec![integer(context, &linear.constant)?];
     for (variable, factor) in linear.coefficients.entries() {
         let value = variables.get(*variable).map_or("0", String::as_str);
-        context.spend(wide(value.len()) + factor.bits())?;
-        summands.push(format!("(* {} {value})", smt_integer(factor)));
+        context.keep_bytes(wide(value.len()))?;
+        summands.push(format!("(* {} {value})", integer(context, factor)?));
     }
     Ok(sum(summands))
+}
+
+/// `value` in decimal, which takes about a step for each bit.
+fn integer(context: &Context, value: &BigInt) -> Checked<String> {
+    context.sized(value.bits())?;
+    context.spend(1 + value.bits())?;
+    let text = smt_integer(value);
+    context.keep_bytes(wide(text.len()))?;
+    Ok(text)
 }

@@ -21,6 +21,9 @@ use crate::{BigInt, Failure, Fault, Limit, Options};
 /// questions.
 const BATCH: usize = 64;
 
+/// A batch ends early once its questions have this much text, so that long ones do not pile up in memory.
+const BATCH_BYTES: usize = 16 << 20;
+
 /// z3, for the length of one check. It is started by the first question.
 #[derive(Default)]
 pub(crate) struct Session {
@@ -50,9 +53,12 @@ impl Session {
             timeout,
         };
         let mut batch = Vec::new();
+        let mut bytes = 0;
         let asked = smt::questions(context, obligation, &mut |question| {
+            bytes += question.premise.len() + question.outside.len();
             batch.push(question);
-            if batch.len() == BATCH {
+            if batch.len() == BATCH || bytes >= BATCH_BYTES {
+                bytes = 0;
                 asker.refute(&std::mem::take(&mut batch))?;
             }
             Ok(())
@@ -128,7 +134,8 @@ impl Asker<'_> {
                 smt::outside_all(self.context, point, union.sets_in(*state))
             }
             (ReadInvariant::Pieces(mosaic), Some(Configuration { state, point })) => {
-                smt::outside_all_pieces(self.context, point, mosaic, *state)
+                let context = self.context;
+                context.briefly(|| smt::outside_all_pieces(context, point, mosaic, *state))
             }
             _ => Ok(question.outside.clone()),
         }
