@@ -1,12 +1,14 @@
 //! Questions and their certified answers.
 
-use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model, Quantity, Query, Text};
+mod given;
+
+use bvass_certificate::{BigInt, Certificate, Claim, Model, Quantity, Query, Text};
 use bvass_checker::Closure;
+pub use given::certify_invariant;
 
 use crate::budget::Budget;
 use crate::certify::{Certified, Finding, certify};
 use crate::meter::{Counted, Meter};
-use crate::proof::builder::Builder;
 use crate::search::race::{Finish, Lane, Share, race};
 use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, targets};
 use crate::self_check::{stopped, supervised, unlimited};
@@ -187,50 +189,6 @@ fn verified_exact_set(model: &Model, bytes: &[u8], budget: &Budget) -> Result<Ce
     } else {
         Err(Error::NotExact)
     }
-}
-
-/// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
-///
-/// If the invariant fails, [`Error::Certificate`] names the rule and the configuration that break it.
-pub fn certify_invariant(
-    model: &Model,
-    invariant: &[String],
-    queries: &[String],
-    options: &Options,
-) -> Result<Answers, Error> {
-    let budget = &Budget::new(options);
-    let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
-    let goals = goals(model, &questions, options)?;
-    let mut result = Answers::unknown(queries.len(), Vec::new());
-    if queries.is_empty() {
-        return Ok(result);
-    }
-    let mut certificate = Builder::new(model).certificate;
-    certificate.invariants.push(Invariant::Formulas(
-        invariant.iter().cloned().map(Text).collect(),
-    ));
-    for target in targets(&goals) {
-        let query = target.text.clone();
-        certificate.claims.push(Claim::Unreachable {
-            query,
-            invariant: 0,
-            cases: Vec::new(),
-        });
-    }
-    let bytes = certificate.encode();
-    let verify = |monitor| {
-        let check = unlimited(budget, Closure::Both, monitor);
-        bvass_checker::verify(model, &bytes, &check)
-            .map_err(|failure| stopped(failure, Error::Certificate))
-    };
-    supervised(verify, || budget.check_grace(), Result::flatten)?;
-    result.answers.fill(Answer::Unreachable);
-    result.techniques.fill(Some(Technique::Given));
-    Ok(Answers {
-        certificate: Some(bytes),
-        needs_solver: true,
-        ..result
-    })
 }
 
 fn goals(model: &Model, questions: &[Question], options: &Options) -> Result<Vec<Goal>, Error> {

@@ -2,14 +2,19 @@
 //!
 //! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `circuit`
 //! what the formulas force and `arithmetic` whether the inequalities can hold.
+//! `formulas` poses the problems of an invariant, and `extent` those of a maximum.
 
 mod arithmetic;
 mod atoms;
 mod cases;
 mod circuit;
+mod extent;
+mod formulas;
 mod problem;
 
 use bvass_certificate::{Argument, Formula, Piece, Vector};
+pub use extent::{Peak, Slope, set_inside};
+pub use formulas::{Attempt, Candidate};
 pub use problem::Problem;
 
 use crate::meter::{Counted, Meter};

@@ -12,6 +12,7 @@ use super::atoms::{Atoms, GIVEN, Known};
 use super::cases::Cases;
 use super::circuit::{Circuit, Gate};
 use crate::meter::{Counted, Meter};
+use crate::proof::facts::dot;
 
 /// Steps for stating one term, beside one for each coefficient. It is copied and hashed a few times.
 const STEPS_PER_TERM: usize = 4;
@@ -41,6 +42,22 @@ impl Terms {
             point.0.entry(counter).or_default().coefficients = row.into();
         }
         point
+    }
+
+    pub fn add(&mut self, other: &Terms) {
+        for (counter, term) in &other.0 {
+            let sum = self.0.entry(*counter).or_default();
+            *sum = sum.plus_times(&BigInt::ONE, term);
+        }
+    }
+
+    /// The counters where the variables have `values`.
+    pub fn at(&self, values: &Vector) -> Vector {
+        let value = |term: &Linear| &term.constant + dot(&term.coefficients, values);
+        self.0
+            .iter()
+            .map(|(counter, term)| (*counter, value(term)))
+            .collect()
     }
 }
 
@@ -84,6 +101,15 @@ impl Problem {
         let point = Terms::of(piece);
         problem.natural(&point);
         (problem, point)
+    }
+
+    /// Assumes any natural point, with a new variable for each counter.
+    pub fn any_point(&mut self) -> Terms {
+        let term = |counter| (counter, Linear::variable(self.variables + counter));
+        let point = Terms((0..self.dimension).map(term).collect());
+        self.variables += self.dimension;
+        self.natural(&point);
+        point
     }
 
     /// Assumes that no counter of `point` is negative.

@@ -1,8 +1,8 @@
 //! z3's engine for Horn clauses as one more search.
 //!
 //! Each open question is tried with ever more resources. z3 counts those, so the outcome does not
-//! depend on the clock. Nothing that z3 says is believed: its invariant goes to the checker, and
-//! its proof only guides a derivation.
+//! depend on the clock. Nothing that z3 says is believed: its invariant is argued for and goes
+//! to the checker, and its proof only guides a derivation.
 
 mod clauses;
 mod engine;
@@ -10,7 +10,7 @@ mod replay;
 
 use std::time::Duration;
 
-use bvass_certificate::{Claim, Invariant, Model, Text};
+use bvass_certificate::{Model, Text};
 use bvass_checker::Closure;
 use bvass_checker::solver::worker::{Broken, Worker};
 pub use clauses::clauses;
@@ -23,7 +23,7 @@ use super::vet::vetted;
 use super::{Board, Evidence, Goal, Target, sexpr, targets};
 use crate::Error;
 use crate::meter::{Counted, Meter, Stop};
-use crate::proof::builder::Builder;
+use crate::proof::argue::{Attempt, Candidate};
 
 /// z3's resource limit for the first try at a question: enough for those that it finds easy.
 const FIRST_RESOURCES: u32 = 250_000;
@@ -82,10 +82,8 @@ impl HornSearch<'_> {
     fn settle(&mut self, target: Target, resources: u32) -> Counted<bool> {
         let evidence = match self.run(target, resources, false)? {
             Reply::Unknown => return Ok(false),
-            Reply::Unreachable(Some(formulas)) if !self.board.budget().options.solver_free => {
-                self.invariant(target, &formulas)?
-            }
-            Reply::Unreachable(_) => None,
+            Reply::Unreachable(Some(formulas)) => self.invariant(target, &formulas)?,
+            Reply::Unreachable(None) => None,
             Reply::Reachable(_) => match self.run(target, resources, true)? {
                 Reply::Reachable(proof) => {
                     replay::replay(self.model, target.query, &proof, self.meter)?
@@ -152,21 +150,19 @@ impl HornSearch<'_> {
         let Some(queries) = queries.collect() else {
             return Ok(None);
         };
-        let mut certificate = Builder::new(self.model).certificate;
-        certificate.invariants.push(Invariant::Formulas(queries));
-        certificate.claims.push(Claim::Unreachable {
-            query: target.text.clone(),
-            invariant: 0,
-            cases: Vec::new(),
-        });
+        let candidate = Candidate {
+            model: self.model,
+            formulas: queries,
+            targets: vec![(target.text, target.query)],
+        };
+        let options = self.board.budget().options;
+        let (certificate, closure) = match candidate.argue(options, self.meter)? {
+            Attempt::Argued(certificate) => (certificate, Closure::Witness),
+            Attempt::Undecided if !options.solver_free => (candidate.unargued(), Closure::Both),
+            Attempt::Undecided | Attempt::Broken(_) => return Ok(None),
+        };
         self.board.uncounted(2 * LEAST_ALLOWANCE, || {
-            vetted(
-                self.model,
-                certificate,
-                Closure::Both,
-                CHECK_TIME,
-                self.board,
-            )
+            vetted(self.model, certificate, closure, CHECK_TIME, self.board)
         })
     }
 

@@ -1,0 +1,73 @@
+//! Answers from an invariant that the caller gives.
+
+use bvass_certificate::{Model, Text};
+use bvass_checker::Closure;
+
+use super::{Answer, Answers, Question, Technique, goals};
+use crate::budget::Budget;
+use crate::proof::argue::{Attempt, Candidate};
+use crate::search::race::alone;
+use crate::search::targets;
+use crate::self_check::{by_witness, stopped, supervised, unlimited};
+use crate::{Error, Options};
+
+/// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
+///
+/// If the invariant fails, [`Error::Certificate`] names the rule and the configuration that break it.
+/// z3 is needed only under [`Options::format_1`], or if the arguments would be very long. Under
+/// [`Options::solver_free`] it is never used.
+pub fn certify_invariant(
+    model: &Model,
+    invariant: &[String],
+    queries: &[String],
+    options: &Options,
+) -> Result<Answers, Error> {
+    let budget = &Budget::new(options);
+    let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
+    let goals = goals(model, &questions, options)?;
+    let mut result = Answers::unknown(queries.len(), Vec::new());
+    if queries.is_empty() {
+        return Ok(result);
+    }
+    let targets = targets(&goals).map(|target| (target.text, target.query));
+    let candidate = Candidate {
+        model,
+        formulas: invariant.iter().cloned().map(Text).collect(),
+        targets: targets.collect(),
+    };
+    let bytes = match alone(budget, |meter| candidate.argue(options, meter))? {
+        Attempt::Argued(certificate) => {
+            let bytes = certificate.encode();
+            let verify = |monitor| by_witness(model, &bytes, budget, monitor);
+            supervised(verify, || budget.check_grace(), Result::flatten)?;
+            bytes
+        }
+        Attempt::Broken(failure) => return Err(Error::Certificate(failure)),
+        Attempt::Undecided => {
+            result.needs_solver = true;
+            checked_without_arguments(&candidate, budget)?
+        }
+    };
+    result.answers.fill(Answer::Unreachable);
+    result.techniques.fill(Some(Technique::Given));
+    result.certificate = Some(bytes);
+    Ok(result)
+}
+
+/// The certificate of format 1, once z3 has accepted it.
+fn checked_without_arguments(candidate: &Candidate, budget: &Budget) -> Result<Vec<u8>, Error> {
+    // Without z3 the checker still says what is malformed, or else that it needs a solver.
+    let closure = if budget.options.solver_free {
+        Closure::Witness
+    } else {
+        Closure::Both
+    };
+    let bytes = candidate.unargued().encode();
+    let verify = |monitor| {
+        let check = unlimited(budget, closure, monitor);
+        bvass_checker::verify(candidate.model, &bytes, &check)
+            .map_err(|failure| stopped(failure, Error::Certificate))
+    };
+    supervised(verify, || budget.check_grace(), Result::flatten)?;
+    Ok(bytes)
+}
