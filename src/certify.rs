@@ -3,10 +3,10 @@
 //! After a limit there is only a moment for checking. So small evidence is checked first, and its
 //! answers stand if the check of everything does not finish.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use bvass_certificate::{Case, Certificate, Claim, Invariant, Model, Reason};
+use bvass_certificate::{Argument, Case, Certificate, Claim, Invariant, Model, Reason, Step};
 use bvass_checker::Monitor;
 
 use crate::budget::Budget;
@@ -116,9 +116,25 @@ fn proof_size(model: &Model, proof: &Certificate) -> usize {
             let images = sets.len().div_ceil(model.states().len()) * model.rules().len();
             images + cases.len()
         }
+        Invariant::Pieces { arguments, .. } | Invariant::ArguedFormulas { arguments, .. } => {
+            arguments_size(arguments)
+        }
         _ => 0,
     };
-    proof.steps.len() + proof.invariants.iter().map(invariant_size).sum::<usize>()
+    let step_size = |step: &Step| match step {
+        Step::Cover { argument, .. } | Step::CoverSet { argument, .. } => argument_size(argument),
+        _ => 1,
+    };
+    let steps: usize = proof.steps.iter().map(step_size).sum();
+    steps + proof.invariants.iter().map(invariant_size).sum::<usize>()
+}
+
+fn argument_size(argument: &Argument) -> usize {
+    1 + argument.quotients.len() + argument.moves.len()
+}
+
+fn arguments_size(arguments: &[Argument]) -> usize {
+    arguments.iter().map(argument_size).sum()
 }
 
 fn claim_size(claim: &Claim) -> usize {
@@ -130,6 +146,9 @@ fn claim_size(claim: &Claim) -> usize {
         Claim::Unreachable { cases, .. } | Claim::Maximum { cases, .. } => {
             1 + cases.iter().map(case_size).sum::<usize>()
         }
+        Claim::ArguedUnreachable { arguments, .. }
+        | Claim::ArguedMaximum { arguments, .. }
+        | Claim::ArguedFinite { arguments, .. } => 1 + arguments_size(arguments),
         _ => 1,
     }
 }
@@ -218,22 +237,32 @@ impl Certifier<'_> {
 }
 
 /// Moves each proof of `findings` into `certificate`, once. Returns where each finding's went.
+///
+/// A proof leaves its invariants behind unless one of these claims rests on them.
 fn append_proofs(certificate: &mut Certificate, findings: &mut [Finding]) -> Vec<Option<Offsets>> {
     let mut proofs = indexmap::IndexMap::new();
+    let mut with_invariants = HashSet::new();
     let mut numbers = Vec::new();
     for finding in findings {
-        numbers.push(match &mut finding.evidence {
-            Evidence::Derivation(_) => None,
-            // With every reference taken, a large proof need not be copied.
-            Evidence::Claim { proof, .. } => Some(
-                proofs
-                    .insert_full(Arc::as_ptr(proof), std::mem::take(proof))
-                    .0,
-            ),
-        });
+        let Evidence::Claim { claim, proof, .. } = &mut finding.evidence else {
+            numbers.push(None);
+            continue;
+        };
+        // With every reference taken, a large proof need not be copied.
+        let (number, _) = proofs.insert_full(Arc::as_ptr(proof), std::mem::take(proof));
+        if !matches!(claim, Claim::Unbounded { .. } | Claim::Infinite { .. }) {
+            with_invariants.insert(number);
+        }
+        numbers.push(Some(number));
     }
-    let append = |proof| merge::append(certificate, Arc::unwrap_or_clone(proof));
-    let offsets = Vec::from_iter(proofs.into_values().map(append));
+    let mut offsets = Vec::new();
+    for (number, proof) in proofs.into_values().enumerate() {
+        let mut proof = Arc::unwrap_or_clone(proof);
+        if !with_invariants.contains(&number) {
+            proof.invariants.clear();
+        }
+        offsets.push(merge::append(certificate, proof));
+    }
     numbers
         .into_iter()
         .map(|number| Some(offsets[number?]))
@@ -242,10 +271,12 @@ fn append_proofs(certificate: &mut Certificate, findings: &mut [Finding]) -> Vec
 
 fn answer(claim: &Claim) -> Answer {
     match claim {
-        Claim::Unreachable { .. } => Answer::Unreachable,
-        Claim::Maximum { value, .. } => Answer::Maximum(value.clone()),
+        Claim::Unreachable { .. } | Claim::ArguedUnreachable { .. } => Answer::Unreachable,
+        Claim::Maximum { value, .. } | Claim::ArguedMaximum { value, .. } => {
+            Answer::Maximum(value.clone())
+        }
         Claim::Unbounded { .. } => Answer::Unbounded,
-        Claim::Finite { .. } => Answer::Finite(true),
+        Claim::Finite { .. } | Claim::ArguedFinite { .. } => Answer::Finite(true),
         Claim::Infinite { .. } => Answer::Finite(false),
         _ => Answer::Unknown,
     }

@@ -1,38 +1,59 @@
-//! Answers from an exact set that is complete.
+//! Answers from an exact set that is complete. Its *parts* are linear sets, or pieces.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
-use bvass_certificate::{Claim, Invariant, Model, Quantity, Query, Region, Text, Vector};
-use num_traits::Signed;
+use bvass_certificate::{Claim, Invariant, Model, Quantity, Query, Text, Vector};
 
+use super::from_pieces::Pieces;
+use super::from_sets::Sets;
 use crate::Error;
 use crate::meter::{Counted, Meter};
 use crate::proof::builder::Builder;
-use crate::proof::clear::{Cases, Clearer};
-use crate::proof::facts::{Fact, dot, evaluate};
+use crate::proof::facts::{Fact, evaluate};
 use crate::proof::unwind::unwind;
 use crate::search::rounds::in_rounds;
 use crate::search::{Board, Evidence, Goal};
 
-/// Gives the step that proves a set of the invariant reachable, writing it if need be.
+/// Gives the step that proves a part of the invariant reachable, writing it if need be.
 pub type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
 
-struct Answerer<'a> {
-    model: &'a Model,
-    meter: &'a Meter<'a>,
-    board: &'a Board<'a>,
-    builder: Builder,
+/// One kind of exact set. It gives the claim that answers each kind of goal.
+pub(super) trait Source {
+    /// `None` if the query is reachable. The derivation is then posted for `slot` at once.
+    fn reach(
+        &mut self,
+        answerer: &mut Answerer,
+        slot: usize,
+        text: &Text,
+        query: &Query,
+    ) -> Counted<Option<Claim>>;
+
+    fn maximum(
+        &mut self,
+        answerer: &mut Answerer,
+        text: &Text,
+        quantity: &Quantity,
+    ) -> Counted<Claim>;
+
+    fn finiteness(&mut self, answerer: &mut Answerer) -> Counted<Claim>;
+}
+
+/// What both kinds of exact set answer with.
+pub(super) struct Answerer<'a> {
+    pub model: &'a Model,
+    pub meter: &'a Meter<'a>,
+    pub board: &'a Board<'a>,
+    pub builder: Builder,
     fact_of: FactOf<'a>,
     facts: Vec<Fact>,
-    clearer: Clearer<'a>,
-    sets: &'a [Region],
+    /// For each state, the numbers of its parts.
     by_state: Vec<Vec<usize>>,
 }
 
 /// Posts evidence for each goal, which comes with its slot.
 ///
-/// The builder's only invariant is the exact set, in every state that matters.
+/// The builder's only invariant is the exact set, in every state that matters. Claims give way to
+/// what other searches find within `patience` steps, and derivations do not.
 pub fn answer_all<'g>(
     model: &Model,
     mut builder: Builder,
@@ -40,14 +61,27 @@ pub fn answer_all<'g>(
     goals: impl Iterator<Item = (usize, &'g Goal)>,
     meter: &Meter,
     board: &Board,
+    patience: u64,
 ) -> Counted {
     let invariants = std::mem::take(&mut builder.certificate.invariants);
-    let Some(Invariant::Sets { sets, .. }) = invariants.first() else {
-        return Err(Error::NotExact.into());
+    let (mut source, states): (Box<dyn Source>, Vec<usize>) = match invariants.first() {
+        Some(Invariant::Sets { sets, .. }) => {
+            let source = Sets {
+                sets,
+                clearer: None,
+                meter,
+            };
+            (Box::new(source), sets.iter().map(|set| set.state).collect())
+        }
+        Some(Invariant::Pieces { pieces, .. }) => {
+            let states = pieces.iter().map(|piece| piece.state);
+            (Box::new(Pieces { pieces }), states.collect())
+        }
+        _ => return Err(Error::NotExact.into()),
     };
     let mut by_state = vec![Vec::new(); model.states().len()];
-    for (number, set) in sets.iter().enumerate() {
-        by_state[set.state].push(number);
+    for (part, state) in states.into_iter().enumerate() {
+        by_state[state].push(part);
     }
     let mut answerer = Answerer {
         model,
@@ -56,22 +90,25 @@ pub fn answer_all<'g>(
         builder,
         fact_of,
         facts: Vec::new(),
-        clearer: Clearer::new(model.counters().len(), meter),
-        sets,
         by_state,
     };
     let mut claims = Vec::new();
     let ended = in_rounds(Vec::from_iter(goals), meter, |&(slot, goal)| {
-        if let Some(claim) = answerer.claim(slot, goal)? {
-            claims.push((slot, claim));
-        }
+        let claim = match goal {
+            Goal::Reach(text, query) => source.reach(&mut answerer, slot, text, query)?,
+            Goal::Maximum(text, quantity) => Some(source.maximum(&mut answerer, text, quantity)?),
+            Goal::Finite => Some(source.finiteness(&mut answerer)?),
+        };
+        claims.extend(claim.map(|claim| (slot, claim)));
         Ok(())
     });
+    drop(source);
 
     // The claims in hand are posted even if a limit has struck.
     let mut proof = answerer.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
+    board.give_way(patience);
     for (slot, claim) in claims {
         board.post(slot, Evidence::claim(claim, &proof));
     }
@@ -79,115 +116,54 @@ pub fn answer_all<'g>(
 }
 
 impl Answerer<'_> {
-    /// The claim that answers `goal`. A derivation is posted at once instead.
-    fn claim(&mut self, slot: usize, goal: &Goal) -> Counted<Option<Claim>> {
-        let claim = match goal {
-            Goal::Reach(text, query) => self.reach(slot, text, query),
-            Goal::Maximum(text, quantity) => self.maximum(text, quantity).map(Some),
-            Goal::Finite => self.finiteness().map(Some),
-        };
-        if claim.is_err() {
-            // Its tables may be half built.
-            self.clearer = Clearer::new(self.model.counters().len(), self.meter);
-        }
-        claim
-    }
-
-    /// The exploration's tables must stay whole, so this is not broken off for another question.
-    fn fact(&mut self, set: usize) -> Counted<usize> {
+    /// The step that proves `part` reachable.
+    ///
+    /// The search's tables must stay whole, so this is not broken off for another question.
+    pub fn fact(&mut self, part: usize) -> Counted<usize> {
         self.meter
-            .unbroken(|| (self.fact_of)(&mut self.builder, set))
+            .unbroken(|| (self.fact_of)(&mut self.builder, part))
     }
 
-    /// The numbers of the sets in `state`, or of all.
-    fn sets_in(&self, state: Option<usize>) -> Vec<usize> {
+    /// What each step so far says.
+    pub fn facts(&mut self) -> &[Fact] {
+        evaluate(self.model, &self.builder.certificate, &mut self.facts);
+        &self.facts
+    }
+
+    /// The numbers of the parts in `state`, or of all, in increasing order.
+    pub fn parts_in(&self, state: Option<usize>) -> Vec<usize> {
         match state {
             Some(state) => self.by_state[state].clone(),
-            None => (0..self.sets.len()).collect(),
+            None => (0..self.by_state.iter().map(Vec::len).sum()).collect(),
         }
     }
 
-    fn reach(&mut self, slot: usize, text: &Text, query: &Query) -> Counted<Option<Claim>> {
-        let mut cases = Cases::new(&query.formula, true);
-        for set in self.sets_in(query.state) {
-            if let Some(counts) =
-                self.clearer
-                    .meet(&mut self.builder, &mut cases, &self.sets[set])?
-            {
-                let fact = self.fact(set)?;
-                let certificate = &self.builder.certificate;
-                evaluate(self.model, certificate, &mut self.facts);
-                let derivation = unwind(
-                    self.model,
-                    certificate,
-                    &self.facts,
-                    (fact, counts),
-                    self.meter,
-                )?;
-                self.board.post(slot, Evidence::Derivation(derivation));
-                return Ok(None);
-            }
+    /// The same parts state by state, which is the order of a claim's arguments.
+    pub fn parts_by_state(&self, state: Option<usize>) -> Vec<usize> {
+        match state {
+            Some(state) => self.by_state[state].clone(),
+            None => self.by_state.concat(),
         }
-        Ok(Some(Claim::Unreachable {
-            query: text.clone(),
-            invariant: 0,
-            cases: cases.list,
-        }))
     }
 
-    fn maximum(&mut self, text: &Text, quantity: &Quantity) -> Counted<Claim> {
-        let slope = |vector: &Vector| dot(&quantity.term.coefficients, vector);
-        if let Some(fact) = self.growing(quantity.state, |period| slope(period).is_positive())? {
-            return Ok(Claim::Unbounded {
-                quantity: text.clone(),
-                fact,
-            });
-        }
-        let sets = self.sets_in(quantity.state).into_iter();
-        let Some(best) = sets.max_by_key(|&set| (slope(&self.sets[set].base), Reverse(set))) else {
-            let state = quantity
-                .state
-                .map_or_else(|| "*".to_owned(), |state| self.model.show_state(state));
-            let query = Text(format!("{state}: true"));
-            return Ok(Claim::Unreachable {
-                query,
-                invariant: 0,
-                cases: Vec::new(),
-            });
-        };
-        Ok(Claim::Maximum {
-            quantity: text.clone(),
-            value: slope(&self.sets[best].base) + &quantity.term.constant,
-            fact: self.fact(best)?,
-            invariant: 0,
-            cases: Vec::new(),
-        })
+    /// The query that every configuration in `state`, or in any, meets.
+    pub fn whole_state(&self, state: Option<usize>) -> Text {
+        let name = state.map_or_else(|| "*".to_owned(), |state| self.model.show_state(state));
+        Text(format!("{name}: true"))
     }
 
-    fn finiteness(&mut self) -> Counted<Claim> {
-        Ok(
-            match self.growing(None, |period| !period.entries().is_empty())? {
-                Some(fact) => Claim::Infinite { fact },
-                None => Claim::Finite { invariant: 0 },
-            },
-        )
-    }
-
-    /// The fact of a set in `state` that has a period that `grows`.
-    fn growing(
-        &mut self,
-        state: Option<usize>,
-        grows: impl Fn(&Vector) -> bool,
-    ) -> Counted<Option<usize>> {
+    /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.
+    pub fn post_derivation(&mut self, slot: usize, fact: usize, counts: Vector) -> Counted {
         let certificate = &self.builder.certificate;
-        let sets = self.sets_in(state);
-        self.meter.tick(sets.len() as u64)?;
-        let found = sets.into_iter().find(|&set| {
-            let periods = &certificate.period_sets[self.sets[set].periods];
-            periods
-                .iter()
-                .any(|&period| grows(&certificate.periods[period]))
-        });
-        found.map(|set| self.fact(set)).transpose()
+        evaluate(self.model, certificate, &mut self.facts);
+        let derivation = unwind(
+            self.model,
+            certificate,
+            &self.facts,
+            (fact, counts),
+            self.meter,
+        )?;
+        self.board.post(slot, Evidence::Derivation(derivation));
+        Ok(())
     }
 }

@@ -2,6 +2,8 @@
 
 mod answer;
 mod early;
+mod from_pieces;
+mod from_sets;
 
 use answer::answer_all;
 use bvass_certificate::{Certificate, Claim, Model};
@@ -101,7 +103,7 @@ pub fn explore(
         .iter()
         .enumerate()
         .filter(|(slot, _)| early.is_open(*slot));
-    answer_all(model, builder, &mut fact_of, open, meter, board)
+    answer_all(model, builder, &mut fact_of, open, meter, board, 0)
 }
 
 /// Answers from a verified certificate that claims the exact set.
@@ -122,6 +124,10 @@ pub fn reuse(
         .find_map(exact_set)
         .ok_or(Error::NotExact)?;
     certificate.invariants = vec![certificate.invariants.swap_remove(invariant)];
+    if board.budget().options.format_1 && certificate.format_version() > 1 {
+        let cause = "the exact set is in format 2, so answers from it cannot be in format 1";
+        return Err(Error::Unsupported(cause.to_owned()).into());
+    }
     let builder = Builder::extending(certificate);
     answer_all(
         model,
@@ -130,6 +136,7 @@ pub fn reuse(
         goals.iter().enumerate(),
         meter,
         board,
+        0,
     )
 }
 
