@@ -39,7 +39,7 @@ pub use error::Error;
 pub use model::builder::ModelBuilder;
 pub use model::net;
 pub use options::{Control, Options, Strategy};
-pub use proof::derivation::{Derivation, Justification, Line, Move};
+pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
 pub use solve::{Description, Family, ReachableSet, Solution, describe, solve};
 #[doc(hidden)]
 pub use {

@@ -1,16 +1,14 @@
 //! From a point of a reachable set or piece to its derivation: each pump or iteration becomes a loop with a count.
 
-use bvass_certificate::{
-    Argument, BigInt, Certificate, Linear, Model, Move as ArgumentMove, Step, Vector,
-};
+use bvass_certificate::{Argument, BigInt, Certificate, Linear, Model, Move, Step, Vector};
 use num_integer::Integer;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
-use super::derivation::{Derivation, Draft, Move};
+use super::derivation::legs::{self, Leg, unsupported};
+use super::derivation::{Derivation, Draft};
 use super::facts::{Fact, dot};
-use crate::Error;
-use crate::meter::{Counted, Meter, Stop};
+use crate::meter::{Counted, Meter};
 
 /// A point of a set or of a piece.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,50 +34,66 @@ enum Plan {
         rule: usize,
         inputs: Vec<Point>,
     },
-    /// The other inputs in `body` are steps, not yet lines.
-    Loop {
+    Run {
         from: Point,
-        body: Vec<Move>,
-        times: BigInt,
+        legs: Vec<Leg>,
+        /// Whether a single round joins a loop before it. An iteration is a loop whatever its count.
+        is_iteration: bool,
     },
 }
 
 impl Plan {
+    /// The point is where `legs` lead from `from`.
+    fn along(from: Point, legs: Vec<Leg>) -> Plan {
+        Plan::Run {
+            from,
+            legs,
+            is_iteration: false,
+        }
+    }
+
     /// The point is the same configuration as `from`.
     fn same_as(from: Point) -> Plan {
-        Plan::Loop {
-            from,
-            body: Vec::new(),
-            times: BigInt::ZERO,
-        }
+        Plan::along(from, Vec::new())
     }
 
     fn premises(&self) -> Vec<Point> {
         match self {
             Plan::Rule { inputs, .. } => inputs.clone(),
-            Plan::Loop { from, body, .. } => {
-                let others = body.iter().flat_map(|edge| &edge.others);
+            Plan::Run { from, legs, .. } => {
+                let stretches = legs.iter().flat_map(|leg| &leg.body);
+                let moves = stretches.flat_map(|stretch| &stretch.body);
+                let others = moves.flat_map(|edge| &edge.others);
                 let bases = others.map(|&set| Point::base_of(set));
                 bases.chain([from.clone()]).collect()
             }
         }
     }
 
-    /// Adds the line for this plan. `lines` has one for each premise.
+    /// Adds the lines for this plan, and returns that of its point. `lines` has one for each premise.
     fn write(self, draft: &mut Draft, lines: &FxHashMap<Point, usize>) -> usize {
         match self {
             Plan::Rule { rule, inputs } => {
                 draft.apply(rule, inputs.iter().map(|input| lines[input]).collect())
             }
-            Plan::Loop {
+            Plan::Run {
                 from,
-                mut body,
-                times,
+                legs,
+                is_iteration,
             } => {
-                for other in body.iter_mut().flat_map(|edge| &mut edge.others) {
-                    *other = lines[&Point::base_of(*other)];
+                let mut line = lines[&from];
+                for mut leg in legs {
+                    let moves = leg.body.iter_mut().flat_map(|stretch| &mut stretch.body);
+                    for other in moves.flat_map(|edge| &mut edge.others) {
+                        *other = lines[&Point::base_of(*other)];
+                    }
+                    line = match leg.plain_body() {
+                        Some(body) if is_iteration => draft.prolong(line, body.to_vec(), leg.times),
+                        Some(body) => draft.repeat(line, body.to_vec(), leg.times),
+                        None => draft.nest(line, leg.body, leg.times),
+                    };
                 }
-                draft.repeat(lines[&from], body, times)
+                line
             }
         }
     }
@@ -178,24 +192,12 @@ impl<'a> Unwinder<'a> {
             } => {
                 // Each use of the new period is `offset` taken before the loop, and one round of the run.
                 let uses = counts.get(period);
-                let (body, rounds) = self.moves(run)?;
                 let counts = counts
                     .plus(&vec![(period, -uses)].into())
                     .plus(&offset.times(uses));
-                Plan::Loop {
-                    from: Point { step: set, counts },
-                    body,
-                    times: rounds * uses,
-                }
+                Plan::along(Point { step: set, counts }, self.rounds(run, uses)?)
             }
-            Step::Follow { set, run } => {
-                let (body, times) = self.moves(run)?;
-                Plan::Loop {
-                    from: same_counts_in(set),
-                    body,
-                    times,
-                }
-            }
+            Step::Follow { set, run } => Plan::along(same_counts_in(set), self.legs(run)?),
             Step::Image { rule, ref inputs } => Plan::Rule {
                 rule,
                 inputs: self.split_up(counts, inputs),
@@ -203,11 +205,10 @@ impl<'a> Unwinder<'a> {
             Step::Iterate { piece, run } => {
                 // The last count is the number of rounds after the first.
                 let last = self.facts[piece].counts();
-                let (body, rounds) = self.moves(run)?;
-                Plan::Loop {
+                Plan::Run {
                     from: self.point_of_piece(piece, counts, 0),
-                    body,
-                    times: rounds * (counts.get(last) + 1),
+                    legs: self.rounds(run, &(counts.get(last) + 1))?,
+                    is_iteration: true,
                 }
             }
             Step::Cover {
@@ -215,7 +216,8 @@ impl<'a> Unwinder<'a> {
                 ref from,
                 ref argument,
             } => {
-                let variables = with_quotients(counts.clone(), piece.generators.len(), argument);
+                let variables =
+                    self.with_quotients(counts.clone(), piece.generators.len(), argument)?;
                 Plan::same_as(self.covering_point(&variables, argument, from)?)
             }
             Step::CoverSet {
@@ -225,11 +227,14 @@ impl<'a> Unwinder<'a> {
             } => {
                 let periods = &self.facts[point.step].periods;
                 let by_position = periods.iter().map(|&period| counts.get(period).clone());
-                let variables =
-                    with_quotients(by_position.enumerate().collect(), periods.len(), argument);
+                let variables = self.with_quotients(
+                    by_position.enumerate().collect(),
+                    periods.len(),
+                    argument,
+                )?;
                 Plan::same_as(self.covering_point(&variables, argument, from)?)
             }
-            _ => return Err(unsupported("a step of an unknown kind")),
+            _ => return Err(unsupported("a step of an unknown kind").into()),
         })
     }
 
@@ -271,23 +276,23 @@ impl<'a> Unwinder<'a> {
         for next in &argument.moves {
             self.meter.tick(1)?;
             match next {
-                ArgumentMove::Cut(_) => {}
-                ArgumentMove::Split(term) => {
+                Move::Cut(_) => {}
+                Move::Split(term) => {
                     if to_skip > 0 || value(term, variables).is_negative() {
                         to_skip += 1;
                     }
                 }
-                ArgumentMove::Close | ArgumentMove::Inside { .. } if to_skip > 0 => to_skip -= 1,
-                ArgumentMove::Inside { piece, counts } => {
+                Move::Close | Move::Inside { .. } if to_skip > 0 => to_skip -= 1,
+                Move::Inside { piece, counts } => {
                     let counts = counts.iter().map(|count| value(count, variables));
                     return Ok(self.point_of_piece(from[*piece], &counts.enumerate().collect(), 0));
                 }
                 // No point of the piece is in a case that closes.
-                ArgumentMove::Close => break,
-                _ => return Err(unsupported("a move of an unknown kind")),
+                Move::Close => break,
+                _ => return Err(unsupported("a move of an unknown kind").into()),
             }
         }
-        Err(unsupported("no case for a point that it needs"))
+        Err(unsupported("no case for a point that it needs").into())
     }
 
     /// Gives each count to the first of `sets` that has its period.
@@ -320,46 +325,32 @@ impl<'a> Unwinder<'a> {
         self.facts[set].periods.binary_search(&period).is_ok()
     }
 
-    /// The edges of a run, and how often they are taken.
-    fn moves(&self, mut run: usize) -> Counted<(Vec<Move>, BigInt)> {
-        let mut rounds = BigInt::ONE;
-        while let Step::Repeat { run: inner, times } = &self.certificate.steps[run] {
-            run = *inner;
-            rounds *= times;
-        }
-        let mut body = Vec::new();
-        let mut pending = vec![run];
-        while let Some(next) = pending.pop() {
-            self.meter.tick(2)?;
-            match &self.certificate.steps[next] {
-                Step::Then { first, second } => pending.extend([*second, *first]),
-                Step::Edge { rule, open, others } => body.push(Move {
-                    rule: *rule,
-                    open: *open,
-                    others: others.clone(),
-                }),
-                _ => return Err(unsupported("loops inside loops")),
-            }
-        }
-        Ok((body, rounds))
+    fn legs(&self, run: usize) -> Counted<Vec<Leg>> {
+        legs::of_run(&self.certificate.steps, run, self.meter)
     }
-}
 
-/// The variables of `argument`: `counts`, and its quotients from number `first_quotient` on.
-fn with_quotients(counts: Vector, first_quotient: usize, argument: &Argument) -> Vector {
-    let mut variables = counts;
-    for (variable, quotient) in (first_quotient..).zip(&argument.quotients) {
-        let rounded = value(&quotient.dividend, &variables).div_floor(&quotient.modulus);
-        variables = variables.plus(&vec![(variable, rounded)].into());
+    /// The legs of the cycle `run`, taken this many `times`.
+    fn rounds(&self, run: usize, times: &BigInt) -> Counted<Vec<Leg>> {
+        legs::repeated(self.legs(run)?, times, self.meter)
     }
-    variables
+
+    /// The variables of `argument`: `counts`, and its quotients from number `first_quotient` on.
+    fn with_quotients(
+        &self,
+        counts: Vector,
+        first_quotient: usize,
+        argument: &Argument,
+    ) -> Counted<Vector> {
+        let mut variables = counts;
+        for (variable, quotient) in (first_quotient..).zip(&argument.quotients) {
+            self.meter.tick(1 + variables.entries().len() as u64)?;
+            let rounded = value(&quotient.dividend, &variables).div_floor(&quotient.modulus);
+            variables = variables.plus(&vec![(variable, rounded)].into());
+        }
+        Ok(variables)
+    }
 }
 
 fn value(term: &Linear, variables: &Vector) -> BigInt {
     &term.constant + dot(&term.coefficients, variables)
-}
-
-fn unsupported(obstacle: &str) -> Stop {
-    let cause = format!("the certificate has {obstacle}, which cannot be shown as a derivation");
-    Error::Unsupported(cause).into()
 }

@@ -5,7 +5,9 @@ use serde_json::{Map, Value, json};
 
 use super::Subject;
 use crate::net::Net;
-use crate::{Answer, Derivation, Family, Justification, Model, Move, Vector};
+use crate::{
+    Answer, BigInt, Derivation, Family, Justification, Line, Model, Move, Stretch, Vector,
+};
 
 /// The exact set. It is written directly, since a tree of values would take many times its size.
 pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
@@ -49,41 +51,91 @@ pub fn word(answer: &Answer) -> &'static str {
 
 /// The keys that show how a configuration is reached.
 pub fn reached(subject: &Subject, derivation: &Derivation) -> Map<String, Value> {
-    let (model, last) = (&subject.model, derivation.conclusion());
-    let configuration = json!({"state": model.state_name(last.state), "counters": vector_json(model, &last.counters)});
+    let model = &subject.model;
+    let last = derivation.conclusion();
+    let configuration = json!({
+        "state": model.state_name(last.state),
+        "counters": vector_json(model, &last.counters),
+    });
     let mut keys = Map::from_iter([("configuration".to_owned(), configuration)]);
     if subject.net.is_some() {
-        let (start, sequence) = Net::firing_sequence(model, derivation);
-        let firings = sequence
-            .iter()
-            .map(|(names, times)| json!({"transitions": names, "times": times.to_string()}));
-        keys.extend([
-            ("initial_marking".to_owned(), vector_json(model, &start)),
-            ("firing_sequence".to_owned(), firings.collect()),
-        ]);
+        let (start, sequence) = Net::nested_firing_sequence(model, derivation);
+        keys.insert("initial_marking".to_owned(), vector_json(model, &start));
+        // A reader that knows only `firing_sequence` must find none, and not a part of one.
+        match plain_firings(&sequence) {
+            Some(firings) => keys.insert("firing_sequence".to_owned(), firings),
+            None => keys.insert(
+                "nested_firing_sequence".to_owned(),
+                nested_firings(&sequence),
+            ),
+        };
     } else {
-        keys.insert("derivation".to_owned(), lines(model, derivation));
+        let lines = derivation.lines().iter().map(|each| line(model, each));
+        keys.insert("derivation".to_owned(), lines.collect());
     }
     keys
 }
 
-fn lines(model: &Model, derivation: &Derivation) -> Value {
-    let label = |rule: usize| &model.rules()[rule].label;
-    let step = |it: &Move| json!({"rule": it.rule, "label": label(it.rule), "open": it.open, "others": it.others});
-    let line = |line: &crate::Line| {
-        let mut object = match &line.justification {
-            Justification::Rule { rule, inputs } => {
-                json!({"rule": rule, "label": label(*rule), "inputs": inputs})
-            }
-            Justification::Loop { from, body, times } => {
-                json!({"from": from, "loop": Value::from_iter(body.iter().map(step)), "times": times.to_string()})
-            }
-        };
-        (object["state"], object["counters"]) = (
-            json!(model.state_name(line.state)),
-            vector_json(model, &line.counters),
-        );
-        object
+fn firing(names: &[String], times: &BigInt) -> Value {
+    json!({"transitions": names, "times": times.to_string()})
+}
+
+/// A firing sequence, if it has no loop inside a loop.
+fn plain_firings(sequence: &[Stretch<Stretch<String>>]) -> Option<Value> {
+    sequence
+        .iter()
+        .map(|entry| Some(firing(entry.plain_body()?, &entry.times)))
+        .collect()
+}
+
+fn nested_firings(sequence: &[Stretch<Stretch<String>>]) -> Value {
+    let entry = |entry: &Stretch<Stretch<String>>| {
+        let stretches = entry.body.iter();
+        let stretches = stretches.map(|stretch| firing(&stretch.body, &stretch.times));
+        json!({"stretches": Value::from_iter(stretches), "times": entry.times.to_string()})
     };
-    derivation.lines().iter().map(line).collect()
+    sequence.iter().map(entry).collect()
+}
+
+fn line(model: &Model, line: &Line) -> Value {
+    let mut object = match &line.justification {
+        Justification::Rule { rule, inputs } => json!({
+            "rule": rule,
+            "label": model.rules()[*rule].label,
+            "inputs": inputs,
+        }),
+        Justification::Loop { from, body, times } => json!({
+            "from": from,
+            "loop": moves(model, body),
+            "times": times.to_string(),
+        }),
+        Justification::NestedLoop {
+            from,
+            stretches,
+            times,
+        } => json!({
+            "from": from,
+            "stretches": Value::from_iter(stretches.iter().map(|each| stretch(model, each))),
+            "times": times.to_string(),
+        }),
+    };
+    object["state"] = json!(model.state_name(line.state));
+    object["counters"] = vector_json(model, &line.counters);
+    object
+}
+
+fn stretch(model: &Model, stretch: &Stretch) -> Value {
+    json!({"moves": moves(model, &stretch.body), "times": stretch.times.to_string()})
+}
+
+fn moves(model: &Model, moves: &[Move]) -> Value {
+    let object = |next: &Move| {
+        json!({
+            "rule": next.rule,
+            "label": model.rules()[next.rule].label,
+            "open": next.open,
+            "others": next.others,
+        })
+    };
+    moves.iter().map(object).collect()
 }

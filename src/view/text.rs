@@ -2,10 +2,11 @@
 
 use bvass_certificate::text::spelled;
 use bvass_certificate::{BigInt, Model, Vector};
+use num_traits::One;
 
 use super::Subject;
 use crate::net::Net;
-use crate::{Derivation, Family, Justification, Move, Technique};
+use crate::{Derivation, Family, Justification, Move, Stretch, Technique};
 
 /// Where lists of vectors wrap.
 const WIDTH: usize = 100;
@@ -85,73 +86,108 @@ fn numbers(lines: &[usize]) -> String {
     Vec::from_iter(lines.iter().map(|line| (line + 1).to_string())).join(", ")
 }
 
+/// The moves of a loop, each with the lines for its other inputs.
 pub fn body(model: &Model, moves: &[Move], separator: &str) -> String {
-    let with = |it: &Move| {
-        if it.others.is_empty() {
-            String::new()
+    let in_words = |next: &Move| {
+        let name = rule_name(model, next.rule);
+        if next.others.is_empty() {
+            name
         } else {
-            format!(" with {}", numbers(&it.others))
+            format!("{name} with {}", numbers(&next.others))
         }
     };
-    Vec::from_iter(moves.iter().map(|it| rule_name(model, it.rule) + &with(it))).join(separator)
+    Vec::from_iter(moves.iter().map(in_words)).join(separator)
+}
+
+/// One round of a nested loop. Each inner loop is in parentheses.
+pub fn nested_body(model: &Model, stretches: &[Stretch], separator: &str) -> String {
+    let in_words = |stretch: &Stretch| {
+        if stretch.times.is_one() {
+            body(model, &stretch.body, separator)
+        } else {
+            let moves = body(model, &stretch.body, "; ");
+            format!("({} times: {moves})", stretch.times)
+        }
+    };
+    Vec::from_iter(stretches.iter().map(in_words)).join(separator)
 }
 
 /// The configuration reached, then numbered lines or, for a net, a firing sequence.
 pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
-    let (model, last) = (&subject.model, derivation.conclusion());
+    let model = &subject.model;
+    let last = derivation.conclusion();
     let mut text = model.show_configuration(last.state, &last.counters) + "\n";
     if subject.net.is_some() {
-        let (start, sequence) = Net::firing_sequence(model, derivation);
-        return text
-            + &format!(
-                "  from {}\n  fire {}\n",
-                model.show_configuration(last.state, &start),
-                firings(&sequence)
-            );
+        let (start, sequence) = Net::nested_firing_sequence(model, derivation);
+        text += &format!("  from {}\n", model.show_configuration(last.state, &start));
+        text += &format!("  fire {}\n", firings(&sequence));
+        return text;
     }
     let width = derivation.lines().len().to_string().len();
     for (line, number) in derivation.lines().iter().zip(1..) {
-        let how = match &line.justification {
-            Justification::Rule { rule, inputs } if inputs.is_empty() => {
-                format!("by {}", rule_name(model, *rule))
-            }
-            Justification::Rule { rule, inputs } => {
-                format!("from {} by {}", numbers(inputs), rule_name(model, *rule))
-            }
-            Justification::Loop {
-                from,
-                body: moves,
-                times,
-            } => {
-                format!(
-                    "from {} by {times} times: {}",
-                    from + 1,
-                    body(model, moves, "; ")
-                )
-            }
-        };
-        text += &format!(
-            "  {number:width$}. {}  {how}\n",
-            model.show_configuration(line.state, &line.counters)
-        );
+        let configuration = model.show_configuration(line.state, &line.counters);
+        let how = justification(model, &line.justification);
+        text += &format!("  {number:width$}. {configuration}  {how}\n");
     }
     text
 }
 
-pub fn firings(sequence: &[(Vec<String>, BigInt)]) -> String {
-    let entry = |(names, times): &(Vec<String>, BigInt)| match Vec::from_iter(
-        names.iter().map(|name| spelled(name)),
-    )
-    .join(" ")
-    {
-        once if *times == BigInt::ONE => once,
-        single if names.len() == 1 => format!("{single}^{times}"),
-        several => format!("({several})^{times}"),
-    };
+/// How a line follows from earlier ones.
+fn justification(model: &Model, justification: &Justification) -> String {
+    match justification {
+        Justification::Rule { rule, inputs } if inputs.is_empty() => {
+            format!("by {}", rule_name(model, *rule))
+        }
+        Justification::Rule { rule, inputs } => {
+            format!("from {} by {}", numbers(inputs), rule_name(model, *rule))
+        }
+        Justification::Loop {
+            from,
+            body: moves,
+            times,
+        } => {
+            let round = body(model, moves, "; ");
+            format!("from {} by {times} times: {round}", from + 1)
+        }
+        Justification::NestedLoop {
+            from,
+            stretches,
+            times,
+        } => {
+            let round = nested_body(model, stretches, "; ");
+            format!("from {} by {times} times: {round}", from + 1)
+        }
+    }
+}
+
+/// A firing sequence, such as `a (b c)^3 (a b^1000)^50`.
+pub fn firings(sequence: &[Stretch<Stretch<String>>]) -> String {
     if sequence.is_empty() {
-        "nothing".to_owned()
+        return "nothing".to_owned();
+    }
+    let transitions = |names: &[String], times: &BigInt| {
+        power(names.iter().map(|name| spelled(name)).collect(), times)
+    };
+    let entry = |entry: &Stretch<Stretch<String>>| {
+        if let Some(names) = entry.plain_body() {
+            return transitions(names, &entry.times);
+        }
+        let stretches = entry.body.iter();
+        let factors = stretches.map(|stretch| transitions(&stretch.body, &stretch.times));
+        power(factors.collect(), &entry.times)
+    };
+    Vec::from_iter(sequence.iter().map(entry)).join(" ")
+}
+
+/// `factors` in a row, with `times` as an exponent unless it is 1.
+fn power(factors: Vec<String>, times: &BigInt) -> String {
+    let product = factors.join(" ");
+    if times.is_one() {
+        product
+    } else if factors.len() == 1 {
+        format!("{product}^{times}")
     } else {
-        Vec::from_iter(sequence.iter().map(entry)).join(" ")
+        format!("({product})^{times}")
     }
 }
 

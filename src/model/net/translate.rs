@@ -5,7 +5,7 @@ use bvass_certificate::{BigInt, Model};
 use num_traits::{Signed, Zero};
 
 use super::{Net, STATE, Transition};
-use crate::{Derivation, Justification, Vector};
+use crate::{Derivation, Justification, Move, Stretch, Vector};
 
 impl Net {
     /// The net in the native format, line for line.
@@ -118,42 +118,89 @@ impl Net {
 
     /// The initial marking of a derivation in `model`, this net's translation, and the transitions fired from it.
     /// Each entry is a sequence of transitions, and how often it is fired.
+    ///
+    /// # Panics
+    ///
+    /// If the sequence has a loop inside a loop, which takes a [`Justification::NestedLoop`].
+    /// [`Net::nested_firing_sequence`] serves for every derivation.
     pub fn firing_sequence(
         model: &Model,
         derivation: &Derivation,
     ) -> (Vector, Vec<(Vec<String>, BigInt)>) {
-        let state = model.state(STATE);
-        let fired = |rule: usize| {
-            model.rules()[rule]
-                .label
-                .clone()
-                .filter(|_| model.rules()[rule].inputs.first() == state.as_ref())
-        };
-        let entries = derivation
-            .lines()
-            .iter()
-            .map(|line| match &line.justification {
-                Justification::Rule { rule, .. } => (Vec::from_iter(fired(*rule)), BigInt::ONE),
-                Justification::Loop { body, times, .. } => (
-                    body.iter().filter_map(|it| fired(it.rule)).collect(),
-                    times.clone(),
-                ),
-            });
-        let mut sequence: Vec<(Vec<String>, BigInt)> = Vec::new();
-        for (names, times) in entries.filter(|entry| !entry.0.is_empty()) {
-            match sequence.last_mut() {
-                Some(last) if last.0 == names => last.1 += times,
-                _ => sequence.push((names, times)),
+        let (start, nested) = Net::nested_firing_sequence(model, derivation);
+        let mut sequence = Vec::new();
+        for entry in nested {
+            let Some(names) = entry.plain_body() else {
+                panic!(
+                    "the firing sequence has a loop inside a loop: use `Net::nested_firing_sequence`"
+                );
+            };
+            sequence.push((names.to_vec(), entry.times));
+        }
+        (start, sequence)
+    }
+
+    /// Like [`Net::firing_sequence`], but loops may have loops inside them.
+    ///
+    /// Each entry repeats a list of stretches, and each stretch repeats a list of transitions. So
+    /// `(a b^5)^7` is an entry of 7 rounds, whose stretches are `a` once and `b` 5 times. An entry
+    /// with no loop inside it has one stretch, taken once.
+    pub fn nested_firing_sequence(
+        model: &Model,
+        derivation: &Derivation,
+    ) -> (Vector, Vec<Stretch<Stretch<String>>>) {
+        let mut sequence = Vec::new();
+        for line in derivation.lines() {
+            let entry = firings(model, &line.justification);
+            if entry.body.iter().any(|stretch| !stretch.body.is_empty()) {
+                entry.append_to(&mut sequence);
             }
         }
-        let first = derivation
-            .lines()
-            .iter()
-            .find(|line| Some(line.state) == state);
-        (
-            first.map(|line| line.counters.clone()).unwrap_or_default(),
-            sequence,
-        )
+        let state = model.state(STATE);
+        let mut lines = derivation.lines().iter();
+        let first = lines.find(|line| Some(line.state) == state);
+        let start = first.map(|line| line.counters.clone()).unwrap_or_default();
+        (start, sequence)
+    }
+}
+
+/// The transitions that one line fires. There may be none.
+fn firings(model: &Model, justification: &Justification) -> Stretch<Stretch<String>> {
+    let state = model.state(STATE);
+    // Of a transition's two rules, the one that leaves a marking stands for it.
+    let fired = |rule: usize| {
+        let rule = &model.rules()[rule];
+        let leaves_marking = rule.inputs.first() == state.as_ref();
+        rule.label.clone().filter(|_| leaves_marking)
+    };
+    let fired_by =
+        |moves: &[Move]| Vec::from_iter(moves.iter().filter_map(|next| fired(next.rule)));
+    match justification {
+        Justification::Rule { rule, .. } => {
+            Stretch::plain(Vec::from_iter(fired(*rule)), BigInt::ONE)
+        }
+        Justification::Loop { body, times, .. } => Stretch::plain(fired_by(body), times.clone()),
+        Justification::NestedLoop {
+            stretches, times, ..
+        } => {
+            let mut round = Vec::new();
+            for stretch in stretches {
+                let named = Stretch {
+                    body: fired_by(&stretch.body),
+                    times: stretch.times.clone(),
+                };
+                if !named.body.is_empty() {
+                    named.append_to(&mut round);
+                }
+            }
+            match &round[..] {
+                [only] => Stretch::plain(only.body.clone(), times * &only.times),
+                _ => Stretch {
+                    body: round,
+                    times: times.clone(),
+                },
+            }
+        }
     }
 }
 

@@ -5,13 +5,15 @@ use std::cmp::Reverse;
 use bvass_certificate::{BigInt, Model, Vector};
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, Justification, Line, Move};
+use super::{Derivation, Justification, Line, Move, Stretch};
 use crate::proof::builder::push;
 
 /// The longest body that is looked for in a run of single rules. Every length up to it is tried at every line.
 const LONGEST_BODY: usize = 12;
 /// Fewer rules than this are as short to read written out as they are as a loop.
-const SHORTEST_STRETCH: usize = 3;
+const SHORTEST_REPETITION: usize = 3;
+/// Up to this many rounds of a nested loop are written out. They add few lines, all of them plain.
+const FEW_ROUNDS: usize = 4;
 
 /// Lines in the making. A configuration that is derived twice keeps its first line.
 pub struct Draft<'a> {
@@ -24,7 +26,7 @@ pub struct Draft<'a> {
 }
 
 /// Consecutive lines that make the same moves several times.
-struct Stretch {
+struct Repetition {
     body: Vec<Move>,
     times: usize,
 }
@@ -81,15 +83,87 @@ impl<'a> Draft<'a> {
             from = earlier;
             times += rounds;
         }
-        let mut round = Vector::default();
-        for next in &body {
-            round = round.plus(&self.sum(next.rule, &next.others));
-        }
+        let round = self.displacement(&body);
         self.add(Line {
             state: self.lines[from].state,
             counters: self.lines[from].counters.plus(&round.times(&times)),
             justification: Justification::Loop { from, body, times },
         })
+    }
+
+    /// Like [`repeat`](Self::repeat), but even a single round joins a loop with this body that led to `from`.
+    pub fn prolong(&mut self, from: usize, body: Vec<Move>, times: BigInt) -> usize {
+        match &self.lines[from].justification {
+            Justification::Loop {
+                from: start,
+                body: earlier,
+                times: rounds,
+            } if *earlier == body => self.repeat(*start, body, times + rounds),
+            _ => self.repeat(from, body, times),
+        }
+    }
+
+    /// The line that `stretches`, all made in turn `times` times, lead to from the line `from`.
+    pub fn nest(&mut self, mut from: usize, stretches: Vec<Stretch>, mut times: BigInt) -> usize {
+        while let Some((earlier, rounds)) = self.nested_rounds_before(from, &stretches) {
+            from = earlier;
+            times += rounds;
+        }
+        if let Ok(times) = usize::try_from(&times)
+            && (times <= FEW_ROUNDS || self.unroll)
+        {
+            let mut line = from;
+            for stretch in (0..times).flat_map(|_| &stretches) {
+                line = self.repeat(line, stretch.body.clone(), stretch.times.clone());
+            }
+            return line;
+        }
+        let mut round = Vector::default();
+        for stretch in &stretches {
+            round = round.plus(&self.displacement(&stretch.body).times(&stretch.times));
+        }
+        self.add(Line {
+            state: self.lines[from].state,
+            counters: self.lines[from].counters.plus(&round.times(&times)),
+            justification: Justification::NestedLoop {
+                from,
+                stretches,
+                times,
+            },
+        })
+    }
+
+    /// What `moves` add to the configuration in hand.
+    fn displacement(&self, moves: &[Move]) -> Vector {
+        let mut sum = Vector::default();
+        for next in moves {
+            sum = sum.plus(&self.sum(next.rule, &next.others));
+        }
+        sum
+    }
+
+    /// If `line` was itself reached by `stretches`: from where, and in how many rounds.
+    fn nested_rounds_before(
+        &self,
+        mut line: usize,
+        stretches: &[Stretch],
+    ) -> Option<(usize, BigInt)> {
+        if let Justification::NestedLoop {
+            from,
+            stretches: earlier,
+            times,
+        } = &self.lines[line].justification
+        {
+            return (earlier == stretches).then(|| (*from, times.clone()));
+        }
+        for stretch in stretches.iter().rev() {
+            let (start, rounds) = self.rounds_before(line, &stretch.body)?;
+            if rounds != stretch.times {
+                return None;
+            }
+            line = start;
+        }
+        Some((line, BigInt::ONE))
     }
 
     /// If `line` was itself reached by `body`: from where, and in how many rounds.
@@ -124,22 +198,26 @@ impl<'a> Draft<'a> {
             .or_insert_with(|| push(&mut self.lines, line))
     }
 
-    /// The derivation of line `root` alone, with repeated stretches as loops.
+    /// The derivation of line `root` alone, with repetitions as loops.
     pub fn finish(&self, root: usize) -> Derivation {
         let lines = self.derivation_of(root).lines;
         let moves = as_moves(&lines);
         let mut draft = Draft::new(self.model);
-        let root = draft.copy(&lines, |start| stretch_at_start(&moves[start..]));
+        let root = draft.copy(&lines, |start| repetition_at_start(&moves[start..]));
         draft.derivation_of(root)
     }
 
-    /// Adds `lines`, and returns where the last one went. The stretch that `stretch_at` gives for a line becomes a loop.
-    fn copy(&mut self, lines: &[Line], stretch_at: impl Fn(usize) -> Option<Stretch>) -> usize {
+    /// Adds `lines`, and returns where the last one went. The repetition that `repetition_at` gives for a line becomes a loop.
+    fn copy(
+        &mut self,
+        lines: &[Line],
+        repetition_at: impl Fn(usize) -> Option<Repetition>,
+    ) -> usize {
         let mut copies: Vec<usize> = Vec::new();
         while let Some(line) = lines.get(copies.len()) {
             let number = copies.len();
-            let (length, mut justification) = match stretch_at(number) {
-                Some(Stretch { body, times }) => (
+            let (length, mut justification) = match repetition_at(number) {
+                Some(Repetition { body, times }) => (
                     body.len() * times,
                     Justification::Loop {
                         from: number - 1,
@@ -153,6 +231,11 @@ impl<'a> Draft<'a> {
             let copy = match justification {
                 Justification::Rule { rule, inputs } => self.apply(rule, inputs),
                 Justification::Loop { from, body, times } => self.repeat(from, body, times),
+                Justification::NestedLoop {
+                    from,
+                    stretches,
+                    times,
+                } => self.nest(from, stretches, times),
             };
             copies.resize(number + length, copy);
         }
@@ -201,8 +284,8 @@ fn as_moves(lines: &[Line]) -> Vec<Option<Move>> {
     lines.iter().enumerate().map(as_move).collect()
 }
 
-/// The stretch with the shortest body that `moves` begin with.
-fn stretch_at_start(moves: &[Option<Move>]) -> Option<Stretch> {
+/// The repetition with the shortest body that `moves` begin with.
+fn repetition_at_start(moves: &[Option<Move>]) -> Option<Repetition> {
     for length in 1..=LONGEST_BODY {
         let body = moves.get(..length)?;
         if body.iter().any(Option::is_none) {
@@ -212,9 +295,9 @@ fn stretch_at_start(moves: &[Option<Move>]) -> Option<Stretch> {
             .chunks(length)
             .take_while(|chunk| *chunk == body)
             .count();
-        if times > 1 && times * length >= SHORTEST_STRETCH {
+        if times > 1 && times * length >= SHORTEST_REPETITION {
             let body = body.iter().flatten().cloned().collect();
-            return Some(Stretch { body, times });
+            return Some(Repetition { body, times });
         }
     }
     None
@@ -231,6 +314,14 @@ fn renumber(justification: &mut Justification, new: impl Fn(usize) -> usize) {
         Justification::Loop { from, body, .. } => {
             *from = new(*from);
             for next in body {
+                renumber_all(&mut next.others);
+            }
+        }
+        Justification::NestedLoop {
+            from, stretches, ..
+        } => {
+            *from = new(*from);
+            for next in stretches.iter_mut().flat_map(|stretch| &mut stretch.body) {
                 renumber_all(&mut next.others);
             }
         }

@@ -1,9 +1,15 @@
 //! How one configuration is reached: rules applied to earlier lines, and loops with their counts.
 
 mod draft;
+pub mod legs;
+mod stretch;
+#[cfg(test)]
+mod tests;
 
 use bvass_certificate::{BigInt, Model, Step, Vector};
 pub use draft::Draft;
+use num_traits::One;
+pub use stretch::Stretch;
 
 use super::builder::Builder;
 
@@ -47,6 +53,16 @@ pub enum Justification {
         /// How often they are made.
         times: BigInt,
     },
+    /// A loop with loops inside it, where both are too long to write out.
+    #[non_exhaustive]
+    NestedLoop {
+        /// The line where the loop starts.
+        from: usize,
+        /// One round, which returns to its state: each stretch in turn, as often as it says.
+        stretches: Vec<Stretch>,
+        /// How many rounds are made.
+        times: BigInt,
+    },
 }
 
 impl Justification {
@@ -56,6 +72,14 @@ impl Justification {
             Justification::Rule { inputs, .. } => inputs.clone(),
             Justification::Loop { from, body, .. } => body
                 .iter()
+                .flat_map(|next| next.others.iter().copied())
+                .chain([*from])
+                .collect(),
+            Justification::NestedLoop {
+                from, stretches, ..
+            } => stretches
+                .iter()
+                .flat_map(|stretch| &stretch.body)
                 .flat_map(|next| next.others.iter().copied())
                 .chain([*from])
                 .collect(),
@@ -98,10 +122,24 @@ impl Derivation {
         for line in &self.lines {
             let tree_over =
                 |inputs: &[usize]| inputs.iter().map(|&input| &sizes[input]).sum::<BigInt>() + 1;
+            let size_of = |moves: &[Move]| {
+                moves
+                    .iter()
+                    .map(|next| tree_over(&next.others))
+                    .sum::<BigInt>()
+            };
             let size = match &line.justification {
                 Justification::Rule { inputs, .. } => tree_over(inputs),
-                Justification::Loop { from, body, times } => {
-                    let round: BigInt = body.iter().map(|next| tree_over(&next.others)).sum();
+                Justification::Loop { from, body, times } => &sizes[*from] + times * size_of(body),
+                Justification::NestedLoop {
+                    from,
+                    stretches,
+                    times,
+                } => {
+                    let round: BigInt = stretches
+                        .iter()
+                        .map(|stretch| &stretch.times * size_of(&stretch.body))
+                        .sum();
                     &sizes[*from] + times * round
                 }
             };
@@ -119,30 +157,33 @@ impl Derivation {
     pub(crate) fn write(&self, builder: &mut Builder) -> usize {
         let mut steps: Vec<usize> = Vec::new();
         for line in &self.lines {
-            let steps_of = |lines: &[usize]| Vec::from_iter(lines.iter().map(|&line| steps[line]));
             let step = match &line.justification {
                 Justification::Rule { rule, inputs } => Step::Apply {
                     rule: *rule,
-                    inputs: steps_of(inputs),
+                    inputs: inputs.iter().map(|&input| steps[input]).collect(),
                     offset: Vector::default(),
                 },
                 Justification::Loop { from, body, times } => {
-                    let mut edges = Vec::new();
-                    for next in body {
-                        edges.push(builder.step(Step::Edge {
-                            rule: next.rule,
-                            open: next.open,
-                            others: steps_of(&next.others),
-                        }));
-                    }
-                    let round = builder.chain(&edges);
-                    let run = builder.step(Step::Repeat {
-                        run: round,
-                        times: times.clone(),
-                    });
+                    let round = write_moves(builder, body, &steps);
                     Step::Follow {
                         set: steps[*from],
-                        run,
+                        run: write_repeat(builder, round, times),
+                    }
+                }
+                Justification::NestedLoop {
+                    from,
+                    stretches,
+                    times,
+                } => {
+                    let mut runs = Vec::new();
+                    for stretch in stretches {
+                        let round = write_moves(builder, &stretch.body, &steps);
+                        runs.push(write_repeat(builder, round, &stretch.times));
+                    }
+                    let round = builder.chain(&runs);
+                    Step::Follow {
+                        set: steps[*from],
+                        run: write_repeat(builder, round, times),
                     }
                 }
             };
@@ -150,4 +191,29 @@ impl Derivation {
         }
         steps[steps.len() - 1]
     }
+}
+
+/// Writes the run that makes `moves` once. `steps` has the step of each earlier line.
+fn write_moves(builder: &mut Builder, moves: &[Move], steps: &[usize]) -> usize {
+    let mut edges = Vec::new();
+    for next in moves {
+        edges.push(builder.step(Step::Edge {
+            rule: next.rule,
+            open: next.open,
+            others: next.others.iter().map(|&other| steps[other]).collect(),
+        }));
+    }
+    builder.chain(&edges)
+}
+
+/// Writes the run that takes `run` this many `times`.
+fn write_repeat(builder: &mut Builder, run: usize, times: &BigInt) -> usize {
+    // A run that is taken once need not be a cycle, and only a cycle may be repeated.
+    if times.is_one() {
+        return run;
+    }
+    builder.step(Step::Repeat {
+        run,
+        times: times.clone(),
+    })
 }
