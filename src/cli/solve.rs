@@ -2,62 +2,63 @@
 
 use std::sync::Arc;
 
-use bvass::view::{json, smt, text};
-use bvass_checker::cli::{Error, Exit};
+use bvass::view::{self, Subject, smt};
+use bvass::{Description, ReachableSet, Wanted};
+use bvass_checker::cli::{Console, Error, Exit};
 use serde_json::json;
 
 use super::arguments::{SetFormat, Solve};
 use super::job::{Job, failed};
 use super::output::{print_json, save_and_print, will_certify};
 
-/// The most bases and families in each list of a summary.
+/// The most bases, families and pieces in each list of a summary.
 const SUMMARY_ENTRIES: usize = 8;
 
 pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     let subject = job.open(&arguments.input.model)?;
     let console = will_certify(&job, arguments.cert.as_deref())?;
-    let description = job.describe(&subject, bvass::Wanted::ListIfPossible)?;
-    struct Solution {
-        states: Vec<Vec<bvass::Family>>,
-        certificate: Vec<u8>,
-    }
-    let bvass::ReachableSet::Listed(states) = description.set else {
-        return Ok(Exit::NoVerdict);
-    };
-    let solution = Arc::new(Solution {
-        states,
-        certificate: description.certificate,
-    });
     let wants_json = arguments.input.json || arguments.format == SetFormat::Json;
-    save_and_print(
-        arguments.cert.as_deref(),
-        Some(&solution.certificate),
-        || {
-            if arguments.format == SetFormat::Smtlib {
-                let (subject, solution) = (subject.clone(), solution.clone());
-                let written = job.search(move |options, deliver| {
-                    deliver(smt::exact_set(&subject, &solution.states, options))
-                });
-                let text = written.map_err(failed)?;
-                return if wants_json {
-                    print_json(console, json!({"text": text}))
-                } else {
-                    console.list(&text)
-                };
-            }
+    // Programs that know only lists read certificates and JSON, so those get one if there is one.
+    let wanted = if wants_json || arguments.cert.is_some() {
+        Wanted::ListIfPossible
+    } else {
+        Wanted::Either
+    };
+    let Description {
+        set, certificate, ..
+    } = job.describe(&subject, wanted)?;
+    save_and_print(arguments.cert.as_deref(), Some(&certificate), || {
+        if arguments.format == SetFormat::Smtlib {
+            let text = definitions(&job, subject, set)?;
             if wants_json {
-                return console.print(&json::solution(&subject, &solution.states));
+                print_json(console, json!({"text": text}))
+            } else {
+                console.list(&text)
             }
-            let whole = text::solution(&subject, &solution.states, usize::MAX);
-            let summary = console
-                .is_too_long(&whole)
-                .then(|| text::solution(&subject, &solution.states, SUMMARY_ENTRIES));
-            match summary.filter(|summary| !console.is_too_long(summary)) {
-                Some(summary) => console.summarise(&summary, &whole),
-                None => console.list(&whole),
-            }
-        },
-    )?;
+        } else if wants_json {
+            console.print(&view::set_json(&subject, &set))
+        } else {
+            print_text(console, &subject, &set)
+        }
+    })?;
     Ok(Exit::Done)
+}
+
+/// The set in SMT-LIB. Writing a list that way can take long, so the limits apply.
+fn definitions(job: &Job, subject: Arc<Subject>, set: ReachableSet) -> Result<String, Error> {
+    job.search(move |options, deliver| deliver(smt::exact_set(&subject, &set, options)))
+        .map_err(failed)
+}
+
+/// Prints the set, or on a terminal a summary of a long one.
+fn print_text(console: Console, subject: &Subject, set: &ReachableSet) -> Result<(), Error> {
+    let whole = view::set_text(subject, set, usize::MAX);
+    let summary = console
+        .is_too_long(&whole)
+        .then(|| view::set_text(subject, set, SUMMARY_ENTRIES));
+    match summary.filter(|summary| !console.is_too_long(summary)) {
+        Some(summary) => console.summarise(&summary, &whole),
+        None => console.list(&whole),
+    }
 }

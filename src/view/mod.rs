@@ -4,6 +4,7 @@ pub mod dot;
 pub mod inspect;
 pub mod invariant;
 pub mod json;
+mod pieces;
 pub mod plot;
 pub mod report;
 pub mod smt;
@@ -18,13 +19,29 @@ use crate::budget::Budget;
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
 use crate::search::race::alone;
-use crate::{Derivation, Error, Family, Model, Options, Vector};
+use crate::{Derivation, Error, Family, Model, Options, ReachableSet, Vector};
 
 /// The exact set that a verified certificate claims, if it does.
 pub fn exact_set(model: &Model, verified: &Verified) -> Option<Vec<Vec<Family>>> {
     match crate::solve::reachable_set(model, verified.claims.clone())? {
         crate::ReachableSet::Listed(states) => Some(states),
         _ => None,
+    }
+}
+
+/// `set` in words, with at most `most` entries in each list.
+pub fn set_text(subject: &Subject, set: &ReachableSet, most: usize) -> String {
+    match set {
+        ReachableSet::Listed(states) => text::solution(subject, states, most),
+        ReachableSet::Pieces(pieces) => pieces::text(subject, pieces, most),
+    }
+}
+
+/// `set` as one JSON object.
+pub fn set_json(subject: &Subject, set: &ReachableSet) -> String {
+    match set {
+        ReachableSet::Listed(states) => json::solution(subject, states),
+        ReachableSet::Pieces(pieces) => pieces::json(subject, pieces),
     }
 }
 

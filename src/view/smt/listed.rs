@@ -1,77 +1,20 @@
-//! SMT-LIB for other tools: a question as Horn clauses, and the exact set as functions.
+//! A family of linear sets as a formula.
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Query, smt_integer, smt_join};
+use bvass_certificate::{smt_integer, smt_join};
 
-use super::Subject;
-use crate::budget::Budget;
 use crate::math::periodic::PeriodicSet;
 use crate::math::{Int, Point};
 use crate::meter::{Counted, Meter};
 use crate::model::fold::Plane;
-use crate::search::race::alone;
-use crate::{Error, Family, Model, Options, Vector};
+use crate::{Family, Vector};
 
 /// A family whose quantifier-free form would have more corners than this is written with `exists`.
 const MOST_CORNERS: f64 = 20_000.0;
 
-fn legend(model: &Model) -> String {
-    (0..model.counters().len())
-        .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
-        .collect()
-}
-
-pub fn horn(model: &Model, query: &Query) -> String {
-    let clauses = crate::search::horn::clauses(model, query);
-    format!(
-        "; sat means unreachable, and unsat means reachable.\n{}(set-logic HORN)\n{clauses}(check-sat)\n",
-        legend(model)
-    )
-}
-
-/// A symbol that no other name gets, and that is no word of SMT-LIB.
-fn symbol(name: &str) -> String {
-    let spell = |c: char| {
-        if c.is_ascii_alphanumeric() || "_.-".contains(c) {
-            c.to_string()
-        } else {
-            format!("%{:X}%", u32::from(c))
-        }
-    };
-    format!("reach_{}", String::from_iter(name.chars().map(spell)))
-}
-
-/// One `define-fun` for each state, true of exactly its reachable counter values.
-pub fn exact_set(
-    subject: &Subject,
-    states: &[Vec<Family>],
-    options: &Options,
-) -> Result<String, Error> {
-    let model = &subject.model;
-    let parameters =
-        Vec::from_iter((0..model.counters().len()).map(|i| format!("(x{i} Int)"))).join(" ");
-    alone(&Budget::new(options), |meter| {
-        let mut text = legend(model);
-        for state in subject.shown_states() {
-            let families = states[state]
-                .iter()
-                .map(|it| family(model.counters().len(), it, meter))
-                .collect::<Counted<Vec<_>>>()?;
-            let (name, body) = (
-                symbol(model.state_name(state).unwrap_or_default()),
-                smt_join("or", "false", families),
-            );
-            text += &format!(
-                "; the state {}\n(define-fun {name} ({parameters}) Bool\n  {body})\n",
-                model.show_state(state)
-            );
-        }
-        Ok(text)
-    })
-}
-
-fn family(dimension: usize, family: &Family, meter: &Meter) -> Counted<String> {
+/// The formula over `x0`, `x1`, ... that holds of just the points of `family`.
+pub fn family(dimension: usize, family: &Family, meter: &Meter) -> Counted<String> {
     let simple = match Plane::through(&family.periods, &[]) {
         Some(plane) => two_periods(family, &plane, meter)?,
         None => None,
@@ -118,7 +61,6 @@ fn family(dimension: usize, family: &Family, meter: &Meter) -> Counted<String> {
                 .collect()
         }
     };
-    meter.tick((sets.len() * dimension) as u64)?;
     Ok(smt_join("or", "false", sets))
 }
 

@@ -1,0 +1,226 @@
+//! Conditions read as a person would write them, and mean just their piece.
+
+use bvass_certificate::{Formula, Limits, Node, Piece, Query};
+use serde_json::{Value, json};
+
+use super::testing::{Sample, piece, subject, tuples, value};
+use super::{line, query_condition};
+
+const BILLION: i128 = 1_000_000_000;
+const PLANE: &[&[i128]] = &[&[1, 0], &[0, 1]];
+
+#[track_caller]
+fn reads(counters: &str, piece: Piece, expected: &str) {
+    let shown = line(&subject(counters).model, &piece);
+    assert_eq!(shown.as_deref().unwrap_or("false"), expected);
+}
+
+#[test]
+fn polygons_say_only_what_naturalness_does_not() {
+    let plane = |constraints| piece(&[0, 0], PLANE, constraints);
+    reads("x, y", plane(&[]), "true");
+    reads("x, y", plane(&[&[0, 1, 0], &[3, 1, 2]]), "true");
+    reads("x, y", plane(&[&[1000000, -1, -1]]), "x + y <= 1000000");
+    reads(
+        "x, y",
+        plane(&[&[4, 0, -1], &[9, -2, 0]]),
+        "x <= 4 and y <= 4",
+    );
+    reads("x, y", plane(&[&[5, 1, -2]]), "2*y <= x + 5");
+    reads("x, y", plane(&[&[0, -1, -1]]), "(0, 0)");
+    reads("x, y", plane(&[&[-1, -1, -1]]), "false");
+    reads(
+        "n",
+        piece(&[BILLION], &[&[1]], &[&[0, -1]]),
+        "n <= 1000000000",
+    );
+}
+
+#[test]
+fn a_bound_is_on_one_counter_and_at_a_value_that_occurs() {
+    let segment = |constraints| piece(&[0, BILLION], &[&[1, -1]], constraints);
+    reads("x, y", segment(&[]), "x + y = 1000000000");
+    reads(
+        "x, y",
+        segment(&[&[-5, 1]]),
+        "x + y = 1000000000 and x >= 5",
+    );
+    reads(
+        "x, y",
+        segment(&[&[BILLION - 7, -1]]),
+        "x + y = 1000000000 and y >= 7",
+    );
+    reads(
+        "x",
+        piece(&[1], &[&[10]], &[&[7, -2]]),
+        "x <= 31 and x mod 10 = 1",
+    );
+    // Between these two lines no point has `x = 11`.
+    reads(
+        "x, y",
+        piece(&[0, 0], PLANE, &[&[0, 1, -3], &[1, -1, 3], &[11, -1, 0]]),
+        "x <= 10 and x >= 3*y and x <= 3*y + 1",
+    );
+}
+
+#[test]
+fn lattices_have_few_congruences_with_small_coefficients() {
+    let lattice = |base, generators| piece(base, generators, &[]);
+    reads(
+        "x, y",
+        lattice(&[1, 0], &[&[1, 2], &[0, 5]]),
+        "(x + 2*y) mod 5 = 1",
+    );
+    reads("x, y", lattice(&[1, 0], &[&[2, 0], &[0, 1]]), "x mod 2 = 1");
+    reads("x, y", lattice(&[5, 0], &[&[3, -2]]), "2*x + 3*y = 10");
+    reads(
+        "x, y",
+        lattice(&[1, 0], &[&[2, 2]]),
+        "x = y + 1 and x mod 2 = 1",
+    );
+    reads("x", lattice(&[1], &[&[6], &[-10]]), "x mod 2 = 1");
+    reads(
+        "x, y",
+        lattice(
+            &[0, 0],
+            &[&[1001, -1000], &[BILLION + 7, 0], &[0, BILLION + 7]],
+        ),
+        "(1000*x + 1001*y) mod 1000000007 = 0",
+    );
+}
+
+#[test]
+fn constant_counters_come_last_among_many() {
+    reads(
+        "a, b, c, \"d e\"",
+        piece(&[0, 9, 0, 2], &[&[0, -1, 1, 0]], &[]),
+        "b + c = 9 and a = 0 and \"d e\" = 2",
+    );
+    reads("a, b, c, d", piece(&[0, 9, 0, 2], &[], &[]), "(b: 9, d: 2)");
+}
+
+#[test]
+fn hidden_counts_get_names_that_no_counter_has() {
+    let repeated = || piece(&[0], &[&[1], &[0]], &[&[-3, 1, -100], &[5, -1, 100]]);
+    reads(
+        "x",
+        repeated(),
+        "x >= 100*k + 3 and x <= 100*k + 5 for some integer k",
+    );
+    reads(
+        "k",
+        repeated(),
+        "k >= 100*k1 + 3 and k <= 100*k1 + 5 for some integer k1",
+    );
+}
+
+#[test]
+fn a_piece_past_the_caps_is_shown_as_it_is_defined() {
+    let shown = line(
+        &subject("x").model,
+        &piece(&[1], &[&[2][..]; 5_000], &[&[0, 1]]),
+    )
+    .unwrap();
+    assert!(shown.starts_with("x = 2*k1 + 2*k2 + "));
+    assert!(shown.contains(" + 2*k5000 + 1 and k1 >= 0 for some integers k1, k2, "));
+}
+
+#[test]
+fn a_listing_has_the_header_of_the_listed_form_and_can_be_cut_short() {
+    let pieces = [[3, 4], [-1, 0], [5, 6]].map(|point| piece(&point, &[], &[]));
+    let text = |most| super::text(&subject("x, y"), &pieces, most);
+    assert_eq!(
+        text(9),
+        "counters x, y\np:\n  (3, 4)\n  (5, 6)\nq: nothing\n"
+    );
+    assert!(text(1).contains("  (3, 4)\n  and 2 more pieces\n"));
+}
+
+#[test]
+fn json_has_pieces_and_no_states() {
+    let pieces = [
+        piece(&[7], &[], &[]),
+        piece(&[0], &[&[1], &[0]], &[&[0, 1, -9], &[1, -1, 9]]),
+    ];
+    let parsed: Value = serde_json::from_str(&super::json(&subject("x"), &pieces)).unwrap();
+    let constraints = json!([
+        {"constant": "0", "coefficients": ["1", "-9"]},
+        {"constant": "1", "coefficients": ["-1", "9"]},
+    ]);
+    let objects = json!([
+        {"condition": "x = 7", "base": ["7"], "generators": [], "constraints": []},
+        {"condition": null, "base": ["0"], "generators": [["1"], ["0"]], "constraints": constraints},
+    ]);
+    assert_eq!(
+        parsed,
+        json!({"version": 1, "counters": ["x"], "pieces": {"p": objects, "q": []}})
+    );
+}
+
+fn holds(formula: &Formula, point: &[i128]) -> bool {
+    let mut variables = point.to_vec();
+    for (dividend, modulus) in formula.remainders() {
+        let modulus = i128::try_from(modulus).unwrap();
+        variables.push(value(dividend, &variables).rem_euclid(modulus));
+    }
+    let atoms = Vec::from_iter(formula.atoms().map(|atom| value(atom, &variables) >= 0));
+    let mut truths: Vec<bool> = Vec::new();
+    for node in formula.nodes() {
+        truths.push(match *node {
+            Node::Constant(truth) => truth,
+            Node::Atom(atom) => atoms[atom],
+            Node::Not(a) => !truths[a],
+            Node::And(a, b) => truths[a] && truths[b],
+            Node::Or(a, b) => truths[a] || truths[b],
+        });
+    }
+    truths[truths.len() - 1]
+}
+
+#[test]
+fn a_line_parses_as_a_query_for_just_its_piece() {
+    let mut with_hidden = 0;
+    for seed in 0..3_000 {
+        let sample = Sample::new(seed);
+        let model = sample.subject().model;
+        let shown = line(&model, &sample.piece).unwrap_or_else(|| "false".to_owned());
+
+        // Hidden counts are read as further counters, and then given values of either sign.
+        let (body, names) = match shown.split_once(" for some integer") {
+            Some((body, names)) => (body, names.trim_start_matches('s').split(',').collect()),
+            None => (shown.as_str(), Vec::new()),
+        };
+        let counters = Vec::from_iter(model.counters().chain(names.iter().copied()));
+        let wider = subject(&counters.join(",")).model;
+        let is_point = !body.contains(['=', 'e']);
+        let mut queries = vec![format!("p{}{body}", if is_point { "" } else { ": " })];
+        queries.extend(query_condition(&model, &sample.piece).map(|it| format!("p: {it}")));
+        assert_eq!(queries.len() == 1, !names.is_empty(), "seed {seed}");
+        with_hidden += usize::from(!names.is_empty());
+
+        let reach = [0, 400, 60][names.len()];
+        let hidden = tuples(names.len(), -reach..=reach);
+        for query in queries {
+            let formula = Query::parse(&query, &wider, &Limits::default())
+                .unwrap_or_else(|error| panic!("seed {seed}: {query}: {error}"))
+                .formula;
+            // Two hidden counts take long to rule out, so that is done in one dimension only.
+            let is_cheap = |point: &Vec<i128>| {
+                names.len() < 2 || sample.dimension == 1 || sample.points.contains(point)
+            };
+            for point in tuples(sample.dimension, 0..=Sample::LARGEST)
+                .into_iter()
+                .filter(is_cheap)
+            {
+                let meets = |counts: &Vec<i128>| holds(&formula, &[&point[..], counts].concat());
+                assert_eq!(
+                    hidden.iter().any(meets),
+                    sample.points.contains(&point),
+                    "seed {seed}: {shown} at {point:?}: {:?}",
+                    sample.piece
+                );
+            }
+        }
+    }
+    assert!(with_hidden > 50, "{with_hidden}");
+}

@@ -1,0 +1,152 @@
+//! A condition in the query language.
+
+use bvass_certificate::{BigInt, Linear, Model};
+use num_traits::{One, Signed, Zero};
+
+use super::condition::Condition;
+use super::congruence::Congruence;
+use super::constraints::scaled;
+
+/// With more counters than this, those that are constant come last, so that they bury nothing.
+const FEW_COUNTERS: usize = 3;
+
+/// `condition` on one line. It is a query's condition, unless it has hidden counts.
+pub fn sentence(model: &Model, condition: &Condition) -> String {
+    let writer = Writer {
+        model,
+        hidden: hidden_names(model, condition.hidden),
+    };
+    let is_constant = |term: &&Linear| term.coefficients.entries().len() == 1;
+    let is_late = |term: &&Linear| model.counters().len() > FEW_COUNTERS && is_constant(term);
+    let (late, early): (Vec<_>, Vec<_>) = condition.equations.iter().partition(is_late);
+    let equation = |term: &Linear| writer.comparison(term, ["=", "="]);
+    let inequality = |term: &Linear| writer.comparison(term, [">=", "<="]);
+
+    let mut parts = Vec::from_iter(early.into_iter().map(equation));
+    parts.extend(condition.inequalities.iter().map(inequality));
+    parts.extend(condition.congruences.iter().map(|it| writer.congruence(it)));
+    parts.extend(late.into_iter().map(equation));
+    if parts.is_empty() {
+        return "true".to_owned();
+    }
+    let all = parts.join(" and ");
+    match writer.hidden.as_slice() {
+        [] => all,
+        [name] => format!("{all} for some integer {name}"),
+        names => format!("{all} for some integers {}", names.join(", ")),
+    }
+}
+
+/// `k` for one count, and `k1`, `k2`, ... for several, without the names of counters.
+fn hidden_names(model: &Model, wanted: usize) -> Vec<String> {
+    let plain = (wanted == 1).then(|| "k".to_owned());
+    let numbered = (1_usize..).map(|number| format!("k{number}"));
+    let names = plain.into_iter().chain(numbered);
+    let free = names.filter(|name| model.counter(name).is_none());
+    free.take(wanted).collect()
+}
+
+/// A variable and its factor.
+type Product = (usize, BigInt);
+
+struct Writer<'a> {
+    model: &'a Model,
+    /// The names of the variables after the counters.
+    hidden: Vec<String>,
+}
+
+impl Writer<'_> {
+    /// `term` compared with 0 by `operator`, or its negation by `mirrored`.
+    fn comparison(&self, term: &Linear, [operator, mirrored]: [&str; 2]) -> String {
+        let negated = scaled(term, &BigInt::NEG_ONE);
+        let (term, operator) = if self.reads_better_negated(term) {
+            (&negated, mirrored)
+        } else {
+            (term, operator)
+        };
+        let mut left = Vec::new();
+        let mut right = Vec::new();
+        for (variable, factor) in term.coefficients.entries() {
+            // Hidden counts stay on the right of the counters, whatever their sign.
+            let follows_counter = self.is_hidden(*variable) && self.has_counter(&left);
+            if factor.is_positive() && !follows_counter {
+                left.push((*variable, factor.clone()));
+            } else {
+                right.push((*variable, -factor));
+            }
+        }
+        let left = self.sum(&left, &BigInt::ZERO);
+        let right = self.sum(&right, &-&term.constant);
+        format!("{left} {operator} {right}")
+    }
+
+    /// The first variable goes on the left, unless the other way round saves a minus sign.
+    fn reads_better_negated(&self, term: &Linear) -> bool {
+        let entries = term.coefficients.entries();
+        let counters = || entries.iter().filter(|(it, _)| !self.is_hidden(*it));
+        let is_two_sided = counters().any(|(_, factor)| factor.is_positive())
+            && counters().any(|(_, factor)| factor.is_negative());
+        if is_two_sided && !term.constant.is_zero() {
+            return term.constant.is_positive();
+        }
+        entries.first().is_some_and(|(_, it)| it.is_negative())
+    }
+
+    fn congruence(&self, congruence: &Congruence) -> String {
+        let Congruence {
+            coefficients,
+            modulus,
+            remainder,
+        } = congruence;
+        let sum = self.sum(coefficients.entries(), &BigInt::ZERO);
+        match coefficients.entries() {
+            [(_, factor)] if factor.is_one() => format!("{sum} mod {modulus} = {remainder}"),
+            _ => format!("({sum}) mod {modulus} = {remainder}"),
+        }
+    }
+
+    /// The products and the constant, starting with something positive if there is any.
+    fn sum(&self, products: &[Product], constant: &BigInt) -> String {
+        let product = |(variable, factor): &Product| {
+            let name = self.name(*variable);
+            if factor.magnitude().is_one() {
+                (factor.is_negative(), name)
+            } else {
+                (factor.is_negative(), format!("{}*{name}", factor.abs()))
+            }
+        };
+        let mut summands = Vec::from_iter(products.iter().map(product));
+        if !constant.is_zero() || summands.is_empty() {
+            summands.push((constant.is_negative(), constant.abs().to_string()));
+        }
+        if let Some(positive) = summands.iter().position(|(is_negative, _)| !is_negative) {
+            summands[..=positive].rotate_right(1);
+        }
+        let mut text = String::new();
+        for (is_negative, summand) in summands {
+            text += match (text.is_empty(), is_negative) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &summand;
+        }
+        text
+    }
+
+    fn is_hidden(&self, variable: usize) -> bool {
+        variable >= self.model.counters().len()
+    }
+
+    fn has_counter(&self, products: &[Product]) -> bool {
+        products.first().is_some_and(|(it, _)| !self.is_hidden(*it))
+    }
+
+    fn name(&self, variable: usize) -> String {
+        match variable.checked_sub(self.model.counters().len()) {
+            Some(count) => self.hidden[count].clone(),
+            None => self.model.show_counter(variable),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! SMT-LIB for other tools: a question as Horn clauses, and the exact set as functions.
+
+mod listed;
+mod pieces;
+
+use bvass_certificate::{Query, smt_join};
+
+use super::Subject;
+use super::pieces::by_state;
+use crate::budget::Budget;
+use crate::meter::{Counted, Meter};
+use crate::search::race::alone;
+use crate::{Error, Model, Options, ReachableSet};
+
+fn legend(model: &Model) -> String {
+    (0..model.counters().len())
+        .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
+        .collect()
+}
+
+pub fn horn(model: &Model, query: &Query) -> String {
+    let clauses = crate::search::horn::clauses(model, query);
+    format!(
+        "; sat means unreachable, and unsat means reachable.\n{}(set-logic HORN)\n{clauses}(check-sat)\n",
+        legend(model)
+    )
+}
+
+/// A symbol that no other name gets, and that is no word of SMT-LIB.
+fn symbol(name: &str) -> String {
+    let spell = |c: char| {
+        if c.is_ascii_alphanumeric() || "_.-".contains(c) {
+            c.to_string()
+        } else {
+            format!("%{:X}%", u32::from(c))
+        }
+    };
+    format!("reach_{}", String::from_iter(name.chars().map(spell)))
+}
+
+/// One `define-fun` for each state, true of exactly its reachable counter values.
+pub fn exact_set(
+    subject: &Subject,
+    set: &ReachableSet,
+    options: &Options,
+) -> Result<String, Error> {
+    let dimension = subject.model.counters().len();
+    alone(&Budget::new(options), |meter| match set {
+        ReachableSet::Listed(states) => definitions(subject, states, meter, |family| {
+            listed::family(dimension, family, meter)
+        }),
+        ReachableSet::Pieces(all) => {
+            let states = by_state(&subject.model, all);
+            definitions(subject, &states, meter, |piece| {
+                Ok(pieces::piece(dimension, piece))
+            })
+        }
+    })
+}
+
+/// Defines each state as the union of its parts.
+fn definitions<Part>(
+    subject: &Subject,
+    states: &[Vec<Part>],
+    meter: &Meter,
+    formula: impl Fn(&Part) -> Counted<String>,
+) -> Counted<String> {
+    let model = &subject.model;
+    let parameters = (0..model.counters().len()).map(|i| format!("(x{i} Int)"));
+    let parameters = Vec::from_iter(parameters).join(" ");
+    let mut text = legend(model);
+    for state in subject.shown_states() {
+        let mut formulas = Vec::new();
+        for part in &states[state] {
+            let written = formula(part)?;
+            meter.tick(written.len() as u64)?;
+            formulas.push(written);
+        }
+        let name = symbol(model.state_name(state).unwrap_or_default());
+        let body = smt_join("or", "false", formulas);
+        text += &format!("; the state {}\n", model.show_state(state));
+        text += &format!("(define-fun {name} ({parameters}) Bool\n  {body})\n");
+    }
+    Ok(text)
+}
