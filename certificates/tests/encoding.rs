@@ -1,12 +1,19 @@
 //! The bytes of a certificate: one encoding for each, and nothing else accepted.
 
-use bvass_certificate::{Certificate, Claim, DecodeError, Digest, Limits, Model};
+use bvass_certificate::{
+    Argument, Case, Certificate, Claim, DecodeError, Digest, Invariant, Limits, Linear, Model,
+    Move, Piece, Quotient, Reason, Region, Step, Text, Vector,
+};
 
 const GOLDEN: &[u8] = include_bytes!("../golden/v1/coins.answers.cert");
 
 /// A file with a right header and checksum around `body`, which follows the model's hash.
 fn sealed(body: &[u8]) -> Vec<u8> {
-    let mut bytes = [b"BVASSCRT\x01\0\0\0", &[0; 32][..], body].concat();
+    sealed_as(1, body)
+}
+
+fn sealed_as(version: u32, body: &[u8]) -> Vec<u8> {
+    let mut bytes = [&b"BVASSCRT"[..], &version.to_le_bytes(), &[0; 32], body].concat();
     bytes.extend(Digest::of(&bytes).0);
     bytes
 }
@@ -108,17 +115,192 @@ fn forged_lengths_and_unknown_kinds_are_malformed() {
         }
     }
     assert!(matches!(
-        fault(&sealed(&[1, 7, 0, 0, 0, 0, 0, 0])),
+        fault(&sealed(&[1, 10, 0, 0, 0, 0, 0, 0])),
         DecodeError::Malformed(_)
     ));
 }
 
 #[test]
 fn an_unknown_version_is_refused_by_naming_both() {
-    let mut future = GOLDEN.to_vec();
-    future[8] = 2;
+    for version in [0, 3, u32::MAX] {
+        assert_eq!(
+            fault(&sealed_as(version, &[0; 6])).to_string(),
+            format!(
+                "the certificate has format version {version}, but this release reads versions 1 to 2"
+            )
+        );
+    }
+}
+
+#[test]
+fn a_body_of_format_1_has_version_1() {
+    let body = &GOLDEN[44..GOLDEN.len() - 32];
     assert_eq!(
-        fault(&future).to_string(),
-        "the certificate has format version 2, but this release reads version 1"
+        Certificate::decode(&sealed_as(1, body))
+            .unwrap()
+            .format_version(),
+        1
+    );
+    assert_eq!(fault(&sealed_as(2, body)), DecodeError::NotCanonical);
+}
+
+/// A certificate with only this entry has these bytes, and is read with version 2 alone.
+#[track_caller]
+fn is_of_format_2(add: impl FnOnce(&mut Certificate), body: &[&[u8]]) {
+    let mut certificate = Certificate::default();
+    add(&mut certificate);
+    let body = body.concat();
+    assert_eq!(certificate.encode(), sealed_as(2, &body));
+    assert_eq!(Certificate::decode(&sealed_as(2, &body)), Ok(certificate));
+    assert_eq!(fault(&sealed_as(1, &body)), DecodeError::NotCanonical);
+}
+
+#[test]
+fn each_entry_of_format_2_has_its_documented_bytes_and_needs_version_2() {
+    let term = Linear::variable(4);
+    let term_bytes = [0, 0, 1, 4, 1, 1, 1];
+    let piece = Piece {
+        state: 9,
+        base: Vector::default(),
+        generators: vec![Vector::default(); 2],
+        constraints: vec![term.clone()],
+    };
+    let piece_bytes = [&[9, 0, 2, 0, 0, 1][..], &term_bytes].concat();
+    let inside = Move::Inside {
+        piece: 8,
+        counts: vec![],
+    };
+    let quotients = vec![Quotient {
+        dividend: term,
+        modulus: 5.into(),
+    }];
+    let argument = Argument {
+        quotients,
+        moves: vec![inside.clone()],
+    };
+    let argument_bytes = [&[1][..], &term_bytes, &[1, 1, 5], &[1, 3, 8, 0]].concat();
+    let arguments = || vec![argument.clone()];
+    let region = Region {
+        state: 9,
+        base: Vector::default(),
+        periods: 6,
+    };
+    let cases = || {
+        vec![Case {
+            region: region.clone(),
+            reason: Reason::Refute(vec![inside.clone()]),
+        }]
+    };
+    let cases_bytes = [1, 9, 0, 6, 4, 1, 3, 8, 0];
+    let text = || Text("t".to_owned());
+
+    let step = |step, bytes: &[&[u8]]| {
+        is_of_format_2(
+            |it| it.steps.push(step),
+            &[&[0, 0, 0, 0, 1], &bytes.concat(), &[0]],
+        )
+    };
+    step(
+        Step::Image {
+            rule: 5,
+            inputs: vec![6],
+        },
+        &[&[7, 5, 1, 6]],
+    );
+    step(Step::Iterate { piece: 5, run: 6 }, &[&[8, 5, 6]]);
+    step(
+        Step::Cover {
+            piece: piece.clone().into(),
+            from: vec![6],
+            argument: argument.clone().into(),
+        },
+        &[&[9], &piece_bytes, &[1, 6], &argument_bytes],
+    );
+    step(
+        Step::CoverSet {
+            region: region.clone().into(),
+            from: vec![],
+            argument: argument.clone().into(),
+        },
+        &[&[10, 9, 0, 6, 0], &argument_bytes],
+    );
+
+    let invariant = |invariant, bytes: &[&[u8]]| {
+        is_of_format_2(
+            |it| it.invariants.push(invariant),
+            &[&[0, 0, 0, 0, 0, 1], &bytes.concat()],
+        )
+    };
+    invariant(
+        Invariant::Pieces {
+            pieces: vec![piece],
+            arguments: arguments(),
+        },
+        &[&[2, 1], &piece_bytes, &[1], &argument_bytes],
+    );
+    invariant(
+        Invariant::ArguedFormulas {
+            formulas: vec![text()],
+            arguments: arguments(),
+        },
+        &[&[3, 1, 1, b't', 1], &argument_bytes],
+    );
+    invariant(
+        Invariant::Sets {
+            sets: vec![],
+            cases: cases(),
+        },
+        &[&[0, 0], &cases_bytes],
+    );
+
+    let claim = |claim, bytes: &[&[u8]]| {
+        is_of_format_2(
+            |it| it.claims.push(claim),
+            &[&[1], &bytes.concat(), &[0; 5]],
+        )
+    };
+    claim(
+        Claim::ArguedUnreachable {
+            query: text(),
+            invariant: 5,
+            arguments: arguments(),
+        },
+        &[&[7, 1, b't', 5, 1], &argument_bytes],
+    );
+    claim(
+        Claim::ArguedMaximum {
+            quantity: text(),
+            value: 4.into(),
+            fact: 6,
+            invariant: 5,
+            arguments: vec![],
+        },
+        &[&[8, 1, b't', 1, 1, 4, 6, 5, 0]],
+    );
+    claim(
+        Claim::ArguedFinite {
+            invariant: 5,
+            bound: 4.into(),
+            arguments: vec![],
+        },
+        &[&[9, 5, 1, 1, 4, 0]],
+    );
+    claim(
+        Claim::Unreachable {
+            query: text(),
+            invariant: 5,
+            cases: cases(),
+        },
+        &[&[2, 1, b't', 5], &cases_bytes],
+    );
+    claim(
+        Claim::Maximum {
+            quantity: text(),
+            value: 4.into(),
+            fact: 6,
+            invariant: 5,
+            cases: cases(),
+        },
+        &[&[3, 1, b't', 1, 1, 4, 6, 5], &cases_bytes],
     );
 }

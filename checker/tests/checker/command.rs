@@ -5,6 +5,7 @@ use std::process::{Command, Stdio};
 use bvass_certificate::{Claim, Digest, Step};
 use serde_json::{Value, json};
 
+use crate::examples::{column, countdown, trees};
 use crate::support::{Proof, golden, golden_path, region, zero};
 
 fn command(arguments: &[&str]) -> Command {
@@ -372,5 +373,62 @@ fn a_write_that_fails_half_way_leaves_the_old_file() {
             folder.path().read_dir().unwrap().count()
         ),
         ("old", 1)
+    );
+}
+
+/// Runs the program on `proof`, by its witnesses.
+fn run_on(proof: &Proof, flags: &[&str]) -> (i32, String, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("model.bvass");
+    let certificate = folder.path().join("proof.cert");
+    std::fs::write(&model, proof.model.to_string()).unwrap();
+    std::fs::write(&certificate, proof.certificate.encode()).unwrap();
+    let files = [model.to_str().unwrap(), certificate.to_str().unwrap()];
+    run(&[&files[..], &["--closure", "witness"], flags].concat())
+}
+
+#[test]
+fn json_lists_pieces_or_sets_for_an_invariant_of_pieces() {
+    let claims = |proof: Proof| {
+        let (code, output, _) = run_on(&proof, &["--json"]);
+        assert_eq!(code, 0);
+        serde_json::from_str::<Value>(&output).unwrap()["claims"].clone()
+    };
+    let constraints = json!([{"constant": "0", "coefficients": ["1"]}]);
+    let line = json!({"state": "p", "base": ["6", "0"], "generators": [["-2", "1"]], "constraints": constraints});
+    assert_eq!(
+        claims(countdown(3)),
+        json!([
+            {"kind": "exact-pieces", "pieces": [line]},
+            {"kind": "answer", "query": "p: x mod 2 = 1", "answer": "unreachable"},
+            {"kind": "maximum", "quantity": "p: y", "value": "3"},
+            {"kind": "finite", "finite": true},
+        ])
+    );
+    let set = json!({"state": "t", "base": ["1", "0"], "periods": [["1", "1"]]});
+    assert_eq!(
+        claims(trees())[0],
+        json!({"kind": "exact-set", "sets": [set]})
+    );
+}
+
+#[test]
+fn the_script_for_pieces_asks_about_every_image_even_a_blocked_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("questions.smt2");
+    let (code, _, _) = run_on(
+        &column("p -> q (-2, 0)"),
+        &["--emit-smt", path.to_str().unwrap()],
+    );
+    let script = std::fs::read_to_string(path).unwrap();
+    let names = Vec::from_iter(script.split('|').skip(1).step_by(2));
+    assert_eq!(code, 0);
+    assert_eq!(
+        names,
+        [
+            "invariant 0: rule 0 on pieces []",
+            "invariant 0: rule 1 on pieces [0]",
+            "invariant 0: rule 2 on pieces [0]"
+        ]
     );
 }

@@ -1,24 +1,25 @@
-//! Certificates of format version 1 verify for good, and prove what they did when they were written.
+//! Golden certificates of every format verify for good, and prove what they did when they were written.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use bvass_checker::cli::claim_text;
 use bvass_checker::{Closure, smt_script, verify};
 
-use crate::support::{closures, golden, golden_names, golden_path, options};
+use crate::examples::{countdown, examples};
+use crate::support::{Golden, closures, golden, options};
 
 #[test]
 fn every_golden_certificate_proves_its_recorded_claims() {
-    assert!(golden_names().len() >= 10);
-    for name in golden_names() {
-        let (proof, bytes) = (
-            golden(&name),
-            std::fs::read(golden_path(&format!("{name}.cert"))).unwrap(),
-        );
-        let recorded = std::fs::read_to_string(golden_path(&format!("{name}.claims"))).unwrap();
+    assert!(Golden::all().len() >= 10);
+    for golden in Golden::all() {
+        let name = &golden.name;
+        let proof = golden.proof();
+        assert_eq!(proof.certificate.format_version(), golden.version, "{name}");
+        let bytes = std::fs::read(golden.path("cert")).unwrap();
+        let recorded = std::fs::read_to_string(golden.path("claims")).unwrap();
         for closure in closures()
             .into_iter()
-            .filter(|closure| *closure != Closure::Witness || !name.ends_with("formulas"))
+            .filter(|closure| *closure != Closure::Witness || proof.has_witnesses())
         {
             let verified = verify(&proof.model, &bytes, &options(closure))
                 .unwrap_or_else(|failure| panic!("{name}: {failure}"));
@@ -54,11 +55,34 @@ fn the_verdict_says_what_ran() {
     }
 }
 
+#[test]
+fn arguments_are_witnesses_and_z3_is_asked_as_well() {
+    for closure in closures() {
+        let verified = countdown(3).check(&options(closure)).unwrap();
+        let by_witness = if closure == Closure::Z3 { 0 } else { 4 };
+        let by_z3 = if closure == Closure::Witness { 0 } else { 4 };
+        assert_eq!(
+            (
+                verified.steps,
+                verified.obligations,
+                verified.by_witness,
+                verified.by_z3
+            ),
+            (5, 4, by_witness, by_z3)
+        );
+    }
+}
+
 /// With sound witnesses the suggestions suffice, so every question is unsatisfiable as it stands, and has no quantifier.
 #[test]
 fn exported_questions_are_each_unsatisfiable() {
-    for name in golden_names() {
-        let proof = golden(&name);
+    let goldens = Golden::all()
+        .into_iter()
+        .map(|golden| (golden.name.clone(), golden.proof()));
+    let examples = examples()
+        .into_iter()
+        .map(|(name, proof)| (name.to_owned(), proof));
+    for (name, proof) in goldens.chain(examples) {
         let script = smt_script(
             &proof.model,
             &proof.certificate.encode(),
@@ -71,7 +95,7 @@ fn exported_questions_are_each_unsatisfiable() {
         );
         assert_eq!(
             script.contains("(check-sat)"),
-            !name.ends_with(".reachable"),
+            !proof.certificate.invariants.is_empty(),
             "{name}"
         );
         assert!(!script.contains("exists"), "{name}");

@@ -1,11 +1,17 @@
 //! The checker's tests. They use no code of the explorer: certificates are written by hand, or are golden files.
 
+mod argued_claims;
+mod arguments;
 mod claims;
 mod closure;
 mod command;
+mod examples;
 mod golden;
 mod limits;
 mod mutation;
+mod oracle;
+mod piece_limits;
+mod pieces;
 mod refutation;
 mod require;
 mod steps;

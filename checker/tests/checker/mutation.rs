@@ -1,173 +1,16 @@
-//! Golden certificates and their models, changed at random. Whatever still verifies must be true by brute force.
+//! True certificates and their models, changed at random. Whatever still verifies must be true by brute force.
 //!
 //! `BVASS_MUTANTS` sets how many are tried.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bvass_certificate::{BigInt, Certificate, Formula, Invariant, Linear, Node};
-use bvass_checker::{Closure, Failure, Limits, LinearSet, Model, Proved, Vector};
+use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Text};
+use bvass_checker::{Closure, Failure, Limits, Model, Proved};
 use serde_json::{Value, json};
 
-use crate::support::{Proof, closures, golden, golden_names, options};
-
-/// Brute force explores below `BOX`. What it finds is complete, for these models, below `WINDOW`.
-const BOX: i64 = 30;
-const WINDOW: i64 = 12;
-
-type Configurations = BTreeSet<(usize, Vec<i64>)>;
-
-fn values(model: &Model, vector: &Vector) -> Option<Vec<i64>> {
-    (0..model.counters().len())
-        .map(|i| i64::try_from(vector.get(i)).ok())
-        .collect()
-}
-
-/// What is reachable inside a box that is `BOX` wider, for each counter, than any rule changes it by.
-fn brute_force(model: &Model) -> Configurations {
-    let rules = Vec::from_iter(
-        model
-            .rules()
-            .iter()
-            .map(|rule| (rule, values(model, &rule.displacement).unwrap())),
-    );
-    let bounds = Vec::from_iter((0..model.counters().len()).map(|i| {
-        BOX + rules
-            .iter()
-            .map(|rule| rule.1[i].abs().min(2_000))
-            .max()
-            .unwrap()
-    }));
-    let (mut found, mut by_state) = (
-        Configurations::new(),
-        vec![Vec::<Vec<i64>>::new(); model.states().len()],
-    );
-    let mut pending = Vec::from_iter(
-        rules
-            .iter()
-            .filter(|rule| rule.0.inputs.is_empty())
-            .map(|rule| (rule.0.output, rule.1.clone())),
-    );
-    let add = |a: &[i64], b: &[i64]| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a + b));
-    while let Some((state, point)) = pending.pop() {
-        if point
-            .iter()
-            .zip(&bounds)
-            .all(|(value, bound)| (0..*bound).contains(value))
-            && found.insert((state, point.clone()))
-        {
-            by_state[state].push(point.clone());
-            for (rule, change) in &rules {
-                match rule.inputs[..] {
-                    [a] if a == state => pending.push((rule.output, add(&point, change))),
-                    [a, b] if a == state || b == state => {
-                        pending.extend(
-                            by_state[a + b - state]
-                                .iter()
-                                .map(|other| (rule.output, add(&add(&point, change), other))),
-                        );
-                    }
-                    _ => {}
-                }
-            }
-        }
-    }
-    found
-}
-
-fn value(term: &Linear, variables: &[BigInt]) -> BigInt {
-    term.coefficients
-        .entries()
-        .iter()
-        .map(|(i, factor)| factor * &variables[*i])
-        .sum::<BigInt>()
-        + &term.constant
-}
-
-fn meets(formula: &Formula, mut variables: Vec<BigInt>) -> bool {
-    formula.remainders().for_each(|(term, modulus)| {
-        variables.push((value(term, &variables) % modulus + modulus) % modulus)
-    });
-    let (atoms, mut truths) = (Vec::from_iter(formula.atoms()), Vec::<bool>::new());
-    for node in formula.nodes() {
-        truths.push(match *node {
-            Node::Constant(truth) => truth,
-            Node::Atom(atom) => value(atoms[atom], &variables) >= BigInt::ZERO,
-            Node::Not(a) => !truths[a],
-            Node::And(a, b) => truths[a] && truths[b],
-            Node::Or(a, b) => truths[a] || truths[b],
-        });
-    }
-    truths.pop().unwrap()
-}
-
-fn near(point: &[i64]) -> bool {
-    point.iter().all(|&value| value < WINDOW)
-}
-
-fn listed(model: &Model, sets: &[LinearSet]) -> Configurations {
-    let mut all = Configurations::new();
-    for set in sets {
-        let (mut seen, mut pending) = (Configurations::new(), vec![set.base.clone()]);
-        while let Some(next) = pending.pop() {
-            if values(model, &next)
-                .is_some_and(|point| near(&point) && seen.insert((set.state, point)))
-            {
-                pending.extend(set.periods.iter().map(|period| next.plus(period)));
-            }
-        }
-        all.extend(seen);
-    }
-    all
-}
-
-/// Whether brute force agrees with `claim`, as far as it can see.
-fn agrees(model: &Model, reachable: &Configurations, claim: &Proved) -> bool {
-    let big = |point: &[i64]| Vec::from_iter(point.iter().copied().map(BigInt::from));
-    let of = |state: Option<usize>| {
-        reachable
-            .iter()
-            .filter(move |it| state.is_none_or(|state| state == it.0))
-            .map(|it| big(&it.1))
-    };
-    let leaves_window = reachable.iter().any(|it| !near(&it.1));
-    match claim {
-        Proved::ExactSet(sets) => {
-            listed(model, sets) == reachable.iter().filter(|it| near(&it.1)).cloned().collect()
-        }
-        Proved::Answer {
-            query,
-            example: Some((state, counters)),
-            ..
-        } => {
-            let found = values(model, counters)
-                .filter(|point| near(point))
-                .is_none_or(|point| reachable.contains(&(*state, point)));
-            let variables = (0..model.counters().len())
-                .map(|i| counters.get(i).clone())
-                .collect();
-            found
-                && query.state.is_none_or(|wanted| wanted == *state)
-                && meets(&query.formula, variables)
-        }
-        Proved::Answer { query, .. } => !of(query.state).any(|point| meets(&query.formula, point)),
-        Proved::Maximum {
-            quantity,
-            value: most,
-            ..
-        } => {
-            let largest = of(quantity.state)
-                .map(|point| value(&quantity.term, &point))
-                .max();
-            if most.is_some() {
-                largest == *most
-            } else {
-                largest >= Some(WINDOW.into())
-            }
-        }
-        Proved::Finite(finite) => *finite != leaves_window,
-        _ => false,
-    }
-}
+use crate::examples::examples;
+use crate::oracle::{Oracle, Sight};
+use crate::support::{Golden, Proof, closures, options};
 
 /// The JSON pointer of every part of `value`.
 fn parts(value: &Value, path: String, found: &mut Vec<String>) {
@@ -225,6 +68,12 @@ fn changed_text(text: &str, rng: &mut fastrand::Rng) -> String {
 
 /// Changes one field, or drops, repeats or reorders the entries of one list.
 fn mutate(value: &mut Value, rng: &mut fastrand::Rng) {
+    // An integer is a sign and digits, and changing only one of those never moves it away from 0.
+    if let Ok(old) = serde_json::from_value::<BigInt>(value.clone()) {
+        let changed = [&old + 1, &old - 1, -&old, &old * 2];
+        *value = json!(rng.choice(changed));
+        return;
+    }
     match value {
         Value::Number(number) => {
             let old = number.as_i64().unwrap_or(0);
@@ -254,87 +103,231 @@ fn mutate(value: &mut Value, rng: &mut fastrand::Rng) {
     }
 }
 
-struct Original {
+/// The certificate that `tree` spells. A [`Text`] must be borrowed from its input, so it can be read
+/// neither from a tree nor with an escape in it. Quotation marks therefore travel as backticks.
+fn certificate_of(tree: &Value) -> Option<Certificate> {
+    let json = tree.to_string().replace("\\\"", "`");
+    let mut certificate: Certificate = serde_json::from_str(&json).ok()?;
+    let restore = |Text(text): &mut Text| *text = text.replace('`', "\"");
+    for claim in &mut certificate.claims {
+        if let Claim::Reachable { query: text, .. }
+        | Claim::Unreachable { query: text, .. }
+        | Claim::ArguedUnreachable { query: text, .. }
+        | Claim::Maximum { quantity: text, .. }
+        | Claim::ArguedMaximum { quantity: text, .. }
+        | Claim::Unbounded { quantity: text, .. } = claim
+        {
+            restore(text);
+        }
+    }
+    for invariant in &mut certificate.invariants {
+        if let Invariant::Formulas(formulas) | Invariant::ArguedFormulas { formulas, .. } =
+            invariant
+        {
+            formulas.iter_mut().for_each(restore);
+        }
+    }
+    Some(certificate)
+}
+
+/// A true certificate to start from.
+struct Seed {
     proof: Proof,
     tree: Value,
     parts: Vec<String>,
+    /// Whether brute force finds all that the model and its mutants reach in the window.
+    fills_window: bool,
+}
+
+impl Seed {
+    fn new(proof: Proof) -> Seed {
+        let tree = serde_json::to_value(&proof.certificate).unwrap();
+        assert_eq!(certificate_of(&tree).as_ref(), Some(&proof.certificate));
+        let mut found = Vec::new();
+        parts(&tree, String::new(), &mut found);
+        Seed {
+            proof,
+            tree,
+            parts: found,
+            fills_window: true,
+        }
+    }
+
+    /// A model of format 2 may reach small values only by way of large ones. Its own claims show that.
+    fn of_golden(golden: &Golden) -> Seed {
+        let mut seed = Seed::new(golden.proof());
+        let oracle = Oracle::new(&seed.proof.model);
+        if golden.version == 1 {
+            let is_exact = golden.name.ends_with(".exact");
+            assert!(oracle.sight != Sight::Part || !is_exact, "{}", golden.name);
+        } else if seed.proof.has_witnesses() {
+            let claims = seed.proof.check(&options(Closure::Witness)).unwrap().claims;
+            seed.fills_window =
+                oracle.sight != Sight::Part && claims.iter().all(|claim| oracle.agrees(claim));
+        }
+        seed
+    }
+
+    /// The certificate that `tree` spells, if it spells another one.
+    fn mutant(&self, tree: Value) -> Option<Proof> {
+        let certificate = certificate_of(&tree)?;
+        (certificate != self.proof.certificate).then(|| self.proof.with(|it| *it = certificate))
+    }
+
+    fn with_changed_model(&self, rng: &mut fastrand::Rng) -> Option<Proof> {
+        let text = changed_text(&self.proof.model.to_string(), rng);
+        let model = Model::parse(&text, &Limits::default()).ok()?;
+        let mut certificate = self.proof.certificate.clone();
+        certificate.model = model.digest();
+        (certificate != self.proof.certificate).then_some(Proof { model, certificate })
+    }
+
+    fn with_changed_parts(&self, rng: &mut fastrand::Rng) -> Option<Proof> {
+        let mut tree = self.tree.clone();
+        for _ in 0..rng.usize(1..=2) {
+            if let Some(part) = tree.pointer_mut(rng.choice(&self.parts)?) {
+                mutate(part, rng);
+            }
+        }
+        self.mutant(tree)
+    }
+
+    /// With one part replaced by one of the same name in `donor`, which can change the kind of a move or step.
+    fn with_graft(&self, donor: &Seed, rng: &mut fastrand::Rng) -> Option<Proof> {
+        let place = rng.choice(&self.parts)?;
+        let alike = Vec::from_iter(
+            donor
+                .parts
+                .iter()
+                .filter(|part| field(part) == field(place)),
+        );
+        let mut tree = self.tree.clone();
+        *tree.pointer_mut(place)? = donor.tree.pointer(rng.choice(alike)?)?.clone();
+        self.mutant(tree)
+    }
+}
+
+/// The last field that a pointer names, and how many lists deep it goes from there.
+fn field(pointer: &str) -> (&str, usize) {
+    let named = pointer.trim_end_matches(|c: char| c == '/' || c.is_ascii_digit());
+    let depth = pointer[named.len()..].matches('/').count();
+    (named.rsplit('/').next().unwrap(), depth)
+}
+
+/// Checks mutants, and holds those that verify against brute force.
+#[derive(Default)]
+struct Judge {
+    /// By the model's text, and whether its window is trusted.
+    oracles: BTreeMap<(String, bool), Oracle>,
+    /// Models with claims that have been found true.
+    judged: BTreeSet<String>,
+    tried: usize,
+    verified: usize,
+    inconclusive: usize,
+}
+
+impl Judge {
+    fn judge(&mut self, seed: &Seed, mutant: &Proof, closure: Closure) {
+        let mut options = options(closure);
+        options.timeout = std::time::Duration::from_secs(2);
+        self.tried += 1;
+        match mutant.check(&options) {
+            Ok(result) => {
+                self.verified += 1;
+                self.confirm(seed, mutant, &result.claims);
+            }
+            Err(Failure::Inconclusive(_)) => self.inconclusive += 1,
+            Err(Failure::Rejected(_)) => {}
+        }
+    }
+
+    fn confirm(&mut self, seed: &Seed, mutant: &Proof, claims: &[Proved]) {
+        let Proof { model, certificate } = mutant;
+        let oracle = self
+            .oracles
+            .entry((model.to_string(), seed.fills_window))
+            .or_insert_with(|| Oracle::new(model));
+        if !seed.fills_window {
+            oracle.distrust_window();
+        }
+        for claim in claims {
+            if self.judged.insert(format!("{model}{claim:?}")) {
+                assert!(oracle.agrees(claim), "{model}{claim:?}\n{certificate:?}");
+            }
+        }
+        // The verdict does not repeat the bound, but it has been proved too.
+        for claim in &certificate.claims {
+            if let Claim::ArguedFinite { bound, .. } = claim {
+                assert!(oracle.stays_within(bound), "{model}{certificate:?}");
+            }
+        }
+    }
+
+    /// Some mutants were judged, and most were rejected.
+    fn finish(self) {
+        let Judge {
+            tried,
+            verified,
+            inconclusive,
+            ..
+        } = self;
+        let rejected = tried - verified - inconclusive;
+        println!(
+            "{tried} mutants: {rejected} rejected, {verified} still true, {inconclusive} inconclusive"
+        );
+        assert!(verified > 0 && verified < tried / 3);
+    }
+}
+
+fn written_by_hand() -> impl Iterator<Item = Seed> {
+    examples().into_iter().map(|(_, proof)| Seed::new(proof))
 }
 
 #[test]
 fn every_mutant_is_rejected_or_still_true() {
-    let wanted = std::env::var("BVASS_MUTANTS").map_or(2_000, |count| count.parse().unwrap());
-    let originals = Vec::from_iter(golden_names().iter().map(|name| {
-        let (proof, mut found) = (golden(name), Vec::new());
-        let tree = serde_json::to_value(&proof.certificate).unwrap();
-        parts(&tree, String::new(), &mut found);
-        Original {
-            proof,
-            tree,
-            parts: found,
-        }
-    }));
-    let (mut rng, mut tried, mut models, mut verified, mut inconclusive) =
-        (fastrand::Rng::with_seed(1), 0, 0, 0, 0);
-    let mut explored = BTreeMap::new();
-    while tried < wanted {
-        let original = rng.choice(&originals).unwrap();
-        let (mut mutant, of_model) = (original.proof.clone(), rng.u8(..4) == 0);
-        if of_model {
-            let Ok(model) = Model::parse(
-                &changed_text(&mutant.model.to_string(), &mut rng),
-                &Limits::default(),
-            ) else {
-                continue;
-            };
-            (mutant.certificate.model, mutant.model) = (model.digest(), model);
-        } else {
-            let mut tree = original.tree.clone();
-            for _ in 0..rng.usize(1..=2) {
-                tree.pointer_mut(rng.choice(&original.parts).unwrap())
-                    .into_iter()
-                    .for_each(|part| mutate(part, &mut rng));
-            }
-            let Ok(certificate) = serde_json::from_value::<Certificate>(tree) else {
-                continue;
-            };
-            mutant.certificate = certificate;
-        }
-        if mutant.certificate == original.proof.certificate {
+    let wanted = std::env::var("BVASS_MUTANTS").map_or(4_000, |count| count.parse().unwrap());
+    let seeds = Vec::from_iter(
+        Golden::all()
+            .iter()
+            .map(Seed::of_golden)
+            .chain(written_by_hand()),
+    );
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut judge = Judge::default();
+    while judge.tried < wanted {
+        let seed = rng.choice(&seeds).unwrap();
+        let mutant = match rng.u8(..8) {
+            0 | 1 => seed.with_changed_model(&mut rng),
+            2 => seed.with_graft(rng.choice(&seeds).unwrap(), &mut rng),
+            _ => seed.with_changed_parts(&mut rng),
+        };
+        let Some(mutant) = mutant else {
             continue;
-        }
+        };
         // z3 alone takes its turn on the small certificates, and on all that have no witnesses.
-        let formulas = matches!(
-            original.proof.certificate.invariants[..],
-            [Invariant::Formulas(_)]
+        let has_turn = seed.parts.len() < 2_000 && rng.u8(..5) == 0;
+        let by_z3 = closures().len() > 1 && (has_turn || !seed.proof.has_witnesses());
+        judge.judge(
+            seed,
+            &mutant,
+            if by_z3 { Closure::Z3 } else { Closure::Witness },
         );
-        let by_z3 = closures().len() > 1
-            && (formulas || (original.parts.len() < 2_000 && rng.u8(..5) == 0));
-        let mut options = options(if by_z3 { Closure::Z3 } else { Closure::Witness });
-        options.timeout = std::time::Duration::from_secs(2);
-        (tried, models) = (tried + 1, models + usize::from(of_model));
-        match mutant.check(&options) {
-            Ok(result) => {
-                let reachable = explored
-                    .entry(mutant.model.to_string())
-                    .or_insert_with(|| brute_force(&mutant.model));
-                assert!(
-                    result
-                        .claims
-                        .iter()
-                        .all(|claim| agrees(&mutant.model, reachable, claim)),
-                    "{}{:?}",
-                    mutant.model,
-                    mutant.certificate
-                );
-                verified += 1;
+    }
+    judge.finish();
+}
+
+#[test]
+fn every_mutant_of_each_field_of_format_2_is_rejected_or_still_true() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut judge = Judge::default();
+    for seed in written_by_hand() {
+        for place in seed.parts.iter().flat_map(|place| [place; 3]) {
+            let mut tree = seed.tree.clone();
+            mutate(tree.pointer_mut(place).unwrap(), &mut rng);
+            if let Some(mutant) = seed.mutant(tree) {
+                judge.judge(&seed, &mutant, Closure::Witness);
             }
-            Err(Failure::Inconclusive(_)) => inconclusive += 1,
-            Err(Failure::Rejected(_)) => {}
         }
     }
-    println!(
-        "{tried} mutants, {models} of models: {} rejected, {verified} still true, {inconclusive} inconclusive",
-        tried - verified - inconclusive
-    );
-    assert!(verified > 0 && verified < tried / 3);
+    judge.finish();
 }

@@ -1,23 +1,9 @@
 //! Forged proofs that a set misses a target.
 
-use bvass_certificate::Move::{self, Close, Cut, Split};
-use bvass_certificate::{Claim, Linear, Reason};
+use bvass_certificate::Move::{self, Close, Split};
+use bvass_certificate::{Claim, Reason};
 
-use crate::support::{Proof, case, inside, region, text, vector};
-
-fn term<const N: usize>(constant: i64, coefficients: [i64; N]) -> Linear {
-    Linear {
-        constant: constant.into(),
-        coefficients: vector(coefficients),
-    }
-}
-
-fn cut(terms: &[(i64, &Linear)]) -> Move {
-    Cut(terms
-        .iter()
-        .map(|&(times, term)| (times.into(), term.clone()))
-        .collect())
-}
+use crate::support::{Proof, case, cut, inside, region, term, text};
 
 /// `p((1, 9) + Per(period))` misses `condition`, plainly or by `moves`.
 fn proof(period: [i64; 2], condition: &str, moves: Option<&[Move]>) -> Proof {

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use bvass_certificate::{Case, Certificate, Claim, Invariant, Reason, Region, Text};
+use bvass_certificate::{
+    Case, Certificate, Claim, FORMAT_VERSION, Invariant, Linear, Move, Reason, Region, Text,
+};
 use bvass_checker::{Closure, Failure, Limits, Model, Options, Vector, Verified, verify};
 
 pub fn vector<const N: usize>(values: [i64; N]) -> Vector {
@@ -15,6 +17,22 @@ pub fn zero() -> Vector {
 
 pub fn text(text: &str) -> Text {
     Text(text.to_owned())
+}
+
+pub fn term<const N: usize>(constant: i64, coefficients: [i64; N]) -> Linear {
+    Linear {
+        constant: constant.into(),
+        coefficients: vector(coefficients),
+    }
+}
+
+pub fn cut(terms: &[(i64, &Linear)]) -> Move {
+    Move::Cut(
+        terms
+            .iter()
+            .map(|&(times, term)| (times.into(), term.clone()))
+            .collect(),
+    )
 }
 
 pub fn region<const N: usize>(state: usize, base: [i64; N], periods: usize) -> Region {
@@ -116,6 +134,24 @@ impl Proof {
         );
     }
 
+    /// Every way of checking rejects it for this reason, since no obligation is involved.
+    #[track_caller]
+    pub fn always_fails(&self, reason: &str) {
+        for closure in closures() {
+            assert_eq!(
+                self.verdict(closure),
+                format!("rejected: {reason}"),
+                "{closure:?}"
+            );
+        }
+    }
+
+    /// Whether it can be checked without a solver.
+    pub fn has_witnesses(&self) -> bool {
+        let has_none = |invariant: &Invariant| matches!(invariant, Invariant::Formulas(_));
+        !self.certificate.invariants.iter().any(has_none)
+    }
+
     /// With z3 alone the verdict is this.
     #[track_caller]
     pub fn z3_says(&self, verdict: &str) {
@@ -125,35 +161,63 @@ impl Proof {
     }
 }
 
+fn golden_folder(version: u32) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("../certificates/golden/v{version}"))
+}
+
+/// A golden file of format 1.
 pub fn golden_path(name: &str) -> PathBuf {
-    PathBuf::from(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../certificates/golden/v1"
-    ))
-    .join(name)
+    golden_folder(1).join(name)
 }
 
-/// The golden certificate `MODEL.KIND`.
+/// The golden certificate `MODEL.KIND` of format 1.
 pub fn golden(name: &str) -> Proof {
-    let model = std::fs::read_to_string(golden_path(&format!(
-        "{}.bvass",
-        name.split('.').next().unwrap()
-    )))
-    .unwrap();
-    let certificate =
-        Certificate::decode(&std::fs::read(golden_path(&format!("{name}.cert"))).unwrap()).unwrap();
-    Proof {
-        model: Model::parse(&model, &Limits::default()).unwrap(),
-        certificate,
+    Golden {
+        version: 1,
+        name: name.to_owned(),
     }
+    .proof()
 }
 
-pub fn golden_names() -> Vec<String> {
-    let files = std::fs::read_dir(golden_path(""))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut names =
-        Vec::from_iter(files.filter_map(|file| Some(file.strip_suffix(".cert")?.to_owned())));
-    names.sort();
-    names
+/// The files `MODEL.KIND.cert` and `MODEL.KIND.claims`, beside `MODEL.bvass`.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Golden {
+    pub version: u32,
+    /// `MODEL.KIND`.
+    pub name: String,
+}
+
+impl Golden {
+    /// Those of every version that has a folder.
+    pub fn all() -> Vec<Golden> {
+        let mut all = Vec::new();
+        for version in (1..=FORMAT_VERSION).filter(|&version| golden_folder(version).exists()) {
+            for entry in std::fs::read_dir(golden_folder(version)).unwrap() {
+                let file = entry.unwrap().file_name().into_string().unwrap();
+                if let Some(name) = file.strip_suffix(".cert") {
+                    all.push(Golden {
+                        version,
+                        name: name.to_owned(),
+                    });
+                }
+            }
+        }
+        all.sort();
+        all
+    }
+
+    pub fn path(&self, extension: &str) -> PathBuf {
+        golden_folder(self.version).join(format!("{}.{extension}", self.name))
+    }
+
+    pub fn proof(&self) -> Proof {
+        let (model, _) = self.name.split_once('.').unwrap();
+        let model =
+            std::fs::read_to_string(golden_folder(self.version).join(format!("{model}.bvass")))
+                .unwrap();
+        Proof {
+            model: Model::parse(&model, &Limits::default()).unwrap(),
+            certificate: Certificate::decode(&std::fs::read(self.path("cert")).unwrap()).unwrap(),
+        }
+    }
 }
