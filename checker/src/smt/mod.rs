@@ -19,7 +19,6 @@ pub use syntax::{all, declarations};
 pub use {pieces::outside_all_pieces, points::outside_all};
 
 /// Is there a configuration that meets `premise` and `outside`? The unknowns are `n0`, `n1`, ...
-#[cfg_attr(not(feature = "z3"), expect(dead_code))]
 pub struct Question {
     pub name: String,
     /// The rule that the question is about.
@@ -35,7 +34,6 @@ pub struct Question {
 }
 
 /// A configuration whose counters are terms in a question's unknowns.
-#[cfg_attr(not(feature = "z3"), expect(dead_code))]
 pub struct Configuration {
     pub state: usize,
     pub point: Point,
