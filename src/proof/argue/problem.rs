@@ -196,11 +196,12 @@ impl Problem {
     /// Finds values of the variables that meet all that is assumed, or argues that there are none.
     pub fn decide(mut self, meter: &Meter) -> Counted<Meeting> {
         meter.tick(self.steps as u64)?;
-        let moves = if self.circuit.is_absurd() {
-            vec![Move::Close]
-        } else if let Some(terms) = self.clash {
+        // A clash comes first, since a false term that is given would count as true in the formulas.
+        let moves = if let Some(terms) = self.clash {
             let summands = terms.into_iter().map(|term| (BigInt::ONE, term));
             vec![Move::Cut(summands.collect()), Move::Close]
+        } else if self.circuit.is_absurd() {
+            vec![Move::Close]
         } else {
             self.given.resize(self.atoms.terms.len(), None);
             let cases = Cases::new(
