@@ -2,6 +2,7 @@
 
 mod documents;
 mod exit_codes;
+mod formulas;
 mod gates;
 mod limits;
 mod manual;

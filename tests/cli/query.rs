@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::formulas::GUARDED;
 use crate::support::Folder;
 
 #[test]
@@ -187,10 +188,6 @@ fn bounds_are_exact_and_certified() {
         .fails(3, "unbounded: x, y, z");
 }
 
-/// Three tested, unbounded counters, and a lock that the state equation cannot see.
-const GUARDED: &str = "counters a, b, c, key\n-> p (0, 0, 0, 1)\np -> p (1, 0, 0, 0)\np -> p (-1, 1, 0, 0)\np -> p (0, -1, 1, 0)\np -> p (0, 0, -1, 0)\n\
-                       p -> test (0, 0, 0, -2)\ntest -> p (0, 0, 0, 3)\np -> out (0, 0, 0, -1)\nout -> p (0, 0, 0, 1)";
-
 #[test]
 fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
     let folder = Folder::new();
@@ -204,7 +201,7 @@ fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
             &json["answers"][0]["technique"],
             &json["needs_solver"]
         ],
-        [&json!("unreachable"), &json!("horn-clauses"), &json!(true)]
+        [&json!("unreachable"), &json!("horn-clauses"), &json!(false)]
     );
     folder.run("bvass query m 'p: key = 2' --cert again").ok();
     assert_eq!(
@@ -214,15 +211,7 @@ fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
     folder
         .run("bvass-check m c --query 'p: key = 2' --expect unreachable")
         .ok();
-    folder.run("bvass-check m c --closure witness").fails(
-        3,
-        "inconclusive: an invariant given by formulas has no witnesses",
-    );
-
-    let insisting =
-        folder.run("bvass query m 'p: key = 2' --solver-free --timeout 0.5 --cert none");
-    assert!(insisting.out == "unknown\n" && !folder.path("none").exists());
-    insisting.fails(3, "tried:\n  exploration: the exact set needs at most two");
+    folder.run("bvass-check m c --closure witness").ok();
     assert_eq!(
         folder.run("bvass query m 'p: key = 0' --json").json()["answers"][0]["technique"],
         "state-equation"

@@ -11,6 +11,8 @@ mod circuit;
 mod extent;
 mod formulas;
 mod problem;
+#[cfg(test)]
+mod tests;
 
 use bvass_certificate::{Argument, Formula, Piece, Vector};
 pub use extent::{Peak, Slope, set_inside};

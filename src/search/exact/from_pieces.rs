@@ -1,7 +1,7 @@
 //! Answers from an exact set of pieces.
 
 use bvass_certificate::{
-    Argument, BigInt, Claim, Formula, Linear, Piece, Quantity, Query, Step, Text, Vector,
+    Argument, BigInt, Claim, Formula, Linear, Piece, Quantity, Query, Text, Vector,
 };
 
 use super::answer::{Answerer, Source};
@@ -33,7 +33,7 @@ impl Source for Pieces<'_> {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(counts) => {
                     let fact = answerer.fact(piece)?;
-                    let counts = as_step_counts(answerer, fact, counts);
+                    let counts = answerer.facts()[fact].point_at(counts);
                     answerer.post_derivation(slot, fact, counts)?;
                     return Ok(None);
                 }
@@ -163,18 +163,4 @@ impl Pieces<'_> {
         let proved = (fact, &self.pieces[piece]);
         Ok(set_inside(&mut answerer.builder, proved, counts, ray))
     }
-}
-
-/// The `counts` of a piece as its `fact` numbers them. A `Set` has them by period.
-fn as_step_counts(answerer: &mut Answerer, fact: usize, counts: Vector) -> Vector {
-    let step = &answerer.builder.certificate.steps[fact];
-    if matches!(
-        step,
-        Step::Image { .. } | Step::Iterate { .. } | Step::Cover { .. }
-    ) {
-        return counts;
-    }
-    let periods = &answerer.facts()[fact].periods;
-    let by_period = |(count, times): &(usize, BigInt)| (periods[*count], times.clone());
-    counts.entries().iter().map(by_period).collect()
 }

@@ -4,6 +4,8 @@ mod answer;
 mod early;
 mod from_pieces;
 mod from_sets;
+#[cfg(test)]
+mod tests;
 
 use answer::answer_all;
 use bvass_certificate::{Certificate, Claim, Model};
