@@ -93,24 +93,22 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
         [across, upwards] => Some((across, Some(upwards))),
         _ => return Err(Error::usage("--counters takes one or two counters")),
     };
-    let mut sets = match from {
+    let set = match from {
         Some(bytes) => view::exact_set(&model, &job.verify(&subject, &bytes)?)
             .ok_or_else(|| failed(bvass::Error::NotExact))?,
-        None => match job.describe(&subject, bvass::Wanted::Either)?.set {
-            bvass::ReachableSet::Listed(states) => states,
-            _ => Vec::new(),
-        },
+        None => job.describe(&subject, bvass::Wanted::Either)?.set,
     };
-    for state in (0..sets.len()).filter(|&state| !subject.shows(state)) {
-        sets[state].clear();
-    }
-    let settings = plot::Settings {
-        states,
-        counters: counters.unwrap_or_else(|| plot::liveliest(&model, &sets)),
-        window: arguments.window,
-        legend: "reachable",
-    };
-    let svg = job.search(move |_, deliver| deliver(Ok(plot::svg(&model, &sets, &settings))));
+    let set = view::without_helpers(&subject, set);
+    let window = arguments.window;
+    let svg = job.search(move |_, deliver| {
+        let settings = plot::Settings {
+            states,
+            counters: counters.unwrap_or_else(|| plot::liveliest(&model, &set)),
+            window,
+            legend: "reachable",
+        };
+        deliver(Ok(plot::svg(&model, &set, &settings)));
+    });
     deliver(
         &job,
         &arguments.output,

@@ -19,14 +19,24 @@ use crate::budget::Budget;
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
 use crate::search::race::alone;
-use crate::{Derivation, Error, Family, Model, Options, ReachableSet, Vector};
+use crate::{Derivation, Error, Model, Options, ReachableSet, Vector};
 
 /// The exact set that a verified certificate claims, if it does.
-pub fn exact_set(model: &Model, verified: &Verified) -> Option<Vec<Vec<Family>>> {
-    match crate::solve::reachable_set(model, verified.claims.clone())? {
-        crate::ReachableSet::Listed(states) => Some(states),
-        _ => None,
+pub fn exact_set(model: &Model, verified: &Verified) -> Option<ReachableSet> {
+    crate::solve::reachable_set(model, verified.claims.clone())
+}
+
+/// `set` without a net's helper states.
+pub fn without_helpers(subject: &Subject, mut set: ReachableSet) -> ReachableSet {
+    match &mut set {
+        ReachableSet::Listed(states) => {
+            for helper in (0..states.len()).filter(|&state| !subject.shows(state)) {
+                states[helper].clear();
+            }
+        }
+        ReachableSet::Pieces(pieces) => pieces.retain(|piece| subject.shows(piece.state)),
     }
+    set
 }
 
 /// `set` in words, with at most `most` entries in each list.
@@ -54,7 +64,10 @@ pub fn derivations(
     alone(&Budget::new(options), |meter| {
         let mut facts = Vec::new();
         let derivation = |claim: &Claim| {
-            let (Claim::Reachable { fact, .. } | Claim::Maximum { fact, .. }) = claim else {
+            let (Claim::Reachable { fact, .. }
+            | Claim::Maximum { fact, .. }
+            | Claim::ArguedMaximum { fact, .. }) = claim
+            else {
                 return Ok(None);
             };
             evaluate(model, certificate, &mut facts);

@@ -12,8 +12,9 @@ use super::lattice::{content, divided};
 
 /// The most pairs that one elimination combines. A polygon with twenty sides needs fewer.
 const MOST_PAIRS: usize = 128;
-/// Each elimination can double the length of a coefficient, so longer ones are not combined.
-const MOST_COMBINED_BITS: u64 = 4_096;
+/// Each elimination can double the length of the coefficients, so a constraint is not combined once
+/// they have this many bits in all.
+const MOST_COMBINED_BITS: u64 = 2_048;
 /// With more constraints than this, a refutation for each of them is too slow to try.
 pub const MOST_EXAMINED: usize = 40;
 
@@ -43,6 +44,14 @@ impl Interval {
             interval.restrict(term.coefficients.get(variable), &term.constant);
         }
         interval
+    }
+
+    /// The least interval that holds both.
+    pub fn hull(self, other: Interval) -> Interval {
+        Interval {
+            least: self.least.min(other.least),
+            most: self.most.zip(other.most).map(|(a, b)| a.max(b)),
+        }
     }
 
     /// How many integers there are, if finitely many.
@@ -92,10 +101,9 @@ pub fn lowest_terms(term: &Linear) -> Linear {
     }
 }
 
-/// The bits of the longest entry.
+/// The bits of all entries together.
 pub fn bits(vector: &Vector) -> u64 {
-    let lengths = vector.entries().iter().map(|(_, entry)| entry.bits());
-    lengths.max().unwrap_or(0)
+    vector.entries().iter().map(|(_, entry)| entry.bits()).sum()
 }
 
 /// The strongest constraint of each direction, in lowest terms. `None` if one is absurd.

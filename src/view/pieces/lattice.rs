@@ -14,8 +14,26 @@ pub fn units(dimension: usize) -> Vec<Vector> {
 
 /// The greatest common divisor of the entries. That of the zero vector is 0.
 pub fn content(vector: &Vector) -> BigInt {
-    let entries = vector.entries().iter();
-    entries.fold(BigInt::ZERO, |divisor, (_, entry)| divisor.gcd(entry))
+    let mut divisor = BigInt::ZERO;
+    for (_, entry) in vector.entries() {
+        divisor = if divisor.is_zero() {
+            entry.abs()
+        } else {
+            common_divisor(entry, &divisor)
+        };
+    }
+    divisor
+}
+
+/// The greatest common divisor with `small`, which is positive. The library's own takes a step
+/// for each bit of the larger number, even when the other is 1.
+fn common_divisor(large: &BigInt, small: &BigInt) -> BigInt {
+    let remainder = large % small;
+    if remainder.is_zero() {
+        small.clone()
+    } else {
+        (small % &remainder).gcd(&remainder)
+    }
 }
 
 /// `vector / divisor`, where that leaves no remainder.

@@ -12,10 +12,10 @@ use super::constraints::{
 use super::lattice::{content, dot, echelon, units};
 
 /// Past these sizes a piece gets no normal form, which bounds the work on it. The search stays far
-/// below them. They do not limit the constants, which are never multiplied with each other.
+/// below them. The bits are those of one term's coefficients: constants may have any length.
 const MOST_COUNTS: usize = 16;
 const MOST_CONSTRAINTS: usize = 500;
-const MOST_COEFFICIENT_BITS: u64 = 1_024;
+const MOST_COEFFICIENT_BITS: u64 = 2_048;
 
 /// The piece is too large for a normal form.
 #[derive(Debug)]
@@ -96,6 +96,13 @@ impl Shape {
         self.visible()..self.counts
     }
 
+    /// Roughly how much work it is to simplify the shape. A triangle takes some dozens.
+    pub fn weight(&self) -> usize {
+        let words = |term: &Linear| (bits(&term.coefficients) / 64) as usize + 1;
+        let size: usize = self.constraints.iter().map(words).sum();
+        size * self.counts.pow(3) + 1
+    }
+
     /// The part that also meets `further`.
     pub fn restricted(&self, further: &[Linear]) -> Option<Shape> {
         Some(Shape {
@@ -125,6 +132,20 @@ impl Shape {
         let mut basis = units(self.counts);
         basis.remove(count);
         relaxed.rebased(&Vector::default(), basis)
+    }
+
+    /// The shape without any hidden count. It may gain points.
+    pub fn hull(&self) -> Option<Shape> {
+        let mut hull = self.clone();
+        while let Some(count) = hull.hidden().last() {
+            hull = hull.shadow(count)?;
+        }
+        Some(hull)
+    }
+
+    /// Bounds on the values of one count.
+    pub fn count_range(&self, count: usize) -> Option<Interval> {
+        self.range(&Linear::variable(count))
     }
 
     /// Bounds on the values of `term`.

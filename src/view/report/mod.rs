@@ -1,23 +1,22 @@
 //! One self-contained HTML page about a verified certificate.
 
+mod sets;
+
+use bvass_certificate::Certificate;
 use bvass_certificate::text::escaped;
-use bvass_certificate::{Certificate, Claim, FORMAT_VERSION, Invariant};
 use bvass_checker::cli::{checks_text, claim_text};
 use bvass_checker::{Proved, Requirement, Verified};
 use html_escape::encode_safe;
 
-use super::{Subject, plot, text};
-use crate::{Derivation, Family};
+use super::{Subject, text};
+use crate::Derivation;
 
 /// The most lines of one listing, characters of one line, and bytes of one section's listings.
 const LINES: usize = 400;
 const LINE_LENGTH: usize = 1_500;
 const SECTION_BYTES: usize = 400_000;
-/// The most claims that are spelled out, and entries of one list of the exact set.
+/// The most claims that are spelled out.
 const CLAIMS: usize = 200;
-const LISTED: usize = 12;
-/// Plots are left out once they take this many bytes.
-const PLOT_BYTES: usize = 1_500_000;
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; max-width: 66em; margin: 2em auto; padding: 0 1.5em }
@@ -125,7 +124,7 @@ impl Report<'_> {
             listing([self.recheck].into_iter()),
             exact
                 .as_ref()
-                .map_or_else(String::new, |states| self.exact_set(states)),
+                .map_or_else(String::new, |set| self.exact_set(set)),
             self.derivations(),
             if exact.is_some() {
                 String::new()
@@ -183,6 +182,15 @@ impl Report<'_> {
                     format!(
                         "The reachable configurations are <strong>exactly</strong> the {} linear sets below.",
                         sets.len()
+                    )
+                }
+                Proved::ExactPieces(pieces) if !pieces.is_empty() => {
+                    let which = match pieces.len() {
+                        1 => "piece".to_owned(),
+                        several => format!("{several} pieces"),
+                    };
+                    format!(
+                        "The reachable configurations are <strong>exactly</strong> those of the {which} below."
                     )
                 }
                 Proved::Answer {
@@ -259,8 +267,9 @@ impl Report<'_> {
             (
                 "Versions",
                 format!(
-                    "bvass {}, certificate format {FORMAT_VERSION}, z3 {}",
+                    "bvass {}, certificate format {}, z3 {}",
                     env!("CARGO_PKG_VERSION"),
+                    self.certificate.format_version(),
                     verified.z3_version.as_deref().unwrap_or("absent")
                 ),
             ),
@@ -271,39 +280,6 @@ impl Report<'_> {
                 "<tr><th>{name}</th><td>{}</td></tr>\n",
                 encode_safe(&value)
             )))
-        )
-    }
-
-    fn plots(&self, states: &[Vec<Family>], legend: &'static str) -> String {
-        let (model, shown) = (
-            &self.subject.model,
-            Vec::from_iter(self.subject.shown_states()),
-        );
-        let counters = plot::liveliest(model, states);
-        let panel = |&state: &usize| {
-            plot::svg(
-                model,
-                states,
-                &plot::Settings {
-                    states: vec![state],
-                    counters,
-                    window: None,
-                    legend,
-                },
-            )
-        };
-        format!(
-            "<div class=\"plots\">\n{}</div>\n",
-            within(PLOT_BYTES, "plots", shown.iter().map(panel))
-        )
-    }
-
-    fn exact_set(&self, states: &[Vec<Family>]) -> String {
-        format!(
-            "<h2>The reachable set</h2>\n{}<p>Each line is every base plus any sum of the periods in <code>{{…}}*</code>. \
-             Long lists are cut short; <code>--json</code> on the command above gives them whole.</p>\n{}",
-            self.plots(states, "reachable"),
-            listing(text::solution(self.subject, states, LISTED).lines())
         )
     }
 
@@ -328,66 +304,5 @@ impl Report<'_> {
                 within(SECTION_BYTES, "derivations", found.iter().map(part))
             )
         }
-    }
-
-    fn invariants(&self) -> String {
-        let (model, certificate) = (&self.subject.model, self.certificate);
-        let part = |(number, invariant): (usize, &Invariant)| {
-            let uses = |claim: &Claim| matches!(claim, Claim::Unreachable { invariant, .. } | Claim::Maximum { invariant, .. } | Claim::Finite { invariant } if *invariant == number);
-            let claims = certificate
-                .claims
-                .iter()
-                .zip(1..)
-                .filter(|it| uses(it.0))
-                .map(|it: (_, usize)| it.1.to_string());
-            let body = match invariant {
-                Invariant::Formulas(formulas) => listing(
-                    self.subject
-                        .shown_states()
-                        .map(|state| escaped(&formulas[state].0)),
-                ),
-                Invariant::Sets { sets, .. } => {
-                    let periods = |set: usize| {
-                        certificate.period_sets[set]
-                            .iter()
-                            .map(|&period| certificate.periods[period].clone())
-                            .collect()
-                    };
-                    let shown = sets.iter().filter(|set| self.subject.shows(set.state));
-                    let states = crate::solve::grouped(
-                        model,
-                        shown.map(|set| (set.state, set.base.clone(), periods(set.periods))),
-                    );
-                    let natural = states
-                        .iter()
-                        .flatten()
-                        .flat_map(|it| it.bases.iter().chain(&it.periods))
-                        .flat_map(|it| it.entries())
-                        .all(|it| it.1 > 0.into());
-                    (if natural {
-                        self.plots(&states, "invariant")
-                    } else {
-                        String::new()
-                    }) + &listing(text::solution(self.subject, &states, LISTED).lines())
-                }
-                _ => String::new(),
-            };
-            format!(
-                "<h3>For claim {}</h3>\n{body}",
-                shortened(&Vec::from_iter(claims).join(", "))
-            )
-        };
-        if certificate.invariants.is_empty() {
-            return String::new();
-        }
-        format!(
-            "<h2>Invariants</h2>\n<p>Every rule leads from an invariant into it, so it holds all that is reachable, and maybe more. \
-             In a list of sets, <code>{{…}}*</code> is any sum of those vectors.</p>\n{}",
-            within(
-                SECTION_BYTES,
-                "invariants",
-                certificate.invariants.iter().enumerate().map(part)
-            )
-        )
     }
 }

@@ -1,38 +1,20 @@
-//! Each state's reachable points as an SVG picture.
+//! The panel of a listed set: its points, with its bases and periods marked.
 
 use std::collections::BTreeSet;
 
 use bvass_certificate::{BigInt, Model, Vector};
-use html_escape::encode_safe;
 use num_traits::ToPrimitive;
 
+use super::canvas::{self, POINT, Ruler, SIDE, Tick};
+use super::{Drawing, LARGEST_CHOSEN, Settings};
 use crate::Family;
 
-/// The most points along one axis.
-pub const LARGEST_WINDOW: usize = 2_048;
-/// The most that are chosen without being asked for.
-const LARGEST_CHOSEN: usize = 256;
-/// The side of a panel's plotting area, and the room around it, in pixels.
-const SIDE: f64 = 260.0;
-const MARGIN: f64 = 52.0;
-const COLUMNS: usize = 3;
 /// The most bases that are marked in one panel, and the most families whose periods are.
 const MARKED_BASES: usize = 300;
 const MARKED_FAMILIES: usize = 4;
 
-const POINT: &str = "#4477aa";
 const BASE: &str = "#cc3311";
 const PERIOD: &str = "#111111";
-
-pub struct Settings {
-    pub states: Vec<usize>,
-    /// The counter across, and the one upwards unless there is only one.
-    pub counters: (usize, Option<usize>),
-    /// How many values each axis shows, from 0. `None` chooses a window for each state.
-    pub window: Option<[usize; 2]>,
-    /// What the points are, in one word.
-    pub legend: &'static str,
-}
 
 /// The two counters that vary most: unbounded ones first, then by their largest value.
 pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>) {
@@ -54,43 +36,26 @@ pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>
     (counters[0], counters.get(1).copied())
 }
 
-pub fn svg(model: &Model, states: &[Vec<Family>], settings: &Settings) -> String {
-    let (columns, cell) = (
-        if settings.states.len() == 4 {
-            2
-        } else {
-            settings.states.len().clamp(1, COLUMNS)
-        },
-        SIDE + MARGIN + 22.0,
-    );
-    let (width, height) = (
-        columns as f64 * cell,
-        settings.states.len().div_ceil(columns) as f64 * (cell + 14.0) + 34.0,
-    );
-    let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
-         font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\">\n<title>Configurations by state</title>\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
-    );
-    for (number, &state) in settings.states.iter().enumerate() {
-        let (x, y) = (
-            (number % columns) as f64 * cell + MARGIN,
-            (number / columns) as f64 * (cell + 14.0) + 42.0,
-        );
-        let panel = Panel::new(&states[state], settings);
-        svg += &format!(
-            "<g transform=\"translate({x} {y})\">\n{}{}{}</g>\n",
-            panel.points(),
-            panel.marks(),
-            panel.frame(model, state)
-        );
+/// One state's families.
+pub fn draw(model: &Model, families: &[Family], settings: &Settings) -> Drawing {
+    let panel = Panel::new(families, settings);
+    let [(_, width), (_, height)] = panel.window;
+    let rulers = settings.axes().enumerate();
+    Drawing {
+        marks: canvas::points(&panel.raster(), [width, height]) + &panel.marks(),
+        notes: panel.notes(),
+        rulers: rulers
+            .map(|(axis, counter)| panel.ruler(axis, model.show_counter(counter)))
+            .collect(),
     }
-    svg + &format!(
-        "<g transform=\"translate({MARGIN} {})\"><rect y=\"-8\" width=\"8\" height=\"8\" fill=\"{POINT}\"/><text x=\"13\">{}</text>\
+}
+
+/// What the marks mean. `word` says what the points are.
+pub fn legend(word: &str) -> String {
+    format!(
+        "<rect y=\"-8\" width=\"8\" height=\"8\" fill=\"{POINT}\"/><text x=\"13\">{word}</text>\
          <circle cx=\"90\" cy=\"-4\" r=\"4\" fill=\"none\" stroke=\"{BASE}\" stroke-width=\"1.5\"/><text x=\"99\">base</text>\
-         {}<text x=\"168\">period</text></g>\n</svg>\n",
-        height - 14.0,
-        settings.legend,
+         {}<text x=\"168\">period</text>",
         arrow([142.0, -4.0], [163.0, -4.0])
     )
 }
@@ -111,15 +76,14 @@ fn arrow([x, y]: [f64; 2], [to_x, to_y]: [f64; 2]) -> String {
 type Pair = [usize; 2];
 
 /// One state, projected on the two counters. Values too large for a word are as large as a word.
-struct Panel<'a> {
-    settings: &'a Settings,
+struct Panel {
     families: Vec<(BTreeSet<Pair>, BTreeSet<Pair>)>,
     /// For each axis, the first value shown and how many are.
     window: [(usize, usize); 2],
 }
 
-impl<'a> Panel<'a> {
-    fn new(families: &[Family], settings: &'a Settings) -> Self {
+impl Panel {
+    fn new(families: &[Family], settings: &Settings) -> Self {
         let value =
             |vector: &Vector, counter: usize| vector.get(counter).to_usize().unwrap_or(usize::MAX);
         let project = |vector: &Vector| {
@@ -176,11 +140,7 @@ impl<'a> Panel<'a> {
         if settings.counters.1.is_none() {
             window[1] = (0, 1);
         }
-        Panel {
-            settings,
-            families,
-            window,
-        }
+        Panel { families, window }
     }
 
     /// The position in the window of a point, if it is inside.
@@ -218,36 +178,6 @@ impl<'a> Panel<'a> {
             }
         }
         shown
-    }
-
-    fn points(&self) -> String {
-        let ([(_, width), (_, height)], mut path) = (self.window, String::new());
-        for (y, row) in self.raster().chunks(width).enumerate() {
-            let mut x = 0;
-            for run in row.chunk_by(|a, b| a == b) {
-                if run[0] {
-                    path += &format!("M{x} {y}.5h{}", run.len());
-                }
-                x += run.len();
-            }
-        }
-        // Where there is room, dashes and thin rows leave a gap around each point.
-        let (across, up) = (SIDE / width as f64, SIDE / height as f64);
-        let thickness = if height == 1 {
-            0.08
-        } else if up >= 4.0 {
-            0.72
-        } else {
-            1.0
-        };
-        let dashes = if across >= 4.0 {
-            " stroke-dasharray=\"0.72 0.28\" stroke-dashoffset=\"-0.14\""
-        } else {
-            " shape-rendering=\"crispEdges\""
-        };
-        format!(
-            "<path transform=\"matrix({across} 0 0 -{up} 0 {SIDE})\" stroke=\"{POINT}\" stroke-width=\"{thickness}\"{dashes} d=\"{path}\"/>\n"
-        )
     }
 
     fn marks(&self) -> String {
@@ -299,72 +229,38 @@ impl<'a> Panel<'a> {
         svg
     }
 
-    fn frame(&self, model: &Model, state: usize) -> String {
+    fn notes(&self) -> Vec<String> {
         let bases = || self.families.iter().flat_map(|family| &family.0);
         let outside = bases().filter(|&&base| self.cell(base).is_none()).count();
-        let mut notes = Vec::from_iter(
-            self.families
-                .is_empty()
-                .then(|| "nothing is reachable".to_owned()),
-        );
-        notes.extend((outside > 0).then(|| format!("{outside} bases outside")));
-        notes.extend(
-            (bases().count() - outside > MARKED_BASES)
-                .then(|| format!("{MARKED_BASES} bases marked")),
-        );
-        notes.extend((model.counters().len() > 2).then(|| "a projection".to_owned()));
-        let text = |x: f64, y: f64, attributes: &str, text: &str| {
-            format!(
-                "<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{}</text>\n",
-                encode_safe(text)
-            )
-        };
-        let mut svg =
-            format!("<rect width=\"{SIDE}\" height=\"{SIDE}\" fill=\"none\" stroke=\"#888\"/>\n");
-        svg += &text(
-            0.0,
-            -19.0,
-            "font-size=\"14\" font-weight=\"bold\"",
-            &model.show_state(state),
-        );
-        svg += &text(0.0, -6.0, "fill=\"#555\"", &notes.join("; "));
-        for (axis, counter) in [Some(self.settings.counters.0), self.settings.counters.1]
-            .into_iter()
-            .flatten()
-            .enumerate()
-        {
-            let (start, count) = self.window[axis];
-            let step = [1, 2, 5, 10, 20, 50, 100, 200, 500]
-                .into_iter()
-                .find(|step| count <= step * if start > 9_999 { 2 } else { 7 })
-                .unwrap_or(1_000);
-            for value in (start.next_multiple_of(step)..start + count).step_by(step) {
-                let at = self.pixel([(value - start) as f64; 2])[axis];
-                svg += &if axis == 0 {
-                    format!("<path d=\"M{at:.1} {SIDE}v4\" stroke=\"#888\"/>")
-                        + &text(
-                            at,
-                            SIDE + 15.0,
-                            "text-anchor=\"middle\"",
-                            &value.to_string(),
-                        )
-                } else {
-                    format!("<path d=\"M0 {at:.1}h-4\" stroke=\"#888\"/>")
-                        + &text(-6.0, at + 4.0, "text-anchor=\"end\"", &value.to_string())
-                };
-            }
-            let (x, y, turn) = if axis == 0 {
-                (SIDE / 2.0, SIDE + 31.0, "")
-            } else {
-                (-SIDE / 2.0, -36.0, " transform=\"rotate(-90)\"")
-            };
-            svg += &text(
-                x,
-                y,
-                &format!("text-anchor=\"middle\" font-size=\"13\"{turn}"),
-                &model.show_counter(counter),
-            );
+        let mut notes = Vec::new();
+        if self.families.is_empty() {
+            notes.push(super::NOTHING.to_owned());
         }
-        svg
+        if outside > 0 {
+            notes.push(format!("{outside} bases outside"));
+        }
+        if bases().count() - outside > MARKED_BASES {
+            notes.push(format!("{MARKED_BASES} bases marked"));
+        }
+        notes
+    }
+
+    fn ruler(&self, axis: usize, title: String) -> Ruler {
+        let (start, count) = self.window[axis];
+        // Long labels need more room.
+        let most_ticks = if start > 9_999 { 2 } else { 7 };
+        let step = [1, 2, 5, 10, 20, 50, 100, 200, 500]
+            .into_iter()
+            .find(|step| count <= step * most_ticks)
+            .unwrap_or(1_000);
+        let tick = |value: usize| Tick {
+            pixel: self.pixel([(value - start) as f64; 2])[axis],
+            label: value.to_string(),
+        };
+        let values = (start.next_multiple_of(step)..start + count).step_by(step);
+        Ruler {
+            title,
+            ticks: values.map(tick).collect(),
+        }
     }
 }
