@@ -2,15 +2,19 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{
-    Case, Certificate, Claim, FORMAT_VERSION, Invariant, Linear, Move, Reason, Region, Step, Vector,
+    Argument, Case, Certificate, Claim, Invariant, Linear, Move, Piece, Quotient, Reason, Region,
+    Step, Vector,
 };
 use serde_json::{Value, json};
+
+/// The fields of an entry that the text lists one row a line.
+const INNER_TABLES: [&str; 5] = ["sets", "cases", "formulas", "pieces", "arguments"];
 
 /// Every table of the certificate. A vector is an object from index to value.
 pub fn to_json(certificate: &Certificate) -> Value {
     let member = |it: &bvass_certificate::Member| json!({"set": it.set, "period": it.period, "sum": vector(&it.sum)});
     json!({
-        "format_version": FORMAT_VERSION,
+        "format_version": certificate.format_version(),
         "model_sha256": certificate.model.to_string(),
         "claims": list(&certificate.claims, claim),
         "periods": list(&certificate.periods, vector),
@@ -44,7 +48,7 @@ fn fields(object: &Value, indent: &str, text: &mut String) {
                 .flatten()
                 .map(|(key, value)| (key.clone(), value.clone()));
             let (tables, rest): (serde_json::Map<_, _>, _) =
-                entries.partition(|it| ["sets", "cases", "formulas"].contains(&it.0.as_str()));
+                entries.partition(|it| INNER_TABLES.contains(&it.0.as_str()));
             *text += &format!(
                 "{indent}  {number}. {}\n",
                 inline(&if tables.is_empty() {
@@ -106,6 +110,26 @@ fn region(region: &Region) -> Value {
     json!({"state": region.state, "base": vector(&region.base), "periods": region.periods})
 }
 
+fn piece(piece: &Piece) -> Value {
+    json!({
+        "state": piece.state,
+        "base": vector(&piece.base),
+        "generators": list(&piece.generators, vector),
+        "constraints": list(&piece.constraints, linear),
+    })
+}
+
+fn argument(argument: &Argument) -> Value {
+    json!({
+        "quotients": list(&argument.quotients, quotient),
+        "moves": list(&argument.moves, refutation_move),
+    })
+}
+
+fn quotient(quotient: &Quotient) -> Value {
+    json!({"dividend": linear(&quotient.dividend), "modulus": quotient.modulus.to_string()})
+}
+
 fn claim(claim: &Claim) -> Value {
     match claim {
         Claim::ExactSet { invariant, facts } => {
@@ -136,6 +160,40 @@ fn claim(claim: &Claim) -> Value {
         }
         Claim::Finite { invariant } => json!({"kind": "finite", "invariant": invariant}),
         Claim::Infinite { fact } => json!({"kind": "infinite", "fact": fact}),
+        Claim::ArguedUnreachable {
+            query,
+            invariant,
+            arguments,
+        } => json!({
+            "kind": "argued-unreachable",
+            "query": query.0,
+            "invariant": invariant,
+            "arguments": list(arguments, argument),
+        }),
+        Claim::ArguedMaximum {
+            quantity,
+            value,
+            fact,
+            invariant,
+            arguments,
+        } => json!({
+            "kind": "argued-maximum",
+            "quantity": quantity.0,
+            "value": value.to_string(),
+            "fact": fact,
+            "invariant": invariant,
+            "arguments": list(arguments, argument),
+        }),
+        Claim::ArguedFinite {
+            invariant,
+            bound,
+            arguments,
+        } => json!({
+            "kind": "argued-finite",
+            "invariant": invariant,
+            "bound": bound.to_string(),
+            "arguments": list(arguments, argument),
+        }),
         _ => json!({"kind": "unknown"}),
     }
 }
@@ -172,6 +230,28 @@ fn step(step: &Step) -> Value {
         } => {
             json!({"kind": "subset", "set": set, "offset": vector(offset), "periods": periods})
         }
+        Step::Image { rule, inputs } => json!({"kind": "image", "rule": rule, "inputs": inputs}),
+        Step::Iterate { piece, run } => json!({"kind": "iterate", "piece": piece, "run": run}),
+        Step::Cover {
+            piece: covered,
+            from,
+            argument: why,
+        } => json!({
+            "kind": "cover",
+            "piece": piece(covered),
+            "from": from,
+            "argument": argument(why),
+        }),
+        Step::CoverSet {
+            region: covered,
+            from,
+            argument: why,
+        } => json!({
+            "kind": "cover-set",
+            "region": region(covered),
+            "from": from,
+            "argument": argument(why),
+        }),
         _ => json!({"kind": "unknown"}),
     }
 }
@@ -182,6 +262,19 @@ fn invariant(invariant: &Invariant) -> Value {
             json!({"kind": "sets", "sets": list(sets, region), "cases": list(cases, case)})
         }
         Invariant::Formulas(formulas) => json!({"kind": "formulas", "formulas": formulas}),
+        Invariant::Pieces { pieces, arguments } => json!({
+            "kind": "pieces",
+            "pieces": list(pieces, piece),
+            "arguments": list(arguments, argument),
+        }),
+        Invariant::ArguedFormulas {
+            formulas,
+            arguments,
+        } => json!({
+            "kind": "argued-formulas",
+            "formulas": formulas,
+            "arguments": list(arguments, argument),
+        }),
         _ => json!({"kind": "unknown"}),
     }
 }
@@ -216,6 +309,9 @@ fn refutation_move(step: &Move) -> Value {
             json!({"kind": "cut", "terms": list(terms, |(times, term)| json!({"times": times.to_string(), "term": linear(term)}))})
         }
         Move::Close => json!({"kind": "close"}),
+        Move::Inside { piece, counts } => {
+            json!({"kind": "inside", "piece": piece, "counts": list(counts, linear)})
+        }
         _ => json!({"kind": "unknown"}),
     }
 }
