@@ -8,6 +8,7 @@ mod limits;
 mod manual;
 mod messages;
 mod nets;
+mod pieces_shown;
 mod query;
 mod solve;
 mod support;

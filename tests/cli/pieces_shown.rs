@@ -1,0 +1,253 @@
+//! Pieces in every command that shows a set.
+
+use bvass_certificate::{
+    Argument, BigInt, Certificate, Claim, Invariant, Linear, Move, Piece, Quotient, Region, Step,
+    Text, Vector,
+};
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+const BILLION: i64 = 1_000_000_000;
+/// Every value up to a billion, of a counter whose name must stay text.
+const COUNTDOWN: &str = "counters \"<n>\"\n-> p (1000000000)\np -> p (-1)";
+
+/// `constant + factor * n`, for the first variable `n`.
+fn term(constant: i64, factor: i64) -> Linear {
+    Linear {
+        constant: constant.into(),
+        coefficients: vec![(0, BigInt::from(factor))].into(),
+    }
+}
+
+fn argument(moves: Vec<Move>) -> Argument {
+    Argument {
+        quotients: Vec::new(),
+        moves,
+    }
+}
+
+fn inside(piece: usize, counts: Vec<Linear>) -> Move {
+    Move::Inside { piece, counts }
+}
+
+/// From `n <= bound`, that `n - 1 <= bound`.
+fn one_less(bound: i64) -> Move {
+    let summands = [term(bound, -1), term(1, 0)];
+    Move::Cut(summands.map(|it| (BigInt::ONE, it)).into())
+}
+
+/// The reachable set of the countdown.
+fn up_to_a_billion() -> Piece {
+    Piece {
+        state: 0,
+        base: Vector::default(),
+        generators: vec![term(0, 1).coefficients],
+        constraints: vec![term(BILLION, -1)],
+    }
+}
+
+/// A certificate for the countdown without claims. It has the initial configuration as fact 0, and
+/// the reachable set as invariant 0.
+fn groundwork() -> Certificate {
+    let mut certificate = Certificate::default();
+    certificate.model = bvass::parse(COUNTDOWN).unwrap().digest();
+    certificate.steps.push(Step::Apply {
+        rule: 0,
+        inputs: Vec::new(),
+        offset: Vector::default(),
+    });
+    let initial = argument(vec![inside(0, vec![term(BILLION, 0)])]);
+    let lowered = argument(vec![one_less(BILLION), inside(0, vec![term(-1, 1)])]);
+    certificate.invariants.push(Invariant::Pieces {
+        pieces: vec![up_to_a_billion()],
+        arguments: vec![initial, lowered],
+    });
+    certificate
+}
+
+fn exact_set() -> Certificate {
+    let mut certificate = groundwork();
+    let cases = vec![
+        Move::Split(term(-BILLION, 1)),
+        inside(0, Vec::new()),
+        inside(1, vec![term(BILLION - 1, -1)]),
+    ];
+    certificate.steps.extend([
+        Step::Edge {
+            rule: 1,
+            open: 0,
+            others: Vec::new(),
+        },
+        Step::Iterate { piece: 0, run: 1 },
+        Step::Cover {
+            piece: up_to_a_billion().into(),
+            from: vec![0, 2],
+            argument: argument(cases).into(),
+        },
+    ]);
+    certificate.claims.push(Claim::ExactSet {
+        invariant: 0,
+        facts: vec![3],
+    });
+    certificate
+}
+
+/// Two claims that rest on the pieces, and between them one that rests on a formula.
+fn argued_claims() -> Certificate {
+    let mut certificate = groundwork();
+    let evident = || argument(vec![Move::Close]);
+    let split = || Move::Split(term(2 * BILLION, -1));
+    let lowered = vec![split(), one_less(2 * BILLION), Move::Close, Move::Close];
+    certificate.invariants.push(Invariant::ArguedFormulas {
+        formulas: vec![Text("p: \"<n>\" <= 2000000000".to_owned())],
+        arguments: vec![evident(), argument(lowered)],
+    });
+    certificate.claims.extend([
+        Claim::ArguedMaximum {
+            quantity: Text("p: \"<n>\"".to_owned()),
+            value: BILLION.into(),
+            fact: 0,
+            invariant: 0,
+            arguments: vec![evident()],
+        },
+        Claim::ArguedUnreachable {
+            query: Text("p: \"<n>\" > 2000000000".to_owned()),
+            invariant: 1,
+            arguments: vec![argument(vec![split(), Move::Close, Move::Close])],
+        },
+        Claim::ArguedFinite {
+            invariant: 0,
+            bound: BILLION.into(),
+            arguments: vec![evident()],
+        },
+    ]);
+    certificate
+}
+
+/// A folder with the countdown as `m`, and `certificate` as `c`.
+fn countdown_with(certificate: &Certificate) -> Folder {
+    let folder = Folder::new();
+    folder.write("m", COUNTDOWN);
+    folder.write("c", certificate.encode());
+    folder
+}
+
+#[track_caller]
+fn assert_says(document: &str, phrases: &[&str]) {
+    let text = html_escape::decode_html_entities(document);
+    for phrase in phrases {
+        assert!(text.contains(phrase), "{phrase}: {text}");
+    }
+}
+
+#[test]
+fn a_certificate_of_pieces_is_plotted_to_scale_or_point_by_point() {
+    let folder = countdown_with(&exact_set());
+    let scaled = folder.run("bvass plot m --from c").ok();
+    assert_says(&scaled, &["\"<n>\" (in 10⁹)"]);
+    assert!(!scaled.contains("<n>"));
+    let exact = folder.run("bvass plot m --from c --window 30").ok();
+    assert_says(&exact, &["d=\"M0 0.5h30\""]);
+}
+
+#[test]
+fn a_report_lists_and_plots_exact_pieces() {
+    let html = countdown_with(&exact_set()).run("bvass report m c").ok();
+    let phrases = [
+        "exactly</strong> those of the piece below",
+        "p:\n  \"<n>\" <= 1000000000\n",
+        "<svg",
+        "certificate format 2",
+    ];
+    assert_says(&html, &phrases);
+    assert!(!html.contains("<n>"));
+}
+
+#[test]
+fn a_report_shows_what_argued_claims_rest_on() {
+    let html = countdown_with(&argued_claims())
+        .run("bvass report m c")
+        .ok();
+    let phrases = [
+        "<h3>For claim 1</h3>\n<pre>p(1000000000)\n",
+        "<h3>For claim 1, 3</h3>\n<div class=\"plots\">",
+        "p:\n  \"<n>\" <= 1000000000\n",
+        "<h3>For claim 2</h3>\n<pre>p: \"<n>\" <= 2000000000\n",
+    ];
+    assert_says(&html, &phrases);
+    assert!(!html.contains("<n>"));
+}
+
+#[test]
+fn a_certificate_of_format_1_is_still_called_so() {
+    let folder = Folder::new();
+    folder.run("bvass solve nuggets.bvass --cert c").ok();
+    assert_says(
+        &folder.run("bvass inspect c").ok(),
+        &["format_version: 1\n"],
+    );
+    let html = folder.run("bvass report nuggets.bvass c").ok();
+    assert_says(&html, &["certificate format 1"]);
+}
+
+#[test]
+fn inspect_lists_every_entry_of_format_2() {
+    // Nothing is checked, so the steps need not make sense.
+    let mut certificate = argued_claims();
+    let halving = Argument {
+        quotients: vec![Quotient {
+            dividend: term(1, 1),
+            modulus: 2.into(),
+        }],
+        moves: vec![inside(4, vec![term(7, 0)])],
+    };
+    certificate.steps = exact_set().steps;
+    certificate.steps.extend([
+        Step::Image {
+            rule: 1,
+            inputs: vec![3],
+        },
+        Step::CoverSet {
+            region: Box::new(Region {
+                state: 0,
+                base: Vector::default(),
+                periods: 0,
+            }),
+            from: vec![4],
+            argument: halving.into(),
+        },
+    ]);
+    let folder = countdown_with(&certificate);
+    let listed = folder.run("bvass inspect c --json").json();
+    let kinds = |table: &str| {
+        let entries = listed[table].as_array().unwrap().iter();
+        Value::from_iter(entries.map(|entry| entry["kind"].clone()))
+    };
+    assert_eq!(listed["format_version"], 2);
+    assert_eq!(
+        kinds("claims"),
+        json!(["argued-maximum", "argued-unreachable", "argued-finite"])
+    );
+    assert_eq!(
+        kinds("steps"),
+        json!(["apply", "edge", "iterate", "cover", "image", "cover-set"])
+    );
+    assert_eq!(kinds("invariants"), json!(["pieces", "argued-formulas"]));
+    let dividend = json!({"constant": "1", "coefficients": {"0": "1"}});
+    let count = json!({"constant": "7", "coefficients": {}});
+    let expected = json!({
+        "quotients": [{"dividend": dividend, "modulus": "2"}],
+        "moves": [{"kind": "inside", "piece": 4, "counts": [count]}],
+    });
+    assert_eq!(listed["steps"][5]["argument"], expected);
+
+    let text = folder.run("bvass inspect c").ok();
+    let phrases = [
+        "2. iterate piece: 0, run: 1\n",
+        "pieces: 1\n       0. (state: 0, base: (), generators: [(0: 1)], constraints: [(constant: 1000000000, ",
+        "arguments: 1\n       0. (quotients: [], moves: [close",
+    ];
+    assert_says(&text, &phrases);
+    assert!(!text.contains("unknown"));
+}
