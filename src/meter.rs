@@ -92,6 +92,17 @@ impl<'a> Meter<'a> {
         self.allowing(allowed, work)
     }
 
+    /// The result of `work`, unless it takes more than `steps` or is unsupported.
+    pub fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Counted<T>) -> Counted<Option<T>> {
+        match self.at_most(steps, work) {
+            Ok(result) => Ok(Some(result)),
+            // An allowance further out may be the one that is spent.
+            Err(Stop::Spent) if self.steps() <= self.allowed.get() => Ok(None),
+            Err(stop) if stop.is_unsupported() => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
     /// Runs `work` to its end, even inside [`at_most`](Self::at_most).
     pub fn unbroken<T>(&self, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
         self.allowing(u64::MAX, work)

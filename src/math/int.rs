@@ -61,10 +61,7 @@ impl Int {
         debug_assert!(divisor.is_positive());
         match (self, divisor) {
             (Small(a), Small(b)) => (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b))),
-            _ => (
-                self.slowly(divisor, |a, b| a.div_floor(&b)),
-                self.slowly(divisor, |a, b| a.mod_floor(&b)),
-            ),
+            _ => self.divide_slowly(divisor),
         }
     }
 
@@ -75,6 +72,16 @@ impl Int {
 
     pub fn div_ceil(&self, divisor: &Int) -> Int {
         -&(-self).div_floor(divisor)
+    }
+
+    /// The nearest quotient, with a half rounded down. The divisor is positive.
+    pub fn div_nearest(&self, divisor: &Int) -> Int {
+        let (quotient, remainder) = self.div_rem(divisor);
+        if remainder > divisor - &remainder {
+            quotient + Int::ONE
+        } else {
+            quotient
+        }
     }
 
     #[inline]
@@ -88,7 +95,7 @@ impl Int {
                 let divisor = a.unsigned_abs().gcd(&b.unsigned_abs());
                 i64::try_from(divisor).map_or_else(|_| BigInt::from(divisor).into(), Small)
             }
-            _ => self.big().gcd(&other.big()).into(),
+            _ => self.gcd_slowly(other),
         }
     }
 
@@ -108,21 +115,75 @@ impl Int {
         }
     }
 
+    /// Euclid's algorithm. It soon reaches small numbers, where the library's goes bit by bit.
     #[cold]
-    fn compare_slowly(&self, other: &Int) -> Ordering {
-        self.big().cmp(&other.big())
+    fn gcd_slowly(&self, other: &Int) -> Int {
+        let mut pair = [self.abs(), other.abs()];
+        while let [a, b] = &pair
+            && !b.is_zero()
+        {
+            if let (Small(_), Small(_)) = (a, b) {
+                return a.gcd(b);
+            }
+            pair = [b.clone(), a.modulo(b)];
+        }
+        pair[0].clone()
     }
 
-    /// `operation` on big integers, kept out of line so that the fast paths stay small.
     #[cold]
-    fn slowly(&self, other: &Int, operation: fn(BigInt, BigInt) -> BigInt) -> Int {
-        operation(self.big(), other.big()).into()
+    fn divide_slowly(&self, divisor: &Int) -> (Int, Int) {
+        if let (Some(a), Some(b)) = (self.to_i128(), divisor.to_i128()) {
+            return (
+                Int::from_wide(a.div_euclid(b)),
+                Int::from_wide(a.rem_euclid(b)),
+            );
+        }
+        let (quotient, remainder) = self.big().div_mod_floor(&divisor.big());
+        (quotient.into(), remainder.into())
+    }
+
+    fn to_i128(&self) -> Option<i128> {
+        match self {
+            Small(value) => Some((*value).into()),
+            Big(value) => value.to_i128(),
+        }
+    }
+
+    /// The machine words that it takes beyond the first.
+    pub fn extra_words(&self) -> u64 {
+        match self {
+            Small(_) => 0,
+            Big(value) => 1 + value.bits() / 64,
+        }
+    }
+
+    /// One of the two is big.
+    #[cold]
+    fn compare_slowly(&self, other: &Int) -> Ordering {
+        match (self, other) {
+            (Big(a), Big(b)) => a.cmp(b),
+            (Big(a), _) if a.is_negative() => Ordering::Less,
+            (Big(_), _) => Ordering::Greater,
+            _ => other.compare_slowly(self).reverse(),
+        }
+    }
+
+    /// Kept out of line, so that the fast path stays small.
+    #[cold]
+    fn clone_slowly(&self) -> Int {
+        Big(Box::new(self.big()))
     }
 }
 
 impl From<i64> for Int {
     fn from(value: i64) -> Int {
         Small(value)
+    }
+}
+
+impl Int {
+    fn from_wide(value: i128) -> Int {
+        i64::try_from(value).map_or_else(|_| Big(Box::new(value.into())), Small)
     }
 }
 
@@ -152,7 +213,7 @@ impl Clone for Int {
     fn clone(&self) -> Int {
         match self {
             Small(value) => Small(*value),
-            Big(_) => self.slowly(self, |value, _| value),
+            Big(_) => self.clone_slowly(),
         }
     }
 }
@@ -212,7 +273,15 @@ macro_rules! operator {
                 {
                     return Small(result);
                 }
-                self.slowly(other, $trait::$method)
+                #[cold]
+                fn slowly(a: &Int, b: &Int) -> Int {
+                    let wide = a
+                        .to_i128()
+                        .zip(b.to_i128())
+                        .and_then(|(a, b)| a.$checked(b));
+                    wide.map_or_else(|| $trait::$method(a.big(), b.big()).into(), Int::from_wide)
+                }
+                slowly(self, other)
             }
         }
 

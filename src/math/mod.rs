@@ -1,5 +1,6 @@
 //! The explorer's own numbers, points and periodic sets, which the checker does not share.
 
+pub mod forms;
 mod int;
 mod lattice;
 pub mod periodic;

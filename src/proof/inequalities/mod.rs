@@ -1,6 +1,9 @@
 //! Linear inequalities over the integers: a solution, or a refutation by splits and cuts.
 //!
 //! The method is Pugh's Omega test. Its cost depends on the coefficients, and not on the size of the constants.
+//! For large coefficients `thin` changes the variables first.
+
+mod thin;
 
 use std::rc::Rc;
 
@@ -9,13 +12,15 @@ use rustc_hash::FxBuildHasher;
 
 use crate::Error;
 use crate::math::Int;
+use crate::math::forms::divisor;
+pub use crate::math::forms::{Form, adjusted, complement, dot};
 use crate::meter::{Counted, Meter};
 
 /// The most inequalities that eliminating one variable may make. Their number can square each time.
 const MOST_ROWS: usize = 100_000;
 
-/// A constant, then a coefficient for each variable. It stands for "this is at least 0".
-pub type Form = Vec<Int>;
+/// An elimination that may leave more cases than this is worth a change of variables.
+const FEW_SPLINTERS: i64 = 256;
 
 /// An inequality, with the positive combination that it is cut from. An assumption has none.
 pub struct Inequality {
@@ -40,23 +45,6 @@ pub enum Outcome {
 }
 
 use Outcome::{Refuted, Solution};
-
-/// The value of `form` at `values`.
-pub fn dot(form: &[Int], values: &[Int]) -> Int {
-    form.iter().zip(values).map(|(a, b)| a * b).sum()
-}
-
-/// `sign * form + constant`.
-pub fn adjusted(form: &[Int], sign: i64, constant: &Int) -> Form {
-    let mut form = Form::from_iter(form.iter().map(|value| value * &sign.into()));
-    form[0] = &form[0] + constant;
-    form
-}
-
-/// `-form - 1`, which holds exactly where `form` does not.
-pub fn complement(form: &[Int]) -> Form {
-    adjusted(form, -1, &(-1).into())
-}
 
 /// An inequality, and its terms in the variables that the solver has changed to.
 #[derive(Clone)]
@@ -151,13 +139,6 @@ fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
     Some(Strip { gap, sides })
 }
 
-/// The greatest common divisor of the coefficients.
-fn divisor(form: &[Int]) -> Int {
-    form[1..]
-        .iter()
-        .fold(Int::ZERO, |divisor, value| divisor.gcd(value))
-}
-
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
 pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
     let row = |form: &Form| Row::assumption(form.clone(), form.clone());
@@ -172,8 +153,13 @@ struct Omega<'a> {
 impl Omega<'_> {
     fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
+        let long_numbers: u64 = rows
+            .iter()
+            .flat_map(|row| &row.terms)
+            .map(Int::extra_words)
+            .sum();
         self.meter
-            .tick((rows.len() * (4 + self.width / 2)) as u64)?;
+            .tick((rows.len() * (4 + self.width / 2)) as u64 + 4 * long_numbers)?;
         let tightest = match tightest(rows) {
             Ok(tightest) => tightest,
             Err(absurd) => return Ok(Refuted(Refutation::Absurd(absurd))),
@@ -192,7 +178,14 @@ impl Omega<'_> {
                 Ok(Refuted(Refutation::Absurd(absurd.inequality)))
             }
             Some(Strip { gap, sides }) if gap.is_zero() => self.substitute(rows, sides, depth),
-            _ => self.eliminate(&rows, cheapest, narrowest, depth),
+            _ => {
+                if cheapest.splinters > FEW_SPLINTERS.into()
+                    && let Some(outcome) = self.solve_shortened(&rows, depth)?
+                {
+                    return Ok(outcome);
+                }
+                self.eliminate(&rows, cheapest, narrowest, depth)
+            }
         }
     }
 
@@ -215,6 +208,14 @@ impl Omega<'_> {
         };
         if let Some(values) = extend(rows, variable, values) {
             return Ok(Solution(values));
+        }
+        let least_cases = narrowest
+            .as_ref()
+            .map_or(&splinters, |strip| (&strip.gap).min(&splinters));
+        if *least_cases > FEW_SPLINTERS.into()
+            && let Some(outcome) = self.solve_thin(rows, variable, least_cases, depth)?
+        {
+            return Ok(outcome);
         }
         // A narrow strip has fewer values to try than the elimination has, so halve it instead.
         if let Some(Strip {
@@ -330,14 +331,13 @@ impl Omega<'_> {
                 self.meter.tick(rows.len() as u64)?;
                 let times =
                     (&terms[other] * &terms[least]).div_floor(&(&terms[least] * &terms[least]));
-                for row in rows.iter_mut().chain(&mut equation) {
-                    row.terms[other] = &row.terms[other] - &(&times * &row.terms[least]);
-                }
-                changes.push(Shear {
+                let shear = Shear {
                     least,
                     other,
                     times,
-                });
+                };
+                shear.apply(rows.iter_mut().chain(&mut equation));
+                changes.push(shear);
             }
         };
         equation.sort_by_key(|row| row.terms[variable].clone());
@@ -351,14 +351,7 @@ impl Omega<'_> {
         let mut outcome = self.solve(rows.into_iter().map(remove).collect(), depth + 1)?;
         if let Solution(values) = &mut outcome {
             values[variable] = equation[0].terms[0].clone();
-            for Shear {
-                least,
-                other,
-                times,
-            } in changes.into_iter().rev()
-            {
-                values[least] = &values[least] - &(&times * &values[other]);
-            }
+            Shear::undo(&changes, values);
         }
         Ok(outcome)
     }
@@ -369,6 +362,27 @@ struct Shear {
     least: usize,
     other: usize,
     times: Int,
+}
+
+impl Shear {
+    fn apply<'r>(&self, rows: impl IntoIterator<Item = &'r mut Row>) {
+        for row in rows {
+            row.terms[self.other] =
+                &row.terms[self.other] - &(&self.times * &row.terms[self.least]);
+        }
+    }
+
+    /// Takes a solution back through `changes`, to the variables from before them.
+    fn undo(changes: &[Shear], values: &mut [Int]) {
+        for Shear {
+            least,
+            other,
+            times,
+        } in changes.iter().rev()
+        {
+            values[*least] = &values[*least] - &(times * &values[*other]);
+        }
+    }
 }
 
 fn lost() -> Error {
