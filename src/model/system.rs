@@ -72,28 +72,40 @@ impl System {
 
     /// The strongly connected components, each after those it depends on, and the component of each state.
     pub fn components(&self) -> (Vec<Component>, Vec<usize>) {
-        let mut graph = DiGraph::<(), (), usize>::default();
-        let nodes = Vec::from_iter((0..self.states()).map(|_| graph.add_node(())));
-        for rule in &self.rules {
-            for &input in &rule.inputs {
-                graph.add_edge(nodes[rule.output], nodes[input], ());
-            }
-        }
-        let mut components = Vec::new();
-        let mut of_state = vec![0; self.states()];
-        for members in kosaraju_scc(&graph) {
-            let mut component = Component::default();
-            for state in members {
-                of_state[state.index()] = components.len();
-                component.states.push(state.index());
-            }
-            components.push(component);
-        }
-        for (number, rule) in self.rules.iter().enumerate() {
-            components[of_state[rule.output]].rules.push(number);
-        }
-        (components, of_state)
+        let rules = self
+            .rules
+            .iter()
+            .map(|rule| (&rule.inputs[..], rule.output));
+        components(self.states(), rules)
     }
+}
+
+/// [`System::components`], for any rules with these inputs and outputs.
+pub fn components<'a>(
+    states: usize,
+    rules: impl Iterator<Item = (&'a [usize], usize)> + Clone,
+) -> (Vec<Component>, Vec<usize>) {
+    let mut graph = DiGraph::<(), (), usize>::default();
+    let nodes = Vec::from_iter((0..states).map(|_| graph.add_node(())));
+    for (inputs, output) in rules.clone() {
+        for &input in inputs {
+            graph.add_edge(nodes[output], nodes[input], ());
+        }
+    }
+    let mut components = Vec::new();
+    let mut of_state = vec![0; states];
+    for members in kosaraju_scc(&graph) {
+        let mut component = Component::default();
+        for state in members {
+            of_state[state.index()] = components.len();
+            component.states.push(state.index());
+        }
+        components.push(component);
+    }
+    for (number, (_, output)) in rules.enumerate() {
+        components[of_state[output]].rules.push(number);
+    }
+    (components, of_state)
 }
 
 /// Visits every way to take one entry from each list.

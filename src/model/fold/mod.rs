@@ -6,6 +6,7 @@
 mod coverability;
 mod drift;
 mod plane;
+mod size;
 
 use bvass_certificate::{Model, Vector};
 use coverability::{Graph, without};
@@ -13,6 +14,7 @@ pub use drift::Drift;
 use indexmap::IndexSet;
 pub use plane::Plane;
 use rustc_hash::FxBuildHasher;
+pub use size::BySize;
 
 use crate::Error;
 use crate::math::Point;
