@@ -1,0 +1,106 @@
+//! The points of a state that stand for it as the other input of a rule on a cycle.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::atlas::Atlas;
+use super::polytope::{Offset, Polytope};
+use super::runs::Spot;
+use super::systems;
+use crate::math::Int;
+use crate::math::forms::{self, Values, dot};
+use crate::meter::{Counted, Meter};
+
+/// Steps for finding one corner. Any other point of the tile would do, only less well.
+const CORNER_STEPS: u64 = 20_000;
+
+/// A direction to look in: one counter first, and then the sum of the others.
+#[derive(Clone, Copy)]
+struct Outlook {
+    counter: usize,
+    /// 1 to make the counter least, and -1 to make it greatest.
+    sign: i64,
+    others_sign: i64,
+}
+
+/// For each node so far, its extreme point in each outlook in which it has one.
+#[derive(Default)]
+pub struct Corners(FxHashMap<usize, Vec<Option<Values>>>);
+
+fn outlooks(dimension: usize) -> Vec<Outlook> {
+    let mut outlooks = Vec::new();
+    for (sign, others_sign) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
+        outlooks.extend((0..dimension).map(|counter| Outlook {
+            counter,
+            sign,
+            others_sign,
+        }));
+    }
+    outlooks
+}
+
+impl Outlook {
+    /// The weight of each counter, in the first aim and in the second. Both are to be least.
+    fn aims(self, dimension: usize) -> [Offset; 2] {
+        let weights = |own: i64, others: i64| {
+            (0..dimension)
+                .map(|counter| Int::from(if counter == self.counter { own } else { others }))
+                .collect()
+        };
+        [weights(self.sign, 0), weights(0, self.others_sign)]
+    }
+
+    fn extreme(self, polytope: &Polytope, meter: &Meter) -> Counted<Option<Values>> {
+        let mut rows = polytope.rows();
+        let mut best = None;
+        for weights in self.aims(polytope.point.len()) {
+            let aim = forms::substituted(
+                &[&[Int::ZERO], &weights[..]].concat(),
+                &polytope.point,
+                polytope.counts,
+            );
+            let Some(counts) = systems::minimum(&rows, &aim, meter)? else {
+                return Ok(None);
+            };
+            rows.push(forms::raised(&forms::negated(&aim), &dot(&aim, &counts)));
+            best = Some(counts);
+        }
+        Ok(best)
+    }
+}
+
+impl Corners {
+    /// The extreme points of the live tiles of `state`, each once.
+    pub fn of(&mut self, atlas: &Atlas, state: usize) -> Counted<Vec<(Spot, Offset)>> {
+        let dimension = atlas.system.counters.len();
+        let outlooks = outlooks(dimension);
+        let live = atlas.live(state);
+        for &node in &live {
+            if let Entry::Vacant(entry) = self.0.entry(node) {
+                let extreme = |outlook: &Outlook| {
+                    let found = atlas.meter.attempt(CORNER_STEPS, || {
+                        outlook.extreme(atlas.polytope(node), atlas.meter)
+                    });
+                    found.map(Option::flatten)
+                };
+                entry.insert(outlooks.iter().map(extreme).collect::<Counted<_>>()?);
+            }
+        }
+        let mut corners: Vec<(Spot, Offset)> = Vec::new();
+        for (number, outlook) in outlooks.iter().enumerate() {
+            atlas.meter.tick(4 * live.len() as u64)?;
+            let candidates = live.iter().filter_map(|&node| {
+                let counts = self.0[&node][number].clone()?;
+                let point = atlas.polytope(node).at(&counts);
+                Some((Spot { node, counts }, point))
+            });
+            let aims = outlook.aims(dimension);
+            let best = candidates
+                .min_by_key(|(_, point)| aims.each_ref().map(|weights| dot(weights, point)));
+            corners
+                .extend(best.filter(|(_, point)| corners.iter().all(|(_, known)| known != point)));
+        }
+        Ok(corners)
+    }
+}
