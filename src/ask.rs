@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::certify::{Certified, Finding, certify};
 use crate::meter::{Counted, Meter};
 use crate::search::race::{Finish, Lane, Share, race};
-use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, targets};
+use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, pieces, targets};
 use crate::self_check::{stopped, supervised, unlimited};
 use crate::{Derivation, Error, Options, Strategy};
 
@@ -20,7 +20,7 @@ const SIDE: Share = Share {
     start: 50_000,
     weight: 4,
 };
-/// z3 waits much longer, so that evidence that needs no solver can win first.
+/// z3 waits much longer. What it finds depends on its version, and its invariants need format 2 or a solver.
 const SOLVER: Share = Share {
     start: 25_000_000,
     weight: 1,
@@ -151,9 +151,14 @@ pub fn ask_promptly<R>(
 }
 
 fn lanes<'a>(model: &'a Model, goals: &'a [Goal], options: &Options) -> Vec<Lane<'a, Evidence>> {
-    let mut lanes = exact::lanes(options.strategy, move |strategy, meter, board| {
-        exact::explore(model, goals, strategy, meter, board)
-    });
+    let mut lanes = exact::lanes(
+        model,
+        options,
+        move |strategy, meter, board| match strategy {
+            Strategy::Pieces => pieces::explore(model, goals, meter, board),
+            _ => exact::explore(model, goals, strategy, meter, board),
+        },
+    );
     if options.strategy == Strategy::Auto && targets(goals).next().is_some() {
         type Search = fn(&Model, &[Goal], &Meter, &Board) -> Counted;
         let others: [(Technique, Share, Search); 3] = [

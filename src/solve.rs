@@ -1,14 +1,16 @@
 //! The exact reachable set, with its certificate.
 
-use bvass_certificate::{Certificate, Model, Piece, Vector};
-use bvass_checker::Proved;
+use std::sync::{Arc, OnceLock};
+
+use bvass_certificate::{Model, Piece, Vector};
+use bvass_checker::{Monitor, Proved};
 use indexmap::IndexMap;
 
 use crate::budget::Budget;
-use crate::search::exact;
 use crate::search::race::race;
+use crate::search::{exact, pieces};
 use crate::self_check::{by_witness, supervised};
-use crate::{Error, Options};
+use crate::{Error, Options, Strategy};
 
 /// Every base plus any sum of the periods.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +65,8 @@ pub enum Wanted {
 
 /// Computes the reachable set of a model with at most two essentially unbounded counters.
 ///
+/// A set that is too large to list is an error here. [`describe`] gives its pieces.
+///
 /// ```
 /// let model = bvass::parse("-> t (1, 0)\nt, t -> t (0, 1)")?;
 /// let solution = bvass::solve(&model, &bvass::Options::default())?;
@@ -78,9 +82,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
             states,
             certificate,
         }),
-        ReachableSet::Pieces(_) => Err(Error::Unsupported(
-            "the set has no short list; `describe` gives its pieces".to_owned(),
-        )),
+        ReachableSet::Pieces(_) => Err(no_short_list()),
     }
 }
 
@@ -103,28 +105,71 @@ pub fn describe(model: &Model, options: &Options) -> Result<Description, Error> 
 pub fn describe_promptly<R>(
     model: &Model,
     options: &Options,
-    _wanted: Wanted,
+    wanted: Wanted,
     then: impl FnOnce(Result<Description, Error>) -> R,
 ) -> R {
     let budget = &Budget::new(options);
-    let lanes = exact::lanes(options.strategy, |strategy, meter, board| {
-        exact::exact_set(model, strategy, meter, board)
+    // Pieces are checked at once, so that they are there if a limit strikes while a long list is.
+    let in_reserve = &OnceLock::new();
+    let lanes = exact::lanes(model, options, |strategy, meter, board| {
+        if strategy != Strategy::Pieces {
+            return exact::exact_set(model, strategy, meter, board);
+        }
+        if let Some(offer) = pieces::exact_set(model, wanted, options, meter)? {
+            if offer.patience > 0 {
+                let check = |monitor| checked(model, offer.certificate.encode(), budget, monitor);
+                let description = supervised(check, || budget.check(), Result::flatten)?;
+                in_reserve.get_or_init(|| description);
+            }
+            board.give_way(offer.patience);
+            board.post(0, offer.certificate);
+        }
+        Ok(())
     });
-    let check = |found: Certificate, monitor| {
-        let certificate = found.encode();
-        drop(found);
-        let verified = by_witness(model, &certificate, budget, monitor)?;
-        let set = reachable_set(model, verified.claims).ok_or(Error::NotExact)?;
-        Ok(Description { set, certificate })
-    };
-    race(budget, 1, lanes, |finish| match finish.only() {
-        Ok(found) => supervised(
-            |monitor| check(found, monitor),
+    race(budget, 1, lanes, |finish| {
+        let list_failure = finish.lanes[0].1.clone();
+        let found = match finish.only() {
+            Ok(found) => found,
+            Err(error) => return then(Err(error)),
+        };
+        let check = |monitor| {
+            let certificate = found.encode();
+            drop(found);
+            checked(model, certificate, budget, monitor)
+        };
+        supervised(
+            check,
             || budget.check_grace(),
-            |solution| then(solution.flatten()),
-        ),
-        Err(error) => then(Err(error)),
+            |result| {
+                let result = result.flatten().or_else(|error| match error {
+                    Error::Time | Error::Memory => in_reserve.get().cloned().ok_or(error),
+                    _ => Err(error),
+                });
+                then(result.and_then(|description| match description.set {
+                    ReachableSet::Pieces(_) if wanted == Wanted::ListOnly => {
+                        Err(list_failure.unwrap_or_else(no_short_list))
+                    }
+                    _ => Ok(description),
+                }))
+            },
+        )
     })
+}
+
+fn no_short_list() -> Error {
+    Error::Unsupported("the set has no short list; `describe` gives its pieces".to_owned())
+}
+
+/// What one of our own certificates proves.
+fn checked(
+    model: &Model,
+    certificate: Vec<u8>,
+    budget: &Budget,
+    monitor: Arc<Monitor>,
+) -> Result<Description, Error> {
+    let verified = by_witness(model, &certificate, budget, monitor)?;
+    let set = reachable_set(model, verified.claims).ok_or(Error::NotExact)?;
+    Ok(Description { set, certificate })
 }
 
 /// The exact set that one of `claims` gives. Linear sets are grouped by state and periods.

@@ -132,7 +132,7 @@ pub struct Query {
     #[arg(long, value_name = "CERT")]
     pub from: Option<PathBuf>,
     /// Certify unreachability by this invariant: lines of `STATE: CONDITION`
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "solver_free"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "from")]
     pub invariant: Option<PathBuf>,
     /// Accept only evidence that `--closure witness` can check
     #[arg(long)]

@@ -6,6 +6,7 @@ pub mod equation;
 pub mod exact;
 pub mod exploration;
 pub mod horn;
+pub mod pieces;
 pub mod race;
 mod rounds;
 pub mod sexpr;

@@ -98,7 +98,10 @@ fn large_subtractions_cost_no_more_than_small_ones() {
 
 #[test]
 fn each_limit_is_named_and_leaves_no_file() {
-    let (folder, solve) = (Folder::new(), "bvass solve transfer.bvass --cert c");
+    let (folder, solve) = (
+        Folder::new(),
+        "bvass solve transfer.bvass --format-1 --cert c",
+    );
     let before = folder.files();
     folder
         .run(&format!("{solve} --timeout 0.2"))

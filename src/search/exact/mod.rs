@@ -7,18 +7,18 @@ mod from_sets;
 #[cfg(test)]
 mod tests;
 
-use answer::answer_all;
+pub use answer::answer_all;
 use bvass_certificate::{Certificate, Claim, Model};
 use early::EarlyAnswers;
 
 use super::exploration::Exploration;
 use super::exploration::lift::Lifter;
 use super::race::{self, Lane, Share};
-use super::{Board, Goal};
+use super::{Board, Goal, pieces};
 use crate::meter::{Counted, Meter};
 use crate::model::fold::fold;
 use crate::proof::builder::Builder;
-use crate::{Error, Strategy, Technique};
+use crate::{Error, Options, Strategy, Technique};
 
 /// Once the model is folded the exact search is sure to end, so z3 waits longer: until this step.
 const FOLDED_PATIENCE: u64 = 80_000_000;
@@ -30,7 +30,8 @@ const GUARANTEE: Share = Share {
 
 /// The lanes that explore exactly. `auto` is not known to terminate, so `pruned` runs beside it.
 pub fn lanes<'a, T>(
-    strategy: Strategy,
+    model: &Model,
+    options: &Options,
     search: impl Fn(Strategy, &Meter, &race::Board<T>) -> Counted + Copy + Send + 'a,
 ) -> Vec<Lane<'a, T>> {
     let lane = |strategy, share| {
@@ -38,10 +39,11 @@ pub fn lanes<'a, T>(
             search(strategy, meter, board)
         })
     };
-    let mut lanes = vec![lane(strategy, Share::WHOLE)];
-    if strategy == Strategy::Auto {
+    let mut lanes = vec![lane(options.strategy, Share::WHOLE)];
+    if options.strategy == Strategy::Auto {
         lanes.push(lane(Strategy::Pruned, GUARANTEE));
     }
+    lanes.extend(pieces::share(model, options).map(|share| lane(Strategy::Pieces, share)));
     lanes
 }
 
