@@ -251,3 +251,119 @@ fn inspect_lists_every_entry_of_format_2() {
     assert_says(&text, &phrases);
     assert!(!text.contains("unknown"));
 }
+
+// The tests below run the search. They do not depend on how it divides a set into pieces.
+
+/// The triangle `x + y <= 10^6`.
+const BUFFER: &str = "-> p (1000000, 0)\np -> p (-1, 1)\np -> p (1, -1)\np -> p (0, -1)";
+/// Segments in `p` and `q`, a parallelogram on a lattice of index 5 in `r`, and nothing in `s`.
+const TWO_SLOPES: &str = "-> p (1000000000, 0)\np -> p (-1, 2)\n-> q (0, 900000000)\n\
+    q -> q (3, -1)\np, q -> r (0, 0)\ns -> s (0, 0)";
+
+fn folder_with(model: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("m", model);
+    folder
+}
+
+#[test]
+fn solve_prints_conditions_under_each_state() {
+    let text = folder_with(TWO_SLOPES)
+        .run("bvass solve m --strategy pieces")
+        .ok();
+    assert!(text.starts_with("counters x, y\np:\n  "), "{text}");
+    assert_says(
+        &text,
+        &["2*x + y = 2000000000", ") mod 5 = ", "s: nothing\n"],
+    );
+}
+
+#[test]
+fn the_conditions_in_json_are_queries_that_cover_the_set() {
+    let folder = folder_with(BUFFER);
+    let solved = folder.run("bvass solve m --strategy pieces --json").json();
+    assert!(solved.get("states").is_none());
+    let pieces = solved["pieces"]["p"].as_array().unwrap();
+    let condition = |piece: &Value| format!("({})", piece["condition"].as_str().unwrap());
+    let union = Vec::from_iter(pieces.iter().map(condition)).join(" or ");
+    let triangle = "x + y <= 1000000";
+    let difference = format!("({union}) and not {triangle} or {triangle} and not ({union})");
+    // Every point is reachable here, so the query asks whether the two differ anywhere.
+    folder.write("all", "-> p (0, 0)\np -> p (1, 0)\np -> p (0, 1)");
+    folder
+        .run(&format!(
+            "bvass query all 'p: {difference}' --expect unreachable"
+        ))
+        .ok();
+}
+
+#[test]
+fn z3_finds_the_definitions_of_pieces_to_be_the_set() {
+    let parallelogram = "(and (>= (+ a (* 3 b)) 3700000000) (<= (+ a (* 3 b)) 8700000000) \
+        (>= (+ (* 2 a) b) 2900000000) (<= (+ (* 2 a) b) 7400000000) (= (mod (+ (* 2 a) b) 5) 0))";
+    for (model, state, set) in [
+        (BUFFER, "p", "(and (>= a 0) (>= b 0) (<= (+ a b) 1000000))"),
+        (TWO_SLOPES, "r", parallelogram),
+    ] {
+        let folder = folder_with(model);
+        let definitions = folder
+            .run("bvass solve m --strategy pieces --format smtlib")
+            .ok();
+        let question = format!(
+            "(declare-const a Int)(declare-const b Int)\
+             (assert (distinct (reach_{state} a b) {set}))(check-sat)"
+        );
+        folder.write("s.smt2", format!("(set-logic ALL){definitions}{question}"));
+        if folder.has("z3 --version") {
+            assert_eq!(folder.run("z3 s.smt2").ok(), "unsat\n", "{definitions}");
+        }
+    }
+}
+
+#[test]
+fn found_pieces_are_plotted_reported_and_inspected() {
+    let folder = folder_with(TWO_SLOPES);
+    let svg = folder.run("bvass plot m --strategy pieces").ok();
+    assert_says(
+        &svg,
+        &[
+            "<polygon",
+            "x (in 10⁹)",
+            "on a sublattice",
+            "nothing is reachable",
+        ],
+    );
+    folder.run("bvass solve m --strategy pieces --cert c").ok();
+    assert_eq!(folder.run("bvass plot m --from c").ok(), svg);
+    let html = folder.run("bvass report m c").ok();
+    assert_says(
+        &html,
+        &[
+            "pieces below",
+            "<polygon",
+            ") mod 5 = ",
+            "certificate format 2",
+        ],
+    );
+    let listed = folder.run("bvass inspect c").ok();
+    assert!(listed.contains("format_version: 2\n") && !listed.contains("unknown"));
+}
+
+#[test]
+fn the_pieces_of_a_net_are_those_of_its_markings() {
+    let folder = Folder::new();
+    // The transition tests `a`, so its translation has a helper state.
+    let net = "pl a (1000000000)\npl b\ntr move a*2 -> a b";
+    folder.write("n.net", net);
+    let solved = folder
+        .run("bvass solve n.net --strategy pieces --json")
+        .json();
+    let states = solved["pieces"].as_object().unwrap().keys();
+    assert_eq!(Vec::from_iter(states), ["net"]);
+    let text = folder.run("bvass solve n.net --strategy pieces").ok();
+    assert_says(&text, &["a + b = 1000000000"]);
+    assert_eq!(
+        text.lines().filter(|line| !line.starts_with(' ')).count(),
+        2
+    );
+}
