@@ -145,7 +145,7 @@ impl<'a> Branch<'a> {
 
 /// `g t + c >= 0` gives `t + floor(c / g) >= 0`, because `t` is an integer.
 /// `g` is the greatest common divisor of the coefficients, or 1 if there are none.
-fn rounded(term: &Linear) -> Linear {
+pub fn rounded(term: &Linear) -> Linear {
     let entries = term.coefficients.entries();
     let mut divisor = BigInt::ZERO;
     for (_, coefficient) in entries {

@@ -32,6 +32,7 @@ pub fn closed(context: &Context, formulas: &[Formula], ask: Ask) -> Checked {
             unknowns: rule.inputs.len() * dimension,
             premise: all(premises),
             outside: format!("(not {holds})"),
+            is_intricate: false,
             configurations,
         })?;
     }
@@ -50,6 +51,7 @@ pub fn misses(context: &Context, formulas: &[Formula], target: &Query, ask: Ask)
             unknowns: point.len(),
             premise: all([inside, function.holds_at(&point)]),
             outside: TRUE.to_owned(),
+            is_intricate: false,
             configurations: vec![Configuration { state, point }],
         })?;
     }

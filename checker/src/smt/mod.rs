@@ -1,5 +1,6 @@
 //! The obligations as Presburger formulas, each of which must be unsatisfiable.
 
+mod cases;
 mod formulas;
 mod functions;
 mod pieces;
@@ -29,6 +30,10 @@ pub struct Question {
     pub premise: String,
     /// That the configuration is in none of the suggested safe sets.
     pub outside: String,
+    /// It follows an argument with quotients or cuts. z3 takes far longer over several such at once
+    /// than over each alone.
+    #[cfg_attr(not(feature = "z3"), expect(dead_code))]
+    pub is_intricate: bool,
     /// The configuration, after those that it comes from.
     pub configurations: Vec<Configuration>,
 }

@@ -2,13 +2,13 @@
 //!
 //! z3 is given the inputs and the rule themselves, so it does not rest on how the witnesses form an
 //! image or find it blocked. As for sets, "x is outside a piece" is said only of the counts that the
-//! argument suggests, which can only weaken a question. Its splits and cuts are not read.
+//! argument suggests, which can only weaken a question.
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Argument, Linear, Move, Piece, Rule, smt_integer};
-use num_traits::Signed;
+use bvass_certificate::{Argument, Linear, Piece, Rule, smt_integer};
 
+use super::cases;
 use super::functions::Function;
 use super::points::{Point, value};
 use super::syntax::{TRUE, all, natural, sum, unknown};
@@ -51,6 +51,7 @@ pub fn misses(context: &Context, invariant: &Mosaic, target: &Query, ask: Ask) -
                 unknowns: piece.generators.len(),
                 premise,
                 outside: TRUE.to_owned(),
+                is_intricate: false,
                 configurations: vec![Configuration { state, point }],
             })?;
         }
@@ -71,7 +72,10 @@ fn escape(
         && let Some(output) = question.configurations.last()
     {
         let unknowns = question.unknowns;
-        question.outside = outside_suggested(context, output, unknowns, invariant, argument)?;
+        let cases = cases::outside(context, output, unknowns, invariant, argument)?;
+        question.outside = cases.formula;
+        question.is_intricate = cases.is_intricate;
+        question.unknowns += argument.quotients.len();
     }
     Ok(question)
 }
@@ -116,6 +120,7 @@ fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Question>
         unknowns,
         premise: all(premises),
         outside: TRUE.to_owned(),
+        is_intricate: false,
         configurations,
     })
 }
@@ -129,46 +134,6 @@ fn any_point(context: &Context, piece: &Piece, first: usize) -> Checked<(Point, 
         natural(point.values()),
     ]);
     Ok((point, inside))
-}
-
-/// `output` is not the point of any piece at the counts that an `inside` move suggests for it.
-///
-/// A suggestion that makes no sense is left out.
-fn outside_suggested(
-    context: &Context,
-    output: &Configuration,
-    unknowns: usize,
-    invariant: &Mosaic,
-    argument: &Argument,
-) -> Checked<String> {
-    let mut variables = Vec::from_iter((0..unknowns).map(unknown));
-    let mut bindings = String::new();
-    for (number, quotient) in argument.quotients.iter().enumerate() {
-        let dividend = term(context, &quotient.dividend, &variables)?;
-        let modulus = if quotient.modulus.is_positive() {
-            integer(context, &quotient.modulus)?
-        } else {
-            "1".to_owned()
-        };
-        bindings += &format!("(let ((q{number} (div {dividend} {modulus}))) ");
-        variables.push(format!("q{number}"));
-    }
-    let mut conditions = Vec::new();
-    for next in &argument.moves {
-        if let Move::Inside { piece, counts } = next
-            && let Some(piece) = invariant.pieces.get(*piece)
-            && piece.state == output.state
-            && piece.generators.len() == counts.len()
-        {
-            let counts = counts.iter().map(|count| term(context, count, &variables));
-            let counts = counts.collect::<Checked<Vec<_>>>()?;
-            conditions.push(format!(
-                "(not {})",
-                is_point(context, &output.point, piece, &counts)?
-            ));
-        }
-    }
-    Ok(bindings + &all(conditions) + &")".repeat(argument.quotients.len()))
 }
 
 /// `point` is in none of the pieces of `state`, whatever the counts. This has quantifiers.
@@ -195,7 +160,12 @@ pub fn outside_all_pieces(
 }
 
 /// `counts` meet the constraints of `piece`, and give `point`.
-fn is_point(context: &Context, point: &Point, piece: &Piece, counts: &[String]) -> Checked<String> {
+pub fn is_point(
+    context: &Context,
+    point: &Point,
+    piece: &Piece,
+    counts: &[String],
+) -> Checked<String> {
     let reached = point_at(context, piece, counts)?;
     let mut conditions = vec![meets_constraints(context, piece, counts)?];
     for &counter in BTreeSet::from_iter(point.keys().chain(reached.keys())) {
@@ -228,7 +198,7 @@ fn point_at(context: &Context, piece: &Piece, counts: &[String]) -> Checked<Poin
 }
 
 /// `linear` with `variables` put in. One that is not among them is 0.
-fn term(context: &Context, linear: &Linear, variables: &[String]) -> Checked<String> {
+pub fn term(context: &Context, linear: &Linear, variables: &[String]) -> Checked<String> {
     let mut summands = vec![integer(context, &linear.constant)?];
     for (variable, factor) in linear.coefficients.entries() {
         let value = variables.get(*variable).map_or("0", String::as_str);
@@ -239,7 +209,7 @@ fn term(context: &Context, linear: &Linear, variables: &[String]) -> Checked<Str
 }
 
 /// `value` in decimal, which takes about a step for each bit.
-fn integer(context: &Context, value: &BigInt) -> Checked<String> {
+pub fn integer(context: &Context, value: &BigInt) -> Checked<String> {
     context.sized(value.bits())?;
     context.spend(1 + value.bits())?;
     let text = smt_integer(value);

@@ -232,6 +232,7 @@ impl<'a> Writer<'a> {
             unknowns: counts.len(),
             premise: all(premises),
             outside,
+            is_intricate: false,
             configurations: vec![Configuration { state, point }],
         })
     }

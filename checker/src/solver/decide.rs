@@ -16,9 +16,19 @@ pub struct Decide;
 pub struct Request {
     /// Definitions, declarations and one assertion, in SMT-LIB.
     pub script: String,
-    pub has_quantifiers: bool,
+    pub engine: Engine,
     /// The unknowns `n{i}` whose values are wanted, if there is a solution.
     pub wanted: Range<usize>,
+}
+
+/// How z3 is set up. That bears only on its speed.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Engine {
+    /// It starts faster, but is weak on quantifiers.
+    Incremental,
+    /// The same, and it gives every atom a value, so that the cuts of an argument take effect.
+    Eager,
+    General,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,9 +74,12 @@ fn decide(request: Request) -> Outcome {
     let solver = Solver::new();
     let mut params = Params::new();
     params.set_bool("ctrl_c", false);
+    if request.engine == Engine::Eager {
+        params.set_u32("relevancy", 0);
+    }
     solver.set_params(&params);
-    if !request.has_quantifiers {
-        // This selects the incremental engine, which starts faster but is weak on quantifiers.
+    if request.engine != Engine::General {
+        // This selects the incremental engine.
         solver.push();
     }
     solver.from_string(request.script);

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bvass_certificate::smt_join;
-use decide::{Decide, Outcome, Request};
+use decide::{Decide, Engine, Outcome, Request};
 use worker::{Broken, Worker};
 
 use crate::context::{Checked, Context, wide};
@@ -55,6 +55,9 @@ impl Session {
         let mut batch = Vec::new();
         let mut bytes = 0;
         let asked = smt::questions(context, obligation, &mut |question| {
+            if question.is_intricate {
+                return asker.refute(&[question]);
+            }
             bytes += question.premise.len() + question.outside.len();
             batch.push(question);
             if batch.len() == BATCH || bytes >= BATCH_BYTES {
@@ -90,7 +93,8 @@ impl Asker<'_> {
     fn refute(&mut self, batch: &[Question]) -> Checked {
         let unknowns = batch.iter().map(|question| question.unknowns).max();
         let any = smt_join("or", "false", batch.iter().map(Question::formula));
-        if self.is_satisfiable(unknowns.unwrap_or(0), &any)? {
+        let is_intricate = batch.iter().any(|question| question.is_intricate);
+        if self.is_satisfiable(unknowns.unwrap_or(0), &any, is_intricate)? {
             for question in batch {
                 self.refute_alone(question)?;
             }
@@ -103,7 +107,11 @@ impl Asker<'_> {
     /// Where the suggestions fall short, asks again without them, so that a rejection is about the
     /// invariant.
     fn refute_alone(&mut self, question: &Question) -> Checked {
-        if !self.is_satisfiable(question.unknowns, &question.formula())? {
+        if !self.is_satisfiable(
+            question.unknowns,
+            &question.formula(),
+            question.is_intricate,
+        )? {
             return Ok(());
         }
         // Further unknowns take the values of the configurations, for the message.
@@ -117,7 +125,8 @@ impl Asker<'_> {
         }
         conditions.push(question.premise.clone());
         conditions.push(self.unsafe_without_suggestions(question)?);
-        match self.solve(question.unknowns..unknowns, &smt::all(conditions))? {
+        let formula = smt::all(conditions);
+        match self.solve(question.unknowns..unknowns, &formula, false)? {
             None => Ok(()),
             Some(values) => Err(self.rejection(question, &values)?),
         }
@@ -168,16 +177,35 @@ impl Asker<'_> {
         Ok(Failure::from(fault).at(place))
     }
 
-    fn is_satisfiable(&mut self, unknowns: usize, formula: &str) -> Checked<bool> {
-        Ok(self.solve(unknowns..unknowns, formula)?.is_some())
+    fn is_satisfiable(
+        &mut self,
+        unknowns: usize,
+        formula: &str,
+        is_intricate: bool,
+    ) -> Checked<bool> {
+        Ok(self
+            .solve(unknowns..unknowns, formula, is_intricate)?
+            .is_some())
     }
 
     /// `None` if `formula` is unsatisfiable, and otherwise values for its last unknowns, `wanted`.
-    fn solve(&mut self, wanted: Range<usize>, formula: &str) -> Checked<Option<Vec<String>>> {
+    fn solve(
+        &mut self,
+        wanted: Range<usize>,
+        formula: &str,
+        is_intricate: bool,
+    ) -> Checked<Option<Vec<String>>> {
         let declarations = smt::declarations(wanted.end);
+        let engine = if formula.contains("(exists ") {
+            Engine::General
+        } else if is_intricate {
+            Engine::Eager
+        } else {
+            Engine::Incremental
+        };
         let request = Request {
             script: format!("{}{declarations}(assert {formula})", self.definitions),
-            has_quantifiers: formula.contains("(exists "),
+            engine,
             wanted,
         };
         self.within_limits(0)?;
