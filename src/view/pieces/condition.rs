@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
+use super::band::Band;
 use super::congruence::Congruence;
 use super::constraints::{lowest_terms, pruned, scaled, shifted, tidied};
 use super::lattice::{content, divided, dot, echelon, units};
@@ -26,6 +27,7 @@ pub struct Condition {
     /// Terms that are at least 0.
     pub inequalities: Vec<Linear>,
     pub congruences: Vec<Congruence>,
+    pub band: Option<Band>,
     /// How many integers must exist for the rest to hold.
     pub hidden: usize,
     /// The piece's point, if it is found to have just one.
@@ -38,10 +40,22 @@ impl Condition {
         match Shape::of(piece, (0..dimension).map(Some)) {
             Ok(None) => None,
             Ok(Some(shape)) if shape.hidden().len() <= MOST_HIDDEN => {
-                Some(Translator::new(&shape).condition())
+                Some(Translator::new(&shape).condition().with_band(dimension))
             }
             _ => Some(Condition::verbatim(piece, dimension)),
         }
+    }
+
+    /// The same condition, with a band in place of its one hidden count if that can be.
+    fn with_band(mut self, dimension: usize) -> Condition {
+        let is_bound = |term: &Linear| !term.coefficients.get(dimension).is_zero();
+        let bounds = Vec::from_iter(self.inequalities.iter().filter(|term| is_bound(term)));
+        self.band = Band::of(&bounds, dimension).filter(|_| self.hidden == 1);
+        if self.band.is_some() {
+            self.inequalities.retain(|term| !is_bound(term));
+            self.hidden = 0;
+        }
+        self
     }
 
     /// The definition of the piece, with all of its counts hidden.
@@ -108,6 +122,7 @@ impl<'a> Translator<'a> {
             equations: determined.map(|counter| self.equation(counter)).collect(),
             inequalities: self.inequalities(),
             congruences: self.congruences(),
+            band: None,
             hidden: self.shape.hidden().len(),
             point: (self.shape.counts == 0).then(|| constants.enumerate().collect()),
         }

@@ -3,6 +3,7 @@
 //! A piece may come from anyone's certificate, so the work on each is capped. Past a cap it is
 //! still shown exactly, but less plainly.
 
+pub(super) mod band;
 pub(super) mod condition;
 pub(super) mod congruence;
 pub(super) mod constraints;

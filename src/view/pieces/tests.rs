@@ -100,17 +100,25 @@ fn constant_counters_come_last_among_many() {
 }
 
 #[test]
+fn a_repeated_strip_is_a_bound_on_a_remainder() {
+    let strip =
+        |from: i128, to: i128| piece(&[0], &[&[1], &[0]], &[&[-from, 1, -100], &[to, -1, 100]]);
+    reads("x", strip(700, 705), "x mod 100 <= 5");
+    reads("x", strip(3, 5), "(x - 3) mod 100 <= 2");
+}
+
+#[test]
 fn hidden_counts_get_names_that_no_counter_has() {
-    let repeated = || piece(&[0], &[&[1], &[0]], &[&[-3, 1, -100], &[5, -1, 100]]);
+    let repeated = || piece(&[0], &[&[1], &[0]], &[&[-3, 1, -100], &[5, -1, 101]]);
     reads(
         "x",
         repeated(),
-        "x >= 100*k + 3 and x <= 100*k + 5 for some integer k",
+        "x >= 100*k + 3 and x <= 101*k + 5 for some integer k",
     );
     reads(
         "k",
         repeated(),
-        "k >= 100*k1 + 3 and k <= 100*k1 + 5 for some integer k1",
+        "k >= 100*k1 + 3 and k <= 101*k1 + 5 for some integer k1",
     );
 }
 
@@ -140,12 +148,12 @@ fn a_listing_has_the_header_of_the_listed_form_and_can_be_cut_short() {
 fn json_has_pieces_and_no_states() {
     let pieces = [
         piece(&[7], &[], &[]),
-        piece(&[0], &[&[1], &[0]], &[&[0, 1, -9], &[1, -1, 9]]),
+        piece(&[0], &[&[1], &[0]], &[&[0, 1, -9], &[1, -1, 10]]),
     ];
     let parsed: Value = serde_json::from_str(&super::json(&subject("x"), &pieces)).unwrap();
     let constraints = json!([
         {"constant": "0", "coefficients": ["1", "-9"]},
-        {"constant": "1", "coefficients": ["-1", "9"]},
+        {"constant": "1", "coefficients": ["-1", "10"]},
     ]);
     let objects = json!([
         {"condition": "x = 7", "base": ["7"], "generators": [], "constraints": []},

@@ -3,6 +3,7 @@
 use bvass_certificate::{BigInt, Linear, Model};
 use num_traits::{One, Signed, Zero};
 
+use super::band::Band;
 use super::condition::Condition;
 use super::congruence::Congruence;
 use super::constraints::scaled;
@@ -25,6 +26,7 @@ pub fn sentence(model: &Model, condition: &Condition) -> String {
     let mut parts = Vec::from_iter(early.into_iter().map(equation));
     parts.extend(condition.inequalities.iter().map(inequality));
     parts.extend(condition.congruences.iter().map(|it| writer.congruence(it)));
+    parts.extend(condition.band.iter().map(|it| writer.band(it)));
     parts.extend(late.into_iter().map(equation));
     if parts.is_empty() {
         return "true".to_owned();
@@ -102,6 +104,21 @@ impl Writer<'_> {
         match coefficients.entries() {
             [(_, factor)] if factor.is_one() => format!("{sum} mod {modulus} = {remainder}"),
             _ => format!("({sum}) mod {modulus} = {remainder}"),
+        }
+    }
+
+    fn band(&self, band: &Band) -> String {
+        let Band {
+            term,
+            modulus,
+            width,
+        } = band;
+        let sum = self.sum(term.coefficients.entries(), &term.constant);
+        match term.coefficients.entries() {
+            [(_, factor)] if factor.is_one() && term.constant.is_zero() => {
+                format!("{sum} mod {modulus} <= {width}")
+            }
+            _ => format!("({sum}) mod {modulus} <= {width}"),
         }
     }
 

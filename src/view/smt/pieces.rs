@@ -37,6 +37,14 @@ pub fn piece(dimension: usize, piece: &Piece) -> String {
     parts.extend(condition.equations.iter().map(|it| comparison("=", it)));
     parts.extend(condition.inequalities.iter().map(|it| comparison(">=", it)));
     parts.extend(condition.congruences.iter().map(congruence));
+    parts.extend(condition.band.iter().map(|band| {
+        let dividend = format!(
+            "(+ {} {})",
+            sum(&band.term.coefficients),
+            smt_integer(&band.term.constant)
+        );
+        format!("(<= (mod {dividend} {}) {})", band.modulus, band.width)
+    }));
     let all = smt_join("and", "true", parts);
     if condition.hidden == 0 {
         return all;

@@ -1,0 +1,41 @@
+//! A hidden count that only repeats a strip, as a bound on a remainder.
+
+use bvass_certificate::{BigInt, Linear};
+use num_integer::Integer;
+use num_traits::Signed;
+
+use super::constraints::shifted;
+
+/// `term mod modulus <= width`.
+#[derive(Debug)]
+pub struct Band {
+    pub term: Linear,
+    pub modulus: BigInt,
+    pub width: BigInt,
+}
+
+impl Band {
+    /// The band that `inequalities` amount to for some value of the variable `count`, if they are
+    /// the two sides of one.
+    pub fn of(inequalities: &[&Linear], count: usize) -> Option<Band> {
+        let &[first, second] = inequalities else {
+            return None;
+        };
+        let width = first.plus_times(&BigInt::ONE, second);
+        if !width.coefficients.entries().is_empty() {
+            return None;
+        }
+        // Either side says that its term, less a multiple of the modulus, is from 0 to the width.
+        let starts_positive = first.coefficients.entries().first()?.1.is_positive();
+        let side = if starts_positive { first } else { second };
+        let slope = side.coefficients.get(count);
+        let modulus = slope.abs();
+        let term = side.plus_times(&-slope, &Linear::variable(count));
+        let multiple = term.constant.div_ceil(&modulus) * &modulus;
+        Some(Band {
+            term: shifted(&term, -multiple),
+            modulus,
+            width: width.constant,
+        })
+    }
+}
