@@ -1,0 +1,8 @@
+//! Random systems against a brute-force oracle, which shares no code with the explorer.
+
+mod conditions;
+mod nets;
+mod pieces;
+mod questions;
+mod sets;
+mod system;
