@@ -4,6 +4,7 @@ mod documents;
 mod exit_codes;
 mod formulas;
 mod gates;
+mod large;
 mod limits;
 mod manual;
 mod messages;
