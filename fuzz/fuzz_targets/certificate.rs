@@ -7,12 +7,11 @@ use bvass_certificate::{Digest, Limits, Model};
 use bvass_checker::{Closure, Options, smt_script, verify};
 
 static MODELS: LazyLock<Vec<(Digest, Model)>> = LazyLock::new(|| {
-    let folder = std::fs::read_dir(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../certificates/golden/v1"
-    ))
-    .unwrap();
-    let paths = folder
+    let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/../certificates/golden");
+    let folders = ["v1", "v2"].map(|version| std::fs::read_dir(format!("{golden}/{version}")));
+    let paths = folders
+        .into_iter()
+        .flat_map(Result::unwrap)
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|it| it == "bvass"));
     let models = paths.map(|path| {
