@@ -1,6 +1,7 @@
 //! The benchmark: whole processes, side by side with z3's Horn-clause engine. It prints Markdown tables.
 
 mod cactus;
+mod constants;
 mod generate;
 mod measure;
 mod models;
@@ -25,6 +26,8 @@ enum Part {
     Scaling,
     /// Nets, beside the peer
     Nets,
+    /// Large constants
+    Constants,
 }
 
 /// Measures bvass, its checks and its peer, and draws a cactus plot.
@@ -45,6 +48,9 @@ pub struct Settings {
     /// Use the nets that expected.tsv in this folder lists, in place of generated ones
     #[arg(long)]
     nets: Option<PathBuf>,
+    /// A Python script that computes the reachable set of the model that it is given: the peer for large constants
+    #[arg(long)]
+    polyhedra: Option<PathBuf>,
     /// Processes at once for the single-threaded runs: paper, pruned, the z3 check and the peer
     #[arg(long, default_value_t = 1)]
     jobs: usize,
@@ -77,6 +83,9 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Nets) {
         questions::nets(&settings)?;
+    }
+    if settings.wants(Part::Constants) {
+        constants::run(&settings)?;
     }
     if settings.wants(Part::Scaling) {
         scaling::run(&settings)?;

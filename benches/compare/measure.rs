@@ -64,6 +64,10 @@ pub fn bvass(command: &str, model: &Path, rest: &[&str]) -> Result<Run> {
     )
 }
 
+pub fn program(name: &str, arguments: &[&Path]) -> Result<Run> {
+    measure(Command::new(name).args(arguments))
+}
+
 /// The pinned z3 at its best setting, on the clauses that `bvass export` writes. Its output is put in our words.
 pub fn peer(model: &Path, query: &[&str], file: &Path, seconds: u32) -> Result<Run> {
     std::fs::write(file, bvass("export", model, query)?.output)?;
