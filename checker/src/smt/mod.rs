@@ -32,7 +32,6 @@ pub struct Question {
     pub outside: String,
     /// It follows an argument with quotients or cuts. z3 takes far longer over several such at once
     /// than over each alone.
-    #[cfg_attr(not(feature = "z3"), expect(dead_code))]
     pub is_intricate: bool,
     /// The configuration, after those that it comes from.
     pub configurations: Vec<Configuration>,
