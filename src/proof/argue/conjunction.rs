@@ -1,0 +1,289 @@
+//! An invariant that is a conjunction of inequalities, each kept by each rule for one of three plain reasons.
+//!
+//! - The rule does not lower it.
+//! - It has no negative factor, and what the rule gives is enough to meet it. This is how a trap stays marked.
+//! - Some inequality without a positive factor shows that the rule never has its tokens.
+//!
+//! So its arguments need no search, and cost nothing for the counters that it does not mention.
+
+use bvass_certificate::{Argument, BigInt, Invariant, Linear, Model, Move, Rule, Text, Vector};
+use num_traits::{One, Signed, Zero};
+use rustc_hash::FxHashSet;
+
+use crate::proof::facts::dot;
+
+/// A sum is read in time that is quadratic in its length, so a long one is written in groups of this many.
+const GROUP: usize = 16;
+
+/// `factors · counters + constant >= 0`, with a constant for each state.
+pub struct Inequality {
+    pub factors: Vector,
+    pub constants: Vec<BigInt>,
+}
+
+/// The invariant that has all of `inequalities`.
+pub fn conjunction(model: &Model, inequalities: &[Inequality]) -> Invariant {
+    let writer = Writer::new(model, inequalities);
+    Invariant::ArguedFormulas {
+        formulas: writer.formulas(&[]),
+        arguments: model
+            .rules()
+            .iter()
+            .map(|rule| writer.keeps(rule))
+            .collect(),
+    }
+}
+
+/// For each state, the query that has all of `inequalities`, and one at least of each pair in `choices`.
+pub fn formulas(
+    model: &Model,
+    inequalities: &[Inequality],
+    choices: &[[Inequality; 2]],
+) -> Vec<Text> {
+    Writer::new(model, inequalities).formulas(choices)
+}
+
+/// Moves that give `term`, which is an atom that an assumed formula cannot do without.
+pub fn extracted(term: &Linear) -> [Move; 2] {
+    [Move::Split(term.complement()), Move::Close]
+}
+
+/// Moves that end a branch, if `summands` add up to a negative constant and factors that are not positive.
+/// Each variable with a negative factor must be given as a term.
+pub fn absurdity(mut summands: Vec<(BigInt, Linear)>) -> [Move; 2] {
+    let scaled = summands.iter().flat_map(|(times, term)| {
+        let entries = term.coefficients.entries().iter();
+        entries.map(move |(variable, factor)| (*variable, times * factor))
+    });
+    for (variable, factor) in Vector::from_iter(scaled).entries() {
+        summands.push((-factor, Linear::variable(*variable)));
+    }
+    [Move::Cut(summands), Move::Close]
+}
+
+/// Whether `term` is one variable and nothing else.
+pub fn is_variable(term: &Linear) -> bool {
+    let has_one_unit = matches!(term.coefficients.entries(), [(_, factor)] if factor.is_one());
+    has_one_unit && term.constant.is_zero()
+}
+
+impl Inequality {
+    /// Whether no factor is positive, so that more tokens never help.
+    fn is_cap(&self) -> bool {
+        let mut factors = self.factors.entries().iter();
+        factors.all(|(_, factor)| factor.is_negative())
+    }
+
+    /// What the tokens that `rule` takes are worth, with the constants of its inputs.
+    fn at_guard(&self, rule: &Rule) -> BigInt {
+        let mut worth: BigInt = rule
+            .inputs
+            .iter()
+            .map(|&state| &self.constants[state])
+            .sum();
+        for (counter, change) in taken(rule) {
+            worth -= self.factors.get(*counter) * change;
+        }
+        worth
+    }
+}
+
+/// The negative entries of the displacement.
+fn taken(rule: &Rule) -> impl Iterator<Item = &(usize, BigInt)> {
+    let changes = rule.displacement.entries().iter();
+    changes.filter(|(_, change)| change.is_negative())
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    inequalities: &'a [Inequality],
+    /// Those without a positive factor.
+    caps: Vec<&'a Inequality>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(model: &'a Model, inequalities: &'a [Inequality]) -> Self {
+        let caps = inequalities.iter().filter(|inequality| inequality.is_cap());
+        Writer {
+            model,
+            inequalities,
+            caps: caps.collect(),
+        }
+    }
+
+    /// Whether plainly no configuration of `state` meets the inequalities.
+    fn is_void(&self, state: usize) -> bool {
+        let mut caps = self.caps.iter();
+        caps.any(|cap| cap.constants[state].is_negative())
+    }
+
+    fn formulas(&self, choices: &[[Inequality; 2]]) -> Vec<Text> {
+        let shown = |inequality: &Inequality| {
+            let sum = self.show_sum(&inequality.factors);
+            let constants = inequality.constants.clone();
+            move |state: usize| format!("{sum} >= {}", -&constants[state])
+        };
+        let atoms = Vec::from_iter(self.inequalities.iter().map(shown));
+        let choices = Vec::from_iter(choices.iter().map(|pair| pair.each_ref().map(shown)));
+        let formula = |state: usize| {
+            if self.is_void(state) {
+                return "*: false".to_owned();
+            }
+            let mut parts = Vec::from_iter(atoms.iter().map(|atom| atom(state)));
+            for [a, b] in &choices {
+                parts.push(format!("({} or {})", a(state), b(state)));
+            }
+            if parts.is_empty() {
+                return "*: true".to_owned();
+            }
+            format!("*: {}", parts.join(" and "))
+        };
+        let states = 0..self.model.states().len();
+        states.map(formula).map(Text).collect()
+    }
+
+    fn show_sum(&self, factors: &Vector) -> String {
+        let show_group = |group: &[(usize, BigInt)]| {
+            let mut text = String::new();
+            for (counter, factor) in group {
+                text += match (text.is_empty(), factor.is_negative()) {
+                    (true, false) => "",
+                    (true, true) => "-",
+                    (false, false) => " + ",
+                    (false, true) => " - ",
+                };
+                if !factor.magnitude().is_one() {
+                    text += &format!("{} * ", factor.magnitude());
+                }
+                text += &self.model.show_counter(*counter);
+            }
+            text
+        };
+        let groups = Vec::from_iter(factors.entries().chunks(GROUP).map(show_group));
+        match &groups[..] {
+            [] => "0".to_owned(),
+            [only] => only.clone(),
+            _ => format!("({})", groups.join(") + (")),
+        }
+    }
+
+    /// The argument that `rule` keeps the invariant.
+    fn keeps(&self, rule: &Rule) -> Argument {
+        let mut proof = RuleProof {
+            rule,
+            dimension: self.model.counters().len(),
+            given: FxHashSet::default(),
+            moves: Vec::new(),
+        };
+        for (counter, _) in rule.displacement.entries() {
+            proof.given.insert(proof.output_counter(*counter));
+        }
+        let mut barring = self
+            .caps
+            .iter()
+            .filter(|cap| cap.at_guard(rule).is_negative());
+        if rule.inputs.iter().any(|&state| self.is_void(state)) {
+            proof.moves.push(Move::Close);
+        } else if let (Some((_, change)), []) = (taken(rule).next(), &rule.inputs[..]) {
+            let counter = (BigInt::ONE, change.clone().into());
+            proof.moves.extend(absurdity(vec![counter]));
+        } else if let Some(cap) = barring.next() {
+            proof.bar(cap);
+        } else {
+            proof.carry(self.inequalities);
+        }
+        Argument {
+            quotients: Vec::new(),
+            moves: proof.moves,
+        }
+    }
+}
+
+/// The argument for one rule. The variables are the counters of each input in turn.
+struct RuleProof<'a> {
+    rule: &'a Rule,
+    dimension: usize,
+    /// A split on the complement of one of these would not make the formula false.
+    given: FxHashSet<Linear>,
+    moves: Vec<Move>,
+}
+
+impl RuleProof<'_> {
+    /// `factors`, on the variables of these `inputs`.
+    fn spread(&self, factors: &Vector, inputs: impl Iterator<Item = usize>) -> Vector {
+        let on_input = |input: usize| {
+            let first = input * self.dimension;
+            let entries = factors.entries().iter();
+            entries.map(move |(counter, factor)| (first + counter, factor.clone()))
+        };
+        inputs.flat_map(on_input).collect()
+    }
+
+    fn at_output(&self, factors: &Vector, constant: &BigInt) -> Linear {
+        Linear {
+            constant: constant + dot(&self.rule.displacement, factors),
+            coefficients: self.spread(factors, 0..self.rule.inputs.len()),
+        }
+    }
+
+    fn output_counter(&self, counter: usize) -> Linear {
+        self.at_output(&Linear::variable(counter).coefficients, &BigInt::ZERO)
+    }
+
+    /// Makes `inequality` hold at each input, and returns those terms as summands.
+    fn extract(&mut self, inequality: &Inequality) -> Vec<(BigInt, Linear)> {
+        let mut summands = Vec::new();
+        for (input, &state) in self.rule.inputs.iter().enumerate() {
+            let term = Linear {
+                constant: inequality.constants[state].clone(),
+                coefficients: self.spread(&inequality.factors, input..input + 1),
+            };
+            if !is_variable(&term) && self.given.insert(term.clone()) {
+                self.moves.extend(extracted(&term));
+            }
+            summands.push((BigInt::ONE, term));
+        }
+        summands
+    }
+
+    /// The counters of the output that the rule lowers, each as often as `inequality` counts it.
+    fn lowered(&self, inequality: &Inequality) -> Vec<(BigInt, Linear)> {
+        let mut summands = Vec::new();
+        for (counter, _) in taken(self.rule) {
+            let times = inequality.factors.get(*counter).abs();
+            if times.is_positive() {
+                summands.push((times, self.output_counter(*counter)));
+            }
+        }
+        summands
+    }
+
+    /// Under `cap`, the inputs do not have the tokens that the rule takes.
+    fn bar(&mut self, cap: &Inequality) {
+        let mut summands = self.extract(cap);
+        summands.extend(self.lowered(cap));
+        self.moves.extend(absurdity(summands));
+    }
+
+    /// Each inequality holds at the output, so its formula is true.
+    fn carry(&mut self, inequalities: &[Inequality]) {
+        let at_inputs = Vec::from_iter(inequalities.iter().map(|each| self.extract(each)));
+        for (inequality, at_inputs) in inequalities.iter().zip(at_inputs) {
+            let constant = &inequality.constants[self.rule.output];
+            let wanted = self.at_output(&inequality.factors, constant);
+            if self.given.contains(&wanted) {
+                continue;
+            }
+            let before: BigInt = at_inputs.iter().map(|(_, term)| &term.constant).sum();
+            let mut summands = if wanted.constant >= before {
+                at_inputs
+            } else {
+                self.lowered(inequality)
+            };
+            summands.push((BigInt::ONE, wanted.complement()));
+            self.moves.push(Move::Split(wanted.complement()));
+            self.moves.extend(absurdity(summands));
+        }
+        self.moves.push(Move::Close);
+    }
+}

@@ -1,0 +1,44 @@
+//! A certificate under construction, from which derivations are read as it grows.
+
+use bvass_certificate::{Model, Vector};
+
+use super::builder::Builder;
+use super::derivation::Derivation;
+use super::facts::{Fact, evaluate};
+use super::unwind::unwind;
+use crate::meter::{Counted, Meter};
+
+/// A builder, and what its steps say. Each step is evaluated once, so steps may only be added.
+pub struct Ledger<'a> {
+    model: &'a Model,
+    pub builder: Builder,
+    facts: Vec<Fact>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(model: &'a Model, builder: Builder) -> Self {
+        Ledger {
+            model,
+            builder,
+            facts: Vec::new(),
+        }
+    }
+
+    /// What each step so far says.
+    pub fn facts(&mut self) -> &[Fact] {
+        evaluate(self.model, &self.builder.certificate, &mut self.facts);
+        &self.facts
+    }
+
+    /// The derivation of the configuration that `step` has at `counts`, which are as [`unwind`] takes them.
+    pub fn derivation(
+        &mut self,
+        step: usize,
+        counts: Vector,
+        meter: &Meter,
+    ) -> Counted<Derivation> {
+        let certificate = &self.builder.certificate;
+        evaluate(self.model, certificate, &mut self.facts);
+        unwind(self.model, certificate, &self.facts, (step, counts), meter)
+    }
+}
