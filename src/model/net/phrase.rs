@@ -1,0 +1,178 @@
+//! Conditions and terms about a net's markings, as text in the query language.
+
+use std::fmt;
+
+use bvass_certificate::Vector;
+use num_traits::{Signed, Zero};
+
+use super::{Net, STATE, Transition};
+
+/// The query language has no equivalence, so writing one takes both operands twice, and nesting
+/// doubles that again. This is the most text that one formula may grow by.
+const MOST_COPIED: usize = 4 << 20;
+
+/// A condition or a term that can be an operand as it stands.
+#[derive(Clone)]
+pub struct Phrase {
+    text: String,
+    /// The operator inside its outer parentheses, if it has such.
+    operator: Option<&'static str>,
+}
+
+impl Phrase {
+    /// A name, a number or a truth value.
+    pub fn atom(text: impl ToString) -> Phrase {
+        Phrase {
+            text: text.to_string(),
+            operator: None,
+        }
+    }
+
+    /// Any condition, in parentheses.
+    pub fn enclosed(text: &str) -> Phrase {
+        Phrase::atom(format!("({})", text.trim()))
+    }
+
+    /// `(self operator right)`. A chain shares its parentheses, so that length is not depth.
+    pub fn join(mut self, operator: &'static str, right: &Phrase) -> Phrase {
+        let is_sum = |operator| matches!(operator, "+" | "-");
+        let continues = |own| own == operator || is_sum(own) && is_sum(operator);
+        if self.operator.is_some_and(continues) {
+            self.text.pop();
+        } else {
+            self.text.insert(0, '(');
+        }
+        self.text += &format!(" {operator} {right})");
+        self.operator = Some(operator);
+        self
+    }
+
+    /// The `operands` with `operator` between them, unless there are none.
+    pub fn chain(
+        operands: impl IntoIterator<Item = Phrase>,
+        operator: &'static str,
+    ) -> Option<Phrase> {
+        let operands = operands.into_iter();
+        operands.reduce(|left, right| left.join(operator, &right))
+    }
+
+    pub fn all(conditions: impl IntoIterator<Item = Phrase>) -> Phrase {
+        Phrase::chain(conditions, "and").unwrap_or_else(|| Phrase::atom(true))
+    }
+
+    pub fn any(conditions: impl IntoIterator<Item = Phrase>) -> Phrase {
+        Phrase::chain(conditions, "or").unwrap_or_else(|| Phrase::atom(false))
+    }
+
+    pub fn sum(terms: impl IntoIterator<Item = Phrase>) -> Phrase {
+        Phrase::chain(terms, "+").unwrap_or_else(|| Phrase::atom(0))
+    }
+
+    pub fn compared(&self, relation: &str, right: impl fmt::Display) -> Phrase {
+        Phrase::atom(format!("{self} {relation} {right}"))
+    }
+
+    pub fn negated(&self) -> Phrase {
+        Phrase::atom(format!("not {self}"))
+    }
+
+    /// As a query or a quantity.
+    pub fn about_markings(&self) -> String {
+        format!("{STATE}: {self}")
+    }
+}
+
+impl fmt::Display for Phrase {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A connective that the query language lacks.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Connective {
+    Implication,
+    Equivalence,
+    ExclusiveOr,
+}
+
+/// A formula grows by more than [`MOST_COPIED`].
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "each nested equivalence or exclusive or doubles a formula, and this one grows by over {} MiB",
+    MOST_COPIED >> 20
+)]
+pub struct TooLarge;
+
+/// Writes the connectives of one formula with `and`, `or` and `not`.
+#[derive(Default)]
+pub struct Expander {
+    copied: usize,
+}
+
+impl Expander {
+    pub fn connect(
+        &mut self,
+        left: Phrase,
+        connective: Connective,
+        right: Phrase,
+    ) -> Result<Phrase, TooLarge> {
+        if connective == Connective::Implication {
+            return Ok(left.negated().join("or", &right));
+        }
+        self.copied += left.text.len() + right.text.len();
+        if self.copied > MOST_COPIED {
+            return Err(TooLarge);
+        }
+        let (with_left, without_left) = match connective {
+            Connective::ExclusiveOr => (right.negated(), right),
+            _ => (right.clone(), right.negated()),
+        };
+        let otherwise = left.negated().join("and", &without_left);
+        Ok(left.join("and", &with_left).join("or", &otherwise))
+    }
+}
+
+impl Net {
+    pub(super) fn tokens_in(&self, place: usize) -> Phrase {
+        Phrase::atom(self.place_name(place))
+    }
+
+    pub(super) fn enabled(&self, transition: &Transition) -> Phrase {
+        let arcs = transition.arcs.iter();
+        let needs = arcs.filter(|(_, arcs)| arcs.needed().is_positive());
+        Phrase::all(needs.map(|(&place, arcs)| self.tokens_in(place).compared(">=", arcs.needed())))
+    }
+
+    pub(super) fn deadlock(&self) -> Phrase {
+        let transitions = self.transitions.values();
+        Phrase::any(transitions.map(|transition| self.enabled(transition))).negated()
+    }
+
+    /// That the marking is an initial one.
+    pub(super) fn initial(&self) -> Phrase {
+        let bounds = self.own_places().map(|number| {
+            let place = &self.places[number];
+            let tokens = self.tokens_in(number);
+            let at_least = tokens.compared(">=", &place.tokens);
+            match &place.spare {
+                None => at_least,
+                Some(spare) if spare.is_zero() => tokens.compared("=", &place.tokens),
+                Some(spare) => at_least.join("and", &tokens.compared("<=", &place.tokens + spare)),
+            }
+        });
+        Phrase::all(bounds)
+    }
+
+    /// The query for one of `markings`, unless there are none.
+    pub(super) fn one_of(&self, markings: &[Vector]) -> Option<String> {
+        if let [only] = markings {
+            return Some(self.configuration(only));
+        }
+        let exactly = |marking: &Vector| {
+            let places = self.own_places();
+            Phrase::all(places.map(|place| self.tokens_in(place).compared("=", marking.get(place))))
+        };
+        Phrase::chain(markings.iter().map(exactly), "or").map(|any| any.about_markings())
+    }
+}

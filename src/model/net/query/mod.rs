@@ -1,0 +1,283 @@
+//! A query about a net, in the query language of its model.
+//!
+//! Names become ids, and `deadlock`, `->`, `<->` and `xor` are spelled out. Whatever cannot be
+//! translated stays as it is, so that the query parser refuses it.
+
+mod tokens;
+
+use bvass_certificate::text::{escaped, spelled};
+use bvass_certificate::{Limits, Model};
+use indexmap::IndexSet;
+use tokens::{Kind, Token, continues_word, tokens};
+
+use super::names::{Directory, Unresolved};
+use super::phrase::{Connective, Expander, Phrase};
+use super::{Net, STATE, about_markings};
+
+const DEADLOCK: &str = "deadlock";
+/// Where an operand is due, these words are read as places even without quotes.
+const INFIX_WORDS: [&str; 3] = ["and", "or", "mod"];
+
+/// A query or a quantity, as it is asked of a net's model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The text, which [`Question`](crate::Question) takes.
+    pub text: String,
+    /// Where it may not mean what its author meant, or why it will not parse.
+    pub warnings: Vec<String>,
+}
+
+impl Net {
+    /// Translates a query or a quantity about the markings. Its state may be left out.
+    ///
+    /// It may give a place by a name that only one has, and use `deadlock`, `->`, `<->` and `xor`.
+    ///
+    /// ```
+    /// use bvass::net::{Format, Net};
+    ///
+    /// let limits = Default::default();
+    /// let net = Net::parse(b"tr t p*2 -> q", Format::Tina, &limits)?;
+    /// let query = net.query("deadlock and q > 0", &limits);
+    /// assert_eq!(query.text, "net: (not p >= 2) and q > 0");
+    /// # Ok::<(), bvass::Error>(())
+    /// ```
+    pub fn query(&self, written: &str, limits: &Limits) -> Translation {
+        let scoped = about_markings(written);
+        let after_state = &scoped[STATE.len()..];
+        let mut translator = Translator::new(self);
+        let text = match after_state.strip_prefix(':') {
+            Some(condition) => format!("{STATE}:{}", translator.condition(condition)),
+            None => {
+                let vector = translator.vector(after_state);
+                let completed = self.with_room(&vector, limits);
+                completed.unwrap_or_else(|| format!("{STATE}{vector}"))
+            }
+        };
+        // The file's own target has nothing but ids, and no author to mistake them.
+        if self.target() == Some(&scoped) {
+            translator.warnings.clear();
+        }
+        let warnings = Vec::from_iter(translator.warnings);
+        Translation { text, warnings }
+    }
+
+    /// The query for `vector`, if that leaves out the places for the room under a capacity.
+    fn with_room(&self, vector: &str, limits: &Limits) -> Option<String> {
+        if self.capacities.is_empty() {
+            return None;
+        }
+        // The model's grammar has the same vectors, and gives their values.
+        let places = Vec::from_iter(self.own_places().map(|place| self.place_name(place)));
+        let vector = vector.replace(['\n', '\r'], " ");
+        let text = format!("counters {}\n-> {STATE} {vector}", places.join(", "));
+        let model = Model::parse(&text, limits).ok()?;
+        Some(self.configuration(&model.rules().first()?.displacement))
+    }
+}
+
+/// What stands between two parentheses, or in all of a condition. Positions are in the translation.
+struct Group {
+    start: usize,
+    infix: Option<Infix>,
+}
+
+struct Infix {
+    connective: Connective,
+    start: usize,
+    end: usize,
+}
+
+struct Translator<'a> {
+    net: &'a Net,
+    places: Directory<'a>,
+    expander: Expander,
+    text: String,
+    warnings: IndexSet<String>,
+    /// A name is unknown. The rest keeps its length, so that the parser's column is right.
+    is_stuck: bool,
+}
+
+impl<'a> Translator<'a> {
+    fn new(net: &'a Net) -> Self {
+        Translator {
+            net,
+            places: Directory::of_places(net),
+            expander: Expander::default(),
+            text: String::new(),
+            warnings: IndexSet::new(),
+            is_stuck: false,
+        }
+    }
+
+    /// Translates `(name: 1, ...)`.
+    fn vector(&mut self, written: &str) -> String {
+        let mut copied = 0;
+        for token in tokens(written) {
+            self.text += &written[copied..token.start];
+            self.word(&token, written);
+            copied = token.end();
+        }
+        std::mem::take(&mut self.text)
+    }
+
+    fn condition(&mut self, written: &str) -> String {
+        let tokens = tokens(written);
+        self.warn_of_unquoted_places(written, &tokens);
+        let mut groups = vec![self.open()];
+        let mut copied = 0;
+        let mut unread = &tokens[..];
+        while let [token, rest @ ..] = unread {
+            self.text += &written[copied..token.start];
+            copied = token.end();
+            unread = rest;
+            match (&token.kind, token.text, rest) {
+                (Kind::Name(_), DEADLOCK, [open, close, after @ ..])
+                    if open.text == "(" && close.text == ")" =>
+                {
+                    self.deadlock();
+                    copied = close.end();
+                    unread = after;
+                }
+                (Kind::Name(_), DEADLOCK, _) => self.deadlock_or_place(token, written),
+                (Kind::Connective(connective), text, _) => {
+                    self.infix(*connective, text, groups.last_mut());
+                }
+                (_, "(", _) => {
+                    self.text.push('(');
+                    groups.push(self.open());
+                }
+                (_, ")", _) => {
+                    self.close(groups.pop());
+                    self.text.push(')');
+                }
+                _ => self.word(token, written),
+            }
+        }
+        if groups.len() == 1 {
+            self.close(groups.pop());
+        }
+        std::mem::take(&mut self.text)
+    }
+
+    /// Copies `token`, or the id for it if it is a place's name.
+    fn word(&mut self, token: &Token, written: &str) {
+        let id = match &token.kind {
+            Kind::Name(name) if !self.is_stuck => self.id_for(name),
+            _ => None,
+        };
+        let Some(id) = id else {
+            self.text += token.text;
+            return;
+        };
+        // Quotes may have been all that kept the name from its neighbours.
+        if self.text.ends_with(continues_word) {
+            self.text.push(' ');
+        }
+        self.text += &id;
+        if written[token.end()..].starts_with(continues_word) {
+            self.text.push(' ');
+        }
+    }
+
+    /// The id to write in place of `word`, if that is a name.
+    fn id_for(&mut self, word: &str) -> Option<String> {
+        if self.net.places.contains_key(word) {
+            self.warnings.extend(self.places.doubt(word));
+            return None;
+        }
+        match self.places.find(word) {
+            Ok(place) => return Some(self.net.place_name(place)),
+            Err(shared @ Unresolved::Shared { .. }) => self.warn(shared),
+            Err(Unresolved::Unknown { .. }) => {}
+        }
+        self.is_stuck = true;
+        None
+    }
+
+    fn deadlock_or_place(&mut self, token: &Token, written: &str) {
+        if matches!(self.places.find(DEADLOCK), Err(Unresolved::Unknown { .. })) {
+            return self.deadlock();
+        }
+        self.warn("`deadlock` is read as a place; for the condition, write `deadlock()`");
+        self.word(token, written);
+    }
+
+    fn deadlock(&mut self) {
+        if self.is_stuck {
+            self.text += DEADLOCK;
+        } else {
+            self.text += &format!("({})", self.net.deadlock());
+        }
+    }
+
+    fn open(&self) -> Group {
+        Group {
+            start: self.text.len(),
+            infix: None,
+        }
+    }
+
+    /// Copies a connective, which is spelled out once its `group` closes.
+    fn infix(&mut self, connective: Connective, spelling: &str, group: Option<&mut Group>) {
+        let start = self.text.len();
+        self.text += spelling;
+        let end = self.text.len();
+        match group {
+            Some(Group { infix: Some(_), .. }) => {
+                self.warn("`->`, `<->` and `xor` do not chain; add parentheses");
+            }
+            Some(group) => {
+                group.infix = Some(Infix {
+                    connective,
+                    start,
+                    end,
+                });
+            }
+            None => {}
+        }
+    }
+
+    fn close(&mut self, group: Option<Group>) {
+        let Some(Group {
+            start,
+            infix: Some(infix),
+        }) = group
+        else {
+            return;
+        };
+        let left = Phrase::enclosed(&self.text[start..infix.start]);
+        let right = Phrase::enclosed(&self.text[infix.end..]);
+        match self.expander.connect(left, infix.connective, right) {
+            Ok(whole) => self.text.replace_range(start.., &format!(" {whole}")),
+            Err(too_large) => self.warn(too_large),
+        }
+    }
+
+    /// Warns of each place, such as `a-1` or `2`, that stands in `written` but is not read as one.
+    fn warn_of_unquoted_places(&mut self, written: &str, tokens: &[Token]) {
+        let starts_token = |at| {
+            tokens
+                .binary_search_by_key(&at, |token| token.start)
+                .is_ok()
+        };
+        let ends_token = |at| tokens.binary_search_by_key(&at, Token::end).is_ok();
+        for word in self.places.words() {
+            let quoted = spelled(word);
+            if quoted == word || word.is_empty() || INFIX_WORDS.contains(&word) {
+                continue;
+            }
+            let mut found = written.match_indices(word);
+            if found.any(|(at, _)| starts_token(at) && ends_token(at + word.len())) {
+                let word = escaped(word);
+                self.warnings.insert(format!(
+                    "`{word}` is not read as the place of that name; for the place, write `{quoted}`"
+                ));
+            }
+        }
+    }
+
+    fn warn(&mut self, warning: impl ToString) {
+        self.warnings.insert(escaped(&warning.to_string()));
+    }
+}
