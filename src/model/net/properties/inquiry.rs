@@ -1,0 +1,213 @@
+//! The questions that decide a property, and its verdict from their answers.
+
+use bvass_certificate::BigInt;
+use indexmap::IndexMap;
+
+use super::Reading;
+use crate::net::Net;
+use crate::net::phrase::Phrase;
+use crate::{Answer, Question};
+
+/// The questions that decide a property. There is at least one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inquiry {
+    /// The questions.
+    pub questions: Vec<Question>,
+    meaning: Meaning,
+    /// For each question, what a no says about the net. Empty if the verdict says it all.
+    remarks: Vec<String>,
+}
+
+/// How the answers make a verdict. A reachable target and an unbounded quantity count as yes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Meaning {
+    /// The verdict is the one question's maximum.
+    Number,
+    /// The property holds if every answer is yes.
+    All,
+    /// The property holds if some answer is no.
+    NotAll,
+}
+
+/// What is known of one question, from a search or from a certificate.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    Reachable,
+    Unreachable,
+    Maximum(BigInt),
+    Unbounded,
+    Unknown,
+}
+
+/// A verdict, and what it rests on.
+#[doc(hidden)]
+#[non_exhaustive]
+pub struct Decision {
+    pub verdict: String,
+    /// The positions of the questions that settle it.
+    pub grounds: Vec<usize>,
+    /// What settles it, in the net's terms, if the verdict does not say.
+    pub remark: Option<String>,
+}
+
+impl From<&Answer> for Outcome {
+    fn from(answer: &Answer) -> Outcome {
+        match answer {
+            Answer::Reachable(_) => Outcome::Reachable,
+            Answer::Unreachable => Outcome::Unreachable,
+            Answer::Maximum(value) => Outcome::Maximum(value.clone()),
+            Answer::Unbounded => Outcome::Unbounded,
+            Answer::Finite(_) | Answer::Unknown => Outcome::Unknown,
+        }
+    }
+}
+
+impl Inquiry {
+    /// `TRUE`, `FALSE`, a number or `inf`, if `answers`, one for each question, settle it.
+    pub fn verdict(&self, answers: &[Answer]) -> Option<String> {
+        let outcomes = Vec::from_iter(answers.iter().map(Outcome::from));
+        Some(self.decide(&outcomes)?.verdict)
+    }
+
+    #[doc(hidden)]
+    pub fn decide(&self, outcomes: &[Outcome]) -> Option<Decision> {
+        if outcomes.len() != self.questions.len() {
+            return None;
+        }
+        let by_all = |verdict: &str| Decision {
+            verdict: verdict.to_owned(),
+            grounds: Vec::from_iter(0..outcomes.len()),
+            remark: None,
+        };
+        let (if_all, if_not) = match (self.meaning, outcomes) {
+            (Meaning::Number, [Outcome::Maximum(value)]) => {
+                return Some(by_all(&value.to_string()));
+            }
+            (Meaning::Number, [Outcome::Unbounded]) => return Some(by_all("inf")),
+            (Meaning::Number, _) => return None,
+            (Meaning::All, _) => ("TRUE", "FALSE"),
+            (Meaning::NotAll, _) => ("FALSE", "TRUE"),
+        };
+        let is_no =
+            |outcome: &Outcome| matches!(outcome, Outcome::Unreachable | Outcome::Maximum(_));
+        match outcomes.iter().position(is_no) {
+            Some(no) => Some(Decision {
+                verdict: if_not.to_owned(),
+                grounds: vec![no],
+                remark: self.remarks.get(no).cloned(),
+            }),
+            None if outcomes.contains(&Outcome::Unknown) => None,
+            None => Some(by_all(if_all)),
+        }
+    }
+
+    /// The same as one question, where a [`Reading`] can say it.
+    pub(super) fn reading(&self) -> Option<Reading> {
+        match (&self.questions[..], self.meaning) {
+            ([question @ Question::Reachable(_)], _) | ([question], Meaning::Number) => {
+                Some(Reading {
+                    question: question.clone(),
+                    negated: self.meaning == Meaning::NotAll,
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn single(question: Question, meaning: Meaning) -> Inquiry {
+        Inquiry {
+            questions: vec![question],
+            meaning,
+            remarks: Vec::new(),
+        }
+    }
+
+    /// Every one of `targets` is reachable. Each comes with the remark for the case that it is not.
+    fn all_reachable(targets: impl Iterator<Item = (Phrase, String)>) -> Inquiry {
+        let mut distinct = IndexMap::new();
+        for (target, remark) in targets {
+            distinct.entry(target.about_markings()).or_insert(remark);
+        }
+        if distinct.is_empty() {
+            return Inquiry::possible(&Phrase::atom(true));
+        }
+        Inquiry {
+            questions: distinct.keys().cloned().map(Question::Reachable).collect(),
+            meaning: Meaning::All,
+            remarks: distinct.into_values().collect(),
+        }
+    }
+
+    pub(super) fn bound(term: &Phrase) -> Inquiry {
+        Inquiry::single(Question::Maximum(term.about_markings()), Meaning::Number)
+    }
+
+    pub(super) fn unbounded(term: &Phrase) -> Inquiry {
+        Inquiry::single(Question::Maximum(term.about_markings()), Meaning::All)
+    }
+
+    pub(super) fn possible(condition: &Phrase) -> Inquiry {
+        Inquiry::single(
+            Question::Reachable(condition.about_markings()),
+            Meaning::All,
+        )
+    }
+
+    pub(super) fn invariant(condition: &Phrase) -> Inquiry {
+        Inquiry::possible(&condition.negated()).negated()
+    }
+
+    /// No place ever has more than `most` tokens.
+    pub(super) fn safe(net: &Net, most: &Phrase) -> Inquiry {
+        let within = |place| net.tokens_in(place).compared("<=", most);
+        Inquiry::invariant(&Phrase::all(net.own_places().map(within)))
+    }
+
+    /// Each transition is enabled in some reachable marking.
+    pub(super) fn quasi_live(net: &Net) -> Inquiry {
+        Inquiry::all_reachable(net.transitions.iter().map(|(id, transition)| {
+            let remark = format!(
+                "the transition {} never fires",
+                called(id, &transition.title)
+            );
+            (net.enabled(transition), remark)
+        }))
+    }
+
+    /// Some place has the same number of tokens in every reachable marking.
+    pub(super) fn stable_marking(net: &Net) -> Inquiry {
+        let changes = net.own_places().map(|number| {
+            let place = &net.places[number];
+            let name = called(&net.places.keys()[number], &place.title);
+            let differs = net.tokens_in(number).compared("!=", &place.tokens);
+            (differs, format!("the place {name} never changes"))
+        });
+        Inquiry::all_reachable(changes).negated()
+    }
+
+    /// The opposite. A bound has none, and stays as it is.
+    pub(super) fn negated(mut self) -> Inquiry {
+        self.meaning = match self.meaning {
+            Meaning::All => Meaning::NotAll,
+            Meaning::NotAll => Meaning::All,
+            Meaning::Number => Meaning::Number,
+        };
+        self
+    }
+
+    /// Whether the property denies that something can happen, as an invariant does.
+    pub(super) fn is_denial(&self) -> bool {
+        self.meaning == Meaning::NotAll
+    }
+}
+
+/// A node for a remark: its id, and its name if it has one.
+fn called(id: &str, title: &Option<String>) -> String {
+    match title {
+        Some(title) => format!("`{id}` ({title})"),
+        None => format!("`{id}`"),
+    }
+}
