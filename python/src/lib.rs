@@ -1,0 +1,30 @@
+//! `bvass._native`, on which the Python package in `../bvass` is built.
+//!
+//! That package has the signatures and the documentation, and the classes of results and errors.
+
+mod commands;
+mod errors;
+mod model;
+mod questions;
+mod set;
+mod settings;
+mod values;
+mod verify;
+mod waiting;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::commands::{run_bvass, run_check, serve, set_interpreter};
+    #[pymodule_export]
+    use crate::model::{Subject, format_of, read};
+    #[pymodule_export]
+    use crate::questions::{bounds, query};
+    #[pymodule_export]
+    use crate::set::{ExactSet, solve};
+    #[pymodule_export]
+    use crate::verify::verify;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
