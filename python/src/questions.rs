@@ -1,0 +1,202 @@
+//! Queries and bounds.
+
+use bvass::cli::{default_timeout, has_unknown, is_finite};
+use bvass::net::Net;
+use bvass::view::{self, text};
+use bvass::{Answer, Answers, BigInt, Derivation, Options, Question, Stretch};
+use bvass_certificate::Query;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyTuple};
+
+use crate::errors::{of_search, of_syntax, reworded, warn};
+use crate::model::Subject;
+use crate::settings;
+use crate::values::{Object, Record, Values, integer};
+use crate::waiting::searched;
+
+/// For each query its answer or `None`, and how each search ended.
+#[pyfunction]
+pub fn query<'py>(
+    py: Python<'py>,
+    subject: &Subject,
+    queries: Vec<String>,
+    timeout: Option<f64>,
+    memory_limit: Option<u64>,
+    solver_free: bool,
+    format_1: bool,
+) -> PyResult<(Vec<Option<Object<'py>>>, Vec<String>)> {
+    let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
+    options.solver_free = solver_free;
+    options.format_1 = format_1;
+    let queries = translated(py, subject, &queries)?;
+    let questions = queries.iter().cloned().map(Question::Reachable).collect();
+    let result = ask(py, subject, questions, options)?;
+
+    let certificate = result.certificate.as_ref();
+    let certificate = certificate.map(|bytes| PyBytes::new(py, bytes));
+    let mut answers = Vec::new();
+    for (position, answer) in result.answers.iter().enumerate() {
+        let record = Record::new(py, "Answer")
+            .with("query", queries[position].trim())?
+            .with("reachable", matches!(answer, Answer::Reachable(_)))?
+            .with(
+                "technique",
+                result.techniques[position].map(text::technique),
+            )?
+            .with("certificate", &certificate)?
+            .with("needs_solver", result.needs_solver)?;
+        answers.push(match answer {
+            Answer::Reachable(derivation) => {
+                Some(with_derivation(py, record, &subject.inner, derivation)?.build()?)
+            }
+            Answer::Unreachable => Some(record.build()?),
+            _ => None,
+        });
+    }
+    Ok((answers, tried(&result)))
+}
+
+/// The bounds that are proved, and how each search ended if any is not.
+#[pyfunction]
+pub fn bounds<'py>(
+    py: Python<'py>,
+    subject: &Subject,
+    timeout: Option<f64>,
+    memory_limit: Option<u64>,
+    format_1: bool,
+) -> PyResult<(Object<'py>, Option<Vec<String>>)> {
+    let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
+    options.format_1 = format_1;
+    let result = ask(py, subject, subject.inner.bounds_questions(), options)?;
+
+    let model = &subject.inner.model;
+    let maxima = PyDict::new(py);
+    let mut unreachable = Vec::new();
+    let rows = result.answers.chunks(model.counters().len());
+    for (state, row) in subject.inner.shown_states().zip(rows) {
+        if row.contains(&Answer::Unreachable) {
+            unreachable.push(model.state_name(state));
+            continue;
+        }
+        let of_state = PyDict::new(py);
+        for (counter, answer) in model.counters().zip(row) {
+            match answer {
+                Answer::Maximum(value) => of_state.set_item(counter, integer(py, value)?)?,
+                Answer::Unbounded => of_state.set_item(counter, f64::INFINITY)?,
+                _ => {}
+            }
+        }
+        maxima.set_item(model.state_name(state), of_state)?;
+    }
+    let bounds = Record::new(py, "Bounds")
+        .with("maxima", maxima)?
+        .with("unreachable", PyTuple::new(py, unreachable)?)?
+        .with("finite", is_finite(&result))?
+        .with(
+            "certificate",
+            result.certificate.as_deref().unwrap_or_default(),
+        )?
+        .build()?;
+    Ok((bounds, has_unknown(&result).then(|| tried(&result))))
+}
+
+/// The queries as they are asked of the model. An error has its column in what was written.
+fn translated(py: Python, subject: &Subject, queries: &[String]) -> PyResult<Vec<String>> {
+    let mut texts = Vec::new();
+    for (position, written) in queries.iter().enumerate() {
+        let written = written.trim_end();
+        let translation = py.detach(|| subject.inner.query(written));
+        warn(py, translation.warnings)?;
+        let text = translation.text;
+        let parsed = py.detach(|| Query::parse(&text, &subject.inner.model, &subject.limits));
+        if let Err(error) = parsed {
+            let source = match queries.len() {
+                1 => "query".to_owned(),
+                _ => format!("queries[{position}]"),
+            };
+            return Err(of_syntax(&source, error.moved(&text, written)));
+        }
+        texts.push(text);
+    }
+    Ok(texts)
+}
+
+fn ask(
+    py: Python,
+    subject: &Subject,
+    questions: Vec<Question>,
+    mut options: Options,
+) -> PyResult<Answers> {
+    let model = subject.inner.model.clone();
+    options.timeout = options.timeout.or(default_timeout(&model));
+    searched(py, options, move |options, deliver| {
+        bvass::ask_promptly(&model, None, &questions, options, |result| {
+            deliver(result.map_err(of_search));
+        });
+    })
+}
+
+fn tried(result: &Answers) -> Vec<String> {
+    let outcomes = text::outcomes(result);
+    let line = |(technique, outcome)| reworded(format!("{technique}: {outcome}"));
+    outcomes.map(line).collect()
+}
+
+fn with_derivation<'py>(
+    py: Python<'py>,
+    answer: Record<'py>,
+    subject: &view::Subject,
+    derivation: &Derivation,
+) -> PyResult<Record<'py>> {
+    let model = &subject.model;
+    let values = Values { py, model };
+    let last = derivation.conclusion();
+    let answer = answer
+        .with(
+            "configuration",
+            values.configuration(last.state, &last.counters)?,
+        )?
+        .with("derivation", text::derivation(subject, derivation))?;
+    if subject.net.is_none() {
+        return Ok(answer);
+    }
+    let (start, sequence) = Net::nested_firing_sequence(model, derivation);
+    answer
+        .with("initial_marking", values.vector(&start)?)?
+        .with(
+            "firing_sequence",
+            PyTuple::new(py, firings(py, &sequence)?)?,
+        )
+}
+
+/// The ids of transitions in a row, with a `Repeat` for each loop.
+fn firings<'py>(
+    py: Python<'py>,
+    sequence: &[Stretch<Stretch<String>>],
+) -> PyResult<Vec<Object<'py>>> {
+    let mut whole = Vec::new();
+    for entry in sequence {
+        let mut round = Vec::new();
+        for stretch in &entry.body {
+            let ids = stretch.body.iter().map(|id| id.into_bound_py_any(py));
+            round.extend(repeated(py, ids.collect::<PyResult<_>>()?, &stretch.times)?);
+        }
+        whole.extend(repeated(py, round, &entry.times)?);
+    }
+    Ok(whole)
+}
+
+fn repeated<'py>(
+    py: Python<'py>,
+    body: Vec<Object<'py>>,
+    times: &BigInt,
+) -> PyResult<Vec<Object<'py>>> {
+    if *times == BigInt::ONE {
+        return Ok(body);
+    }
+    let repeat = Record::new(py, "Repeat")
+        .with("body", PyTuple::new(py, body)?)?
+        .with("times", integer(py, times)?)?;
+    Ok(vec![repeat.build()?])
+}

@@ -1,0 +1,128 @@
+//! The checker.
+
+use std::cell::RefCell;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bvass_checker::cli::{claim_text, within_size};
+use bvass_checker::{Closure, LinearSet, Options, Proved, Requirements, Verified, launch};
+use clap::ValueEnum;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::errors::{UnsupportedError, of_check, of_syntax, past_limit, warn};
+use crate::model::Subject;
+use crate::settings::{GivenLimits, duration};
+use crate::values::{Object, Record, Values, integer, tuple};
+use crate::waiting::delivered;
+
+/// The arguments of `bvass.verify` that say how to check.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Demands {
+    require: Option<String>,
+    closure: String,
+    timeout: f64,
+    memory_limit: Option<u64>,
+    limits: GivenLimits,
+}
+
+/// What the certificate proves. On a net, a claim about a helper state is rejected.
+#[pyfunction]
+pub fn verify<'py>(
+    py: Python<'py>,
+    subject: &Subject,
+    certificate: &[u8],
+    demands: Demands,
+) -> PyResult<Object<'py>> {
+    let options = options(py, subject, demands)?;
+    within_size("certificate", certificate, &options.limits).map_err(past_limit)?;
+    let timeout = options.timeout;
+    let monitor = options.monitor.clone();
+    let cancel = || monitor.cancel.store(true, Relaxed);
+
+    let certificate = certificate.to_vec();
+    let checked = subject.inner.clone();
+    let check = move || {
+        let verified = bvass_checker::verify(&checked.model, &certificate, &options)?;
+        checked.check_scope(&verified, &certificate)?;
+        Ok(checked.hide_helpers(verified))
+    };
+    let verified = delivered(py, Some(timeout), cancel, move |deliver| {
+        deliver(check().map_err(of_check));
+    })?;
+    let model = &subject.inner.model;
+    verdict(Values { py, model }, &verified)
+}
+
+fn options(py: Python, subject: &Subject, demands: Demands) -> PyResult<Options> {
+    let mut options = Options::default();
+    options.closure = Closure::from_str(&demands.closure, false)
+        .map_err(|_| PyValueError::new_err("closure must be one of both, z3, witness"))?;
+    options.timeout = duration(demands.timeout)?;
+    options.limits = demands.limits.into();
+    options.solver_program = Some(launch::this_program());
+    options.solver_memory = demands.memory_limit;
+    if let Some(text) = demands.require {
+        let warnings = RefCell::new(Vec::new());
+        let complete = |written: &str| {
+            let translation = subject.inner.query(written);
+            warnings.borrow_mut().extend(translation.warnings);
+            translation.text
+        };
+        let parsed =
+            Requirements::parse_with(&text, &subject.inner.model, &options.limits, &complete);
+        warn(py, warnings.take())?;
+        options.require = Some(parsed.map_err(|error| of_syntax("require", error))?);
+    }
+    Ok(options)
+}
+
+fn verdict<'py>(values: Values<'_, 'py>, verified: &Verified) -> PyResult<Object<'py>> {
+    let py = values.py;
+    let claims = tuple(py, &verified.claims, |proved| claim(values, proved))?;
+    Record::new(py, "Verified")
+        .with("claims", claims)?
+        .with("model_sha256", verified.model.to_string())?
+        .with("certificate_sha256", verified.certificate.to_string())?
+        .with("obligations", verified.obligations)?
+        .with("by_witness", verified.by_witness)?
+        .with("by_z3", verified.by_z3)?
+        .with("z3_version", &verified.z3_version)?
+        .build()
+}
+
+fn claim<'py>(values: Values<'_, 'py>, proved: &Proved) -> PyResult<Object<'py>> {
+    let Values { py, model } = values;
+    let linear_set = |set: &LinearSet| {
+        Record::new(py, "LinearSet")
+            .with("state", model.state_name(set.state))?
+            .with("base", values.vector(&set.base)?)?
+            .with("periods", values.vectors(&set.periods)?)?
+            .build()
+    };
+    let record = match proved {
+        Proved::ExactSet(sets) => {
+            Record::new(py, "ExactSet").with("sets", tuple(py, sets, linear_set)?)?
+        }
+        Proved::ExactPieces(pieces) => {
+            let pieces = tuple(py, pieces, |piece| values.piece(piece))?;
+            Record::new(py, "ExactPieces").with("pieces", pieces)?
+        }
+        Proved::Answer { text, example, .. } => match example {
+            Some((state, counters)) => Record::new(py, "Reachable")
+                .with("query", text)?
+                .with("configuration", values.configuration(*state, counters)?)?,
+            None => Record::new(py, "Unreachable").with("query", text)?,
+        },
+        Proved::Maximum { text, value, .. } => match value {
+            Some(value) => Record::new(py, "Maximum")
+                .with("quantity", text)?
+                .with("value", integer(py, value)?)?,
+            None => Record::new(py, "Unbounded").with("quantity", text)?,
+        },
+        Proved::Finite(true) => Record::new(py, "Finite"),
+        Proved::Finite(false) => Record::new(py, "Infinite"),
+        _ => return Err(UnsupportedError::new_err("this kind of claim has no class")),
+    };
+    record.with("text", claim_text(model, proved))?.build()
+}
