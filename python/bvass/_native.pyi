@@ -1,0 +1,74 @@
+from collections.abc import Sequence
+from typing import NoReturn, TypedDict, final, type_check_only
+
+from typing_extensions import Self
+
+from ._model import Limits
+from ._results import Answer, Bounds, Family, Piece, Verified
+
+__all__ = [
+    "VERSION",
+    "ExactSet",
+    "Subject",
+    "bounds",
+    "format_of",
+    "query",
+    "read",
+    "run_bvass",
+    "run_check",
+    "serve",
+    "set_interpreter",
+    "solve",
+    "verify",
+]
+
+VERSION: str
+
+@final
+class Subject:
+    def __new__(cls, bytes: bytes, format: str, source: str, limits: Limits) -> Self: ...
+    def counters(self) -> list[str]: ...
+    def states(self) -> list[str]: ...
+    def target(self) -> str | None: ...
+    def sha256(self) -> str: ...
+    def text(self) -> str: ...
+    def warnings(self) -> list[str]: ...
+
+@final
+class ExactSet:
+    def states(self) -> dict[str, tuple[Family, ...]] | None: ...
+    def pieces(self) -> tuple[Piece, ...] | None: ...
+    def text(self) -> str: ...
+    def svg(
+        self, states: Sequence[str], counters: Sequence[str], window: tuple[int, int] | None
+    ) -> str: ...
+
+@type_check_only
+class Demands(TypedDict):
+    require: str | None
+    closure: str
+    timeout: float
+    memory_limit: int | None
+    limits: Limits
+
+def format_of(path: str) -> str: ...
+def read(path: str, limits: Limits) -> bytes: ...
+def solve(
+    subject: Subject, timeout: float | None, memory_limit: int | None, format_1: bool
+) -> tuple[ExactSet, bytes]: ...
+def query(
+    subject: Subject,
+    queries: Sequence[str],
+    timeout: float | None,
+    memory_limit: int | None,
+    solver_free: bool,
+    format_1: bool,
+) -> tuple[list[Answer | None], list[str]]: ...
+def bounds(
+    subject: Subject, timeout: float | None, memory_limit: int | None, format_1: bool
+) -> tuple[Bounds, list[str] | None]: ...
+def verify(subject: Subject, certificate: bytes, demands: Demands) -> Verified: ...
+def set_interpreter(program: str, arguments: Sequence[str]) -> None: ...
+def serve(arguments: Sequence[str], folder: str) -> NoReturn: ...
+def run_bvass(arguments: Sequence[str]) -> NoReturn: ...
+def run_check(arguments: Sequence[str]) -> NoReturn: ...

@@ -1,0 +1,201 @@
+"""Sets, answers and claims, as plain values."""
+
+from dataclasses import dataclass, field
+
+Vector = tuple[int, ...]
+"""A value for each of `Model.counters`."""
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """A state with its counters. Of a net, a marking."""
+
+    state: str
+    counters: Vector
+
+
+@dataclass(frozen=True)
+class Family:
+    """Every one of the bases plus any sum of the periods."""
+
+    bases: tuple[Vector, ...]
+    periods: tuple[Vector, ...]
+
+
+@dataclass(frozen=True)
+class LinearSet:
+    """In one state, the base plus any sum of the periods."""
+
+    state: str
+    base: Vector
+    periods: tuple[Vector, ...]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """The constant, plus each count of a piece times its coefficient, is at least 0."""
+
+    constant: int
+    coefficients: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """In one state, the base plus an integer count times each generator.
+
+    The counts are all that meet the constraints and leave no counter negative.
+    """
+
+    state: str
+    base: Vector
+    generators: tuple[Vector, ...]
+    constraints: tuple[Constraint, ...]
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A loop in a firing sequence: transitions and inner loops, fired in order so many times."""
+
+    body: tuple["str | Repeat", ...]
+    times: int
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The answer to a query. It has passed the checker, and is true just if `reachable` is.
+
+    Attributes:
+        query: The query as the certificate spells it.
+        reachable: Whether a reachable configuration meets it.
+        technique: The search that found the answer.
+        certificate: The proof. Queries that are asked together share one.
+        needs_solver: Whether checking it needs z3.
+        configuration: One that meets the query, if it is reachable.
+        derivation: How that is reached, as `bvass query` prints it.
+        initial_marking: Of a net, where the firing sequence starts.
+        firing_sequence: Of a net, the ids of the transitions that lead to the configuration.
+    """
+
+    query: str
+    reachable: bool
+    technique: str
+    certificate: bytes = field(repr=False)
+    needs_solver: bool
+    configuration: Configuration | None = None
+    derivation: str | None = field(default=None, repr=False)
+    initial_marking: Vector | None = field(default=None, repr=False)
+    firing_sequence: tuple[str | Repeat, ...] | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return self.reachable
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The largest value of each counter in each state. It has passed the checker.
+
+    In an `UnansweredError`, what is not proved is left out, `finite` may be `None`, and
+    the certificate is empty if nothing is proved.
+
+    Attributes:
+        maxima: By state and then by counter, an integer or `math.inf`.
+        unreachable: The states that have no configuration, and so are not in `maxima`.
+        finite: Whether only finitely many configurations are reachable.
+        certificate: The proof.
+    """
+
+    maxima: dict[str, dict[str, int | float]]
+    unreachable: tuple[str, ...]
+    finite: bool | None
+    certificate: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A true statement about a model. Later releases may add subclasses.
+
+    Attributes:
+        text: The statement as `bvass-check` prints it.
+    """
+
+    text: str = field(default="", repr=False, compare=False, kw_only=True)
+
+    def __str__(self) -> str:
+        return self.text or repr(self)
+
+
+@dataclass(frozen=True)
+class ExactSet(Claim):
+    """The reachable configurations are exactly those of these sets."""
+
+    sets: tuple[LinearSet, ...]
+
+
+@dataclass(frozen=True)
+class ExactPieces(Claim):
+    """The reachable configurations are exactly those of these pieces."""
+
+    pieces: tuple[Piece, ...]
+
+
+@dataclass(frozen=True)
+class Reachable(Claim):
+    """The configuration is reachable, and meets the query."""
+
+    query: str
+    configuration: Configuration
+
+
+@dataclass(frozen=True)
+class Unreachable(Claim):
+    """No reachable configuration meets the query."""
+
+    query: str
+
+
+@dataclass(frozen=True)
+class Maximum(Claim):
+    """The largest value of the quantity among the reachable configurations is this."""
+
+    quantity: str
+    value: int
+
+
+@dataclass(frozen=True)
+class Unbounded(Claim):
+    """The quantity has no largest value."""
+
+    quantity: str
+
+
+@dataclass(frozen=True)
+class Finite(Claim):
+    """Only finitely many configurations are reachable."""
+
+
+@dataclass(frozen=True)
+class Infinite(Claim):
+    """Infinitely many configurations are reachable."""
+
+
+@dataclass(frozen=True)
+class Verified:
+    """A successful check.
+
+    Attributes:
+        claims: What is proved. There is at least one claim.
+        model_sha256: The hash of the model as it was read, which is `Model.sha256`.
+        certificate_sha256: The hash of the certificate's bytes.
+        obligations: How often an invariant had to be closed, or to miss a target.
+        by_witness: How many of those the witnesses proved.
+        by_z3: How many of those z3 proved.
+        z3_version: That of z3, if it ran.
+    """
+
+    claims: tuple[Claim, ...]
+    model_sha256: str
+    certificate_sha256: str
+    obligations: int
+    by_witness: int
+    by_z3: int
+    z3_version: str | None
