@@ -200,7 +200,7 @@ pub struct Case {
 }
 
 /// Why a region `v + Per(G)` is safe. Each part that a reason names must be safe already.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum Reason {
@@ -221,7 +221,7 @@ pub enum Reason {
 }
 
 /// One move of a refutation. A term `t` stands for `t >= 0`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Move {
     /// Assume the term. Once that branch is closed, assume its complement instead.

@@ -1,37 +1,80 @@
 //! Sparse integer vectors and linear terms.
 
+use std::fmt;
+
 use num_bigint::BigInt;
-use num_traits::Zero;
-use serde::{Deserialize, Serialize};
+use num_traits::{One, ToPrimitive, Zero};
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+use smallvec::SmallVec;
+
+/// The entries of a vector. Two are stored in place, so a vector of the plane needs no allocation.
+type Entries = SmallVec<[(usize, BigInt); 2]>;
 
 /// A vector of integers, stored as its non-zero entries in increasing order of index.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(from = "Vec<(usize, BigInt)>")]
-pub struct Vector(Vec<(usize, BigInt)>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+pub struct Vector(Entries);
+
+impl<'de> Deserialize<'de> for Vector {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Vector, D::Error> {
+        deserializer.deserialize_seq(EntryReader)
+    }
+}
+
+/// Reads a list of entries. It reserves no room on the word of a length, which may be forged.
+struct EntryReader;
+
+impl<'de> Visitor<'de> for EntryReader {
+    type Value = Vector;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a sequence")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Vector, A::Error> {
+        let mut entries = Entries::new();
+        while let Some((index, value)) = list.next_element()? {
+            entries.push((index, in_place(value)));
+        }
+        Ok(Vector::normalised(entries))
+    }
+}
+
+/// `value` without an allocation, if it fits a word. A decoded integer always has one.
+fn in_place(value: BigInt) -> BigInt {
+    value.to_i64().map_or(value, BigInt::from)
+}
 
 /// Entries with the same index add up.
 impl From<Vec<(usize, BigInt)>> for Vector {
-    fn from(mut entries: Vec<(usize, BigInt)>) -> Self {
-        entries.sort_by_key(|(index, _)| *index);
-        entries.dedup_by(|(index, value), (kept_index, kept_value)| {
-            let repeated = index == kept_index;
-            if repeated {
-                *kept_value += &*value;
-            }
-            repeated
-        });
-        entries.retain(|(_, value)| !value.is_zero());
-        Vector(entries)
+    fn from(entries: Vec<(usize, BigInt)>) -> Self {
+        entries.into_iter().collect()
     }
 }
 
 impl FromIterator<(usize, BigInt)> for Vector {
     fn from_iter<I: IntoIterator<Item = (usize, BigInt)>>(entries: I) -> Self {
-        Vec::from_iter(entries).into()
+        Vector::normalised(Entries::from_iter(entries))
     }
 }
 
 impl Vector {
+    /// The sum of `entries`, which may be zero, repeat an index, and come in any order.
+    fn normalised(mut entries: Entries) -> Vector {
+        if !entries.is_sorted_by(|(a, _), (b, _)| a < b) {
+            entries.sort_by_key(|(index, _)| *index);
+            entries.dedup_by(|(index, value), (kept_index, kept_value)| {
+                let repeated = index == kept_index;
+                if repeated {
+                    *kept_value += &*value;
+                }
+                repeated
+            });
+        }
+        entries.retain(|(_, value)| !value.is_zero());
+        Vector(entries)
+    }
+
     /// The non-zero entries, by increasing index.
     pub fn entries(&self) -> &[(usize, BigInt)] {
         &self.0
@@ -50,11 +93,31 @@ impl Vector {
 
     /// `self + other`.
     pub fn plus(&self, other: &Vector) -> Vector {
-        self.entries()
-            .iter()
-            .chain(other.entries())
-            .cloned()
-            .collect()
+        self.plus_times(&BigInt::ONE, other)
+    }
+
+    /// `self + factor * other`.
+    pub fn plus_times(&self, factor: &BigInt, other: &Vector) -> Vector {
+        let mut sum = Entries::new();
+        let mut own = self.entries().iter().peekable();
+        for (index, value) in other.entries() {
+            while let Some(earlier) = own.next_if(|(own_index, _)| own_index < index) {
+                sum.push(earlier.clone());
+            }
+            let mut value = if factor.is_one() {
+                value.clone()
+            } else {
+                value * factor
+            };
+            if let Some((_, own_value)) = own.next_if(|(own_index, _)| own_index == index) {
+                value += own_value;
+            }
+            if !value.is_zero() {
+                sum.push((*index, value));
+            }
+        }
+        sum.extend(own.cloned());
+        Vector(sum)
     }
 
     /// `factor * self`.
@@ -89,7 +152,7 @@ impl Linear {
     pub fn variable(index: usize) -> Linear {
         Linear {
             constant: BigInt::ZERO,
-            coefficients: vec![(index, BigInt::ONE)].into(),
+            coefficients: Vector::from_iter([(index, BigInt::ONE)]),
         }
     }
 
@@ -97,7 +160,7 @@ impl Linear {
     pub fn plus_times(&self, factor: &BigInt, other: &Linear) -> Linear {
         Linear {
             constant: &self.constant + factor * &other.constant,
-            coefficients: self.coefficients.plus(&other.coefficients.times(factor)),
+            coefficients: self.coefficients.plus_times(factor, &other.coefficients),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Models, queries and text: what is read, and what each fault is called.
 
-use bvass_certificate::text::{decode, escaped, read, spelled};
+use bvass_certificate::text::{decode, escaped, read, spelled, statements};
 use bvass_certificate::{
     BigInt, Limits, Linear, Model, Node, Quantity, Query, SyntaxError, Vector, smt_join,
 };
@@ -75,6 +75,7 @@ fn the_digest_ignores_layout_and_nothing_else() {
     for same in [
         "\u{FEFF}->\tp(4,4)\r\n\r\n  a : p->q (-1,0) # note",
         "counters x, y\r-> \"p\" (x: 4, y: 4) # hidden?\ra: p → q (−1, 0)",
+        "-> \"\\u{+70}\" (4, 4)\na: p -> q (-1, 0)",
         "->\u{A0}p (004, 4)\na: p −> q (x: -1)",
     ] {
         assert_eq!(model(same).digest(), clean, "{same}");
@@ -440,4 +441,41 @@ fn a_file_is_read_up_to_the_limit_exactly() {
         read(path, bytes.len() as u64 - 1).unwrap_err().kind(),
         std::io::ErrorKind::FileTooLarge
     );
+}
+
+#[test]
+fn statements_are_numbered_lines_without_their_comments() {
+    let text = "\u{FEFF}a # b\r\n\r\n  # c\r\"d#\" # e\n\"f\\\"#\" # g\n\"h\\\\\" # i";
+    assert_eq!(
+        Vec::from_iter(statements(text)),
+        [
+            (1, "a"),
+            (4, r##""d#""##),
+            (5, r##""f\"#""##),
+            (6, r#""h\\""#)
+        ]
+    );
+}
+
+#[test]
+fn a_fault_in_a_completed_query_is_placed_in_what_was_written() {
+    let place = |written: &str| {
+        let parsed = format!("p: {written}");
+        let fault = query(&parsed).unwrap_err().moved(&parsed, written);
+        (fault.line, fault.column)
+    };
+    assert_eq!(place("x > 0 and z > 0"), (1, 11));
+    assert_eq!(place("x > 0 and\n      z > 0"), (2, 7));
+}
+
+#[test]
+fn a_term_where_a_condition_is_due_is_placed_at_its_start() {
+    let fault = query("p: x + 1 and true").unwrap_err();
+    assert_eq!(fault.column, 4, "{fault}");
+}
+
+#[test]
+fn the_default_sizes_are_those_of_the_manual() {
+    let limits = Limits::default();
+    assert_eq!((limits.file_bytes, limits.fact_bytes), (128 << 20, 1 << 30));
 }

@@ -1,14 +1,15 @@
 //! Invariants of pieces and of formulas, checked by their arguments.
 
-use bvass_certificate::{Argument, Formula, Rule};
+use std::rc::Rc;
+
+use bvass_certificate::{Argument, Formula, Linear, Rule};
 
 use crate::argument::{Assumptions, covers};
 use crate::context::{Checked, Context, entry, same_count};
 use crate::images::each_choice;
 use crate::invariants::Mosaic;
 use crate::obligations::scope;
-use crate::pieces::{self, Terms};
-use crate::{BigInt, Query};
+use crate::{BigInt, Query, Vector, pieces};
 
 /// Hands out one argument after the other.
 struct Arguments<'a> {
@@ -72,7 +73,7 @@ pub fn pieces_miss(
             let piece = invariant.pieces[number];
             let argued = arguments.next(|argument| {
                 let (mut assumptions, point) = Assumptions::of_piece(context, piece)?;
-                assumptions.formula(&target.formula, &point, true)?;
+                assumptions.formula(&target.formula, |counter| point.get(counter), true)?;
                 assumptions.check(argument, None)
             });
             argued.map_err(|failure| failure.at(format!("piece {number}")))?;
@@ -83,7 +84,11 @@ pub fn pieces_miss(
 }
 
 /// No rule leads out of the formulas.
-pub fn formulas_closed(context: &Context, formulas: &[Formula], arguments: &[Argument]) -> Checked {
+pub fn formulas_closed(
+    context: &Context,
+    formulas: &[Rc<Formula>],
+    arguments: &[Argument],
+) -> Checked {
     let mut arguments = Arguments::new(context, arguments);
     for (number, rule) in context.model.rules().iter().enumerate() {
         let argued =
@@ -97,29 +102,43 @@ pub fn formulas_closed(context: &Context, formulas: &[Formula], arguments: &[Arg
 /// Assumes that the inputs of `rule` meet their formulas, while its natural output fails its own.
 fn escape<'a>(
     context: &'a Context<'a>,
-    formulas: &'a [Formula],
+    formulas: &'a [Rc<Formula>],
     rule: &Rule,
 ) -> Checked<Assumptions<'a>> {
     let mut assumptions = Assumptions::new(context);
-    let mut output = Terms::default();
-    output.add(context, &BigInt::ONE.into(), &rule.displacement)?;
+    let mut inputs = Vec::new();
     for &state in &rule.inputs {
-        let input = assumptions.any_point()?;
-        assumptions.formula(&formulas[state], &input, true)?;
-        for (counter, term) in &input.0 {
-            let sum = context.add_terms(&output.get(*counter), &BigInt::ONE, term)?;
-            output.0.insert(*counter, sum);
+        let first = assumptions.any_point();
+        assumptions.formula(&formulas[state], variables_from(first), true)?;
+        inputs.push(first);
+    }
+    let output = |counter: usize| Linear {
+        constant: rule.displacement.get(counter).clone(),
+        coefficients: Vector::from_iter(inputs.iter().map(|first| (first + counter, BigInt::ONE))),
+    };
+    if inputs.len() > 1 {
+        for counter in 0..context.model.counters().len() {
+            assumptions.give(&output(counter))?;
+        }
+    } else {
+        // Any other counter is 0, or the one input's variable, which is given already.
+        for (counter, _) in rule.displacement.entries() {
+            assumptions.give(&output(*counter))?;
         }
     }
-    assumptions.natural(&output)?;
-    assumptions.formula(&formulas[rule.output], &output, false)?;
+    assumptions.formula(&formulas[rule.output], output, false)?;
     Ok(assumptions)
+}
+
+/// The point whose counters are the variables from `first` on.
+fn variables_from(first: usize) -> impl Fn(usize) -> Linear + Copy {
+    move |counter| Linear::variable(first + counter)
 }
 
 /// In none of the target's states does a natural point meet both that state's formula and the target.
 pub fn formulas_miss(
     context: &Context,
-    formulas: &[Formula],
+    formulas: &[Rc<Formula>],
     target: &Query,
     arguments: &[Argument],
 ) -> Checked {
@@ -127,9 +146,9 @@ pub fn formulas_miss(
     for state in scope(context, target)? {
         let argued = arguments.next(|argument| {
             let mut assumptions = Assumptions::new(context);
-            let point = assumptions.any_point()?;
-            assumptions.formula(&formulas[state], &point, true)?;
-            assumptions.formula(&target.formula, &point, true)?;
+            let point = variables_from(assumptions.any_point());
+            assumptions.formula(&formulas[state], point, true)?;
+            assumptions.formula(&target.formula, point, true)?;
             assumptions.check(argument, None)
         });
         argued.map_err(|failure| failure.at(format!("state {state}")))?;

@@ -49,38 +49,35 @@ impl<'a> Assumptions<'a> {
             assumptions.give(constraint)?;
         }
         let point = Terms::of(context, piece)?;
-        assumptions.natural(&point)?;
+        for term in point.0.values() {
+            assumptions.give(term)?;
+        }
         Ok((assumptions, point))
     }
 
-    /// Assumes any natural point, with a new variable for each counter.
-    pub fn any_point(&mut self) -> Checked<Terms> {
-        let mut point = Terms::default();
-        for counter in 0..self.context.model.counters().len() {
-            point.0.insert(counter, Linear::variable(self.variables));
-            self.variables += 1;
-        }
-        self.natural(&point)?;
-        Ok(point)
-    }
-
-    /// Assumes that no counter of `point` is negative.
-    pub fn natural(&mut self, point: &Terms) -> Checked {
-        for term in point.0.values() {
-            self.give(term)?;
-        }
-        Ok(())
+    /// Assumes any natural point, with a new variable for each counter. Returns that of counter 0.
+    pub fn any_point(&mut self) -> usize {
+        let first = self.variables;
+        self.variables += self.context.model.counters().len();
+        self.branch.give_variables(first..self.variables);
+        first
     }
 
     /// Assumes `term >= 0`.
-    fn give(&mut self, term: &Linear) -> Checked {
+    pub fn give(&mut self, term: &Linear) -> Checked {
         self.context.keep_term(term)?;
         self.branch.give(term.clone())
     }
 
-    /// Assumes that `formula` has `value` at `point`. Each of its remainders takes a new variable.
-    pub fn formula(&mut self, formula: &'a Formula, point: &Terms, value: bool) -> Checked {
-        let counter = |counter| Ok(point.get(counter));
+    /// Assumes that `formula` has `value` at the point that has the term `point(c)` in each counter `c`.
+    /// Each of its remainders takes a new variable.
+    pub fn formula(
+        &mut self,
+        formula: &'a Formula,
+        point: impl Fn(usize) -> Linear,
+        value: bool,
+    ) -> Checked {
+        let counter = |counter| Ok(point(counter));
         let context = self.context;
         let keep = |term: &Linear| context.keep_term(term);
         let first = self.variables;

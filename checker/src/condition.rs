@@ -2,17 +2,25 @@
 
 use bvass_certificate::{Formula, Linear, Node};
 use num_integer::Integer;
+use num_traits::{Signed, Zero};
 
-use crate::BigInt;
-use crate::context::{Checked, Context, full_words, term_words, wide};
-use crate::refutation::Branch;
+use crate::context::{Checked, Context, Sum, full_words, term_words, wide, words_of_bits};
+use crate::refutation::{Branch, Hashed};
+use crate::{BigInt, Vector};
 
 /// A formula about one point, whose counters are terms in the variables of a branch.
 pub struct Condition<'a> {
     context: &'a Context<'a>,
     formula: &'a Formula,
     /// The formula's atoms, in those variables.
-    atoms: Vec<Linear>,
+    atoms: Vec<Atom>,
+    /// What one look at all of it is charged.
+    work: u64,
+}
+
+struct Atom {
+    term: Hashed,
+    complement: Hashed,
 }
 
 impl<'a> Condition<'a> {
@@ -29,15 +37,16 @@ impl<'a> Condition<'a> {
         let dimension = context.model.counters().len();
         // A term of the formula uses only the remainders before it.
         let substitute = |term: &Linear, remainders: &[Linear]| -> Checked<Linear> {
-            let mut sum = Linear::from(term.constant.clone());
+            let mut sum = Sum::new(context, term.constant.clone());
             for (variable, factor) in term.coefficients.entries() {
                 let value = if *variable < dimension {
                     &counter(*variable)?
                 } else {
                     &remainders[variable - dimension]
                 };
-                sum = context.add_terms(&sum, factor, value)?;
+                sum.add(factor, value)?;
             }
+            let sum = sum.total()?;
             keep(&sum)?;
             Ok(sum)
         };
@@ -49,25 +58,31 @@ impl<'a> Condition<'a> {
             remainders.push(remainder(&dividend, modulus, quotient, branch)?);
         }
         let mut atoms = Vec::with_capacity(formula.atoms().len());
+        let mut work = wide(formula.nodes().len());
         for atom in formula.atoms() {
-            atoms.push(substitute(atom, &remainders)?);
+            let term = substitute(atom, &remainders)?;
+            work += term_words(&term);
+            atoms.push(Atom {
+                complement: branch.hashed(term.complement()),
+                term: branch.hashed(term),
+            });
         }
         Ok(Condition {
             context,
             formula,
             atoms,
+            work,
         })
     }
 
     /// The value of the formula throughout `branch`, or `None` if it is open.
     pub fn truth(&self, branch: &Branch) -> Checked<Option<bool>> {
-        self.context.spend(wide(self.formula.nodes().len()))?;
+        self.context.spend(self.work)?;
         let mut values = Vec::with_capacity(self.atoms.len());
         for atom in &self.atoms {
-            self.context.spend(term_words(atom))?;
-            let value = if branch.holds(atom) {
+            let value = if branch.holds_hashed(&atom.term) {
                 Some(true)
-            } else if branch.holds(&atom.complement()) {
+            } else if branch.holds_hashed(&atom.complement) {
                 Some(false)
             } else {
                 None
@@ -76,6 +91,39 @@ impl<'a> Condition<'a> {
         }
         Ok(evaluate(self.formula, &values))
     }
+}
+
+/// The value of `formula` at one point, where each term is a number.
+pub fn holds_at(context: &Context, formula: &Formula, point: &Vector) -> Checked<bool> {
+    let dimension = context.model.counters().len();
+    let number = |term: &Linear, remainders: &[BigInt]| -> Checked<BigInt> {
+        context.spend(term_words(term))?;
+        let mut sum = term.constant.clone();
+        for (variable, factor) in term.coefficients.entries() {
+            let value = match variable.checked_sub(dimension) {
+                None => point.get(*variable),
+                Some(remainder) => &remainders[remainder],
+            };
+            if !value.is_zero() {
+                context.spend(full_words(value).saturating_mul(words_of_bits(factor.bits())))?;
+                sum += factor * value;
+            }
+        }
+        context.sized(sum.bits())?;
+        Ok(sum)
+    };
+    let mut remainders = Vec::new();
+    for (dividend, modulus) in formula.remainders() {
+        let dividend = number(dividend, &remainders)?;
+        context.spend(full_words(&dividend).saturating_mul(full_words(modulus)))?;
+        remainders.push(dividend.mod_floor(modulus));
+    }
+    let mut atoms = Vec::with_capacity(formula.atoms().len());
+    for atom in formula.atoms() {
+        atoms.push(Some(!number(atom, &remainders)?.is_negative()));
+    }
+    context.spend(wide(formula.nodes().len()))?;
+    Ok(evaluate(formula, &atoms) == Some(true))
 }
 
 /// `t mod m` as a term. It is a constant if `m` divides every coefficient of `t`.

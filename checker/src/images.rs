@@ -18,6 +18,16 @@ pub struct Image<'a> {
 }
 
 impl<'a> Image<'a> {
+    /// An image that still waits for its choice.
+    fn new(rule: &'a Rule) -> Self {
+        Image {
+            rule,
+            choice: Vec::new(),
+            bases: Vec::new(),
+            periods: Vec::new(),
+        }
+    }
+
     /// The image, with its bases added up.
     pub fn set(&self, context: &Context) -> Checked<Set> {
         let mut sum = Vector::default();
@@ -64,23 +74,33 @@ pub fn images<'a>(
     let sets = &invariant.sets;
     let sets_of = |&state: &usize| invariant.by_state[state].as_slice();
     let candidates = Vec::from_iter(rule.inputs.iter().map(sets_of));
-    let mut image = Image {
-        rule,
-        choice: Vec::new(),
-        bases: Vec::new(),
-        periods: Vec::new(),
-    };
-    if let [firsts, seconds] = candidates[..]
-        && let Some(pairs) = pairs::lowest(context, sets, firsts, seconds)?
-    {
-        for pair in pairs {
+    if let [firsts, seconds] = candidates[..] {
+        let mut image = Image::new(rule);
+        let mut visit_pair = |pair| {
             image.choose(context, sets, pair)?;
-            visit(&image)?;
+            visit(&image)
+        };
+        if let Some(pairs) = pairs::lowest(context, sets, firsts, seconds)? {
+            return pairs.into_iter().try_for_each(visit_pair);
         }
-        return Ok(());
+        if pairs::distinct(context, sets, firsts, seconds, &mut visit_pair)? {
+            return Ok(());
+        }
     }
-    for number in 0..count_choices(context, &candidates)? {
-        image.choose(context, sets, nth_choice(&candidates, number))?;
+    images_of(context, rule, sets, &candidates, visit)
+}
+
+/// Visits the image for every choice of one of `candidates` for each input. They are numbers of `sets`.
+pub fn images_of<'a>(
+    context: &Context,
+    rule: &'a Rule,
+    sets: &'a [Set],
+    candidates: &[&[usize]],
+    mut visit: impl FnMut(&Image<'a>) -> Checked,
+) -> Checked {
+    let mut image = Image::new(rule);
+    for number in 0..count_choices(context, candidates)? {
+        image.choose(context, sets, nth_choice(candidates, number))?;
         visit(&image)?;
     }
     Ok(())

@@ -1,8 +1,12 @@
 //! Reads the certificate's invariants.
 
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use bvass_certificate::{Argument, Case, Formula, Invariant, Piece, Region, Text};
 
 use crate::context::{Checked, Context, LIST_BYTES, Set, same_count, wide};
+use crate::points::Points;
 use crate::{Fault, pieces, queries};
 
 /// An invariant that is well formed, but not yet known to be closed.
@@ -11,7 +15,7 @@ pub enum ReadInvariant<'a> {
     Pieces(Mosaic<'a>),
     Formulas {
         /// One for each state.
-        formulas: Vec<Formula>,
+        formulas: Vec<Rc<Formula>>,
         /// The closure witnesses, which format 1 does not have.
         arguments: Option<&'a [Argument]>,
     },
@@ -24,6 +28,8 @@ pub struct Union<'a> {
     pub by_state: Vec<Vec<usize>>,
     /// The closure witnesses.
     pub cases: &'a [Case],
+    /// The sets on machine integers, if they are small points.
+    pub points: Option<Points>,
 }
 
 /// The configurations that are in one of `pieces`.
@@ -84,6 +90,7 @@ fn read_sets<'a>(
     }
     let by_state = by_state(context, sets.iter().map(|set| set.state))?;
     Ok(ReadInvariant::Sets(Union {
+        points: Points::of(&sets),
         sets,
         by_state,
         cases,
@@ -124,10 +131,20 @@ fn read_formulas<'a>(
 ) -> Checked<ReadInvariant<'a>> {
     same_count("formulas", context.model.states().len(), texts.len())?;
     let mut formulas = Vec::new();
-    for (state, text) in texts.iter().enumerate() {
+    // A net has a state for many of its transitions, and most have the same text.
+    let mut read: HashMap<&str, Rc<Formula>> = HashMap::new();
+    for (state, text @ Text(spelling)) in texts.iter().enumerate() {
+        if let Some(formula) = read.get(spelling.as_str()) {
+            formulas.push(formula.clone());
+            continue;
+        }
         let query = queries::query(context, text)?;
         context.same_state(state, query.state.unwrap_or(state))?;
-        formulas.push(query.formula);
+        let formula = Rc::new(query.formula);
+        if query.state.is_none() {
+            read.insert(spelling, formula.clone());
+        }
+        formulas.push(formula);
     }
     Ok(ReadInvariant::Formulas {
         formulas,

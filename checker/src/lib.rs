@@ -33,11 +33,14 @@ mod condition;
 mod context;
 mod images;
 mod invariants;
+#[doc(hidden)]
+pub mod launch;
 mod obligations;
 mod options;
 mod pairs;
 mod parts;
 mod pieces;
+mod points;
 mod queries;
 mod refutation;
 mod require;
@@ -59,7 +62,7 @@ use context::Context;
 use obligations::Obligation;
 pub use options::{Closure, Monitor, Options};
 pub use require::{Requirement, Requirements, Statement, Unmet};
-use solver::Session;
+use solver::Prover;
 pub use verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
 
 /// How long z3 may look for a configuration that explains a rejection.
@@ -74,7 +77,7 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
     let (claims, obligations) = claims::check(&context, &facts, &invariants)?;
     options.check_answer(&claims)?;
 
-    let mut z3 = Session::default();
+    let mut z3 = Prover::default();
     let mut by_witness = 0;
     for obligation in &obligations {
         let wanted = match options.closure {
@@ -126,8 +129,7 @@ pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Resul
 fn with_escape(context: &Context, obligation: &Obligation, mut failure: Failure) -> Failure {
     if let (Failure::Rejected(rejection), Closure::Both) = (&mut failure, context.options.closure) {
         let timeout = (context.elapsed() + EXPLANATION_TIME).min(context.options.timeout);
-        if let Err(Failure::Rejected(found)) =
-            Session::default().check(context, obligation, timeout)
+        if let Err(Failure::Rejected(found)) = Prover::default().check(context, obligation, timeout)
         {
             rejection.escape = Some(found.to_string());
         }

@@ -8,7 +8,10 @@
 //!
 //! The second may be dropped in its turn, but periods are natural and `p` is not zero, so each such step
 //! lowers the sum. The steps end at a pair that is kept.
+//!
+//! The format allows the second only for small values. The first leaves out no image, so it is used for larger ones too.
 
+use foldhash::HashSet;
 use indexmap::IndexMap;
 use num_traits::ToPrimitive;
 
@@ -17,6 +20,12 @@ use crate::context::{Checked, Context, Periods, Set, union, wide};
 
 /// The shortcut applies when all values of both inputs' sets are natural and below this. It bounds the grid.
 const SMALL: usize = 4096;
+
+/// Repeats are found when all values are natural and below this, so that no sum overflows.
+const LARGE: usize = 1 << 30;
+
+/// Without a grid, this many sums are remembered at a time. One that is forgotten is only visited again.
+const REMEMBERED: usize = 1 << 20;
 
 /// About what a [`Product`] takes, and again for each [`PERIODS_PER_PRODUCT`] periods of its images.
 const PRODUCT_BYTES: u64 = 64;
@@ -31,25 +40,34 @@ const SUM_BYTES: u64 = 32;
 const CELLS_PER_WORK: usize = 64;
 
 /// A vector of two natural counters.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Position {
     x: usize,
     y: usize,
 }
 
+impl Position {
+    fn plus(self, other: Position) -> Position {
+        Position {
+            x: self.x + other.x,
+            y: self.y + other.y,
+        }
+    }
+}
+
 /// A set whose periods are known from its group.
-struct SmallSet {
+struct PlanarSet {
     number: usize,
     base: Position,
 }
 
 /// The sets of one input, by their periods.
-type Groups<'a> = IndexMap<&'a Periods, Vec<SmallSet>>;
+type Groups<'a> = IndexMap<&'a Periods, Vec<PlanarSet>>;
 
 /// All pairs from one group of each input.
 struct Product<'a> {
-    firsts: &'a [SmallSet],
-    seconds: &'a [SmallSet],
+    firsts: &'a [PlanarSet],
+    seconds: &'a [PlanarSet],
 }
 
 /// The sum of the bases of a pair of sets.
@@ -68,17 +86,18 @@ pub fn lowest(
 ) -> Checked<Option<Vec<[usize; 2]>>> {
     let size = |&number: &usize| 1 + wide(sets[number].periods.len());
     context.spend(firsts.iter().chain(seconds).map(size).sum())?;
-    let Some(firsts) = groups(context, sets, firsts) else {
+    let Some(firsts) = groups(context, sets, firsts, SMALL) else {
         return Ok(None);
     };
-    let Some(seconds) = groups(context, sets, seconds) else {
+    let Some(seconds) = groups(context, sets, seconds, SMALL) else {
         return Ok(None);
     };
     let mut pairs = Vec::new();
     for (periods, products) in products_by_periods(context, &firsts, &seconds)? {
         let mut grid = Grid::around(context, &products)?;
         let sums = distinct_sums(context, &products, &mut grid, pairs.len())?;
-        let steps = Vec::from_iter(context.vectors(&periods).filter_map(small));
+        let steps = context.vectors(&periods);
+        let steps = Vec::from_iter(steps.filter_map(|period| below(SMALL, period)));
         context.spend(wide(sums.len()).saturating_mul(wide(steps.len())))?;
         for sum in sums {
             let covered = steps.iter().any(|&step| grid.has_below(sum.position, step));
@@ -90,31 +109,69 @@ pub fn lowest(
     Ok(Some(pairs))
 }
 
-/// The sets with these numbers, or `None` unless all their bases and periods are small.
-fn groups<'a>(context: &Context, sets: &'a [Set], numbers: &[usize]) -> Option<Groups<'a>> {
+/// Visits all pairs, but for some whose image is that of an earlier one.
+/// Says whether the sets allow this, and otherwise visits none.
+pub fn distinct(
+    context: &Context,
+    sets: &[Set],
+    firsts: &[usize],
+    seconds: &[usize],
+    mut visit: impl FnMut([usize; 2]) -> Checked,
+) -> Checked<bool> {
+    let firsts = groups(context, sets, firsts, LARGE);
+    let seconds = groups(context, sets, seconds, LARGE);
+    let (Some(firsts), Some(seconds)) = (firsts, seconds) else {
+        return Ok(false);
+    };
+    for first_group in firsts.values() {
+        for second_group in seconds.values() {
+            let mut seen = HashSet::default();
+            for first in first_group {
+                context.spend(wide(second_group.len()))?;
+                if seen.len() > REMEMBERED {
+                    seen.clear();
+                }
+                for second in second_group {
+                    if seen.insert(first.base.plus(second.base)) {
+                        visit([first.number, second.number])?;
+                    }
+                }
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// The sets with these numbers, or `None` unless all their bases and periods are [`below`] `bound`.
+fn groups<'a>(
+    context: &Context,
+    sets: &'a [Set],
+    numbers: &[usize],
+    bound: usize,
+) -> Option<Groups<'a>> {
     let mut groups = Groups::new();
     for &number in numbers {
         let set = &sets[number];
-        let base = small(&set.base)?;
+        let base = below(bound, &set.base)?;
         let group = groups.entry(&set.periods).or_default();
-        group.push(SmallSet { number, base });
+        group.push(PlanarSet { number, base });
     }
     for periods in groups.keys() {
         for period in context.vectors(periods) {
-            small(period)?;
+            below(bound, period)?;
         }
     }
     Some(groups)
 }
 
-/// `vector`, if its first two counters are natural and below [`SMALL`], and the others are 0.
-fn small(vector: &Vector) -> Option<Position> {
+/// `vector`, if its first two counters are natural and below `bound`, and the others are 0.
+fn below(bound: usize, vector: &Vector) -> Option<Position> {
     if vector.entries().iter().any(|(counter, _)| *counter >= 2) {
         return None;
     }
     let x = vector.get(0).to_usize()?;
     let y = vector.get(1).to_usize()?;
-    (x < SMALL && y < SMALL).then_some(Position { x, y })
+    (x < bound && y < bound).then_some(Position { x, y })
 }
 
 /// Every product of two groups, under the periods that its images have.
@@ -154,10 +211,7 @@ fn distinct_sums(
             context.spend(wide(product.seconds.len()))?;
             context.hold(SUM_BYTES * wide(kept + sums.len()))?;
             for second in product.seconds {
-                let position = Position {
-                    x: first.base.x + second.base.x,
-                    y: first.base.y + second.base.y,
-                };
+                let position = first.base.plus(second.base);
                 if grid.mark(position) {
                     let pair = [first.number, second.number];
                     sums.push(Sum { position, pair });
@@ -209,7 +263,7 @@ impl Grid {
 }
 
 /// The largest value of each counter among the bases of `group`.
-fn corner(group: &[SmallSet]) -> Position {
+fn corner(group: &[PlanarSet]) -> Position {
     Position {
         x: group.iter().map(|set| set.base.x).max().unwrap_or(0),
         y: group.iter().map(|set| set.base.y).max().unwrap_or(0),

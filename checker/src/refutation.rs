@@ -3,12 +3,17 @@
 //! Nothing here knows what the variables count. The caller says which are natural, gives the terms that
 //! hold from the start, and has its own tests for a branch that needs no more work.
 
-use bvass_certificate::{Linear, Move};
-use indexmap::IndexSet;
-use num_integer::Integer;
-use num_traits::Signed;
+use std::hash::BuildHasher;
+use std::ops::Range;
 
-use crate::context::{Checked, Context, ensure, term_words, words};
+use bvass_certificate::{Linear, Move};
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use indexmap::map::RawEntryApiV1;
+use num_integer::Integer;
+use num_traits::{One, Signed, Zero};
+
+use crate::context::{Checked, Context, Sum, ensure, term_words, words};
 use crate::{BigInt, Fault};
 
 /// The integer points at which all of some terms are at least 0.
@@ -17,7 +22,15 @@ pub struct Branch<'a> {
     /// Variables from this one on are natural. Those before it have any sign, as all do without it.
     first_natural: Option<usize>,
     /// The terms, in the order in which they were given.
-    given: IndexSet<Linear>,
+    given: IndexMap<Linear, (), RandomState>,
+    /// Variables that are given too, each as a term by itself. There may be far more than a proof uses.
+    given_variables: Vec<Range<usize>>,
+}
+
+/// A term that is looked up often, with its hash in one branch.
+pub struct Hashed {
+    term: Linear,
+    hash: u64,
 }
 
 /// The second half of a split, which waits until the first is closed.
@@ -34,7 +47,8 @@ impl<'a> Branch<'a> {
         Branch {
             context,
             first_natural,
-            given: IndexSet::new(),
+            given: IndexMap::default(),
+            given_variables: Vec::new(),
         }
     }
 
@@ -58,13 +72,43 @@ impl<'a> Branch<'a> {
     pub fn give(&mut self, term: Linear) -> Checked {
         self.context.sized(term.bits())?;
         self.context.spend(term_words(&term))?;
-        self.given.insert(term);
+        self.given.insert(term, ());
         Ok(())
+    }
+
+    /// Gives each of `variables` as a term. They come after all that were given in this way before.
+    pub fn give_variables(&mut self, variables: Range<usize>) {
+        self.given_variables.push(variables);
     }
 
     /// `term >= 0` throughout the branch, because it is evident or given.
     pub fn holds(&self, term: &Linear) -> bool {
-        self.evident(term) || self.given.contains(term)
+        self.evident(term) || self.is_given_variable(term) || self.given.contains_key(term)
+    }
+
+    /// Prepares `term` for [`holds_hashed`](Self::holds_hashed).
+    pub fn hashed(&self, term: Linear) -> Hashed {
+        let hash = self.given.hasher().hash_one(&term);
+        Hashed { term, hash }
+    }
+
+    /// The same as [`holds`](Self::holds), without reading all of a term that is not given.
+    pub fn holds_hashed(&self, Hashed { term, hash }: &Hashed) -> bool {
+        let given = self
+            .given
+            .raw_entry_v1()
+            .from_key_hashed_nocheck(*hash, term);
+        given.is_some() || self.evident(term) || self.is_given_variable(term)
+    }
+
+    fn is_given_variable(&self, term: &Linear) -> bool {
+        let [(variable, coefficient)] = term.coefficients.entries() else {
+            return false;
+        };
+        let ranges = &self.given_variables;
+        let range = ranges.get(ranges.partition_point(|range| range.end <= *variable));
+        let is_alone = coefficient.is_one() && term.constant.is_zero();
+        is_alone && range.is_some_and(|range| range.contains(variable))
     }
 
     /// `term >= 0` at every point: it adds natural variables to a natural constant.
@@ -131,12 +175,13 @@ impl<'a> Branch<'a> {
     /// A sum of positive multiples of terms that hold is at least 0, and stays so when it is rounded.
     fn cut(&self, summands: &[(BigInt, Linear)]) -> Checked<Linear> {
         let context = self.context;
-        let mut sum = Linear::default();
+        let mut sum = Sum::new(context, BigInt::ZERO);
         for (multiplier, term) in summands {
             ensure(multiplier.is_positive(), || Fault::NotPositive)?;
             ensure(self.holds(term), || Fault::UnknownTerm)?;
-            sum = context.add_terms(&sum, multiplier, term)?;
+            sum.add(multiplier, term)?;
         }
+        let sum = sum.total()?;
         // A greatest common divisor takes about one pass over its operands for each bit.
         context.spend(words(&sum.coefficients).saturating_mul(sum.bits()))?;
         Ok(rounded(&sum))

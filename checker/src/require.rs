@@ -208,6 +208,10 @@ impl LineReader<'_> {
     fn statement(&self) -> Result<Statement, SyntaxError> {
         let words = self.line.trim_start();
         let (keyword, rest) = words.split_once(char::is_whitespace).unwrap_or((words, ""));
+        // A query by itself may start with this mark, but within a line it is only invisible.
+        if rest.starts_with('\u{FEFF}') {
+            return Err(self.error_at(rest, "a byte-order mark belongs at the start of the file"));
+        }
         match keyword {
             "reachable" => self.answer(rest, true),
             "unreachable" => self.answer(rest, false),

@@ -3,15 +3,16 @@
 //! A set is *safe* if it lies inside the invariant or, where there is a target, if it misses the target.
 //! Either way, an empty set is safe, and so is any subset of a union of safe sets.
 
-use std::collections::HashSet;
+use bvass_certificate::{Case, Reason};
+use foldhash::HashSet;
 
-use bvass_certificate::{Case, Reason, Rule};
-
+use crate::condition::holds_at;
 use crate::context::{Checked, Context, Set, ensure, entry};
-use crate::images::images;
+use crate::images::{Image, images, images_of};
 use crate::invariants::{ReadInvariant, Union};
 use crate::obligations::{Aim, Obligation, Witnesses, scope};
 use crate::parts::parts;
+use crate::points::SmallTarget;
 use crate::target::View;
 use crate::{Fault, Limit, Query, Vector, argued};
 
@@ -54,21 +55,29 @@ fn closed(context: &Context, invariant: &Union) -> Checked {
     let regions = regions(context, invariant.cases)?;
     let mut safe = Safe::new(context, None, &invariant.sets);
     safe.add_cases(invariant.cases, &regions)?;
+    let done = match &invariant.points {
+        Some(points) => Some(points.closed(context, &invariant.by_state)?),
+        None => None,
+    };
     for (number, rule) in context.model.rules().iter().enumerate() {
+        let require = |image: &Image| {
+            // Most images are empty, which shows without adding up their bases.
+            if context.blocked(&image.bases, &image.periods)?.is_none() {
+                safe.require(&image.set(context)?)?;
+            }
+            Ok(())
+        };
+        let checked = match (&rule.inputs[..], &done) {
+            (&[state], Some(done)) => {
+                let rest = &invariant.by_state[state][done[number]..];
+                images_of(context, rule, &invariant.sets, &[rest], require)
+            }
+            _ => images(context, rule, invariant, require),
+        };
         let place = || format!("rule {number} `{}`", context.model.show_rule(rule));
-        closed_under(context, rule, invariant, &safe).map_err(|failure| failure.at(place()))?;
+        checked.map_err(|failure| failure.at(place()))?;
     }
     Ok(())
-}
-
-fn closed_under(context: &Context, rule: &Rule, invariant: &Union, safe: &Safe) -> Checked {
-    images(context, rule, invariant, |image| {
-        // Most images are empty, which shows without adding up their bases.
-        if context.blocked(&image.bases, &image.periods)?.is_none() {
-            safe.require(&image.set(context)?)?;
-        }
-        Ok(())
-    })
 }
 
 /// Every set of the invariant in the target's states is safe. No set is safe from the start.
@@ -76,8 +85,15 @@ fn misses(context: &Context, invariant: &Union, target: &Query, cases: &[Case]) 
     let regions = regions(context, cases)?;
     let mut safe = Safe::new(context, Some(target), &[]);
     safe.add_cases(cases, &regions)?;
+    let small_target = SmallTarget::of(&target.formula);
     for state in scope(context, target)? {
-        for set in invariant.sets_in(state) {
+        let done = match (&invariant.points, &small_target) {
+            (Some(points), Some(target)) => {
+                points.failing(context, target, &invariant.by_state[state])?
+            }
+            _ => 0,
+        };
+        for set in invariant.sets_in(state).skip(done) {
             safe.require(set)?;
         }
     }
@@ -111,6 +127,7 @@ impl<'a> Safe<'a> {
 
     /// Checks `cases` in order. Each region becomes safe only after its own case, so none rests on itself.
     fn add_cases(&mut self, cases: &[Case], regions: &'a [Set]) -> Checked {
+        self.known.reserve(cases.len());
         for (number, (case, region)) in cases.iter().zip(regions).enumerate() {
             self.justify(region, &case.reason)
                 .map_err(|failure| failure.at(format!("case {number}")))?;
@@ -156,7 +173,11 @@ impl<'a> Safe<'a> {
         let Some(target) = self.target else {
             return Err(Fault::NotClosed(context.show(set)).into());
         };
-        let truth = View::new(context, &target.formula, set)?.truth()?;
+        let truth = if set.periods.is_empty() {
+            Some(holds_at(context, &target.formula, &set.base)?)
+        } else {
+            View::new(context, &target.formula, set)?.truth()?
+        };
         ensure(truth == Some(false), || Fault::NotClear(context.show(set)))
     }
 }

@@ -1,7 +1,6 @@
 //! How a command ends.
 
 use std::path::Path;
-use std::process::ExitCode;
 
 use bvass_certificate::SyntaxError;
 
@@ -77,12 +76,11 @@ impl From<Failure> for Error {
 }
 
 /// The last thing that a program does: it says what went wrong, and leaves no z3 running.
-pub fn finish(result: Result<Exit, Error>) -> ExitCode {
+pub fn finish(result: Result<Exit, Error>) -> Exit {
     #[cfg(feature = "z3")]
     crate::solver::worker::kill_all();
-    let exit = result.unwrap_or_else(|error| {
+    result.unwrap_or_else(|error| {
         note(&format!("error: {error}"));
         error.exit
-    });
-    exit.code().into()
+    })
 }

@@ -12,7 +12,8 @@ use bvass_certificate::{Certificate, DecodeError, text};
 use same_file::Handle;
 
 use super::{Error, Exit};
-use crate::Limits;
+use crate::context::wide;
+use crate::{Limit, Limits};
 
 /// A terminal gets a longer listing only in part: this many lines from its start and its end.
 const TERMINAL_LINES: usize = 1_000;
@@ -47,6 +48,16 @@ pub fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> {
         };
         Error::new(exit, format!("{}: {error}", shown(path)))
     })
+}
+
+/// Holds `bytes` that came from no file, and that an error calls `name`, to the limit on a file.
+pub fn within_size(name: &str, bytes: &[u8], limits: &Limits) -> Result<(), Limit> {
+    let most = limits.file_bytes;
+    if wide(bytes.len()) > most {
+        let reason = format!("{name}: it is larger than {most} bytes (--max-file-bytes)");
+        return Err(Limit::Input(reason));
+    }
+    Ok(())
 }
 
 pub fn read_text(path: &Path, limits: &Limits) -> Result<String, Error> {

@@ -4,7 +4,8 @@ mod arguments;
 mod check;
 mod exit;
 mod files;
-mod render;
+mod program;
+pub mod render;
 mod warnings;
 pub mod watch;
 
@@ -13,7 +14,8 @@ pub use check::{Verdict, check, inconclusive, options, parse_query, verify_watch
 pub use exit::{Error, Exit, finish};
 pub use files::{
     Console, check_output, is_standard, note, opening_word, read_bytes, read_model, read_text,
-    shown, write,
+    shown, within_size, write,
 };
+pub use program::main;
 pub use render::{JSON_VERSION, checks_text, claim_text, piece_json, vector_json};
-pub use warnings::warn_about;
+pub use warnings::{warn_about, warnings};

@@ -15,23 +15,26 @@ const LISTED: usize = 20;
 
 /// Warns on standard error about `model`, which was read from `path`.
 pub fn warn_about(path: &Path, model: &Model) {
-    let kinds = [
+    for warning in warnings(model) {
+        note(&format!("warning: {}: {warning}", shown(path)));
+    }
+}
+
+/// What is odd about `model`, a sentence each.
+pub fn warnings(model: &Model) -> Vec<String> {
+    let mut kinds = [
         unproduced_states(model),
         look_alikes("states", Vec::from_iter(model.states())),
         look_alikes("counters", Vec::from_iter(model.counters())),
     ];
-    for warnings in kinds {
-        for warning in warnings.iter().take(LISTED) {
-            note(&format!("warning: {}: {warning}", shown(path)));
-        }
-        if warnings.len() > LISTED {
-            let more = warnings.len() - LISTED;
-            note(&format!(
-                "warning: {}: and {more} more like that",
-                shown(path)
-            ));
+    for kind in &mut kinds {
+        if kind.len() > LISTED {
+            let more = kind.len() - LISTED;
+            kind.truncate(LISTED);
+            kind.push(format!("and {more} more like that"));
         }
     }
+    kinds.concat()
 }
 
 /// A state that is used but never made is unreachable, and usually by a typo.

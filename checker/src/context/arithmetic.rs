@@ -11,11 +11,7 @@ impl Context<'_> {
     pub fn add(&self, a: &Vector, factor: &BigInt, b: &Vector) -> Checked<Vector> {
         self.sized(factor.bits())?;
         self.spend(words(a) + words(b).saturating_mul(words_of_bits(factor.bits())))?;
-        let scaled = b
-            .entries()
-            .iter()
-            .map(|(index, value)| (*index, value * factor));
-        let sum: Vector = a.entries().iter().cloned().chain(scaled).collect();
+        let sum = a.plus_times(factor, b);
         for (_, value) in sum.entries() {
             self.sized(value.bits())?;
         }

@@ -64,6 +64,9 @@ impl Context<'_> {
     /// `Per(small)` is inside `Per(large)`, because each of `small` is one of `large` or a sum of them.
     pub fn embeds(&self, small: &[usize], large: &Periods) -> Checked {
         self.spend(wide(large.len()))?;
+        if *small == **large {
+            return Ok(());
+        }
         let members = self.members(large);
         for period in small {
             let shown = large.binary_search(period).is_ok()

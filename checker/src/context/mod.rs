@@ -3,6 +3,7 @@
 mod arithmetic;
 mod conditions;
 mod limits;
+mod sum;
 mod tables;
 
 use std::collections::HashMap;
@@ -16,6 +17,7 @@ use limits::Usage;
 pub use limits::{
     LIST_BYTES, WORD_BYTES, full_words, term_bytes, term_words, wide, words, words_of_bits,
 };
+pub use sum::Sum;
 use tables::Sums;
 
 /// The result of a part of a check.

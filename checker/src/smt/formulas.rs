@@ -1,5 +1,7 @@
 //! The questions about an invariant of formulas. They are direct: the unknowns are counters.
 
+use std::rc::Rc;
+
 use bvass_certificate::{Formula, Rule, smt_integer};
 
 use super::functions::Function;
@@ -11,7 +13,7 @@ use crate::context::{Checked, Context, wide};
 use crate::obligations::scope;
 
 /// For each rule: each input meets its formula and `x = a + the inputs >= 0`, but `x` fails the output's formula.
-pub fn closed(context: &Context, formulas: &[Formula], ask: Ask) -> Checked {
+pub fn closed(context: &Context, formulas: &[Rc<Formula>], ask: Ask) -> Checked {
     let dimension = context.model.counters().len();
     for (number, rule) in context.model.rules().iter().enumerate() {
         let mut configurations = Vec::new();
@@ -40,7 +42,7 @@ pub fn closed(context: &Context, formulas: &[Formula], ask: Ask) -> Checked {
 }
 
 /// For each state of the target: `x >= 0` meets both that state's formula and the target.
-pub fn misses(context: &Context, formulas: &[Formula], target: &Query, ask: Ask) -> Checked {
+pub fn misses(context: &Context, formulas: &[Rc<Formula>], target: &Query, ask: Ask) -> Checked {
     let function = Function::of_target(context, &target.formula);
     for state in scope(context, target)? {
         let point = unknown_point(context, 0)?;
@@ -67,7 +69,7 @@ fn unknown_point(context: &Context, first: usize) -> Checked<Point> {
 }
 
 /// `state(point)` is a configuration of the invariant.
-fn inside(context: &Context, formulas: &[Formula], state: usize, point: &Point) -> String {
+fn inside(context: &Context, formulas: &[Rc<Formula>], state: usize, point: &Point) -> String {
     let holds = Function::of_state(context, formulas, state).holds_at(point);
     all([natural(point.values()), holds])
 }

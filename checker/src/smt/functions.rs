@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use std::rc::Rc;
+
 use bvass_certificate::Formula;
 
 use super::points::{Point, value};
@@ -32,7 +34,7 @@ pub struct Function<'a> {
 
 impl<'a> Function<'a> {
     /// What an invariant of `formulas` says of `state`.
-    pub fn of_state(context: &Context, formulas: &'a [Formula], state: usize) -> Self {
+    pub fn of_state(context: &Context, formulas: &'a [Rc<Formula>], state: usize) -> Self {
         Function::new(context, format!("state{state}"), &formulas[state])
     }
 

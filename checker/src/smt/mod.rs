@@ -6,6 +6,8 @@ mod functions;
 mod pieces;
 mod points;
 mod sets;
+#[cfg(feature = "z3")]
+mod shapes;
 mod suggestions;
 mod syntax;
 
@@ -73,6 +75,16 @@ pub fn questions(context: &Context, obligation: &Obligation, ask: Ask) -> Checke
         (ReadInvariant::Formulas { formulas, .. }, Aim::Misses { target, .. }) => {
             formulas::misses(context, formulas, target, ask)
         }
+    }
+}
+
+/// Far fewer questions that prove `obligation` if all are unsatisfiable, if it has such. One that is
+/// satisfiable shows nothing.
+#[cfg(feature = "z3")]
+pub fn shortcut(context: &Context, obligation: &Obligation) -> Checked<Option<Vec<Question>>> {
+    match (obligation.invariant, &obligation.aim) {
+        (ReadInvariant::Sets(union), Aim::Closed) => shapes::closed(context, union),
+        _ => Ok(None),
     }
 }
 

@@ -85,15 +85,20 @@ impl Column {
 }
 
 /// Any point of a region: each period is taken an unknown number of times.
-struct AnyPoint {
-    state: usize,
-    counts: Vec<Count>,
-    point: Point,
+pub struct AnyPoint {
+    pub state: usize,
+    pub counts: Vec<Count>,
+    pub point: Point,
 }
 
 impl AnyPoint {
     /// Any point of the sum of `bases` and `Per(periods)`.
-    fn new(context: &Context, state: usize, bases: &[&Vector], periods: &[usize]) -> Checked<Self> {
+    pub fn new(
+        context: &Context,
+        state: usize,
+        bases: &[&Vector],
+        periods: &[usize],
+    ) -> Checked<Self> {
         let mut counts = Vec::with_capacity(periods.len());
         for (number, &period) in periods.iter().enumerate() {
             let term = unknown(number);

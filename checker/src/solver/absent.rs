@@ -7,9 +7,9 @@ use crate::obligations::Obligation;
 use crate::{Limit, Options};
 
 #[derive(Default)]
-pub(crate) struct Session {}
+pub(crate) struct Prover {}
 
-impl Session {
+impl Prover {
     pub fn check(&mut self, _: &Context, _: &Obligation, _: Duration) -> Checked {
         Err(Limit::NoSolver.into())
     }

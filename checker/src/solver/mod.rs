@@ -1,6 +1,7 @@
 //! Puts the questions about an obligation to z3. Only `unsat` counts.
 
 pub mod decide;
+pub mod processes;
 pub mod worker;
 
 use std::ops::Range;
@@ -26,7 +27,7 @@ const BATCH_BYTES: usize = 16 << 20;
 
 /// z3, for the length of one check. It is started by the first question.
 #[derive(Default)]
-pub(crate) struct Session {
+pub(crate) struct Prover {
     worker: Option<Worker<Decide>>,
     version: Option<String>,
 }
@@ -37,7 +38,7 @@ impl From<Broken> for Limit {
     }
 }
 
-impl Session {
+impl Prover {
     /// Proves `obligation`, unless the whole check has taken `timeout` first.
     pub fn check(
         &mut self,
@@ -46,27 +47,13 @@ impl Session {
         timeout: Duration,
     ) -> Checked {
         let mut asker = Asker {
-            session: self,
+            prover: self,
             context,
             obligation,
             definitions: smt::definitions(context, obligation),
             timeout,
         };
-        let mut batch = Vec::new();
-        let mut bytes = 0;
-        let asked = smt::questions(context, obligation, &mut |question| {
-            if question.is_intricate {
-                return asker.refute(&[question]);
-            }
-            bytes += question.premise.len() + question.outside.len();
-            batch.push(question);
-            if batch.len() == BATCH || bytes >= BATCH_BYTES {
-                bytes = 0;
-                asker.refute(&std::mem::take(&mut batch))?;
-            }
-            Ok(())
-        });
-        match asked.and_then(|()| asker.refute(&batch)) {
+        match asker.prove() {
             Err(Failure::Inconclusive(Limit::Time)) => Err(Limit::SolverTime.into()),
             checked => checked.map_err(|failure| failure.at(&obligation.name)),
         }
@@ -82,7 +69,7 @@ impl Session {
 }
 
 struct Asker<'a> {
-    session: &'a mut Session,
+    prover: &'a mut Prover,
     context: &'a Context<'a>,
     obligation: &'a Obligation<'a>,
     definitions: String,
@@ -90,17 +77,61 @@ struct Asker<'a> {
 }
 
 impl Asker<'_> {
-    fn refute(&mut self, batch: &[Question]) -> Checked {
+    fn prove(&mut self) -> Checked {
+        let context = self.context;
+        if context.briefly(|| self.proves_by_shortcut())? {
+            return Ok(());
+        }
+        let mut batch = Vec::new();
+        let mut bytes = 0;
+        smt::questions(context, self.obligation, &mut |question| {
+            if question.is_intricate {
+                return self.refute(&[question]);
+            }
+            bytes += question.premise.len() + question.outside.len();
+            batch.push(question);
+            if batch.len() == BATCH || bytes >= BATCH_BYTES {
+                bytes = 0;
+                self.refute(&std::mem::take(&mut batch))?;
+            }
+            Ok(())
+        })?;
+        self.refute(&batch)
+    }
+
+    fn proves_by_shortcut(&mut self) -> Checked<bool> {
+        let Some(questions) = smt::shortcut(self.context, self.obligation)? else {
+            return Ok(false);
+        };
+        for batch in questions.chunks(BATCH) {
+            if self.is_any_satisfiable(batch)? {
+                return Ok(false);
+            }
+            self.count_answered(batch);
+        }
+        // With no question, z3 would be named in the verdict and never have run.
+        Ok(!questions.is_empty() || !self.is_any_satisfiable(&[])?)
+    }
+
+    fn is_any_satisfiable(&mut self, batch: &[Question]) -> Checked<bool> {
         let unknowns = batch.iter().map(|question| question.unknowns).max();
         let any = smt_join("or", "false", batch.iter().map(Question::formula));
         let is_intricate = batch.iter().any(|question| question.is_intricate);
-        if self.is_satisfiable(unknowns.unwrap_or(0), &any, is_intricate)? {
+        self.is_satisfiable(unknowns.unwrap_or(0), &any, is_intricate)
+    }
+
+    fn count_answered(&self, batch: &[Question]) {
+        let answered = &self.context.options.monitor.questions;
+        answered.fetch_add(wide(batch.len()), Relaxed);
+    }
+
+    fn refute(&mut self, batch: &[Question]) -> Checked {
+        if self.is_any_satisfiable(batch)? {
             for question in batch {
                 self.refute_alone(question)?;
             }
         }
-        let answered = &self.context.options.monitor.questions;
-        answered.fetch_add(wide(batch.len()), Relaxed);
+        self.count_answered(batch);
         Ok(())
     }
 
@@ -210,14 +241,14 @@ impl Asker<'_> {
         };
         self.within_limits(0)?;
         // A worker that fails is not put back, so no later question gets a stale reply.
-        let mut worker = match self.session.worker.take() {
+        let mut worker = match self.prover.worker.take() {
             Some(worker) => worker,
             None => Worker::start(self.context.options.solver_program.as_deref())
                 .map_err(Limit::from)?,
         };
         let reply = worker.call(request, |memory| self.within_limits(memory))?;
-        self.session.worker = Some(worker);
-        self.session.version = Some(reply.version);
+        self.prover.worker = Some(worker);
+        self.prover.version = Some(reply.version);
         match reply.outcome {
             Outcome::Unsatisfiable => Ok(None),
             Outcome::Satisfiable(values) => Ok(Some(values)),

@@ -3,17 +3,21 @@
 //!
 //! Requests and messages cross the pipes as lines of JSON.
 
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{ChildStdin, ChildStdout, Stdio};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+
+use super::processes::{Processes, Started};
+use crate::launch;
 
 /// The first argument of a program that is started as a worker. The second is the service.
 const ARGUMENT: &str = "--z3-worker";
@@ -64,23 +68,11 @@ enum Place {
     Thread(Arc<AtomicBool>),
 }
 
-/// The worker processes that are running, or `None` once no more may start.
-static PROCESSES: Mutex<Option<Vec<Child>>> = Mutex::new(Some(Vec::new()));
-
-fn processes() -> MutexGuard<'static, Option<Vec<Child>>> {
-    PROCESSES.lock().unwrap_or_else(PoisonError::into_inner)
-}
+static PROCESSES: Processes = Processes::none();
 
 /// Ends every worker process, for a program that is about to exit with searches still running.
 pub fn kill_all() {
-    let mut processes = processes();
-    processes.take().into_iter().flatten().for_each(kill);
-}
-
-fn kill(mut child: Child) {
-    // Either call fails only if the process is gone already.
-    let _ = child.kill();
-    let _ = child.wait();
+    PROCESSES.end_all();
 }
 
 impl<S: Service> Worker<S> {
@@ -135,13 +127,7 @@ impl<S: Service> Drop for Worker<S> {
     fn drop(&mut self) {
         self.requests = None;
         match &self.place {
-            Place::Process(id) => {
-                if let Some(running) = processes().as_mut() {
-                    running
-                        .extract_if(.., |child| child.id() == *id)
-                        .for_each(kill);
-                }
-            }
+            Place::Process(id) => PROCESSES.end(*id),
             Place::Thread(stop) => {
                 stop.store(true, Ordering::Relaxed);
                 while self.messages.recv_timeout(THREAD_PATIENCE).is_ok() {}
@@ -171,22 +157,17 @@ fn start_process<S: Service>(
     requests: Receiver<S::Request>,
     messages: Sender<Message<S::Reply>>,
 ) -> io::Result<Place> {
-    let mut processes = processes();
-    let running = processes.as_mut().ok_or(io::ErrorKind::Interrupted)?;
-    let mut child = Command::new(program)
+    let mut command = launch::command(program);
+    command
         .args([ARGUMENT, S::NAME])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()?;
-    let place = Place::Process(child.id());
-    let pipes = child.stdin.take().zip(child.stdout.take());
-    running.push(child);
-    let (input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
+        .stderr(Stdio::null());
+    let Started { id, input, output } = PROCESSES.start(|| command.spawn())?;
     // Each pipe has a thread, so that a worker that hangs cannot block its caller.
     thread::Builder::new().spawn(move || send_all(requests, input))?;
     thread::Builder::new().spawn(move || receive_all(output, &messages))?;
-    Ok(place)
+    Ok(Place::Process(id))
 }
 
 fn send_all(requests: Receiver<impl Serialize>, mut pipe: ChildStdin) -> io::Result<()> {
@@ -219,9 +200,12 @@ pub fn resident_bytes() -> u64 {
 /// If this process was started as a worker for `S`, it lives as one and does not return.
 /// It ends with its input, so it never outlives its caller.
 ///
-/// `load` makes libz3 ready to be called.
-pub fn serve_if_asked<S: Service, E: ToString>(load: fn() -> Result<(), E>) {
-    if !std::env::args_os().skip(1).eq([ARGUMENT, S::NAME]) {
+/// `arguments` start with the program's name. `load` makes libz3 ready to be called.
+pub fn serve_if_asked<S: Service, E: ToString>(
+    arguments: &[OsString],
+    load: impl Fn() -> Result<(), E>,
+) {
+    if !arguments.iter().skip(1).eq([ARGUMENT, S::NAME]) {
         return;
     }
     let tell = |message: Message<S::Reply>| write_line(&mut io::stdout().lock(), &message);
