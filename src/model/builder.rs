@@ -39,12 +39,8 @@ impl ModelBuilder {
     ) -> &mut ModelBuilder {
         let label = label.map_or_else(String::new, |label| spelled(label) + ": ");
         let inputs = Vec::from_iter(inputs.iter().map(|name| spelled(name))).join(", ");
-        let values = Vec::from_iter(
-            displacement
-                .into_iter()
-                .map(|value| value.into().to_string()),
-        )
-        .join(", ");
+        let values = displacement.into_iter().map(Into::<BigInt>::into);
+        let values = Vec::from_iter(values.map(|value| value.to_string())).join(", ");
         self.text += &format!("{label}{inputs} -> {} ({values})\n", spelled(output));
         self
     }

@@ -50,7 +50,10 @@ pub struct BySize {
 impl BySize {
     pub fn of(model: &Model, meter: &Meter) -> Counted<BySize> {
         let dimension = model.counters().len();
-        let mut large = BTreeSet::from_iter((0..dimension).filter(|_| dimension <= 2));
+        let mut large = BTreeSet::new();
+        if dimension <= 2 {
+            large.extend(0..dimension);
+        }
         loop {
             if large.len() > MOST_COUNTERS {
                 let cause = format!("pieces need at most {MOST_COUNTERS} large counters");
@@ -76,43 +79,31 @@ impl BySize {
         for number in (0..rules.len()).filter(|&number| rules[number].inputs.is_empty()) {
             self.fire(model, number, &[]);
         }
-        let uses = uses(
-            model.states().len(),
-            rules.iter().map(|rule| &rule.inputs[..]),
-        );
+        let inputs = rules.iter().map(|rule| &rule.inputs[..]);
+        let uses = uses(model.states().len(), inputs);
         let mut expanded = vec![Vec::new(); model.states().len()];
         let mut next = 0;
-        while let Some(ControlState {
-            state,
-            small_counters,
-        }) = self.states.get_index(next).cloned()
-        {
-            if small_counters
-                .entries()
-                .iter()
-                .any(|(_, value)| *value > SMALL.into())
-                || self.states.len() > MOST_STATES + model.states().len()
-            {
+        while let Some(control) = self.states.get_index(next).cloned() {
+            let values = control.small_counters.entries();
+            let has_outgrown = values.iter().any(|(_, value)| *value > SMALL.into());
+            if has_outgrown || self.states.len() > MOST_STATES + model.states().len() {
                 return Ok(self.largest_small_counter());
             }
-            expanded[state].push(next);
-            for &Use { rule, position } in &uses[state] {
-                choices_with(
-                    &rules[rule].inputs,
-                    position,
-                    next,
-                    |state| &expanded[state],
-                    |inputs| {
-                        self.fire(model, rule, inputs);
-                        meter.tick(8 + 2 * small_counters.entries().len() as u64)
-                    },
-                )?;
+            expanded[control.state].push(next);
+            for &Use { rule, position } in &uses[control.state] {
+                let known = |state: usize| &expanded[state][..];
+                let fire = |inputs: &[usize]| {
+                    self.fire(model, rule, inputs);
+                    meter.tick(8 + 2 * values.len() as u64)
+                };
+                choices_with(&rules[rule].inputs, position, next, known, fire)?;
             }
             next += 1;
         }
         Ok(None)
     }
 
+    /// Adds rule `number` from the control states `inputs`, unless a small counter blocks it.
     fn fire(&mut self, model: &Model, number: usize, inputs: &[usize]) {
         let rule = &model.rules()[number];
         let mut small_counters = without(&rule.displacement, |counter| {
@@ -121,27 +112,21 @@ impl BySize {
         for &input in inputs {
             small_counters = small_counters.plus(&self.states[input].small_counters);
         }
-        if small_counters
-            .entries()
-            .iter()
-            .all(|(_, value)| value.is_positive())
-        {
-            let (output, _) = self.states.insert_full(ControlState {
-                state: rule.output,
-                small_counters,
-            });
-            let displacement = self
-                .counters
-                .iter()
-                .map(|&counter| rule.displacement.get(counter).into())
-                .collect();
-            self.rules.push(ControlRule {
-                rule: number,
-                inputs: inputs.into(),
-                output,
-                displacement,
-            });
+        let values = small_counters.entries();
+        if values.iter().any(|(_, value)| !value.is_positive()) {
+            return;
         }
+        let (output, _) = self.states.insert_full(ControlState {
+            state: rule.output,
+            small_counters,
+        });
+        let change = |&counter: &usize| rule.displacement.get(counter).into();
+        self.rules.push(ControlRule {
+            rule: number,
+            inputs: inputs.into(),
+            output,
+            displacement: self.counters.iter().map(change).collect(),
+        });
     }
 
     fn largest_small_counter(&self) -> Option<usize> {
@@ -155,12 +140,11 @@ impl BySize {
 
     /// The strongly connected components, each after those it depends on.
     pub fn components(&self) -> Vec<Component> {
-        components(
-            self.states.len(),
-            self.rules
-                .iter()
-                .map(|rule| (&rule.inputs[..], rule.output)),
-        )
-        .0
+        let shapes = self
+            .rules
+            .iter()
+            .map(|rule| (&rule.inputs[..], rule.output));
+        let (components, _) = components(self.states.len(), shapes);
+        components
     }
 }

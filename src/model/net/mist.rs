@@ -5,29 +5,29 @@ use std::collections::BTreeSet;
 use bvass_certificate::{BigInt, Limits};
 use num_traits::Signed;
 
-use super::scanner::{Parsed, Scanner};
+use super::scanner::Scanner;
+use super::source::Parsed;
 use super::{Net, Place, STATE, Transition};
 
 const SECTIONS: [&str; 5] = ["vars", "rules", "init", "target", "invariants"];
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     let mut parser = Parser {
-        scanner: Scanner::new(text, limits, true)?,
+        scanner: Scanner::new(text, limits)?,
         net: Net::default(),
     };
     parser.section("vars", Parser::declaration)?;
     parser.section("rules", Parser::rule)?;
     parser.heading("init")?;
-    parser
-        .conjunction()?
-        .into_iter()
-        .try_for_each(|constraint| parser.restrict(constraint))?;
+    for constraint in parser.conjunction()? {
+        parser.restrict(constraint)?;
+    }
     let mut alternatives = Vec::new();
     parser.section("target", |parser| {
         let constraints = parser.conjunction()?;
-        alternatives.push(
-            Vec::from_iter(constraints.iter().map(|it| it.to_condition(&parser.net))).join(" and "),
-        );
+        let condition = |constraint: &Constraint| constraint.to_condition(&parser.net);
+        let conditions = Vec::from_iter(constraints.iter().map(condition));
+        alternatives.push(conditions.join(" and "));
         Ok(())
     })?;
     if alternatives.is_empty() {
@@ -56,7 +56,8 @@ struct Constraint {
 
 impl Constraint {
     fn to_condition(&self, net: &Net) -> String {
-        let (name, least) = (net.place_name(self.place), &self.least);
+        let name = net.place_name(self.place);
+        let least = &self.least;
         match &self.most {
             None => format!("{name} >= {least}"),
             Some(most) if most == least => format!("{name} = {least}"),
@@ -71,6 +72,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    /// Moves over `keyword` if it is the whole next word, and says whether it was.
     fn keyword(&mut self, keyword: &str) -> bool {
         self.scanner.peek(&[]) == keyword && self.scanner.eat(keyword)
     }
@@ -83,6 +85,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Reads the heading `name`, and then items up to the next heading.
     fn section(&mut self, name: &str, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed {
         self.heading(name)?;
         while !self.scanner.rest.is_empty() && !SECTIONS.contains(&self.scanner.peek(&[])) {
@@ -91,6 +94,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// A variable's name, after the offset at which it starts.
     fn name(&mut self) -> Parsed<(usize, String)> {
         let word = self.scanner.peek(&[]);
         if word.is_empty()
@@ -105,13 +109,11 @@ impl Parser<'_> {
     /// A variable that `init` does not mention starts as any natural number.
     fn declaration(&mut self) -> Parsed {
         let (start, name) = self.name()?;
-        match self.net.places.insert(
-            name,
-            Place {
-                spare: None,
-                ..Place::default()
-            },
-        ) {
+        let place = Place {
+            spare: None,
+            ..Place::default()
+        };
+        match self.net.places.insert(name, place) {
             Some(_) => Err(self.scanner.error(start, "this variable is declared twice")),
             None => Ok(()),
         }
@@ -126,18 +128,20 @@ impl Parser<'_> {
     }
 
     fn constraint(&mut self) -> Parsed<Constraint> {
-        let (start, place) = (self.scanner.offset(), self.variable()?);
+        let start = self.scanner.offset();
+        let place = self.variable()?;
         let (least, most) = if self.scanner.eat(">=") {
             (self.scanner.number("")?, None)
         } else if self.scanner.eat("=") {
-            self.scanner
-                .number("")
-                .map(|value| (value.clone(), Some(value)))?
+            let value = self.scanner.number("")?;
+            (value.clone(), Some(value))
         } else if self.keyword("in") {
-            let scanner = &mut self.scanner;
-            let least = scanner.expect("[").and_then(|()| scanner.number(""))?;
-            let most = scanner.expect(",").and_then(|()| scanner.number(""))?;
-            scanner.expect("]").map(|()| (least, Some(most)))?
+            self.scanner.expect("[")?;
+            let least = self.scanner.number("")?;
+            self.scanner.expect(",")?;
+            let most = self.scanner.number("")?;
+            self.scanner.expect("]")?;
+            (least, Some(most))
         } else {
             return Err(self.scanner.expected("`>=`, `=` or `in`"));
         };
@@ -157,15 +161,11 @@ impl Parser<'_> {
         Ok(constraints)
     }
 
+    /// Keeps the initial markings that meet `constraint`.
     fn restrict(&mut self, constraint: Constraint) -> Parsed {
         let place = &mut self.net.places[constraint.place];
-        let most = place
-            .spare
-            .take()
-            .map(|spare| spare + &place.tokens)
-            .into_iter()
-            .chain(constraint.most)
-            .min();
+        let most_so_far = place.spare.take().map(|spare| spare + &place.tokens);
+        let most = most_so_far.into_iter().chain(constraint.most).min();
         place.tokens = constraint.least.max(place.tokens.clone());
         place.spare = most.map(|most| most - &place.tokens);
         if place.spare.as_ref().is_some_and(Signed::is_negative) {
@@ -176,8 +176,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn rule(&mut self) -> Parsed {
-        let (mut transition, mut updated) = (Transition::default(), BTreeSet::new());
+    /// A transition that needs what the guard says, up to and including `->`. It may say nothing.
+    fn guard(&mut self) -> Parsed<Transition> {
+        let mut transition = Transition::default();
+        if self.scanner.eat("->") {
+            return Ok(transition);
+        }
         loop {
             if !self.keyword("true") {
                 let guard = self.constraint()?;
@@ -189,40 +193,47 @@ impl Parser<'_> {
                 *read = guard.least.max(read.clone());
             }
             if !self.scanner.eat(",") {
-                break;
+                self.scanner.expect("->")?;
+                return Ok(transition);
             }
         }
-        self.scanner.expect("->")?;
+    }
+
+    fn rule(&mut self) -> Parsed {
+        let mut transition = self.guard()?;
+        let mut updated = BTreeSet::new();
         while !self.scanner.eat(";") {
             if !updated.is_empty() && !self.scanner.eat(",") {
                 return Err(self.scanner.expected("`,` or `;`"));
             }
-            let (start, (place, change)) = (self.scanner.offset(), self.update()?);
+            let start = self.scanner.offset();
+            let (place, change) = self.update()?;
             if !updated.insert(place) {
                 return Err(self
                     .scanner
                     .error(start, "this variable is updated twice in one rule"));
             }
             let arcs = transition.arcs.entry(place).or_default();
-            *(if change.is_negative() {
-                &mut arcs.taken
+            if change.is_negative() {
+                arcs.taken = -change;
             } else {
-                &mut arcs.given
-            }) = change.abs();
+                arcs.given = change;
+            }
         }
-        self.net
-            .transitions
-            .insert(format!("t{}", self.net.transitions.len() + 1), transition);
+        let id = format!("t{}", self.net.transitions.len() + 1);
+        self.net.transitions.insert(id, transition);
         Ok(())
     }
 
     /// Reads `x' = x + 1`, and returns the variable and its change.
     fn update(&mut self) -> Parsed<(usize, BigInt)> {
-        let (start, place) = (self.scanner.offset(), self.variable()?);
-        self.scanner
-            .expect("'")
-            .and_then(|()| self.scanner.expect("="))?;
-        let (mut sources, mut change, mut negative) = (Vec::new(), BigInt::ZERO, false);
+        let start = self.scanner.offset();
+        let place = self.variable()?;
+        self.scanner.expect("'")?;
+        self.scanner.expect("=")?;
+        let mut sources = Vec::new();
+        let mut change = BigInt::ZERO;
+        let mut negative = false;
         loop {
             if negative || self.scanner.rest.starts_with(|c: char| c.is_ascii_digit()) {
                 change += self.scanner.number("")? * if negative { -1 } else { 1 };
@@ -234,18 +245,13 @@ impl Parser<'_> {
                 break;
             }
         }
-        let kind = if sources.is_empty() {
-            "a reset"
-        } else {
-            "a transfer"
+        let kind = match sources[..] {
+            [only] if only == place => return Ok((place, change)),
+            [] => "a reset",
+            _ => "a transfer",
         };
-        if sources != [place] {
-            let cause = format!(
-                "{kind} into `{}` is not part of a plain Petri net",
-                self.net.place_name(place)
-            );
-            return Err(self.scanner.error(start, cause));
-        }
-        Ok((place, change))
+        let name = self.net.place_name(place);
+        let cause = format!("{kind} into `{name}` is not part of a plain Petri net");
+        Err(self.scanner.error(start, cause))
     }
 }

@@ -9,10 +9,16 @@
 //! # Ok::<(), bvass::Error>(())
 //! ```
 
+mod capacity;
+mod lola;
 mod mist;
+mod names;
+mod phrase;
 mod pnml;
 mod properties;
+mod query;
 mod scanner;
+mod source;
 mod tina;
 mod translate;
 mod xml;
@@ -20,10 +26,15 @@ mod xml;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bvass_certificate::text::{decode, spelled};
+use bvass_certificate::text::spelled;
 use bvass_certificate::{BigInt, Limits, SyntaxError};
+use capacity::Capacity;
 use indexmap::IndexMap;
-pub use properties::{Property, Reading};
+pub(crate) use names::ShownNames;
+#[doc(hidden)]
+pub use properties::{Decision, Outcome};
+pub use properties::{Inquiry, Property, Reading};
+pub use query::Translation;
 
 /// The state of the translated model whose configurations are the markings. All others are helpers.
 pub const STATE: &str = "net";
@@ -38,15 +49,18 @@ pub enum Format {
     Mist,
     /// Tina's `.net`.
     Tina,
+    /// LoLA's `.lola`.
+    Lola,
 }
 
 impl Format {
     /// The format that the extension of `path` names, in either case.
     pub fn of(path: &Path) -> Option<Format> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "pnml" | "xml" => Some(Format::Pnml),
+            "pnml" | "xml" | "tapn" => Some(Format::Pnml),
             "spec" => Some(Format::Mist),
             "net" => Some(Format::Tina),
+            "lola" => Some(Format::Lola),
             _ => None,
         }
     }
@@ -99,6 +113,8 @@ struct Transition {
 pub struct Net {
     places: IndexMap<String, Place>,
     transitions: IndexMap<String, Transition>,
+    /// Each has a place for the room that is left, and those are the last places.
+    capacities: Vec<Capacity>,
     target: Option<String>,
 }
 
@@ -108,12 +124,13 @@ impl Net {
         let text = if format == Format::Pnml {
             xml::decode(bytes)?
         } else {
-            decode(bytes)?
+            source::decode(bytes)?
         };
         let net = match format {
             Format::Pnml => pnml::parse(&text, limits)?,
             Format::Mist => mist::parse(&text, limits)?,
             Format::Tina => tina::parse(&text, limits)?,
+            Format::Lola => lola::parse(&text, limits)?,
         };
         if net.places.is_empty() {
             Err(SyntaxError::at(&text, 0, "the net has no places"))
@@ -122,20 +139,20 @@ impl Net {
         }
     }
 
-    /// The query that the file itself asks, if it does.
+    /// The query that the file itself asks, if it does: mist's target, or a final marking.
     pub fn target(&self) -> Option<&str> {
         self.target.as_deref()
     }
 
-    /// Reads a file of Model Checking Contest properties about this net.
+    /// Reads a file of properties about this net: the Model Checking Contest's XML, or LoLA's formulas.
     pub fn properties(&self, bytes: &[u8], limits: &Limits) -> Result<Vec<Property>, SyntaxError> {
-        properties::parse(self, &xml::decode(bytes)?, limits)
+        properties::parse(self, bytes, limits)
     }
 
     fn place_name(&self, place: usize) -> String {
         self.places
             .get_index(place)
-            .map_or_else(String::new, |entry| spelled(entry.0))
+            .map_or_else(String::new, |(id, _)| spelled(id))
     }
 }
 

@@ -1,52 +1,23 @@
-//! A cursor over the text of a net, for the two formats that are not XML.
+//! A cursor over the text of a mist or Tina net. Line ends are spaces, and `#` starts a comment.
 
 use bvass_certificate::{BigInt, Limits, SyntaxError};
 
-pub type Parsed<T = ()> = Result<T, SyntaxError>;
+use super::source::{self, Parsed, natural};
 
+#[derive(Clone)]
 pub struct Scanner<'a> {
     text: &'a str,
     pub rest: &'a str,
     limits: &'a Limits,
-    /// Line ends are spaces.
-    free: bool,
-}
-
-/// The value of a run of decimal digits that starts at `offset`.
-pub fn natural(digits: &str, text: &str, offset: usize, limits: &Limits) -> Parsed<BigInt> {
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(SyntaxError::at(
-            text,
-            offset,
-            format!("expected a natural number, found `{digits:.40}`"),
-        ));
-    }
-    let short = digits.trim_start_matches('0').len() as u64 <= limits.integer_bits;
-    let value = short
-        .then(|| digits.parse::<BigInt>().ok())
-        .flatten()
-        .filter(|value| value.bits() <= limits.integer_bits);
-    value.ok_or_else(|| past_limit(text, offset, limits.integer_bits, "integer-bits"))
-}
-
-pub fn past_limit(text: &str, offset: usize, limit: u64, flag: &str) -> SyntaxError {
-    let mut error = SyntaxError::at(
-        text,
-        offset,
-        format!("past the limit of {limit} (--max-{flag})"),
-    );
-    error.past_limit = true;
-    error
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str, limits: &'a Limits, free: bool) -> Parsed<Self> {
+    pub fn new(text: &'a str, limits: &'a Limits) -> Parsed<Self> {
         bvass_certificate::text::refuse_deceptive(text)?;
         let mut scanner = Scanner {
             text,
             rest: text,
             limits,
-            free,
         };
         scanner.skip(0);
         Ok(scanner)
@@ -61,20 +32,30 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn expected(&self, what: &str) -> SyntaxError {
-        let found = match self.rest.split(char::is_whitespace).next() {
-            Some(word) if !word.is_empty() => format!("`{word:.40}`"),
-            _ => "the end of the line".to_owned(),
-        };
-        self.error(self.offset(), format!("expected {what}, found {found}"))
+        let word = self.rest.split(char::is_whitespace).next().unwrap_or("");
+        match self.refuse_undecoded(word.len()) {
+            Ok(()) => source::expected(what, word, self.text, self.offset()),
+            Err(fault) => fault,
+        }
+    }
+
+    /// Refuses the next `bytes` if not all of them could be decoded.
+    pub fn refuse_undecoded(&self, bytes: usize) -> Parsed {
+        source::refuse_undecoded(&self.rest[..bytes], self.text, self.offset())
+    }
+
+    /// Whether nothing but spaces comes before this position on its line.
+    pub fn starts_line(&self) -> bool {
+        let is_space = |c: char| c.is_whitespace() && !matches!(c, '\n' | '\r');
+        let before = self.text[..self.offset()].trim_end_matches(is_space);
+        before.is_empty() || before.ends_with(['\n', '\r'])
     }
 
     /// Moves over `bytes`, and the spaces and comments after them.
     pub fn skip(&mut self, bytes: usize) {
         self.rest = &self.rest[bytes..];
         loop {
-            self.rest = self.rest.trim_start_matches(|c: char| {
-                c.is_whitespace() && (self.free || !matches!(c, '\n' | '\r'))
-            });
+            self.rest = self.rest.trim_start();
             if !self.rest.starts_with('#') {
                 return;
             }
@@ -91,11 +72,12 @@ impl<'a> Scanner<'a> {
             "'" => &["’", "′"],
             _ => &[],
         };
-        let found = pasted
-            .iter()
-            .chain([&symbol])
-            .find(|spelling| self.rest.starts_with(**spelling));
-        found.map(|spelling| self.skip(spelling.len())).is_some()
+        let mut spellings = pasted.iter().chain([&symbol]);
+        let Some(found) = spellings.find(|spelling| self.rest.starts_with(**spelling)) else {
+            return false;
+        };
+        self.skip(found.len());
+        true
     }
 
     pub fn expect(&mut self, symbol: &str) -> Parsed {
@@ -112,6 +94,7 @@ impl<'a> Scanner<'a> {
         &self.rest[..self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len())]
     }
 
+    /// Moves over what [`peek`](Self::peek) gives.
     pub fn word(&mut self, extra: &[char]) -> &'a str {
         let word = self.peek(extra);
         self.skip(word.len());
@@ -123,7 +106,8 @@ impl<'a> Scanner<'a> {
         if self.peek(&[]).is_empty() {
             return Err(self.expected("a natural number"));
         }
-        let (offset, word) = (self.offset(), self.word(&[]));
+        let offset = self.offset();
+        let word = self.word(&[]);
         let scaled = multipliers
             .chars()
             .zip(1..)

@@ -4,7 +4,7 @@ use bvass_certificate::text::{escaped, spelled};
 use bvass_certificate::{BigInt, Model};
 use num_traits::{Signed, Zero};
 
-use super::{Net, STATE, Transition};
+use super::{Arcs, Net, STATE, Transition};
 use crate::{Derivation, Justification, Move, Stretch, Vector};
 
 impl Net {
@@ -12,76 +12,61 @@ impl Net {
     pub fn to_model_text(&self) -> String {
         let mut text =
             format!("# A Petri net. Its markings are the configurations of `{STATE}`.\n");
-        for (place, title) in self
-            .places
-            .values()
-            .enumerate()
-            .filter_map(|(place, it)| Some((place, it.title.as_ref()?)))
-        {
-            text += &format!(
-                "# Place {} is called {}\n",
-                self.place_name(place),
-                escaped(title)
-            );
+        for (id, place) in &self.places {
+            if let Some(title) = &place.title {
+                text += &format!("# Place {} is called {}\n", spelled(id), escaped(title));
+            }
         }
-        text += &format!(
-            "counters {}\n\n",
-            Vec::from_iter(self.places.keys().map(|name| spelled(name))).join(", ")
-        );
+        let counters = Vec::from_iter(self.places.keys().map(|id| spelled(id)));
+        text += &format!("counters {}\n\n", counters.join(", "));
         text += &self.initial_rules();
         if self.transitions.values().any(reads) {
             text += "\n# A transition that needs more tokens than it uses up takes them all, then gives back.";
         }
         text.push('\n');
-        for (name, transition) in &self.transitions {
-            let (label, arcs) = (spelled(name), || {
-                transition.arcs.iter().map(|(&place, arcs)| (place, arcs))
-            });
-            let comment = transition
-                .title
-                .as_ref()
-                .map_or_else(String::new, |title| format!("  # {}", escaped(title)));
-            if reads(transition) {
-                let (helper, taken) = (
-                    spelled(&format!("during.{name}")),
-                    self.vector(arcs().map(|(place, it)| (place, -it.needed()))),
-                );
-                let given = self
-                    .vector(arcs().map(|(place, it)| (place, it.needed() - &it.taken + &it.given)));
-                text += &format!(
-                    "{label}: {STATE} -> {helper} {taken}{comment}\n{label}: {helper} -> {STATE} {given}\n"
-                );
-            } else {
-                let change = self.vector(arcs().map(|(place, it)| (place, &it.given - &it.taken)));
-                text += &format!("{label}: {STATE} -> {STATE} {change}{comment}\n");
-            }
+        for (id, transition) in &self.transitions {
+            text += &self.rules_of(id, transition);
         }
-        text + &self
-            .target
-            .as_ref()
-            .map_or_else(String::new, |target| format!("\n# Target: {target}\n"))
+        if let Some(target) = &self.target {
+            text += &format!("\n# Target: {target}\n");
+        }
+        text
     }
 
+    fn rules_of(&self, id: &str, transition: &Transition) -> String {
+        let label = spelled(id);
+        let comment = match &transition.title {
+            Some(title) => format!("  # {}", escaped(title)),
+            None => String::new(),
+        };
+        let by_place = |value: fn(&Arcs) -> BigInt| {
+            let arcs = transition.arcs.iter();
+            self.vector(arcs.map(|(&place, arcs)| (place, value(arcs))))
+        };
+        if !reads(transition) {
+            let change = by_place(|arcs| &arcs.given - &arcs.taken);
+            return format!("{label}: {STATE} -> {STATE} {change}{comment}\n");
+        }
+        let helper = spelled(&format!("during.{id}"));
+        let taken = by_place(|arcs| -arcs.needed());
+        let given = by_place(|arcs| arcs.needed() - &arcs.taken + &arcs.given);
+        format!(
+            "{label}: {STATE} -> {helper} {taken}{comment}\n{label}: {helper} -> {STATE} {given}\n"
+        )
+    }
+
+    /// One rule for a single initial marking. A family is built up in a chain of helper states.
     fn initial_rules(&self) -> String {
-        let least = self.vector(
-            self.places
-                .values()
-                .map(|place| place.tokens.clone())
-                .enumerate(),
-        );
-        if self
-            .places
-            .values()
-            .all(|place| place.spare.as_ref().is_some_and(Zero::is_zero))
-        {
+        let tokens = self.places.values().map(|place| place.tokens.clone());
+        let least = self.vector(tokens.enumerate());
+        let mut spares = self.places.values().map(|place| &place.spare);
+        if spares.all(|spare| spare.as_ref().is_some_and(Zero::is_zero)) {
             return format!("-> {STATE} {least}\n");
         }
-        let (mut text, mut stage) = (
-            format!(
-                "# The initial markings: the least one, with tokens added.\n-> init0 {least}\n"
-            ),
-            0,
+        let mut text = format!(
+            "# The initial markings: the least one, with tokens added.\n-> init0 {least}\n"
         );
+        let mut stage = 0;
         for (number, place) in self.places.values().enumerate() {
             let Some(mut spare) = place.spare.clone() else {
                 text += &format!(
@@ -94,26 +79,21 @@ impl Net {
             while spare.is_positive() {
                 let half: BigInt = (&spare + 1) / 2;
                 spare -= &half;
-                text += &format!(
-                    "init{stage} -> init{0} ()\ninit{stage} -> init{0} {1}\n",
-                    stage + 1,
-                    self.vector([(number, half)])
-                );
-                stage += 1;
+                let next = stage + 1;
+                let added = self.vector([(number, half)]);
+                text += &format!("init{stage} -> init{next} ()\n");
+                text += &format!("init{stage} -> init{next} {added}\n");
+                stage = next;
             }
         }
         text + &format!("init{stage} -> {STATE} ()\n")
     }
 
-    fn vector(&self, entries: impl IntoIterator<Item = (usize, BigInt)>) -> String {
-        let entries = entries.into_iter().filter(|entry| !entry.1.is_zero());
-        format!(
-            "({})",
-            Vec::from_iter(
-                entries.map(|(place, value)| format!("{}: {value}", self.place_name(place)))
-            )
-            .join(", ")
-        )
+    /// `(place: value, ...)`, without the zeros.
+    pub(super) fn vector(&self, entries: impl IntoIterator<Item = (usize, BigInt)>) -> String {
+        let non_zero = entries.into_iter().filter(|(_, value)| !value.is_zero());
+        let named = non_zero.map(|(place, value)| format!("{}: {value}", self.place_name(place)));
+        format!("({})", Vec::from_iter(named).join(", "))
     }
 
     /// The initial marking of a derivation in `model`, this net's translation, and the transitions fired from it.
@@ -204,7 +184,7 @@ fn firings(model: &Model, justification: &Justification) -> Stretch<Stretch<Stri
     }
 }
 
-/// One displacement cannot say what the transition needs.
+/// Whether it needs more tokens than it uses up, which one displacement cannot say.
 fn reads(transition: &Transition) -> bool {
     transition
         .arcs

@@ -1,11 +1,12 @@
-//! XML as a flat list of elements with their places, so that nothing recurses on its depth.
+//! XML as a flat list of elements with their offsets, so that nothing recurses on its depth.
 
 use bvass_certificate::{Limits, SyntaxError, text};
+use encoding_rs::Encoding;
 use quick_xml::Reader;
 use quick_xml::escape::resolve_predefined_entity;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::scanner::{Parsed, past_limit};
+use super::source::{Parsed, past_limit};
 
 /// Namespaces vary between tools, so names are kept without them.
 #[derive(Default)]
@@ -18,15 +19,15 @@ pub struct Element {
 }
 
 impl Element {
-    pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
-        self.attributes.iter().map(|attribute| attribute.0.as_str())
+    /// Each attribute's name and value.
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let pairs = self.attributes.iter();
+        pairs.map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes
-            .iter()
-            .find(|attribute| attribute.0 == name)
-            .map(|attribute| attribute.1.as_str())
+    pub fn attribute(&self, wanted: &str) -> Option<&str> {
+        self.attributes()
+            .find_map(|(name, value)| (name == wanted).then_some(value))
     }
 }
 
@@ -36,31 +37,40 @@ pub struct Document<'a> {
     pub elements: Vec<Element>,
 }
 
-/// Decodes like any text, and also as Latin-1 where the declaration says so.
+/// Decodes like any text, or else in the encoding that the XML declaration names.
 pub fn decode(bytes: &[u8]) -> Parsed<String> {
-    let declaration = bytes
-        .split(|&byte| byte == b'>')
-        .next()
-        .unwrap_or_default()
-        .to_ascii_lowercase();
-    let declares = |name: &[u8]| declaration.windows(name.len()).any(|window| window == name);
-    if declaration.starts_with(b"<?xml")
-        && [&b"iso-8859-1\""[..], b"iso-8859-1'", b"latin1"]
-            .into_iter()
-            .any(declares)
-    {
+    let Some(label) = declared_encoding(bytes) else {
+        return text::decode(bytes);
+    };
+    // `encoding_rs` follows browsers, which take these for Windows-1252.
+    if matches!(label.as_slice(), b"iso-8859-1" | b"latin1") {
         return Ok(bytes.iter().copied().map(char::from).collect());
     }
-    text::decode(bytes)
+    text::decode(bytes).or_else(|fault| {
+        // A declaration that was read as ASCII is not in UTF-16, whatever it says.
+        let encoding = Encoding::for_label(&label).filter(|found| found.is_ascii_compatible());
+        let decoded = encoding
+            .and_then(|found| found.decode_without_bom_handling_and_without_replacement(bytes));
+        decoded.map(String::from).ok_or(fault)
+    })
+}
+
+/// The encoding in the declaration that `bytes` start with, in lower case.
+fn declared_encoding(bytes: &[u8]) -> Option<Vec<u8>> {
+    if !bytes.starts_with(b"<?xml") {
+        return None;
+    }
+    match Reader::from_reader(bytes).read_event().ok()? {
+        Event::Decl(declaration) => Some(declaration.encoding()?.ok()?.to_ascii_lowercase()),
+        _ => None,
+    }
 }
 
 impl<'a> Document<'a> {
     pub fn parse(source: &'a str, limits: &Limits) -> Parsed<Self> {
-        let (mut reader, mut elements, mut open) = (
-            Reader::from_str(source),
-            Vec::<Element>::new(),
-            Vec::<usize>::new(),
-        );
+        let mut elements: Vec<Element> = Vec::new();
+        let mut open: Vec<usize> = Vec::new();
+        let mut reader = Reader::from_str(source);
         reader.config_mut().expand_empty_elements = true;
         loop {
             let offset = reader.buffer_position() as usize;
@@ -95,14 +105,7 @@ impl<'a> Document<'a> {
                 }
                 Event::Text(text) => String::from_utf8_lossy(&text).into_owned(),
                 Event::CData(text) => String::from_utf8_lossy(&text).into_owned(),
-                Event::GeneralRef(name) => {
-                    match name.resolve_char_ref().map_err(|error| fault(&error))? {
-                        Some(character) => character.to_string(),
-                        None => resolve_predefined_entity(&String::from_utf8_lossy(&name))
-                            .ok_or_else(|| fault(&"unknown entity"))?
-                            .to_owned(),
-                    }
-                }
+                Event::GeneralRef(name) => referenced(&name).map_err(|cause| fault(&cause))?,
                 Event::Eof if open.is_empty() && !elements.is_empty() => {
                     return Ok(Document { source, elements });
                 }
@@ -128,15 +131,45 @@ impl<'a> Document<'a> {
         element.children.iter().map(|&child| &self.elements[child])
     }
 
+    /// `element` and everything inside it, in the order written.
+    pub fn subtree<'d>(&'d self, element: &'d Element) -> impl Iterator<Item = &'d Element> {
+        let mut pending = vec![element];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(self.children(next).rev());
+            Some(next)
+        })
+    }
+
+    pub fn children_called<'d>(
+        &'d self,
+        element: &'d Element,
+        name: &str,
+    ) -> impl Iterator<Item = &'d Element> {
+        self.children(element)
+            .filter(move |child| child.name == name)
+    }
+
     /// The child with this name. A second one is an error.
     pub fn child<'d>(&'d self, element: &'d Element, name: &str) -> Parsed<Option<&'d Element>> {
-        let mut found = self.children(element).filter(|child| child.name == name);
+        let mut found = self.children_called(element, name);
         match (found.next(), found.next()) {
             (_, Some(second)) => {
                 Err(self.error(second, format!("`{}` has a second `{name}`", element.name)))
             }
             (first, None) => Ok(first),
         }
+    }
+}
+
+/// The text that `&name;` stands for, or why there is none.
+fn referenced(name: &BytesRef) -> Result<String, String> {
+    if let Some(character) = name.resolve_char_ref().map_err(|error| error.to_string())? {
+        return Ok(character.to_string());
+    }
+    match resolve_predefined_entity(&String::from_utf8_lossy(name)) {
+        Some(text) => Ok(text.to_owned()),
+        None => Err("unknown entity".to_owned()),
     }
 }
 
