@@ -2,6 +2,8 @@
 
 mod given;
 
+use std::collections::HashSet;
+
 use bvass_certificate::{BigInt, Certificate, Claim, Model, Quantity, Query, Text};
 use bvass_checker::Closure;
 pub use given::certify_invariant;
@@ -9,8 +11,9 @@ pub use given::certify_invariant;
 use crate::budget::Budget;
 use crate::certify::{Certified, Finding, certify};
 use crate::meter::{Counted, Meter};
+use crate::model::flat::FlatNet;
 use crate::search::race::{Finish, Lane, Share, race};
-use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, pieces, targets};
+use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, net, pieces, targets};
 use crate::self_check::{stopped, supervised, unlimited};
 use crate::{Derivation, Error, Options, Strategy};
 
@@ -23,6 +26,15 @@ const SIDE: Share = Share {
 /// z3 waits much longer. What it finds depends on its version, and its invariants need format 2 or a solver.
 const SOLVER: Share = Share {
     start: 25_000_000,
+    weight: 1,
+};
+/// With more counters than this the exact set is seldom found, so the searches on machine integers lead.
+const FEW_COUNTERS: usize = 8;
+/// The others then go this many times slower.
+const SLOWDOWN: u64 = 8;
+/// With few counters, the searches on machine integers wait as the other side searches do.
+const BESIDE_EXPLORATION: Share = Share {
+    start: SIDE.start,
     weight: 1,
 };
 
@@ -64,12 +76,16 @@ pub enum Technique {
     Exploration,
     /// A directed search for a derivation.
     DirectedSearch,
-    /// The state equation, with its linear and modular invariants.
+    /// The state equation, with its linear and modular invariants, and traps.
     StateEquation,
     /// z3's engine for Horn clauses.
     HornClauses,
     /// A certificate or invariant that the caller gave.
     Given,
+    /// Seeded walks, at random and towards the target. For a maximum, with the state equation.
+    Walks,
+    /// Listing all reachable configurations.
+    Listing,
 }
 
 /// Answers, and one certificate for all that are known.
@@ -135,8 +151,13 @@ pub fn ask_promptly<R>(
         Ok(goals) => goals,
         Err(error) => return then(Err(error)),
     };
+    let is_racing = from.is_none() && options.strategy == Strategy::Auto;
+    let flat = is_racing.then(|| net::flatten(model, &goals)).flatten();
     let lanes = match from.map(|certificate| verified_exact_set(model, certificate, budget)) {
-        None => lanes(model, &goals, options),
+        None => match &flat {
+            Some(flat) => lanes_of_net(flat, &goals, options),
+            None => lanes(model, &goals, options),
+        },
         Some(Err(error)) => return then(Err(error)),
         Some(Ok(certificate)) => {
             let reuse = |meter: &Meter, board: &Board| {
@@ -151,14 +172,11 @@ pub fn ask_promptly<R>(
 }
 
 fn lanes<'a>(model: &'a Model, goals: &'a [Goal], options: &Options) -> Vec<Lane<'a, Evidence>> {
-    let mut lanes = exact::lanes(
-        model,
-        options,
-        move |strategy, meter, board| match strategy {
-            Strategy::Pieces => pieces::explore(model, goals, meter, board),
-            _ => exact::explore(model, goals, strategy, meter, board),
-        },
-    );
+    let explore = move |method, meter: &Meter, board: &Board| match method {
+        exact::Method::Alone(Strategy::Pieces) => pieces::explore(model, goals, meter, board),
+        _ => exact::explore(model, goals, method, meter, board),
+    };
+    let mut lanes = exact::lanes(model, options, exact::HeadStart::SHORT, explore);
     if options.strategy == Strategy::Auto && targets(goals).next().is_some() {
         type Search = fn(&Model, &[Goal], &Meter, &Board) -> Counted;
         let others: [(Technique, Share, Search); 3] = [
@@ -172,6 +190,22 @@ fn lanes<'a>(model: &'a Model, goals: &'a [Goal], options: &Options) -> Vec<Lane
             }));
         }
     }
+    lanes
+}
+
+/// All the [`lanes`], and those of the searches on machine integers.
+fn lanes_of_net<'a>(
+    flat: &'a FlatNet,
+    goals: &'a [Goal],
+    options: &Options,
+) -> Vec<Lane<'a, Evidence>> {
+    let mut general = lanes(flat.model, goals, options);
+    if flat.dimension() <= FEW_COUNTERS {
+        general.extend(net::lanes(flat, goals, options, BESIDE_EXPLORATION));
+        return general;
+    }
+    let mut lanes = net::lanes(flat, goals, options, Share::WHOLE);
+    lanes.extend(general.into_iter().map(|lane| lane.slowed(SLOWDOWN)));
     lanes
 }
 
@@ -222,7 +256,8 @@ fn conclude<R>(
     then: impl FnOnce(Result<Answers, Error>) -> R,
 ) -> R {
     let mut tried = finish.lanes;
-    tried.dedup_by_key(|(technique, _)| *technique);
+    let mut seen = HashSet::new();
+    tried.retain(|(technique, _)| seen.insert(std::mem::discriminant(technique)));
     let mut techniques = vec![None; goals.len()];
     let mut findings = Vec::new();
     for (slot, won) in finish.results.into_iter().enumerate() {

@@ -48,15 +48,7 @@ pub fn certify<R>(
         goals,
         budget,
     };
-    let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(|finding| {
-        matches!(
-            finding.evidence,
-            Evidence::Claim {
-                is_checked: true,
-                ..
-            }
-        )
-    });
+    let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_checked);
     let small = smallest(model, &unchecked);
     let is_everything = small.len() == unchecked.len();
     let cancel = budget.options.control.monitor.clone();
@@ -74,37 +66,57 @@ pub fn certify<R>(
     )
 }
 
+fn is_checked(finding: &Finding) -> bool {
+    match finding.evidence {
+        Evidence::Claim { is_checked, .. } => is_checked,
+        Evidence::Derivation(_) => false,
+    }
+}
+
+/// A finding, and what it costs to check.
+struct Weighed<'a> {
+    finding: &'a Finding,
+    /// The size of its derivation or claim.
+    size: usize,
+    /// The tables that it may share with others.
+    proof: Option<*const Certificate>,
+}
+
 /// The smallest of `findings`, as many as are [`SMALL`] together.
 fn smallest(model: &Model, findings: &[Finding]) -> Vec<Finding> {
-    let mut proofs = HashMap::new();
-    let mut sized = Vec::new();
+    let mut proof_sizes = HashMap::new();
+    let mut weighed = Vec::new();
     for finding in findings {
-        let (own, shared) = match &finding.evidence {
-            Evidence::Derivation(derivation) => (derivation.lines().len(), None),
+        weighed.push(match &finding.evidence {
+            Evidence::Derivation(derivation) => Weighed {
+                finding,
+                size: derivation.lines().len(),
+                proof: None,
+            },
             Evidence::Claim { claim, proof, .. } => {
-                let shared = Arc::as_ptr(proof);
-                proofs
-                    .entry(shared)
+                let address = Arc::as_ptr(proof);
+                proof_sizes
+                    .entry(address)
                     .or_insert_with(|| proof_size(model, proof));
-                (claim_size(claim), Some(shared))
+                Weighed {
+                    finding,
+                    size: claim_size(claim),
+                    proof: Some(address),
+                }
             }
-        };
-        let alone = own + shared.map_or(0, |shared| proofs[&shared]);
-        sized.push((alone, own, shared, finding));
+        });
     }
-    sized.sort_by_key(|(alone, ..)| *alone);
+    weighed.sort_by_key(|each| each.size + each.proof.map_or(0, |proof| proof_sizes[&proof]));
     let mut total = 0;
     let mut small = Vec::new();
-    for (_, own, shared, finding) in sized {
+    for each in weighed {
         // Shared tables count once.
-        total += own
-            + shared
-                .and_then(|shared| proofs.remove(&shared))
-                .unwrap_or(0);
+        let uncounted = each.proof.and_then(|proof| proof_sizes.remove(&proof));
+        total += each.size + uncounted.unwrap_or(0);
         if total > SMALL {
             break;
         }
-        small.push(finding.clone());
+        small.push(each.finding.clone());
     }
     small
 }
@@ -208,13 +220,9 @@ impl Certifier<'_> {
             let (answer, claim) = match (evidence, &self.goals[slot], offsets) {
                 (Evidence::Derivation(derivation), Goal::Reach(text, _), _) => {
                     let fact = derivation.write(&mut merged.builder);
-                    (
-                        Answer::Reachable(derivation),
-                        Claim::Reachable {
-                            query: text.clone(),
-                            fact,
-                        },
-                    )
+                    let query = text.clone();
+                    let claim = Claim::Reachable { query, fact };
+                    (Answer::Reachable(derivation), claim)
                 }
                 (Evidence::Claim { mut claim, .. }, goal, Some(offsets)) => {
                     let remainders = match goal {

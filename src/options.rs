@@ -9,11 +9,11 @@ use std::time::Duration;
 use bvass_certificate::Limits;
 use bvass_checker::Monitor;
 
-/// How the exact reachable set is explored. Each strategy but `Pieces` solves every system with two counters.
+/// How the exact reachable set is explored. Each strategy but `Pieces` and `Sieve` solves every system with two counters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// The fastest: a best-first search, with `pruned` and `pieces` beside it.
+    /// The fastest: a best-first search and then `sieve`, with `pruned` and `pieces` beside them.
     #[default]
     Auto,
     /// The paper's algorithm, dropping each node that any processed node covers.
@@ -22,6 +22,8 @@ pub enum Strategy {
     Paper,
     /// Only the search for pieces, whose cost follows the digits of the constants. It may give up.
     Pieces,
+    /// Only the search on bitmaps, for two counters and displacements up to 255. It may give up.
+    Sieve,
 }
 
 /// The settings of [`solve`](crate::solve) and [`ask`](crate::ask).

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use crate::budget::Budget;
 use crate::search::race::race;
-use crate::search::{exact, pieces};
+use crate::search::{exact, net, pieces};
 use crate::self_check::{by_witness, supervised};
 use crate::{Error, Options, Strategy};
 
@@ -111,11 +111,17 @@ pub fn describe_promptly<R>(
     let budget = &Budget::new(options);
     // Pieces are checked at once, so that they are there if a limit strikes while a long list is.
     let in_reserve = &OnceLock::new();
-    let lanes = exact::lanes(model, options, |strategy, meter, board| {
-        if strategy != Strategy::Pieces {
-            return exact::exact_set(model, strategy, meter, board);
-        }
-        if let Some(offer) = pieces::exact_set(model, wanted, options, meter)? {
+    let mut lanes = exact::lanes(
+        model,
+        options,
+        exact::HeadStart::LONG,
+        |method, meter, board| {
+            if method != exact::Method::Alone(Strategy::Pieces) {
+                return exact::exact_set(model, method, meter, board);
+            }
+            let Some(offer) = pieces::exact_set(model, wanted, options, meter)? else {
+                return Ok(());
+            };
             if offer.patience > 0 {
                 let check = |monitor| checked(model, offer.certificate.encode(), budget, monitor);
                 let description = supervised(check, || budget.check(), Result::flatten)?;
@@ -123,11 +129,12 @@ pub fn describe_promptly<R>(
             }
             board.give_way(offer.patience);
             board.post(0, offer.certificate);
-        }
-        Ok(())
-    });
+            Ok(())
+        },
+    );
+    lanes.extend(net::exact_lane(model, options));
     race(budget, 1, lanes, |finish| {
-        let list_failure = finish.lanes[0].1.clone();
+        let (_, list_failure) = finish.lanes[0].clone();
         let found = match finish.only() {
             Ok(found) => found,
             Err(error) => return then(Err(error)),
@@ -135,25 +142,42 @@ pub fn describe_promptly<R>(
         let check = |monitor| {
             let certificate = found.encode();
             drop(found);
-            checked(model, certificate, budget, monitor)
+            match in_reserve.get() {
+                Some(reserve) if reserve.certificate == certificate => Ok(reserve.clone()),
+                _ => checked(model, certificate, budget, monitor),
+            }
         };
-        supervised(
-            check,
-            || budget.check_grace(),
-            |result| {
-                let result = result.flatten().or_else(|error| match error {
-                    Error::Time | Error::Memory => in_reserve.get().cloned().ok_or(error),
-                    _ => Err(error),
-                });
-                then(result.and_then(|description| match description.set {
-                    ReachableSet::Pieces(_) if wanted == Wanted::ListOnly => {
-                        Err(list_failure.unwrap_or_else(no_short_list))
-                    }
-                    _ => Ok(description),
-                }))
-            },
-        )
+        let conclude = |result: Result<Result<Description, Error>, Error>| {
+            let result = or_reserve(result.flatten(), in_reserve.get());
+            then(result.and_then(|description| as_wanted(description, wanted, list_failure)))
+        };
+        supervised(check, || budget.check_grace(), conclude)
     })
+}
+
+/// `result`, or `reserve` if a limit has struck.
+fn or_reserve(
+    result: Result<Description, Error>,
+    reserve: Option<&Description>,
+) -> Result<Description, Error> {
+    match (result, reserve) {
+        (Err(Error::Time | Error::Memory), Some(reserve)) => Ok(reserve.clone()),
+        (result, _) => result,
+    }
+}
+
+/// `description`, unless the caller cannot use it. `list_failure` says why there is no list.
+fn as_wanted(
+    description: Description,
+    wanted: Wanted,
+    list_failure: Option<Error>,
+) -> Result<Description, Error> {
+    match description.set {
+        ReachableSet::Pieces(_) if wanted == Wanted::ListOnly => {
+            Err(list_failure.unwrap_or_else(no_short_list))
+        }
+        _ => Ok(description),
+    }
 }
 
 fn no_short_list() -> Error {

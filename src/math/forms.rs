@@ -52,6 +52,11 @@ pub fn raised(form: &[Int], amount: &Int) -> Form {
     adjusted(form, 1, amount)
 }
 
+/// `form - amount`.
+pub fn lowered(form: &[Int], amount: &Int) -> Form {
+    raised(form, &-amount)
+}
+
 /// Adds `factor * other` to `form`, which grows if it has fewer variables.
 pub fn add(form: &mut Form, factor: &Int, other: &[Int]) {
     if form.len() < other.len() {
@@ -64,7 +69,13 @@ pub fn add(form: &mut Form, factor: &Int, other: &[Int]) {
     }
 }
 
+/// Takes `other` from `form`, which grows if it has fewer variables.
+pub fn subtract(form: &mut Form, other: &[Int]) {
+    add(form, &(-1).into(), other);
+}
+
 /// `form` with `terms` put in for its first variables, and 0 for the rest.
+/// It has as many variables as the widest of those terms, and at least `variables`.
 pub fn substituted(form: &[Int], terms: &[Form], variables: usize) -> Form {
     let mut result = constant(form[0].clone(), variables);
     for (factor, term) in form[1..].iter().zip(terms) {
@@ -128,13 +139,13 @@ pub fn shadow(rows: &[Form], column: usize, kind: Shadow, meter: &Meter) -> Coun
     for lower in with(Int::is_positive) {
         for upper in with(Int::is_negative) {
             meter.tick(4 + projected.len() as u64 / 4)?;
-            let a = &lower[column];
-            let b = -&upper[column];
+            let rise = &lower[column];
+            let fall = -&upper[column];
             let mut row = Form::new();
-            add(&mut row, &b, lower);
-            add(&mut row, a, upper);
+            add(&mut row, &fall, lower);
+            add(&mut row, rise, upper);
             if kind == Shadow::Dark {
-                row[0] = &row[0] - &((a - &Int::ONE) * (b - Int::ONE));
+                row[0] = &row[0] - &((rise - &Int::ONE) * (fall - Int::ONE));
             }
             projected.push(row);
         }

@@ -142,6 +142,10 @@ impl Int {
         (quotient.into(), remainder.into())
     }
 
+    fn from_wide(value: i128) -> Int {
+        i64::try_from(value).map_or_else(|_| Big(Box::new(value.into())), Small)
+    }
+
     fn to_i128(&self) -> Option<i128> {
         match self {
             Small(value) => Some((*value).into()),
@@ -178,12 +182,6 @@ impl Int {
 impl From<i64> for Int {
     fn from(value: i64) -> Int {
         Small(value)
-    }
-}
-
-impl Int {
-    fn from_wide(value: i128) -> Int {
-        i64::try_from(value).map_or_else(|_| Big(Box::new(value.into())), Small)
     }
 }
 
@@ -326,7 +324,7 @@ mod tests {
             [0, 31, 32, 62, 63, 64]
                 .into_iter()
                 .flat_map(around)
-                .flat_map(|v| [-&v, v]),
+                .flat_map(|v: BigInt| [-&v, v]),
         );
         for a in &values {
             for b in &values {

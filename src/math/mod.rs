@@ -3,11 +3,13 @@
 pub mod forms;
 mod int;
 mod lattice;
+mod pair;
 pub mod periodic;
 mod point;
 mod rays;
 
 pub use int::Int;
 pub use lattice::Lattice;
+pub use pair::Pair;
 pub use point::Point;
 pub use rays::Rays;

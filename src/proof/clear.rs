@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use bvass_certificate::{Case, Formula, Reason, Region, Vector};
-use rustc_hash::{FxHashMap, FxHashSet};
+use bvass_certificate::{BigInt, Case, Formula, Reason, Region, Vector};
+use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::target::{Intersection, Space, SpacePeriod, Verdict, holds};
+use super::target::{Intersection, Space, SpacePeriod, Verdict, holds, only_point};
 use crate::math::periodic::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
 use crate::meter::{Counted, Meter};
@@ -47,27 +47,52 @@ struct Whole<'a> {
 /// The cases written so far for one target.
 pub struct Cases<'a> {
     formula: &'a Formula,
+    /// The only point that can meet it, if that is plain.
+    point: Option<Vector>,
     pub list: Vec<Case>,
-    shown: FxHashSet<Region>,
+    /// Where each region is in the list.
+    shown: FxHashMap<Region, usize>,
     /// Whether to peel. Without it a set may be passed over that meets the target.
     thorough: bool,
 }
 
 impl<'a> Cases<'a> {
-    pub fn new(formula: &'a Formula, thorough: bool) -> Self {
+    pub fn new(formula: &'a Formula, dimension: usize, thorough: bool) -> Self {
         Cases {
             formula,
+            point: only_point(formula, dimension),
             list: Vec::new(),
-            shown: FxHashSet::default(),
+            shown: FxHashMap::default(),
             thorough,
         }
     }
 
+    /// Whether the target is one configuration at most.
+    pub fn is_point(&self) -> bool {
+        self.point.is_some()
+    }
+
     fn record(&mut self, region: Region, reason: Reason) {
         if self.thorough {
-            self.shown.insert(region.clone());
+            self.shown.insert(region.clone(), self.list.len());
             self.list.push(Case { region, reason });
         }
+    }
+
+    /// Why `part` is clear, if it lies one of its periods above a region that is.
+    fn above_shown(&self, builder: &Builder, part: &Region) -> Option<Reason> {
+        if self.shown.is_empty() {
+            return None;
+        }
+        let certificate = &builder.certificate;
+        let mut periods = certificate.period_sets[part.periods].iter();
+        periods.find_map(|&period| {
+            let vector = &certificate.periods[period];
+            let base = part.base.plus_times(&BigInt::NEG_ONE, vector);
+            let of = *self.shown.get(&Region { base, ..*part })?;
+            let offset = Vector::from(vec![(period, BigInt::ONE)]);
+            Some(Reason::Inside { of, offset })
+        })
     }
 }
 
@@ -95,6 +120,19 @@ impl<'a> Clearer<'a> {
             return Ok(holds(formula, self.dimension, &set.base).then(Vector::default));
         }
         let relaxation = self.relax(builder, set.periods, None);
+        if let (Some(point), Some(planar)) = (&cases.point, &relaxation.planar) {
+            let offset = point.plus_times(&BigInt::NEG_ONE, &set.base);
+            let seen = planar.plane.project(&offset);
+            if self.pool[planar.periods].contains(&seen, self.meter)?
+                && planar.plane.lift(&seen) == offset
+                && holds(cases.formula, self.dimension, point)
+            {
+                return self.combination(builder, planar, &seen).map(Some);
+            }
+            if !cases.thorough {
+                return Ok(None);
+            }
+        }
         let whole = Whole {
             base: &set.base,
             planar: relaxation.planar.as_ref(),
@@ -112,7 +150,12 @@ impl<'a> Clearer<'a> {
         depth: usize,
     ) -> Counted<Option<Vector>> {
         self.meter.descend(2 * depth)?;
-        if cases.shown.contains(&part) {
+        if cases.shown.contains_key(&part) {
+            return Ok(None);
+        }
+        if let Some(reason) = cases.above_shown(builder, &part) {
+            self.meter.tick(4)?;
+            cases.record(part, reason);
             return Ok(None);
         }
         let plane = whole.planar.map(|planar| &planar.plane);

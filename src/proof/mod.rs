@@ -6,6 +6,7 @@ pub mod clear;
 pub mod derivation;
 pub mod facts;
 pub mod inequalities;
+pub mod ledger;
 pub mod merge;
 pub mod moves;
 pub mod target;

@@ -1,13 +1,13 @@
 //! From a point of a reachable set or piece to its derivation: each pump or iteration becomes a loop with a count.
 
-use bvass_certificate::{Argument, BigInt, Certificate, Linear, Model, Move, Step, Vector};
+use bvass_certificate::{Argument, BigInt, Certificate, Model, Move, Step, Vector};
 use num_integer::Integer;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
 use super::derivation::legs::{self, Leg, unsupported};
 use super::derivation::{Derivation, Draft};
-use super::facts::{Fact, dot};
+use super::facts::{Fact, value_at};
 use crate::meter::{Counted, Meter};
 
 /// A point of a set or of a piece.
@@ -278,13 +278,13 @@ impl<'a> Unwinder<'a> {
             match next {
                 Move::Cut(_) => {}
                 Move::Split(term) => {
-                    if to_skip > 0 || value(term, variables).is_negative() {
+                    if to_skip > 0 || value_at(term, variables).is_negative() {
                         to_skip += 1;
                     }
                 }
                 Move::Close | Move::Inside { .. } if to_skip > 0 => to_skip -= 1,
                 Move::Inside { piece, counts } => {
-                    let counts = counts.iter().map(|count| value(count, variables));
+                    let counts = counts.iter().map(|count| value_at(count, variables));
                     return Ok(self.point_of_piece(from[*piece], &counts.enumerate().collect(), 0));
                 }
                 // No point of the piece is in a case that closes.
@@ -344,13 +344,9 @@ impl<'a> Unwinder<'a> {
         let mut variables = counts;
         for (variable, quotient) in (first_quotient..).zip(&argument.quotients) {
             self.meter.tick(1 + variables.entries().len() as u64)?;
-            let rounded = value(&quotient.dividend, &variables).div_floor(&quotient.modulus);
+            let rounded = value_at(&quotient.dividend, &variables).div_floor(&quotient.modulus);
             variables = variables.plus(&vec![(variable, rounded)].into());
         }
         Ok(variables)
     }
-}
-
-fn value(term: &Linear, variables: &Vector) -> BigInt {
-    &term.constant + dot(&term.coefficients, variables)
 }

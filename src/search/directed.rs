@@ -20,7 +20,7 @@ use crate::meter::{Counted, Meter};
 use crate::model::system::{Use, Uses, choices_with, uses};
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
-use crate::proof::facts::dot;
+use crate::proof::facts::{dot, value_at};
 use crate::proof::target::atom_values;
 
 /// Steps for one question before the next has its turn, so that a hard one does not hold up the rest.
@@ -55,9 +55,8 @@ pub fn search(model: &Model, goals: &[Goal], meter: &Meter, board: &Board) -> Co
         } else if !search.ceilings.is_empty() {
             // Without a ceiling the set is finite, and the exact search gives the better invariant.
             let certificate = search.listing(target.text)?;
-            if let Some(evidence) =
-                vetted(model, certificate, Closure::Witness, Duration::MAX, board)?
-            {
+            let vetted = vetted(model, certificate, Closure::Witness, Duration::MAX, board)?;
+            for evidence in vetted.unwrap_or_default() {
                 board.post(target.slot, evidence);
             }
         }
@@ -259,7 +258,7 @@ impl<'a> DirectedSearch<'a> {
         for atom in self.query.formula.atoms().take(AIMS) {
             let slope = dot(&atom.coefficients, &round);
             if !slope.is_zero() {
-                let missing = -(&atom.constant + dot(&atom.coefficients, here));
+                let missing = -value_at(atom, here);
                 counts.insert(missing.div_floor(&slope));
                 counts.insert(Integer::div_ceil(&missing, &slope));
             }

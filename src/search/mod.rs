@@ -6,17 +6,24 @@ pub mod equation;
 pub mod exact;
 pub mod exploration;
 pub mod horn;
+pub mod net;
 pub mod pieces;
 pub mod race;
 mod rounds;
 pub mod sexpr;
+pub mod sieve;
+mod sought;
 mod vet;
 
 use std::sync::Arc;
 
-use bvass_certificate::{Certificate, Claim, Quantity, Query, Text};
+use bvass_certificate::{Certificate, Claim, Model, Quantity, Query, Text};
 
 use crate::proof::derivation::Derivation;
+
+/// The checker's shortcut for pairs skips an image that lies one period above another. It applies only
+/// where all bases and periods of the inputs are below this, so the two must agree.
+const PAIR_SHORTCUT_BOUND: u16 = 4096;
 
 /// A question, as its text and as parsed.
 pub enum Goal {
@@ -75,4 +82,10 @@ pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
 /// Whether a query or quantity about `scope`, one state or all, speaks of `state`.
 pub fn in_scope(scope: Option<usize>, state: usize) -> bool {
     scope.is_none_or(|only| only == state)
+}
+
+/// The query that every configuration in `state`, or in any, meets.
+pub fn whole_state(model: &Model, state: Option<usize>) -> Text {
+    let name = state.map_or_else(|| "*".to_owned(), |state| model.show_state(state));
+    Text(format!("{name}: true"))
 }

@@ -8,7 +8,7 @@ mod tests;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-pub use set::{Breadth, PeriodicSet, Spread};
+pub use set::{Breadth, MANY_GENERATORS, PeriodicSet, Spread};
 
 use crate::math::Point;
 use crate::meter::{Counted, Meter};
@@ -116,6 +116,17 @@ impl Pool {
         self.minimal
             .extend([(periods, minimal), (minimal, minimal)]);
         Ok(minimal)
+    }
+
+    /// The minimal list if it is found within `steps`. Otherwise `periods` stands for it from now on.
+    pub fn minimal_within(
+        &mut self,
+        periods: Periods,
+        steps: u64,
+        meter: &Meter,
+    ) -> Counted<Periods> {
+        let found = meter.attempt(steps, || self.minimal(periods, meter))?;
+        Ok(found.unwrap_or_else(|| *self.minimal.entry(periods).or_insert(periods)))
     }
 
     /// Both lists of generators together, as the checker forms them.

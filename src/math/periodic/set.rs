@@ -16,6 +16,8 @@ use crate::meter::{Counted, Meter};
 const FIXED_POINT: f64 = 1e9;
 /// How many questions about a base its group is expected to get, in weighing a search against a listing.
 const QUESTIONS_PER_BASE: f64 = 16.0;
+/// With more generators than this, a vector is looked for among them before any sums are listed.
+pub const MANY_GENERATORS: usize = 24;
 
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
@@ -80,12 +82,9 @@ struct AperyElement {
 impl PeriodicSet {
     pub fn new(generators: Vec<Point>) -> PeriodicSet {
         let extreme = |better: fn(&Int) -> bool| {
-            (0..generators.len()).reduce(|a, b| {
-                if better(&generators[a].determinant(&generators[b])) {
-                    b
-                } else {
-                    a
-                }
+            (0..generators.len()).reduce(|best, next| {
+                let steeper_by = generators[best].determinant(&generators[next]);
+                if better(&steeper_by) { next } else { best }
             })
         };
         let rays = extreme(Int::is_negative)
@@ -217,13 +216,27 @@ impl PeriodicSet {
     /// Membership of a vector of the lattice, given by its [`frame`](Self::frame).
     #[inline]
     pub fn contains_frame(&mut self, frame: &Point, meter: &Meter) -> Counted<bool> {
-        Ok(frame.is_natural() && (self.is_simple() || self.element_below(frame, meter)?.is_some()))
+        let is_plain = |set: &Self| set.is_simple() || set.one_of_many(frame).is_some();
+        Ok(frame.is_natural() && (is_plain(self) || self.element_below(frame, meter)?.is_some()))
+    }
+
+    /// Which generator has this frame, if there are many.
+    fn one_of_many(&self, frame: &Point) -> Option<usize> {
+        if self.generators.len() <= MANY_GENERATORS {
+            return None;
+        }
+        let found = self.inner.iter().find(|inner| inner.frame == *frame);
+        found.map(|inner| inner.index)
     }
 
     /// How often to take each generator to get `member`.
     pub fn counts(&mut self, member: &Point, meter: &Meter) -> Counted<Vec<Int>> {
         let mut counts = vec![Int::ZERO; self.generators.len()];
         let frame = self.frame(member);
+        if let Some(generator) = self.one_of_many(&frame) {
+            counts[generator] = Int::ONE;
+            return Ok(counts);
+        }
         // A wrong answer for a non-member is left for the checker to reject.
         let (Some(rays), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?) else {
             return Ok(counts);
@@ -287,7 +300,8 @@ impl PeriodicSet {
 
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
     fn list_next(&mut self, meter: &Meter) -> Counted<Option<Point>> {
-        meter.tick(3)?;
+        // A new element puts a sum on the frontier for each generator.
+        meter.tick(3 + (self.inner.len() / MANY_GENERATORS) as u64)?;
         let Some(Reverse(Extension { last, parent, .. })) = self.frontier.pop() else {
             return Ok(None);
         };

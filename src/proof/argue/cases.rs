@@ -4,7 +4,9 @@
 //! A contradiction is traced back to the latest guess that it uses, whose opposite is then a proved
 //! fact. Guesses and inferences that no contradiction uses are left out of the argument.
 
-use bvass_certificate::{Argument, Move};
+use std::collections::BTreeSet;
+
+use bvass_certificate::{Argument, Linear, Move};
 use rustc_hash::FxHashSet;
 
 use super::Meeting;
@@ -17,6 +19,20 @@ use crate::meter::{Counted, Meter};
 const ENTRIES_PER_STEP: usize = 12;
 /// Steps for writing one move, whose terms are big integers.
 const STEPS_PER_MOVE: usize = 6;
+
+/// Knows more about the variables than the problem says.
+pub trait Oracle {
+    /// Why `terms` cannot all hold, if it finds that they cannot.
+    fn object(&mut self, terms: &[Linear]) -> Counted<Option<Objection>>;
+}
+
+#[derive(Default)]
+pub struct Objection {
+    /// The positions of the terms that it needs.
+    pub used: BTreeSet<usize>,
+    /// They end a branch in which those are given, with whatever the oracle's owner will give first.
+    pub moves: Vec<Move>,
+}
 
 /// One or more moves. They are spelled out only if they end up in the argument.
 #[derive(Clone, Copy)]
@@ -88,9 +104,13 @@ impl<'a> Cases<'a> {
         }
     }
 
-    pub fn decide(mut self) -> Counted<Meeting> {
+    pub fn decide(mut self, mut oracle: Option<&mut dyn Oracle>) -> Counted<Meeting> {
         loop {
-            match self.advance()? {
+            let progress = match (self.advance()?, &mut oracle) {
+                (Progress::Solved, Some(oracle)) => self.consult(*oracle)?,
+                (progress, _) => progress,
+            };
+            match progress {
                 Progress::Narrowed => {}
                 Progress::Solved => return Ok(Meeting::Met(self.arithmetic.point())),
                 Progress::Closed(contradiction) => {
@@ -121,29 +141,63 @@ impl<'a> Cases<'a> {
             return Ok(Progress::Narrowed);
         }
         if let Some(lemma) = self.arithmetic.repair(&self.known)? {
-            self.meter
-                .tick((STEPS_PER_MOVE * lemma.moves.len()) as u64)?;
-            self.lemmas.push(lemma);
-            return Ok(Progress::Closed(self.by_lemma(self.lemmas.len() - 1)));
+            return self.learn(lemma);
         }
-        let at_point = self.circuit.falsity(|atom| {
-            Some(Known {
-                value: self.arithmetic.holds(atom),
-                since: GIVEN,
-            })
-        });
-        let Some(culprit) = self.circuit.culprit(&in_case, &at_point) else {
+        let Some(culprit) = self.circuit.culprit(&in_case, &self.at_point()?) else {
             return Ok(Progress::Solved);
         };
         self.assign(culprit, Reason::Guess);
         Ok(Progress::Narrowed)
     }
 
-    /// Which gates are false in this case. The charge includes a second pass over them.
+    /// Asks `oracle` about the literals that make the formulas true at the point.
+    fn consult(&mut self, oracle: &mut dyn Oracle) -> Counted<Progress> {
+        let reasons = self.circuit.reasons(&self.at_point()?);
+        let terms = Vec::from_iter(reasons.iter().map(|&literal| self.atoms.term(literal)));
+        self.meter.tick((STEPS_PER_MOVE * terms.len()) as u64)?;
+        let Some(Objection { used, moves }) = oracle.object(&terms)? else {
+            return Ok(Progress::Solved);
+        };
+        let mut literals = Vec::new();
+        for literal in used.into_iter().map(|position| reasons[position]) {
+            match self.known[literal.atom] {
+                Some(Known { since: GIVEN, .. }) => continue,
+                Some(_) => {}
+                None => self.assign(literal, Reason::Guess),
+            }
+            literals.push(literal);
+        }
+        self.learn(Lemma { literals, moves })
+    }
+
+    /// Keeps `lemma`, which closes the case at hand.
+    fn learn(&mut self, lemma: Lemma) -> Counted<Progress> {
+        self.meter
+            .tick((STEPS_PER_MOVE * lemma.moves.len()) as u64)?;
+        self.lemmas.push(lemma);
+        Ok(Progress::Closed(self.by_lemma(self.lemmas.len() - 1)))
+    }
+
+    /// Which gates are false at the point.
+    fn at_point(&self) -> Counted<Falsity> {
+        self.falsity_if(|atom| {
+            Some(Known {
+                value: self.arithmetic.holds(atom),
+                since: GIVEN,
+            })
+        })
+    }
+
+    /// Which gates are false in this case.
     fn falsity(&self) -> Counted<Falsity> {
+        self.falsity_if(|atom| self.known[atom])
+    }
+
+    /// The charge includes a second pass over the gates.
+    fn falsity_if(&self, known: impl Fn(usize) -> Option<Known>) -> Counted<Falsity> {
         let passes = 2 * self.circuit.size() / ENTRIES_PER_STEP;
         self.meter.tick(4 + passes as u64)?;
-        Ok(self.circuit.falsity(|atom| self.known[atom]))
+        Ok(self.circuit.falsity(known))
     }
 
     fn assign(&mut self, literal: Literal, reason: Reason) {
@@ -231,13 +285,21 @@ impl<'a> Cases<'a> {
                 Outline::Close => moves.push(Move::Close),
                 Outline::Lemma(number) => moves.extend_from_slice(&self.lemmas[number].moves),
             }
-            self.meter
-                .tick((STEPS_PER_MOVE * (moves.len() - before)) as u64)?;
+            let size: usize = moves[before..].iter().map(terms_of).sum();
+            self.meter.tick((STEPS_PER_MOVE * size) as u64)?;
         }
         Ok(Argument {
             quotients: Vec::new(),
             moves,
         })
+    }
+}
+
+/// About how many short terms it takes to write `next`.
+fn terms_of(next: &Move) -> usize {
+    match next {
+        Move::Cut(summands) => summands.len().div_ceil(2),
+        _ => 1,
     }
 }
 

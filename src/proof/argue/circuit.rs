@@ -27,12 +27,15 @@ pub struct Circuit {
     root: usize,
 }
 
-/// For each gate, since when it is known to be false.
-pub struct Falsity(Vec<usize>);
+/// Which gates are known to be false.
+pub struct Falsity {
+    /// For each gate, since when.
+    since: Vec<usize>,
+}
 
 impl Falsity {
     fn is_false(&self, gate: usize) -> bool {
-        self.0[gate] != NEVER
+        self.since[gate] != NEVER
     }
 }
 
@@ -124,7 +127,7 @@ impl Circuit {
                 Gate::Either(a, b) => since[a].max(since[b]),
             });
         }
-        Falsity(since)
+        Falsity { since }
     }
 
     pub fn is_false(&self, falsity: &Falsity) -> bool {
@@ -139,7 +142,7 @@ impl Circuit {
             match self.gates[gate] {
                 Gate::Constant(_) => {}
                 Gate::Literal(literal) => atoms.push(literal.atom),
-                Gate::Both(a, b) if falsity.0[a] <= falsity.0[b] => pending.push(a),
+                Gate::Both(a, b) if falsity.since[a] <= falsity.since[b] => pending.push(a),
                 Gate::Both(_, b) => pending.push(b),
                 Gate::Either(a, b) => pending.extend([a, b]),
             }
@@ -160,6 +163,23 @@ impl Circuit {
                 Gate::Either(..) | Gate::Constant(_) => {}
             }
         }
+        literals
+    }
+
+    /// Literals that suffice to make the circuit true at a point where it is, each once.
+    pub fn reasons(&self, at_point: &Falsity) -> Vec<Literal> {
+        let mut literals = Vec::new();
+        let mut pending = vec![self.root];
+        while let Some(gate) = pending.pop() {
+            match self.gates[gate] {
+                Gate::Constant(_) => {}
+                Gate::Literal(literal) => literals.push(literal),
+                Gate::Both(a, b) => pending.extend([a, b]),
+                Gate::Either(a, b) => pending.push(if at_point.is_false(a) { b } else { a }),
+            }
+        }
+        literals.sort_by_key(|literal| literal.atom);
+        literals.dedup();
         literals
     }
 

@@ -7,7 +7,7 @@ use super::problem::Terms;
 use super::{Meeting, Problem};
 use crate::meter::{Counted, Meter};
 use crate::proof::builder::Builder;
-use crate::proof::facts::dot;
+use crate::proof::facts::{dot, value_at};
 
 /// A configuration of a piece, and the value of a term there.
 pub struct Peak {
@@ -111,10 +111,6 @@ fn solution(piece: &Piece, condition: Option<Linear>, meter: &Meter) -> Counted<
         Meeting::Met(counts) => Some(counts),
         Meeting::Missed(_) => None,
     })
-}
-
-fn value_at(term: &Linear, counts: &Vector) -> BigInt {
-    &term.constant + dot(&term.coefficients, counts)
 }
 
 /// Adds a step that gives a `Set`: the configuration at `counts` of `piece`, which step `fact` gives,

@@ -9,23 +9,26 @@ use num_traits::Signed;
 
 use super::Meeting;
 use super::atoms::{Atoms, GIVEN, Known};
-use super::cases::Cases;
+use super::cases::{Cases, Oracle};
 use super::circuit::{Circuit, Gate};
 use crate::meter::{Counted, Meter};
-use crate::proof::facts::dot;
+use crate::proof::facts::value_at;
 
 /// Steps for stating one term, beside one for each coefficient. It is copied and hashed a few times.
 const STEPS_PER_TERM: usize = 4;
 
 /// A point whose counters are terms. A counter without one is 0.
 #[derive(Default)]
-pub struct Terms(BTreeMap<usize, Linear>);
+pub struct Terms {
+    by_counter: BTreeMap<usize, Linear>,
+}
 
 impl Terms {
     /// The point `vector`.
     pub fn constant(vector: &Vector) -> Terms {
         let term = |(counter, value): &(usize, BigInt)| (*counter, value.clone().into());
-        Terms(vector.entries().iter().map(term).collect())
+        let by_counter = vector.entries().iter().map(term).collect();
+        Terms { by_counter }
     }
 
     /// The point of `piece`, where variable `i` is count `i`.
@@ -39,24 +42,23 @@ impl Terms {
         }
         let mut point = Terms::constant(&piece.base);
         for (counter, row) in rows {
-            point.0.entry(counter).or_default().coefficients = row.into();
+            point.by_counter.entry(counter).or_default().coefficients = row.into();
         }
         point
     }
 
     pub fn add(&mut self, other: &Terms) {
-        for (counter, term) in &other.0 {
-            let sum = self.0.entry(*counter).or_default();
+        for (counter, term) in &other.by_counter {
+            let sum = self.by_counter.entry(*counter).or_default();
             *sum = sum.plus_times(&BigInt::ONE, term);
         }
     }
 
     /// The counters where the variables have `values`.
     pub fn at(&self, values: &Vector) -> Vector {
-        let value = |term: &Linear| &term.constant + dot(&term.coefficients, values);
-        self.0
-            .iter()
-            .map(|(counter, term)| (*counter, value(term)))
+        let terms = self.by_counter.iter();
+        terms
+            .map(|(counter, term)| (*counter, value_at(term, values)))
             .collect()
     }
 }
@@ -106,7 +108,8 @@ impl Problem {
     /// Assumes any natural point, with a new variable for each counter.
     pub fn any_point(&mut self) -> Terms {
         let term = |counter| (counter, Linear::variable(self.variables + counter));
-        let point = Terms((0..self.dimension).map(term).collect());
+        let by_counter = (0..self.dimension).map(term).collect();
+        let point = Terms { by_counter };
         self.variables += self.dimension;
         self.natural(&point);
         point
@@ -114,7 +117,7 @@ impl Problem {
 
     /// Assumes that no counter of `point` is negative.
     pub fn natural(&mut self, point: &Terms) {
-        for term in point.0.values() {
+        for term in point.by_counter.values() {
             self.give(term);
         }
     }
@@ -162,7 +165,7 @@ impl Problem {
         let mut entries = Vec::new();
         for (variable, factor) in term.coefficients.entries() {
             let value = match variable.checked_sub(self.dimension) {
-                None => point.0.get(variable),
+                None => point.by_counter.get(variable),
                 Some(remainder) => remainders.get(remainder),
             };
             let Some(value) = value else { continue };
@@ -194,7 +197,16 @@ impl Problem {
     }
 
     /// Finds values of the variables that meet all that is assumed, or argues that there are none.
-    pub fn decide(mut self, meter: &Meter) -> Counted<Meeting> {
+    pub fn decide(self, meter: &Meter) -> Counted<Meeting> {
+        self.decide_with(None, meter)
+    }
+
+    /// The same, where values count only if `oracle` has no objection to them.
+    pub fn decide_with(
+        mut self,
+        oracle: Option<&mut dyn Oracle>,
+        meter: &Meter,
+    ) -> Counted<Meeting> {
         meter.tick(self.steps as u64)?;
         // A clash comes first, since a false term that is given would count as true in the formulas.
         let moves = if let Some(terms) = self.clash {
@@ -211,7 +223,7 @@ impl Problem {
                 self.variables,
                 meter,
             );
-            return cases.decide();
+            return cases.decide(oracle);
         };
         Ok(Meeting::Missed(Argument {
             quotients: Vec::new(),

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use bvass_certificate::{BigInt, Model, Vector};
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, Justification, Line, Move, Stretch};
+use super::{Derivation, Justification, Line, Move, Stretch, leading_rounds};
 use crate::proof::builder::push;
 
 /// The longest body that is looked for in a run of single rules. Every length up to it is tried at every line.
@@ -291,10 +291,7 @@ fn repetition_at_start(moves: &[Option<Move>]) -> Option<Repetition> {
         if body.iter().any(Option::is_none) {
             return None;
         }
-        let times = moves
-            .chunks(length)
-            .take_while(|chunk| *chunk == body)
-            .count();
+        let times = leading_rounds(moves, length);
         if times > 1 && times * length >= SHORTEST_REPETITION {
             let body = body.iter().flatten().cloned().collect();
             return Some(Repetition { body, times });

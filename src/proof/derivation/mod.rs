@@ -10,6 +10,7 @@ use bvass_certificate::{BigInt, Model, Step, Vector};
 pub use draft::Draft;
 use num_traits::One;
 pub use stretch::Stretch;
+pub(crate) use stretch::leading_rounds;
 
 use super::builder::Builder;
 
@@ -194,7 +195,7 @@ impl Derivation {
 }
 
 /// Writes the run that makes `moves` once. `steps` has the step of each earlier line.
-fn write_moves(builder: &mut Builder, moves: &[Move], steps: &[usize]) -> usize {
+pub(crate) fn write_moves(builder: &mut Builder, moves: &[Move], steps: &[usize]) -> usize {
     let mut edges = Vec::new();
     for next in moves {
         edges.push(builder.step(Step::Edge {

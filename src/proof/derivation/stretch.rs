@@ -25,6 +25,13 @@ impl<T: PartialEq> Stretch<T> {
     }
 }
 
+/// How often in a row `items` begin with their first `length`. They have that many at least.
+pub(crate) fn leading_rounds<T: PartialEq>(items: &[T], length: usize) -> usize {
+    let (body, later) = items.split_at(length);
+    let is_body = |chunk: &&[T]| chunk.iter().eq(body);
+    1 + later.chunks(length).take_while(is_body).count()
+}
+
 impl<T> Stretch<Stretch<T>> {
     /// A loop with no loop inside it: its body is one stretch, taken once.
     pub(crate) fn plain(body: Vec<T>, times: BigInt) -> Self {

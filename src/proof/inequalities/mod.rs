@@ -38,6 +38,13 @@ pub enum Refutation {
     Split(Form, Box<[Refutation; 2]>),
 }
 
+impl Refutation {
+    /// For two assumptions that add up to a negative constant.
+    pub fn of_opposites(a: &Form, b: &Form) -> Refutation {
+        Row::clash(&[a, b].map(|form| Row::given(form.clone())))
+    }
+}
+
 pub enum Outcome {
     /// 1, then a value for each variable, so that a form's value is a dot product.
     Solution(Vec<Int>),
@@ -58,6 +65,17 @@ impl Row {
         let cut_from = Vec::new();
         let inequality = Rc::new(Inequality { form, cut_from });
         Row { terms, inequality }
+    }
+
+    /// An assumption from before any change of variables.
+    fn given(form: Form) -> Row {
+        Row::assumption(form.clone(), form)
+    }
+
+    /// The refutation by two rows that add up to a negative constant.
+    fn clash([first, second]: &[Row; 2]) -> Refutation {
+        let sum = Row::cut(&[(Int::ONE, first), (Int::ONE, second)]);
+        Refutation::Absurd(sum.inequality)
     }
 
     /// The assumption `sign * self + constant >= 0`.
@@ -141,8 +159,8 @@ fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
 
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
 pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
-    let row = |form: &Form| Row::assumption(form.clone(), form.clone());
-    Omega { width, meter }.solve(forms.iter().map(row).collect(), 0)
+    let rows = forms.iter().cloned().map(Row::given).collect();
+    Omega { width, meter }.solve(rows, 0)
 }
 
 struct Omega<'a> {
@@ -173,10 +191,7 @@ impl Omega<'_> {
             return Ok(Solution(origin));
         };
         match narrowest {
-            Some(Strip { gap, sides: [a, b] }) if gap.is_negative() => {
-                let absurd = Row::cut(&[(Int::ONE, &a), (Int::ONE, &b)]);
-                Ok(Refuted(Refutation::Absurd(absurd.inequality)))
-            }
+            Some(Strip { gap, sides }) if gap.is_negative() => Ok(Refuted(Row::clash(&sides))),
             Some(Strip { gap, sides }) if gap.is_zero() => self.substitute(rows, sides, depth),
             _ => {
                 if cheapest.splinters > FEW_SPLINTERS.into()
@@ -289,10 +304,8 @@ impl Omega<'_> {
         let with =
             |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row.terms[variable]));
         if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS {
-            return Err(Error::Unsupported(
-                "the arithmetic needs too many inequalities".to_owned(),
-            )
-            .into());
+            let cause = "the arithmetic needs too many inequalities";
+            return Err(Error::Unsupported(cause.to_owned()).into());
         }
         let mut shadow = Vec::from_iter(with(Int::is_zero).cloned());
         for lower in with(Int::is_positive) {

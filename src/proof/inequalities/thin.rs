@@ -35,9 +35,7 @@ impl Omega<'_> {
         let terms = Vec::from_iter(rows.iter().map(|row| row.terms.clone()));
         // Only a solution is taken from the dark shadow, so its rows need no proof.
         let dark = forms::shadow(&terms, variable, Shadow::Dark, self.meter)?;
-        let dark = dark
-            .into_iter()
-            .map(|form| Row::assumption(form.clone(), form));
+        let dark = dark.into_iter().map(Row::given);
         if let Solution(values) = self.solve(dark.collect(), depth + 1)? {
             return Ok(extend(rows, variable, values).map(Solution));
         }

@@ -1,17 +1,23 @@
 //! Whether a formula can be met in a linear set: a point of it that does, or the moves that refute it.
 
+mod known;
+mod point;
 mod truth;
 
 use std::collections::BTreeSet;
 
 use bvass_certificate::{self as certificate, Formula, Linear, Node, Vector};
-use rustc_hash::FxHashSet;
+use known::Known;
+pub use point::only_point;
 use truth::truths;
 pub use truth::{atom_values, holds};
 
 use super::inequalities::{Form, Outcome, Refutation, adjusted, complement, dot, solve};
 use crate::math::Int;
 use crate::meter::{Counted, Meter};
+
+/// From this many parallel atoms on, the cases are found by bisection.
+const LONG_LADDER: usize = 8;
 
 /// Integer variables that describe sums of periods. Every choice of the variables comes from some integer counts.
 pub struct Space {
@@ -63,9 +69,9 @@ pub struct Intersection<'a> {
     space: &'a Space,
     meter: &'a Meter<'a>,
     atoms: Vec<Form>,
-    /// The truth of the atoms that the signs of their coefficients settle.
-    evident: Vec<Option<bool>>,
-    /// What holds in the current branch.
+    /// Their truth in the current branch.
+    known: Known,
+    /// What holds there, less what a ladder's other rungs imply.
     assumed: Vec<Form>,
     /// Some counter could be negative, and is assumed not to be.
     clipped: bool,
@@ -90,7 +96,7 @@ impl<'a> Intersection<'a> {
             space,
             meter,
             atoms: Vec::new(),
-            evident: Vec::new(),
+            known: Known::default(),
             assumed: Vec::new(),
             clipped: false,
         };
@@ -98,11 +104,15 @@ impl<'a> Intersection<'a> {
         let remainders = intersection.define_remainders(dimension, base);
         for atom in formula.atoms() {
             let form = intersection.substitute(atom, dimension, base, &remainders);
-            intersection.evident.push(intersection.settles(&form));
+            let evident = intersection.settles(&form);
+            intersection.known.push(&form, evident);
             intersection.atoms.push(form);
         }
         intersection.assume_natural_counters(base);
         intersection.assume_cone();
+        for form in &intersection.assumed {
+            intersection.known.learn(form);
+        }
         Ok(intersection)
     }
 
@@ -241,42 +251,33 @@ impl<'a> Intersection<'a> {
         self.space.periods.iter().all(keeps_truth).then_some(truth)
     }
 
-    /// The truth of each node, as far as it is evident or its atoms are assumed.
-    fn settled_nodes(&self) -> Vec<Option<bool>> {
-        let assumed = FxHashSet::from_iter(&self.assumed);
-        let by_assumption = |atom: &Form| {
-            if assumed.contains(atom) {
-                Some(true)
-            } else {
-                assumed.contains(&complement(atom)).then_some(false)
-            }
-        };
-        let mut atoms = Vec::with_capacity(self.atoms.len());
-        for (atom, evident) in self.atoms.iter().zip(&self.evident) {
-            atoms.push(evident.or_else(|| by_assumption(atom)));
-        }
-        truths(self.formula, |atom| atoms[atom])
-    }
-
     /// Decides the formula under the assumptions, splitting on its atoms.
     fn branch(&mut self, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
         self.meter
             .tick((self.formula.nodes().len() / 8 + self.assumed.len()) as u64)?;
-        let settled = self.settled_nodes();
+        let settled = truths(self.formula, |atom| self.known.truth(atom));
         if settled.last() == Some(&Some(false)) {
             return Ok(Outcome::Refuted(Refutation::Settled));
         }
-        let Literal { atom, wanted } = match self.forced(&settled) {
-            Some(forced) => forced,
-            None => match solve(&self.assumed, self.width(), self.meter)? {
-                Outcome::Solution(values) => match self.culprit(&settled, &values) {
-                    Some(culprit) => culprit,
-                    None => return Ok(Outcome::Solution(values)),
-                },
-                refuted => return Ok(refuted),
-            },
+        if let Some(forced) = self.forced(&settled) {
+            return self.split_on(forced, depth);
+        }
+        let values = match solve(&self.assumed, self.width(), self.meter)? {
+            Outcome::Solution(values) => values,
+            refuted => return Ok(refuted),
         };
+        let Some(culprit) = self.culprit(&settled, &values) else {
+            return Ok(Outcome::Solution(values));
+        };
+        match self.ladder(culprit.atom)? {
+            Some(rungs) => self.bisect(&rungs, depth),
+            None => self.split_on(culprit, depth),
+        }
+    }
+
+    /// Decides the formula where the atom has the wanted value, and then where it has not.
+    fn split_on(&mut self, Literal { atom, wanted }: Literal, depth: usize) -> Counted<Outcome> {
         let form = if wanted {
             self.atoms[atom].clone()
         } else {
@@ -284,14 +285,67 @@ impl<'a> Intersection<'a> {
         };
         let mut both = [Refutation::Settled, Refutation::Settled];
         for (refutation, assumption) in both.iter_mut().zip([form.clone(), complement(&form)]) {
-            self.assumed.push(assumption);
-            match self.branch(depth + 1)? {
+            match self.branch_under(&[assumption], depth)? {
                 Outcome::Refuted(found) => *refutation = found,
                 solution => return Ok(solution),
             }
-            self.assumed.pop();
         }
         Ok(Outcome::Refuted(Refutation::Split(form, Box::new(both))))
+    }
+
+    /// Decides the formula with `forms` assumed too. The first implies the others.
+    fn branch_under(&mut self, forms: &[Form], depth: usize) -> Counted<Outcome> {
+        self.meter.tick(4 * forms.len() as u64)?;
+        let before = self.known.mark();
+        for form in forms {
+            self.known.learn(form);
+        }
+        self.assumed.push(forms[0].clone());
+        let outcome = self.branch(depth + forms.len());
+        self.assumed.pop();
+        self.known.forget_since(before);
+        outcome
+    }
+
+    /// The open atoms that differ from `atom` only in sign and constant, if there are many. They are
+    /// all turned its way, and each implies the later ones.
+    fn ladder(&self, atom: usize) -> Counted<Option<Vec<Form>>> {
+        if self.atoms.len() < LONG_LADDER {
+            return Ok(None);
+        }
+        self.meter.tick(self.atoms.len() as u64 / 16)?;
+        let mut rungs = BTreeSet::new();
+        for (number, form) in self.atoms.iter().enumerate() {
+            if self.known.truth(number).is_none() {
+                self.meter.tick(2)?;
+                let mut sides = [form.clone(), complement(form)].into_iter();
+                rungs.extend(sides.find(|side| side[1..] == self.atoms[atom][1..]));
+            }
+        }
+        Ok((rungs.len() >= LONG_LADDER).then(|| Vec::from_iter(rungs)))
+    }
+
+    /// Splits on the middle one of `rungs`. That settles half of them in either branch, where
+    /// splitting on one after the other would take a case for every pair.
+    fn bisect(&mut self, rungs: &[Form], depth: usize) -> Counted<Outcome> {
+        let middle = rungs.len() / 2;
+        let holding = rungs[middle..].to_vec();
+        let failing = Vec::from_iter(rungs[..=middle].iter().rev().map(|rung| complement(rung)));
+        let mut both = [Refutation::Settled, Refutation::Settled];
+        for (refutation, forms) in both.iter_mut().zip([holding, failing]) {
+            *refutation = match self.branch_under(&forms, depth)? {
+                Outcome::Refuted(found) => found,
+                solution => return Ok(solution),
+            };
+            for implied in forms[1..].iter().rev() {
+                let opposite = complement(implied);
+                let absurd = Refutation::of_opposites(&forms[0], &opposite);
+                let rest = std::mem::replace(refutation, Refutation::Settled);
+                *refutation = Refutation::Split(opposite, Box::new([absurd, rest]));
+            }
+        }
+        let split = Refutation::Split(rungs[middle].clone(), Box::new(both));
+        Ok(Outcome::Refuted(split))
     }
 
     /// An open atom that the formula needs to have a certain value.
@@ -318,7 +372,8 @@ impl<'a> Intersection<'a> {
     /// An open atom whose value at `values` keeps the formula false, and the value that would help.
     fn culprit(&self, settled: &[Option<bool>], values: &[Int]) -> Option<Literal> {
         let actual = truths(self.formula, |atom| {
-            Some(!dot(&self.atoms[atom], values).is_negative())
+            let at_values = || Some(!dot(&self.atoms[atom], values).is_negative());
+            self.known.truth(atom).or_else(at_values)
         });
         let mut node = settled.len() - 1;
         let mut wanted = true;

@@ -9,10 +9,9 @@ use super::from_sets::Sets;
 use crate::Error;
 use crate::meter::{Counted, Meter};
 use crate::proof::builder::Builder;
-use crate::proof::facts::{Fact, evaluate};
-use crate::proof::unwind::unwind;
+use crate::proof::ledger::Ledger;
 use crate::search::rounds::in_rounds;
-use crate::search::{Board, Evidence, Goal};
+use crate::search::{Board, Evidence, Goal, whole_state};
 
 /// Gives the step that proves a part of the invariant reachable, writing it if need be.
 pub type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
@@ -43,9 +42,8 @@ pub(super) struct Answerer<'a> {
     pub model: &'a Model,
     pub meter: &'a Meter<'a>,
     pub board: &'a Board<'a>,
-    pub builder: Builder,
+    pub ledger: Ledger<'a>,
     fact_of: FactOf<'a>,
-    facts: Vec<Fact>,
     /// For each state, the numbers of its parts.
     by_state: Vec<Vec<usize>>,
 }
@@ -87,9 +85,8 @@ pub fn answer_all<'g>(
         model,
         meter,
         board,
-        builder,
+        ledger: Ledger::new(model, builder),
         fact_of,
-        facts: Vec::new(),
         by_state,
     };
     let mut claims = Vec::new();
@@ -105,7 +102,7 @@ pub fn answer_all<'g>(
     drop(source);
 
     // The claims in hand are posted even if a limit has struck.
-    let mut proof = answerer.builder.certificate;
+    let mut proof = answerer.ledger.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
     board.give_way(patience);
@@ -121,13 +118,7 @@ impl Answerer<'_> {
     /// The search's tables must stay whole, so this is not broken off for another question.
     pub fn fact(&mut self, part: usize) -> Counted<usize> {
         self.meter
-            .unbroken(|| (self.fact_of)(&mut self.builder, part))
-    }
-
-    /// What each step so far says.
-    pub fn facts(&mut self) -> &[Fact] {
-        evaluate(self.model, &self.builder.certificate, &mut self.facts);
-        &self.facts
+            .unbroken(|| (self.fact_of)(&mut self.ledger.builder, part))
     }
 
     /// The numbers of the parts in `state`, or of all, in increasing order.
@@ -148,21 +139,12 @@ impl Answerer<'_> {
 
     /// The query that every configuration in `state`, or in any, meets.
     pub fn whole_state(&self, state: Option<usize>) -> Text {
-        let name = state.map_or_else(|| "*".to_owned(), |state| self.model.show_state(state));
-        Text(format!("{name}: true"))
+        whole_state(self.model, state)
     }
 
     /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.
     pub fn post_derivation(&mut self, slot: usize, fact: usize, counts: Vector) -> Counted {
-        let certificate = &self.builder.certificate;
-        evaluate(self.model, certificate, &mut self.facts);
-        let derivation = unwind(
-            self.model,
-            certificate,
-            &self.facts,
-            (fact, counts),
-            self.meter,
-        )?;
+        let derivation = self.ledger.derivation(fact, counts, self.meter)?;
         self.board.post(slot, Evidence::Derivation(derivation));
         Ok(())
     }

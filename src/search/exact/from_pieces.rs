@@ -33,7 +33,7 @@ impl Source for Pieces<'_> {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(counts) => {
                     let fact = answerer.fact(piece)?;
-                    let counts = answerer.facts()[fact].point_at(counts);
+                    let counts = answerer.ledger.facts()[fact].point_at(counts);
                     answerer.post_derivation(slot, fact, counts)?;
                     return Ok(None);
                 }
@@ -59,11 +59,11 @@ impl Source for Pieces<'_> {
             });
         }
         let Some(Located { piece, peak }) = self.highest(answerer, quantity)? else {
-            let text = answerer.whole_state(quantity.state);
+            let Text(text) = answerer.whole_state(quantity.state);
             let limits = &answerer.board.budget().options.limits;
-            let query = Query::parse(&text.0, answerer.model, limits).map_err(Error::from)?;
+            let query = Query::parse(&text, answerer.model, limits).map_err(Error::from)?;
             return Ok(Claim::ArguedUnreachable {
-                query: text,
+                query: Text(text),
                 invariant: 0,
                 arguments: self.missing(answerer, &query)?,
             });
@@ -161,6 +161,11 @@ impl Pieces<'_> {
     ) -> Counted<usize> {
         let fact = answerer.fact(piece)?;
         let proved = (fact, &self.pieces[piece]);
-        Ok(set_inside(&mut answerer.builder, proved, counts, ray))
+        Ok(set_inside(
+            &mut answerer.ledger.builder,
+            proved,
+            counts,
+            ray,
+        ))
     }
 }

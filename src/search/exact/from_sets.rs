@@ -25,16 +25,22 @@ impl Source for Sets<'_> {
         text: &Text,
         query: &Query,
     ) -> Counted<Option<Claim>> {
-        let fresh = || Clearer::new(answerer.model.counters().len(), self.meter);
+        let dimension = answerer.model.counters().len();
+        let fresh = || Clearer::new(dimension, self.meter);
         let mut clearer = self.clearer.take().unwrap_or_else(fresh);
-        let mut cases = Cases::new(&query.formula, true);
-        for set in answerer.parts_in(query.state) {
-            let region = &self.sets[set];
-            if let Some(counts) = clearer.meet(&mut answerer.builder, &mut cases, region)? {
-                self.clearer = Some(clearer);
-                let fact = answerer.fact(set)?;
-                answerer.post_derivation(slot, fact, counts)?;
-                return Ok(None);
+        let mut cases = Cases::new(&query.formula, dimension, true);
+        // A point is looked for in all sets before any is refuted, which costs far more.
+        let mut glance = Cases::new(&query.formula, dimension, false);
+        let first_pass = cases.is_point().then_some(&mut glance);
+        for pass in first_pass.into_iter().chain([&mut cases]) {
+            for set in answerer.parts_in(query.state) {
+                let region = &self.sets[set];
+                if let Some(counts) = clearer.meet(&mut answerer.ledger.builder, pass, region)? {
+                    self.clearer = Some(clearer);
+                    let fact = answerer.fact(set)?;
+                    answerer.post_derivation(slot, fact, counts)?;
+                    return Ok(None);
+                }
             }
         }
         self.clearer = Some(clearer);
@@ -93,7 +99,7 @@ impl Sets<'_> {
         state: Option<usize>,
         grows: impl Fn(&Vector) -> bool,
     ) -> Counted<Option<usize>> {
-        let certificate = &answerer.builder.certificate;
+        let certificate = &answerer.ledger.builder.certificate;
         let sets = answerer.parts_in(state);
         self.meter.tick(sets.len() as u64)?;
         let found = sets.into_iter().find(|&set| {

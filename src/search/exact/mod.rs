@@ -4,60 +4,40 @@ mod answer;
 mod early;
 mod from_pieces;
 mod from_sets;
+mod lanes;
 #[cfg(test)]
 mod tests;
 
 pub use answer::answer_all;
 use bvass_certificate::{Certificate, Claim, Model};
 use early::EarlyAnswers;
+pub use lanes::{HeadStart, Method, lanes};
 
 use super::exploration::Exploration;
 use super::exploration::lift::Lifter;
-use super::race::{self, Lane, Share};
-use super::{Board, Goal, pieces};
+use super::sought::Sought;
+use super::{Board, Goal, race, sieve};
 use crate::meter::{Counted, Meter};
 use crate::model::fold::fold;
 use crate::proof::builder::Builder;
-use crate::{Error, Options, Strategy, Technique};
+use crate::{Error, Technique};
 
 /// Once the model is folded the exact search is sure to end, so z3 waits longer: until this step.
 const FOLDED_PATIENCE: u64 = 80_000_000;
-/// `pruned` is there to make sure that the search ends, and seldom wins, so its share is small.
-const GUARANTEE: Share = Share {
-    start: 1_000_000,
-    weight: 16,
-};
-
-/// The lanes that explore exactly. `auto` is not known to terminate, so `pruned` runs beside it.
-pub fn lanes<'a, T>(
-    model: &Model,
-    options: &Options,
-    search: impl Fn(Strategy, &Meter, &race::Board<T>) -> Counted + Copy + Send + 'a,
-) -> Vec<Lane<'a, T>> {
-    let lane = |strategy, share| {
-        Lane::new(Technique::Exploration, share, move |meter, board| {
-            search(strategy, meter, board)
-        })
-    };
-    let mut lanes = vec![lane(options.strategy, Share::WHOLE)];
-    if options.strategy == Strategy::Auto {
-        lanes.push(lane(Strategy::Pruned, GUARANTEE));
-    }
-    lanes.extend(pieces::share(model, options).map(|share| lane(Strategy::Pieces, share)));
-    lanes
-}
 
 /// Posts a certificate that claims the exact set.
 pub fn exact_set(
     model: &Model,
-    strategy: Strategy,
+    method: Method,
     meter: &Meter,
     board: &race::Board<Certificate>,
 ) -> Counted {
     let (system, lifting) = fold(model, meter)?;
     let mut exploration = Exploration::new(&system, meter);
-    let Some(fixpoint) = exploration.run(strategy, &[], &mut |_, _| Ok(false))? else {
-        return Ok(());
+    let run = |strategy| exploration.run(strategy, &[], &mut |_, _| Ok(false));
+    let Some(fixpoint) = method.explored(meter, run)?.flatten() else {
+        let sieved = sieve::exact_set(model, meter);
+        return method.sieved(sieved.map(|certificate| board.post(0, certificate)));
     };
     let mut builder = Builder::new(model);
     let mut lifter = Lifter::new(&lifting);
@@ -78,7 +58,7 @@ pub fn exact_set(
 pub fn explore(
     model: &Model,
     goals: &[Goal],
-    strategy: Strategy,
+    method: Method,
     meter: &Meter,
     board: &Board,
 ) -> Counted {
@@ -91,9 +71,13 @@ pub fn explore(
         Vec::new()
     };
     let mut exploration = Exploration::new(&system, meter);
-    let mut early = EarlyAnswers::new(model, goals, &lifting, meter, board);
+    let mut early = EarlyAnswers::new(Sought::new(model, goals, board), &lifting, meter);
     let mut observer = |exploration: &mut Exploration, node: usize| early.see(exploration, node);
-    let Some(fixpoint) = exploration.run(strategy, &ignored, &mut observer)? else {
+    let run = |strategy| exploration.run(strategy, &ignored, &mut observer);
+    let Some(explored) = method.explored(meter, run)? else {
+        return method.sieved(sieve::explore(model, goals, meter, board));
+    };
+    let Some(fixpoint) = explored else {
         return Ok(());
     };
 
@@ -106,7 +90,7 @@ pub fn explore(
     let open = goals
         .iter()
         .enumerate()
-        .filter(|(slot, _)| early.is_open(*slot));
+        .filter(|(slot, _)| early.sought.is_open(*slot));
     answer_all(model, builder, &mut fact_of, open, meter, board, 0)
 }
 

@@ -143,7 +143,9 @@ impl<'a> Exploration<'a> {
         observer: Observer,
     ) -> Counted<Option<Fixpoint>> {
         match strategy {
-            Strategy::Auto | Strategy::Pieces => auto::explore(self, ignored, observer),
+            Strategy::Auto | Strategy::Pieces | Strategy::Sieve => {
+                auto::explore(self, ignored, observer)
+            }
             Strategy::Paper => paper::explore(self, Variant::Published, observer),
             Strategy::Pruned => paper::explore(self, Variant::Pruned, observer),
         }

@@ -10,9 +10,10 @@ use crate::math::Point;
 use crate::math::periodic::Periods;
 use crate::meter::Counted;
 use crate::model::system::{Inputs, Use};
+use crate::search::PAIR_SHORTCUT_BOUND;
 
-/// Values below this are packed. The checker's exemption of covered images has the same bound.
-const SMALL: usize = 4096;
+/// Values below this are packed.
+const SMALL: usize = PAIR_SHORTCUT_BOUND as usize;
 /// Bits in one row of sums.
 const ROW: usize = 2 * SMALL;
 /// With fewer partners than this, a bitmap does not pay.

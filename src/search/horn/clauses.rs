@@ -6,6 +6,9 @@ use crate::search::in_scope;
 
 /// A state that only passes on what one rule gives it. It gets no predicate, which keeps a
 /// transition with a read arc one step for the solver.
+///
+/// This asks less than a net's [passage](crate::model::flat::Passage) does: the rule may have any
+/// displacement, and any number of rules may lead out.
 #[derive(Clone, Copy)]
 pub struct Passage<'a> {
     /// That rule's input.

@@ -13,8 +13,8 @@ use std::time::Duration;
 use bvass_certificate::{Model, Text};
 use bvass_checker::Closure;
 use bvass_checker::solver::worker::{Broken, Worker};
-pub use clauses::clauses;
-use clauses::{Passage, passages};
+use clauses::clauses;
+pub use clauses::{Passage, passages};
 pub use engine::Engine;
 use engine::{Reply, Request};
 use num_traits::Zero;
@@ -161,9 +161,10 @@ impl HornSearch<'_> {
             Attempt::Undecided if !options.solver_free => (candidate.unargued(), Closure::Both),
             Attempt::Undecided | Attempt::Broken(_) => return Ok(None),
         };
-        self.board.uncounted(2 * LEAST_ALLOWANCE, || {
+        let vetted = self.board.uncounted(2 * LEAST_ALLOWANCE, || {
             vetted(self.model, certificate, closure, CHECK_TIME, self.board)
-        })
+        })?;
+        Ok(vetted.unwrap_or_default().pop())
     }
 
     /// The invariant of `state`. That of a passage is its source's, moved by its displacement.

@@ -32,9 +32,8 @@ impl Atlas<'_> {
     /// Takes in `polytope`, which has this `origin`. Returns whether all of it is now known.
     pub fn absorb(&mut self, polytope: Polytope, origin: Origin) -> Counted<bool> {
         let meter = self.meter;
-        Ok(meter
-            .attempt(self.allowance, || self.absorb_whole(polytope, origin))?
-            .is_some())
+        let absorbed = meter.attempt(self.allowance, || self.absorb_whole(polytope, origin))?;
+        Ok(absorbed.is_some())
     }
 
     fn absorb_whole(&mut self, polytope: Polytope, origin: Origin) -> Counted {
@@ -97,6 +96,7 @@ impl Atlas<'_> {
             }
             return self.absorb_faces(node, depth);
         }
+        // The dark shadow comes first, and then a sliver for each point that is still missing.
         if self.escape(&dark)?.is_some()
             && let Some(part) = self.part(node, &dark, Some(column))?
         {
@@ -126,7 +126,7 @@ impl Atlas<'_> {
                 .filter(is_hidden)
                 .min_by_key(|row| dot(row, &counts));
             let Some(row) = nearest else { break };
-            let face = polytope.on_line(forms::raised(row, &-&dot(row, &counts)));
+            let face = polytope.on_line(forms::lowered(row, &dot(row, &counts)));
             if let Some(part) = self.part(node, &face, None)? {
                 self.absorb_tile(part, depth + 1)?;
             }
@@ -179,12 +179,11 @@ impl Projection {
             .constraints
             .iter()
             .filter(|row| slope(row).is_positive());
-        match bounds.min_by_key(|row| dot(row, counts).div_floor(&slope(row))) {
-            Some(bound) => polytope.on_line(forms::raised(
-                bound,
-                &-&dot(bound, counts).modulo(&slope(bound)),
-            )),
-            None => polytope.clone(),
-        }
+        let nearest = bounds.min_by_key(|row| dot(row, counts).div_floor(&slope(row)));
+        let Some(bound) = nearest else {
+            return polytope.clone();
+        };
+        let distance = dot(bound, counts).modulo(&slope(bound));
+        polytope.on_line(forms::lowered(bound, &distance))
     }
 }

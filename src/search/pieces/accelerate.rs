@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::atlas::{Atlas, Origin};
-use super::corners::Corners;
+use super::corners::{Corner, Corners};
 use super::cycles::{Cycles, is_short};
 use super::polytope::Offset;
 use super::runs::{Course, Run, size};
@@ -32,11 +32,19 @@ pub struct Accelerator {
     corners: Corners,
     /// The cycles of the component in hand.
     cycles: Cycles,
-    /// The displacements of the edges that those are made of, and the effort of finding them.
-    surveyed: Option<(Vec<Offset>, usize)>,
+    surveyed: Option<Survey>,
+    /// The nodes that have been through their short cycles.
     accelerated: FxHashSet<usize>,
     /// Each node and the displacement of a long cycle that has been tried on it.
     leapt: FxHashSet<(usize, Offset)>,
+}
+
+/// What the cycles in hand were found from. The same again would give nothing new.
+#[derive(PartialEq)]
+struct Survey {
+    /// Those of the edges.
+    displacements: Vec<Offset>,
+    effort: usize,
 }
 
 impl Accelerator {
@@ -50,7 +58,10 @@ impl Accelerator {
         let edges = self.edges(atlas, component)?;
         let displacements = Vec::from_iter(edges.iter().map(|edge| edge.displacement.clone()));
         let effort = 1 + round / ROUNDS_PER_EFFORT;
-        let surveyed = Some((displacements, effort));
+        let surveyed = Some(Survey {
+            displacements,
+            effort,
+        });
         if self.surveyed != surveyed {
             self.surveyed = surveyed;
             self.cycles = Cycles::new(edges, effort);
@@ -71,9 +82,37 @@ impl Accelerator {
         Ok(())
     }
 
-    /// Iterates a few long cycles on the plainest and broadest tiles. Level ones come last, since they
-    /// are made of the others, and alone leave holes that are dear to fill.
+    /// Iterates a few long cycles on the plainest and broadest tiles.
     pub fn leap(&mut self, atlas: &mut Atlas, component: &Component) -> Counted {
+        let mut leaps = 0;
+        for (node, cycle) in self.leap_candidates(atlas, component)? {
+            let is_due =
+                atlas.is_live(node) && self.leapt.insert((node, cycle.displacement.clone()));
+            if !is_due || !leads_out(atlas, node, &cycle)? {
+                continue;
+            }
+            let admitted = atlas.admitted.len();
+            atlas.stuck = None;
+            iterate(atlas, node, &cycle)?;
+            self.fill_in(atlas, cycle.from)?;
+            if atlas.admitted.len() > admitted {
+                self.accelerate_at(atlas, cycle.from)?;
+            }
+            leaps += 1;
+            if leaps == LEAPS {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Nodes with the long cycles to try on them, best first. Level cycles come last, since they are
+    /// made of the others, and alone leave holes that are dear to fill.
+    fn leap_candidates(
+        &mut self,
+        atlas: &Atlas,
+        component: &Component,
+    ) -> Counted<Vec<(usize, Rc<Run>)>> {
         let mut candidates = Vec::new();
         for &state in &component.states {
             let cycles = self.cycles.at(state, atlas.meter)?;
@@ -97,26 +136,7 @@ impl Accelerator {
                 size(&cycle.displacement),
             )
         });
-        let mut leaps = 0;
-        for (node, cycle) in candidates {
-            let is_due =
-                atlas.is_live(node) && self.leapt.insert((node, cycle.displacement.clone()));
-            if !is_due || !leads_out(atlas, node, &cycle)? {
-                continue;
-            }
-            let admitted = atlas.admitted.len();
-            atlas.stuck = None;
-            iterate(atlas, node, &cycle)?;
-            self.fill_in(atlas, cycle.from)?;
-            if atlas.admitted.len() > admitted {
-                self.accelerate_at(atlas, cycle.from)?;
-            }
-            leaps += 1;
-            if leaps == LEAPS {
-                break;
-            }
-        }
-        Ok(())
+        Ok(candidates)
     }
 
     /// Iterates short cycles on a polytope that is stuck, until its holes are gone.
@@ -155,39 +175,30 @@ impl Accelerator {
     ) -> Counted {
         let rule = &atlas.system.rules[number];
         let mut corners = Vec::new();
-        for (_, &state) in rule
-            .inputs
-            .iter()
-            .enumerate()
-            .filter(|(input, _)| *input != open)
-        {
-            corners.push(self.corners.of(atlas, state)?);
+        for (input, &state) in rule.inputs.iter().enumerate() {
+            if input != open {
+                corners.push(self.corners.of(atlas, state)?);
+            }
         }
         let positions = Vec::from_iter(corners.iter().map(|list| Vec::from_iter(0..list.len())));
-        choices(
-            &Vec::from_iter(positions.iter().map(Vec::as_slice)),
-            |choice| {
-                let mut displacement = rule.displacement.clone();
-                let mut others = Vec::new();
-                for (list, &position) in corners.iter().zip(choice) {
-                    let (spot, point) = &list[position];
-                    forms::add(&mut displacement, &Int::ONE, point);
-                    others.push(spot.clone());
-                }
-                let course = Course::Edge {
-                    rule: number,
-                    open,
-                    others,
-                };
-                edges.push(Run::edge(
-                    rule.inputs[open],
-                    rule.output,
-                    displacement,
-                    course,
-                ));
-                atlas.meter.tick(8)
-            },
-        )
+        let positions = Vec::from_iter(positions.iter().map(Vec::as_slice));
+        let from = rule.inputs[open];
+        choices(&positions, |choice| {
+            let mut displacement = rule.displacement.clone();
+            let mut others = Vec::new();
+            for (list, &position) in corners.iter().zip(choice) {
+                let Corner { spot, point } = &list[position];
+                forms::add(&mut displacement, &Int::ONE, point);
+                others.push(spot.clone());
+            }
+            let course = Course::Edge {
+                rule: number,
+                open,
+                others,
+            };
+            edges.push(Run::edge(from, rule.output, displacement, course));
+            atlas.meter.tick(8)
+        })
     }
 }
 
@@ -228,11 +239,6 @@ fn iterate(atlas: &mut Atlas, from: usize, cycle: &Rc<Run>) -> Counted<bool> {
     let iterated = atlas
         .polytope(from)
         .iterated(&cycle.guard, &cycle.displacement);
-    atlas.absorb(
-        iterated,
-        Origin::Iterate {
-            from,
-            cycle: cycle.clone(),
-        },
-    )
+    let cycle = cycle.clone();
+    atlas.absorb(iterated, Origin::Iterate { from, cycle })
 }

@@ -78,23 +78,13 @@ impl<'a> Atlas<'a> {
     }
 
     pub fn add_raw(&mut self, polytope: Polytope, origin: Origin) -> usize {
-        push(
-            &mut self.nodes,
-            Node {
-                origin,
-                outline: Outline::Raw(polytope),
-            },
-        )
+        let outline = Outline::Raw(polytope);
+        push(&mut self.nodes, Node { origin, outline })
     }
 
     pub fn add_tile(&mut self, tile: Tile, origin: Origin) -> usize {
-        push(
-            &mut self.nodes,
-            Node {
-                origin,
-                outline: Outline::Tidy(Rc::new(tile)),
-            },
-        )
+        let outline = Outline::Tidy(Rc::new(tile));
+        push(&mut self.nodes, Node { origin, outline })
     }
 
     pub fn polytope(&self, node: usize) -> &Polytope {

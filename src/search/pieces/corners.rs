@@ -24,9 +24,18 @@ struct Outlook {
     others_sign: i64,
 }
 
-/// For each node so far, its extreme point in each outlook in which it has one.
+/// An extreme point of a state.
+pub struct Corner {
+    pub spot: Spot,
+    /// Its counters.
+    pub point: Offset,
+}
+
 #[derive(Default)]
-pub struct Corners(FxHashMap<usize, Vec<Option<Values>>>);
+pub struct Corners {
+    /// For each node so far and each outlook, the counts of its extreme point if it has one.
+    extremes: FxHashMap<usize, Vec<Option<Values>>>,
+}
 
 fn outlooks(dimension: usize) -> Vec<Outlook> {
     let mut outlooks = Vec::new();
@@ -55,14 +64,12 @@ impl Outlook {
         let mut rows = polytope.rows();
         let mut best = None;
         for weights in self.aims(polytope.point.len()) {
-            let aim = forms::substituted(
-                &[&[Int::ZERO], &weights[..]].concat(),
-                &polytope.point,
-                polytope.counts,
-            );
+            let of_counters = [&[Int::ZERO], &weights[..]].concat();
+            let aim = forms::substituted(&of_counters, &polytope.point, polytope.counts);
             let Some(counts) = systems::minimum(&rows, &aim, meter)? else {
                 return Ok(None);
             };
+            // The next aim may not give up what this one has reached.
             rows.push(forms::raised(&forms::negated(&aim), &dot(&aim, &counts)));
             best = Some(counts);
         }
@@ -72,12 +79,12 @@ impl Outlook {
 
 impl Corners {
     /// The extreme points of the live tiles of `state`, each once.
-    pub fn of(&mut self, atlas: &Atlas, state: usize) -> Counted<Vec<(Spot, Offset)>> {
+    pub fn of(&mut self, atlas: &Atlas, state: usize) -> Counted<Vec<Corner>> {
         let dimension = atlas.system.counters.len();
         let outlooks = outlooks(dimension);
         let live = atlas.live(state);
         for &node in &live {
-            if let Entry::Vacant(entry) = self.0.entry(node) {
+            if let Entry::Vacant(entry) = self.extremes.entry(node) {
                 let extreme = |outlook: &Outlook| {
                     let found = atlas.meter.attempt(CORNER_STEPS, || {
                         outlook.extreme(atlas.polytope(node), atlas.meter)
@@ -87,19 +94,22 @@ impl Corners {
                 entry.insert(outlooks.iter().map(extreme).collect::<Counted<_>>()?);
             }
         }
-        let mut corners: Vec<(Spot, Offset)> = Vec::new();
+        let mut corners: Vec<Corner> = Vec::new();
         for (number, outlook) in outlooks.iter().enumerate() {
             atlas.meter.tick(4 * live.len() as u64)?;
             let candidates = live.iter().filter_map(|&node| {
-                let counts = self.0[&node][number].clone()?;
+                let counts = self.extremes[&node][number].clone()?;
                 let point = atlas.polytope(node).at(&counts);
-                Some((Spot { node, counts }, point))
+                let spot = Spot { node, counts };
+                Some(Corner { spot, point })
             });
             let aims = outlook.aims(dimension);
-            let best = candidates
-                .min_by_key(|(_, point)| aims.each_ref().map(|weights| dot(weights, point)));
-            corners
-                .extend(best.filter(|(_, point)| corners.iter().all(|(_, known)| known != point)));
+            let score = |corner: &Corner| aims.each_ref().map(|aim| dot(aim, &corner.point));
+            if let Some(best) = candidates.min_by_key(score)
+                && corners.iter().all(|known| known.point != best.point)
+            {
+                corners.push(best);
+            }
         }
         Ok(corners)
     }

@@ -3,6 +3,7 @@
 //! The *elementary* ones visit no state twice, and give a set its edges. Where an edge meets an axis
 //! the set goes on by zigzags, so the *level* ones are needed too: those that leave a counter as it was.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -32,13 +33,16 @@ pub struct Cycles {
     leaving: FxHashMap<usize, Vec<Rc<Run>>>,
     /// From 1. It scales how many paths are looked at, and how many cycles are kept.
     effort: usize,
+    /// By state, for those that have been asked about.
     elementary: FxHashMap<usize, Vec<Rc<Run>>>,
+    /// The same with the level ones.
     useful: FxHashMap<usize, Rc<[Rc<Run>]>>,
 }
 
 /// A path of a walk: an earlier one and one more edge.
 struct Path {
     earlier: usize,
+    /// `None` for the empty path, which is the first.
     edge: Option<Rc<Run>>,
     end: usize,
     effect: Effect,
@@ -46,6 +50,7 @@ struct Path {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Walk {
+    /// Along any edges, through no state twice.
     Elementary,
     /// Along short edges, through any state any number of times.
     Short,
@@ -95,12 +100,10 @@ impl Cycles {
         cycles.sort_by_cached_key(|cycle| (size(&cycle.displacement), size(&cycle.guard)));
         let mut kept: Vec<Rc<Run>> = Vec::new();
         for cycle in cycles {
-            let like_it = kept
-                .iter()
-                .filter(|other| is_short(&other.displacement) == is_short(&cycle.displacement));
-            if like_it.count() < ELEMENTARY * self.effort
-                && !kept.iter().any(|other| other.replaces(&cycle))
-            {
+            let is_alike =
+                |other: &&Rc<Run>| is_short(&other.displacement) == is_short(&cycle.displacement);
+            let has_room = kept.iter().filter(is_alike).count() < ELEMENTARY * self.effort;
+            if has_room && !kept.iter().any(|other| other.replaces(&cycle)) {
                 kept.push(cycle);
             }
         }
@@ -189,13 +192,13 @@ impl Cycles {
                     meter.tick(20)?;
                     let divisor = own.gcd(theirs);
                     let earlier_rounds = theirs.abs().div_floor(&divisor) - Int::ONE;
-                    let mut runs = Vec::from_iter(
-                        earlier_rounds
-                            .is_positive()
-                            .then(|| Run::repeated(cycle, &earlier_rounds)),
-                    );
+                    let other_rounds = own.abs().div_floor(&divisor);
+                    let mut runs = Vec::new();
+                    if earlier_rounds.is_positive() {
+                        runs.push(Run::repeated(cycle, &earlier_rounds));
+                    }
                     runs.extend_from_slice(&edges[..=stop]);
-                    runs.push(Run::repeated(&other, &own.abs().div_floor(&divisor)));
+                    runs.push(Run::repeated(&other, &other_rounds));
                     runs.extend_from_slice(&edges[stop + 1..]);
                     level.push(Run::sequence(runs));
                 }
@@ -206,21 +209,6 @@ impl Cycles {
 
     /// For each direction, those of `cycles` that run closest to the axis, and the shortest.
     fn best_level(&self, mut cycles: Vec<Rc<Run>>) -> Vec<Rc<Run>> {
-        let signs = |cycle: &Run| {
-            Vec::from_iter(
-                cycle
-                    .displacement
-                    .iter()
-                    .map(|change| change.cmp(&Int::ZERO)),
-            )
-        };
-        let distance_from_axis = |cycle: &Run| -> Int {
-            let counters = cycle.guard.iter().zip(&cycle.displacement);
-            counters
-                .filter(|(_, change)| change.is_zero())
-                .map(|(guard, _)| guard.clone())
-                .sum()
-        };
         cycles.retain(|cycle| !size(&cycle.displacement).is_zero());
         cycles.sort_by_cached_key(|cycle| {
             (
@@ -241,6 +229,19 @@ impl Cycles {
         }
         kept
     }
+}
+
+/// The direction of `cycle`: the sign of what it adds to each counter.
+fn signs(cycle: &Run) -> Vec<Ordering> {
+    let changes = cycle.displacement.iter();
+    changes.map(|change| change.cmp(&Int::ZERO)).collect()
+}
+
+/// What `cycle` needs in the counters that it leaves as they were.
+fn distance_from_axis(cycle: &Run) -> Int {
+    let counters = cycle.guard.iter().zip(&cycle.displacement);
+    let level = counters.filter(|(_, change)| change.is_zero());
+    level.map(|(guard, _)| guard.clone()).sum()
 }
 
 /// The edges of a path, last first.

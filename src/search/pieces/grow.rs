@@ -12,10 +12,11 @@ use crate::meter::Counted;
 
 /// Steps for testing one guess. Doing without it costs only a tile more.
 const GUESS_STEPS: u64 = 30_000;
-/// How far a constraint is moved outwards at most, one line of the lattice after the other.
+/// By how many lines of its lattice the constraints of a tile are moved outwards at most, all together.
 const MOST_LINES: usize = 16;
 
 impl Atlas<'_> {
+    /// Makes `node` live, or a larger tile in its place.
     pub(super) fn grow_and_admit(&mut self, mut node: usize) -> Counted {
         let state = self.polytope(node).state;
         if !self.live(state).is_empty() {
@@ -36,6 +37,7 @@ impl Atlas<'_> {
         Ok(())
     }
 
+    /// `node` joined with the live tiles that fit it, and with its constraints then moved outwards.
     fn grown(&mut self, mut node: usize) -> Counted<usize> {
         for other in self.live(self.polytope(node).state) {
             if let Some(hull) = self.hull(node, other)?
@@ -75,10 +77,11 @@ impl Atlas<'_> {
     fn loosened(&mut self, node: usize, position: usize) -> Counted<Option<usize>> {
         let mut larger = self.polytope(node).clone();
         let constraint = larger.constraints.remove(position);
-        let mut line = larger.clone();
-        line.constraints.push(forms::complement(&constraint));
-        let beyond = line.clone();
-        line.constraints.push(forms::raised(&constraint, &Int::ONE));
+        let moved = forms::raised(&constraint, &Int::ONE);
+        let mut beyond = larger.clone();
+        beyond.constraints.push(forms::complement(&constraint));
+        let mut line = beyond.clone();
+        line.constraints.push(moved.clone());
         if !self.is_known(&line, node)? {
             return Ok(None);
         }
@@ -87,35 +90,30 @@ impl Atlas<'_> {
             if systems::solution(&line.rows(), line.counts, self.meter)?.is_none() {
                 return Ok(None);
             }
-            larger
-                .constraints
-                .insert(position, forms::raised(&constraint, &Int::ONE));
+            larger.constraints.insert(position, moved);
         }
         self.confirmed(&larger, node)
     }
 
     /// On the lattice of both tiles, the constraints of each that the other meets.
-    fn hull(&self, a: usize, b: usize) -> Counted<Option<Polytope>> {
-        let (a, b) = (self.tile(a), self.tile(b));
-        if a.hidden() + b.hidden() > 0 || a.rank() != b.rank() || a.rank() == 0 {
+    fn hull(&self, first: usize, second: usize) -> Counted<Option<Polytope>> {
+        let first = self.tile(first);
+        let second = self.tile(second);
+        let rank = first.rank();
+        if first.hidden() + second.hidden() > 0 || second.rank() != rank || rank == 0 {
             return Ok(None);
         }
         self.meter.tick(60)?;
+        // The generators of both span that lattice, with the step from one base to the other.
         let joined =
             |(own, other): (&Form, &Form)| [&own[..], &other[1..], &[&other[0] - &own[0]]].concat();
-        let spanning = a
-            .polytope
-            .point
-            .iter()
-            .zip(&b.polytope.point)
-            .map(joined)
-            .collect();
-        let (point, counts) = Tile::lattice(spanning, 2 * a.rank() + 1);
-        if counts > a.rank() {
+        let counters = first.polytope.point.iter().zip(&second.polytope.point);
+        let (point, counts) = Tile::lattice(counters.map(joined).collect(), 2 * rank + 1);
+        if counts > rank {
             return Ok(None);
         }
         let mut constraints = Vec::new();
-        for (own, other) in [(a, b), (b, a)] {
+        for (own, other) in [(first, second), (second, first)] {
             let rows = other.polytope.rows();
             let on_other = own.constraints_on(&other.polytope.point, counts);
             for (test, constraint) in on_other.iter().zip(own.constraints_on(&point, counts)) {
@@ -129,7 +127,7 @@ impl Atlas<'_> {
             }
         }
         Ok(Some(Polytope {
-            state: a.polytope.state,
+            state: first.polytope.state,
             counts,
             point,
             constraints,

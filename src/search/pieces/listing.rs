@@ -65,10 +65,8 @@ pub fn short_list(atlas: &Atlas, size: u64, most: usize) -> Counted<Option<Vec<P
     if size > SLACK * most as u64 {
         return Ok(None);
     }
-    Ok(atlas
-        .meter
-        .attempt(LIST_STEPS, || list(atlas, most))?
-        .flatten())
+    let listed = atlas.meter.attempt(LIST_STEPS, || list(atlas, most))?;
+    Ok(listed.flatten())
 }
 
 fn list(atlas: &Atlas, most: usize) -> Counted<Option<Vec<PlainSet>>> {
@@ -133,7 +131,7 @@ fn rays(rows: &[Form], counts: usize) -> Vec<Values> {
     rays
 }
 
-/// About how many bases `tile` has.
+/// About how many bases `tile` has. `None` if it is unbounded and of a rank above two.
 fn count_bases(tile: &Tile, meter: &Meter) -> Counted<Option<u64>> {
     let rank = tile.rank();
     let mut rows = forms::tightest(tile.polytope.rows());
@@ -145,30 +143,30 @@ fn count_bases(tile: &Tile, meter: &Meter) -> Counted<Option<u64>> {
         return Ok(is_bounded(tile, meter)?.then_some(count_points(rows, rank, meter)?));
     }
     let rays = rays(&rows, rank);
+    let bases = count_lowest(&rows, &rays, rank, meter)?;
+    let repeats = if rays.is_empty() { 1 } else { stride(tile) };
+    Ok(Some(bases.saturating_mul(repeats)))
+}
+
+/// About how many solutions of `rows` there are from which none of `rays` leads back to another.
+fn count_lowest(rows: &[Form], rays: &[Values], counts: usize, meter: &Meter) -> Counted<u64> {
     let blocking = |ray: &Values| {
         Vec::from_iter((0..rows.len()).filter(|&row| dot(&rows[row], ray).is_positive()))
     };
     let blockers = Vec::from_iter(rays.iter().map(blocking));
+    let blockers = Vec::from_iter(blockers.iter().map(Vec::as_slice));
     let mut total = 0_u64;
-    choices(
-        &Vec::from_iter(blockers.iter().map(Vec::as_slice)),
-        |choice| {
-            let mut bases = rows.clone();
-            for (&row, ray) in choice.iter().zip(&rays) {
-                bases.push(forms::complement(&forms::raised(
-                    &rows[row],
-                    &-&dot(&rows[row], ray),
-                )));
-            }
-            total = total.saturating_add(count_points(bases, rank, meter)?);
-            Ok(())
-        },
-    )?;
-    Ok(Some(total.saturating_mul(if rays.is_empty() {
-        1
-    } else {
-        stride(tile)
-    })))
+    // Each choice has, for each ray, a row that a step back along it breaks.
+    choices(&blockers, |choice| {
+        let mut lowest = rows.to_vec();
+        for (&row, ray) in choice.iter().zip(rays) {
+            let after_step_back = forms::lowered(&rows[row], &dot(&rows[row], ray));
+            lowest.push(forms::complement(&after_step_back));
+        }
+        total = total.saturating_add(count_points(lowest, counts, meter)?);
+        Ok(())
+    })?;
+    Ok(total)
 }
 
 /// The holes that a hidden count leaves repeat after about this many steps along a ray.
@@ -185,7 +183,7 @@ fn stride(tile: &Tile) -> u64 {
 fn is_bounded(tile: &Tile, meter: &Meter) -> Counted<bool> {
     let mut less_the_sum = Form::new();
     for form in &tile.polytope.point {
-        forms::add(&mut less_the_sum, &(-1).into(), form);
+        forms::subtract(&mut less_the_sum, form);
     }
     Ok(forms::lower_bound(&tile.polytope.rows(), &less_the_sum, meter)?.is_some())
 }
@@ -198,18 +196,18 @@ fn count_points(mut rows: Vec<Form>, counts: usize, meter: &Meter) -> Counted<u6
     };
     let mut product = 1_u64;
     for column in 1..=counts {
-        let upwards = forms::raised(&forms::variable(column, counts), &-&inside[column]);
-        let sides = [forms::negated(&upwards), upwards];
-        let room = [
-            reach(&rows, &sides[0], meter)?,
-            reach(&rows, &sides[1], meter)?,
-        ];
-        product = product.saturating_mul(1 + (room[0] + room[1]).unsigned_abs());
-        let wider = usize::from(room[1] > room[0]);
-        let halfway = Int::from((room[1] - room[0]).abs() / 2);
-        inside = systems::solution_with(&rows, forms::raised(&sides[wider], &-&halfway), meter)?
-            .unwrap_or(inside);
-        let fixed = forms::raised(&forms::variable(column, counts), &-&inside[column]);
+        let count = forms::variable(column, counts);
+        let upwards = forms::lowered(&count, &inside[column]);
+        let downwards = forms::negated(&upwards);
+        let below = reach(&rows, &downwards, meter)?;
+        let above = reach(&rows, &upwards, meter)?;
+        product = product.saturating_mul(1 + (below + above).unsigned_abs());
+
+        let wider_side = if above > below { upwards } else { downwards };
+        let halfway = Int::from((above - below).abs() / 2);
+        let past_middle = forms::lowered(&wider_side, &halfway);
+        inside = systems::solution_with(&rows, past_middle, meter)?.unwrap_or(inside);
+        let fixed = forms::lowered(&count, &inside[column]);
         rows.push(forms::negated(&fixed));
         rows.push(fixed);
     }

@@ -33,6 +33,7 @@ use saturate::saturate;
 use write::Scribe;
 
 use super::exact::answer_all;
+use super::sought::Sought;
 use super::{Board, Goal};
 use crate::Options;
 use crate::meter::{Counted, Meter};
@@ -96,7 +97,7 @@ pub fn explore(model: &Model, goals: &[Goal], meter: &Meter, board: &Board) -> C
     let policy = Policy::new(model, board.budget().options)?;
     let system = BySize::of(model, meter)?;
     let mut atlas = Atlas::new(&system, meter);
-    let mut early = EarlyAnswers::new(model, goals, board);
+    let mut early = EarlyAnswers::new(Sought::new(model, goals, board));
     let allowance = policy.allowance(&system, meter)?;
     let mut observer = |atlas: &Atlas, node: usize| early.see(atlas, node);
     if !meter.at_most(allowance, || saturate(&mut atlas, &mut observer))? {
@@ -113,6 +114,6 @@ pub fn explore(model: &Model, goals: &[Goal], meter: &Meter, board: &Board) -> C
     let open = goals
         .iter()
         .enumerate()
-        .filter(|(slot, _)| early.is_open(*slot));
+        .filter(|(slot, _)| early.sought.is_open(*slot));
     answer_all(model, builder, &mut fact_of, open, meter, board, patience)
 }

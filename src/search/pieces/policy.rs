@@ -46,13 +46,14 @@ const LEAST_PATIENCE: u64 = 10_000_000;
 const LONG_PATIENCE: u64 = 400_000_000;
 /// Against a short list in format 2 it gets this many times the steps that went into that.
 const FORMAT_1_FACTOR: u64 = 4;
+/// Longer than any search runs, and yet short of where a lane's clock saturates.
+const ENDLESS_PATIENCE: u64 = u64::MAX / 2;
 /// Claims give way for less long, since an answer is the same in either format.
 const CLAIM_PATIENCE: std::ops::RangeInclusive<u64> = 1_000_000..=20_000_000;
 
 /// The share of the search for pieces beside others, if it is to run there.
 pub fn share(model: &Model, options: &Options) -> Option<Share> {
-    let is_wanted = options.strategy == Strategy::Auto && !options.format_1;
-    is_wanted.then(|| {
+    (!options.format_1).then(|| {
         if has_large_constants(model) {
             BESIDE_LARGE_CONSTANTS
         } else {
@@ -77,9 +78,8 @@ pub struct Policy {
 impl Policy {
     pub fn new(model: &Model, options: &Options) -> Counted<Policy> {
         if options.format_1 {
-            return Err(
-                Error::Unsupported("pieces cannot be written in format 1".to_owned()).into(),
-            );
+            let cause = "pieces cannot be written in format 1";
+            return Err(Error::Unsupported(cause.to_owned()).into());
         }
         Ok(Policy {
             is_alone: options.strategy == Strategy::Pieces,
@@ -87,6 +87,7 @@ impl Policy {
         })
     }
 
+    /// The steps after which the search gives up.
     pub fn allowance(&self, system: &BySize, meter: &Meter) -> Counted<u64> {
         Ok(if self.is_alone {
             u64::MAX
@@ -107,9 +108,8 @@ impl Policy {
         for node in atlas.all_live() {
             let polytope = atlas.polytope(node);
             for (counter, form) in polytope.point.iter().enumerate() {
-                if forms::lower_bound(&polytope.rows(), &forms::negated(form), atlas.meter)?
-                    .is_none()
-                {
+                let negated = forms::negated(form);
+                if forms::lower_bound(&polytope.rows(), &negated, atlas.meter)?.is_none() {
                     unbounded.insert(counter);
                 }
             }
@@ -135,7 +135,7 @@ impl Policy {
     pub fn patience_with_pieces(&self, wanted: Wanted, size: u64) -> u64 {
         let for_sets = size.min(LISTABLE) * STEPS_PER_SET;
         match wanted {
-            Wanted::ListOnly if size <= LISTABLE => u64::MAX / 2,
+            Wanted::ListOnly if size <= LISTABLE => ENDLESS_PATIENCE,
             Wanted::ListOnly => LONG_PATIENCE,
             _ if size > LISTABLE => 0,
             Wanted::Either if self.has_large_constants => 0,

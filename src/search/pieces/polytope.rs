@@ -71,7 +71,7 @@ impl Polytope {
         for (counter, form) in moved.point.iter_mut().enumerate() {
             moved
                 .constraints
-                .push(forms::raised(form, &-&guard[counter]));
+                .push(forms::lowered(form, &guard[counter]));
             form[0] = &form[0] + &displacement[counter];
         }
         moved
@@ -89,10 +89,9 @@ impl Polytope {
             .push(forms::variable(iterated.counts, iterated.counts));
         for (counter, form) in iterated.point.iter_mut().enumerate() {
             form.push(displacement[counter].clone());
-            let before_last_round = -&(&displacement[counter] + &guard[counter]);
-            iterated
-                .constraints
-                .push(forms::raised(form, &before_last_round));
+            // The last round starts one displacement earlier, and must meet the guard there.
+            let least = &displacement[counter] + &guard[counter];
+            iterated.constraints.push(forms::lowered(form, &least));
         }
         iterated
     }

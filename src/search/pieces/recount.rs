@@ -11,6 +11,7 @@ pub struct Recount {
     pub polytope: Polytope,
     /// The first counts, as forms in the present ones.
     pub old_counts: Vec<Form>,
+    /// The counts of some of its points.
     pub samples: Vec<Values>,
 }
 
@@ -37,6 +38,12 @@ impl Recount {
             .chain(&mut self.old_counts)
     }
 
+    /// Makes a change of columns that is the same for forms and for values.
+    fn change_columns(&mut self, change: impl Fn(&mut Vec<Int>)) {
+        self.forms().for_each(&change);
+        self.samples.iter_mut().for_each(change);
+    }
+
     /// Takes `times` the column `source` from the column `target`, which may be that of the constants.
     fn shear(&mut self, target: usize, source: usize, times: &Int) {
         for form in self.forms() {
@@ -49,10 +56,7 @@ impl Recount {
 
     /// Sets a count to 0, and drops it.
     fn remove(&mut self, column: usize) {
-        self.forms().for_each(|form| drop(form.remove(column)));
-        self.samples
-            .iter_mut()
-            .for_each(|sample| drop(sample.remove(column)));
+        self.change_columns(|row| drop(row.remove(column)));
         self.polytope.counts -= 1;
     }
 
@@ -67,24 +71,15 @@ impl Recount {
                 return false;
             };
             if entries[least].is_negative() {
-                self.forms().for_each(|form| form[least] = -&form[least]);
-                self.samples
-                    .iter_mut()
-                    .for_each(|sample| sample[least] = -&sample[least]);
+                self.change_columns(|row| row[least] = -&row[least]);
             }
             if used.len() == 1 {
-                self.forms().for_each(|form| form.swap(first, least));
-                self.samples
-                    .iter_mut()
-                    .for_each(|sample| sample.swap(first, least));
+                self.change_columns(|row| row.swap(first, least));
                 return true;
             }
             for other in used.into_iter().filter(|&other| other != least) {
-                self.shear(
-                    other,
-                    least,
-                    &entries[other].div_nearest(&entries[least].abs()),
-                );
+                let times = entries[other].div_nearest(&entries[least].abs());
+                self.shear(other, least, &times);
             }
         }
     }
@@ -108,11 +103,12 @@ impl Recount {
         Ok(true)
     }
 
+    /// A row that is 0 at every solution. Each row that is not leaves a sample that shows it.
     fn find_equation(&mut self, meter: &Meter) -> Counted<Option<Form>> {
         let rows = forms::tightest(self.polytope.rows());
         for row in &rows {
             if self.samples.iter().all(|sample| dot(row, sample).is_zero()) {
-                match systems::solution_with(&rows, forms::raised(row, &(-1).into()), meter)? {
+                match systems::solution_with(&rows, forms::lowered(row, &Int::ONE), meter)? {
                     Some(sample) => self.samples.push(sample),
                     None => return Ok(Some(row.clone())),
                 }

@@ -69,21 +69,9 @@ impl Saturation<'_, '_> {
         let mut fruitless = 0;
         while fruitless < FRUITLESS_ROUNDS {
             let admitted = self.atlas.admitted.len();
-            let mut is_closed = false;
-            for _ in 0..PASSES {
-                let before = self.atlas.admitted.len();
-                self.accelerator.survey(self.atlas, component, self.round)?;
-                for &state in &component.states {
-                    self.accelerator.accelerate_at(self.atlas, state)?;
-                }
-                is_closed = self.apply_all(&simple)?;
-                if self.is_ended()? {
-                    return Ok(false);
-                }
-                if is_closed || self.atlas.admitted.len() == before {
-                    break;
-                }
-            }
+            let Some(mut is_closed) = self.passes(component, &simple)? else {
+                return Ok(false);
+            };
             is_closed &= self.apply_all(&branching)?;
             if self.is_ended()? {
                 return Ok(false);
@@ -92,6 +80,7 @@ impl Saturation<'_, '_> {
                 return Ok(true);
             }
             self.round += 1;
+            // It grows with each round, and doubles with each that has been fruitless.
             self.atlas.allowance = (FIRST_ALLOWANCE * (1 + self.round as u64)) << fruitless;
             self.accelerator.survey(self.atlas, component, self.round)?;
             self.accelerator.leap(self.atlas, component)?;
@@ -105,6 +94,27 @@ impl Saturation<'_, '_> {
         Err(Error::Unsupported(cause.to_owned()).into())
     }
 
+    /// Takes the short cycles and the `simple` rules by turns, a few times. Returns whether the tiles
+    /// are closed under those rules, or `None` if the search is ended.
+    fn passes(&mut self, component: &Component, simple: &[usize]) -> Counted<Option<bool>> {
+        for _ in 0..PASSES {
+            let before = self.atlas.admitted.len();
+            self.accelerator.survey(self.atlas, component, self.round)?;
+            for &state in &component.states {
+                self.accelerator.accelerate_at(self.atlas, state)?;
+            }
+            let is_closed = self.apply_all(simple)?;
+            if self.is_ended()? {
+                return Ok(None);
+            }
+            if is_closed || self.atlas.admitted.len() == before {
+                return Ok(Some(is_closed));
+            }
+        }
+        Ok(Some(false))
+    }
+
+    /// Shows the observer the live tiles that it has not had, and says whether it ends the search.
     fn is_ended(&mut self) -> Counted<bool> {
         while let Some(&node) = self.atlas.admitted.get(self.observed) {
             self.observed += 1;

@@ -28,47 +28,44 @@ pub struct Tidied {
 impl Tile {
     /// The same points as `polytope`, unless there are none.
     pub fn tidy(polytope: &Polytope, meter: &Meter) -> Counted<Option<Tidied>> {
-        let mut counts = Recount::new(polytope);
-        if !counts.solve_equations(meter)? {
+        let mut recount = Recount::new(polytope);
+        if !recount.solve_equations(meter)? {
             return Ok(None);
         }
-        counts.drop_redundant_constraints(meter)?;
-        let pivots = counts.echelon();
-        counts.shorten_hidden(pivots.len(), meter)?;
-        let Recount {
-            polytope,
-            old_counts,
-            samples,
-        } = counts;
-        Ok(Some(Tidied {
-            tile: Tile {
-                polytope,
-                pivots,
-                samples,
-            },
-            old_counts,
-        }))
+        recount.drop_redundant_constraints(meter)?;
+        let pivots = recount.echelon();
+        recount.shorten_hidden(pivots.len(), meter)?;
+        let tile = Tile {
+            polytope: recount.polytope,
+            pivots,
+            samples: recount.samples,
+        };
+        let old_counts = recount.old_counts;
+        Ok(Some(Tidied { tile, old_counts }))
     }
 
-    /// The lattice that `point` runs through, as forms in independent counts.
+    /// The lattice that `point` runs through, as forms in independent counts, and how many those are.
     pub fn lattice(point: Vec<Form>, counts: usize) -> (Vec<Form>, usize) {
-        let mut counts = Recount::new(&Polytope {
+        let mut recount = Recount::new(&Polytope {
             state: 0,
             counts,
             point,
             constraints: Vec::new(),
         });
-        let rank = counts.echelon().len();
-        for form in &mut counts.polytope.point {
+        let rank = recount.echelon().len();
+        let mut point = recount.polytope.point;
+        for form in &mut point {
             form.truncate(rank + 1);
         }
-        (counts.polytope.point, rank)
+        (point, rank)
     }
 
+    /// How many visible counts it has.
     pub fn rank(&self) -> usize {
         self.pivots.len()
     }
 
+    /// How many hidden counts it has.
     pub fn hidden(&self) -> usize {
         self.polytope.counts - self.rank()
     }
@@ -86,14 +83,13 @@ impl Tile {
         let Some(counts) = self.visible_counts(point) else {
             return false;
         };
+        // The range that the constraints leave for the hidden count.
         let mut least = None;
         let mut most: Option<Int> = None;
         for constraint in &self.polytope.constraints {
             let room = dot(constraint, &counts);
-            match constraint
-                .get(counts.len())
-                .filter(|factor| !factor.is_zero())
-            {
+            let of_hidden = constraint.get(counts.len());
+            match of_hidden.filter(|factor| !factor.is_zero()) {
                 None if room.is_negative() => return false,
                 None => {}
                 Some(factor) if factor.is_positive() => {

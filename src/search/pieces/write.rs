@@ -14,7 +14,7 @@ use super::polytope::Polytope;
 use super::runs::{Course, Run, Spot};
 use super::tile::{Tidied, Tile};
 use crate::Error;
-use crate::math::Int;
+use crate::math::{Int, forms};
 use crate::meter::Counted;
 use crate::model::fold::BySize;
 use crate::model::system::choices;
@@ -47,13 +47,24 @@ fn widened<'a>(system: &BySize, values: impl IntoIterator<Item = &'a Int>) -> Ve
         .collect()
 }
 
+/// The argument that a polytope lies inside some nodes.
+#[derive(Default)]
+struct Cover {
+    argument: Argument,
+    /// The nodes that it names, in its numbering.
+    nodes: Vec<usize>,
+}
+
 /// Writes parts of one atlas into one builder, each once.
 #[derive(Default)]
 pub struct Scribe {
+    /// The step for each node.
     steps: FxHashMap<usize, usize>,
-    /// The arguments of covered nodes that wait for their premises, and those premises.
-    pending_covers: FxHashMap<usize, (Argument, Vec<usize>)>,
+    /// Those of the covered nodes that wait for their premises.
+    pending_covers: FxHashMap<usize, Cover>,
+    /// The step for each run. The atlas keeps its runs alive, so no address is used twice.
     runs: FxHashMap<*const Run, usize>,
+    /// The step for each point that an edge puts in.
     spots: FxHashMap<Spot, usize>,
 }
 
@@ -80,8 +91,8 @@ impl Scribe {
 
     /// The step that proves a linear set reachable, which lies inside the live tiles.
     fn set(&mut self, atlas: &Atlas, builder: &mut Builder, set: &Polytope) -> Counted<usize> {
-        let (argument, tiles) = covered_by(atlas, set, &atlas.live(set.state))?;
-        let from = tiles
+        let Cover { argument, nodes } = covered_by(atlas, set, &atlas.live(set.state))?;
+        let from = nodes
             .iter()
             .map(|&node| self.fact(atlas, builder, node))
             .collect::<Counted<_>>()?;
@@ -115,20 +126,21 @@ impl Scribe {
                 premises
             }
             Origin::Covered(tiles) => {
-                let (_, premises) = match self.pending_covers.entry(node) {
+                let cover = match self.pending_covers.entry(node) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(entry) => {
                         entry.insert(covered_by(atlas, atlas.polytope(node), tiles)?)
                     }
                 };
-                premises.clone()
+                cover.nodes.clone()
             }
         })
     }
 
+    /// The step for `node`, whose premises have theirs.
     fn step(&mut self, atlas: &Atlas, builder: &mut Builder, node: usize) -> Counted<Step> {
         let polytope = atlas.polytope(node);
-        let (argument, premises) = match &atlas.nodes[node].origin {
+        let Cover { argument, nodes } = match &atlas.nodes[node].origin {
             Origin::Image { rule, inputs } => {
                 return Ok(Step::Image {
                     rule: atlas.system.rules[*rule].rule,
@@ -146,13 +158,16 @@ impl Scribe {
                     polytope: atlas.polytope(*whole),
                     chart,
                 };
-                (argued(atlas, polytope, &[shelter])?, vec![*whole])
+                Cover {
+                    argument: argued(atlas, polytope, &[shelter])?,
+                    nodes: vec![*whole],
+                }
             }
             Origin::Covered(_) => self.pending_covers.remove(&node).unwrap_or_default(),
         };
         Ok(Step::Cover {
             piece: Box::new(lifted(atlas.system, polytope)),
-            from: self.steps_of(&premises),
+            from: self.steps_of(&nodes),
             argument: Box::new(argument),
         })
     }
@@ -203,16 +218,13 @@ impl Scribe {
         }
         let polytope = atlas.polytope(spot.node);
         let as_form = |value: &Int| vec![value.clone()];
-        let point = polytope.at(&spot.counts).iter().map(as_form).collect();
-        let Piece { state, base, .. } = lifted(
-            atlas.system,
-            &Polytope {
-                state: polytope.state,
-                counts: 0,
-                point,
-                constraints: Vec::new(),
-            },
-        );
+        let alone = Polytope {
+            state: polytope.state,
+            counts: 0,
+            point: polytope.at(&spot.counts).iter().map(as_form).collect(),
+            constraints: Vec::new(),
+        };
+        let Piece { state, base, .. } = lifted(atlas.system, &alone);
         let counts = spot.counts[1..]
             .iter()
             .map(|count| count.big().into())
@@ -229,7 +241,9 @@ impl Scribe {
                 moves: vec![Move::Inside { piece: 0, counts }],
             }),
         };
-        Ok(*self.spots.entry(spot.clone()).or_insert(builder.step(step)))
+        let step = builder.step(step);
+        self.spots.insert(spot.clone(), step);
+        Ok(step)
     }
 }
 
@@ -242,25 +256,24 @@ fn add_other_inputs(run: &Run, nodes: &mut Vec<usize>) {
     }
 }
 
+/// The argument that `subject` is inside `shelters`, as the search has found it to be.
 fn argued(atlas: &Atlas, subject: &Polytope, shelters: &[Shelter]) -> Counted<Argument> {
     let lost =
         || Error::Unsupported("internal error: a piece has lost its cover".to_owned()).into();
     cover::argument(subject, shelters, atlas.meter)?.ok_or_else(lost)
 }
 
-/// The argument that `subject` is inside `tiles`, and those of them that it names, in its numbering.
-fn covered_by(
-    atlas: &Atlas,
-    subject: &Polytope,
-    tiles: &[usize],
-) -> Counted<(Argument, Vec<usize>)> {
+/// The cover of `subject` by those of `tiles` that it needs.
+fn covered_by(atlas: &Atlas, subject: &Polytope, tiles: &[usize]) -> Counted<Cover> {
     let shelters = Vec::from_iter(tiles.iter().map(|&node| Shelter::Tile(atlas.tile(node))));
     let mut argument = argued(atlas, subject, &shelters)?;
     let mut used = IndexSet::new();
     renumber(&mut argument, |position| {
-        used.insert_full(tiles[position]).0
+        let (number, _) = used.insert_full(tiles[position]);
+        number
     });
-    Ok((argument, used.into_iter().collect()))
+    let nodes = used.into_iter().collect();
+    Ok(Cover { argument, nodes })
 }
 
 fn renumber(argument: &mut Argument, mut new: impl FnMut(usize) -> usize) {
@@ -283,12 +296,8 @@ pub fn live_invariant(model: &Model, atlas: &Atlas, builder: &mut Builder) -> Co
         polytope: atlas.polytope(node),
         shelter: Shelter::Tile(atlas.tile(node)),
     };
-    invariant(
-        model,
-        atlas,
-        builder,
-        &Vec::from_iter(atlas.all_live().into_iter().map(member)),
-    )
+    let members = Vec::from_iter(atlas.all_live().into_iter().map(member));
+    invariant(model, atlas, builder, &members)
 }
 
 /// The claim that `sets`, whose union is the live tiles, are the reachable set.
@@ -343,47 +352,54 @@ fn invariant(
         by_model_state[piece.state].push(number);
         by_state[members[number].polytope.state].push(number);
     }
-    let folded = FxHashMap::from_iter(
-        system
-            .rules
-            .iter()
-            .map(|rule| ((rule.rule, rule.inputs.to_vec()), rule)),
-    );
+    let mut folded = FxHashMap::default();
+    for rule in &system.rules {
+        folded.insert((rule.rule, rule.inputs.to_vec()), rule);
+    }
     let mut arguments = Vec::new();
     for (number, rule) in model.rules().iter().enumerate() {
-        choices(
-            &Vec::from_iter(rule.inputs.iter().map(|&state| &by_model_state[state][..])),
-            |choice| {
-                atlas.meter.tick(4)?;
-                let inputs = Vec::from_iter(choice.iter().map(|&piece| members[piece].polytope));
-                // Without a folded rule, a small counter blocks the image.
-                let Some(rule) =
-                    folded.get(&(number, inputs.iter().map(|input| input.state).collect()))
-                else {
-                    return Ok(());
-                };
-                let image = Polytope::image(rule.output, &rule.displacement, &inputs);
-                let is_fixed = |counter: usize| {
-                    inputs
-                        .iter()
-                        .all(|input| crate::math::forms::is_constant(&input.point[counter]))
-                };
-                let blocks =
-                    |counter: usize| is_fixed(counter) && image.point[counter][0].is_negative();
-                if !(0..image.point.len()).any(blocks) {
-                    let candidates = &by_state[rule.output];
-                    let shelters =
-                        Vec::from_iter(candidates.iter().map(|&piece| members[piece].shelter));
-                    let mut argument = argued(atlas, &image, &shelters)?;
-                    renumber(&mut argument, |position| candidates[position]);
-                    arguments.push(argument);
-                }
-                Ok(())
-            },
-        )?;
+        let lists = Vec::from_iter(rule.inputs.iter().map(|&state| &by_model_state[state][..]));
+        choices(&lists, |choice| {
+            atlas.meter.tick(4)?;
+            let inputs = Vec::from_iter(choice.iter().map(|&piece| members[piece].polytope));
+            let states = Vec::from_iter(inputs.iter().map(|input| input.state));
+            // Without a folded rule, a small counter blocks the image.
+            let Some(rule) = folded.get(&(number, states)) else {
+                return Ok(());
+            };
+            let image = Polytope::image(rule.output, &rule.displacement, &inputs);
+            if !is_blocked(&image, &inputs) {
+                arguments.push(inside_members(
+                    atlas,
+                    &image,
+                    members,
+                    &by_state[rule.output],
+                )?);
+            }
+            Ok(())
+        })?;
     }
-    Ok(push(
-        &mut builder.certificate.invariants,
-        Invariant::Pieces { pieces, arguments },
-    ))
+    let invariant = Invariant::Pieces { pieces, arguments };
+    Ok(push(&mut builder.certificate.invariants, invariant))
+}
+
+/// Whether a counter of `image` is negative and fixed in all its `inputs`. Such an image gets no argument.
+fn is_blocked(image: &Polytope, inputs: &[&Polytope]) -> bool {
+    (0..image.point.len()).any(|counter| {
+        let is_fixed = |input: &&Polytope| forms::is_constant(&input.point[counter]);
+        inputs.iter().all(is_fixed) && image.point[counter][0].is_negative()
+    })
+}
+
+/// The argument that `image` is inside those `members` that are `candidates`, in the numbering of all.
+fn inside_members(
+    atlas: &Atlas,
+    image: &Polytope,
+    members: &[Member],
+    candidates: &[usize],
+) -> Counted<Argument> {
+    let shelters = Vec::from_iter(candidates.iter().map(|&piece| members[piece].shelter));
+    let mut argument = argued(atlas, image, &shelters)?;
+    renumber(&mut argument, |position| candidates[position]);
+    Ok(argument)
 }

@@ -64,6 +64,13 @@ impl<'a, T> Lane<'a, T> {
             search: Box::new(search),
         }
     }
+
+    /// The same lane, with a start that is so many `times` later and a share that is as much smaller.
+    pub fn slowed(mut self, times: u64) -> Self {
+        self.share.start *= times;
+        self.share.weight *= times;
+        self
+    }
 }
 
 /// The earliest result for a slot.
@@ -186,7 +193,8 @@ impl<T: Send> Track<'_, T> {
 impl<T> Track<'_, T> {
     fn pause<'g>(&self, standings: MutexGuard<'g, Standings>) -> MutexGuard<'g, Standings> {
         let woken = self.changed.wait_timeout(standings, PAUSE);
-        woken.unwrap_or_else(PoisonError::into_inner).0
+        let (standings, _) = woken.unwrap_or_else(PoisonError::into_inner);
+        standings
     }
 }
 

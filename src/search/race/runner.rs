@@ -1,21 +1,23 @@
 //! One lane while it runs: its virtual clock, and its dealings with the others.
 
 use std::cell::Cell;
-use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use super::standings::{Moment, Phase, Standings};
 use super::{Track, Won};
-use crate::Technique;
 use crate::budget::{Budget, lock};
 use crate::meter::{Counted, Meter, Referee, STRIDE, Stop};
+use crate::{Error, Technique};
 
 /// Steps by which a side lane may run ahead of the first, so that it seldom has to sleep.
 const LEAD: u64 = 64 * STRIDE;
 /// After a result a lane has a full share for this many steps. One that answers question after
 /// question is then not held to the pace of a search that answers none.
 const STREAK: u64 = 2_000_000;
+/// How far back [`Board::was_open`] looks at most.
+const LONGEST_LAG: u64 = 8_000_000;
 
 /// Turns a lane's steps into virtual time, and keeps it to its share.
 pub(super) struct Pacer<'a, T> {
@@ -96,16 +98,13 @@ impl<T> Referee for Pacer<'_, T> {
         let now = self.moment(steps);
         let standings = self.wait(now, |standings| {
             let first = &standings.lanes[0];
-            first.phase == Phase::Ended
-                || first.clock.saturating_add(LEAD * self.weight) >= now.clock
+            let has_share = first.phase == Phase::Ended
+                || first.clock.saturating_add(LEAD * self.weight) >= now.clock;
+            has_share && standings.foreseen.is_none_or(|end| now <= end)
         })?;
         if self.lane == 0 {
-            self.track
-                .budget
-                .options
-                .control
-                .steps
-                .fetch_max(steps, Relaxed);
+            let control = &self.track.budget.options.control;
+            control.steps.fetch_max(steps, Relaxed);
             if standings.next_due().is_some() {
                 self.track.changed.notify_all();
             }
@@ -123,15 +122,20 @@ impl<'a, T> Board<'a, T> {
         self.pacer.moment(self.meter.steps())
     }
 
+    /// Lets this lane's time run on from `clock`, with a full share for the next `streak` steps.
+    fn set_clock(&self, clock: u64, streak: u64) {
+        self.pacer.mark.set(Milestone {
+            clock,
+            steps: self.meter.steps(),
+            streak,
+        });
+    }
+
     /// Offers a result for `slot`.
     pub fn post(&self, slot: usize, result: T) {
         let track = self.pacer.track;
         let now = self.now();
-        self.pacer.mark.set(Milestone {
-            clock: now.clock,
-            steps: self.meter.steps(),
-            streak: STREAK,
-        });
+        self.set_clock(now.clock, STREAK);
         let mut standings = lock(&track.standings);
         standings.lanes[now.lane].clock = now.clock;
         if standings.fill(slot, now) {
@@ -146,21 +150,31 @@ impl<'a, T> Board<'a, T> {
     /// Moves this lane's clock on by `steps` at once. What it posts then gives way to what others
     /// find in that time, and yet is there if a limit strikes.
     pub fn give_way(&self, steps: u64) {
-        let clock = self.now().clock.saturating_add(steps);
-        self.pacer.mark.set(Milestone {
-            clock,
-            steps: self.meter.steps(),
-            streak: 0,
-        });
+        self.set_clock(self.now().clock.saturating_add(steps), 0);
     }
 
     /// Whether `slot` is still empty at this lane's time. The answer does not depend on scheduling.
     pub fn is_open(&self, slot: usize) -> Counted<bool> {
-        let now = self.now();
-        let standings = self.pacer.wait(now, |standings| {
-            standings.is_filled_by(slot, now) || standings.have_reached(now)
+        self.is_open_at(slot, self.now())
+    }
+
+    /// Whether `slot` was still empty a while ago. That seldom has to wait for a slower lane.
+    pub fn was_open(&self, slot: usize) -> Counted<bool> {
+        let mut earlier = self.now();
+        earlier.clock -= LONGEST_LAG.min(earlier.clock / 2);
+        self.is_open_at(slot, earlier)
+    }
+
+    fn is_open_at(&self, slot: usize, moment: Moment) -> Counted<bool> {
+        let standings = self.pacer.wait(self.now(), |standings| {
+            standings.is_filled_by(slot, moment) || standings.have_reached(moment)
         })?;
-        Ok(!standings.is_filled_by(slot, now))
+        Ok(!standings.is_filled_by(slot, moment))
+    }
+
+    /// Why the first lane has failed, if it has by now. That depends on scheduling, so it may only end a hopeless search.
+    pub fn first_failure(&self) -> Option<Error> {
+        lock(&self.pacer.track.standings).lanes[0].failure.clone()
     }
 
     /// Lets the first lane put off the start of another, if that is still to come.
@@ -184,6 +198,14 @@ impl<'a, T> Board<'a, T> {
         self.pacer.wait(self.now(), |_| true).map(drop)
     }
 
+    /// Runs `work`, which counts no steps and should end in results for `slots`.
+    ///
+    /// If no other slot is empty, lanes that are past this moment sleep meanwhile, and leave it the machine.
+    pub fn concluding<R>(&self, slots: &[usize], work: impl FnOnce() -> R) -> R {
+        let _foresight = Foresight::of(&self.pacer.track.standings, slots, self.now());
+        work()
+    }
+
     /// Runs `work`, whose steps were counted beforehand by an estimate.
     ///
     /// If it takes longer than `allowance` the estimate was wrong, and the others go on without
@@ -203,15 +225,32 @@ impl<'a, T> Board<'a, T> {
             let clock = running
                 .map(|standing| standing.clock)
                 .fold(self.now().clock, u64::max);
-            self.pacer.mark.set(Milestone {
-                clock,
-                steps: self.meter.steps(),
-                streak: 0,
-            });
+            self.set_clock(clock, 0);
             standings.lanes[lane].clock = clock;
         }
         standings.lanes[lane].overdue = None;
         result
+    }
+}
+
+/// Keeps the end of the race foreseen until it is dropped, even by a panic.
+struct Foresight<'a>(&'a Mutex<Standings>);
+
+impl<'a> Foresight<'a> {
+    fn of(standings: &'a Mutex<Standings>, slots: &[usize], end: Moment) -> Option<Self> {
+        let mut locked = lock(standings);
+        if locked.foreseen.is_some() || !locked.would_complete(slots) {
+            return None;
+        }
+        locked.foreseen = Some(end);
+        Some(Foresight(standings))
+    }
+}
+
+impl Drop for Foresight<'_> {
+    fn drop(&mut self) {
+        let Foresight(standings) = self;
+        lock(standings).foreseen = None;
     }
 }
 

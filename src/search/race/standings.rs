@@ -35,6 +35,8 @@ pub struct Standings {
     /// The latest of those moments, once there is one for every slot.
     horizon: Option<Moment>,
     empty_slots: usize,
+    /// A lane is checking results for all empty slots, which it will post at this moment.
+    pub foreseen: Option<Moment>,
 }
 
 impl Standing {
@@ -51,6 +53,7 @@ impl Standings {
             filled: vec![None; slots],
             horizon,
             empty_slots: slots,
+            foreseen: None,
         }
     }
 
@@ -96,6 +99,12 @@ impl Standings {
 
     pub fn is_filled_by(&self, slot: usize, moment: Moment) -> bool {
         self.filled[slot].is_some_and(|filled| filled <= moment)
+    }
+
+    /// Whether results for `slots`, which differ, would leave none empty.
+    pub fn would_complete(&self, slots: &[usize]) -> bool {
+        let empty = slots.iter().filter(|&&slot| self.filled[slot].is_none());
+        empty.count() == self.empty_slots
     }
 
     /// Records a result, and says whether it is the earliest for its slot.

@@ -1,8 +1,11 @@
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
 use super::{Finish, Lane, Share, race};
 use crate::budget::Budget;
+use crate::meter::STRIDE;
 use crate::{Error, Options, Technique};
 
 type Name = &'static str;
@@ -121,4 +124,28 @@ fn at_a_limit_the_results_do_not_wait_for_a_lane_that_never_looks() {
         assert_eq!(Vec::from_iter(results), [Some("found"), None]);
         assert_eq!(finish.lanes, [(Technique::Given, Some(Error::Cancelled))]);
     });
+}
+
+#[test]
+fn the_others_sleep_during_a_last_check_and_go_on_if_it_fails() {
+    let (has_begun, begun) = channel();
+    let taken = &AtomicU64::new(0);
+    let first = Lane::new(Technique::Given, Share::WHOLE, move |meter, board| {
+        begun.recv().unwrap();
+        for _ in 0..100_000 {
+            meter.tick(1)?;
+            taken.store(meter.steps(), Relaxed);
+        }
+        board.post(0, "first");
+        Ok(())
+    });
+    let failing = Lane::new(Technique::Given, Share::WHOLE, move |_, board| {
+        board.concluding(&[0], || {
+            has_begun.send(()).unwrap();
+            std::thread::sleep(Duration::from_millis(50));
+            assert!(taken.load(Relaxed) <= STRIDE);
+        });
+        Ok(())
+    });
+    assert_eq!(winner(vec![first, failing]), "first");
 }

@@ -12,6 +12,7 @@
 
 mod ancestry;
 mod library;
+mod loops;
 mod policy;
 mod pump;
 mod queue;
@@ -263,6 +264,7 @@ impl AutoSearch<'_, '_> {
         let node = self
             .exploration
             .push(candidate.set, candidate.made_by.into());
+        let node = loops::take_all(self.exploration, node)?;
         let node = Pumping::new(self.exploration, library, self.component_of)
             .pump(node, policy, is_first)?;
         self.known.add(self.exploration, node, EAGER_GROUP)?;

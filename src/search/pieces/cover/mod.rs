@@ -191,12 +191,9 @@ impl<'a> Coverer<'a> {
     /// The subject's counts at a point of the branch. If it has none, the moves that show it are recorded.
     fn solution(&mut self) -> Counted<Option<Values>> {
         // The quotients of other branches are left out, since the solver's time grows with the width.
-        let is_used = |column: &usize| {
-            *column <= self.subject.counts
-                || self
-                    .given
-                    .iter()
-                    .any(|row| row.get(*column).is_some_and(|value| !value.is_zero()))
+        let is_used = |&column: &usize| {
+            let mentions = |row: &Form| row.get(column).is_some_and(|value| !value.is_zero());
+            column <= self.subject.counts || self.given.iter().any(mentions)
         };
         let columns = Vec::from_iter((0..=self.variables()).filter(is_used));
         let narrowed = |row: &Form| {
@@ -232,11 +229,7 @@ impl<'a> Coverer<'a> {
         let mut conditions = Vec::new();
         for (own, other) in self.subject.point.iter().zip(&polytope.point) {
             let mut difference = own.clone();
-            forms::add(
-                &mut difference,
-                &(-1).into(),
-                &forms::substituted(other, counts, 0),
-            );
+            forms::subtract(&mut difference, &forms::substituted(other, counts, 0));
             conditions.push(forms::negated(&difference));
             conditions.push(difference);
         }
@@ -263,17 +256,15 @@ impl<'a> Coverer<'a> {
     /// The value of `form` where the subject's counts are `at`.
     fn value(&self, form: &Form, at: &Values) -> Int {
         let mut values = at.clone();
-        for division in self
-            .divisions
-            .iter()
-            .take(form.len().saturating_sub(at.len()))
-        {
+        let quotients = form.len().saturating_sub(at.len());
+        for division in self.divisions.iter().take(quotients) {
             values.push(dot(&division.dividend, &values).div_floor(&division.modulus));
         }
         dot(form, &values)
     }
 }
 
+/// `entries` without the zeros at their end.
 fn trimmed(entries: &[Int]) -> &[Int] {
     let length = entries
         .iter()

@@ -3,8 +3,18 @@
 use super::{Chart, Coverer, Division, Shelter, trimmed};
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
+use crate::proof::builder::push;
 use crate::search::pieces::polytope::Polytope;
 use crate::search::pieces::tile::Tile;
+
+/// A constraint that limits a chart's free choice `c`: `room + sign * slope * c >= 0`.
+struct Bound {
+    /// 1 for a lower bound, and -1 for an upper one.
+    sign: i64,
+    room: Form,
+    /// It is positive.
+    slope: Int,
+}
 
 impl<'a> Coverer<'a> {
     /// The polytope of `shelter`, and terms for its counts that are right where the subject's are `at`.
@@ -24,13 +34,8 @@ impl<'a> Coverer<'a> {
                 old_counts,
             } => {
                 let counts = self.counts_in(tile, at, is_first_visit);
-                (
-                    polytope,
-                    old_counts
-                        .iter()
-                        .map(|form| forms::substituted(form, &counts, 0))
-                        .collect(),
-                )
+                let old_count = |form: &Form| forms::substituted(form, &counts, 0);
+                (polytope, old_counts.iter().map(old_count).collect())
             }
             Shelter::Charted { polytope, chart } => {
                 (polytope, self.choose(polytope, chart.clone(), at))
@@ -38,17 +43,14 @@ impl<'a> Coverer<'a> {
         }
     }
 
+    /// Terms for the counts of `tile`. Each visible one follows from its pivot and the earlier ones.
     fn counts_in(&mut self, tile: &Tile, at: &Values, is_first_visit: bool) -> Vec<Form> {
         let polytope = &tile.polytope;
         let mut counts = Vec::new();
         for &pivot in &tile.pivots {
             let form = &polytope.point[pivot];
             let mut rest = self.subject.point[pivot].clone();
-            forms::add(
-                &mut rest,
-                &(-1).into(),
-                &forms::substituted(form, &counts, 0),
-            );
+            forms::subtract(&mut rest, &forms::substituted(form, &counts, 0));
             counts.push(self.floor(rest, &form[counts.len() + 1]));
         }
         if tile.hidden() == 0 {
@@ -94,9 +96,10 @@ impl<'a> Coverer<'a> {
         };
         let mut rests = sums_of_two(&self.subject.constraints);
         for rest in &mut rests {
-            forms::add(rest, &(-1).into(), &room(steepest));
+            forms::subtract(rest, &room(steepest));
         }
         rests.retain(|rest| !forms::is_constant(rest) && is_divisible(rest, &slope));
+        // Rounding may leave the count off by one, either way.
         let mut candidates = rests.iter().flat_map(|rest| {
             let steps = Form::from_iter(rest.iter().map(|value| value.div_ceil(&slope)));
             [0, -sign, sign].map(|shift| forms::adjusted(&steps, sign, &shift.into()))
@@ -113,19 +116,18 @@ impl<'a> Coverer<'a> {
         let tightest = |sign: i64| {
             let bounds = polytope.constraints.iter().filter_map(|constraint| {
                 let slope = dot(&constraint[1..], &direction) * Int::from(sign);
-                slope
-                    .is_positive()
-                    .then(|| (forms::substituted(constraint, &counts, 0), slope))
+                slope.is_positive().then(|| Bound {
+                    sign,
+                    room: forms::substituted(constraint, &counts, 0),
+                    slope,
+                })
             });
-            let (room, slope) =
-                bounds.min_by_key(|(room, slope)| self.value(room, at).div_floor(slope))?;
-            Some((sign, room, slope))
+            bounds.min_by_key(|bound| self.value(&bound.room, at).div_floor(&bound.slope))
         };
         // A bound that divides exactly needs no quotient.
         let sides = [tightest(1), tightest(-1)].into_iter().flatten();
-        if let Some((sign, room, slope)) =
-            sides.min_by_key(|(_, room, slope)| !is_divisible(room, slope))
-        {
+        let plainest = sides.min_by_key(|bound| !is_divisible(&bound.room, &bound.slope));
+        if let Some(Bound { sign, room, slope }) = plainest {
             let steps = self.floor(room, &slope);
             for (count, change) in counts.iter_mut().zip(&direction) {
                 forms::add(count, &(change * &Int::from(-sign)), &steps);
@@ -148,21 +150,20 @@ impl<'a> Coverer<'a> {
             modulus: modulus.clone(),
         };
         let known = self.divisions.iter().position(|other| *other == division);
-        let number =
-            known.unwrap_or_else(|| crate::proof::builder::push(&mut self.divisions, division));
+        let number = known.unwrap_or_else(|| push(&mut self.divisions, division));
         let column = self.subject.counts + 1 + number;
         let quotient = forms::variable(column, column);
         let mut remainder = dividend;
         forms::add(&mut remainder, &-modulus, &quotient);
-        self.given.push(forms::raised(
-            &forms::negated(&remainder),
-            &(modulus - &Int::ONE),
-        ));
+        let largest = modulus - &Int::ONE;
+        let to_spare = forms::raised(&forms::negated(&remainder), &largest);
+        self.given.push(to_spare);
         self.given.push(remainder);
         quotient
     }
 }
 
+/// Whether `divisor` divides every coefficient. The constant does not matter.
 fn is_divisible(form: &[Int], divisor: &Int) -> bool {
     form[1..]
         .iter()

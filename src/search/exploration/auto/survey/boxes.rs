@@ -1,6 +1,7 @@
 //! The shortest cycles along the rays of a component's cone, by breadth-first search in boxes of growing size.
 
-use super::links::{Link, Offset, Side, links};
+use super::links::{Link, Side, links};
+use crate::math::Pair;
 use crate::meter::Counted;
 use crate::model::system::Component;
 use crate::search::exploration::known::Known;
@@ -59,14 +60,14 @@ fn cell_count(states: usize, radius: i32) -> usize {
 #[derive(Clone, Copy, PartialEq)]
 struct Position {
     state: usize,
-    offset: Offset,
+    offset: Pair,
 }
 
 impl Position {
     fn origin(state: usize) -> Position {
         Position {
             state,
-            offset: Offset::ZERO,
+            offset: Pair::ZERO,
         }
     }
 
@@ -86,7 +87,7 @@ struct Departure {
     /// One more than the number of the link.
     mark: u32,
     target: usize,
-    displacement: Offset,
+    displacement: Pair,
 }
 
 /// A box for each state.
@@ -152,7 +153,7 @@ impl<'a> Grid<'a> {
     /// The natural return to `start` that lies farthest towards `side`, and is the shortest in its direction.
     fn extreme_cycle(&self, start: usize, side: Side) -> Option<Vec<Edge>> {
         let is_natural_return = |&Position { state, offset }: &Position| {
-            state == start && offset.x >= 0 && offset.y >= 0 && offset != Offset::ZERO
+            state == start && offset.x >= 0 && offset.y >= 0 && offset != Pair::ZERO
         };
         let returns = self.reached.iter().copied().filter(is_natural_return);
         let mut at = returns.reduce(|best, next| {
@@ -178,7 +179,7 @@ impl<'a> Grid<'a> {
 }
 
 /// `offset` lies farther towards `side` than `other`, or in the same direction and is shorter.
-fn beats(offset: Offset, other: Offset, side: Side) -> bool {
+fn beats(offset: Pair, other: Pair, side: Side) -> bool {
     let flatter_by = offset.x * other.y - offset.y * other.x;
     let beyond = match side {
         Side::Flat => flatter_by,

@@ -1,10 +1,8 @@
 //! A component as a graph whose edges carry small displacements.
 
-use std::ops::{Add, Sub};
-
 use rustc_hash::FxHashMap;
 
-use crate::math::{Int, Point, Rays};
+use crate::math::{Int, Pair, Point, Rays};
 use crate::meter::Counted;
 use crate::model::system::{Component, choices};
 use crate::search::exploration::known::Known;
@@ -17,54 +15,16 @@ const MOST_LINKS: usize = 64;
 /// A link must move each counter by less than this, so that the searches can use machine integers.
 const DISPLACEMENT_LIMIT: f64 = 1e6;
 
-/// A displacement in machine integers.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Offset {
-    pub x: i32,
-    pub y: i32,
-}
-
-impl Offset {
-    pub const ZERO: Offset = Offset { x: 0, y: 0 };
-
-    fn of(point: &Point) -> Option<Offset> {
-        let small = |value: &Int| {
-            let value = value.approximate();
-            (value.abs() < DISPLACEMENT_LIMIT).then_some(value as i32)
-        };
-        Some(Offset {
-            x: small(&point.x)?,
-            y: small(&point.y)?,
-        })
-    }
-
-    pub fn size(self) -> i32 {
-        self.x + self.y
-    }
-}
-
-impl Add for Offset {
-    type Output = Offset;
-
-    #[inline]
-    fn add(self, other: Offset) -> Offset {
-        Offset {
-            x: self.x + other.x,
-            y: self.y + other.y,
-        }
-    }
-}
-
-impl Sub for Offset {
-    type Output = Offset;
-
-    #[inline]
-    fn sub(self, other: Offset) -> Offset {
-        Offset {
-            x: self.x - other.x,
-            y: self.y - other.y,
-        }
-    }
+/// `point` in machine integers, if it is within the limit.
+fn narrowed(point: &Point) -> Option<Pair> {
+    let small = |value: &Int| {
+        let value = value.approximate();
+        (value.abs() < DISPLACEMENT_LIMIT).then_some(value as i32)
+    };
+    Some(Pair {
+        x: small(&point.x)?,
+        y: small(&point.y)?,
+    })
 }
 
 /// Which ray of the cone is looked for.
@@ -78,7 +38,7 @@ pub enum Side {
 pub struct Link {
     pub source: usize,
     pub target: usize,
-    pub displacement: Offset,
+    pub displacement: Pair,
     pub edge: Edge,
 }
 
@@ -109,7 +69,7 @@ pub fn links(
                 &Vec::from_iter(samples.iter().map(Vec::as_slice)),
                 |others| {
                     if links.len() < limit
-                        && let Some(displacement) = Offset::of(&exploration.shifted(number, others))
+                        && let Some(displacement) = narrowed(&exploration.shifted(number, others))
                     {
                         let edge = Edge {
                             rule: number,
