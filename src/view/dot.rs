@@ -187,7 +187,7 @@ impl<'a> Labels<'a> {
 
 /// One node for each line. A bold edge is a loop, and dashed ones give it its other inputs.
 pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
-    let model = &subject.model;
+    let model = &subject.named;
     if subject.net.is_some() {
         return firing_sequence(model, derivation);
     }

@@ -2,17 +2,16 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{
-    Argument, Case, Certificate, Claim, Invariant, Linear, Move, Piece, Quotient, Reason, Region,
-    Step, Vector,
+    Argument, BigInt, Case, Certificate, Claim, Invariant, Linear, Member, Move, Piece, Quotient,
+    Reason, Region, Step, Vector,
 };
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 /// The fields of an entry that the text lists one row a line.
 const INNER_TABLES: [&str; 5] = ["sets", "cases", "formulas", "pieces", "arguments"];
 
 /// Every table of the certificate. A vector is an object from index to value.
 pub fn to_json(certificate: &Certificate) -> Value {
-    let member = |it: &bvass_certificate::Member| json!({"set": it.set, "period": it.period, "sum": vector(&it.sum)});
     json!({
         "format_version": certificate.format_version(),
         "model_sha256": certificate.model.to_string(),
@@ -42,26 +41,24 @@ fn fields(object: &Value, indent: &str, text: &mut String) {
         };
         *text += &format!("{indent}{key}: {}\n", rows.len());
         for (number, row) in rows.iter().enumerate() {
-            let entries = row
-                .as_object()
-                .into_iter()
-                .flatten()
-                .map(|(key, value)| (key.clone(), value.clone()));
-            let (tables, rest): (serde_json::Map<_, _>, _) =
-                entries.partition(|it| INNER_TABLES.contains(&it.0.as_str()));
-            *text += &format!(
-                "{indent}  {number}. {}\n",
-                inline(&if tables.is_empty() {
-                    row.clone()
-                } else {
-                    Value::Object(rest)
-                })
-            );
-            fields(&Value::Object(tables), &format!("{indent}     "), text);
+            let (tables, rest) = split_tables(row);
+            *text += &format!("{indent}  {number}. {}\n", inline(&rest));
+            fields(&tables, &format!("{indent}     "), text);
         }
     }
 }
 
+/// An object with the [`INNER_TABLES`] of `row`, and the row without them.
+fn split_tables(row: &Value) -> (Value, Value) {
+    let Value::Object(entries) = row.clone() else {
+        return (Value::Object(Map::new()), row.clone());
+    };
+    let is_table = |(key, _): &(String, Value)| INNER_TABLES.contains(&key.as_str());
+    let (tables, rest) = entries.into_iter().partition(is_table);
+    (Value::Object(tables), Value::Object(rest))
+}
+
+/// `value` on one line. An object starts with its kind, if it has one.
 fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => escaped(text),
@@ -76,9 +73,8 @@ fn inline(value: &Value) -> String {
                 }
                 _ => format!("{key}: {}", inline(value)),
             };
-            let fields =
-                Vec::from_iter(entries.iter().filter(|entry| entry.0 != "kind").map(field))
-                    .join(", ");
+            let others = entries.iter().filter(|(key, _)| *key != "kind");
+            let fields = Vec::from_iter(others.map(field)).join(", ");
             entries.get("kind").map_or_else(
                 || format!("({fields})"),
                 |kind| format!("{} {fields}", inline(kind)),
@@ -104,6 +100,10 @@ fn vector(vector: &Vector) -> Value {
 
 fn linear(term: &Linear) -> Value {
     json!({"constant": term.constant.to_string(), "coefficients": vector(&term.coefficients)})
+}
+
+fn member(member: &Member) -> Value {
+    json!({"set": member.set, "period": member.period, "sum": vector(&member.sum)})
 }
 
 fn region(region: &Region) -> Value {
@@ -306,7 +306,8 @@ fn refutation_move(step: &Move) -> Value {
     match step {
         Move::Split(term) => json!({"kind": "split", "term": linear(term)}),
         Move::Cut(terms) => {
-            json!({"kind": "cut", "terms": list(terms, |(times, term)| json!({"times": times.to_string(), "term": linear(term)}))})
+            let summand = |(times, term): &(BigInt, Linear)| json!({"times": times.to_string(), "term": linear(term)});
+            json!({"kind": "cut", "terms": list(terms, summand)})
         }
         Move::Close => json!({"kind": "close"}),
         Move::Inside { piece, counts } => {

@@ -5,15 +5,26 @@ use num_traits::Zero;
 
 use super::Subject;
 use crate::net::STATE;
+use crate::proof::facts::value_at;
 use crate::search::in_scope;
 
 /// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
+    parse_with(subject, text, limits, &|line| subject.query(line).text)
+}
+
+/// Like [`parse`], where `complete` gives a line as it is asked of the model.
+pub fn parse_with(
+    subject: &Subject,
+    text: &str,
+    limits: &Limits,
+    complete: &dyn Fn(&str) -> String,
+) -> Result<Vec<String>, SyntaxError> {
     bvass_certificate::text::refuse_deceptive(text)?;
     let model = &subject.model;
     let mut queries = Vec::new();
     for (number, line) in bvass_certificate::text::statements(text) {
-        let completed = subject.query(line);
+        let completed = complete(line);
         queries.push(Query::parse(&completed, model, limits).map_err(|error| {
             let mut error = error.moved(&completed, line);
             error.line = number;
@@ -24,17 +35,17 @@ pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<Strin
         let about = queries.iter().filter(|query| in_scope(query.state, state));
         all(about.map(|query| format!("({})", condition(model, &query.formula, shift))))
     };
-    let invariant = |state: usize| match model.state(STATE).filter(|_| !subject.shows(state)) {
-        None => at(state, &Vector::default()),
-        Some(markings) => match model
-            .rules()
-            .iter()
-            .find(|rule| rule.output == state && rule.inputs == [markings])
-        {
+    let invariant = |state: usize| {
+        let is_helper = !subject.shows(state);
+        let Some(markings) = model.state(STATE).filter(|_| is_helper) else {
+            return at(state, &Vector::default());
+        };
+        let mut rules = model.rules().iter();
+        match rules.find(|rule| rule.output == state && rule.inputs == [markings]) {
             // Half way through a transition, the marking before it is the one with the tokens put back.
             Some(taking) => at(markings, &taking.displacement.times(&BigInt::NEG_ONE)),
             None => initial_markings(model, state),
-        },
+        }
     };
     Ok((0..model.states().len())
         .map(|state| format!("{}: {}", model.show_state(state), invariant(state)))
@@ -42,76 +53,74 @@ pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<Strin
 }
 
 fn all(conditions: impl Iterator<Item = String>) -> String {
-    Some(Vec::from_iter(conditions).join(" and "))
-        .filter(|text| !text.is_empty())
-        .unwrap_or_else(|| "true".to_owned())
+    let conditions = Vec::from_iter(conditions);
+    if conditions.is_empty() {
+        "true".to_owned()
+    } else {
+        conditions.join(" and ")
+    }
 }
 
 /// The bounds on each place in a helper state that builds a net's initial markings.
 fn initial_markings(model: &Model, state: usize) -> String {
     // These states come first, in order, and their rules have no label.
-    let stages = || {
-        model
-            .rules()
-            .iter()
-            .filter(|rule| rule.label.is_none() && rule.output <= state)
-    };
+    let rules = model.rules().iter();
+    let so_far = Vec::from_iter(rules.filter(|rule| rule.label.is_none() && rule.output <= state));
     all((0..model.counters().len()).map(|place| {
-        let (name, least) = (
-            model.show_counter(place),
-            model.rules()[0].displacement.get(place),
-        );
-        if stages()
-            .any(|rule| rule.inputs == [rule.output] && !rule.displacement.get(place).is_zero())
-        {
+        let name = model.show_counter(place);
+        let least = model.rules()[0].displacement.get(place);
+        let mut loops = so_far.iter().filter(|rule| rule.inputs == [rule.output]);
+        if loops.any(|rule| !rule.displacement.get(place).is_zero()) {
             return format!("{name} >= {least}");
         }
-        format!(
-            "{name} >= {least} and {name} <= {}",
-            stages()
-                .map(|rule| rule.displacement.get(place))
-                .sum::<BigInt>()
-        )
+        let most: BigInt = so_far.iter().map(|rule| rule.displacement.get(place)).sum();
+        format!("{name} >= {least} and {name} <= {most}")
     }))
 }
 
 /// `formula` in the query language, with `shift` added to the counters.
 fn condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
-    let mut variables =
-        Vec::from_iter((0..model.counters().len()).map(|counter| model.show_counter(counter)));
-    let term = |term: &Linear, variables: &[String]| {
-        let product =
-            |(variable, factor): &(usize, BigInt)| format!("{factor}*{} + ", variables[*variable]);
-        let constant = &term.constant + crate::proof::facts::dot(&term.coefficients, shift);
-        format!(
-            "{}{constant}",
-            String::from_iter(term.coefficients.entries().iter().map(product))
-        )
-    };
+    let counters = 0..model.counters().len();
+    let mut variables = Vec::from_iter(counters.map(|counter| model.show_counter(counter)));
     for (dividend, modulus) in formula.remainders() {
-        variables.push(format!("(({}) mod {modulus})", term(dividend, &variables)));
+        let dividend = sum(dividend, &variables, shift);
+        variables.push(format!("(({dividend}) mod {modulus})"));
     }
-    let atoms = Vec::from_iter(
-        formula
-            .atoms()
-            .map(|atom| format!("{} >= 0", term(atom, &variables))),
-    );
+    let comparison = |atom| format!("{} >= 0", sum(atom, &variables, shift));
+    let atoms = Vec::from_iter(formula.atoms().map(comparison));
+    connected(formula.nodes(), &atoms)
+}
+
+/// `term` over the texts of its `variables`, with `shift` added to them.
+fn sum(term: &Linear, variables: &[String], shift: &Vector) -> String {
+    let mut text = String::new();
+    for (variable, factor) in term.coefficients.entries() {
+        text += &format!("{factor}*{} + ", variables[*variable]);
+    }
+    let constant = value_at(term, shift);
+    format!("{text}{constant}")
+}
+
+/// The text of the last of `nodes`, given that of each atom.
+fn connected(nodes: &[Node], atoms: &[String]) -> String {
+    // Each node has one user, which takes its text.
     let mut texts: Vec<String> = Vec::new();
-    for node in formula.nodes() {
-        let mut operand = |operand: usize, bare: bool| match (
-            std::mem::take(&mut texts[operand]),
-            formula.nodes()[operand],
-        ) {
-            (text, Node::And(..)) if bare => text,
-            (text, Node::And(..) | Node::Or(..)) => format!("({text})"),
-            (text, _) => text,
+    for node in nodes {
+        let mut operand = |operand: usize| {
+            let text = std::mem::take(&mut texts[operand]);
+            match (node, nodes[operand]) {
+                (Node::Not(_), Node::And(..) | Node::Or(..)) | (Node::And(..), Node::Or(..)) => {
+                    format!("({text})")
+                }
+                _ => text,
+            }
         };
         let text = match *node {
             Node::Constant(value) => value.to_string(),
             Node::Atom(atom) => atoms[atom].clone(),
-            Node::Not(a) => format!("not {}", operand(a, false)),
-            Node::And(a, b) => operand(a, true) + " and " + &operand(b, true),
-            Node::Or(a, b) => std::mem::take(&mut texts[a]) + " or " + &texts[b],
+            Node::Not(a) => format!("not {}", operand(a)),
+            Node::And(a, b) => operand(a) + " and " + &operand(b),
+            Node::Or(a, b) => operand(a) + " or " + &operand(b),
         };
         texts.push(text);
     }

@@ -1,6 +1,7 @@
 //! Sets and answers as JSON. Counter values and counts are decimal strings.
 
 use bvass_checker::cli::{JSON_VERSION, vector_json};
+use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
 use super::Subject;
@@ -12,32 +13,35 @@ use crate::{
 /// The exact set. It is written directly, since a tree of values would take many times its size.
 pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
     let model = &subject.model;
-    let list = |entries: &mut dyn Iterator<Item = String>| Vec::from_iter(entries).join(",");
     let vector = |vector: &Vector| {
-        format!(
-            "[{}]",
-            list(&mut (0..model.counters().len()).map(|i| format!("\"{}\"", vector.get(i))))
-        )
+        let counters = 0..model.counters().len();
+        array(counters.map(|counter| format!("\"{}\"", vector.get(counter))))
     };
-    let family = |it: &Family| {
-        format!(
-            r#"{{"bases":[{}],"periods":[{}]}}"#,
-            list(&mut it.bases.iter().map(vector)),
-            list(&mut it.periods.iter().map(vector))
-        )
+    let family = |family: &Family| {
+        let bases = array(family.bases.iter().map(vector));
+        let periods = array(family.periods.iter().map(vector));
+        format!(r#"{{"bases":{bases},"periods":{periods}}}"#)
     };
-    let state = |state: usize| {
-        format!(
-            "{}:[{}]",
-            json!(model.state_name(state)),
-            list(&mut states[state].iter().map(family))
-        )
+    let entry = |state: usize| {
+        let name = json!(model.state_name(state));
+        format!("{name}:{}", array(states[state].iter().map(family)))
     };
-    let (counters, states) = (
-        Value::from_iter(model.counters()),
-        list(&mut subject.shown_states().map(state)),
-    );
-    format!("{{\"version\":{JSON_VERSION},\"counters\":{counters},\"states\":{{{states}}}}}\n")
+    let counters = Value::from_iter(model.counters());
+    let entries = Vec::from_iter(subject.shown_states().map(entry)).join(",");
+    format!("{{\"version\":{JSON_VERSION},\"counters\":{counters},\"states\":{{{entries}}}}}\n")
+}
+
+/// The array of `entries`, which are JSON already.
+fn array(entries: impl Iterator<Item = String>) -> String {
+    format!("[{}]", Vec::from_iter(entries).join(","))
+}
+
+/// The names that text shows in place of a net's ids, if there are any.
+pub fn names(subject: &Subject) -> Option<Value> {
+    let by_id = |names: &IndexMap<String, String>| Value::from_iter(names.clone());
+    let names = &subject.names;
+    let object = json!({"places": by_id(&names.places), "transitions": by_id(&names.transitions)});
+    (!names.is_empty()).then_some(object)
 }
 
 /// The word for an answer to a query.

@@ -2,33 +2,64 @@
 
 use std::sync::Arc;
 
+use bvass_certificate::text::decode;
 use bvass_certificate::{Certificate, Claim, Limits};
 use bvass_checker::cli::claim_text;
 use bvass_checker::{Failure, Fault, Proved, Verified};
 
-use crate::net::{Net, STATE, about_markings};
+use crate::net::{Format, Net, STATE, ShownNames, Translation, about_markings};
 use crate::proof::facts::evaluate;
-use crate::{Model, SyntaxError};
+use crate::{Model, Question, SyntaxError};
 
 /// A model, and the net that it was translated from if it was.
 pub struct Subject {
     pub model: Arc<Model>,
+    /// The same model for people, with a net's names in place of its opaque ids.
+    pub named: Arc<Model>,
     pub net: Option<Net>,
+    pub(super) names: ShownNames,
+    limits: Limits,
 }
 
 impl Subject {
+    /// Reads a net in `format`, or without one a native model.
+    pub fn parse(
+        bytes: &[u8],
+        format: Option<Format>,
+        limits: &Limits,
+    ) -> Result<Subject, SyntaxError> {
+        match format {
+            Some(format) => Subject::of_net(Net::parse(bytes, format, limits)?, limits),
+            None => Ok(Subject::of_model(Model::parse(&decode(bytes)?, limits)?)),
+        }
+    }
+
     pub fn of_model(model: Model) -> Subject {
+        let model = Arc::new(model);
         Subject {
-            model: Arc::new(model),
+            named: model.clone(),
+            model,
             net: None,
+            names: ShownNames::default(),
+            limits: Limits::default(),
         }
     }
 
     pub fn of_net(net: Net, limits: &Limits) -> Result<Subject, SyntaxError> {
-        let model = Arc::new(Model::parse(&net.to_model_text(), limits)?);
+        let translated = |net: &Net| Model::parse(&net.to_model_text(), limits).map(Arc::new);
+        let model = translated(&net)?;
+        let names = ShownNames::of(&net);
+        let named = if names.is_empty() {
+            model.clone()
+        } else {
+            translated(&names.applied_to(&net))?
+        };
         Ok(Subject {
             model,
+            named,
             net: Some(net),
+            names,
+            limits: limits.clone(),
         })
     }
 
@@ -41,8 +72,50 @@ impl Subject {
         (0..self.model.states().len()).filter(|&state| self.shows(state))
     }
 
+    /// The state that has this name, if answers speak of it.
+    pub fn state(&self, name: &str) -> Option<usize> {
+        self.model.state(name).filter(|&state| self.shows(state))
+    }
+
+    /// The counter that has this id, or else this name.
+    pub fn counter(&self, name: &str) -> Option<usize> {
+        self.model.counter(name).or(self.named.counter(name))
+    }
+
+    /// The model in the native format. For a net, that is its translation.
+    pub fn to_model_text(&self) -> String {
+        match &self.net {
+            Some(net) => net.to_model_text(),
+            None => self.model.to_string(),
+        }
+    }
+
+    /// The maximum of each counter in each shown state, state by state, and last whether the set is finite.
+    pub fn bounds_questions(&self) -> Vec<Question> {
+        let model = &self.model;
+        let mut questions = Vec::new();
+        for state in self.shown_states().map(|state| model.show_state(state)) {
+            let quantity = |counter| format!("{state}: {}", model.show_counter(counter));
+            let quantities = (0..model.counters().len()).map(quantity);
+            questions.extend(quantities.map(Question::Maximum));
+        }
+        questions.push(Question::Finite);
+        questions
+    }
+
     /// A user's query, as it is asked of the model.
-    pub fn query(&self, text: &str) -> String {
+    pub fn query(&self, text: &str) -> Translation {
+        match &self.net {
+            Some(net) => net.query(text, &self.limits),
+            None => Translation {
+                text: text.to_owned(),
+                warnings: Vec::new(),
+            },
+        }
+    }
+
+    /// A user's query in the user's own words, with its state.
+    pub fn scoped(&self, text: &str) -> String {
         if self.net.is_some() {
             about_markings(text)
         } else {

@@ -6,7 +6,7 @@ use num_traits::One;
 
 use super::Subject;
 use crate::net::Net;
-use crate::{Derivation, Family, Justification, Move, Stretch, Technique};
+use crate::{Answers, Derivation, Family, Justification, Move, Stretch, Technique};
 
 /// Where lists of vectors wrap.
 const WIDTH: usize = 100;
@@ -15,19 +15,15 @@ pub const TREE_NODES: usize = 2_000;
 
 /// Each state's families, with at most `most` bases and families shown in each list.
 pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> String {
-    let model = &subject.model;
-    let mut text = format!(
-        "counters {}\n",
-        Vec::from_iter(model.counters().map(spelled)).join(", ")
-    );
+    let model = &subject.named;
+    let mut text = counters_line(model);
     for state in subject.shown_states() {
         let families = &states[state];
-        text += &format!(
-            "{}:{}\n",
-            model.show_state(state),
-            if families.is_empty() { " nothing" } else { "" }
-        );
-        text.extend(families.iter().take(most).map(|it| family(model, it, most)));
+        let ending = if families.is_empty() { " nothing" } else { "" };
+        text += &format!("{}:{ending}\n", model.show_state(state));
+        for family in families.iter().take(most) {
+            text += &wrapped(&family_words(model, family, most));
+        }
         if families.len() > most {
             text += &format!("  and {} more families\n", families.len() - most);
         }
@@ -35,40 +31,56 @@ pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> Strin
     text
 }
 
-fn family(model: &Model, family: &Family, most: usize) -> String {
-    let list = |vectors: &[Vector]| {
-        let mut words = Vec::from_iter(
-            vectors
-                .iter()
-                .take(most)
-                .map(|vector| model.show_vector(vector) + ","),
-        );
-        match words.last_mut() {
-            Some(last) if vectors.len() <= most => drop(last.pop()),
-            _ => words.push(format!("and {} more", vectors.len() - most)),
-        }
-        words
-    };
-    let braced = |mut words: Vec<String>, open: &str, close: &str| {
-        words[0].insert_str(0, open);
-        words.last_mut().into_iter().for_each(|last| *last += close);
-        words
-    };
-    let mut words = if family.bases.len() == 1 {
-        list(&family.bases)
-    } else {
-        braced(list(&family.bases), "{", "}")
-    };
-    if !family.periods.is_empty() {
-        words.extend(braced(list(&family.periods), "+ {", "}*"));
+/// The first line of a set, in either form.
+pub(super) fn counters_line(model: &Model) -> String {
+    let counters = Vec::from_iter(model.counters().map(spelled));
+    format!("counters {}\n", counters.join(", "))
+}
+
+/// `{bases} + {periods}*`, cut at the places where a line may end.
+fn family_words(model: &Model, family: &Family, most: usize) -> Vec<String> {
+    let mut words = list_words(model, &family.bases, most);
+    if family.bases.len() != 1 {
+        words = enclosed("{", words, "}");
     }
-    let (mut text, mut column) = (" ".to_owned(), 0);
+    if !family.periods.is_empty() {
+        let periods = list_words(model, &family.periods, most);
+        words.extend(enclosed("+ {", periods, "}*"));
+    }
+    words
+}
+
+/// At most `most` of `vectors`, with commas. There must be one.
+fn list_words(model: &Model, vectors: &[Vector], most: usize) -> Vec<String> {
+    let shown = vectors.iter().take(most);
+    let mut words = Vec::from_iter(shown.map(|vector| model.show_vector(vector)));
+    if vectors.len() > most {
+        words.push(format!("and {} more", vectors.len() - most));
+    }
+    for word in words.iter_mut().rev().skip(1) {
+        word.push(',');
+    }
+    words
+}
+
+fn enclosed(open: &str, mut words: Vec<String>, close: &str) -> Vec<String> {
+    let last = words.len() - 1;
+    words[0].insert_str(0, open);
+    words[last] += close;
+    words
+}
+
+/// `words` in lines of about [`WIDTH`]. The first is indented by two spaces, and the others by four.
+fn wrapped(words: &[String]) -> String {
+    let mut text = " ".to_owned();
+    let mut column = 0;
     for word in words {
         if column > 0 && column + word.len() > WIDTH {
-            (text, column) = (text + "\n   ", 0);
+            text += "\n   ";
+            column = 0;
         }
         column += word.len() + 1;
-        text.extend([" ", &word]);
+        text.extend([" ", word]);
     }
     text + "\n"
 }
@@ -82,7 +94,8 @@ pub fn rule_name(model: &Model, rule: usize) -> String {
     )
 }
 
-fn numbers(lines: &[usize]) -> String {
+/// Positions from 0, as a list of numbers from 1.
+pub(super) fn numbers(lines: &[usize]) -> String {
     Vec::from_iter(lines.iter().map(|line| (line + 1).to_string())).join(", ")
 }
 
@@ -114,7 +127,7 @@ pub fn nested_body(model: &Model, stretches: &[Stretch], separator: &str) -> Str
 
 /// The configuration reached, then numbered lines or, for a net, a firing sequence.
 pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
-    let model = &subject.model;
+    let model = &subject.named;
     let last = derivation.conclusion();
     let mut text = model.show_configuration(last.state, &last.counters) + "\n";
     if subject.net.is_some() {
@@ -193,32 +206,26 @@ fn power(factors: Vec<String>, times: &BigInt) -> String {
 
 /// The full tree of a derivation without loops: each configuration above the ones that it is made from.
 pub fn tree(subject: &Subject, unrolled: &Derivation) -> String {
-    let (model, mut text) = (&subject.model, String::new());
+    let model = &subject.named;
+    let mut text = String::new();
     let mut pending = vec![(unrolled.lines().len() - 1, 0)];
-    while let Some((line, depth)) = pending.pop() {
-        let line = &unrolled.lines()[line];
-        if let Justification::Rule { rule, inputs } = &line.justification {
-            let shown = subject.shows(line.state);
-            if shown {
-                let start = subject.net.is_some() && model.rules()[*rule].label.is_none();
-                let how = if start {
-                    "initially".to_owned()
-                } else {
-                    format!("by {}", rule_name(model, *rule))
-                };
-                text += &format!(
-                    "{}{}  {how}\n",
-                    "  ".repeat(depth),
-                    model.show_configuration(line.state, &line.counters)
-                );
-            }
-            pending.extend(
-                inputs
-                    .iter()
-                    .rev()
-                    .map(|&input| (input, depth + usize::from(shown))),
-            );
+    while let Some((number, mut depth)) = pending.pop() {
+        let line = &unrolled.lines()[number];
+        let Justification::Rule { rule, inputs } = &line.justification else {
+            continue;
+        };
+        if subject.shows(line.state) {
+            let is_initial = subject.net.is_some() && model.rules()[*rule].label.is_none();
+            let how = if is_initial {
+                "initially".to_owned()
+            } else {
+                format!("by {}", rule_name(model, *rule))
+            };
+            let configuration = model.show_configuration(line.state, &line.counters);
+            text += &format!("{}{configuration}  {how}\n", "  ".repeat(depth));
+            depth += 1;
         }
+        pending.extend(inputs.iter().rev().map(|&input| (input, depth)));
     }
     text
 }
@@ -231,5 +238,17 @@ pub fn technique(technique: Technique) -> &'static str {
         Technique::StateEquation => "state-equation",
         Technique::HornClauses => "horn-clauses",
         Technique::Given => "given",
+        Technique::Walks => "walks",
+        Technique::Listing => "listing",
     }
+}
+
+/// Each search, and how it ended.
+pub fn outcomes(result: &Answers) -> impl Iterator<Item = (&'static str, String)> {
+    result.tried.iter().map(|(search, failure)| {
+        let outcome = failure
+            .as_ref()
+            .map_or_else(|| "found nothing more".to_owned(), ToString::to_string);
+        (technique(*search), outcome)
+    })
 }

@@ -26,8 +26,8 @@ impl Band {
             return None;
         }
         // Either side says that its term, less a multiple of the modulus, is from 0 to the width.
-        let starts_positive = first.coefficients.entries().first()?.1.is_positive();
-        let side = if starts_positive { first } else { second };
+        let (_, leading) = first.coefficients.entries().first()?;
+        let side = if leading.is_positive() { first } else { second };
         let slope = side.coefficients.get(count);
         let modulus = slope.abs();
         let term = side.plus_times(&-slope, &Linear::variable(count));

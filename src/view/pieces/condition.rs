@@ -69,7 +69,9 @@ impl Condition {
         let constraints = piece.constraints.iter();
         Condition {
             equations: (0..dimension).map(equation).collect(),
-            inequalities: constraints.map(|it| renumbered(it, 0, dimension)).collect(),
+            inequalities: constraints
+                .map(|term| renumbered(term, 0, dimension))
+                .collect(),
             hidden: piece.generators.len(),
             ..Condition::default()
         }
@@ -116,7 +118,7 @@ impl<'a> Translator<'a> {
 
     fn condition(&self) -> Condition {
         let counters = &self.shape.counters;
-        let determined = (0..counters.len()).filter(|it| !self.shape.pivots.contains(it));
+        let determined = (0..counters.len()).filter(|counter| !self.shape.pivots.contains(counter));
         let constants = counters.iter().map(|term| term.constant.clone());
         Condition {
             equations: determined.map(|counter| self.equation(counter)).collect(),
@@ -139,7 +141,9 @@ impl<'a> Translator<'a> {
 
     /// The counters of which each alone can stand for the visible counts in `term`.
     fn parallel_to(&self, term: &Linear) -> &[usize] {
-        let found = self.direction(term).and_then(|it| self.parallel.get(&it));
+        let found = self
+            .direction(term)
+            .and_then(|direction| self.parallel.get(&direction));
         found.map_or(&[], Vec::as_slice)
     }
 
@@ -197,7 +201,9 @@ impl<'a> Translator<'a> {
             let entries = term.coefficients.entries();
             let variables = Vec::from_iter(entries.iter().map(|(variable, _)| *variable));
             let has_hidden = variables.last() >= Some(&shape.counters.len());
-            let is_upper = entries.first().is_some_and(|(_, it)| it.is_negative());
+            let is_upper = entries
+                .first()
+                .is_some_and(|(_, factor)| factor.is_negative());
             let size = if has_hidden {
                 usize::MAX
             } else {
@@ -226,7 +232,10 @@ impl<'a> Translator<'a> {
     /// `constraint` on one counter if it can be, and then on that with the smallest bound.
     fn inequality(&self, constraint: &Linear) -> Linear {
         let over = |counters: &[usize]| lowest_terms(&self.through(constraint, counters).numerator);
-        let single = self.parallel_to(constraint).iter().map(|&it| over(&[it]));
+        let single = self
+            .parallel_to(constraint)
+            .iter()
+            .map(|&counter| over(&[counter]));
         single
             .min_by_key(|bound| bound.constant.abs())
             .unwrap_or_else(|| over(&self.shape.pivots))
@@ -238,7 +247,7 @@ impl<'a> Translator<'a> {
     /// and there are enough once all these terms generate every other.
     fn congruences(&self) -> Vec<Congruence> {
         let visible = self.shape.visible();
-        let rows = self.shape.counters.iter().map(|it| &it.coefficients);
+        let rows = self.shape.counters.iter().map(|term| &term.coefficients);
         let varying = rows.filter(|row| !row.entries().is_empty());
         let whole = Span::of(varying.cloned().collect(), visible);
 
@@ -258,7 +267,7 @@ impl<'a> Translator<'a> {
                 chosen.insert(position, row);
             }
         }
-        chosen.into_iter().map(|it| self.congruence(it)).collect()
+        chosen.into_iter().map(|row| self.congruence(row)).collect()
     }
 
     /// The congruence which says that this combination of the visible counts is an integer.
@@ -290,7 +299,10 @@ impl Span {
         let axes = units(dimension);
         echelon(&mut vectors, &axes);
         vectors.retain(|vector| !content(vector).is_zero());
-        let diagonal = vectors.iter().zip(&axes).map(|(it, axis)| dot(axis, it));
+        let diagonal = vectors
+            .iter()
+            .zip(&axes)
+            .map(|(vector, axis)| dot(axis, vector));
         Span {
             index: diagonal.product(),
             basis: vectors,

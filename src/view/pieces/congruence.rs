@@ -59,10 +59,10 @@ impl Congruence {
 
     /// What makes it hard to read, worst first: large coefficients, minus signs, and an early one.
     fn clutter(&self) -> (BigInt, usize, Vec<bool>) {
-        let coefficients = || self.coefficients.entries().iter().map(|(_, it)| it);
+        let coefficients = || self.coefficients.entries().iter().map(|(_, factor)| factor);
         (
             coefficients().map(Signed::abs).sum(),
-            coefficients().filter(|it| it.is_negative()).count(),
+            coefficients().filter(|factor| factor.is_negative()).count(),
             coefficients().map(Signed::is_negative).collect(),
         )
     }

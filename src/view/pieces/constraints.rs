@@ -63,7 +63,8 @@ impl Interval {
     /// Each of the integers, from an end if there is one. Without one they alternate around 0.
     pub fn values(&self) -> impl Iterator<Item = BigInt> {
         let size = self.size();
-        let is_inside = move |step: &u64| size.as_ref().is_none_or(|it| BigInt::from(*step) < *it);
+        let is_inside =
+            move |step: &u64| size.as_ref().is_none_or(|size| BigInt::from(*step) < *size);
         let value = |step: u64| match (&self.least, &self.most) {
             (Some(least), _) => least + step,
             (None, Some(most)) => most - step,
@@ -193,7 +194,9 @@ pub fn projected(constraints: &[Linear], variables: std::ops::Range<usize>) -> O
     let mut constraints = tidied(constraints)?;
     let mut pending = Vec::from_iter(variables);
     loop {
-        let choices = pending.iter().map(|&it| Bounds::on(it, &constraints));
+        let choices = pending
+            .iter()
+            .map(|&variable| Bounds::on(variable, &constraints));
         let Some(cheapest) = choices.min_by_key(Bounds::pairs) else {
             return Some(constraints);
         };

@@ -15,12 +15,12 @@ pub(super) mod testing;
 mod tests;
 mod words;
 
-use bvass_certificate::text::spelled;
 use bvass_certificate::{Model, Piece};
 use bvass_checker::cli::{JSON_VERSION, piece_json};
 use serde_json::{Map, Value, json};
 
 use super::Subject;
+use super::text::counters_line;
 use condition::Condition;
 
 /// The pieces of each of the model's states.
@@ -34,10 +34,9 @@ pub(super) fn by_state<'a>(model: &Model, pieces: &'a [Piece]) -> Vec<Vec<&'a Pi
 
 /// One line for each piece under its state, with at most `most` lines for a state.
 pub(super) fn text(subject: &Subject, pieces: &[Piece], most: usize) -> String {
-    let model = &subject.model;
+    let model = &subject.named;
     let states = by_state(model, pieces);
-    let counters = Vec::from_iter(model.counters().map(spelled));
-    let mut text = format!("counters {}\n", counters.join(", "));
+    let mut text = counters_line(model);
     for state in subject.shown_states() {
         let mut pending = states[state].iter();
         let lines = pending.by_ref().filter_map(|piece| line(model, piece));

@@ -77,7 +77,9 @@ impl Shape {
             return Err(TooIntricate);
         }
         let term = |counter: Option<usize>| terms.get(&counter?).cloned();
-        let counters = counters.into_iter().map(|it| term(it).unwrap_or_default());
+        let counters = counters
+            .into_iter()
+            .map(|counter| term(counter).unwrap_or_default());
         let unarranged = Shape {
             counters: counters.collect(),
             constraints,
@@ -206,11 +208,14 @@ impl Shape {
 
     /// The part whose counts are `origin` plus a combination of `basis`, in normal form again.
     fn rebased(&self, origin: &Vector, mut basis: Vec<Vector>) -> Option<Shape> {
-        let pivots = echelon(&mut basis, self.counters.iter().map(|it| &it.coefficients));
+        let pivots = echelon(
+            &mut basis,
+            self.counters.iter().map(|term| &term.coefficients),
+        );
         // A combination of hidden counts that no constraint sees is dropped. Failing that they stay
         // as they are, since they are likely to mean something.
         let mut hidden = basis[pivots.len()..].to_vec();
-        let rows = self.constraints.iter().map(|it| &it.coefficients);
+        let rows = self.constraints.iter().map(|term| &term.coefficients);
         let seen = echelon(&mut hidden, rows).len();
         if seen < hidden.len() {
             basis.truncate(pivots.len());

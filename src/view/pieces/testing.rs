@@ -20,7 +20,7 @@ pub fn piece(base: &[i128], generators: &[&[i128]], constraints: &[&[i128]]) -> 
     Piece {
         state: 0,
         base: vector(base),
-        generators: generators.iter().map(|it| vector(it)).collect(),
+        generators: generators.iter().map(|entries| vector(entries)).collect(),
         constraints: constraints.iter().map(constraint).collect(),
     }
 }
@@ -37,7 +37,11 @@ pub fn tuples(length: usize, values: std::ops::RangeInclusive<i128>) -> Vec<Vec<
     let mut tuples = vec![Vec::new()];
     for _ in 0..length {
         let extended = |tuple: &Vec<i128>| {
-            Vec::from_iter(values.clone().map(|it| [tuple.as_slice(), &[it]].concat()))
+            Vec::from_iter(
+                values
+                    .clone()
+                    .map(|last| [tuple.as_slice(), &[last]].concat()),
+            )
         };
         tuples = tuples.iter().flat_map(extended).collect();
     }
@@ -105,12 +109,22 @@ impl Sample {
         let mut points = BTreeSet::new();
         for counts in tuples(counts, -reach..=reach) {
             let counter = |at: usize| {
-                let steps = counts.iter().zip(&generators).map(|(n, it)| n * it[at]);
+                let steps = counts
+                    .iter()
+                    .zip(&generators)
+                    .map(|(n, generator)| n * generator[at]);
                 base[at] + steps.sum::<i128>()
             };
             let point = Vec::from_iter((0..dimension).map(counter));
-            let is_small = point.iter().all(|it| (0..=Sample::LARGEST).contains(it));
-            if is_small && piece.constraints.iter().all(|it| value(it, &counts) >= 0) {
+            let is_small = point
+                .iter()
+                .all(|entry| (0..=Sample::LARGEST).contains(entry));
+            if is_small
+                && piece
+                    .constraints
+                    .iter()
+                    .all(|term| value(term, &counts) >= 0)
+            {
                 points.insert(point);
             }
         }

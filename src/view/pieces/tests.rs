@@ -202,7 +202,9 @@ fn a_line_parses_as_a_query_for_just_its_piece() {
         let wider = subject(&counters.join(",")).model;
         let is_point = !body.contains(['=', 'e']);
         let mut queries = vec![format!("p{}{body}", if is_point { "" } else { ": " })];
-        queries.extend(query_condition(&model, &sample.piece).map(|it| format!("p: {it}")));
+        queries.extend(
+            query_condition(&model, &sample.piece).map(|condition| format!("p: {condition}")),
+        );
         assert_eq!(queries.len() == 1, !names.is_empty(), "seed {seed}");
         with_hidden += usize::from(!names.is_empty());
 

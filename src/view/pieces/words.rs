@@ -22,11 +22,12 @@ pub fn sentence(model: &Model, condition: &Condition) -> String {
     let (late, early): (Vec<_>, Vec<_>) = condition.equations.iter().partition(is_late);
     let equation = |term: &Linear| writer.comparison(term, ["=", "="]);
     let inequality = |term: &Linear| writer.comparison(term, [">=", "<="]);
+    let congruence = |congruence| writer.congruence(congruence);
 
     let mut parts = Vec::from_iter(early.into_iter().map(equation));
     parts.extend(condition.inequalities.iter().map(inequality));
-    parts.extend(condition.congruences.iter().map(|it| writer.congruence(it)));
-    parts.extend(condition.band.iter().map(|it| writer.band(it)));
+    parts.extend(condition.congruences.iter().map(congruence));
+    parts.extend(condition.band.iter().map(|band| writer.band(band)));
     parts.extend(late.into_iter().map(equation));
     if parts.is_empty() {
         return "true".to_owned();
@@ -85,13 +86,19 @@ impl Writer<'_> {
     /// The first variable goes on the left, unless the other way round saves a minus sign.
     fn reads_better_negated(&self, term: &Linear) -> bool {
         let entries = term.coefficients.entries();
-        let counters = || entries.iter().filter(|(it, _)| !self.is_hidden(*it));
+        let counters = || {
+            entries
+                .iter()
+                .filter(|(variable, _)| !self.is_hidden(*variable))
+        };
         let is_two_sided = counters().any(|(_, factor)| factor.is_positive())
             && counters().any(|(_, factor)| factor.is_negative());
         if is_two_sided && !term.constant.is_zero() {
             return term.constant.is_positive();
         }
-        entries.first().is_some_and(|(_, it)| it.is_negative())
+        entries
+            .first()
+            .is_some_and(|(_, factor)| factor.is_negative())
     }
 
     fn congruence(&self, congruence: &Congruence) -> String {
@@ -157,7 +164,9 @@ impl Writer<'_> {
     }
 
     fn has_counter(&self, products: &[Product]) -> bool {
-        products.first().is_some_and(|(it, _)| !self.is_hidden(*it))
+        products
+            .first()
+            .is_some_and(|(variable, _)| !self.is_hidden(*variable))
     }
 
     fn name(&self, variable: usize) -> String {

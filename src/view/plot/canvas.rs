@@ -8,6 +8,8 @@ pub const SIDE: f64 = 260.0;
 pub const POINT: &str = "#4477aa";
 /// With this many pixels for each point, there is room for a gap between them.
 const ROOMY: f64 = 4.0;
+/// The share of the panel's height that the points take if there is only one row.
+const LONE_ROW: f64 = 0.08;
 
 /// The labels of one axis.
 pub struct Ruler {
@@ -33,11 +35,12 @@ pub fn points(shown: &[bool], [width, height]: [usize; 2]) -> String {
             x += run.len();
         }
     }
-    // Where there is room, dashes and thin rows leave a gap around each point.
+    // Where there is room, dashes and thin rows leave a gap around each point. The unit is
+    // one cell, of which a point then fills the middle 0.72.
     let across = SIDE / width as f64;
     let up = SIDE / height as f64;
     let thickness = if height == 1 {
-        0.08
+        LONE_ROW
     } else if up >= ROOMY {
         0.72
     } else {

@@ -4,29 +4,55 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::{BigInt, Model, Vector};
 use num_traits::ToPrimitive;
+use rustc_hash::FxHashSet;
 
 use super::canvas::{self, POINT, Ruler, SIDE, Tick};
 use super::{Drawing, LARGEST_CHOSEN, Settings};
 use crate::Family;
 
-/// The most bases that are marked in one panel, and the most families whose periods are.
+/// The most bases that are marked in one panel, the most families whose periods are, and the most
+/// periods of each.
 const MARKED_BASES: usize = 300;
 const MARKED_FAMILIES: usize = 4;
+const MARKED_PERIODS: usize = 8;
+
+/// The fewest values that are chosen for an axis, so that a lone point has some surroundings.
+const FEWEST: usize = 12;
+/// The values that an axis shows before the first base, unless it starts at 0.
+const LEAD: usize = 4;
+/// The values that it shows after the pattern has settled.
+const TRAIL: usize = 3;
+/// A pattern has settled so many of its longest periods past the last base, or one more if it has
+/// several periods.
+const ROUNDS: usize = 3;
+
+/// The radius of the ring around a base, in cells. At this size it clears the point.
+const RING: f64 = 0.62;
+/// The length of an arrow's barbs in pixels, and their angle to its shaft in radians.
+const BARB_LENGTH: f64 = 6.0;
+const BARB_ANGLE: f64 = 0.45;
 
 const BASE: &str = "#cc3311";
 const PERIOD: &str = "#111111";
 
+/// How far a counter goes. The order of the fields is that of their importance.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Reach {
+    is_unbounded: bool,
+    largest_base: BigInt,
+}
+
 /// The two counters that vary most: unbounded ones first, then by their largest value.
 pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>) {
-    let mut reach = vec![(false, BigInt::ZERO); model.counters().len()];
+    let mut reach = vec![Reach::default(); model.counters().len()];
     for family in states.iter().flatten() {
-        family
-            .periods
-            .iter()
-            .flat_map(Vector::entries)
-            .for_each(|entry| reach[entry.0].0 = true);
+        for (counter, _) in family.periods.iter().flat_map(Vector::entries) {
+            reach[*counter].is_unbounded = true;
+        }
         for (counter, value) in family.bases.iter().flat_map(Vector::entries) {
-            reach[*counter].1 = value.max(&reach[*counter].1).clone();
+            if *value > reach[*counter].largest_base {
+                reach[*counter].largest_base = value.clone();
+            }
         }
     }
     let mut counters = Vec::from_iter(0..reach.len());
@@ -39,10 +65,10 @@ pub fn liveliest(model: &Model, states: &[Vec<Family>]) -> (usize, Option<usize>
 /// One state's families.
 pub fn draw(model: &Model, families: &[Family], settings: &Settings) -> Drawing {
     let panel = Panel::new(families, settings);
-    let [(_, width), (_, height)] = panel.window;
+    let size = panel.window.map(|axis| axis.count);
     let rulers = settings.axes().enumerate();
     Drawing {
-        marks: canvas::points(&panel.raster(), [width, height]) + &panel.marks(),
+        marks: canvas::points(&panel.raster(), size) + &panel.rings() + &panel.arrows(),
         notes: panel.notes(),
         rulers: rulers
             .map(|(axis, counter)| panel.ruler(axis, model.show_counter(counter)))
@@ -62,182 +88,205 @@ pub fn legend(word: &str) -> String {
 
 fn arrow([x, y]: [f64; 2], [to_x, to_y]: [f64; 2]) -> String {
     let angle = (to_y - y).atan2(to_x - x);
-    let [(ax, ay), (bx, by)] = [0.45_f64, -0.45].map(|turn| {
-        (
-            to_x - 6.0 * (angle + turn).cos(),
-            to_y - 6.0 * (angle + turn).sin(),
-        )
-    });
+    let barb = |turn: f64| {
+        [
+            to_x - BARB_LENGTH * (angle + turn).cos(),
+            to_y - BARB_LENGTH * (angle + turn).sin(),
+        ]
+    };
+    let [ax, ay] = barb(BARB_ANGLE);
+    let [bx, by] = barb(-BARB_ANGLE);
     format!(
         "<path d=\"M{x:.1} {y:.1}L{to_x:.1} {to_y:.1}M{ax:.1} {ay:.1}L{to_x:.1} {to_y:.1}L{bx:.1} {by:.1}\" fill=\"none\" stroke=\"{PERIOD}\" stroke-width=\"1.2\"/>\n"
     )
 }
 
+/// A value for each axis. One that is too large for a word is as large as a word.
 type Pair = [usize; 2];
 
-/// One state, projected on the two counters. Values too large for a word are as large as a word.
+/// A family on the two counters of the plot.
+struct Projection {
+    bases: BTreeSet<Pair>,
+    /// Those that move a point.
+    periods: BTreeSet<Pair>,
+}
+
+impl Projection {
+    fn of(family: &Family, settings: &Settings) -> Projection {
+        let project = |vector: &Vector| {
+            let mut pair = [0, 0];
+            for (axis, counter) in settings.axes().enumerate() {
+                pair[axis] = vector.get(counter).to_usize().unwrap_or(usize::MAX);
+            }
+            pair
+        };
+        let periods = family.periods.iter().map(project);
+        Projection {
+            bases: family.bases.iter().map(project).collect(),
+            periods: periods.filter(|period| *period != [0, 0]).collect(),
+        }
+    }
+
+    /// The value along `axis` by which the pattern has settled.
+    fn settled(&self, axis: usize) -> usize {
+        let most = |pairs: &BTreeSet<Pair>| pairs.iter().map(|pair| pair[axis]).max().unwrap_or(0);
+        let rounds = ROUNDS + usize::from(self.periods.len() > 1);
+        most(&self.bases).saturating_add(most(&self.periods).saturating_mul(rounds))
+    }
+}
+
+/// The `count` values from `start`.
+#[derive(Clone, Copy)]
+struct Axis {
+    start: usize,
+    count: usize,
+}
+
+impl Axis {
+    fn from_zero(count: usize) -> Axis {
+        Axis { start: 0, count }
+    }
+
+    /// The values along `axis` that show what `families` are like.
+    fn fitted(families: &[Projection], axis: usize) -> Axis {
+        let bases = families.iter().flat_map(|family| &family.bases);
+        let least = bases.map(|base| base[axis]).min().unwrap_or(0);
+        // From 0 hardly anything would show. A value near the end of a word may not be the true one.
+        let is_far = (LARGEST_CHOSEN - 2 * LEAD..usize::MAX / 2).contains(&least);
+        let start = if is_far { least - LEAD } else { 0 };
+        let end = families.iter().map(|family| family.settled(axis)).max();
+        let wanted = (end.unwrap_or(0) - start).saturating_add(TRAIL);
+        Axis {
+            start,
+            count: wanted.clamp(FEWEST, LARGEST_CHOSEN),
+        }
+    }
+
+    fn end(self) -> usize {
+        self.start + self.count
+    }
+
+    /// Where `value` is among the values, if it is one.
+    fn position(self, value: usize) -> Option<usize> {
+        value.checked_sub(self.start).filter(|&at| at < self.count)
+    }
+}
+
+/// One state, projected on the two counters.
 struct Panel {
-    families: Vec<(BTreeSet<Pair>, BTreeSet<Pair>)>,
-    /// For each axis, the first value shown and how many are.
-    window: [(usize, usize); 2],
+    families: Vec<Projection>,
+    window: [Axis; 2],
 }
 
 impl Panel {
     fn new(families: &[Family], settings: &Settings) -> Self {
-        let value =
-            |vector: &Vector, counter: usize| vector.get(counter).to_usize().unwrap_or(usize::MAX);
-        let project = |vector: &Vector| {
-            [
-                value(vector, settings.counters.0),
-                settings.counters.1.map_or(0, |it| value(vector, it)),
-            ]
+        let project = |family| Projection::of(family, settings);
+        let families = Vec::from_iter(families.iter().map(project));
+        let mut window = match settings.window {
+            Some(counts) => counts.map(Axis::from_zero),
+            None => [0, 1].map(|axis| Axis::fitted(&families, axis)),
         };
-        let projected = |family: &Family| {
-            (
-                family.bases.iter().map(project).collect(),
-                family
-                    .periods
-                    .iter()
-                    .map(project)
-                    .filter(|it| *it != [0, 0])
-                    .collect(),
-            )
-        };
-        let families: Vec<(BTreeSet<Pair>, BTreeSet<Pair>)> =
-            families.iter().map(projected).collect();
-        // The pattern has settled a few of its longest periods past the last base.
-        let axis = |i: usize| {
-            let most = |pairs: &BTreeSet<Pair>| pairs.iter().map(|pair| pair[i]).max().unwrap_or(0);
-            let rounds = |periods: &BTreeSet<Pair>| 3 + usize::from(periods.len() > 1);
-            let end = families
-                .iter()
-                .map(|(bases, periods)| {
-                    most(bases).saturating_add(most(periods).saturating_mul(rounds(periods)))
-                })
-                .max();
-            let least = families
-                .iter()
-                .flat_map(|family| &family.0)
-                .map(|base| base[i])
-                .min()
-                .unwrap_or(0);
-            let start = if (LARGEST_CHOSEN - 8..usize::MAX / 2).contains(&least) {
-                least - 4
-            } else {
-                0
-            };
-            (
-                start,
-                (end.unwrap_or(0) - start)
-                    .saturating_add(3)
-                    .clamp(12, LARGEST_CHOSEN),
-            )
-        };
-        let mut window = settings.window.map_or_else(
-            || [axis(0), axis(1)],
-            |counts| counts.map(|count| (0, count)),
-        );
-        if settings.counters.1.is_none() {
-            window[1] = (0, 1);
+        if settings.is_flat() {
+            window[1] = Axis::from_zero(1);
         }
         Panel { families, window }
     }
 
     /// The position in the window of a point, if it is inside.
-    fn cell(&self, point: Pair) -> Option<Pair> {
-        let along = |i: usize| {
-            point[i]
-                .checked_sub(self.window[i].0)
-                .filter(|&at| at < self.window[i].1)
-        };
-        Some([along(0)?, along(1)?])
+    fn cell(&self, [x, y]: Pair) -> Option<Pair> {
+        let [across, upwards] = self.window;
+        Some([across.position(x)?, upwards.position(y)?])
     }
 
-    /// The pixel at the centre of a point.
-    fn pixel(&self, point: [f64; 2]) -> [f64; 2] {
-        let along = |i: usize| (point[i] + 0.5) / self.window[i].1 as f64 * SIDE;
+    /// The pixel at the centre of a cell.
+    fn pixel(&self, cell: [f64; 2]) -> [f64; 2] {
+        let along = |axis: usize| (cell[axis] + 0.5) / self.window[axis].count as f64 * SIDE;
         [along(0), SIDE - along(1)]
     }
 
     /// Which points of the window are reachable, row by row. Bases before the window lead into it.
     fn raster(&self) -> Vec<bool> {
-        let [(left, width), (bottom, height)] = self.window;
-        let mut shown = vec![false; width * height];
-        for (bases, periods) in &self.families {
-            let inside = |point: &Pair| point[0] < left + width && point[1] < bottom + height;
-            let mut seen = rustc_hash::FxHashSet::from_iter(bases.iter().copied().filter(inside));
+        let [across, upwards] = self.window;
+        let is_before_end = |&[x, y]: &Pair| x < across.end() && y < upwards.end();
+        let mut shown = vec![false; across.count * upwards.count];
+        for Projection { bases, periods } in &self.families {
+            let mut seen = FxHashSet::from_iter(bases.iter().copied().filter(is_before_end));
             let mut pending = Vec::from_iter(seen.iter().copied());
             while let Some(point) = pending.pop() {
-                self.cell(point)
-                    .into_iter()
-                    .for_each(|[x, y]| shown[y * width + x] = true);
-                let next = periods
-                    .iter()
-                    .map(|period| [0, 1].map(|i| point[i].saturating_add(period[i])));
-                pending.extend(next.filter(|next| inside(next) && seen.insert(*next)));
+                if let Some([x, y]) = self.cell(point) {
+                    shown[y * across.count + x] = true;
+                }
+                for period in periods {
+                    let next = [0, 1].map(|axis| point[axis].saturating_add(period[axis]));
+                    if is_before_end(&next) && seen.insert(next) {
+                        pending.push(next);
+                    }
+                }
             }
         }
         shown
     }
 
-    fn marks(&self) -> String {
-        let visible = |bases: &BTreeSet<Pair>| {
-            Vec::from_iter(
-                bases
-                    .iter()
-                    .filter_map(|&base| self.cell(base))
-                    .map(|cell| cell.map(|it| it as f64)),
-            )
-        };
-        let (mut svg, radius) = (
-            String::new(),
-            (0.62 * SIDE / self.window[0].1.max(self.window[1].1) as f64).clamp(2.0, 7.0),
-        );
-        for [x, y] in self
+    /// The cells of the bases of `family` that are in the window.
+    fn base_cells(&self, family: &Projection) -> impl Iterator<Item = [f64; 2]> {
+        let cells = family.bases.iter().filter_map(|&base| self.cell(base));
+        cells.map(|[x, y]| [x as f64, y as f64])
+    }
+
+    /// A ring around each base.
+    fn rings(&self) -> String {
+        let [across, upwards] = self.window;
+        let radius = (RING * SIDE / across.count.max(upwards.count) as f64).clamp(2.0, 7.0);
+        let cells = self
             .families
             .iter()
-            .flat_map(|family| visible(&family.0))
-            .take(MARKED_BASES)
-            .map(|base| self.pixel(base))
-        {
+            .flat_map(|family| self.base_cells(family));
+        let mut svg = String::new();
+        for cell in cells.take(MARKED_BASES) {
+            let [x, y] = self.pixel(cell);
             svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"none\" stroke=\"{BASE}\" stroke-width=\"1.2\"/>\n"
             );
         }
-        for (bases, periods) in self
+        svg
+    }
+
+    /// An arrow for each period of a family, from its first base in the window.
+    fn arrows(&self) -> String {
+        let periodic = self
             .families
             .iter()
-            .filter(|family| !family.1.is_empty())
-            .take(MARKED_FAMILIES)
-        {
-            for (base, period) in visible(bases)
-                .first()
-                .into_iter()
-                .flat_map(|base| periods.iter().take(8).map(move |period| (base, period)))
-            {
-                // A period that leaves the window is cut off at its edge.
-                let share = [0, 1]
-                    .map(|i| (self.window[i].1 as f64 - 0.5 - base[i]) / period[i] as f64)
-                    .into_iter()
-                    .fold(1.0, f64::min);
-                svg += &arrow(
-                    self.pixel(*base),
-                    self.pixel([0, 1].map(|i| base[i] + share * period[i] as f64)),
-                );
+            .filter(|family| !family.periods.is_empty());
+        let mut svg = String::new();
+        for family in periodic.take(MARKED_FAMILIES) {
+            let Some(base) = self.base_cells(family).next() else {
+                continue;
+            };
+            for period in family.periods.iter().take(MARKED_PERIODS) {
+                svg += &arrow(self.pixel(base), self.pixel(self.tip(base, *period)));
             }
         }
         svg
     }
 
+    /// Where `period` leads from the cell `base`, cut off at the edge of the window.
+    fn tip(&self, base: [f64; 2], period: Pair) -> [f64; 2] {
+        let room = |axis: usize| self.window[axis].count as f64 - 0.5 - base[axis];
+        let shares = [0, 1].map(|axis| room(axis) / period[axis] as f64);
+        let share = shares.into_iter().fold(1.0, f64::min);
+        [0, 1].map(|axis| base[axis] + share * period[axis] as f64)
+    }
+
     fn notes(&self) -> Vec<String> {
-        let bases = || self.families.iter().flat_map(|family| &family.0);
+        let bases = || self.families.iter().flat_map(|family| &family.bases);
         let outside = bases().filter(|&&base| self.cell(base).is_none()).count();
         let mut notes = Vec::new();
         if self.families.is_empty() {
             notes.push(super::NOTHING.to_owned());
         }
         if outside > 0 {
-            notes.push(format!("{outside} bases outside"));
+            let noun = if outside == 1 { "base" } else { "bases" };
+            notes.push(format!("{outside} {noun} outside"));
         }
         if bases().count() - outside > MARKED_BASES {
             notes.push(format!("{MARKED_BASES} bases marked"));
@@ -246,7 +295,7 @@ impl Panel {
     }
 
     fn ruler(&self, axis: usize, title: String) -> Ruler {
-        let (start, count) = self.window[axis];
+        let Axis { start, count } = self.window[axis];
         // Long labels need more room.
         let most_ticks = if start > 9_999 { 2 } else { 7 };
         let step = [1, 2, 5, 10, 20, 50, 100, 200, 500]

@@ -15,6 +15,9 @@ pub const LARGEST_WINDOW: usize = 2_048;
 const LARGEST_CHOSEN: usize = 256;
 /// The room for the labels to the left of a panel, in pixels.
 const MARGIN: f64 = 52.0;
+/// The room for the title and notes above a panel, and for the legend below all panels, in pixels.
+const HEADROOM: f64 = 42.0;
+const LEGEND_HEIGHT: f64 = 34.0;
 /// The room for a panel with its labels, in pixels.
 const CELL_WIDTH: f64 = SIDE + MARGIN + 22.0;
 const CELL_HEIGHT: f64 = CELL_WIDTH + 14.0;
@@ -41,6 +44,11 @@ impl Settings {
     fn axes(&self) -> impl Iterator<Item = usize> {
         let (across, upwards) = self.counters;
         [across].into_iter().chain(upwards)
+    }
+
+    /// Whether there is only the axis across.
+    fn is_flat(&self) -> bool {
+        self.axes().count() == 1
     }
 }
 
@@ -73,11 +81,12 @@ pub fn svg(model: &Model, set: &ReachableSet, settings: &Settings) -> String {
         ReachableSet::Pieces(all) => pieces::draw(model, all, settings),
     };
     let columns = match drawings.len() {
+        // A square, in place of a row and a lone panel.
         4 => 2,
         panels => panels.clamp(1, COLUMNS),
     };
     let width = columns as f64 * CELL_WIDTH;
-    let height = drawings.len().div_ceil(columns) as f64 * CELL_HEIGHT + 34.0;
+    let height = drawings.len().div_ceil(columns) as f64 * CELL_HEIGHT + LEGEND_HEIGHT;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" role=\"img\" \
          font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\">\n<title>Configurations by state</title>\n\
@@ -85,7 +94,7 @@ pub fn svg(model: &Model, set: &ReachableSet, settings: &Settings) -> String {
     );
     for (number, (drawing, &state)) in drawings.into_iter().zip(&settings.states).enumerate() {
         let x = (number % columns) as f64 * CELL_WIDTH + MARGIN;
-        let y = (number / columns) as f64 * CELL_HEIGHT + 42.0;
+        let y = (number / columns) as f64 * CELL_HEIGHT + HEADROOM;
         let panel = framed(model, state, drawing);
         svg += &format!("<g transform=\"translate({x} {y})\">\n{panel}</g>\n");
     }

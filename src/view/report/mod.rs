@@ -2,8 +2,8 @@
 
 mod sets;
 
-use bvass_certificate::Certificate;
 use bvass_certificate::text::escaped;
+use bvass_certificate::{Certificate, Invariant};
 use bvass_checker::cli::{checks_text, claim_text};
 use bvass_checker::{Proved, Requirement, Verified};
 use html_escape::encode_safe;
@@ -28,6 +28,7 @@ pre, li, td, h1 { overflow-wrap: anywhere } th { text-align: left; vertical-alig
 .plots svg { width: 32%; min-width: 200px; height: auto; break-inside: avoid }
 @media print { body { margin: 0; max-width: none; font-size: 11pt } pre { background: none; border: 1px solid #ccc } }";
 
+/// What the page shows.
 pub struct Report<'a> {
     pub subject: &'a Subject,
     /// The model's file, as the reader should know it.
@@ -41,16 +42,19 @@ pub struct Report<'a> {
     pub properties: &'a [PropertyRow],
     /// The shell command that checks the certificate again.
     pub recheck: &'a str,
+    /// The shell commands that do so with the checker that is proved sound in Coq.
+    pub recheck_in_coq: &'a [String],
 }
 
 /// A contest property, and what the certificate says of it.
 pub struct PropertyRow {
     pub id: String,
     pub verdict: String,
-    /// The position of the claim that proves the verdict, or why there is none.
-    pub evidence: Result<usize, String>,
+    /// The positions of the claims that prove the verdict, or why there are none.
+    pub evidence: Result<Vec<usize>, String>,
 }
 
+/// `line`, cut to [`LINE_LENGTH`].
 fn shortened(line: &str) -> String {
     let more = line.chars().count().saturating_sub(LINE_LENGTH);
     if more == 0 {
@@ -58,6 +62,11 @@ fn shortened(line: &str) -> String {
     } else {
         format!("{line:.LINE_LENGTH$} … and {more} more characters")
     }
+}
+
+/// Any text of the user's as HTML, on one line of a readable length.
+fn inline(text: &str) -> String {
+    encode_safe(&shortened(&escaped(text))).into_owned()
 }
 
 /// Lines as a block, cut to a readable size.
@@ -92,50 +101,40 @@ fn within(bytes: usize, what: &str, mut parts: impl ExactSizeIterator<Item = Str
 
 impl Report<'_> {
     pub fn to_html(&self) -> String {
-        let (model, title) = (
-            &self.subject.model,
-            encode_safe(&escaped(self.model_name)).into_owned(),
-        );
-        let exact = super::exact_set(model, self.verified);
-        let translated = if self.subject.net.is_some() {
-            "The net was translated to this model; <code>bvass convert</code> shows how. "
+        let title = encode_safe(&escaped(self.model_name)).into_owned();
+        let is_complete = self.properties.iter().all(|row| row.evidence.is_ok());
+        let status = if is_complete {
+            "Verified"
         } else {
-            ""
+            "Incomplete"
         };
-        let (status, gap) = if self.properties.iter().all(|row| row.evidence.is_ok()) {
-            ("Verified", "")
-        } else {
-            (
-                "Incomplete",
-                "<p class=\"verdict gap\"><strong>Not every property is proved.</strong></p>\n",
-            )
-        };
-        format!(
+        let mut html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>{status}: {title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>Reachability report for {title}</h1>\n\
-             {gap}{}{}<div class=\"verdict\"><strong>Verified.</strong> The certificate proves the following about the model below.\n{}</div>\n\
-             <h2>Checks</h2>\n{}<h2>To check it again</h2>\n{}{}{}{}\
-             <h2>The model, as parsed</h2>\n<p>{translated}Counters: {}. States: {}. Rules: {}.</p>\n{}</body>\n</html>\n",
-            self.properties(),
-            self.requirements(),
-            self.claims(),
-            self.checks(),
-            listing([self.recheck].into_iter()),
-            exact
-                .as_ref()
-                .map_or_else(String::new, |set| self.exact_set(set)),
-            self.derivations(),
-            if exact.is_some() {
-                String::new()
-            } else {
-                self.invariants()
-            },
-            model.counters().len(),
-            model.states().len(),
-            model.rules().len(),
-            listing(model.to_string().lines()),
-        )
+             <title>{status}: {title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>Reachability report for {title}</h1>\n"
+        );
+        if !is_complete {
+            html += "<p class=\"verdict gap\"><strong>Not every property is proved.</strong></p>\n";
+        }
+        html += &self.properties();
+        html += &self.requirements();
+        html += &format!(
+            "<div class=\"verdict\"><strong>Verified.</strong> The certificate proves the following about the model below.\n{}</div>\n",
+            self.claims()
+        );
+        html += &format!("<h2>Checks</h2>\n{}", self.checks());
+        html += &format!("<h2>To check it again</h2>\n{}", self.rechecks());
+        match super::exact_set(&self.subject.model, self.verified) {
+            Some(set) => {
+                html += &self.exact_set(&set);
+                html += &self.derivations();
+            }
+            None => {
+                html += &self.derivations();
+                html += &self.invariants();
+            }
+        }
+        html + &self.model() + "</body>\n</html>\n"
     }
 
     fn properties(&self) -> String {
@@ -146,11 +145,15 @@ impl Report<'_> {
             "<table>\n<tr><th>Property</th><th>Verdict</th><th>Evidence</th></tr>\n".to_owned();
         for row in self.properties {
             let evidence = match &row.evidence {
-                Ok(claim) => format!("claim {}", claim + 1),
+                Ok(claims) => {
+                    let noun = if claims.len() == 1 { "claim" } else { "claims" };
+                    format!("{noun} {}", text::numbers(claims))
+                }
                 Err(reason) => format!("none: {reason}"),
             };
-            let [id, verdict, evidence] = [&row.id, &row.verdict, &evidence]
-                .map(|text| encode_safe(&shortened(&escaped(text))).into_owned());
+            let id = inline(&row.id);
+            let verdict = inline(&row.verdict);
+            let evidence = inline(&evidence);
             html += &format!(
                 "<tr><td>{id}</td><td><strong>{verdict}</strong></td><td>{evidence}</td></tr>\n"
             );
@@ -173,70 +176,52 @@ impl Report<'_> {
     }
 
     fn claims(&self) -> String {
+        let claims = &self.verified.claims;
+        let mut html = "<ol>\n".to_owned();
+        for claim in claims.iter().take(CLAIMS) {
+            html += &format!("<li>{}</li>\n", self.claim(claim));
+        }
+        html += "</ol>";
+        if claims.len() > CLAIMS {
+            let more = claims.len() - CLAIMS;
+            html += &format!("<p>And {more} more claims, which the command below lists.</p>");
+        }
+        html
+    }
+
+    /// The answer comes first, so that shortening a long question cannot hide it.
+    fn claim(&self, claim: &Proved) -> String {
         let model = &self.subject.model;
-        let code = |text: &str| format!("<code>{}</code>", encode_safe(&shortened(&escaped(text))));
-        // The answer comes first, so that shortening a long question cannot hide it.
-        let item = |claim: &Proved| {
-            let words = match claim {
-                Proved::ExactSet(sets) if !sets.is_empty() => {
-                    format!(
-                        "The reachable configurations are <strong>exactly</strong> the {} linear sets below.",
-                        sets.len()
-                    )
-                }
-                Proved::ExactPieces(pieces) if !pieces.is_empty() => {
-                    let which = match pieces.len() {
-                        1 => "piece".to_owned(),
-                        several => format!("{several} pieces"),
-                    };
-                    format!(
-                        "The reachable configurations are <strong>exactly</strong> those of the {which} below."
-                    )
-                }
-                Proved::Answer {
-                    text,
-                    example: Some((state, counters)),
-                    ..
-                } => {
-                    format!(
-                        "<strong>Reachable:</strong> {} meets {}",
-                        code(&model.show_configuration(*state, counters)),
-                        code(text)
-                    )
-                }
-                Proved::Answer { text, .. } => {
-                    format!(
-                        "<strong>Unreachable:</strong> no reachable configuration meets {}",
-                        code(text)
-                    )
-                }
-                Proved::Maximum {
-                    text,
-                    value: Some(value),
-                    ..
-                } => {
-                    format!("<strong>The maximum is {value}</strong> for {}", code(text))
-                }
-                Proved::Maximum { text, .. } => {
-                    format!("<strong>Unbounded:</strong> {}", code(text))
-                }
-                _ => format!("It holds that {}.", encode_safe(&claim_text(model, claim))),
-            };
-            format!("<li>{words}</li>\n")
-        };
-        let (claims, more) = (
-            &self.verified.claims,
-            self.verified.claims.len().saturating_sub(CLAIMS),
-        );
-        let note = if more > 0 {
-            format!("<p>And {more} more claims, which the command below lists.</p>")
-        } else {
-            String::new()
-        };
-        format!(
-            "<ol>\n{}</ol>{note}",
-            String::from_iter(claims.iter().take(CLAIMS).map(item))
-        )
+        let code = |text: &str| format!("<code>{}</code>", inline(text));
+        let exactly = "The reachable configurations are <strong>exactly</strong>";
+        match claim {
+            Proved::ExactSet(sets) if !sets.is_empty() => {
+                format!("{exactly} the {} linear sets below.", sets.len())
+            }
+            Proved::ExactPieces(pieces) if !pieces.is_empty() => match pieces.len() {
+                1 => format!("{exactly} those of the piece below."),
+                several => format!("{exactly} those of the {several} pieces below."),
+            },
+            Proved::Answer {
+                text,
+                example: Some((state, counters)),
+                ..
+            } => {
+                let example = code(&model.show_configuration(*state, counters));
+                format!("<strong>Reachable:</strong> {example} meets {}", code(text))
+            }
+            Proved::Answer { text, .. } => format!(
+                "<strong>Unreachable:</strong> no reachable configuration meets {}",
+                code(text)
+            ),
+            Proved::Maximum {
+                text,
+                value: Some(value),
+                ..
+            } => format!("<strong>The maximum is {value}</strong> for {}", code(text)),
+            Proved::Maximum { text, .. } => format!("<strong>Unbounded:</strong> {}", code(text)),
+            _ => format!("It holds that {}.", encode_safe(&claim_text(model, claim))),
+        }
     }
 
     fn checks(&self) -> String {
@@ -274,35 +259,56 @@ impl Report<'_> {
                 ),
             ),
         ];
+        let mut html = "<table>\n".to_owned();
+        for (name, value) in rows {
+            let value = encode_safe(&value);
+            html += &format!("<tr><th>{name}</th><td>{value}</td></tr>\n");
+        }
+        html + "</table>\n"
+    }
+
+    fn rechecks(&self) -> String {
+        let usual = listing([self.recheck].into_iter());
+        let needs_z3 = |invariant: &Invariant| matches!(invariant, Invariant::Formulas(_));
+        if self.certificate.invariants.iter().any(needs_z3) {
+            return usual
+                + "<p>The checker that is proved sound in Coq cannot check it, since an invariant has no witnesses.</p>\n";
+        }
         format!(
-            "<table>\n{}</table>\n",
-            String::from_iter(rows.map(|(name, value)| format!(
-                "<tr><th>{name}</th><td>{}</td></tr>\n",
-                encode_safe(&value)
-            )))
+            "{usual}<p>The checker that is proved sound in Coq checks the same claims. \
+             <code>checker/coq/build</code> makes it.</p>\n{}",
+            listing(self.recheck_in_coq.iter())
         )
     }
 
     fn derivations(&self) -> String {
-        let found = Vec::from_iter(
-            self.derivations
-                .iter()
-                .zip(1..)
-                .filter_map(|(derivation, claim)| Some((derivation.as_ref()?, claim))),
-        );
-        let part = |(derivation, claim): &(&Derivation, usize)| {
-            format!(
-                "<h3>For claim {claim}</h3>\n{}",
-                listing(text::derivation(self.subject, derivation).lines())
-            )
-        };
+        let numbered = self.derivations.iter().zip(1_usize..);
+        let found = numbered.filter_map(|(derivation, claim)| Some((derivation.as_ref()?, claim)));
+        let found = Vec::from_iter(found);
         if found.is_empty() {
-            String::new()
-        } else {
-            format!(
-                "<h2>Derivations</h2>\n{}",
-                within(SECTION_BYTES, "derivations", found.iter().map(part))
-            )
+            return String::new();
         }
+        let parts = found.into_iter().map(|(derivation, claim)| {
+            let lines = listing(text::derivation(self.subject, derivation).lines());
+            format!("<h3>For claim {claim}</h3>\n{lines}")
+        });
+        let parts = within(SECTION_BYTES, "derivations", parts);
+        format!("<h2>Derivations</h2>\n{parts}")
+    }
+
+    fn model(&self) -> String {
+        let model = &self.subject.model;
+        let translated = if self.subject.net.is_some() {
+            "The net was translated to this model; <code>bvass convert</code> shows how. "
+        } else {
+            ""
+        };
+        format!(
+            "<h2>The model, as parsed</h2>\n<p>{translated}Counters: {}. States: {}. Rules: {}.</p>\n{}",
+            model.counters().len(),
+            model.states().len(),
+            model.rules().len(),
+            listing(model.to_string().lines()),
+        )
     }
 }

@@ -85,7 +85,9 @@ impl Report<'_> {
             let periods = numbers.map(|&period| certificate.periods[period].clone());
             (region.state, region.base.clone(), periods.collect())
         };
-        let shown = regions.iter().filter(|it| self.subject.shows(it.state));
+        let shown = regions
+            .iter()
+            .filter(|region| self.subject.shows(region.state));
         let states = crate::solve::grouped(&self.subject.model, shown.map(linear_set));
         // The plot of a list cannot start from a negative counter.
         let is_natural = states

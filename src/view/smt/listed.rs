@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 
 use bvass_certificate::{smt_integer, smt_join};
+use num_traits::Zero;
 
 use crate::math::periodic::PeriodicSet;
 use crate::math::{Int, Point};
 use crate::meter::{Counted, Meter};
 use crate::model::fold::Plane;
+use crate::proof::facts::dot;
 use crate::{Family, Vector};
 
 /// A family whose quantifier-free form would have more corners than this is written with `exists`.
@@ -16,52 +18,42 @@ const MOST_CORNERS: f64 = 20_000.0;
 /// The formula over `x0`, `x1`, ... that holds of just the points of `family`.
 pub fn family(dimension: usize, family: &Family, meter: &Meter) -> Counted<String> {
     let simple = match Plane::through(&family.periods, &[]) {
-        Some(plane) => two_periods(family, &plane, meter)?,
+        Some(plane) => Simple::of(family, &plane, meter)?,
         None => None,
     };
-    let set = |base: &Vector, periods: &[Vector], counts: &[String]| {
-        let equal = (0..dimension).map(|i| {
-            let terms = periods
-                .iter()
-                .zip(counts)
-                .filter(|it| *it.0.get(i) != 0.into())
-                .map(|(period, count)| format!("(* {} {count})", period.get(i)));
-            format!(
-                "(= x{i} {})",
-                smt_join("+", "0", terms.chain([base.get(i).to_string()]))
-            )
-        });
-        smt_join(
-            "and",
-            "true",
-            counts
-                .iter()
-                .map(|count| format!("(>= {count} 0)"))
-                .chain(equal),
-        )
-    };
-    let sets: Vec<String> = match simple {
-        Some((bases, periods, solved)) => bases
-            .iter()
-            .map(|base| {
-                set(
-                    base,
-                    &periods,
-                    &solved.iter().map(|it| it.count(base)).collect::<Vec<_>>(),
-                )
-            })
-            .collect(),
-        None => {
-            let counts = Vec::from_iter((0..family.periods.len()).map(|i| format!("n{i}")));
-            let bound = String::from_iter(counts.iter().map(|count| format!("({count} Int)")));
-            family
-                .bases
-                .iter()
-                .map(|base| format!("(exists ({bound}) {})", set(base, &family.periods, &counts)))
-                .collect()
-        }
+    let sets = match simple {
+        Some(simple) => simple.sets(dimension),
+        None => quantified_sets(dimension, family),
     };
     Ok(smt_join("or", "false", sets))
+}
+
+/// A formula for each base, with a bound variable for each period.
+fn quantified_sets(dimension: usize, family: &Family) -> Vec<String> {
+    let counts = Vec::from_iter((0..family.periods.len()).map(|i| format!("n{i}")));
+    let bound = String::from_iter(counts.iter().map(|count| format!("({count} Int)")));
+    let set = |base: &Vector| {
+        let body = linear_set(dimension, base, &family.periods, &counts);
+        format!("(exists ({bound}) {body})")
+    };
+    family.bases.iter().map(set).collect()
+}
+
+/// That the counters are `base` plus each period times its count, and that the counts are natural.
+fn linear_set(dimension: usize, base: &Vector, periods: &[Vector], counts: &[String]) -> String {
+    let equation = |counter: usize| {
+        let mut terms = Vec::new();
+        for (period, count) in periods.iter().zip(counts) {
+            let factor = period.get(counter);
+            if !factor.is_zero() {
+                terms.push(format!("(* {factor} {count})"));
+            }
+        }
+        terms.push(base.get(counter).to_string());
+        format!("(= x{counter} {})", smt_join("+", "0", terms))
+    };
+    let naturals = counts.iter().map(|count| format!("(>= {count} 0)"));
+    smt_join("and", "true", naturals.chain((0..dimension).map(equation)))
 }
 
 /// How often a period is taken: `weights · (x - base) / divisor`.
@@ -71,17 +63,11 @@ struct Count {
 }
 
 impl Count {
-    fn count(&self, base: &Vector) -> String {
-        let terms = self
-            .weights
-            .entries()
-            .iter()
-            .map(|(i, weight)| format!("(* {} x{i})", smt_integer(weight)));
-        let sum = smt_join(
-            "+",
-            "0",
-            terms.chain([smt_integer(&-crate::proof::facts::dot(&self.weights, base))]),
-        );
+    fn term(&self, base: &Vector) -> String {
+        let entries = self.weights.entries().iter();
+        let products = entries.map(|(i, weight)| format!("(* {} x{i})", smt_integer(weight)));
+        let constant = smt_integer(&-dot(&self.weights, base));
+        let sum = smt_join("+", "0", products.chain([constant]));
         if self.divisor == Int::ONE {
             sum
         } else {
@@ -90,53 +76,60 @@ impl Count {
     }
 }
 
-/// The family with its extremal periods alone, whose counts are then terms, unless that needs too many bases.
-#[expect(clippy::type_complexity)]
-fn two_periods(
-    family: &Family,
-    plane: &Plane,
-    meter: &Meter,
-) -> Counted<Option<(Vec<Vector>, Vec<Vector>, Vec<Count>)>> {
-    let mut set = PeriodicSet::new(
-        family
-            .periods
-            .iter()
-            .map(|period| plane.project(period))
-            .collect(),
-    );
-    let rays = BTreeSet::from_iter(
-        set.rays
-            .into_iter()
-            .flat_map(|rays| [rays.flattest, rays.steepest]),
-    );
-    let Some(unit) = set
-        .rays
-        .map(|rays| set.frame(&set.generators[rays.flattest]).x)
-    else {
-        return Ok(Some((family.bases.clone(), Vec::new(), Vec::new())));
-    };
-    if !set.is_simple() && unit.approximate() * family.bases.len() as f64 > MOST_CORNERS {
-        return Ok(None);
-    }
-    let corners = set.corners(meter)?;
-    let bases = family
-        .bases
-        .iter()
-        .flat_map(|base| corners.iter().map(|corner| base.plus(&plane.lift(corner))))
-        .collect();
-    let count = |&ray: &usize| {
-        let side = usize::from(set.frame(&set.generators[ray]).x.is_zero());
-        let weights = [Point::new(1, 0), Point::new(0, 1)].map(|axis| set.frame(&axis)[side].big());
-        Count {
-            weights: plane.kept().iter().copied().zip(weights).collect(),
-            divisor: unit.clone(),
+/// A family with its extremal periods alone. They are independent, so their counts are terms.
+struct Simple {
+    bases: Vec<Vector>,
+    periods: Vec<Vector>,
+    /// One for each period.
+    counts: Vec<Count>,
+}
+
+impl Simple {
+    /// The same points as `family`, whose periods lie in `plane`, unless that needs too many bases.
+    fn of(family: &Family, plane: &Plane, meter: &Meter) -> Counted<Option<Simple>> {
+        let projected = family.periods.iter().map(|period| plane.project(period));
+        let mut set = PeriodicSet::new(projected.collect());
+        let Some(rays) = set.rays else {
+            return Ok(Some(Simple {
+                bases: family.bases.clone(),
+                periods: Vec::new(),
+                counts: Vec::new(),
+            }));
+        };
+        // The length of an extremal period in the coordinates of the frame.
+        let unit = set.frame(&set.generators[rays.flattest]).x;
+        if !set.is_simple() && unit.approximate() * family.bases.len() as f64 > MOST_CORNERS {
+            return Ok(None);
         }
-    };
-    Ok(Some((
-        bases,
-        rays.iter()
-            .map(|&ray| family.periods[ray].clone())
-            .collect(),
-        rays.iter().map(count).collect(),
-    )))
+        let corners = set.corners(meter)?;
+        let mut bases = Vec::new();
+        for base in &family.bases {
+            bases.extend(corners.iter().map(|corner| base.plus(&plane.lift(corner))));
+        }
+        let count = |&ray: &usize| {
+            let side = usize::from(set.frame(&set.generators[ray]).x.is_zero());
+            let axes = [Point::new(1, 0), Point::new(0, 1)];
+            let weights = axes.map(|axis| set.frame(&axis)[side].big());
+            Count {
+                weights: plane.kept().iter().copied().zip(weights).collect(),
+                divisor: unit.clone(),
+            }
+        };
+        let period = |&ray: &usize| family.periods[ray].clone();
+        let extremal = BTreeSet::from([rays.flattest, rays.steepest]);
+        Ok(Some(Simple {
+            bases,
+            periods: extremal.iter().map(period).collect(),
+            counts: extremal.iter().map(count).collect(),
+        }))
+    }
+
+    /// A formula for each base.
+    fn sets(&self, dimension: usize) -> Vec<String> {
+        let set = |base: &Vector| {
+            let counts = Vec::from_iter(self.counts.iter().map(|count| count.term(base)));
+            linear_set(dimension, base, &self.periods, &counts)
+        };
+        self.bases.iter().map(set).collect()
+    }
 }

@@ -1,9 +1,11 @@
 //! SMT-LIB for other tools: a question as Horn clauses, and the exact set as functions.
 
+mod horn;
 mod listed;
 mod pieces;
 
-use bvass_certificate::{Query, smt_join};
+use bvass_certificate::smt_join;
+pub use horn::horn;
 
 use super::Subject;
 use super::pieces::by_state;
@@ -16,14 +18,6 @@ fn legend(model: &Model) -> String {
     (0..model.counters().len())
         .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
         .collect()
-}
-
-pub fn horn(model: &Model, query: &Query) -> String {
-    let clauses = crate::search::horn::clauses(model, query);
-    format!(
-        "; sat means unreachable, and unsat means reachable.\n{}(set-logic HORN)\n{clauses}(check-sat)\n",
-        legend(model)
-    )
 }
 
 /// A symbol that no other name gets, and that is no word of SMT-LIB.

@@ -27,15 +27,23 @@ pub fn piece(dimension: usize, piece: &Piece) -> String {
         let bound = smt_integer(&-&term.constant);
         format!("({operator} {} {bound})", sum(&term.coefficients))
     };
-    let congruence = |it: &Congruence| {
-        let dividend = sum(&it.coefficients);
-        format!("(= (mod {dividend} {}) {})", it.modulus, it.remainder)
+    let congruence = |congruence: &Congruence| {
+        let dividend = sum(&congruence.coefficients);
+        format!(
+            "(= (mod {dividend} {}) {})",
+            congruence.modulus, congruence.remainder
+        )
     };
 
     // The parameters are integers, and the condition takes it for granted that they are natural.
     let mut parts = Vec::from_iter((0..dimension).map(|counter| format!("(>= x{counter} 0)")));
-    parts.extend(condition.equations.iter().map(|it| comparison("=", it)));
-    parts.extend(condition.inequalities.iter().map(|it| comparison(">=", it)));
+    parts.extend(condition.equations.iter().map(|term| comparison("=", term)));
+    parts.extend(
+        condition
+            .inequalities
+            .iter()
+            .map(|term| comparison(">=", term)),
+    );
     parts.extend(condition.congruences.iter().map(congruence));
     parts.extend(condition.band.iter().map(|band| {
         let dividend = format!(
@@ -69,7 +77,7 @@ mod tests {
         for point in tuples(sample.dimension, -1..=Sample::LARGEST) {
             let values = point
                 .iter()
-                .map(|it| format!(" {it}").replace("-1", "(- 1)"));
+                .map(|value| format!(" {value}").replace("-1", "(- 1)"));
             let is_inside = sample.points.contains(&point);
             agreements += &format!("(= (reach_p{}) {is_inside})", String::from_iter(values));
         }

@@ -16,6 +16,9 @@ const LABEL_DIGITS: usize = 4;
 const START_LENGTH: usize = 20;
 /// An axis leaves out 0 if its values would fill less than one part in this many.
 const ZOOM: u32 = 20;
+/// After the last value there is a margin of one part in this many, and of some more values.
+const MARGIN_SHARE: u32 = 20;
+const MARGIN_VALUES: u32 = 3;
 /// Positions are computed to one part in this many, which is far below a pixel.
 const RESOLUTION: u32 = 1 << 20;
 
@@ -41,7 +44,7 @@ impl Axis {
         let is_far = *least > span * ZOOM && brief(&round).chars().count() <= START_LENGTH;
         let start = if is_far { round } else { BigInt::ZERO };
         let used: BigInt = most - &start;
-        let margin = &used / 20 + 3;
+        let margin = &used / MARGIN_SHARE + MARGIN_VALUES;
         Axis {
             start,
             count: BigInt::max(used + margin, FEWEST.into()),

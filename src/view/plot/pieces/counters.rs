@@ -24,7 +24,11 @@ pub fn liveliest(model: &Model, pieces: &[Piece]) -> (usize, Option<usize>) {
     let mut counters = Vec::from_iter(0..dimension);
     counters.sort_by_cached_key(|&counter| Reverse(Spread::of(&shapes, counter)));
     let first = counters[0];
-    let is_free = |&other: &usize| shapes.iter().any(|it| spans_plane(it, [first, other]));
+    let is_free = |&other: &usize| {
+        shapes
+            .iter()
+            .any(|shape| spans_plane(shape, [first, other]))
+    };
     let second = counters[1..].iter().copied().find(is_free);
     let second = second.unwrap_or(counters[1]);
     (first.min(second), Some(first.max(second)))
@@ -41,7 +45,7 @@ impl Spread {
     fn of(shapes: &[Shape], counter: usize) -> Spread {
         let ranges = shapes
             .iter()
-            .filter_map(|it| it.range(&it.counters[counter]));
+            .filter_map(|shape| shape.range(&shape.counters[counter]));
         let whole = ranges.reduce(Interval::hull);
         match whole.map_or(Some(BigInt::ZERO), |whole| whole.size()) {
             Some(size) => Spread::Bounded(size),

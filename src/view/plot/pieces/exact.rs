@@ -173,11 +173,11 @@ impl Scan<'_, '_> {
         let axes = &self.grid.window.axes;
         let counters = &self.shape.counters;
         let last = self.shape.visible().saturating_sub(1);
-        let first = cell([0, 1].map(|it| self.value(&counters[it]) - &axes[it].start));
-        let step = cell([0, 1].map(|it| counters[it].coefficients.get(last).clone()));
+        let first = cell([0, 1].map(|axis| self.value(&counters[axis]) - &axes[axis].start));
+        let step = cell([0, 1].map(|axis| counters[axis].coefficients.get(last).clone()));
         // A step that does not fit a word leaves the window, so it is never taken.
         let step = step.to_isize().unwrap_or(0);
-        let cells = std::iter::successors(first.to_usize(), |it| it.checked_add_signed(step));
+        let cells = std::iter::successors(first.to_usize(), |cell| cell.checked_add_signed(step));
         for cell in cells.take(length) {
             self.grid.shown[cell] = true;
         }

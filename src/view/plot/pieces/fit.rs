@@ -19,15 +19,17 @@ const ROUNDS: u32 = 3;
 pub fn fitted(shapes: &[Shape]) -> [Axis; 2] {
     let outlines = Vec::from_iter(shapes.iter().filter_map(Outline::of));
     let axis = |axis: usize| {
-        let least = outlines.iter().map(|it| it.least(axis)).min();
-        let most = outlines.iter().map(|it| it.most(axis)).max();
+        let least = outlines.iter().map(|outline| outline.least(axis)).min();
+        let most = outlines.iter().map(|outline| outline.most(axis)).max();
         Axis::around(&least.unwrap_or_default(), &most.unwrap_or_default())
     };
     let mut axes = [0, 1].map(axis);
     // Where nothing happens along an endless axis, a few rows would hide that the set is solid.
     for (dull, other) in [(0, 1), (1, 0)] {
-        let runs_along = outlines.iter().any(|it| it.runs_along(dull));
-        let is_level = outlines.iter().all(|it| it.far_corner[dull].is_zero());
+        let runs_along = outlines.iter().any(|outline| outline.runs_along(dull));
+        let is_level = outlines
+            .iter()
+            .all(|outline| outline.far_corner[dull].is_zero());
         if runs_along && is_level && axes[dull].is_small() && !axes[other].is_small() {
             axes[dull].count = axes[other].count.clone();
         }
@@ -75,7 +77,8 @@ impl Outline {
         if let Some(most) = &self.ranges[axis].most {
             return most.max(&BigInt::ZERO).clone();
         }
-        let settled = [0, 1].map(|it| (&self.stride[it] * ROUNDS).max(self.far_corner[it].clone()));
+        let settled =
+            [0, 1].map(|along| (&self.stride[along] * ROUNDS).max(self.far_corner[along].clone()));
         let mut further = BigInt::ZERO;
         for ray in &self.rays {
             for (reach, speed) in settled.iter().zip(ray) {

@@ -80,7 +80,7 @@ fn panel(
 }
 
 fn repeats_forever(shape: &Shape) -> bool {
-    let mut ranges = shape.hidden().filter_map(|it| shape.count_range(it));
+    let mut ranges = shape.hidden().filter_map(|count| shape.count_range(count));
     ranges.any(|range| range.size().is_none())
 }
 
@@ -93,7 +93,7 @@ fn notes(outcomes: &[Outcome], repeats_forever: bool) -> Vec<String> {
         (Outcome::Outside, "outside"),
         (Outcome::CutShort, "not drawn in full"),
     ] {
-        match outcomes.iter().filter(|&&it| it == outcome).count() {
+        match outcomes.iter().filter(|&&other| other == outcome).count() {
             0 => {}
             1 => notes.push(format!("1 piece {words}")),
             several => notes.push(format!("{several} pieces {words}")),

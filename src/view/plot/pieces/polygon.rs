@@ -47,7 +47,10 @@ impl Polygon {
     pub fn of(shape: &Shape) -> Option<Polygon> {
         let quadrant = Polygon::quadrant(&shape.counters[0], &shape.counters[1]);
         let polygon = shape.constraints.iter().fold(quadrant, Polygon::clipped);
-        let has_point = polygon.corners.iter().any(|it| !it.weight.is_zero());
+        let has_point = polygon
+            .corners
+            .iter()
+            .any(|corner| !corner.weight.is_zero());
         has_point.then_some(polygon)
     }
 
@@ -74,7 +77,7 @@ impl Polygon {
 
     /// The part where `term` is at least 0.
     fn clipped(self, term: &Linear) -> Polygon {
-        let signs = Vec::from_iter(self.corners.iter().map(|it| it.value(term).sign()));
+        let signs = Vec::from_iter(self.corners.iter().map(|corner| corner.value(term).sign()));
         let mut corners = Vec::new();
         for (at, corner) in self.corners.iter().enumerate() {
             let next = (at + 1) % signs.len();
@@ -91,14 +94,11 @@ impl Polygon {
 
     /// The integers that `term` takes on the polygon, which must be bounded.
     pub fn range(&self, term: &Linear) -> Interval {
-        let corners = || self.corners.iter();
+        let rounded_up = |corner: &Corner| corner.value(term).div_ceil(&corner.weight);
+        let rounded_down = |corner: &Corner| corner.value(term).div_floor(&corner.weight);
         Interval {
-            least: corners()
-                .map(|it| it.value(term).div_ceil(&it.weight))
-                .min(),
-            most: corners()
-                .map(|it| it.value(term).div_floor(&it.weight))
-                .max(),
+            least: self.corners.iter().map(rounded_up).min(),
+            most: self.corners.iter().map(rounded_down).max(),
         }
     }
 
@@ -114,7 +114,7 @@ impl Polygon {
         let spokes = self
             .corners
             .iter()
-            .map(|it| rounded(it).plus(&back_to_first));
+            .map(|corner| rounded(corner).plus(&back_to_first));
         let [coefficients, _] = shortest_basis(&Vec::from_iter(spokes));
         Linear {
             constant: BigInt::ZERO,

@@ -74,8 +74,9 @@ fn a_small_window_has_just_the_points_of_the_projection() {
         if let Some(shape) = Shape::of(&piece, [Some(last), upwards]).unwrap() {
             assert_ne!(grid.add(&shape), Outcome::CutShort, "seed {seed}");
         }
-        let cell =
-            |point: &Vec<i128>| point[last] + upwards.map_or(0, |it| point[it]) * side as i128;
+        let cell = |point: &Vec<i128>| {
+            point[last] + upwards.map_or(0, |counter| point[counter]) * side as i128
+        };
         let shown = (0..).zip(&grid.shown).filter(|(_, shown)| **shown);
         assert_eq!(
             BTreeSet::from_iter(shown.map(|(cell, _)| cell)),

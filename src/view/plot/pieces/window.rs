@@ -30,7 +30,7 @@ impl Window {
             Some(counts) => counts.map(Axis::from_zero),
             None => fitted(shapes),
         };
-        if settings.counters.1.is_none() {
+        if settings.is_flat() {
             axes[1] = Axis::from_zero(1);
         }
         let is_small = axes.iter().all(Axis::is_small);
