@@ -21,6 +21,8 @@
 mod ask;
 mod budget;
 mod certify;
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod math;
 mod meter;
@@ -42,10 +44,7 @@ pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
 pub use solve::{Description, Family, ReachableSet, Solution, describe, solve};
 #[doc(hidden)]
-pub use {
-    ask::ask_promptly, search::horn::Engine as HornEngine, search::sexpr::to_condition,
-    solve::Wanted, solve::describe_promptly,
-};
+pub use {ask::ask_promptly, search::sexpr::to_condition, solve::Wanted, solve::describe_promptly};
 
 /// Reads a model in the native format, under the default [`Limits`].
 pub fn parse(text: &str) -> Result<Model, Error> {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use bvass::view::{Subject, text};
-use bvass::{Answer, Answers, Question, Technique};
 use bvass_checker::cli::{Error, note};
 use serde_json::{Value, json};
 
 use super::job::{Job, failed};
+use crate::view::{Subject, text};
+use crate::{Answer, Answers, Question, Technique};
 
 /// Answers `questions`, from the certificate `from` if there is one.
 pub fn ask(
@@ -25,19 +25,19 @@ pub fn ask(
     let subject = subject.clone();
     let result = job.search(move |options, deliver| {
         let from = from.as_deref().map(Vec::as_slice);
-        bvass::ask_promptly(&subject.model, from, &questions, options, deliver);
+        crate::ask_promptly(&subject.model, from, &questions, options, deliver);
     });
     unknown_at_a_limit(result, count, technique).map_err(failed)
 }
 
 /// A limit is no error: it leaves each of `count` questions unknown.
 pub fn unknown_at_a_limit(
-    result: Result<Answers, bvass::Error>,
+    result: Result<Answers, crate::Error>,
     count: usize,
     technique: Technique,
-) -> Result<Answers, bvass::Error> {
+) -> Result<Answers, crate::Error> {
     match result {
-        Err(limit @ (bvass::Error::Time | bvass::Error::Memory | bvass::Error::Cancelled)) => {
+        Err(limit @ (crate::Error::Time | crate::Error::Memory | crate::Error::Cancelled)) => {
             Ok(Answers::unknown(count, vec![(technique, Some(limit))]))
         }
         other => other,
@@ -57,7 +57,8 @@ pub fn remark_on(result: &Answers, is_saved: bool) {
         note("note: there is no answer to certify, so no certificate was written");
     }
     if has_unknown(result) {
-        let lines = tried(result).map(|(technique, outcome)| format!("\n  {technique}: {outcome}"));
+        let lines = text::outcomes(result)
+            .map(|(technique, outcome)| format!("\n  {technique}: {outcome}"));
         note(&format!(
             "no answer within the limits; tried:{}",
             String::from_iter(lines)
@@ -65,20 +66,10 @@ pub fn remark_on(result: &Answers, is_saved: bool) {
     }
 }
 
-/// Each search, and how it ended.
-fn tried(result: &Answers) -> impl Iterator<Item = (&'static str, String)> {
-    result.tried.iter().map(|(technique, failure)| {
-        let outcome = failure
-            .as_ref()
-            .map_or_else(|| "found nothing more".to_owned(), ToString::to_string);
-        (text::technique(*technique), outcome)
-    })
-}
-
 /// Adds `tried` to a JSON object, if an answer is unknown.
 pub fn add_tried(object: &mut Value, result: &Answers) {
     if has_unknown(result) {
         let entry = |(technique, outcome)| json!({"technique": technique, "outcome": outcome});
-        object["tried"] = tried(result).map(entry).collect();
+        object["tried"] = text::outcomes(result).map(entry).collect();
     }
 }

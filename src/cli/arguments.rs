@@ -3,17 +3,19 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bvass::Strategy;
-use bvass::view::plot::LARGEST_WINDOW;
 use bvass_checker::cli::{self, Demands, Expected, LimitFlags, bytes, seconds};
 use clap::{Args, Parser, ValueEnum};
+
+use super::load::InputFormat;
+use crate::Strategy;
+use crate::view::plot::LARGEST_WINDOW;
 
 /// Exact, certified reachability for branching vector addition systems and Petri nets.
 #[derive(Parser)]
 #[command(
     name = "bvass",
     version,
-    after_help = "A MODEL is native text, or a net in a .pnml, .spec or .net file. A file may be `-`, for standard input or output.
+    after_help = "A MODEL is native text, or a net in a .pnml, .lola, .spec or .net file. A file may be `-`, for standard input or output.
 
 Examples:
   bvass solve model.bvass --cert model.cert
@@ -35,7 +37,7 @@ pub enum Command {
     Inspect(Inspect),
     /// Print a net as a native model
     Convert(Convert),
-    /// Write a query as SMT-LIB Horn clauses
+    /// Write a query as SMT-LIB Horn clauses, in CHC-COMP's format
     Export(Export),
     /// Plot the reachable set as SVG
     Plot(Plot),
@@ -51,9 +53,18 @@ pub enum Command {
 pub struct Input {
     /// The model or net
     pub model: PathBuf,
+    #[command(flatten)]
+    pub format: FormatFlag,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct FormatFlag {
+    /// Read the model in this format [default: the one that its extension names]
+    #[arg(long, value_name = "FORMAT")]
+    pub input_format: Option<InputFormat>,
 }
 
 #[derive(Args)]
@@ -61,7 +72,7 @@ pub struct Search {
     /// How to explore
     #[arg(long, default_value = "auto")]
     pub strategy: Strategy,
-    /// Give up after this long [default: never, but 600 for queries with over two counters]
+    /// Give up after this long [default: never, but 600 for queries, bounds and derivations with over two counters]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Give up at this much memory, in MiB or with the unit K, M or G
@@ -109,14 +120,16 @@ pub struct Solve {
   bvass query model.bvass 'r: x > y' --expect unreachable
   bvass query model.bvass --require model.require --cert model.cert
   bvass query net.pnml --properties ReachabilityCardinality.xml
+  bvass query net.pnml deadlock --expect unreachable
+  bvass query net.lola --properties net.formula
   bvass query net.spec")]
 pub struct Query {
     #[command(flatten)]
     pub input: Input,
-    /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the target of a .spec file]
+    /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the net's own target or final marking]
     #[arg(value_name = "QUERY")]
     pub queries: Vec<String>,
-    /// Answer a file of Model Checking Contest properties about a net
+    /// Answer a file of properties about a net: Model Checking Contest XML, or LoLA's formulas
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "invariant", "tree"])]
     pub properties: Option<PathBuf>,
     /// Answer each line of this file, and exit with 1 unless all of them hold
@@ -172,6 +185,8 @@ pub struct Check {
     #[arg(long, value_name = "FILE", requires = "certificate")]
     pub properties: Option<PathBuf>,
     #[command(flatten)]
+    pub format: FormatFlag,
+    #[command(flatten)]
     pub arguments: cli::Arguments,
 }
 
@@ -215,7 +230,7 @@ Example:
 pub struct Export {
     #[command(flatten)]
     pub input: Input,
-    /// The query [default: the target of a .spec file]
+    /// The query [default: the net's own target or final marking]
     pub query: Option<String>,
     #[command(flatten)]
     pub output: Output,

@@ -1,6 +1,5 @@
 //! `bvass bounds`.
 
-use bvass::{Answer, Answers, Model, Question};
 use bvass_checker::cli::{Error, Exit};
 use serde_json::{Map, Value, json};
 
@@ -8,6 +7,7 @@ use super::answers::{add_tried, ask, has_unknown, remark_on};
 use super::arguments::Bounds;
 use super::job::Job;
 use super::output::{print_json, save_and_print, will_certify};
+use crate::{Answer, Answers, Model};
 
 /// A state, and the maximum of each counter there.
 struct StateBounds<'a> {
@@ -17,20 +17,14 @@ struct StateBounds<'a> {
 
 pub fn run(arguments: &Bounds) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
-    let subject = job.open(&arguments.input.model)?;
+    let subject = job.open(&arguments.input)?;
+    job.will_ask_about(&subject);
     let from = job.read_optional(arguments.from.as_deref())?;
     let path = arguments.cert.as_deref();
     let console = will_certify(&job, path)?;
     let model = &subject.model;
     let dimension = model.counters().len();
-    let mut questions = Vec::new();
-    for state in subject.shown_states().map(|state| model.show_state(state)) {
-        let quantity = |counter| format!("{state}: {}", model.show_counter(counter));
-        questions.extend((0..dimension).map(quantity).map(Question::Maximum));
-    }
-    questions.push(Question::Finite);
-
-    let result = ask(&job, &subject, from, questions)?;
+    let result = ask(&job, &subject, from, subject.bounds_questions())?;
     let states = subject.shown_states().zip(result.answers.chunks(dimension));
     let rows = Vec::from_iter(states.map(|(state, maxima)| StateBounds { state, maxima }));
     save_and_print(path, result.certificate.as_deref(), || {
@@ -38,7 +32,7 @@ pub fn run(arguments: &Bounds) -> Result<Exit, Error> {
         if arguments.input.json {
             print_json(console, to_json(model, &rows, &result))
         } else {
-            console.list(&to_text(model, &rows, &result))
+            console.list(&to_text(&subject.named, &rows, &result))
         }
     })?;
     Ok(if has_unknown(&result) {
@@ -61,7 +55,8 @@ impl StateBounds<'_> {
     }
 }
 
-fn is_finite(result: &Answers) -> Option<bool> {
+/// The answer to the last of the questions for bounds.
+pub fn is_finite(result: &Answers) -> Option<bool> {
     match result.answers.last() {
         Some(Answer::Finite(finite)) => Some(*finite),
         _ => None,

@@ -3,17 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bvass::view::report::{PropertyRow, Report};
-use bvass::view::{self, Subject};
 use bvass_certificate::text::escaped;
 use bvass_checker::cli::{self, Demands, Error, Exit, Expected, LimitFlags, Verdict, note};
 use bvass_checker::{Closure, Failure, Fault, Limit, Verified};
 use clap::ValueEnum;
 
-use super::arguments::{self, Check};
+use super::arguments::{self, Check, Input};
 use super::job::{Job, decoded, failed};
 use super::output::deliver;
 use super::properties::{self, CANNOT_COMPUTE, ListedProperty};
+use super::queries::translated;
+use crate::view::report::{PropertyRow, Report};
+use crate::view::{self, Subject};
 
 /// A model, and the properties that a certificate is held to.
 struct Gate {
@@ -33,11 +34,17 @@ struct Judged {
 pub fn check(
     Check {
         properties,
+        format,
         mut arguments,
     }: Check,
 ) -> Result<Exit, Error> {
+    let input = Input {
+        model: arguments.model.clone(),
+        format,
+        json: arguments.json,
+    };
     let opened = Gate::open(
-        &arguments.model,
+        &input,
         properties.as_deref(),
         &mut arguments.demands,
         &arguments.limits,
@@ -45,7 +52,7 @@ pub fn check(
     let checked = opened.and_then(|gate| {
         gate.job.will_write(arguments.emit_smt.as_deref())?;
         let subject = &gate.subject;
-        let complete = |query: &str| subject.query(query);
+        let complete = |query: &str| translated(subject, query);
         cli::check(
             &arguments,
             &gate.job.clock,
@@ -60,7 +67,7 @@ pub fn check(
 pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let properties = arguments.properties.as_deref();
     let mut gate = Gate::open(
-        &arguments.input.model,
+        &arguments.input,
         properties,
         &mut arguments.demands,
         &arguments.limits,
@@ -69,7 +76,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     gate.job.also_reads(arguments.demands.require.as_deref());
     let Gate { job, subject, .. } = &gate;
     job.will_write(arguments.output.output.as_deref())?;
-    let complete = |query: &str| subject.query(query);
+    let complete = |query: &str| translated(subject, query);
     let options = cli::options(
         &arguments.demands,
         job.options.limits.clone(),
@@ -101,6 +108,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
             .map_or(&[], |requirements| requirements.lines()),
         properties: &rows,
         recheck: &recheck_command(&arguments, subject, options.closure),
+        recheck_in_coq: &coq_commands(&arguments, subject),
     };
     deliver(
         job,
@@ -117,7 +125,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
 impl Gate {
     /// Reads the model and the properties. A net's own target becomes the query that is expected.
     fn open(
-        model: &Path,
+        input: &Input,
         properties: Option<&Path>,
         demands: &mut Demands,
         limits: &LimitFlags,
@@ -128,7 +136,7 @@ impl Gate {
         }
         let mut job = Job::new(limits);
         job.clock.timeout = Some(demands.timeout);
-        let subject = job.open(model)?;
+        let subject = job.open(input)?;
         if demands.query.is_none() && demands.expect.and_then(Expected::reachable).is_some() {
             demands.query = subject
                 .net
@@ -184,17 +192,13 @@ impl Gate {
                     unsupported += &format!("\n{}: {reason}", property.name());
                     row.evidence = Err(reason.clone());
                 }
-                Ok(asked) => {
-                    let mut claims = verified.claims.iter().enumerate();
-                    match claims
-                        .find_map(|(number, claim)| Some((number, asked.verdict_by(claim)?)))
-                    {
-                        Some((number, verdict)) => {
-                            (row.verdict, row.evidence) = (verdict, Ok(number))
-                        }
-                        None => missing.push(property.name()),
+                Ok(asked) => match asked.proved_by(&verified.claims) {
+                    Some(proof) => {
+                        row.verdict = proof.verdict;
+                        row.evidence = Ok(proof.claims);
                     }
-                }
+                    None => missing.push(property.name()),
+                },
             }
             if self.wants_true && row.verdict == "FALSE" {
                 refuted.push(property.name());
@@ -220,20 +224,54 @@ fn file_name(path: &Path) -> String {
     escaped(&path.file_name().unwrap_or_default().to_string_lossy())
 }
 
-/// The shell command that makes the same demands of the same certificate.
-fn recheck_command(arguments: &arguments::Report, subject: &Subject, closure: Closure) -> String {
-    let quoted = |word: &str| shlex::try_quote(word).unwrap_or_default().into_owned();
-    let file = |path: &Path| match file_name(path) {
+fn quoted(word: &str) -> String {
+    shlex::try_quote(word).unwrap_or_default().into_owned()
+}
+
+/// A file as a word of a shell command.
+fn file(path: &Path) -> String {
+    match file_name(path) {
         name if name.starts_with('-') && !cli::is_standard(path) => quoted(&format!("./{name}")),
         name => quoted(&name),
-    };
+    }
+}
+
+/// The shell commands that give the certificate to `bvass-check-coq`, which reads only native models.
+fn coq_commands(arguments: &arguments::Report, subject: &Subject) -> Vec<String> {
+    let model = file(&arguments.input.model);
+    let certificate = file(&arguments.certificate);
+    if subject.net.is_none() {
+        let mut check = format!("bvass-check-coq {model} {certificate}");
+        if let Some(requirements) = &arguments.demands.require {
+            check += &format!(" --require {}", file(requirements));
+        }
+        return vec![check];
+    }
+    // A net's requirements are in the net's own terms, which that checker does not read.
+    let mut convert = format!("bvass convert {model} -o converted.bvass");
+    let format = arguments.input.format.input_format;
+    if let Some(name) = format.as_ref().and_then(value_name) {
+        convert += &format!(" --input-format {name}");
+    }
+    vec![
+        convert,
+        format!("bvass-check-coq converted.bvass {certificate}"),
+    ]
+}
+
+/// The shell command that makes the same demands of the same certificate.
+fn recheck_command(arguments: &arguments::Report, subject: &Subject, closure: Closure) -> String {
     let program = if subject.net.is_some() {
         "bvass check"
     } else {
         "bvass-check"
     };
     let demands = &arguments.demands;
+    // bvass-check reads only native models, whatever their name.
+    let format = arguments.input.format.input_format;
+    let net_format = format.filter(|_| subject.net.is_some());
     let flags = [
+        ("input-format", net_format.as_ref().and_then(value_name)),
         ("closure", value_name(&closure)),
         ("require", demands.require.as_deref().map(file)),
         ("properties", arguments.properties.as_deref().map(file)),
@@ -242,7 +280,7 @@ fn recheck_command(arguments: &arguments::Report, subject: &Subject, closure: Cl
             demands
                 .query
                 .as_deref()
-                .map(|query| quoted(&subject.query(query))),
+                .map(|query| quoted(&subject.scoped(query))),
         ),
         ("expect", demands.expect.as_ref().and_then(value_name)),
     ];

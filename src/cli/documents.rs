@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use bvass::view::{self, Subject, dot, inspect, plot, smt};
-use bvass::{Answer, Question};
 use bvass_certificate::Query;
 use bvass_certificate::text::spelled;
 use bvass_checker::cli::{self, Console, Error, Exit};
@@ -14,7 +12,9 @@ use super::answers::ask;
 use super::arguments::{Command, Completions, Convert, Draw, Export, Inspect, Plot};
 use super::job::{Job, decoded, failed};
 use super::output::{deliver, print_json};
-use super::query::completed;
+use super::queries::completed;
+use crate::view::{self, Subject, dot, inspect, plot, smt};
+use crate::{Answer, Question};
 
 pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
     let bytes = Job::new(&arguments.limits).read(&arguments.cert)?;
@@ -29,18 +29,15 @@ pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
 
 pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
-    let subject = job.open(&arguments.input.model)?;
-    let text = match &subject.net {
-        Some(net) => net.to_model_text(),
-        None => subject.model.to_string(),
-    };
+    let subject = job.open(&arguments.input)?;
+    let text = subject.to_model_text();
     deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
 
 pub fn export(arguments: &Export) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
-    let subject = job.open(&arguments.input.model)?;
+    let subject = job.open(&arguments.input)?;
     let limits = &job.options.limits;
     let text = completed(&subject, arguments.query.as_slice(), limits)?.concat();
     let query = Query::parse(&text, &subject.model, limits)
@@ -78,16 +75,16 @@ fn numbers(
 
 pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
-    let subject = job.open(&arguments.input.model)?;
+    let subject = job.open(&arguments.input)?;
     let from = job.read_optional(arguments.from.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
-    let model = subject.model.clone();
-    let shown_state = |name: &str| model.state(name).filter(|&state| subject.shows(state));
-    let mut states = numbers(&arguments.states, "state", shown_state)?;
+    let model = subject.named.clone();
+    let mut states = numbers(&arguments.states, "state", |name| subject.state(name))?;
     if states.is_empty() {
         states.extend(subject.shown_states());
     }
-    let counters = match numbers(&arguments.counters, "counter", |name| model.counter(name))?[..] {
+    let counter = |name: &str| subject.counter(name);
+    let counters = match numbers(&arguments.counters, "counter", counter)?[..] {
         [] => None,
         [across] => Some((across, None)),
         [across, upwards] => Some((across, Some(upwards))),
@@ -95,8 +92,8 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
     };
     let set = match from {
         Some(bytes) => view::exact_set(&model, &job.verify(&subject, &bytes)?)
-            .ok_or_else(|| failed(bvass::Error::NotExact))?,
-        None => job.describe(&subject, bvass::Wanted::Either)?.set,
+            .ok_or_else(|| failed(crate::Error::NotExact))?,
+        None => job.describe(&subject, crate::Wanted::Either)?.set,
     };
     let set = view::without_helpers(&subject, set);
     let window = arguments.window;
@@ -120,19 +117,20 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
 
 pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
-    let subject = job.open(&arguments.input.model)?;
+    let subject = job.open(&arguments.input)?;
     let from = job.read_optional(arguments.from.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
     let text = if let Some(query) = &arguments.derivation {
+        job.will_ask_about(&subject);
         draw_derivation(&job, &subject, from, query)?
     } else if arguments.exploration {
         let bytes = match from {
             Some(bytes) => job.verify(&subject, &bytes).map(|_| bytes)?,
-            None => Arc::new(job.describe(&subject, bvass::Wanted::Either)?.certificate),
+            None => Arc::new(job.describe(&subject, crate::Wanted::Either)?.certificate),
         };
-        dot::exploration(&subject.model, &decoded(&bytes)?)
+        dot::exploration(&subject.named, &decoded(&bytes)?)
     } else {
-        dot::system(&subject.model)
+        dot::system(&subject.named)
     };
     deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
@@ -159,7 +157,7 @@ fn draw_derivation(
         )),
         _ => {
             let reason = result.tried.into_iter().find_map(|(_, failure)| failure);
-            Err(failed(reason.unwrap_or(bvass::Error::Time)))
+            Err(failed(reason.unwrap_or(crate::Error::Time)))
         }
     }
 }

@@ -4,20 +4,26 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bvass::view::Subject;
-use bvass::{Description, Limits, Options, Wanted};
 use bvass_certificate::Certificate;
 use bvass_checker::cli::watch::{Clock, Overrun, outlast};
 use bvass_checker::cli::{self, Error, Exit, LimitFlags};
 use bvass_checker::solver::worker::resident_bytes;
 use bvass_checker::{Closure, Verified};
 
-use super::arguments::Search;
+use super::arguments::{Input, Search};
 use super::load::load;
+use crate::view::Subject;
+use crate::{Description, Limits, Model, Options, Wanted};
 
 /// How long a search may take to wind up after a limit, before the command goes on without it.
 /// That is more than the library gives itself, and leaves time to end within two seconds.
 const WIND_UP: Duration = Duration::from_millis(1_600);
+
+/// The time for questions about `model`, unless a limit is given. With over two counters no search
+/// is sure to end.
+pub fn default_timeout(model: &Model) -> Option<Duration> {
+    (model.counters().len() > 2).then_some(Duration::from_secs(600))
+}
 
 /// Why a command cannot go on.
 pub enum Halt {
@@ -50,22 +56,22 @@ pub struct Job {
 }
 
 /// An error of the library, with its exit code.
-pub fn failed(error: bvass::Error) -> Error {
+pub fn failed(error: crate::Error) -> Error {
     match error {
-        bvass::Error::Syntax(error) => Error::syntax("query", &error),
-        bvass::Error::Certificate(failure) => failure.into(),
-        bvass::Error::NotExact => Error::usage(error),
+        crate::Error::Syntax(error) => Error::syntax("query", &error),
+        crate::Error::Certificate(failure) => failure.into(),
+        crate::Error::NotExact => Error::usage(error),
         _ => Error::new(Exit::NoVerdict, error),
     }
 }
 
 /// A limit in the library's terms.
-pub fn limit_error(overrun: Overrun) -> bvass::Error {
+pub fn limit_error(overrun: Overrun) -> crate::Error {
     match overrun {
-        Overrun::Signal => bvass::Error::Cancelled,
-        Overrun::Time => bvass::Error::Time,
-        Overrun::Memory => bvass::Error::Memory,
-        Overrun::BrokeOff => bvass::Error::Unsupported(overrun.to_string()),
+        Overrun::Signal => crate::Error::Cancelled,
+        Overrun::Time => crate::Error::Time,
+        Overrun::Memory => crate::Error::Memory,
+        Overrun::BrokeOff => crate::Error::Unsupported(overrun.to_string()),
     }
 }
 
@@ -83,10 +89,12 @@ fn is_far_past(limit: u64, grown: u64) -> bool {
 impl Job {
     /// A command without limits on time and memory.
     pub fn new(limits: &LimitFlags) -> Job {
-        let mut options = Options::default();
-        options.limits = limits.limits();
-        options.memory_limit = None;
-        options.solver_program = Some(std::env::current_exe().unwrap_or_default());
+        let options = Options {
+            limits: limits.limits(),
+            memory_limit: None,
+            solver_program: Some(bvass_checker::launch::this_program()),
+            ..Options::default()
+        };
         Job {
             options,
             clock: Clock::start(None),
@@ -130,11 +138,12 @@ impl Job {
     }
 
     /// Reads the model or net, and warns of what is odd about it.
-    pub fn open(&mut self, path: &Path) -> Result<Arc<Subject>, Halt> {
-        self.inputs.push(path.to_owned());
-        let path = path.to_owned();
+    pub fn open(&mut self, input: &Input) -> Result<Arc<Subject>, Halt> {
+        let path = input.model.clone();
+        let format = input.format.input_format;
+        self.inputs.push(path.clone());
         self.prepare(move |limits| {
-            let subject = load(&path, limits)?;
+            let subject = load(&path, format, limits)?;
             cli::warn_about(&path, &subject.model);
             Ok(Arc::new(subject))
         })
@@ -155,6 +164,11 @@ impl Job {
         self.inputs.extend(path.map(Path::to_owned));
     }
 
+    /// Gives questions their [`default_timeout`].
+    pub fn will_ask_about(&mut self, subject: &Subject) {
+        self.clock.timeout = self.clock.timeout.or(default_timeout(&subject.model));
+    }
+
     /// Refuses, before any work is done, an output that is an input or has no folder.
     pub fn will_write(&self, path: Option<&Path>) -> Result<(), Error> {
         path.map_or(Ok(()), |path| cli::check_output(path, &self.inputs))
@@ -173,7 +187,7 @@ impl Job {
     pub fn describe(&self, subject: &Arc<Subject>, wanted: Wanted) -> Result<Description, Error> {
         let model = subject.model.clone();
         let described = self.search(move |options, deliver| {
-            bvass::describe_promptly(&model, options, wanted, deliver)
+            crate::describe_promptly(&model, options, wanted, deliver)
         });
         described.map_err(failed)
     }
@@ -183,8 +197,8 @@ impl Job {
     /// A signal makes it wind up. If it is slow to, or overruns a limit, the command goes on without it.
     pub fn search<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Options, &dyn Fn(Result<T, bvass::Error>)) + Send + 'static,
-    ) -> Result<T, bvass::Error> {
+        work: impl FnOnce(&Options, &dyn Fn(Result<T, crate::Error>)) + Send + 'static,
+    ) -> Result<T, crate::Error> {
         let mut options = self.options.clone();
         options.timeout = self.clock.time_left();
         options.memory_limit = options

@@ -1,47 +1,78 @@
-//! Reading a model or a net, and saying so if it is not in the format that its name promises.
+//! Reading a model or a net, and saying so if it is not in the format that was promised.
 
 use std::path::Path;
 
-use bvass::net::{Format, Net};
-use bvass::view::Subject;
-use bvass::{Limits, Model, SyntaxError};
-use bvass_certificate::text::decode;
 use bvass_checker::cli::{self, Error};
+use clap::ValueEnum;
 
-/// A kind of file, and how to name one. `format` is `None` for a native model.
-struct Kind {
-    format: Option<Format>,
-    description: &'static str,
-    extension: &'static str,
+use crate::net::Format;
+use crate::view::Subject;
+use crate::{Limits, SyntaxError};
+
+/// The format of a model or a net.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum InputFormat {
+    /// A native model
+    Bvass,
+    /// PNML, as in .pnml, .xml and .tapn files
+    Pnml,
+    /// mist's .spec
+    #[value(alias = "spec")]
+    Mist,
+    /// Tina's .net
+    #[value(alias = "net")]
+    Tina,
+    /// LoLA's .lola
+    Lola,
 }
 
-const KINDS: [Kind; 4] = [
-    Kind {
-        format: None,
-        description: "a native model",
-        extension: "bvass",
-    },
-    Kind {
-        format: Some(Format::Pnml),
-        description: "a PNML net",
-        extension: "pnml",
-    },
-    Kind {
-        format: Some(Format::Mist),
-        description: "a mist net",
-        extension: "spec",
-    },
-    Kind {
-        format: Some(Format::Tina),
-        description: "a Tina net",
-        extension: "net",
-    },
-];
+impl InputFormat {
+    fn of(path: &Path) -> InputFormat {
+        let named = Format::of(path);
+        let mut all = InputFormat::value_variants().iter().copied();
+        all.find(|format| format.of_net() == named)
+            .unwrap_or(InputFormat::Bvass)
+    }
 
-pub fn load(path: &Path, limits: &Limits) -> Result<Subject, Error> {
+    fn of_net(self) -> Option<Format> {
+        match self {
+            InputFormat::Bvass => None,
+            InputFormat::Pnml => Some(Format::Pnml),
+            InputFormat::Mist => Some(Format::Mist),
+            InputFormat::Tina => Some(Format::Tina),
+            InputFormat::Lola => Some(Format::Lola),
+        }
+    }
+
+    /// What to tell someone whose file is in this format, but was read in another.
+    fn hint(self, is_by_extension: bool) -> String {
+        let (description, name, extension) = match self {
+            InputFormat::Bvass => ("a native model", "bvass", "bvass"),
+            InputFormat::Pnml => ("a PNML net", "pnml", "pnml"),
+            InputFormat::Mist => ("a mist net", "mist", "spec"),
+            InputFormat::Tina => ("a Tina net", "tina", "net"),
+            InputFormat::Lola => ("a LoLA net", "lola", "lola"),
+        };
+        if is_by_extension {
+            format!(
+                "this looks like {description}, but the extension chooses the format: \
+                 add `--input-format {name}`, or rename it to end in .{extension}"
+            )
+        } else {
+            format!("this looks like {description}, which takes `--input-format {name}`")
+        }
+    }
+
+    fn parse(self, bytes: &[u8], limits: &Limits) -> Result<Subject, SyntaxError> {
+        Subject::parse(bytes, self.of_net(), limits)
+    }
+}
+
+/// Reads `path` in the format `given`, or else in the one that its name promises.
+pub fn load(path: &Path, given: Option<InputFormat>, limits: &Limits) -> Result<Subject, Error> {
     let bytes = cli::read_model(path, limits)?;
-    let promised = Format::of(path);
-    let cause = match parse(&bytes, promised, limits) {
+    let promised = given.unwrap_or_else(|| InputFormat::of(path));
+    let cause = match promised.parse(&bytes, limits) {
         Ok(subject) => return Ok(subject),
         Err(cause) => cause,
     };
@@ -49,41 +80,29 @@ pub fn load(path: &Path, limits: &Limits) -> Result<Subject, Error> {
     if cause.past_limit {
         return Err(error);
     }
-    let actual = first_sign(&bytes);
-    for kind in KINDS.iter().filter(|kind| kind.format != promised) {
-        let parsed = parse(&bytes, kind.format, limits);
-        if parsed.is_err() && (kind.format.is_none() || kind.format != actual) {
+    let likely = first_sign(&bytes);
+    let all = InputFormat::value_variants().iter().copied();
+    for other in all.filter(|&format| format != promised) {
+        let parsed = other.parse(&bytes, limits);
+        if parsed.is_err() && Some(other) != likely {
             continue;
         }
         // Standard input has no name to go by, and no text is valid in two formats.
-        if cli::is_standard(path) {
+        if cli::is_standard(path) && given.is_none() {
             return parsed.map_err(|cause| Error::syntax(path, &cause));
         }
-        let Kind {
-            description,
-            extension,
-            ..
-        } = kind;
-        error.message += &format!(
-            "\nthis looks like {description}, but the extension chooses the format: rename it to end in .{extension}"
-        );
+        error.message += &format!("\n{}", other.hint(given.is_none()));
         break;
     }
     Err(error)
 }
 
-fn parse(bytes: &[u8], format: Option<Format>, limits: &Limits) -> Result<Subject, SyntaxError> {
-    match format {
-        Some(format) => Subject::of_net(Net::parse(bytes, format, limits)?, limits),
-        None => Ok(Subject::of_model(Model::parse(&decode(bytes)?, limits)?)),
-    }
-}
-
 /// The format that a file starts like, for one that has faults in that format too.
-fn first_sign(bytes: &[u8]) -> Option<Format> {
+fn first_sign(bytes: &[u8]) -> Option<InputFormat> {
     match cli::opening_word(bytes)?.as_str() {
-        "vars" => Some(Format::Mist),
-        "net" | "pl" | "tr" => Some(Format::Tina),
-        word => word.starts_with('<').then_some(Format::Pnml),
+        "vars" => Some(InputFormat::Mist),
+        "net" | "pl" | "tr" => Some(InputFormat::Tina),
+        "PLACE" => Some(InputFormat::Lola),
+        word => word.starts_with('<').then_some(InputFormat::Pnml),
     }
 }

@@ -1,4 +1,4 @@
-//! The commands. Each returns how it ended.
+//! The commands, for the program and for the Python package. This is not part of the library interface.
 
 mod answers;
 mod arguments;
@@ -9,13 +9,37 @@ mod job;
 mod load;
 mod output;
 mod properties;
+mod queries;
 mod query;
 mod solve;
 
-pub use arguments::Command;
-use bvass_checker::cli::{Error, Exit};
+use std::ffi::OsString;
 
-pub fn run(command: Command) -> Result<Exit, Error> {
+pub use answers::has_unknown;
+use arguments::Command;
+pub use bounds::is_finite;
+use bvass_checker::cli::{Error, Exit, finish, watch};
+use bvass_checker::solver::decide::Decide;
+use bvass_checker::solver::worker;
+use clap::Parser;
+pub use job::default_timeout;
+
+use crate::search::horn;
+
+/// If `arguments` start this process as one that runs z3, it lives as that and does not return.
+pub fn serve_if_asked<E: ToString>(arguments: &[OsString], load_z3: impl Fn() -> Result<(), E>) {
+    worker::serve_if_asked::<Decide, _>(arguments, &load_z3);
+    worker::serve_if_asked::<horn::Engine, _>(arguments, &load_z3);
+}
+
+/// Runs the program. `arguments` start with its name.
+pub fn main(arguments: &[OsString]) -> Exit {
+    let command = Command::parse_from(arguments);
+    watch::catch_signals();
+    finish(run(command))
+}
+
+fn run(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),

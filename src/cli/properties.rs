@@ -1,14 +1,16 @@
-//! A file of contest properties, as questions about a net.
+//! A file of properties, as questions about a net.
 
 use std::path::Path;
 
-use bvass::net::{Net, Reading};
-use bvass::view::Subject;
-use bvass::{Answer, Limits, Model, Question, SyntaxError};
 use bvass_certificate::text::escaped;
 use bvass_certificate::{Quantity, Query};
 use bvass_checker::Proved;
 use bvass_checker::cli::Error;
+
+use super::queries::warn;
+use crate::net::{Inquiry, Net, Outcome};
+use crate::view::Subject;
+use crate::{Limits, Model, Question, SyntaxError};
 
 /// The contest's verdict on a property that has no answer.
 pub const CANNOT_COMPUTE: &str = "CANNOT_COMPUTE";
@@ -20,8 +22,15 @@ pub struct ListedProperty {
 }
 
 pub struct Asked {
-    pub reading: Reading,
-    parsed: Asking,
+    pub inquiry: Inquiry,
+    /// Each of its questions.
+    parsed: Vec<Asking>,
+}
+
+/// A verdict, and the positions of the claims that prove it.
+pub struct Proof {
+    pub verdict: String,
+    pub claims: Vec<usize>,
 }
 
 enum Asking {
@@ -37,14 +46,15 @@ pub fn parse(
 ) -> Result<Vec<ListedProperty>, Error> {
     let Some(net) = &subject.net else {
         return Err(Error::usage(
-            "--properties needs a net: a .pnml, .spec or .net file",
+            "--properties needs a net: a .pnml, .lola, .spec or .net file",
         ));
     };
     let located = |error: SyntaxError| Error::syntax(path, &error);
     let mut properties = Vec::new();
     for property in net.properties(bytes, limits).map_err(located)? {
-        let reading = property.reading.map_err(|error| located(error).message);
-        let asked = reading.and_then(|reading| Asked::new(reading, &subject.model, limits));
+        warn(property.warnings);
+        let inquiry = property.inquiry.map_err(|error| located(error).message);
+        let asked = inquiry.and_then(|inquiry| Asked::new(inquiry, &subject.model, limits));
         properties.push(ListedProperty {
             id: property.id,
             asked,
@@ -77,35 +87,67 @@ impl ListedProperty {
 }
 
 impl Asked {
-    fn new(reading: Reading, model: &Model, limits: &Limits) -> Result<Asked, String> {
-        let parsed = match &reading.question {
+    fn new(inquiry: Inquiry, model: &Model, limits: &Limits) -> Result<Asked, String> {
+        let questions = inquiry.questions.iter();
+        let parsed = questions.map(|question| Asking::parse(question, model, limits));
+        let parsed = parsed.collect::<Result<_, _>>()?;
+        Ok(Asked { inquiry, parsed })
+    }
+
+    /// The verdict that follows from those of `claims` that are about these very questions.
+    pub fn proved_by(&self, claims: &[Proved]) -> Option<Proof> {
+        let mut outcomes = vec![Outcome::Unknown; self.parsed.len()];
+        let mut positions = vec![0; self.parsed.len()];
+        for (number, question) in self.parsed.iter().enumerate() {
+            let found = claims
+                .iter()
+                .enumerate()
+                .find_map(|(position, claim)| Some((position, question.outcome_in(claim)?)));
+            if let Some((position, outcome)) = found {
+                positions[number] = position;
+                outcomes[number] = outcome;
+            }
+        }
+        let decision = self.inquiry.decide(&outcomes)?;
+        let grounds = decision.grounds.iter();
+        Some(Proof {
+            verdict: decision.verdict,
+            claims: grounds.map(|&question| positions[question]).collect(),
+        })
+    }
+}
+
+impl Asking {
+    fn parse(question: &Question, model: &Model, limits: &Limits) -> Result<Asking, String> {
+        let parsed = match question {
             Question::Reachable(text) => Query::parse(text, model, limits).map(Asking::Query),
             Question::Maximum(text) => Quantity::parse(text, model, limits).map(Asking::Quantity),
             _ => return Err("this kind of property is not supported".to_owned()),
         };
-        Ok(Asked {
-            reading,
-            parsed: parsed.map_err(|error| error.cause)?,
-        })
+        parsed.map_err(|error| error.cause)
     }
 
-    /// The verdict that `claim` proves, if it is about this very question.
-    pub fn verdict_by(&self, claim: &Proved) -> Option<String> {
-        match (&self.parsed, claim) {
+    /// What `claim` proves, if it is about this very question.
+    fn outcome_in(&self, claim: &Proved) -> Option<Outcome> {
+        match (self, claim) {
             (
                 Asking::Query(own),
                 Proved::Answer {
                     query, reachable, ..
                 },
-            ) if own == query.as_ref() => Some(self.reading.truth(*reachable).to_owned()),
+            ) if own == query.as_ref() => Some(if *reachable {
+                Outcome::Reachable
+            } else {
+                Outcome::Unreachable
+            }),
             (
                 Asking::Quantity(own),
                 Proved::Maximum {
                     quantity, value, ..
                 },
-            ) if own == quantity => self
-                .reading
-                .verdict(&value.clone().map_or(Answer::Unbounded, Answer::Maximum)),
+            ) if own == quantity => {
+                Some(value.clone().map_or(Outcome::Unbounded, Outcome::Maximum))
+            }
             _ => None,
         }
     }

@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
-use bvass::view::{self, Subject, smt};
-use bvass::{Description, ReachableSet, Wanted};
 use bvass_checker::cli::{Console, Error, Exit};
 use serde_json::json;
 
 use super::arguments::{SetFormat, Solve};
 use super::job::{Job, failed};
 use super::output::{print_json, save_and_print, will_certify};
+use crate::view::{self, Subject, smt};
+use crate::{Description, ReachableSet, Wanted};
 
 /// The most bases, families and pieces in each list of a summary.
 const SUMMARY_ENTRIES: usize = 8;
 
 pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
-    let subject = job.open(&arguments.input.model)?;
+    let subject = job.open(&arguments.input)?;
     let console = will_certify(&job, arguments.cert.as_deref())?;
     let wants_json = arguments.input.json || arguments.format == SetFormat::Json;
     // Programs that know only lists read certificates and JSON, so those get one if there is one.

@@ -1,8 +1,9 @@
 //! Answers, ready to print.
 
-use bvass::Answer;
-use bvass::view::{Subject, json};
 use serde_json::Value;
+
+use crate::Answer;
+use crate::view::{Subject, json};
 
 /// The answers of one `query` command, in words and in JSON.
 pub struct Listing {

@@ -6,23 +6,18 @@ mod properties;
 mod requirements;
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use bvass::view::Subject;
-use bvass::{Answers, Technique};
 use bvass_checker::cli::watch::Overrun;
 use bvass_checker::cli::{Console, Error, Exit, Expected, note};
 use listing::Listing;
-pub use plain::completed;
 use serde_json::{Value, json};
 
 use super::answers::{add_tried, remark_on};
 use super::arguments::Query;
 use super::job::{Halt, Job, limit_error};
 use super::output::{print_json, save_and_print, will_certify};
-
-/// With over two counters nothing is sure to end, so there is a time limit unless one is given.
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+use crate::view::{self, Subject};
+use crate::{Answers, Technique};
 
 pub fn run(arguments: &Query) -> Result<Exit, Error> {
     match (arguments.expect, &arguments.properties) {
@@ -46,9 +41,9 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
             .or(arguments.require.as_deref()),
     )?;
     let file = file.unwrap_or_default();
-    let (counters, (result, listing)) = match answer(&mut job, arguments, &file) {
-        Ok((subject, answered)) => (Value::from_iter(subject.model.counters()), answered),
-        Err(Halt::Limit(overrun)) => (json!([]), unread(&job, arguments, &file, overrun)),
+    let (subject, (result, listing)) = match answer(&mut job, arguments, &file) {
+        Ok((subject, answered)) => (Some(subject), answered),
+        Err(Halt::Limit(overrun)) => (None, unread(&job, arguments, &file, overrun)),
         Err(Halt::Failed(error)) => return Err(error),
     };
 
@@ -59,7 +54,11 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
         if !arguments.input.json {
             return console.list(&listing.text);
         }
+        let counters = Value::from_iter(subject.iter().flat_map(|read| read.model.counters()));
         let mut object = json!({"counters": counters, listing.key: listing.entries, "needs_solver": result.needs_solver});
+        if let Some(names) = subject.as_deref().and_then(view::json::names) {
+            object["names"] = names;
+        }
         add_tried(&mut object, &result);
         if let ("answers", [only]) = (listing.key, &listing.entries[..]) {
             object["answer"] = only["answer"].clone();
@@ -82,10 +81,8 @@ fn answer(
     arguments: &Query,
     file: &Arc<Vec<u8>>,
 ) -> Result<(Arc<Subject>, (Answers, Listing)), Halt> {
-    let subject = job.open(&arguments.input.model)?;
-    if subject.model.counters().len() > 2 {
-        job.clock.timeout.get_or_insert(DEFAULT_TIMEOUT);
-    }
+    let subject = job.open(&arguments.input)?;
+    job.will_ask_about(&subject);
     let from = job.read_optional(arguments.from.as_deref())?;
     let invariant = job.read_optional(arguments.invariant.as_deref())?;
     will_certify(job, arguments.cert.as_deref())?;

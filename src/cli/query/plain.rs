@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bvass::view::{Subject, invariant, json, text};
-use bvass::{Answer, Answers, Limits, Question, Technique};
 use bvass_certificate::text::{decode, escaped};
 use bvass_checker::cli::{self, Error, Exit, Expected, note};
 use bvass_checker::{Failure, Fault};
@@ -14,40 +12,9 @@ use super::listing::{Listing, add_derivation};
 use crate::cli::answers::{ask, unknown_at_a_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job, failed};
-
-/// The queries `given`, as they are asked of the model, or else the net's own target.
-pub fn completed(
-    subject: &Subject,
-    given: &[String],
-    limits: &Limits,
-) -> Result<Vec<String>, Error> {
-    if given.is_empty() {
-        let target = subject.net.as_ref().and_then(|net| net.target());
-        let needed = || Error::usage("a query is needed, such as 'r(7, 8)' or '*: x > y'");
-        return Ok(vec![target.ok_or_else(needed)?.to_owned()]);
-    }
-    let complete = |query: &str| subject.query(query);
-    for (position, query) in given.iter().enumerate() {
-        let name = query_name(position, given.len());
-        cli::parse_query(&name, query, &subject.model, limits, &complete).map_err(
-            |mut error| {
-                if given.len() > 1 {
-                    error.message += &format!("\n{name} is `{:.200}`", escaped(query));
-                }
-                error
-            },
-        )?;
-    }
-    Ok(given.iter().map(|query| complete(query)).collect())
-}
-
-fn query_name(position: usize, count: usize) -> String {
-    if count == 1 {
-        "query".to_owned()
-    } else {
-        format!("query {}", position + 1)
-    }
-}
+use crate::cli::queries::{completed, translated};
+use crate::view::{Subject, invariant, json, text};
+use crate::{Answer, Answers, Question, Technique};
 
 pub fn answer(
     job: &Job,
@@ -68,9 +35,10 @@ pub fn answer(
     };
     let mut listing = Listing::new("answers");
     let expected = arguments.expect.and_then(Expected::reachable);
-    for ((query, answer), &technique) in queries.iter().zip(&result.answers).zip(&result.techniques)
-    {
-        add_answer(&mut listing, query, queries.len(), answer, technique);
+    for (position, answer) in result.answers.iter().enumerate() {
+        let heading = heading(&arguments.queries, position).map(|query| subject.scoped(query));
+        let technique = result.techniques[position];
+        add_answer(&mut listing, &queries[position], heading, answer, technique);
         add_evidence(&mut listing, arguments, subject, answer);
         let is_reachable = matches!(answer, Answer::Reachable(_));
         if *answer != Answer::Unknown && expected == Some(!is_reachable) {
@@ -87,16 +55,22 @@ pub fn unread(queries: &[String]) -> Listing {
     let mut listing = Listing::new("answers");
     for position in 0..queries.len().max(1) {
         let query = queries.get(position).map_or("", String::as_str);
-        add_answer(&mut listing, query, queries.len(), &Answer::Unknown, None);
+        let heading = heading(queries, position).cloned();
+        add_answer(&mut listing, query, heading, &Answer::Unknown, None);
     }
     listing
 }
 
-/// Starts the block and the entry of one of `count` queries.
+/// The query as it was written, which heads its answer if there are several.
+fn heading(written: &[String], position: usize) -> Option<&String> {
+    written.get(position).filter(|_| written.len() > 1)
+}
+
+/// Starts the block and the entry of one query.
 fn add_answer(
     listing: &mut Listing,
     query: &str,
-    count: usize,
+    heading: Option<String>,
     answer: &Answer,
     technique: Option<Technique>,
 ) {
@@ -104,8 +78,8 @@ fn add_answer(
         listing.text.push('\n');
     }
     listing.text += &format!("{}\n", json::word(answer));
-    if count > 1 {
-        listing.text += &format!("for `{}`\n", escaped(query));
+    if let Some(heading) = heading {
+        listing.text += &format!("for `{}`\n", escaped(&heading));
     }
     let technique = technique.map(text::technique);
     listing
@@ -148,15 +122,16 @@ fn by_invariant(
     bytes: &[u8],
     queries: &[String],
 ) -> Result<Answers, Error> {
-    let parsed =
-        decode(bytes).and_then(|text| invariant::parse(subject, &text, &job.options.limits));
+    let complete = |line: &str| translated(subject, line);
+    let parsed = decode(bytes)
+        .and_then(|text| invariant::parse_with(subject, &text, &job.options.limits, &complete));
     let formulas = parsed.map_err(|error| Error::syntax(path, &error))?;
     let (model, asked) = (subject.model.clone(), queries.to_vec());
     let result = job.search(move |options, deliver| {
-        deliver(bvass::certify_invariant(&model, &formulas, &asked, options))
+        deliver(crate::certify_invariant(&model, &formulas, &asked, options))
     });
     unknown_at_a_limit(result, queries.len(), Technique::Given).map_err(|error| match error {
-        bvass::Error::Certificate(Failure::Rejected(rejection)) => {
+        crate::Error::Certificate(Failure::Rejected(rejection)) => {
             let cause = invariant_fault(&rejection.fault, &rejection.place, queries);
             Error::new(
                 Exit::Refused,

@@ -1,18 +1,21 @@
-//! `--properties`: a verdict for each property of a contest file.
+//! `--properties`: a verdict for each property of a file.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use bvass::view::{Subject, text};
-use bvass::{Answers, Limits, Technique};
+use bvass_certificate::text::escaped;
 use bvass_checker::cli::note;
-use serde_json::json;
+use indexmap::IndexSet;
+use serde_json::{Value, json};
 
 use super::listing::{Listing, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job};
 use crate::cli::properties::{self, CANNOT_COMPUTE, ListedProperty};
+use crate::net::{Decision, Outcome};
+use crate::view::{Subject, text};
+use crate::{Answer, Answers, Limits, Technique};
 
 const NO_ANSWER: &str = "no answer within the limits";
 
@@ -30,48 +33,69 @@ pub fn answer(
     let asked = properties
         .iter()
         .filter_map(|property| property.asked.as_ref().ok());
-    let result = ask(
-        job,
-        subject,
-        from,
-        asked.map(|asked| asked.reading.question.clone()).collect(),
-    )?;
+    let questions = asked.flat_map(|asked| asked.inquiry.questions.clone());
+    let mut result = ask(job, subject, from, questions.collect())?;
 
     let mut listing = Listing::new("properties");
-    let mut answers = result.answers.iter().zip(&result.techniques);
+    let mut answered = 0;
+    let mut is_open = false;
     for property in &properties {
-        let reading = match &property.asked {
-            Ok(asked) => &asked.reading,
+        let inquiry = match &property.asked {
+            Ok(asked) => &asked.inquiry,
             Err(reason) => {
                 add_unanswered(&mut listing, property, reason);
                 continue;
             }
         };
-        let found = answers.next().and_then(|(answer, technique)| {
-            Some((answer, reading.verdict(answer)?, (*technique)?))
-        });
-        let Some((answer, verdict, technique)) = found else {
+        let own = answered..answered + inquiry.questions.len();
+        answered = own.end;
+        let answers = &result.answers[own.clone()];
+        let techniques = &result.techniques[own];
+        let Some(decision) = inquiry.decide(&Vec::from_iter(answers.iter().map(Outcome::from)))
+        else {
             add_unanswered(&mut listing, property, NO_ANSWER);
+            is_open = true;
             continue;
         };
-        listing.text += &format!(
-            "{} TECHNIQUES {}\n",
-            property.line(&verdict),
-            contest_words(technique)
-        );
-        let mut entry =
-            json!({"id": property.id, "verdict": verdict, "technique": text::technique(technique)});
-        if arguments.input.json {
-            add_derivation(&mut entry, subject, answer);
+        let mut entry = add_verdict(&mut listing, property, &decision, techniques);
+        if let (true, [only]) = (arguments.input.json, answers) {
+            add_derivation(&mut entry, subject, only);
         }
         listing.entries.push(entry);
-        if arguments.expect.is_some() && verdict == "FALSE" {
+        if arguments.expect.is_some() && decision.verdict == "FALSE" {
             listing
                 .contrary
                 .get_or_insert(format!("{} is FALSE", property.name()));
         }
     }
+    // One answer can settle a property, and then nobody misses the others.
+    if !is_open {
+        result.answers.retain(|answer| *answer != Answer::Unknown);
+    }
     Ok((result, listing))
+}
+
+/// Adds the line of a verdict, and returns the start of its JSON entry.
+/// `techniques` has what answered each question of the property.
+fn add_verdict(
+    listing: &mut Listing,
+    property: &ListedProperty,
+    decision: &Decision,
+    techniques: &[Option<Technique>],
+) -> Value {
+    let grounds = decision.grounds.iter();
+    let used = Vec::from_iter(grounds.filter_map(|&question| techniques[question]));
+    let words = used.iter().flat_map(|&each| contest_words(each).split(' '));
+    let words = Vec::from_iter(IndexSet::<&str>::from_iter(words)).join(" ");
+    let verdict = &decision.verdict;
+    listing.text += &format!("{} TECHNIQUES {words}\n", property.line(verdict));
+    let technique = used.first().copied().map(text::technique);
+    let mut entry = json!({"id": property.id, "verdict": verdict, "technique": technique});
+    if let Some(remark) = &decision.remark {
+        note(&format!("note: {}: {}", property.name(), escaped(remark)));
+        entry["remark"] = json!(remark);
+    }
+    entry
 }
 
 pub fn unread(bytes: &[u8], limits: &Limits) -> Listing {
@@ -93,7 +117,8 @@ fn add_unanswered(listing: &mut Listing, property: &ListedProperty, reason: &str
 
 fn contest_words(technique: Technique) -> &'static str {
     match technique {
-        Technique::DirectedSearch => "EXPLICIT",
+        Technique::DirectedSearch | Technique::Listing => "EXPLICIT",
+        Technique::Walks => "RANDOM_WALK",
         Technique::StateEquation => "STATE_EQUATION",
         Technique::HornClauses => "SAT_SMT",
         _ => "EXPLICIT SEMILINEAR_SETS",

@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bvass::view::{Subject, text};
-use bvass::{Answer, Answers, Question};
 use bvass_certificate::text::{decode, escaped, statements};
 use bvass_checker::cli::Error;
 use bvass_checker::{Requirements, Statement};
@@ -13,6 +11,9 @@ use serde_json::{Value, json};
 use super::listing::{Listing, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
+use crate::cli::queries::translated;
+use crate::view::{Subject, text};
+use crate::{Answer, Answers, Question};
 
 pub fn answer(
     job: &Job,
@@ -23,7 +24,7 @@ pub fn answer(
     let requirements = {
         let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
         job.prepare(move |limits| {
-            let complete = |query: &str| subject.query(query);
+            let complete = |query: &str| translated(&subject, query);
             let parsed = decode(&bytes).and_then(|text| {
                 Requirements::parse_with(&text, &subject.model, limits, &complete)
             });
