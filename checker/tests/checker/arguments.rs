@@ -253,6 +253,14 @@ fn inputs_are_assumed_to_meet_their_formulas_and_the_output_to_fail_its_own() {
 }
 
 #[test]
+fn the_sum_of_several_inputs_is_given_as_natural_where_the_rule_adds_nothing() {
+    about("-> p (3)\np, p -> q (0)")
+        .resting_on(formulas(&["p: true", "q: x >= 0"], &vec![by(&[Close]); 2]))
+        .claiming(unreachable("q: x < 0", &[by(&[Close])]))
+        .holds();
+}
+
+#[test]
 fn each_input_and_each_remainder_has_variables_of_its_own() {
     // The argument for odd sizes does not survive a rule that makes even ones.
     let mut even = about("-> t (1, 0)\nt, t -> t (0, 0)");

@@ -68,8 +68,14 @@ fn z3_needs_no_witnesses_and_finds_what_escapes_a_periodic_set() {
 
 #[test]
 fn every_choice_of_inputs_is_an_obligation() {
-    // In the plane and with small values pairs are thinned; with a third input or large values they are not.
-    for (inputs, scale) in [("p, p", 1), ("p, p", 4_096), ("p, z, p", 1)] {
+    // Small pairs are thinned, and larger ones lose their repeats. Huge ones and triples are all visited.
+    let kinds = [
+        ("p, p", 1),
+        ("p, p", 4_096),
+        ("p, p", 1 << 30),
+        ("p, z, p", 1),
+    ];
+    for (inputs, scale) in kinds {
         let model = format!("-> z (0, 0)\n-> p (0, 0)\n{inputs} -> q (0, 0)");
         let given = [
             (0, [0, 0]),
@@ -149,6 +155,8 @@ fn only_an_image_one_period_above_another_is_exempt() {
     }
     assert!(exempt([1, 0, 0], &[[4_094, 0, 0], [4_095, 0, 0]]));
     assert!(!exempt([1, 0, 0], &[[4_095, 0, 0], [4_096, 0, 0]]));
+    assert!(exempt([0, 1, 0], &[[0, 4_094, 0], [0, 4_095, 0]]));
+    assert!(!exempt([0, 1, 0], &[[0, 4_095, 0], [0, 4_096, 0]]));
     assert!(!exempt([1, 0, 1], &[[0, 0, 0], [1, 0, 0]]));
     assert!(!exempt([1, 0, 0], &[[0, 0, 0], [1, 0, 1]]));
     let zero_period = proof([0, 0, 0], &[[1, 1, 0]], 0).verdict(Closure::Witness);
@@ -387,6 +395,7 @@ fn forged_formulas_are_rejected_for_what_they_lack() {
         .z3_says("rejected: claim 0: state 1: u(2, 1) is in the invariant and meets the target");
     proof(&sound[..1], "t: false").fails("invariant 0: expected 2 formulas, found 1");
     proof(&["u: true", "u: true"], "t: false").fails("invariant 0: expected state t, found u");
+    proof(&["t: true", "t: true"], "t: false").fails("invariant 0: expected state u, found t");
     let unjudged =
         "inconclusive: an invariant given by formulas has no witnesses, so only z3 can check it";
     assert_eq!(

@@ -131,8 +131,8 @@ fn certificate_of(tree: &Value) -> Option<Certificate> {
 }
 
 /// A true certificate to start from.
-struct Seed {
-    proof: Proof,
+pub struct Seed {
+    pub proof: Proof,
     tree: Value,
     parts: Vec<String>,
     /// Whether brute force finds all that the model and its mutants reach in the window.
@@ -204,6 +204,15 @@ impl Seed {
         let mut tree = self.tree.clone();
         *tree.pointer_mut(place)? = donor.tree.pointer(rng.choice(alike)?)?.clone();
         self.mutant(tree)
+    }
+
+    /// A change of the model or of the certificate, unless it happens to spell nothing new.
+    pub fn any_mutant(&self, donors: &[Seed], rng: &mut fastrand::Rng) -> Option<Proof> {
+        match rng.u8(..8) {
+            0 | 1 => self.with_changed_model(rng),
+            2 => self.with_graft(rng.choice(donors)?, rng),
+            _ => self.with_changed_parts(rng),
+        }
     }
 }
 
@@ -283,25 +292,29 @@ fn written_by_hand() -> impl Iterator<Item = Seed> {
     examples().into_iter().map(|(_, proof)| Seed::new(proof))
 }
 
-#[test]
-fn every_mutant_is_rejected_or_still_true() {
-    let wanted = std::env::var("BVASS_MUTANTS").map_or(4_000, |count| count.parse().unwrap());
-    let seeds = Vec::from_iter(
+/// The golden certificates, and those written by hand.
+pub fn seeds() -> Vec<Seed> {
+    Vec::from_iter(
         Golden::all()
             .iter()
             .map(Seed::of_golden)
             .chain(written_by_hand()),
-    );
+    )
+}
+
+pub fn wanted_mutants() -> usize {
+    std::env::var("BVASS_MUTANTS").map_or(4_000, |count| count.parse().unwrap())
+}
+
+#[test]
+fn every_mutant_is_rejected_or_still_true() {
+    let wanted = wanted_mutants();
+    let seeds = seeds();
     let mut rng = fastrand::Rng::with_seed(1);
     let mut judge = Judge::default();
     while judge.tried < wanted {
         let seed = rng.choice(&seeds).unwrap();
-        let mutant = match rng.u8(..8) {
-            0 | 1 => seed.with_changed_model(&mut rng),
-            2 => seed.with_graft(rng.choice(&seeds).unwrap(), &mut rng),
-            _ => seed.with_changed_parts(&mut rng),
-        };
-        let Some(mutant) = mutant else {
+        let Some(mutant) = seed.any_mutant(&seeds, &mut rng) else {
             continue;
         };
         // z3 alone takes its turn on the small certificates, and on all that have no witnesses.

@@ -6,6 +6,7 @@ use bvass_checker::{Closure, Limits, Requirements};
 use crate::support::{Proof, golden, options};
 
 fn verdict(proof: &Proof, text: &str) -> String {
+    crate::coq::second_opinion(proof, Some(text));
     let mut options = options(Closure::Witness);
     options.require = Some(Requirements::parse(text, &proof.model, &options.limits).unwrap());
     proof
@@ -125,6 +126,7 @@ fn a_faulty_line_is_named_with_its_column() {
         ("maximum r: x <= 1", "1:15: expected a counter"),
         ("maximum r: x = ", "1:15: expected a counter"),
         ("unbounded r: x mod 2", "1:14: a quantity cannot use `mod`"),
+        ("unbounded \u{FEFF}r: x", "1:11: a byte-order mark belongs"),
         ("finite # \u{202E}", "1:10: the character"),
     ] {
         let error = Requirements::parse(text, &model, &Limits::default()).unwrap_err();

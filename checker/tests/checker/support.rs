@@ -114,6 +114,9 @@ impl Proof {
     }
 
     pub fn verdict(&self, closure: Closure) -> String {
+        if closure == Closure::Witness {
+            crate::coq::second_opinion(self, None);
+        }
         self.check(&options(closure))
             .map_or_else(|failure| failure.to_string(), |_| "verified".to_owned())
     }
@@ -161,7 +164,7 @@ impl Proof {
     }
 }
 
-fn golden_folder(version: u32) -> PathBuf {
+pub fn golden_folder(version: u32) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("../certificates/golden/v{version}"))
 }
 
