@@ -1,0 +1,65 @@
+(** What a certificate holds, as docs/certificate.md lists it. States go by their names. *)
+
+From Bvass Require Export Prelude.
+
+(** Its periods are the number of a period set. *)
+Record written_region := { written_state : state; written_base : vector; written_periods : Z }.
+
+Inductive move :=
+| Split (t : linear)
+| Cut (summands : list (Z * linear))
+| Close
+| Place (piece : Z) (counts : list linear).
+
+Record argument := { quotients : list (linear * Z); moves : list move }.
+
+Inductive reason :=
+| Inside (safe : Z) (offset : vector)
+| Peel (keep : Z)
+| Stride (period times multiple : Z)
+| Skip (period times : Z)
+| Refute (refutation : list move).
+
+Definition case := (written_region * reason)%type.
+
+Inductive step :=
+| Apply (rule : Z) (inputs : list Z) (offset : vector)
+| Edge (rule open : Z) (others : list Z)
+| Then (first second : Z)
+| Repeat (run times : Z)
+| Follow (set run : Z)
+| Pump (set run : Z) (offset : vector) (period : Z)
+| Subset (set : Z) (offset : vector) (periods : Z)
+| Image (rule : Z) (inputs : list Z)
+| Iterate (piece run : Z)
+| Cover (covered : piece) (from : list Z) (why : argument)
+| Cover_set (covered : written_region) (from : list Z) (why : argument).
+
+Inductive written_invariant :=
+| Sets (sets : list written_region) (cases : list case)
+| Formulas (formulas : list text)
+| Pieces (pieces : list piece) (arguments : list argument)
+| Argued_formulas (formulas : list text) (arguments : list argument).
+
+(** What shows an invariant to be clear of a target. *)
+Inductive witnesses := By_cases (cases : list case) | By_arguments (arguments : list argument).
+
+Inductive written_claim :=
+| Claim_exact (invariant : Z) (facts : list Z)
+| Claim_reachable (question : text) (fact : Z)
+| Claim_unreachable (question : text) (invariant : Z) (why : witnesses)
+| Claim_maximum (question : text) (n fact invariant : Z) (why : witnesses)
+| Claim_unbounded (question : text) (fact : Z)
+| Claim_finite (invariant : Z)
+| Claim_infinite (fact : Z)
+| Claim_bounded (invariant bound : Z) (arguments : list argument).
+
+Record member := { member_set : Z; member_period : Z; member_sum : vector }.
+
+Record certificate := {
+  claims : list written_claim;
+  listed_periods : list vector;
+  listed_period_sets : list (list Z);
+  members : list member;
+  steps : list step;
+  invariants : list written_invariant }.

@@ -1,0 +1,238 @@
+(** Reads the bytes of a certificate, as docs/certificate.md lays them out.
+
+    The proof rules are sound for any certificate at all, so nothing here is proved. *)
+
+From Bvass Require Export Certificate Encoder Periods.
+From Bvass Require Loop.
+
+(** A certificate is too large for a list, so it is read by position. *)
+Record file := {
+  file_size : Z;
+  byte_at : Z -> Z;
+  (** The SHA-256 of so many bytes from the start. *)
+  digest_of_first : Z -> bytes }.
+
+Definition magic := text_of "BVASSCRT".
+Definition digest_size := 32.
+Definition header_size := 12.
+Definition most_integer_digits := 2048.
+
+(** A decoder reads a value at a position, and returns the position after it. *)
+Definition decoder A := Z -> result (A * Z).
+
+Definition just {A} (a : A) : decoder A := fun position => Ok (a, position).
+
+(** [just f <*> a <*> b] reads the fields of [f] in order. *)
+Definition field {A B} (so_far : decoder (A -> B)) (next : decoder A) : decoder B := fun position =>
+  do (f, position) <- so_far position;
+  do (a, position) <- next position;
+  Ok (f a, position).
+
+Local Infix "<*>" := field (at level 50, left associativity).
+
+Definition such_that {A} (read : decoder A) (test : A -> bool) (why : string) : decoder A := fun position =>
+  do (a, next) <- read position;
+  check test a else located "byte" position (reject why);
+  Ok (a, next).
+
+Definition several {A} (read : decoder A) (count : Z) : decoder (list A) := fun position =>
+  do (done, position) <- Z.iter count
+       (fun so_far => do (done, position) <- so_far; do (a, position) <- read position; Ok (a :: done, position))
+       (Ok ([], position));
+  Ok (Loop.rev done, position).
+
+Definition little_endian (radix : Z) (digits : list Z) : Z :=
+  Loop.fold_right (fun d higher => d + radix * higher) 0 digits.
+
+Section Decoder.
+Variables (input : file) (body_end : Z) (dimension : Z) (states : store state).
+
+(** * Types *)
+
+Definition byte : decoder Z := fun position =>
+  check position <? body_end else reject "the certificate is cut short";
+  Ok (byte_at input position, position + 1).
+
+Definition wide_index (width least : Z) : decoder Z :=
+  such_that (just (little_endian byte_values) <*> several byte width) (Z.leb least)
+            "an index is longer than it need be".
+
+Definition index_of_2 := wide_index 2 first_marker.
+Definition index_of_4 := wide_index 4 0x10000.
+Definition index_of_8 := wide_index 8 digit_values.
+
+Definition index : decoder Z := fun position =>
+  do (b, next) <- byte position;
+  if b <? first_marker then Ok (b, next)
+  else if b =? first_marker then index_of_2 next
+  else if b =? first_marker + 1 then index_of_4 next
+  else if b =? first_marker + 2 then index_of_8 next
+  else located "byte" position (reject "this starts no index").
+
+(** Every entry takes a byte, which bounds the length. *)
+Definition list_of {A} (read : decoder A) : decoder (list A) := fun position =>
+  do (count, position) <- index position;
+  check count <=? body_end - position else reject "the certificate is cut short";
+  several read count position.
+
+Definition pair_of {A B} (first : decoder A) (second : decoder B) : decoder (A * B) :=
+  just pair <*> first <*> second.
+
+Fixpoint pick {A} (variants : list (decoder A)) (which : Z) : decoder A := fun position =>
+  match variants with
+  | [] => located "byte" (position - 1) (reject "there is no such variant")
+  | read :: others => if which =? 0 then read position else pick others (which - 1) position
+  end.
+
+Definition one_of {A} (variants : list (decoder A)) : decoder A := fun position =>
+  do (which, position) <- index position;
+  pick variants which position.
+
+Definition utf8 : decoder text := fun position =>
+  do (encoded, next) <- list_of byte position;
+  match decode_utf8 encoded with
+  | Ok t => Ok (unmarked t, next)
+  | Fail _ => located "byte" position (reject "a text is not UTF-8")
+  end.
+
+Definition minus_sign := 255.
+
+Definition big_integer : decoder Z := fun start =>
+  do (sign, position) <- byte start;
+  do (digits, position) <- list_of index position;
+  check Loop.size digits <=? most_integer_digits else give_up "an integer has over 65,536 bits";
+  check forallb (fun d => d <? digit_values) digits && (0 <? last digits 1) &&
+        (if is_empty digits then sign =? 0 else (sign =? 1) || (sign =? minus_sign))
+    else located "byte" start (reject "an integer is not in its standard form");
+  let magnitude := little_endian digit_values digits in
+  Ok (if sign =? 1 then magnitude else - magnitude, position).
+
+Definition sparse : decoder vector :=
+  such_that (list_of (pair_of index big_integer))
+            (fun v => increasing_from 0 (indices v) && forallb (fun '(_, a) => negb (a =? 0)) v)
+            "a vector is not in its standard form".
+
+Definition counter_vector : decoder vector :=
+  such_that sparse (forallb (fun '(c, _) => c <? dimension)) "there is no such counter".
+
+Definition state_name : decoder state := fun position =>
+  do (which, next) <- index position;
+  do q <- located "byte" position (fetch "there is no such state" states which);
+  Ok (q, next).
+
+(** * Records *)
+
+Definition indexes := list_of index.
+
+Definition a_term := just Build_linear <*> big_integer <*> sparse.
+
+Definition a_region := just Build_written_region <*> state_name <*> counter_vector <*> index.
+
+Definition a_piece :=
+  just Build_piece <*> state_name <*> counter_vector <*> list_of counter_vector <*> list_of a_term.
+
+Definition a_move := one_of [
+  just Split <*> a_term;
+  just Cut <*> list_of (pair_of big_integer a_term);
+  just Close;
+  just Place <*> index <*> list_of a_term].
+
+Definition an_argument := just Build_argument <*> list_of (pair_of a_term big_integer) <*> list_of a_move.
+
+Definition some_arguments := list_of an_argument.
+
+Definition a_reason := one_of [
+  just Inside <*> index <*> sparse;
+  just Peel <*> index;
+  just Stride <*> index <*> index <*> index;
+  just Skip <*> index <*> big_integer;
+  just Refute <*> list_of a_move].
+
+Definition some_cases := list_of (pair_of a_region a_reason).
+
+Definition a_step := one_of [
+  just Apply <*> index <*> indexes <*> sparse;
+  just Edge <*> index <*> index <*> indexes;
+  just Then <*> index <*> index;
+  just Repeat <*> index <*> big_integer;
+  just Follow <*> index <*> index;
+  just Pump <*> index <*> index <*> sparse <*> index;
+  just Subset <*> index <*> sparse <*> index;
+  just Image <*> index <*> indexes;
+  just Iterate <*> index <*> index;
+  just Cover <*> a_piece <*> indexes <*> an_argument;
+  just Cover_set <*> a_region <*> indexes <*> an_argument].
+
+Definition an_invariant := one_of [
+  just Sets <*> list_of a_region <*> some_cases;
+  just Formulas <*> list_of utf8;
+  just Pieces <*> list_of a_piece <*> some_arguments;
+  just Argued_formulas <*> list_of utf8 <*> some_arguments].
+
+Definition by_cases := just By_cases <*> some_cases.
+Definition by_arguments := just By_arguments <*> some_arguments.
+
+Definition a_claim := one_of [
+  just Claim_exact <*> index <*> indexes;
+  just Claim_reachable <*> utf8 <*> index;
+  just Claim_unreachable <*> utf8 <*> index <*> by_cases;
+  just Claim_maximum <*> utf8 <*> big_integer <*> index <*> index <*> by_cases;
+  just Claim_unbounded <*> utf8 <*> index;
+  just Claim_finite <*> index;
+  just Claim_infinite <*> index;
+  just Claim_unreachable <*> utf8 <*> index <*> by_arguments;
+  just Claim_maximum <*> utf8 <*> big_integer <*> index <*> index <*> by_arguments;
+  just Claim_bounded <*> index <*> big_integer <*> some_arguments].
+
+Definition a_member := just Build_member <*> index <*> index <*> sparse.
+
+Definition a_certificate :=
+  just Build_certificate <*> list_of a_claim <*> list_of counter_vector <*> list_of indexes
+    <*> list_of a_member <*> list_of a_step <*> list_of an_invariant.
+End Decoder.
+
+(** * Versions *)
+
+Definition places_a_piece (c : case) : bool :=
+  match snd c with
+  | Refute moves => existsb (fun next => match next with Place _ _ => true | _ => false end) moves
+  | _ => false
+  end.
+
+Definition is_new_claim (c : written_claim) : bool :=
+  match c with
+  | Claim_unreachable _ _ why | Claim_maximum _ _ _ _ why =>
+      match why with By_cases cases => existsb places_a_piece cases | By_arguments _ => true end
+  | Claim_bounded _ _ _ => true
+  | _ => false
+  end.
+
+Definition is_new_step (s : step) : bool :=
+  match s with Image _ _ | Iterate _ _ | Cover _ _ _ | Cover_set _ _ _ => true | _ => false end.
+
+Definition is_new_invariant (i : written_invariant) : bool :=
+  match i with Sets _ cases => existsb places_a_piece cases | Formulas _ => false | _ => true end.
+
+Definition version_of (c : certificate) : Z :=
+  if existsb is_new_claim (claims c) || existsb is_new_step (steps c) || existsb is_new_invariant (invariants c)
+  then 2 else 1.
+
+(** * The file *)
+
+Definition decode (input : file) (model_hash : bytes) (dimension : Z) (states : list state) : result certificate :=
+  let bytes_at position count := do (found, _) <- several (byte input (file_size input)) count position; Ok found in
+  let body_end := file_size input - digest_size in
+  do start <- bytes_at 0 (Z.min 8 (file_size input));
+  check same start magic else reject "this is not a certificate";
+  do version <- bytes_at 8 4;
+  let version := little_endian byte_values version in
+  check (version =? 1) || (version =? 2) else reject "the format is unknown; this checker reads 1 and 2";
+  check header_size + digest_size <=? body_end else reject "the certificate is cut short";
+  do checksum <- bytes_at body_end digest_size;
+  check same checksum (digest_of_first input body_end) else reject "the checksum is wrong, so the file is damaged";
+  do stated <- bytes_at header_size digest_size;
+  check same stated model_hash else reject "the certificate is for another model";
+  do (c, position) <- a_certificate input body_end dimension (store_of states) (header_size + digest_size);
+  check position =? body_end else located "byte" position (reject "there are bytes after the body");
+  check version =? version_of c else reject "the version is not the oldest that has all its entries";
+  Ok c.
