@@ -1,0 +1,176 @@
+(** Invariants of every kind: each holds all that is reachable, and may be clear of a target. *)
+
+From Bvass Require Export SetInvariants PieceInvariants Queries.
+From Bvass Require Loop.
+
+(** An invariant that has been shown to be closed. *)
+Inductive invariant :=
+| Of_sets (sets : list region) (by_state : table state (list region))
+| Of_pieces (pieces : list piece) (by_state : table state (list piece))
+| Of_formulas (by_state : table state condition).
+
+Definition in_formulas (formulas : table state condition) (q : state) (x : point) : Prop :=
+  exists p, get formulas q = Some p /\ satisfies p x = true.
+
+Definition formula_of (formulas : table state condition) (q : state) : result condition :=
+  or_reject "a state has no formula" (get formulas q).
+
+Section Invariants.
+Context {tables : catalog}.
+Hypothesis members_true : true_members member_table.
+Variables (m : model) (words : dictionary) (states : list state).
+Hypothesis known : knows (counter_words words) (counters m).
+Hypothesis in_dimension : keeps_dimension m.
+Hypothesis all_states : forall q x, reachable m q x -> In q states.
+
+Definition true_invariant (i : invariant) : Prop :=
+  match i with
+  | Of_sets sets by_state =>
+      by_state = group_by region_state sets /\ forall q x, reachable m q x -> in_sets sets q x
+  | Of_pieces pieces by_state =>
+      by_state = group_by piece_state pieces /\ (forall p, In p pieces -> well_formed p = true) /\
+      forall q x, reachable m q x -> in_pieces pieces q x
+  | Of_formulas formulas => forall q x, reachable m q x -> in_formulas formulas q x
+  end.
+
+Definition counter_count : Z := dimension (counter_words words).
+
+Lemma counter_count_natural : 0 <= counter_count.
+Proof. unfold counter_count; rewrite (proj1 known); apply size_natural. Qed.
+
+Lemma reachable_configuration q x : reachable m q x -> is_configuration counter_count x.
+Proof.
+  intros reached; split; [eapply reachable_natural, reached|].
+  unfold counter_count; rewrite (proj1 known); intros c; now apply (reachable_dimension m q).
+Qed.
+
+(** * Invariants of formulas *)
+
+Definition read_formulas (texts : list text) : result (table state condition) :=
+  do (formulas, without) <- fold_each "formula"
+       (fun '(formulas, remaining) written =>
+          match remaining with
+          | [] => reject "there are more formulas than states"
+          | q :: rest =>
+              do found <- query_of m words written;
+              check is_about (target_state found) q else reject "the formula is about another state";
+              Ok (set formulas q (target_condition found), rest)
+          end)
+       (Empty, states) texts;
+  check is_empty without else reject "there are fewer formulas than states";
+  Ok formulas.
+
+Definition rule_keeps (formulas : table state condition) (r : rule) (why : argument) : result unit :=
+  do premises <- map_each "input" (formula_of formulas) (inputs r);
+  do conclusion <- formula_of formulas (output r);
+  keeps counter_count r premises conclusion why.
+
+Lemma rule_keeps_sound formulas r why : proves (rule_keeps formulas r why) (forall y,
+  makes (fun q x => reachable m q x /\ in_formulas formulas q x) r y -> in_formulas formulas (output r) y).
+Proof.
+  after (map_each_sound _ _ _ _ (fun q => or_reject_sound _ (get formulas q))) as premises each.
+  after or_reject_sound as conclusion found. apply proves_all; intros y (nat_y & total & parts & whole).
+  finally (keeps_sound _ counter_count_natural r premises conclusion why total y) as _ met; [|now exists conclusion].
+  revert parts; apply summed_weaken; clear whole; induction each as [|q p ? ? is_p]; constructor; [|easy].
+  intros x (configuration%reachable_configuration & p' & is_p' & met); split; congruence.
+Qed.
+
+Definition formulas_closed (formulas : table state condition) (arguments : list argument) : result unit :=
+  do left_over <- argue_each "rule" (rule_keeps formulas) arguments (rules m);
+  none_left left_over.
+
+Lemma formulas_closed_sound formulas arguments :
+  proves (formulas_closed formulas arguments) (closed m (in_formulas formulas)).
+Proof.
+  after (argue_each_sound _ _ _ _ _ (fun r why _ => rule_keeps_sound formulas r why)) as left_over is_closed.
+  now checked _.
+Qed.
+
+(** * Closure *)
+
+Definition establish (written : written_invariant) : result invariant :=
+  match written with
+  | Sets regions cases =>
+      do sets <- map_each "set" read_region regions;
+      do _ <- sets_closed m sets cases;
+      Ok (Of_sets sets (group_by region_state sets))
+  | Pieces pieces arguments =>
+      do _ <- for_each "piece" formed pieces;
+      do _ <- pieces_closed m pieces arguments;
+      Ok (Of_pieces pieces (group_by piece_state pieces))
+  | Formulas texts =>
+      do _ <- read_formulas texts;
+      give_up "an invariant of formulas in format 1 has no witnesses, so only z3 can check it"
+  | Argued_formulas texts arguments =>
+      do formulas <- read_formulas texts;
+      do _ <- formulas_closed formulas arguments;
+      Ok (Of_formulas formulas)
+  end.
+
+Lemma establish_sound written : yields (establish written) true_invariant.
+Proof.
+  destruct written as [regions cases|texts|pieces arguments|texts arguments]; cbn [establish].
+  - whatever sets. after sets_closed_sound as _ is_closed. split; [easy|now apply closed_invariant].
+  - now whatever _.
+  - after (for_each_sound _ _ _ _ (fun p _ => formed_sound p)) as _ all_formed.
+    after pieces_closed_sound as _ is_closed. do 2 (split; [easy|]). now apply closed_invariant.
+  - whatever formulas. after formulas_closed_sound as _ is_closed. exact (closed_invariant _ _ is_closed).
+Qed.
+
+(** * Clear of a target *)
+
+Definition states_about (about : option state) : list state :=
+  match about with Some q => [q] | None => states end.
+
+Lemma in_states_about about q x : reachable m q x -> covers_state about q -> In q (states_about about).
+Proof. destruct about; cbn; eauto. Qed.
+
+Definition in_states {A} (by_state : table state (list A)) (about : option state) : list A :=
+  Loop.flat_map (group by_state) (states_about about).
+
+Lemma in_states_complete {A} (state_of : A -> state) items about a x :
+  In a items -> reachable m (state_of a) x -> covers_state about (state_of a) ->
+  In a (in_states (group_by state_of items) about).
+Proof.
+  intros listed reached covered; unfold in_states; simplify; apply in_flat_map; exists (state_of a).
+  split; [now apply in_states_about with x|now apply in_group].
+Qed.
+
+Definition clear_of (i : invariant) (t : target) (why : witnesses) : result unit :=
+  let goal := target_condition t in
+  match i, why with
+  | Of_sets _ by_state, By_cases cases => sets_clear goal (in_states by_state (target_state t)) cases
+  | Of_pieces _ by_state, By_arguments arguments =>
+      do left_over <- argue_each "piece" (piece_misses goal) arguments (in_states by_state (target_state t));
+      none_left left_over
+  | Of_formulas formulas, By_arguments arguments =>
+      do left_over <- argue_each "state"
+           (fun q why => do p <- formula_of formulas q; formula_misses counter_count goal p why)
+           arguments (states_about (target_state t));
+      none_left left_over
+  | _, _ => reject "the claim needs another kind of invariant"
+  end.
+
+Lemma clear_of_sound i t why : true_invariant i -> proves (clear_of i t why) (~ meets m (hits t)).
+Proof.
+  destruct i as [sets by_state|pieces by_state|formulas], why as [cases|arguments]; try easy; cbn [clear_of].
+  - intros [-> holds]. finally sets_clear_sound as _ all_clear. intros (q & x & reached & about & met).
+    destruct (holds q x reached) as (s & listed & <- & inside).
+    rewrite (all_clear s (in_states_complete _ _ _ _ _ listed reached about) x) in met; [easy|].
+    eauto using reachable_natural.
+  - intros (-> & all_formed & holds). eapply yields_bind.
+    { apply argue_each_sound; intros p why listed; apply piece_misses_sound, all_formed.
+      unfold in_states in listed; simplify in listed; now apply in_flat_map in listed as (q & _ & []%in_group). }
+    cbv beta; intros left_over all_miss. checked _. intros (q & x & reached & about & met).
+    destruct (holds q x reached) as (p & listed & <- & inside).
+    now apply (all_miss p (in_states_complete _ _ _ _ _ listed reached about) x).
+  - intros holds.
+    after (argue_each_sound _ _ _ _ (fun q => forall x, reachable m q x -> satisfies (target_condition t) x <> true))
+      as left_over all_miss.
+    + intros q why _. after or_reject_sound as p found.
+      finally (formula_misses_sound _ counter_count_natural) as _ misses. intros x reached met.
+      destruct (holds q x reached) as (p' & found' & inside).
+      apply (misses x); split; [now apply reachable_configuration with q|split; congruence].
+    + checked _. intros (q & x & reached & about & met). now apply (all_miss q (in_states_about _ _ _ reached about) x).
+Qed.
+End Invariants.
