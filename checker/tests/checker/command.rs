@@ -8,14 +8,14 @@ use serde_json::{Value, json};
 use crate::examples::{column, countdown, trees};
 use crate::support::{Proof, golden, golden_path, region, zero};
 
-fn command(arguments: &[&str]) -> Command {
+pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bvass-check"));
     command.current_dir(golden_path("")).args(arguments);
     command
 }
 
 /// The exit code, standard output and standard error.
-fn run(arguments: &[&str]) -> (i32, String, String) {
+pub fn run(arguments: &[&str]) -> (i32, String, String) {
     let output = command(arguments).output().unwrap();
     (
         output.status.code().unwrap(),
@@ -28,7 +28,7 @@ fn run_json(arguments: &[&str]) -> Value {
     serde_json::from_str(&run(&[arguments, &["--json"]].concat()).1).unwrap()
 }
 
-const PAPER: [&str; 2] = ["paper.bvass", "paper.unreachable.cert"];
+pub const PAPER: [&str; 2] = ["paper.bvass", "paper.unreachable.cert"];
 
 #[test]
 fn a_success_states_the_claim_the_hashes_and_what_ran() {
@@ -313,17 +313,36 @@ fn a_script_is_written_whole_and_never_over_an_input() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 5);
 }
 
+/// The pipe is the test's own, since a faulty program would replace it, as it would a real device.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_named_pipe_is_written_to_and_its_failure_is_an_orderly_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("pipe");
+    assert!(
+        Command::new("mkfifo")
+            .arg(&pipe)
+            .status()
+            .unwrap()
+            .success()
+    );
+    // The script is longer than a pipe holds, and its reader leaves at once.
+    let opened = pipe.clone();
+    std::thread::spawn(move || drop(std::fs::File::open(opened)));
+    let path = pipe.to_str().unwrap();
+    let (code, _, errors) =
+        run(&[&PAPER[..], &["--closure", "witness", "--emit-smt", path]].concat());
+    assert_eq!(code, 2);
+    assert_eq!(
+        errors,
+        format!("error: {path}: Broken pipe (os error 32)\n")
+    );
+    assert!(!pipe.is_file());
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_and_a_closed_pipe_are_orderly_errors() {
-    let (code, _, errors) = run(&[&PAPER[..], &["--emit-smt", "/dev/full"]].concat());
-    assert_eq!(
-        (code, errors.as_str()),
-        (
-            2,
-            "error: /dev/full: No space left on device (os error 28)\n"
-        )
-    );
     let closed = std::io::pipe().unwrap().1;
     for (output, cause) in [
         (

@@ -1,12 +1,14 @@
 //! Golden certificates of every format verify for good, and prove what they did when they were written.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
+use bvass_certificate::{Digest, FORMAT_VERSION};
 use bvass_checker::cli::claim_text;
 use bvass_checker::{Closure, smt_script, verify};
 
 use crate::examples::{countdown, examples};
-use crate::support::{Golden, closures, golden, options};
+use crate::support::{Golden, closures, golden, golden_folder, options};
 
 #[test]
 fn every_golden_certificate_proves_its_recorded_claims() {
@@ -31,6 +33,45 @@ fn every_golden_certificate_proves_its_recorded_claims() {
             );
             assert_eq!(claims, recorded, "{name}");
         }
+    }
+}
+
+/// For each released format, the SHA-256 of its folder's files in the order of their names.
+const SEALS: [&str; FORMAT_VERSION as usize] = [
+    "83be20184df234b43182d764cbe443b11f5cc5d8594ccd411fdd61acf7c6a91b",
+    "7ee9e8ad44e3662975e6df6f056e8d479c4c94604bc213b64235448fdc089039",
+];
+
+#[test]
+fn the_golden_files_are_never_written_again() {
+    for (version, seal) in (1..).zip(SEALS) {
+        let entries = golden_folder(version).read_dir().unwrap();
+        let files = BTreeSet::from_iter(entries.map(|entry| entry.unwrap().path()));
+        let contents = Vec::from_iter(files.iter().flat_map(|file| std::fs::read(file).unwrap()));
+        assert_eq!(Digest::of(&contents).to_string(), seal, "format {version}");
+    }
+}
+
+/// So no kind can change its bytes or its meaning unnoticed.
+#[test]
+fn each_kind_of_entry_that_format_2_adds_is_in_a_golden_certificate() {
+    let goldens = Golden::all().into_iter();
+    let spelled = goldens.map(|golden| format!("{:?}", golden.proof().certificate));
+    let spelled = String::from_iter(spelled);
+    for kind in [
+        "ArguedUnreachable {",
+        "ArguedMaximum {",
+        "ArguedFinite {",
+        "Image {",
+        "Iterate {",
+        "Cover {",
+        "CoverSet {",
+        "Pieces {",
+        "ArguedFormulas {",
+        "Inside { piece",
+        "Quotient {",
+    ] {
+        assert!(spelled.contains(kind), "{kind}");
     }
 }
 

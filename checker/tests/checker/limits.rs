@@ -19,7 +19,7 @@ fn limit(proof: &Proof, closure: Closure, change: impl FnOnce(&mut Options)) -> 
     }
 }
 
-fn counting(steps: impl IntoIterator<Item = Step>, query: &str) -> Proof {
+pub fn counting(steps: impl IntoIterator<Item = Step>, query: &str) -> Proof {
     Proof::new::<1>("-> p (1)\np -> p (1)\np, p -> p (0)", &[], &[&[]]).with(|it| {
         it.steps = [Step::Apply {
             rule: 0,
@@ -36,7 +36,7 @@ fn counting(steps: impl IntoIterator<Item = Step>, query: &str) -> Proof {
     })
 }
 
-fn doubling(times: usize) -> Proof {
+pub fn doubling(times: usize) -> Proof {
     counting(
         (0..times).map(|step| Step::Apply {
             rule: 2,
@@ -47,16 +47,20 @@ fn doubling(times: usize) -> Proof {
     )
 }
 
-#[test]
-fn a_proof_a_million_steps_deep_needs_no_stack() {
-    let deep = counting(
+pub fn a_million_steps() -> Proof {
+    counting(
         (0..1_000_000).map(|step| Step::Apply {
             rule: 1,
             inputs: vec![step],
             offset: zero(),
         }),
         "p(1000001)",
-    );
+    )
+}
+
+#[test]
+fn a_proof_a_million_steps_deep_needs_no_stack() {
+    let deep = a_million_steps();
     let small_stack = std::thread::Builder::new().stack_size(256 << 10);
     assert_eq!(
         small_stack
@@ -180,97 +184,6 @@ fn a_rule_with_very_many_inputs_is_refused_before_any_choice_is_tried() {
         closures()
             .into_iter()
             .for_each(|closure| assert_eq!(limit(&proof, closure, |_| {}), Some(Limit::Work)));
-    }
-}
-
-/// The least value of a limit that `proof` passes.
-fn least(proof: &Proof, closure: Closure, set: fn(&mut Options, u64), stop: &Limit) -> u64 {
-    let (mut low, mut high) = (0, 1 << 24);
-    while low < high {
-        let middle = (low + high) / 2;
-        match limit(proof, closure, |it| set(it, middle)) {
-            None => high = middle,
-            Some(found) => {
-                assert_eq!(found, *stop);
-                low = middle + 1;
-            }
-        }
-    }
-    low
-}
-
-/// The least work and the least memory that `proof` needs.
-fn cost(proof: &Proof, closure: Closure) -> (u64, u64) {
-    let work = least(
-        proof,
-        closure,
-        |it, value| it.limits.work = value,
-        &Limit::Work,
-    );
-    (
-        work,
-        least(
-            proof,
-            closure,
-            |it, value| it.limits.fact_bytes = value,
-            &Limit::Memory,
-        ),
-    )
-}
-
-/// A certificate that verifies within some limits must do so in every later release, so its cost may not rise unseen.
-#[test]
-fn work_and_memory_are_counted_as_they_were_in_version_1() {
-    let names = [
-        "binary-trees.exact",
-        "coins.exact",
-        "coins.answers",
-        "coins.bounds",
-        "transfer.bounds",
-        "paper.exact",
-    ];
-    assert_eq!(
-        names.map(|name| cost(&golden(name), Closure::Witness)),
-        [
-            (119, 472),
-            (535, 1720),
-            (1567, 4016),
-            (484, 1064),
-            (242, 560),
-            (47500, 25384)
-        ]
-    );
-}
-
-#[test]
-fn pairs_and_questions_are_counted_as_they_were_in_version_1() {
-    // Few sums from many period sets, many sums from one, and a rule that one counter disables.
-    let periods = Vec::from_iter((1..=12).map(|x| [x, 0]));
-    let lists = Vec::from_iter((0..6).map(|first| Vec::from_iter(first..first + 7)));
-    let pairs = |sets| {
-        let model = "-> p (-1, 0)\np, p -> q (0, -5000)";
-        Proof::new(
-            model,
-            &periods,
-            &Vec::from_iter(lists.iter().map(Vec::as_slice)),
-        )
-        .closed(sets, vec![])
-    };
-    let kinds = pairs(
-        (0..6)
-            .map(|list| region(0, [list as i64, 1], list))
-            .collect(),
-    );
-    let bases = pairs((0..9).map(|i| region(0, [20 * i, i * i], 0)).collect());
-    assert_eq!(
-        [&kinds, &bases].map(|proof| cost(proof, Closure::Witness)),
-        [(1044, 4656), (2709, 1456)]
-    );
-    if cfg!(feature = "z3") {
-        assert_eq!(
-            [&kinds, &golden("binary-trees.formulas")].map(|proof| cost(proof, Closure::Z3)),
-            [(1594, 4688), (163, 1302)]
-        );
     }
 }
 

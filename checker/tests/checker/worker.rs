@@ -1,14 +1,20 @@
 //! z3 in a process of its own: it is killed at a limit, and only its `unsat` counts.
 #![cfg(all(feature = "z3", target_os = "linux"))]
 
+use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::channel;
+use std::time::Duration;
 
+use bvass_certificate::Claim;
+use bvass_checker::launch::{self, Interpreter};
+use bvass_checker::solver::processes::Processes;
 use bvass_checker::{Closure, Failure, Limit, Options};
 
-use crate::support::{golden, golden_path, options};
+use crate::support::{Proof, golden, golden_path, options, region};
 
 const CHECKER: &str = env!("CARGO_BIN_EXE_bvass-check");
 
@@ -126,4 +132,94 @@ fn libz3_is_loaded_only_for_a_question() {
         })
     };
     assert_eq!([loads("witness"), loads("both")], [false, true]);
+}
+
+/// Checks a golden certificate with `program`, which is told that libz3 is `library`.
+fn check_with(program: &Path, library: &str, closure: &str) -> (Option<i32>, String) {
+    let mut command = Command::new(program);
+    command.current_dir(golden_path(""));
+    command.env("BVASS_LIBZ3", library);
+    command.args([
+        "paper.bvass",
+        "paper.unreachable.cert",
+        "--closure",
+        closure,
+    ]);
+    let output = command.output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    (output.status.code(), printed)
+}
+
+#[test]
+fn without_libz3_witnesses_are_checked_and_the_rest_says_what_to_install() {
+    let program = Path::new(CHECKER);
+    for (library, cause) in [
+        ("/absent/libz3.so", "/absent/libz3.so: cannot open"),
+        ("libc.so.6", "undefined symbol: Z3_"),
+    ] {
+        assert_eq!(check_with(program, library, "witness").0, Some(0));
+        let (code, printed) = check_with(program, library, "both");
+        assert_eq!(code, Some(3));
+        for words in [cause, "apt install libz3-4", "--closure witness"] {
+            assert!(printed.contains(words), "{printed}");
+        }
+    }
+    // An empty variable is one that is not set.
+    assert_eq!(check_with(program, "", "both").0, Some(0));
+}
+
+fn sleeper() -> io::Result<Child> {
+    let mut command = Command::new("sleep");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    command.arg("100").spawn()
+}
+
+#[test]
+fn ending_does_not_wait_for_a_start_and_leaves_no_process() {
+    static PROCESSES: Processes = Processes::none();
+    let exists = |id: u32| Path::new("/proc").join(id.to_string()).exists();
+    let first = PROCESSES.start(sleeper).unwrap().id;
+    let second = PROCESSES.start(sleeper).unwrap().id;
+    PROCESSES.end(first);
+    assert_eq!([first, second].map(exists), [false, true]);
+
+    let mut late = 0;
+    let refused = PROCESSES.start(|| {
+        let (sender, ended) = channel();
+        std::thread::spawn(move || {
+            PROCESSES.end_all();
+            sender.send(())
+        });
+        let ended = ended.recv_timeout(Duration::from_secs(120));
+        ended.expect("ending waits for the start");
+        sleeper().inspect(|child| late = child.id())
+    });
+    assert_eq!(refused.unwrap_err().kind(), io::ErrorKind::Interrupted);
+    assert_eq!([second, late].map(exists), [false, false]);
+}
+
+#[test]
+fn only_the_interpreter_gets_the_arguments_that_load_the_module() {
+    let script = format!("exec '{CHECKER}' \"$@\"");
+    launch::set_interpreter(Interpreter {
+        program: "/bin/sh".into(),
+        arguments: ["-c", &script, "sh"].map(Into::into).to_vec(),
+    });
+    assert_eq!(launch::this_program(), Path::new("/bin/sh"));
+    for program in ["/bin/sh", CHECKER] {
+        let verified = golden("binary-trees.exact").check(&in_program(Path::new(program)));
+        assert_eq!(verified.unwrap().by_z3, 1);
+    }
+}
+
+#[test]
+fn z3_has_run_whenever_the_verdict_counts_on_it() {
+    // So many points are asked about by shape, and they have none.
+    let points = (0..300).map(|value| region(0, [value], 0));
+    let mut proof = Proof::new::<1>("-> p (0)", &[], &[&[]]).closed(points.collect(), vec![]);
+    proof.certificate.claims = vec![Claim::Finite { invariant: 0 }];
+    let options = in_program(Path::new(CHECKER));
+    let verified = proof.check(&options).unwrap();
+    assert_eq!(options.monitor.questions.load(Relaxed), 0);
+    assert_eq!((verified.by_z3, verified.z3_version.is_some()), (1, true));
 }
