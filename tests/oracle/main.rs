@@ -3,6 +3,8 @@
 mod conditions;
 mod nets;
 mod pieces;
+mod properties;
 mod questions;
 mod sets;
+mod sieve;
 mod system;

@@ -30,6 +30,16 @@ fn random_formulas_on_pieces_match_brute_force() {
 }
 
 #[test]
+fn random_formulas_on_sieved_sets_match_brute_force() {
+    formulas_match(Strategy::Sieve);
+}
+
+#[test]
+fn bounds_on_sieved_sets_match_brute_force() {
+    bounds_match(Strategy::Sieve);
+}
+
+#[test]
 fn bounds_match_brute_force() {
     bounds_match(Strategy::Auto);
 }
