@@ -12,8 +12,8 @@ fn solvers(folder: &Folder) -> Vec<&'static str> {
         ("cvc5 --version", "cvc5 --incremental"),
     ]
     .into_iter()
-    .filter(|it| folder.has(it.0))
-    .map(|it| it.1)
+    .filter(|(probe, _)| folder.has(probe))
+    .map(|(_, command)| command)
     .collect()
 }
 
@@ -197,7 +197,7 @@ fn a_plot_has_the_points_of_its_window_and_named_axes() {
         folder
             .run("bvass plot doubling.bvass --states d200")
             .ok()
-            .contains("1 bases outside")
+            .contains("1 base outside")
     );
     folder
         .run("bvass plot paper.bvass --states z")
@@ -255,6 +255,7 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
         "<svg",
         "s -> s (20)",
         recheck,
+        "bvass-check-coq nuggets.bvass 'my c'\n",
         hashes["certificate_sha256"].as_str().unwrap(),
     ] {
         assert!(text.contains(words), "{words}");
@@ -271,6 +272,35 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
         .run("bvass report subset-sum.bvass c --closure witness")
         .ok();
     assert!(large.len() < 500_000 && large.contains("and 16372 more"));
+}
+
+#[test]
+fn a_report_gives_the_coq_checker_only_what_it_reads() {
+    let folder = Folder::new();
+    let report = |arguments: &str| {
+        let html = folder.run(&format!("bvass report {arguments}")).ok();
+        html_escape::decode_html_entities(&html).into_owned()
+    };
+    folder.write("r", "reachable s(44)");
+    folder
+        .run("bvass query nuggets.bvass --require r --cert c")
+        .ok();
+    let gate = "bvass-check-coq nuggets.bvass c --require r\n";
+    assert!(report("nuggets.bvass c --require r").contains(gate));
+
+    folder.run("bvass solve workers.net --cert c").ok();
+    let convert = "bvass convert workers.net -o converted.bvass --input-format tina";
+    let commands = format!("{convert}\nbvass-check-coq converted.bvass c\n");
+    assert!(report("workers.net c --input-format tina").contains(&commands));
+    folder.run(convert).ok();
+    folder.run("bvass-check converted.bvass c").ok();
+
+    let given = "--invariant binary-trees.invariant --format-1 --cert c";
+    folder
+        .run(&format!("bvass query binary-trees.bvass 't(5, 5)' {given}"))
+        .ok();
+    let for_z3 = report("binary-trees.bvass c");
+    assert!(for_z3.contains("an invariant has no witnesses") && !for_z3.contains("check-coq"));
 }
 
 #[test]

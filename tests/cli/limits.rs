@@ -4,6 +4,7 @@
 use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Stdio};
+use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
@@ -15,6 +16,9 @@ use crate::support::{Folder, Output};
 const QUERIES: &str = "exponential.bvass 'p(0, 0, 1)' 'p: x = 99 and z > 1000000000000000000000000000000000000' 'p: x < 0'";
 const ANSWERS: [&str; 3] = ["reachable", "unknown", "unreachable"];
 
+/// It measures no speed, and only keeps a broken program from hanging the tests.
+const PATIENCE: Duration = Duration::from_secs(120);
+
 fn spawn(folder: &Folder, line: &str) -> Child {
     let mut command = folder.command(line);
     command
@@ -25,9 +29,13 @@ fn spawn(folder: &Folder, line: &str) -> Child {
 }
 
 /// Leaves standard input open, so that a program that reads it never gets to the end.
+#[track_caller]
 fn wait(mut child: Child) -> Output {
     let _input = child.stdin.take();
-    child.wait_with_output().unwrap().into()
+    let (sender, receiver) = channel();
+    std::thread::spawn(move || sender.send(child.wait_with_output()));
+    let ended = receiver.recv_timeout(PATIENCE);
+    ended.expect("the program hangs").unwrap().into()
 }
 
 fn signal(folder: &Folder, name: &str, child: &Child) {
@@ -36,10 +44,10 @@ fn signal(folder: &Folder, name: &str, child: &Child) {
         .ok();
 }
 
-/// Polls until something is `found`. The deadline only keeps a broken program from hanging the tests.
+/// Polls until something is `found`.
 #[track_caller]
 fn until<T>(mut found: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(60);
+    let deadline = Instant::now() + PATIENCE;
     loop {
         if let Some(value) = found() {
             return value;
@@ -68,11 +76,17 @@ fn handlers(child: &Child) -> u64 {
 }
 
 /// Waits until `child` has started z3, and returns that process.
+///
+/// Until it runs as a worker, a new process has its parent's pipes. Stopping it then would keep them open.
 fn worker(child: &Child) -> u32 {
+    let is_worker = |pid: u32| {
+        let arguments = std::fs::read_to_string(format!("/proc/{pid}/cmdline"));
+        arguments.is_ok_and(|arguments| arguments.contains("--z3-worker"))
+    };
     until(|| {
         let entries = Path::new("/proc").read_dir().unwrap();
         let mut pids = entries.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
-        pids.find(|&pid| status(pid, "PPid") == Some(child.id().to_string()))
+        pids.find(|&pid| status(pid, "PPid") == Some(child.id().to_string()) && is_worker(pid))
     })
 }
 

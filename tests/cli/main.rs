@@ -1,15 +1,24 @@
 //! End-to-end tests through the two programs.
 
+mod dialects;
 mod documents;
 mod exit_codes;
+mod export;
 mod formulas;
 mod gates;
 mod large;
 mod limits;
+mod lola;
 mod manual;
 mod messages;
+mod net_queries;
 mod nets;
 mod pieces_shown;
+mod properties;
 mod query;
+mod released;
+mod sizes;
 mod solve;
 mod support;
+mod text_formats;
+mod transcript;

@@ -13,7 +13,7 @@ fn swapped_arguments_and_nets_in_the_wrong_place_are_named() {
     }
     folder.write("named-so", "BVASSCRT_state -> p (0)\n-> BVASSCRT_state (0)");
     folder.run("bvass solve named-so").ok();
-    for net in ["workers.net", "pages.pnml", "family.spec"] {
+    for net in ["workers.net", "pages.pnml", "family.spec", "workers.lola"] {
         folder.write("net.txt", folder.read(net));
         for name in [net, "net.txt"] {
             folder

@@ -5,14 +5,15 @@ use serde_json::json;
 use crate::support::Folder;
 
 /// The translation of a net, as the checker reads it.
-fn translated(folder: &Folder, net: &str) -> String {
+pub fn translated(folder: &Folder, net: &str) -> String {
     folder
         .run(&format!("bvass convert {net} -o converted"))
         .ok();
     folder.run("bvass-check converted --print-model").ok()
 }
 
-fn pnml(body: &str) -> String {
+/// A net with a place `p` and a transition `t`. `body` starts on line 3.
+pub fn pnml(body: &str) -> String {
     format!(
         "<pnml><net id='n'><page id='g'>\n<place id='p'/><transition id='t'/>\n{body}</page></net></pnml>"
     )

@@ -183,9 +183,8 @@ fn bounds_are_exact_and_certified() {
             .ok()
             .ends_with("q7: x <= 128, y <= 64\nthe reachable set is finite\n")
     );
-    folder
-        .run("bvass bounds exponential.bvass")
-        .fails(3, "unbounded: x, y, z");
+    let without_exact_set = folder.run("bvass bounds exponential.bvass").ok();
+    assert!(without_exact_set.starts_with("p: x unbounded, y unbounded, z unbounded\n"));
 }
 
 #[test]
