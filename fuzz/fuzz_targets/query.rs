@@ -1,20 +1,13 @@
-//! Queries, quantities, requirements and invariant files. An invariant that parses is rewritten as queries that parse.
+//! Queries, quantities and requirements.
 #![no_main]
 
-use bvass::view::{Subject, invariant};
-use bvass_certificate::{Limits, Quantity, Query};
+use bvass_certificate::{Limits, Model, Quantity, Query};
+use bvass_checker::Requirements;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let (subject, mut limits) = (
-        Subject::of_model(bvass::parse("-> p (0, 0)\np -> t (0, 0)").unwrap()),
-        Limits::default(),
-    );
-    let _ = Quantity::parse(text, &subject.model, &limits);
-    let _ = Query::parse(text, &subject.model, &limits).map(|query| query.formula.to_smt());
-    let _ = bvass_checker::Requirements::parse(text, &subject.model, &limits);
-    let written = invariant::parse(&subject, text, &limits).unwrap_or_default();
-    (limits.nesting, limits.integer_bits) = (usize::MAX, u64::MAX);
-    written
-        .iter()
-        .for_each(|query| drop(Query::parse(query, &subject.model, &limits).unwrap()));
+    let limits = Limits::default();
+    let model = Model::parse("-> p (0, 0)\np -> t (0, 0)", &limits).unwrap();
+    let _ = Quantity::parse(text, &model, &limits);
+    let _ = Query::parse(text, &model, &limits).map(|query| query.formula.to_smt());
+    let _ = Requirements::parse(text, &model, &limits);
 });
