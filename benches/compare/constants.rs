@@ -1,12 +1,12 @@
 //! Large constants: growth with their digits, and random models beside a peer.
 
 use std::io::Result;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
 use crate::Settings;
-use crate::measure::{Run, SUMMARY, bvass, duration, heading, program, ratio, summary};
+use crate::measure::{Run, SUMMARY, bvass, heading, program, ratio, summary};
 
 /// Models in which `N` stands for the constant.
 const FAMILIES: [(&str, &str); 5] = [
@@ -31,20 +31,23 @@ pub fn run(settings: &Settings) -> Result<()> {
     random(settings)
 }
 
+/// Where each solve writes its certificate.
+fn certificate(settings: &Settings) -> PathBuf {
+    settings.out.join("constants.cert")
+}
+
 fn solve(settings: &Settings, model: &Path, strategy: &str) -> Result<Run> {
-    let certificate = settings.out.join("constants.cert");
-    bvass(
-        "solve",
-        model,
-        &[
-            "--strategy",
-            strategy,
-            "--timeout",
-            LIMIT,
-            "--cert",
-            &certificate.to_string_lossy(),
-        ],
-    )
+    let certificate = certificate(settings);
+    let file = certificate.to_string_lossy();
+    let arguments = ["--strategy", strategy, "--timeout", LIMIT, "--cert", &file];
+    bvass("solve", model, &arguments)
+}
+
+/// Checks the certificate of the last solve.
+fn check(settings: &Settings, model: &Path) -> Result<Run> {
+    let certificate = certificate(settings);
+    let file = certificate.to_string_lossy();
+    bvass("check", model, &[&file, "--timeout", "10"])
 }
 
 fn peer(settings: &Settings, model: &Path) -> Result<Option<Run>> {
@@ -57,14 +60,6 @@ fn peer(settings: &Settings, model: &Path) -> Result<Option<Run>> {
     settings.polyhedra.as_deref().map(run).transpose()
 }
 
-fn time(run: &Run) -> String {
-    if run.succeeded() {
-        duration(run.seconds)
-    } else {
-        "unfinished".to_owned()
-    }
-}
-
 fn growth(settings: &Settings) -> Result<()> {
     let columns = EXPONENTS.map(|exponent| format!("10^{exponent}"));
     heading(&format!("family | by | {}", columns.join(" | ")));
@@ -73,20 +68,18 @@ fn growth(settings: &Settings) -> Result<()> {
         let mut rows = [("auto", Vec::new()), ("pieces", Vec::new())];
         let mut peers = Vec::new();
         for exponent in EXPONENTS {
-            std::fs::write(
-                &path,
-                family.replace('N', &format!("1{}", "0".repeat(exponent))),
-            )?;
+            let constant = format!("1{}", "0".repeat(exponent));
+            std::fs::write(&path, family.replace('N', &constant))?;
             for (strategy, cells) in &mut rows {
                 let run = solve(settings, &path, strategy)?;
-                let bytes = std::fs::metadata(settings.out.join("constants.cert"))?.len();
+                let bytes = std::fs::metadata(certificate(settings))?.len();
                 cells.push(if run.succeeded() {
-                    format!("{}, {bytes} B", time(&run))
+                    format!("{}, {bytes} B", run.time())
                 } else {
-                    time(&run)
+                    run.time()
                 });
             }
-            peers.extend(peer(settings, &path)?.as_ref().map(time));
+            peers.extend(peer(settings, &path)?.as_ref().map(Run::time));
         }
         for (by, cells) in rows.into_iter().chain([("peer", peers)]) {
             if !cells.is_empty() {
@@ -100,8 +93,9 @@ fn growth(settings: &Settings) -> Result<()> {
 /// Only models that the searches for lists do not finish in 2 s count.
 fn random(settings: &Settings) -> Result<()> {
     let mut rng = Rng::with_seed(settings.seed);
-    let certificate = settings.out.join("constants.cert");
-    let (mut solves, mut checks, mut peers) = (Vec::new(), Vec::new(), Vec::new());
+    let mut solves = Vec::new();
+    let mut checks = Vec::new();
+    let mut peers = Vec::new();
     while (solves.len() as u64) < settings.count {
         let path = settings
             .out
@@ -112,17 +106,13 @@ fn random(settings: &Settings) -> Result<()> {
         }
         let run = solve(settings, &path, "auto")?;
         if run.succeeded() {
-            checks.push(bvass(
-                "check",
-                &path,
-                &[&certificate.to_string_lossy(), "--timeout", "10"],
-            )?);
+            checks.push(check(settings, &path)?);
         }
         solves.push(run);
         peers.extend(peer(settings, &path)?);
     }
     assert!(
-        checks.iter().all(|run| run.code != Some(1)),
+        !checks.iter().any(Run::is_rejection),
         "a certificate was rejected"
     );
     heading(&format!("random models | {SUMMARY}"));

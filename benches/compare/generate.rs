@@ -1,107 +1,224 @@
 //! Seeded random models: a tree of rules that reaches every state, and as many rules again, some branching.
 
+use std::collections::{HashSet, VecDeque};
 use std::io::Result;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
 use crate::Settings;
 
-/// Each kind's number of states and largest displacement.
-pub const KINDS: [(&str, RangeInclusive<usize>, i32); 4] = [
-    ("small", 4..=8, 5),
-    ("medium", 20..=20, 5),
-    ("wide", 6..=6, 30),
-    ("large", 60..=60, 4),
+/// A draw is kept if it reaches half its states, and this many points, within its kind's window.
+const FEWEST_POINTS: usize = 50;
+/// The search for those keeps at most this many points in a state.
+const MOST_POINTS_IN_A_STATE: usize = 500;
+
+pub struct Kind {
+    pub name: &'static str,
+    states: RangeInclusive<usize>,
+    largest_displacement: i32,
+    /// The search that tests a draw keeps both counters below this.
+    window: i32,
+}
+
+impl Kind {
+    const fn new(
+        name: &'static str,
+        states: RangeInclusive<usize>,
+        largest_displacement: i32,
+        window: i32,
+    ) -> Kind {
+        Kind {
+            name,
+            states,
+            largest_displacement,
+            window,
+        }
+    }
+}
+
+pub const KINDS: [Kind; 4] = [
+    Kind::new("small", 4..=8, 5, 64),
+    Kind::new("medium", 20..=20, 5, 128),
+    Kind::new("wide", 6..=6, 30, 192),
+    Kind::new("large", 60..=60, 4, 128),
+];
+
+/// Ten times the states of `large`, and ten times the displacements of `small`.
+pub const TENFOLD: [Kind; 2] = [
+    Kind::new("600-states", 600..=600, 4, 128),
+    Kind::new("displacements-50", 6..=6, 50, 320),
 ];
 
 pub struct Model {
+    pub kind: &'static str,
     /// `kind/number.bvass`.
     pub name: String,
     pub path: PathBuf,
 }
 
-pub fn models(settings: &Settings) -> Result<Vec<Model>> {
-    let (mut models, mut rng) = (Vec::new(), Rng::with_seed(settings.seed));
-    for (kind, states, most) in KINDS {
-        let folder = settings.corpus.as_ref().unwrap_or(&settings.out).join(kind);
-        let count = if settings.corpus.is_some() {
-            folder.read_dir()?.count() as u64
-        } else {
-            settings.count
-        };
-        for file in (1..=count).map(|number| format!("{number:02}.bvass")) {
-            if settings.corpus.is_none() {
-                std::fs::create_dir_all(&folder)?;
-                std::fs::write(
-                    folder.join(&file),
-                    model(rng.usize(states.clone()), most, &mut rng),
-                )?;
+/// Draws `count` models of each of `kinds`, and writes them to the output folder.
+pub fn models(settings: &Settings, kinds: &[Kind], count: u64) -> Result<Vec<Model>> {
+    let mut rng = Rng::with_seed(settings.seed);
+    let mut models = Vec::new();
+    for kind in kinds {
+        std::fs::create_dir_all(settings.out.join(kind.name))?;
+        for (number, drift) in (1..=count).zip(DRIFTS.into_iter().cycle()) {
+            let mut draw = Draw::new(kind, drift, &mut rng);
+            while !draw.is_kept(kind.window) {
+                draw = Draw::new(kind, drift, &mut rng);
             }
-            models.push(Model {
-                name: format!("{kind}/{file}"),
-                path: folder.join(file),
-            });
+            let name = format!("{}/{number:02}.bvass", kind.name);
+            let path = settings.out.join(&name);
+            std::fs::write(&path, draw.text())?;
+            let kind = kind.name;
+            models.push(Model { kind, name, path });
         }
     }
     Ok(models)
 }
 
-/// A model with a finite set is drawn again, since nearly all of those are trivial.
-fn model(states: usize, most: i32, rng: &mut Rng) -> String {
-    loop {
-        let mut text = format!("-> q0 ({}, {})\n", rng.i32(0..=most), rng.i32(0..=most));
-        for rule in 1..=2 * states {
-            let (inputs, output) = match (rng.usize(..states), rng.usize(..states), rng.u8(..7)) {
-                _ if rule < states => (
-                    format!("q{}", rng.usize(rule.saturating_sub(3)..rule)),
-                    rule,
-                ),
-                (a, b, ..3) if a != b => (format!("q{a}, q{b}"), rng.usize(..states)),
-                (a, ..) => (format!("q{a}"), rng.usize(..states)),
+/// The random models of a corpus. `wider` is a second draw of `wide`.
+pub fn corpus(folder: &Path) -> Result<Vec<Model>> {
+    let mut models = Vec::new();
+    for kind in ["small", "medium", "wide", "wider", "large"] {
+        for number in 1..=folder.join(kind).read_dir()?.count() {
+            let name = format!("{kind}/{number:02}.bvass");
+            let path = folder.join(&name);
+            models.push(Model { kind, name, path });
+        }
+    }
+    Ok(models)
+}
+
+/// Which way a model's displacements lean. Those that rise make the longest periods.
+#[derive(Clone, Copy)]
+enum Drift {
+    None,
+    Falling,
+    Rising,
+}
+
+/// The models of a kind take these in turn.
+const DRIFTS: [Drift; 4] = [Drift::None, Drift::Falling, Drift::Rising, Drift::None];
+
+impl Drift {
+    fn displacement(self, largest: i32, rng: &mut Rng) -> [i32; 2] {
+        let even = [(); 2].map(|()| rng.i32(-largest..=largest));
+        match self {
+            Drift::Rising if rng.u8(..5) < 3 => even.map(i32::abs),
+            Drift::Falling => even.map(|value| match rng.u8(..5) {
+                ..2 => -value.abs(),
+                _ => value,
+            }),
+            _ => even,
+        }
+    }
+}
+
+struct Rule {
+    inputs: Vec<usize>,
+    output: usize,
+    displacement: [i32; 2],
+}
+
+struct Draw {
+    states: usize,
+    /// The first is the only one without inputs.
+    rules: Vec<Rule>,
+}
+
+impl Draw {
+    fn new(kind: &Kind, drift: Drift, rng: &mut Rng) -> Draw {
+        let states = rng.usize(kind.states.clone());
+        let mut rules = vec![Rule {
+            inputs: Vec::new(),
+            output: 0,
+            displacement: [(); 2].map(|()| rng.i32(0..=kind.largest_displacement)),
+        }];
+        for number in 1..=2 * states {
+            let [first, second, output] = [(); 3].map(|()| rng.usize(..states));
+            let is_in_tree = number < states;
+            let inputs = if is_in_tree {
+                vec![rng.usize(number.saturating_sub(3)..number)]
+            } else if first != second && rng.u8(..7) < 3 {
+                vec![first, second]
+            } else {
+                vec![first]
             };
-            text += &format!(
-                "{inputs} -> q{output} ({}, {})\n",
-                rng.i32(-most..=most),
-                rng.i32(-most..=most)
-            );
+            rules.push(Rule {
+                inputs,
+                output: if is_in_tree { number } else { output },
+                displacement: drift.displacement(kind.largest_displacement, rng),
+            });
         }
-        let mut options = bvass::Options::default();
-        options.timeout = Some(std::time::Duration::from_millis(500));
-        let solution = bvass::parse(&text).and_then(|model| bvass::solve(&model, &options));
-        if !solution.is_ok_and(|it| {
-            it.states
+        Draw { states, rules }
+    }
+
+    /// It has a branching rule, and brute force finds enough states and points below `window`.
+    fn is_kept(&self, window: i32) -> bool {
+        if self.rules.iter().all(|rule| rule.inputs.len() < 2) {
+            return false;
+        }
+        let mut points = vec![Vec::new(); self.states];
+        let start = (0, self.rules[0].displacement);
+        let mut seen = HashSet::from([start]);
+        let mut pending = VecDeque::from([start]);
+        let mut found = 0;
+        while let Some((state, point)) = pending.pop_front() {
+            if points[state].len() == MOST_POINTS_IN_A_STATE {
+                continue;
+            }
+            points[state].push(point);
+            found += 1;
+            let reached = points.iter().filter(|points| !points.is_empty()).count();
+            if found >= FEWEST_POINTS && 2 * reached >= self.states {
+                return true;
+            }
+            for rule in self
+                .rules
                 .iter()
-                .flatten()
-                .all(|family| family.periods.is_empty())
-        }) {
-            return text;
+                .filter(|rule| rule.inputs.contains(&state))
+            {
+                let other_input = rule.inputs.iter().find(|&&input| input != state);
+                for partner in other_input.map_or(&[[0, 0]][..], |&other| &points[other]) {
+                    let next = [0, 1].map(|i| point[i] + partner[i] + rule.displacement[i]);
+                    let is_within = next.iter().all(|value| (0..window).contains(value));
+                    if is_within && seen.insert((rule.output, next)) {
+                        pending.push_back((rule.output, next));
+                    }
+                }
+            }
         }
+        false
+    }
+
+    fn text(&self) -> String {
+        let line = |rule: &Rule| {
+            let inputs = Vec::from_iter(rule.inputs.iter().map(|input| format!("q{input}")));
+            let [x, y] = rule.displacement;
+            let line = format!("{} -> q{} ({x}, {y})\n", inputs.join(", "), rule.output);
+            line.trim_start().to_owned()
+        };
+        self.rules.iter().map(line).collect()
     }
 }
 
 /// A ring of stations that pass a few tokens on, with a source and a sink: a Tina net, and a query about it.
 pub fn net(rng: &mut Rng) -> (String, String) {
-    let (stations, tokens) = (rng.usize(3..12), rng.u32(1..5));
+    let stations = rng.usize(3..12);
+    let tokens = rng.u32(1..5);
     let mut text = format!("pl s0 ({tokens})\ntr feed -> stock*{}\n", rng.u32(1..4));
     for station in 0..stations {
-        let (taken, given) = (
-            ["", "stock", "stock*2", "made?1"][rng.usize(..4)],
-            ["", "made", "made*3"][rng.usize(..3)],
-        );
-        text += &format!(
-            "tr t{station} s{station} {taken} -> s{} {given}\n",
-            (station + 1) % stations
-        );
+        let taken = ["", "stock", "stock*2", "made?1"][rng.usize(..4)];
+        let given = ["", "made", "made*3"][rng.usize(..3)];
+        let next = (station + 1) % stations;
+        text += &format!("tr t{station} s{station} {taken} -> s{next} {given}\n");
     }
-    (
-        text + "pl made\n",
-        format!(
-            "s{} >= {} and made = {}",
-            rng.usize(..stations),
-            rng.u32(1..=tokens + 1),
-            rng.u32(..60)
-        ),
-    )
+    text += "pl made\n";
+    let station = rng.usize(..stations);
+    let least = rng.u32(1..=tokens + 1);
+    let made = rng.u32(..60);
+    (text, format!("s{station} >= {least} and made = {made}"))
 }

@@ -8,6 +8,11 @@ use std::time::Instant;
 
 use wait4::Wait4;
 
+/// A run of fewer seconds than this is noisy, so it is made [`REPEATS`] times.
+const QUICK: f64 = 0.1;
+const REPEATS: usize = 5;
+
+/// What one process took and gave.
 pub struct Run {
     pub seconds: f64,
     pub mebibytes: u64,
@@ -20,22 +25,35 @@ impl Run {
         self.code == Some(0)
     }
 
+    /// Whether a check has found the certificate wrong, and not just run out of time.
+    pub fn is_rejection(&self) -> bool {
+        self.code == Some(1)
+    }
+
+    /// The time as a cell of a table.
+    pub fn time(&self) -> String {
+        if self.succeeded() {
+            duration(self.seconds)
+        } else {
+            "unfinished".to_owned()
+        }
+    }
+
     pub fn first_line(&self) -> &str {
         self.output.lines().next().unwrap_or_default()
     }
 }
 
 fn once(command: &mut Command) -> Result<Run> {
-    let (started, mut output) = (Instant::now(), String::new());
+    let started = Instant::now();
+    let mut output = String::new();
     let mut child = command
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()?;
-    child
-        .stdout
-        .take()
-        .map(|mut pipe| pipe.read_to_string(&mut output))
-        .transpose()?;
+    if let Some(mut pipe) = child.stdout.take() {
+        pipe.read_to_string(&mut output)?;
+    }
     let usage = child.wait4()?;
     Ok(Run {
         seconds: started.elapsed().as_secs_f64(),
@@ -45,10 +63,10 @@ fn once(command: &mut Command) -> Result<Run> {
     })
 }
 
-/// The median of five runs if the first is quick, since those are the noisy ones.
+/// One run, or the median of several if the first is [`QUICK`].
 fn measure(command: &mut Command) -> Result<Run> {
     let mut runs = vec![once(command)?];
-    while runs[0].seconds < 0.1 && runs.len() < 5 {
+    while runs[0].seconds < QUICK && runs.len() < REPEATS {
         runs.push(once(command)?);
     }
     runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
@@ -78,12 +96,14 @@ pub fn peer(model: &Path, query: &[&str], file: &Path, seconds: u32) -> Result<R
             .arg("fp.spacer.global=true")
             .arg(file),
     )?;
-    let answer = [("sat", "unreachable"), ("unsat", "reachable")]
-        .into_iter()
-        .find(|it| it.0 == run.first_line());
+    let answer = match run.first_line() {
+        "sat" => Some("unreachable"),
+        "unsat" => Some("reachable"),
+        _ => None,
+    };
     Ok(Run {
         code: Some(if answer.is_some() { 0 } else { 3 }),
-        output: answer.map_or("unknown", |it| it.1).to_owned(),
+        output: answer.unwrap_or("unknown").to_owned(),
         ..run
     })
 }
@@ -94,20 +114,22 @@ pub fn each<T: Send>(
     jobs: usize,
     work: impl Fn(usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let (pending, done) = (Mutex::new(0..count), Mutex::new(Vec::new()));
+    let pending = Mutex::new(0..count);
+    let done = Mutex::new(Vec::new());
     let next = || pending.lock().unwrap().next();
     std::thread::scope(|scope| {
         for _ in 0..jobs.max(1) {
             scope.spawn(|| {
-                std::iter::from_fn(next)
-                    .map(|index| (index, work(index)))
-                    .for_each(|it| done.lock().unwrap().push(it))
+                while let Some(index) = next() {
+                    let result = work(index);
+                    done.lock().unwrap().push((index, result));
+                }
             });
         }
     });
     let mut done = done.into_inner().unwrap();
-    done.sort_by_key(|it| it.0);
-    done.into_iter().map(|it| it.1).collect()
+    done.sort_by_key(|&(index, _)| index);
+    done.into_iter().map(|(_, result)| result).collect()
 }
 
 /// The times of the runs that succeeded, in increasing order.
@@ -123,20 +145,13 @@ pub fn times<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<f64> {
 
 /// The geometric mean of `slow / fast` where both succeeded, and how many those are.
 pub fn ratio<'a>(pairs: impl Iterator<Item = (&'a Run, &'a Run)>) -> String {
-    let logs = Vec::from_iter(
-        pairs
-            .filter(|it| it.0.succeeded() && it.1.succeeded())
-            .map(|(slow, fast)| (slow.seconds / fast.seconds).ln()),
-    );
+    let finished = pairs.filter(|(slow, fast)| slow.succeeded() && fast.succeeded());
+    let logs = Vec::from_iter(finished.map(|(slow, fast)| (slow.seconds / fast.seconds).ln()));
     if logs.is_empty() {
-        "-".to_owned()
-    } else {
-        format!(
-            "{:.1} on {}",
-            (logs.iter().sum::<f64>() / logs.len() as f64).exp(),
-            logs.len()
-        )
+        return "-".to_owned();
     }
+    let mean = logs.iter().sum::<f64>() / logs.len() as f64;
+    format!("{:.1} on {}", mean.exp(), logs.len())
 }
 
 pub const SUMMARY: &str = "finished | within 1 s | median | slowest | total | peak memory";
@@ -145,19 +160,16 @@ pub const SUMMARY: &str = "finished | within 1 s | median | slowest | total | pe
 pub fn summary(runs: &[&Run]) -> String {
     let times = times(runs.iter().copied());
     let show = |time: Option<&f64>| time.map_or_else(|| "-".to_owned(), |time| duration(*time));
+    let finished = runs.iter().filter(|run| run.succeeded());
+    let peak = finished.map(|run| run.mebibytes).max().unwrap_or(0);
     format!(
-        "{} of {} | {} | {} | {} | {} | {} MiB",
+        "{} of {} | {} | {} | {} | {} | {peak} MiB",
         times.len(),
         runs.len(),
         times.iter().filter(|&&time| time <= 1.0).count(),
         show(times.get(runs.len() / 2)),
         show(times.last()),
         duration(times.iter().sum()),
-        runs.iter()
-            .filter(|run| run.succeeded())
-            .map(|run| run.mebibytes)
-            .max()
-            .unwrap_or(0),
     )
 }
 

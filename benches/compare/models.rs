@@ -1,211 +1,156 @@
 //! Solving and checking the random models.
 
-use std::collections::BTreeSet;
 use std::io::Result;
+use std::path::PathBuf;
 
-use bvass_certificate::Digest;
 use serde_json::Value;
 
-use crate::cactus::Curves;
-use crate::generate::{KINDS, Model};
-use crate::measure::{Run, SUMMARY, bvass, duration, each, heading, ratio, summary, times};
+use crate::cactus::Curve;
+use crate::generate::Model;
+use crate::listing::{matches_window, shape};
+use crate::measure::{Run, SUMMARY, bvass, duration, each, heading, summary, times};
 use crate::{Part, Settings};
 
-pub fn run(settings: &Settings, models: &[Model]) -> Result<Curves> {
-    let certificate = |index: usize| {
-        settings
-            .out
-            .join(format!("{index}.cert"))
-            .to_string_lossy()
-            .into_owned()
-    };
-    let windows = settings
-        .corpus
-        .as_ref()
-        .map(|corpus| std::fs::read(corpus.join("windows.json")))
-        .transpose()?;
-    let windows: Value = windows.map_or(Ok(Value::Null), |bytes| serde_json::from_slice(&bytes))?;
-    let mut shapes = Vec::new();
-    let mut auto = Vec::new();
-    for (index, model) in models.iter().enumerate() {
-        let _ = std::fs::remove_file(certificate(index));
-        let run = bvass(
-            "solve",
-            &model.path,
-            &["--json", "--timeout", "10", "--cert", &certificate(index)],
-        )?;
-        let answer = serde_json::from_str(&run.output).unwrap_or(Value::Null);
-        assert!(
-            !run.succeeded() || matches_window(&answer, &windows[&model.name]),
-            "{} differs from windows.json",
-            model.name
-        );
-        shapes.push(shape(&answer));
-        auto.push(Run {
-            output: String::new(),
-            ..run
-        });
+/// A model, and how solving it went.
+struct Solved<'a> {
+    model: &'a Model,
+    run: Run,
+    certificate: PathBuf,
+    /// The cells of [`shape`].
+    shape: String,
+}
+
+impl Solved<'_> {
+    fn kilobytes(&self) -> Option<u64> {
+        let file = std::fs::metadata(&self.certificate).ok()?;
+        Some(file.len().div_ceil(1_000))
     }
-    let check = |closure, jobs| {
-        each(models.len(), jobs, |i| {
-            bvass(
-                "check",
-                &models[i].path,
-                &[&certificate(i), "--closure", closure, "--timeout", "60"],
-            )
-        })
-    };
-    let strategy = |name| {
-        each(models.len(), settings.jobs, |i| {
-            bvass(
-                "solve",
-                &models[i].path,
-                &["--strategy", name, "--timeout", "1"],
-            )
-        })
-    };
-    let mut rows = vec![("witness check", check("witness", 1)?)];
+}
+
+/// The runs of one command, for each model.
+struct Row {
+    name: &'static str,
+    runs: Vec<Run>,
+}
+
+/// Prints the tables for `models` under `title`. With `windows`, each set is compared with its entry there.
+pub fn run(
+    settings: &Settings,
+    title: &str,
+    models: &[Model],
+    windows: Option<&Value>,
+) -> Result<Vec<Curve>> {
+    let mut solved = Vec::new();
+    for (number, model) in models.iter().enumerate() {
+        let certificate = settings.out.join(format!("{number}.cert"));
+        solved.push(solve(model, certificate, windows)?);
+    }
+    let mut rows = vec![check(&solved, "witness check", "witness")?];
     if settings.wants(Part::Z3) {
-        rows.push(("default check (60 s)", check("both", settings.jobs)?));
+        rows.push(check(&solved, "default check", "both")?);
     }
-    assert!(
-        rows.iter()
-            .flat_map(|row| &row.1)
-            .all(|run| run.code != Some(1)),
-        "a certificate was rejected"
-    );
     if settings.wants(Part::Strategies) {
-        rows.extend([
-            ("pruned (1 s)", strategy("pruned")?),
-            ("paper (1 s)", strategy("paper")?),
-        ]);
+        for (name, strategy) in [("pruned (1 s)", "pruned"), ("paper (1 s)", "paper")] {
+            let arguments = ["--strategy", strategy, "--timeout", "1"];
+            let solve = |number: usize| bvass("solve", &models[number].path, &arguments);
+            let runs = each(models.len(), settings.jobs, solve)?;
+            rows.push(Row { name, runs });
+        }
     }
+    print_runs(title, &solved, &rows);
+    print_kinds(&solved);
+    print_slow(&solved);
 
-    heading(&format!("run | {SUMMARY} | time against auto"));
-    println!("| auto (10 s) | {} | |", summary(&Vec::from_iter(&auto)));
-    rows.iter().for_each(|(name, runs)| {
-        println!(
-            "| {name} | {} | {} |",
-            summary(&Vec::from_iter(runs)),
-            ratio(runs.iter().zip(&auto))
-        )
-    });
+    let mut curves = vec![Curve {
+        name: "solve (10 s)",
+        times: times(solved.iter().map(|solved| &solved.run)),
+    }];
+    curves.extend(rows.iter().map(|row| Curve {
+        name: row.name,
+        times: times(&row.runs),
+    }));
+    Ok(curves)
+}
+
+fn solve<'a>(
+    model: &'a Model,
+    certificate: PathBuf,
+    windows: Option<&Value>,
+) -> Result<Solved<'a>> {
+    let _ = std::fs::remove_file(&certificate);
+    let file = certificate.to_string_lossy();
+    let arguments = ["--json", "--timeout", "10", "--cert", &file];
+    let mut run = bvass("solve", &model.path, &arguments)?;
+    let answer = serde_json::from_str(&std::mem::take(&mut run.output)).unwrap_or(Value::Null);
+    if let Some(windows) = windows.filter(|_| run.succeeded()) {
+        let matches = matches_window(&answer, &windows[&model.name]);
+        assert!(matches, "{} differs from windows.json", model.name);
+    }
+    Ok(Solved {
+        model,
+        run,
+        certificate,
+        shape: shape(&answer),
+    })
+}
+
+fn check(solved: &[Solved], name: &'static str, closure: &str) -> Result<Row> {
+    let mut runs = Vec::new();
+    for solved in solved {
+        let file = solved.certificate.to_string_lossy();
+        let arguments = [&file, "--closure", closure, "--timeout", "60"];
+        let run = bvass("check", &solved.model.path, &arguments)?;
+        assert!(!run.is_rejection(), "{} is rejected", solved.model.name);
+        runs.push(run);
+    }
+    Ok(Row { name, runs })
+}
+
+/// The last column divides the sums of the times, over the models where both runs finished.
+fn print_runs(title: &str, solved: &[Solved], rows: &[Row]) {
+    let solving = Vec::from_iter(solved.iter().map(|solved| &solved.run));
+    heading(&format!("{title} | {SUMMARY} | total against solve"));
+    println!("| solve (10 s) | {} | |", summary(&solving));
+    for Row { name, runs } in rows {
+        let pairs = runs.iter().zip(&solving);
+        let both =
+            Vec::from_iter(pairs.filter(|(run, solve)| run.succeeded() && solve.succeeded()));
+        let own: f64 = both.iter().map(|(run, _)| run.seconds).sum();
+        let other: f64 = both.iter().map(|(_, solve)| solve.seconds).sum();
+        let cells = summary(&Vec::from_iter(runs));
+        println!("| {name} | {cells} | {:.2} |", own / other);
+    }
+}
+
+fn print_kinds(solved: &[Solved]) {
     heading(&format!(
-        "auto on | {SUMMARY} | median certificate | largest | slowest check"
+        "solve on | {SUMMARY} | median certificate | largest"
     ));
-    let size =
-        |index: usize| std::fs::metadata(certificate(index)).map(|file| file.len().div_ceil(1_000));
-    for (kind, ..) in KINDS {
-        let of_kind =
-            Vec::from_iter((0..models.len()).filter(|&index| models[index].name.starts_with(kind)));
-        let mut sizes = Vec::from_iter(of_kind.iter().flat_map(|&index| size(index)));
+    for of_kind in solved.chunk_by(|a, b| a.model.kind == b.model.kind) {
+        let mut sizes = Vec::from_iter(of_kind.iter().filter_map(Solved::kilobytes));
         sizes.sort_unstable();
-        let [median, largest] =
-            [sizes.get(sizes.len() / 2), sizes.last()].map(|size| size.copied().unwrap_or(0));
-        let checks = &rows[usize::from(settings.wants(Part::Z3))].1;
-        let slowest = duration(
-            times(of_kind.iter().map(|&index| &checks[index]))
-                .pop()
-                .unwrap_or(0.0),
-        );
+        let median = sizes.get(sizes.len() / 2).unwrap_or(&0);
+        let largest = sizes.last().unwrap_or(&0);
+        let kind = of_kind[0].model.kind;
+        let cells = summary(&Vec::from_iter(of_kind.iter().map(|solved| &solved.run)));
+        println!("| {kind} | {cells} | {median} kB | {largest} kB |");
+    }
+}
+
+fn print_slow(solved: &[Solved]) {
+    heading("over 1 s | time | memory | linear sets | periods | certificate");
+    for slow in solved.iter().filter(|solved| solved.run.seconds > 1.0) {
+        let mut time = duration(slow.run.seconds);
+        if !slow.run.succeeded() {
+            time = format!("unfinished at {time}");
+        }
+        let size = slow.kilobytes();
+        let size = size.map_or_else(|| "-".to_owned(), |size| format!("{size} kB"));
+        let name = &slow.model.name;
+        let memory = slow.run.mebibytes;
         println!(
-            "| {kind} | {} | {median} kB | {largest} kB | {slowest} |",
-            summary(&Vec::from_iter(of_kind.iter().map(|&index| &auto[index])))
+            "| {name} | {time} | {memory} MiB | {} | {size} |",
+            slow.shape
         );
     }
-    heading("over 1 s | time | linear sets | commonest periods | certificate");
-    for index in (0..models.len()).filter(|&index| auto[index].seconds > 1.0) {
-        let time = if auto[index].succeeded() {
-            duration(auto[index].seconds)
-        } else {
-            "unfinished".to_owned()
-        };
-        println!(
-            "| {} | {time} | {} | {} |",
-            models[index].name,
-            shapes[index],
-            size(index).map_or_else(|_| "-".to_owned(), |size| format!("{size} kB"))
-        );
-    }
-    rows.insert(0, ("auto (10 s)", auto));
-    Ok(rows
-        .into_iter()
-        .map(|(name, runs)| (name, times(&runs)))
-        .collect())
-}
-
-/// The vectors under `key` in a family, where both values fit a word.
-pub fn points(family: &Value, key: &str) -> Vec<[u64; 2]> {
-    let value = |vector: &Value, i: usize| vector[i].as_str()?.parse().ok();
-    family[key]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(|vector| Some([value(vector, 0)?, value(vector, 1)?]))
-        .collect()
-}
-
-pub fn families(answer: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    answer["states"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .flat_map(|(state, list)| {
-            list.as_array()
-                .into_iter()
-                .flatten()
-                .map(move |it| (state, it))
-        })
-}
-
-/// How many linear sets there are, and the periods of the largest family.
-fn shape(answer: &Value) -> String {
-    let sizes = || {
-        families(answer)
-            .map(|(_, family)| (points(family, "bases").len(), points(family, "periods")))
-    };
-    let show = |periods: Vec<[u64; 2]>| {
-        Vec::from_iter(periods.iter().take(4).map(|[x, y]| format!("({x}, {y})"))).join(", ")
-    };
-    sizes().max().map_or_else(
-        || "- | -".to_owned(),
-        |largest| {
-            format!(
-                "{} | {}",
-                sizes().map(|it| it.0).sum::<usize>(),
-                show(largest.1)
-            )
-        },
-    )
-}
-
-fn matches_window(answer: &Value, expected: &Value) -> bool {
-    let Some(window) = expected["window"].as_u64() else {
-        return true;
-    };
-    expected["states"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .all(|(state, listed)| {
-            let mut all = BTreeSet::new();
-            for (_, family) in families(answer).filter(|it| it.0 == state) {
-                let (mut seen, mut pending, periods) = (
-                    BTreeSet::new(),
-                    points(family, "bases"),
-                    points(family, "periods"),
-                );
-                while let Some([x, y]) = pending.pop() {
-                    if x.max(y) < window && seen.insert([x, y]) {
-                        pending.extend(periods.iter().map(|period| [x + period[0], y + period[1]]));
-                    }
-                }
-                all.extend(seen);
-            }
-            let hash = Digest::of(
-                String::from_iter(all.iter().map(|[x, y]| format!("{x},{y}\n"))).as_bytes(),
-            )
-            .to_string();
-            listed["points"] == all.len() && listed["sha256"] == hash[..16]
-        })
 }
