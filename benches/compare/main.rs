@@ -1,16 +1,23 @@
-//! The benchmark: whole processes, side by side with z3's Horn-clause engine. It prints Markdown tables.
+//! The benchmark: whole processes, side by side with other programs. It prints Markdown tables.
 
 mod cactus;
 mod constants;
+mod contest;
 mod generate;
+mod listing;
+mod lola;
 mod measure;
 mod models;
 mod questions;
 mod scaling;
+mod side_by_side;
 
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
+
+/// The most models of each tenfold kind, since many of them take all their time.
+const MOST_TENFOLD: u64 = 20;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -20,6 +27,8 @@ enum Part {
     Strategies,
     /// The default check, with z3
     Z3,
+    /// Ten times the states, and ten times the displacements
+    Tenfold,
     /// Point queries, beside the peer
     Queries,
     /// Chains, rings and finite sets
@@ -28,6 +37,8 @@ enum Part {
     Nets,
     /// Large constants
     Constants,
+    /// Files of the Model Checking Contest, beside LoLA
+    Contest,
 }
 
 /// Measures bvass, its checks and its peer, and draws a cactus plot.
@@ -42,7 +53,7 @@ pub struct Settings {
     /// Generated models of each kind
     #[arg(long, default_value_t = 20)]
     count: u64,
-    /// Use the models, windows.json and queries.tsv of this folder in place of generated ones
+    /// Also solve the models of this folder against its windows.json, and ask its queries.tsv in place of generated queries
     #[arg(long)]
     corpus: Option<PathBuf>,
     /// Use the nets that expected.tsv in this folder lists, in place of generated ones
@@ -51,7 +62,9 @@ pub struct Settings {
     /// A Python script that computes the reachable set of the model that it is given: the peer for large constants
     #[arg(long)]
     polyhedra: Option<PathBuf>,
-    /// Processes at once for the single-threaded runs: paper, pruned, the z3 check and the peer
+    #[command(flatten)]
+    contest: contest::Contest,
+    /// Processes at once for the single-threaded runs: paper, pruned and the peer
     #[arg(long, default_value_t = 1)]
     jobs: usize,
     /// Where models, certificates and cactus.svg go
@@ -69,14 +82,23 @@ impl Settings {
 }
 
 fn main() -> std::io::Result<()> {
-    let (settings, mut curves) = (Settings::parse(), Vec::new());
+    let settings = Settings::parse();
+    let mut curves = Vec::new();
     std::fs::create_dir_all(&settings.out)?;
-    let models = generate::models(&settings)?;
-    if [Part::Solve, Part::Strategies, Part::Z3]
-        .into_iter()
-        .any(|part| settings.wants(part))
-    {
-        curves.push(("Models", models::run(&settings, &models)?));
+    let models = generate::models(&settings, &generate::KINDS, settings.count)?;
+    let solving = [Part::Solve, Part::Strategies, Part::Z3];
+    if solving.into_iter().any(|part| settings.wants(part)) {
+        curves.push(("Models", models::run(&settings, "drawn", &models, None)?));
+        if let Some(folder) = &settings.corpus {
+            let windows = serde_json::from_slice(&std::fs::read(folder.join("windows.json"))?)?;
+            let corpus = generate::corpus(folder)?;
+            models::run(&settings, "corpus", &corpus, Some(&windows))?;
+        }
+    }
+    if settings.wants(Part::Tenfold) {
+        let count = settings.count.min(MOST_TENFOLD);
+        let tenfold = generate::models(&settings, &generate::TENFOLD, count)?;
+        models::run(&settings, "tenfold", &tenfold, None)?;
     }
     if settings.wants(Part::Queries) {
         curves.push(("Queries", questions::queries(&settings, &models)?));
@@ -86,6 +108,9 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Constants) {
         constants::run(&settings)?;
+    }
+    if settings.wants(Part::Contest) {
+        contest::run(&settings.contest, &settings.out)?;
     }
     if settings.wants(Part::Scaling) {
         scaling::run(&settings)?;
