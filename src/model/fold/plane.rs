@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use bvass_certificate::Vector;
+use num_traits::Zero;
 
 use crate::math::{Int, Point};
 
@@ -40,16 +41,17 @@ impl Plane {
         if counters.len() <= 2 {
             return Some(Plane::of_counters(counters));
         }
-        for &x in &counters {
-            for &y in counters.range(x + 1..) {
-                if needed.iter().all(|&counter| counter == x || counter == y)
-                    && let Some(plane) = Plane::keeping([x, y], &counters, vectors)
-                {
-                    return Some(plane);
-                }
-            }
+        let mut needed = BTreeSet::from_iter(needed.iter().copied());
+        if needed.len() > 2 {
+            return None;
         }
-        None
+        // Any two independent counters determine a plane, so only one pair has to be tried.
+        let x = needed.pop_first().or(counters.first().copied())?;
+        let y = needed
+            .pop_first()
+            .or_else(|| first_independent(vectors, x))
+            .or_else(|| counters.iter().copied().find(|&counter| counter != x))?;
+        Plane::keeping([x.min(y), x.max(y)], &counters, vectors)
     }
 
     /// The plane in which `kept` determine the other `counters` of `vectors`, if they do.
@@ -126,6 +128,68 @@ impl Plane {
     }
 }
 
+/// The first counter whose values in `vectors` are no multiple of those of `counter`, unless those are all 0.
+fn first_independent(vectors: &[Vector], counter: usize) -> Option<usize> {
+    let users = vectors
+        .iter()
+        .filter(|vector| !vector.get(counter).is_zero());
+    let pivot = users.min_by_key(|vector| vector.entries().len())?;
+    let first_left = |vector: &Vector| {
+        let scaled = vector.times(pivot.get(counter));
+        let rest = match vector.get(counter) {
+            value if value.is_zero() => scaled,
+            value => scaled.plus_times(&-value, pivot),
+        };
+        rest.entries().first().map(|&(other, _)| other)
+    };
+    vectors.iter().filter_map(first_left).min()
+}
+
 fn dot(a: &Point, b: &Point) -> Int {
     &a.x * &b.x + &a.y * &b.y
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const COUNTERS: usize = 5;
+
+    /// Four sums of up to three random vectors.
+    fn random_vectors(rng: &mut fastrand::Rng) -> Vec<Vector> {
+        let mut vectors = vec![Vector::default(); 4];
+        for _ in 0..rng.usize(1..=3) {
+            let entries = (0..COUNTERS).map(|counter| (counter, rng.i32(-1..=2).into()));
+            let generator = Vector::from_iter(entries);
+            for vector in &mut vectors {
+                *vector = vector.plus_times(&rng.i32(-1..=2).into(), &generator);
+            }
+        }
+        vectors
+    }
+
+    #[test]
+    fn a_plane_keeps_the_first_pair_of_counters_that_determines_the_rest() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut planes = 0;
+        for _ in 0..2_000 {
+            let vectors = random_vectors(&mut rng);
+            let needed = Vec::from_iter((0..rng.usize(..4)).map(|_| rng.usize(..COUNTERS)));
+            let is_used = |counter| vectors.iter().any(|vector| !vector.get(counter).is_zero());
+            let matters = |&counter: &usize| needed.contains(&counter) || is_used(counter);
+            let counters = BTreeSet::from_iter((0..COUNTERS).filter(matters));
+            if counters.len() <= 2 {
+                continue;
+            }
+            let pairs_from = |&x: &usize| counters.range(x + 1..).map(move |&y| [x, y]);
+            let expected = counters.iter().flat_map(pairs_from).find(|pair| {
+                needed.iter().all(|counter| pair.contains(counter))
+                    && Plane::keeping(*pair, &counters, &vectors).is_some()
+            });
+            let kept = Plane::through(&vectors, &needed).map(|plane| plane.kept);
+            assert_eq!(kept, expected.map(Vec::from), "{vectors:?} {needed:?}");
+            planes += usize::from(kept.is_some());
+        }
+        assert!((500..1_500).contains(&planes), "{planes}");
+    }
 }
