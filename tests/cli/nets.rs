@@ -319,15 +319,11 @@ fn each_property_gets_its_line_and_one_certificate_covers_the_answered() {
 
 #[test]
 fn a_deep_property_is_answered_and_a_deeper_one_refused() {
-    let (folder, query) = (
-        Folder::new(),
-        "bvass query workers.net --properties deep.xml",
-    );
+    let folder = Folder::new();
+    let query = "bvass query workers.net --properties deep.xml";
     let nested = |depth: usize| {
-        let (open, close) = (
-            "<negation><disjunction><deadlock/>".repeat(depth),
-            "</disjunction></negation>".repeat(depth),
-        );
+        let open = "<negation><disjunction><deadlock/>".repeat(depth);
+        let close = "</disjunction></negation>".repeat(depth);
         format!(
             "<property-set><property><id>d</id><formula><exists-path><finally>{open}<true/>{close}</finally></exists-path></formula></property></property-set>"
         )

@@ -77,10 +77,8 @@ fn a_certificate_for_some_transitions_does_not_prove_quasi_liveness() {
 #[test]
 fn what_cannot_be_asked_says_why() {
     let folder = Folder::new();
-    let (open, close) = (
-        "<equivalence><true/>".repeat(40),
-        "</equivalence>".repeat(40),
-    );
+    let open = "<equivalence><true/>".repeat(40);
+    let close = "</equivalence>".repeat(40);
     for (formula, words) in [
         ("<liveness/>".to_owned(), "and not this `liveness`"),
         (
