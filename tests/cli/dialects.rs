@@ -41,7 +41,7 @@ fn cases(weight: u32) -> String {
     )
 }
 
-fn arc(rest: &str) -> String {
+pub fn arc(rest: &str) -> String {
     pnml(&format!("<arc source='p' target='t'{rest}"))
 }
 
@@ -81,11 +81,32 @@ fn a_final_marking_is_the_default_query() {
             .ok()
             .starts_with("reachable\nnet(0, 2)")
     );
-    for none in ["<marking/>".to_owned(), marking("q", 0)] {
-        folder.write("n.pnml", with_final_markings(&none));
+    let empty = marking("q", 0);
+    for none in ["<marking/>", &empty, &empty.repeat(2)] {
+        folder.write("n.pnml", with_final_markings(none));
         folder
             .run("bvass query n.pnml")
             .fails(2, "a query is needed");
+    }
+}
+
+#[test]
+fn an_empty_final_marking_counts_beside_another() {
+    let folder = Folder::new();
+    let other = marking("q", 1);
+    for markings in [
+        format!("{other}<marking/>"),
+        format!("{}{other}", marking("p", 0)),
+    ] {
+        let consuming = with_final_markings(&markings).replace("<arc source='t' target='q'/>", "");
+        folder.write("n.pnml", consuming);
+        let answer = folder.run("bvass query n.pnml").ok();
+        assert!(answer.starts_with("reachable\nnet(0, 0)"), "{answer}");
+
+        folder.run("bvass query n.pnml 'net(q: 1)' --cert c").ok();
+        folder
+            .run("bvass check n.pnml c --expect unreachable")
+            .fails(1, "does not answer");
     }
 }
 
@@ -209,7 +230,7 @@ fn labels_that_leave_every_order_possible_are_ignored() {
 }
 
 #[track_caller]
-fn assert_refused(rows: &[(String, &str)]) {
+pub fn assert_refused(rows: &[(String, &str)]) {
     let folder = Folder::new();
     for (text, words) in rows {
         folder.write("n.pnml", text);
@@ -304,7 +325,7 @@ fn other_changes_to_the_firing_rule_are_refused_by_name() {
         (inscribed("Default,1,Red,1"), "a second colour of token (`Red` beside `Default`)"),
         (inscribed("#(p)"), "a weight that depends on the marking"),
         (inscribed("1,000"), "expected a natural number, found `1,000`"),
-        (inscribed(""), "expected a natural number"),
+        (inscribed(""), "no tokens to PIPE and one to other tools"),
         (
             "<pnml><net><token id='Red' enabled='false'/><place id='p' initialMarking='Red,1'/></net></pnml>".into(),
             "switched off (`Red`)",

@@ -6,6 +6,7 @@ mod exit_codes;
 mod export;
 mod formulas;
 mod gates;
+mod labels;
 mod large;
 mod limits;
 mod lola;

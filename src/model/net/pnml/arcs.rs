@@ -62,7 +62,7 @@ pub fn weight<'a>(
     arc: &'a Element,
     counts: &mut Counts<'a>,
 ) -> Parsed<BigInt> {
-    let inscription = labels::one(document, arc, "inscription")?;
+    let inscription = inscription(document, arc)?;
     let weight = labels::one(document, arc, "weight")?;
     let says_nothing = |label: Label| label.is(ANY_AGE) || label.is("1");
     match (inscription, weight) {
@@ -76,5 +76,17 @@ pub fn weight<'a>(
         (_, Some(_)) => Err(document.error(arc, "this arc has two weights")),
         (Some(label), None) if !label.is(ANY_AGE) => counts.tokens(label),
         (_, None) => Ok(BigInt::ONE),
+    }
+}
+
+/// The inscription of `arc`. An empty one counts as none.
+fn inscription<'a>(document: &'a Document, arc: &'a Element) -> Parsed<Option<Label<'a>>> {
+    match labels::one(document, arc, "inscription")? {
+        Some(label) if label.value.is_empty() && label.is_pipes() => {
+            let cause = "an empty `value` is no tokens to PIPE and one to other tools; \
+                         give this arc its weight";
+            Err(document.error(label.holder, cause))
+        }
+        found => Ok(found.filter(|label| !label.value.is_empty())),
     }
 }

@@ -1,7 +1,7 @@
 //! What stands around a net in a PNML file.
 
+use super::dots;
 use super::labels::{self, Label, not_plain, refusal};
-use super::{dots, tools};
 use crate::net::source::Parsed;
 use crate::net::xml::{Document, Element};
 
@@ -39,7 +39,6 @@ impl<'a> Frame<'a> {
         let parent = match document.child(root, "module")? {
             Some(module) => {
                 labels::vet_children(document, root, &["module"])?;
-                tools::vet(document, root)?;
                 module
             }
             None => root,
@@ -53,7 +52,6 @@ impl<'a> Frame<'a> {
             read.push("declaration");
         }
         labels::vet_children(document, parent, &read)?;
-        tools::vet(document, parent)?;
         let net = document.child(parent, "net")?.ok_or_else(no_net)?;
         vet_type(document, net)?;
         vet_switches(document, net, feature)?;

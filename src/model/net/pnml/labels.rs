@@ -2,8 +2,11 @@
 
 use bvass_certificate::SyntaxError;
 
-use crate::net::source::Parsed;
+use crate::net::source::{Parsed, is_number};
 use crate::net::xml::{Document, Element};
+
+/// The children in which a label has its value: the standard's, and PIPE's.
+pub const HOLDERS: [&str; 2] = ["text", "value"];
 
 /// What any element may have, and what says nothing about firing. [`super::tools`] looks into `toolspecific`.
 const DECORATIONS: [&str; 17] = [
@@ -58,19 +61,44 @@ impl<'a> Label<'a> {
         })
     }
 
-    /// The label that `element` is. Its value is in a child `text` or `value`, or in the element itself.
+    /// The label that `element` is, by the first of its [`spellings`](Self::spellings).
     pub fn of(document: &'a Document, element: &'a Element) -> Label<'a> {
-        let child = |name| document.children_called(element, name).next();
-        let holder = child("text").or(child("value")).unwrap_or(element);
-        let value = match holder.text.trim() {
-            "" => holder.attribute("value").unwrap_or("").trim(),
-            text => text,
-        };
-        Label {
+        Label::spellings(document, element)[0]
+    }
+
+    /// Each value that `element` gives: in a child `text` or `value`, or in the element itself.
+    /// If it gives none, the result is one empty label.
+    pub fn spellings(document: &'a Document, element: &'a Element) -> Vec<Label<'a>> {
+        let children = HOLDERS.map(|name| document.children_called(element, name));
+        let holders = Vec::from_iter(children.into_iter().flatten().chain([element]));
+        let label = |holder, value: &'a str| Label {
             name: &element.name,
-            value,
+            value: value.trim(),
             holder,
+        };
+        let mut labels = Vec::new();
+        for &holder in &holders {
+            labels.push(label(holder, &holder.text));
+            labels.extend(holder.attribute("value").map(|value| label(holder, value)));
         }
+        labels.retain(|label| !label.value.is_empty());
+        if labels.is_empty() {
+            labels.push(label(holders[0], ""));
+        }
+        labels
+    }
+
+    /// Whether the two values are the same text, or the same number as in `+2` and `Default,2`.
+    pub fn agrees_with(&self, other: &Label) -> bool {
+        let digits = self.digits();
+        self.value == other.value || digits.is_some() && digits == other.digits()
+    }
+
+    /// The digits of a natural number, without leading zeros.
+    fn digits(&self) -> Option<&str> {
+        let count = self.value.strip_prefix("Default,").unwrap_or(self.value);
+        let digits = count.strip_prefix('+').unwrap_or(count);
+        is_number(digits).then(|| digits.trim_start_matches('0'))
     }
 
     pub fn is(&self, value: &str) -> bool {
@@ -84,7 +112,9 @@ impl<'a> Label<'a> {
 
     fn is_neutral(&self) -> bool {
         let mut entries = NEUTRAL.iter().filter(|(name, _)| *name == self.name);
-        entries.any(|(_, values)| values.iter().any(|value| self.is(value)))
+        let is_listed = entries.any(|(_, values)| values.iter().any(|value| self.is(value)));
+        // JARP keeps the notes on its canvas in these.
+        is_listed || self.name == "comment"
     }
 
     /// What it stands for in some other kind of net.
@@ -102,6 +132,7 @@ impl<'a> Label<'a> {
             "priority" => "a priority",
             "tagged" => "a tagged token",
             "net" => "a subprocess",
+            "ref" => "a reference outside `referencePlace` and `referenceTransition`",
             "ports" | "interface" | "instance" | "shared-place" | "shared-transition" => {
                 "composition with other nets"
             }
@@ -124,11 +155,16 @@ pub fn refusal(document: &Document, element: &Element, label: Label) -> SyntaxEr
 /// Refuses the children of `owner` that are neither among those `read` nor harmless.
 pub fn vet_children(document: &Document, owner: &Element, read: &[&str]) -> Parsed {
     for child in document.children(owner) {
-        let label = Label::of(document, child);
-        let is_harmless = DECORATIONS.contains(&label.name)
-            || label.is_neutral() && unknown_part(document, child).is_none();
-        if !is_harmless && !read.contains(&label.name) {
+        let name = child.name.as_str();
+        if read.contains(&name) || DECORATIONS.contains(&name) {
+            continue;
+        }
+        let spellings = Label::spellings(document, child);
+        if let Some(&label) = spellings.iter().find(|label| !label.is_neutral()) {
             return Err(refusal(document, child, label));
+        }
+        if unknown_part(document, child).is_some() {
+            return Err(refusal(document, child, spellings[0]));
         }
     }
     Ok(())
@@ -153,7 +189,7 @@ pub fn vet(document: &Document, owner: &Element, read: &[&str]) -> Parsed {
 fn unknown_part<'a>(document: &'a Document, element: &'a Element) -> Option<&'a Element> {
     document.children(element).find(|part| {
         let name = part.name.as_str();
-        !matches!(name, "text" | "value") && !DECORATIONS.contains(&name)
+        !HOLDERS.contains(&name) && !DECORATIONS.contains(&name)
     })
 }
 
@@ -171,10 +207,20 @@ pub fn whole<'a>(document: &'a Document, element: &'a Element) -> Parsed<Label<'
     if let Some(part) = unknown_part(document, element) {
         return Err(refusal(document, part, Label::of(document, part)));
     }
-    // These fail on a second value.
-    document.child(element, "text")?;
-    document.child(element, "value")?;
-    Ok(Label::of(document, element))
+    for name in HOLDERS {
+        // This fails on a second one.
+        document.child(element, name)?;
+    }
+    let spellings = Label::spellings(document, element);
+    let first = spellings[0];
+    if let Some(other) = spellings.iter().find(|other| !other.agrees_with(&first)) {
+        let cause = format!(
+            "`{}` has two values that disagree: `{:.40}` in `{}`, and `{:.40}` in `{}`",
+            element.name, first.value, first.holder.name, other.value, other.holder.name
+        );
+        return Err(document.error(element, cause));
+    }
+    Ok(first)
 }
 
 /// The label of `owner` with this `name`. A second one is an error.

@@ -5,6 +5,7 @@ mod counts;
 mod dots;
 mod frame;
 mod labels;
+mod notes;
 mod timing;
 mod tools;
 
@@ -70,6 +71,7 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
         transitions: Vec::new(),
     };
     parser.contents(frame.net)?;
+    tools::vet(document)?;
     timing::vet(document, frame.net, &parser.transitions)?;
     tools::vet_cases(document, &parser.net, &parser.places, &parser.transitions)?;
     let capacities = parser.capacities()?;
@@ -86,7 +88,6 @@ impl<'a> Parser<'a> {
         let document = self.document;
         let on_page = [&["page"][..], &NODES, &ARCS].concat();
         labels::vet_children(document, net, &[&on_page[..], &NET_LABELS].concat())?;
-        tools::vet(document, net)?;
         let mut pending = Vec::from_iter(document.children(net).rev());
         let mut arcs = Vec::new();
         while let Some(element) = pending.pop() {
@@ -97,9 +98,8 @@ impl<'a> Parser<'a> {
                 }
                 name if NODES.contains(&name) => self.node(element)?,
                 name if ARCS.contains(&name) => arcs.push(element),
-                _ => continue,
+                _ => {}
             }
-            tools::vet(document, element)?;
         }
         arcs.into_iter().try_for_each(|arc| self.arc(arc))
     }
@@ -132,16 +132,14 @@ impl<'a> Parser<'a> {
     }
 
     fn place(&mut self, element: &'a Element, id: &str, title: Option<String>) -> Parsed<Node<'a>> {
-        let mut read = vec!["initialMarking", "capacity", "label", "ref"];
+        let mut read = vec!["initialMarking", "capacity", "label"];
         if self.is_of_dots {
             read.extend(dots::PLACE_LABELS);
         }
         labels::vet(self.document, element, &read)?;
         let tokens = match labels::one(self.document, element, "initialMarking")? {
-            // PIPE lists the colours that a place has tokens of, which may be none.
-            Some(marking) if marking.value.is_empty() && marking.is_pipes() => BigInt::ZERO,
-            Some(marking) => self.counts.tokens(marking)?,
-            None => BigInt::ZERO,
+            Some(marking) if !marking.value.is_empty() => self.counts.tokens(marking)?,
+            _ => BigInt::ZERO,
         };
         if self.is_of_dots {
             dots::vet_place(self.document, element, &tokens, &self.counts)?;
@@ -163,7 +161,7 @@ impl<'a> Parser<'a> {
         title: Option<String>,
     ) -> Parsed<Node<'a>> {
         // In TAPAAL's games the transitions of both players may fire.
-        let read = [&["label", "player", "ref"][..], &timing::LABELS].concat();
+        let read = [&["label", "player"][..], &timing::LABELS].concat();
         labels::vet(self.document, element, &read)?;
         let transition = Transition {
             title,
@@ -265,7 +263,8 @@ impl<'a> Parser<'a> {
         arcs.any(|arcs| arcs.taken.is_positive() && arcs.given.is_positive())
     }
 
-    /// The markings in `lists`. Tools write one without tokens for a net that has none, so that is left out.
+    /// The markings in `lists`. Tools write an empty marking for a net that has no final one, so
+    /// if all are empty there are none.
     fn final_markings(&mut self, lists: &[&'a Element]) -> Parsed<Vec<Vector>> {
         let document = self.document;
         let mut markings = Vec::new();
@@ -275,7 +274,9 @@ impl<'a> Parser<'a> {
                 markings.push(self.marking(element)?);
             }
         }
-        markings.retain(|marking| !marking.entries().is_empty());
+        if markings.iter().all(|marking| marking.entries().is_empty()) {
+            markings.clear();
+        }
         Ok(markings)
     }
 

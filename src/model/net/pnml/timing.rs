@@ -4,7 +4,7 @@
 //! exponential delay. Where the two kinds mix, those that fire at once go first.
 
 use super::labels::{self, Label, not_plain, refusal};
-use super::tools;
+use super::notes::notes;
 use crate::net::source::{Parsed, is_number};
 use crate::net::xml::{Document, Element};
 
@@ -75,7 +75,7 @@ impl<'a> Reader<'a> {
             let default = if is_attribute { "0" } else { "1" };
             self.add_priority(&mut rank, priority, default)?;
         }
-        for note in tools::notes(self.document, transition) {
+        for note in notes(self.document, transition) {
             let label = note.label;
             match (note.tool, label.name) {
                 ("StochasticPetriNet", "distributionType") => {

@@ -1,72 +1,152 @@
-//! What tools keep in `toolspecific`. Most of it is layout, but some changes the firing rule.
+//! Refuses what changes the firing rule from inside `toolspecific`.
+//!
+//! Each tool has its own spelling, so a note is judged by its words: `isInhibitor`, `reset-arc` and
+//! `type="INHIBITOR_ARC"` are all found, while `preset` and a task that is called "reset" are not.
 
 use bvass_certificate::BigInt;
 
 use super::ARCS;
-use super::labels::{Label, not_plain};
+use super::labels::not_plain;
+use super::notes::{Note, SECTION, notes, words};
 use crate::net::Net;
-use crate::net::source::Parsed;
+use crate::net::source::{Parsed, is_number};
 use crate::net::xml::{Document, Element};
 
-/// An element or attribute at any depth in a `toolspecific`.
-pub struct Note<'a> {
-    pub tool: &'a str,
-    pub label: Label<'a>,
+/// The last words of labels whose value is a user's name or text, and so may be any word.
+const NAMING: [&str; 19] = [
+    "activity",
+    "comment",
+    "description",
+    "from",
+    "id",
+    "idref",
+    "label",
+    "name",
+    "note",
+    "place",
+    "places",
+    "ref",
+    "source",
+    "target",
+    "title",
+    "to",
+    "tool",
+    "transition",
+    "transitions",
+];
+/// The words of labels that say what kind of thing their owner is.
+const CLASSIFYING: [&str; 6] = ["arctype", "class", "kind", "mode", "semantics", "type"];
+/// The words for an arc. TAPAAL calls its inhibitor arcs `tapnInhibitor`.
+const ARC_WORDS: [&str; 5] = ["arc", "arcs", "edge", "edges", "tapn"];
+
+/// An element that may have `toolspecific`.
+#[derive(Clone, Copy)]
+struct Owner<'a> {
+    element: &'a Element,
+    /// It is an arc, or lies inside one.
+    is_in_arc: bool,
+    /// It is a place, or lies inside one.
+    is_in_place: bool,
 }
 
-impl Note<'_> {
-    pub fn is_priority(&self) -> bool {
-        self.label.name.to_lowercase().contains("priorit")
-    }
-
-    /// What it makes of `owner` that a plain net has not. A transition's priority may yet be harmless.
-    fn feature(&self, owner: &Element) -> Option<&'static str> {
-        let label = self.label;
-        let name = label.name.to_lowercase();
-        let says = |kind| label.is(kind) || name.starts_with(kind) && !label.is("false");
-        let is_arc = ARCS.contains(&owner.name.as_str());
-        match owner.name.as_str() {
-            "transition" => None,
-            _ if self.is_priority() => Some("a priority"),
-            _ if is_arc && says("inhibitor") => Some("an inhibitor arc"),
-            _ if is_arc && says("reset") => Some("a reset arc"),
-            "place" if name == "capacity" && !label.is("0") => Some("a capacity"),
-            _ => None,
+/// Refuses the notes that change the firing rule on their own, whichever element has them.
+pub fn vet(document: &Document) -> Parsed {
+    let mut pending = vec![Owner {
+        element: &document.elements[0],
+        is_in_arc: false,
+        is_in_place: false,
+    }];
+    while let Some(owner) = pending.pop() {
+        for note in notes(document, owner.element) {
+            if let Some(feature) = feature(&note, owner) {
+                let what = format!("`{}` in `toolspecific` ({feature})", note.label.name);
+                return Err(not_plain(document, note.label.holder, &what));
+            }
         }
-    }
-}
-
-/// The notes on `owner`.
-pub fn notes<'a>(document: &'a Document, owner: &'a Element) -> Vec<Note<'a>> {
-    let mut notes = Vec::new();
-    for section in document.children_called(owner, "toolspecific") {
-        let tool = section.attribute("tool").unwrap_or("");
-        for element in document.subtree(section) {
-            let mut label = Label::of(document, element);
-            label.name = key_of(element).unwrap_or(label.name);
-            let attributes = Label::attributes(element).filter(|label| label.name != "key");
-            let labels = attributes.chain([label]);
-            notes.extend(labels.map(|label| Note { tool, label }));
-        }
-    }
-    notes
-}
-
-/// The `k` of `<property key="k">`, and of any element that is keyed as a priority.
-fn key_of(element: &Element) -> Option<&str> {
-    let key = element.attribute("key").or(element.attribute("name"))?;
-    (element.name == "property" || key.eq_ignore_ascii_case("priority")).then_some(key)
-}
-
-/// Refuses the notes on `owner` that change the firing rule on their own.
-pub fn vet(document: &Document, owner: &Element) -> Parsed {
-    for note in notes(document, owner) {
-        if let Some(feature) = note.feature(owner) {
-            let what = format!("`{}` in `toolspecific` ({feature})", note.label.name);
-            return Err(not_plain(document, note.label.holder, &what));
+        let children = document.children(owner.element).rev();
+        for element in children.filter(|child| child.name != SECTION) {
+            let name = element.name.as_str();
+            pending.push(Owner {
+                element,
+                is_in_arc: owner.is_in_arc || ARCS.contains(&name),
+                is_in_place: owner.is_in_place || name == "place",
+            });
         }
     }
     Ok(())
+}
+
+/// What `note` adds that a plain net has not. [`super::timing`] judges a transition's priority.
+fn feature(note: &Note, owner: Owner) -> Option<&'static str> {
+    let name = words(note.label.name);
+    if is_special_arc(note, &name, owner, says_inhibitor) {
+        return Some("an inhibitor arc");
+    }
+    if is_special_arc(note, &name, owner, says_reset) {
+        return Some("a reset arc");
+    }
+    if is_capacity(note, &name, owner) {
+        return Some("a capacity");
+    }
+    (note.is_priority() && owner.element.name != "transition").then_some("a priority")
+}
+
+fn says_inhibitor(word: &str) -> bool {
+    word.contains("inhib")
+}
+
+fn says_reset(word: &str) -> bool {
+    word.trim_start_matches("is").starts_with("reset")
+}
+
+/// Whether `note`, whose name has the words `name`, makes an arc of the kind that `says_kind` knows.
+fn is_special_arc(note: &Note, name: &[String], owner: Owner, says_kind: fn(&str) -> bool) -> bool {
+    if name.iter().any(|word| says_kind(word)) {
+        let is_empty_list = note.is_bare() && note.label.name.ends_with(['s', 'S']);
+        return !note.label.is("false") && !is_empty_list;
+    }
+    let is_naming = name
+        .last()
+        .is_some_and(|word| NAMING.contains(&word.as_str()));
+    let is_classifying = has_any(name, &CLASSIFYING);
+    if is_naming && !is_classifying && !owner.is_in_arc {
+        return false;
+    }
+    let value = words(note.label.value);
+    if has_any(&value, &ARC_WORDS) {
+        return value.iter().any(|word| says_kind(word));
+    }
+    let [word] = &value[..] else {
+        return false;
+    };
+    // "Reset" alone is an everyday word, which may be an event or a button.
+    let is_about_arc =
+        owner.is_in_arc || is_classifying || has_any(name, &ARC_WORDS) || is_like_arc(note.element);
+    says_kind(word) && (is_about_arc || !says_reset(word))
+}
+
+/// Whether an element inside `toolspecific` is called an arc, or has an arc's end.
+fn is_like_arc(element: &Element) -> bool {
+    let has_end = |end: &&str| element.attribute(end).is_some();
+    has_any(&words(&element.name), &ARC_WORDS) || ["source", "from", "place"].iter().any(has_end)
+}
+
+/// Whether `note` limits a place. Elsewhere a capacity is that of a resource in a simulation.
+fn is_capacity(note: &Note, name: &[String], owner: Owner) -> bool {
+    let label = note.label;
+    if owner.is_in_place && name == ["capacity"] {
+        return !label.is("0");
+    }
+    let is_about_place = owner.is_in_place
+        || has_any(name, &["place"])
+        || has_any(&words(&note.element.name), &["place"])
+        || note.element.attribute("place").is_some();
+    let is_positive = is_number(label.value) && label.value.contains(|digit| digit != '0');
+    has_any(name, &["capacity"]) && is_about_place && is_positive
+}
+
+fn has_any(words: &[String], wanted: &[&str]) -> bool {
+    words.iter().any(|word| wanted.contains(&word.as_str()))
 }
 
 /// Refuses a transition that joins Yasper's cases. `places` and `transitions` are those of `net`.
