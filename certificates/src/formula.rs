@@ -1,12 +1,14 @@
 //! Quantifier-free Presburger formulas, kept flat so that nothing recurses on their depth.
 
+use std::hash::{Hash, Hasher};
+
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
 use crate::Linear;
 
 /// One connective. Its operands are earlier nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// `true` or `false`.
     Constant(bool),
@@ -36,6 +38,16 @@ impl PartialEq for Formula {
         self.nodes == other.nodes
             && self.atoms().eq(other.atoms())
             && self.remainders().eq(other.remainders())
+    }
+}
+
+impl Eq for Formula {}
+
+impl Hash for Formula {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.nodes.hash(state);
+        self.atoms.as_slice().hash(state);
+        self.remainders.as_slice().hash(state);
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a reader demands of a certificate: the lines of a requirements file.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use bvass_certificate::text::{self, escaped};
@@ -138,44 +139,72 @@ impl Requirements {
         if digest != self.model {
             return Err(Fault::RequiredOfOtherModel);
         }
-        let is_met = |line: &Requirement| claims.iter().any(|claim| line.statement.is(claim));
+        let proved = HashSet::<_>::from_iter(claims.iter().filter_map(Meaning::of_claim));
+        let is_met = |line: &Requirement| proved.contains(&Meaning::of_line(line));
         let lines = Vec::from_iter(self.lines.iter().filter(|line| !is_met(line)).cloned());
         if lines.is_empty() {
             return Ok(());
         }
-        let is_required = |claim: &Proved| self.lines.iter().any(|line| line.statement.is(claim));
+        let required = HashSet::<_>::from_iter(self.lines.iter().map(Meaning::of_line));
+        let is_required =
+            |claim| Meaning::of_claim(claim).is_some_and(|meaning| required.contains(&meaning));
         let others = claims.iter().filter(|claim| !is_required(claim));
         let instead = others.map(|claim| claim.in_words(model, 0)).collect();
         Err(Fault::Unmet(Unmet { lines, instead }))
     }
 }
 
-impl Statement {
-    /// Whether `claim` says this very thing. What merely follows from a claim does not count.
-    fn is(&self, claim: &Proved) -> bool {
-        match (self, claim) {
-            (
-                Statement::Answer {
-                    query, reachable, ..
-                },
-                Proved::Answer {
-                    query: asked,
-                    reachable: answer,
-                    ..
-                },
-            ) => query == asked && reachable == answer,
-            (
-                Statement::Maximum {
-                    quantity, value, ..
-                },
-                Proved::Maximum {
-                    quantity: asked,
-                    value: answer,
-                    ..
-                },
-            ) => quantity == asked && value == answer,
-            (Statement::Finite(finite), Proved::Finite(answer)) => finite == answer,
-            _ => false,
+/// What a line or a claim says, apart from its spelling. A claim meets a line only if they mean
+/// the same: what merely follows from a claim does not count.
+#[derive(PartialEq, Eq, Hash)]
+enum Meaning<'a> {
+    Answer {
+        query: &'a Query,
+        reachable: bool,
+    },
+    Maximum {
+        quantity: &'a Quantity,
+        value: Option<&'a BigInt>,
+    },
+    Finite(bool),
+}
+
+impl<'a> Meaning<'a> {
+    fn of_line(line: &'a Requirement) -> Meaning<'a> {
+        match &line.statement {
+            Statement::Answer {
+                query, reachable, ..
+            } => Meaning::Answer {
+                query,
+                reachable: *reachable,
+            },
+            Statement::Maximum {
+                quantity, value, ..
+            } => Meaning::Maximum {
+                quantity,
+                value: value.as_ref(),
+            },
+            Statement::Finite(finite) => Meaning::Finite(*finite),
+        }
+    }
+
+    /// `None` for an exact set, which no line can require.
+    fn of_claim(claim: &'a Proved) -> Option<Meaning<'a>> {
+        match claim {
+            Proved::Answer {
+                query, reachable, ..
+            } => Some(Meaning::Answer {
+                query,
+                reachable: *reachable,
+            }),
+            Proved::Maximum {
+                quantity, value, ..
+            } => Some(Meaning::Maximum {
+                quantity,
+                value: value.as_ref(),
+            }),
+            Proved::Finite(finite) => Some(Meaning::Finite(*finite)),
+            Proved::ExactSet(_) | Proved::ExactPieces(_) => None,
         }
     }
 }

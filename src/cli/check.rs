@@ -11,7 +11,7 @@ use clap::ValueEnum;
 use super::arguments::{self, Check, Input};
 use super::job::{Job, decoded, failed};
 use super::output::deliver;
-use super::properties::{self, CANNOT_COMPUTE, ListedProperty};
+use super::properties::{self, CANNOT_COMPUTE, ClaimIndex, ListedProperty};
 use super::queries::translated;
 use crate::view::report::{PropertyRow, Report};
 use crate::view::{self, Subject};
@@ -177,6 +177,7 @@ impl Gate {
     }
 
     fn judge(&self, verified: &Verified) -> Judged {
+        let claims = ClaimIndex::of(&verified.claims);
         let mut rows = Vec::new();
         let mut refuted = Vec::new();
         let mut missing = Vec::new();
@@ -192,7 +193,7 @@ impl Gate {
                     unsupported += &format!("\n{}: {reason}", property.name());
                     row.evidence = Err(reason.clone());
                 }
-                Ok(asked) => match asked.proved_by(&verified.claims) {
+                Ok(asked) => match asked.proved_by(&claims) {
                     Some(proof) => {
                         row.verdict = proof.verdict;
                         row.evidence = Ok(proof.claims);

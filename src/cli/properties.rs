@@ -1,5 +1,6 @@
 //! A file of properties, as questions about a net.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use bvass_certificate::text::escaped;
@@ -33,9 +34,19 @@ pub struct Proof {
     pub claims: Vec<usize>,
 }
 
+#[derive(PartialEq, Eq, Hash)]
 enum Asking {
     Query(Query),
     Quantity(Quantity),
+}
+
+/// The claims of a verified certificate, by the question that each answers.
+pub struct ClaimIndex(HashMap<Asking, Answered>);
+
+struct Answered {
+    /// The position of the first claim about the question.
+    claim: usize,
+    outcome: Outcome,
 }
 
 pub fn parse(
@@ -95,17 +106,13 @@ impl Asked {
     }
 
     /// The verdict that follows from those of `claims` that are about these very questions.
-    pub fn proved_by(&self, claims: &[Proved]) -> Option<Proof> {
+    pub fn proved_by(&self, ClaimIndex(claims): &ClaimIndex) -> Option<Proof> {
         let mut outcomes = vec![Outcome::Unknown; self.parsed.len()];
         let mut positions = vec![0; self.parsed.len()];
         for (number, question) in self.parsed.iter().enumerate() {
-            let found = claims
-                .iter()
-                .enumerate()
-                .find_map(|(position, claim)| Some((position, question.outcome_in(claim)?)));
-            if let Some((position, outcome)) = found {
-                positions[number] = position;
-                outcomes[number] = outcome;
+            if let Some(answered) = claims.get(question) {
+                positions[number] = answered.claim;
+                outcomes[number] = answered.outcome.clone();
             }
         }
         let decision = self.inquiry.decide(&outcomes)?;
@@ -126,29 +133,33 @@ impl Asking {
         };
         parsed.map_err(|error| error.cause)
     }
+}
 
-    /// What `claim` proves, if it is about this very question.
-    fn outcome_in(&self, claim: &Proved) -> Option<Outcome> {
-        match (self, claim) {
-            (
-                Asking::Query(own),
+impl ClaimIndex {
+    pub fn of(claims: &[Proved]) -> ClaimIndex {
+        let mut index = HashMap::new();
+        for (claim, proved) in claims.iter().enumerate() {
+            let (question, outcome) = match proved {
                 Proved::Answer {
                     query, reachable, ..
-                },
-            ) if own == query.as_ref() => Some(if *reachable {
-                Outcome::Reachable
-            } else {
-                Outcome::Unreachable
-            }),
-            (
-                Asking::Quantity(own),
+                } => {
+                    let outcome = if *reachable {
+                        Outcome::Reachable
+                    } else {
+                        Outcome::Unreachable
+                    };
+                    (Asking::Query(Query::clone(query)), outcome)
+                }
                 Proved::Maximum {
                     quantity, value, ..
-                },
-            ) if own == quantity => {
-                Some(value.clone().map_or(Outcome::Unbounded, Outcome::Maximum))
-            }
-            _ => None,
+                } => {
+                    let outcome = value.clone().map_or(Outcome::Unbounded, Outcome::Maximum);
+                    (Asking::Quantity(quantity.clone()), outcome)
+                }
+                _ => continue,
+            };
+            index.entry(question).or_insert(Answered { claim, outcome });
         }
+        ClaimIndex(index)
     }
 }

@@ -9,7 +9,7 @@ use crate::{Formula, Limits, Linear, Model, SyntaxError};
 use parser::Parser;
 
 /// A set of configurations. It is reachable if one of them is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Query {
     /// Their state, or `None` for any.
@@ -19,7 +19,7 @@ pub struct Query {
 }
 
 /// A linear term over the counters of one state or of any, written `r: x + y` or `*: x`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Quantity {
     /// The state, or `None` for any.
