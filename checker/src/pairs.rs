@@ -10,6 +10,8 @@
 //! lowers the sum. The steps end at a pair that is kept.
 //!
 //! The format allows the second only for small values. The first leaves out no image, so it is used for larger ones too.
+//!
+//! The witnesses and z3 both get only the pairs that are kept here, so neither proof would notice a fault in this file.
 
 use foldhash::HashSet;
 use indexmap::IndexMap;

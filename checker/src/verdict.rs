@@ -229,4 +229,9 @@ pub enum Limit {
         "z3 reached the memory limit (--memory-limit); `--closure witness` checks sets without a solver"
     )]
     SolverMemory,
+    #[error(
+        "z3 finds that the image of {0} is not blocked, while the checker finds that it is; \
+         one of them has a bug"
+    )]
+    Disagreement(String),
 }

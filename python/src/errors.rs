@@ -63,6 +63,7 @@ pub fn of_check(failure: Failure) -> PyErr {
         Failure::Rejected(rejection) => RejectedError::new_err(rejection.to_string()),
         Failure::Inconclusive(limit) => match limit {
             Limit::Solver(_) | Limit::NeedsSolver => InconclusiveError::new_err(reworded(limit)),
+            Limit::Disagreement(_) => InconclusiveError::new_err(limit.to_string()),
             _ => past_limit(limit),
         },
     }

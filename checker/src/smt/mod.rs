@@ -35,7 +35,8 @@ pub struct Question {
     /// It follows an argument with quotients or cuts. z3 takes far longer over several such at once
     /// than over each alone.
     pub is_intricate: bool,
-    /// The configuration, after those that it comes from.
+    /// The configuration, after those that it comes from. A question about a shape or about one
+    /// counter of a blocked image has none, so it cannot be asked again in another way.
     pub configurations: Vec<Configuration>,
 }
 

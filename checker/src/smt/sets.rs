@@ -5,6 +5,8 @@
 //!
 //! "x is outside `b + Per(P)`" speaks of all counts. Saying it of some only weakens a question,
 //! so `unsat` is sound whichever are tried. The cases serve only to suggest them: no witness rule is trusted.
+//!
+//! Which images there are is not asked. That list comes from [`images`], as it does for the witnesses.
 
 use std::collections::HashSet;
 
@@ -212,11 +214,19 @@ impl<'a> Writer<'a> {
 
     /// `x` is in the image, although `counter` is said to be negative throughout.
     fn blocked_image(&mut self, rule: usize, image: &Image, counter: usize) -> Checked {
-        let mut x = AnyPoint::of_image(self.context, image)?;
+        let x = AnyPoint::of_image(self.context, image)?;
         // The answer stands for every image with this column, so no other counter may decide it.
-        x.point.retain(|&other, _| other == counter);
-        let condition = format!("(>= {} 0)", value(&x.point, counter));
-        self.ask(image_name(rule, image), Some(rule), x, condition)
+        let blocking = value(&x.point, counter);
+        let count_terms = x.counts.iter().map(|count| &count.term);
+        (self.ask)(Question {
+            name: image_name(rule, image),
+            rule: Some(rule),
+            unknowns: x.counts.len(),
+            premise: natural(count_terms.chain([&blocking])),
+            outside: TRUE.to_owned(),
+            is_intricate: false,
+            configurations: Vec::new(),
+        })
     }
 
     /// Asks for natural counts at which `x` is natural, meets the target if there is one, and meets `outside`.

@@ -145,6 +145,10 @@ impl Asker<'_> {
         )? {
             return Ok(());
         }
+        // The checker itself found this image blocked, and z3 was asked in order to confirm that.
+        if question.configurations.is_empty() {
+            return Err(Limit::Disagreement(question.name.clone()).into());
+        }
         // Further unknowns take the values of the configurations, for the message.
         let mut conditions = Vec::new();
         let mut unknowns = question.unknowns;

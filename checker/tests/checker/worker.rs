@@ -102,6 +102,21 @@ fn a_worker_that_fails_in_any_way_gives_no_verdict() {
 }
 
 #[test]
+fn a_point_in_a_blocked_image_is_never_asked_about_again() {
+    let folder = tempfile::tempdir().unwrap();
+    // This z3 finds a solution to the batch and to its one question, and none to any later one.
+    let script = r#"for outcome in '{"Satisfiable":[]}' '{"Satisfiable":[]}' '"Unsatisfiable"' '"Unsatisfiable"'; do
+        read -r question; echo '{"Reply":{"outcome":'"$outcome"',"version":"0"}}'
+    done; exec sleep 1000"#;
+    let proof = Proof::new::<2>("-> p (-1, 5)", &[], &[]).closed(vec![], vec![]);
+    proof.holds();
+    assert_eq!(
+        proof.check(&in_script(folder.path(), script)).unwrap_err(),
+        Limit::Disagreement("rule 0 on sets []".to_owned()).into()
+    );
+}
+
+#[test]
 fn libz3_is_loaded_only_for_a_question() {
     let loads = |closure| {
         let arguments = [
