@@ -1,4 +1,4 @@
-# Run by ./build, in target/coq. SOURCES lists the theories, and ROOT is the repository.
+# Run by ./build, in target/coq. SOURCES lists the theories.
 
 .DELETE_ON_ERROR:
 
@@ -28,8 +28,7 @@ include dependencies.mk
 bytes_of = echo "Definition $(1) := concat ("; \
   od -An -v -tu1 -w256 $(2) | sed -E 's/^ +/[/; s/ +/; /g; s/$$/] ::/'; echo "[])."
 
-theories/PaperFiles.v: $(ROOT)/examples/paper.bvass $(ROOT)/certificates/golden/v1/paper.reachable.cert \
-    theories/diagonal.cert
+theories/PaperFiles.v: examples/paper.bvass examples/paper.reachable.cert theories/diagonal.cert
 	{ echo "From Bvass Require Import Prelude."; \
 	  $(call bytes_of,paper_bvass,$(word 1,$^)); \
 	  $(call bytes_of,reachable_cert,$(word 2,$^)); \
