@@ -96,26 +96,29 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let (model, copy) = (subject.model.clone(), certificate.clone());
     let derivations =
         job.search(move |options, deliver| deliver(view::derivations(&model, &copy, options)));
-    let report = Report {
-        subject,
-        model_name: &file_name(&arguments.input.model),
-        certificate: &certificate,
-        verified: &subject.hide_helpers(verified),
-        derivations: &derivations.map_err(failed)?,
-        requirements: options
-            .require
-            .as_ref()
-            .map_or(&[], |requirements| requirements.lines()),
-        properties: &rows,
-        recheck: &recheck_command(&arguments, subject, options.closure),
-        recheck_in_coq: &coq_commands(&arguments, subject),
-    };
-    deliver(
-        job,
-        &arguments.output,
-        arguments.input.json,
-        &report.to_html(),
-    )?;
+    let derivations = derivations.map_err(failed)?;
+    let model_name = file_name(&arguments.input.model);
+    let recheck = recheck_command(&arguments, subject, options.closure);
+    let recheck_in_coq = coq_commands(&arguments, subject);
+    let subject = subject.clone();
+    let page = job.render(move || {
+        let report = Report {
+            subject: &subject,
+            model_name: &model_name,
+            certificate: &certificate,
+            verified: &subject.hide_helpers(verified),
+            derivations: &derivations,
+            requirements: options
+                .require
+                .as_ref()
+                .map_or(&[], |requirements| requirements.lines()),
+            properties: &rows,
+            recheck: &recheck,
+            recheck_in_coq: &recheck_in_coq,
+        };
+        Ok(report.to_html())
+    })?;
+    deliver(&arguments.output, arguments.input.json, &page)?;
     Ok(failure.map_or(Exit::Done, |failure| {
         note(&failure.to_string());
         Exit::of(&failure)

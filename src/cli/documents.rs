@@ -11,18 +11,20 @@ use serde_json::json;
 use super::answers::ask;
 use super::arguments::{Command, Completions, Convert, Draw, Export, Inspect, Plot};
 use super::job::{Job, decoded, failed};
-use super::output::{deliver, print_json};
+use super::output::{deliver, json_line, print_json};
 use super::queries::completed;
 use crate::view::{self, Subject, dot, inspect, plot, smt};
 use crate::{Answer, Question};
 
 pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
-    let bytes = Job::new(&arguments.limits).read(&arguments.cert)?;
-    let certificate = decoded(&bytes)?;
+    let mut job = Job::new(&arguments.limits);
+    let bytes = job.read(&arguments.cert)?;
     if arguments.json {
-        print_json(Console::Output, inspect::to_json(&certificate))?;
+        let object = job.render(move || Ok(json_line(inspect::to_json(&decoded(&bytes)?))))?;
+        Console::Output.print(&object)?;
     } else {
-        Console::Output.list(&inspect::to_text(&certificate))?;
+        let text = job.render(move || Ok(inspect::to_text(&decoded(&bytes)?)))?;
+        Console::Output.list(&text)?;
     }
     Ok(Exit::Done)
 }
@@ -30,24 +32,25 @@ pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
 pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
     let subject = job.open(&arguments.input)?;
-    let text = subject.to_model_text();
-    deliver(&job, &arguments.output, arguments.input.json, &text)?;
+    job.will_write(arguments.output.output.as_deref())?;
+    let text = job.render(move || Ok(subject.to_model_text()))?;
+    deliver(&arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
 
 pub fn export(arguments: &Export) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
     let subject = job.open(&arguments.input)?;
-    let limits = &job.options.limits;
-    let text = completed(&subject, arguments.query.as_slice(), limits)?.concat();
-    let query = Query::parse(&text, &subject.model, limits)
-        .map_err(|error| Error::syntax("query", &error))?;
-    deliver(
-        &job,
-        &arguments.output,
-        arguments.input.json,
-        &smt::horn(&subject.model, &query),
-    )?;
+    job.will_write(arguments.output.output.as_deref())?;
+    let limits = job.options.limits.clone();
+    let given = arguments.query.clone();
+    let script = job.render(move || {
+        let text = completed(&subject, given.as_slice(), &limits)?.concat();
+        let query = Query::parse(&text, &subject.model, &limits)
+            .map_err(|error| Error::syntax("query", &error))?;
+        Ok(smt::horn(&subject.model, &query))
+    })?;
+    deliver(&arguments.output, arguments.input.json, &script)?;
     Ok(Exit::Done)
 }
 
@@ -107,7 +110,6 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
         deliver(Ok(plot::svg(&model, &set, &settings)));
     });
     deliver(
-        &job,
         &arguments.output,
         arguments.input.json,
         &svg.map_err(failed)?,
@@ -128,11 +130,11 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
             Some(bytes) => job.verify(&subject, &bytes).map(|_| bytes)?,
             None => Arc::new(job.describe(&subject, crate::Wanted::Either)?.certificate),
         };
-        dot::exploration(&subject.named, &decoded(&bytes)?)
+        job.render(move || Ok(dot::exploration(&subject.named, &decoded(&bytes)?)))?
     } else {
-        dot::system(&subject.named)
+        job.render(move || Ok(dot::system(&subject.named)))?
     };
-    deliver(&job, &arguments.output, arguments.input.json, &text)?;
+    deliver(&arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
 

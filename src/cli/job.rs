@@ -137,6 +137,21 @@ impl Job {
         Ok(outlast(move |deliver| deliver(work(&limits)), look).map_err(Halt::Limit)??)
     }
 
+    /// The result of `work`, which makes a document, unless a signal comes first.
+    ///
+    /// The limits do not apply, since what a search has found within them must still be shown.
+    pub fn render<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let unlimited = Clock::start(None);
+        let look = || {
+            unlimited.check()?;
+            Ok(format!("writing: {:.1?}", self.clock.elapsed()))
+        };
+        outlast(move |deliver| deliver(work()), look)?
+    }
+
     /// Reads the model or net, and warns of what is odd about it.
     pub fn open(&mut self, input: &Input) -> Result<Arc<Subject>, Halt> {
         let path = input.model.clone();
@@ -169,7 +184,7 @@ impl Job {
         self.clock.timeout = self.clock.timeout.or(default_timeout(&subject.model));
     }
 
-    /// Refuses, before any work is done, an output that is an input or has no folder.
+    /// Refuses, before any work is done, an output that is an input or cannot be written.
     pub fn will_write(&self, path: Option<&Path>) -> Result<(), Error> {
         path.map_or(Ok(()), |path| cli::check_output(path, &self.inputs))
     }

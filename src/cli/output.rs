@@ -9,13 +9,17 @@ use serde_json::{Value, json};
 use super::arguments::Output;
 use super::job::Job;
 
-/// Prints an object, with the version of the JSON format first.
-pub fn print_json(console: Console, object: Value) -> Result<(), Error> {
+/// An object as a line of text, with the version of the JSON format first.
+pub fn json_line(object: Value) -> String {
     let mut versioned = json!({"version": JSON_VERSION});
     if let (Value::Object(all), Value::Object(rest)) = (&mut versioned, object) {
         all.extend(rest);
     }
-    console.print(&format!("{versioned}\n"))
+    format!("{versioned}\n")
+}
+
+pub fn print_json(console: Console, object: Value) -> Result<(), Error> {
+    console.print(&json_line(object))
 }
 
 /// Refuses, before any work is done, a place where no certificate can go.
@@ -45,8 +49,8 @@ pub fn save_and_print(
     saved.and(printed)
 }
 
-/// Sends a command's document to its file or to standard output.
-pub fn deliver(job: &Job, output: &Output, json: bool, text: &str) -> Result<(), Error> {
+/// Sends a command's document to standard output, or to a file that [`Job::will_write`] has allowed.
+pub fn deliver(output: &Output, json: bool, text: &str) -> Result<(), Error> {
     let console = Console::Output;
     let Some(path) = output
         .output
@@ -59,7 +63,6 @@ pub fn deliver(job: &Job, output: &Output, json: bool, text: &str) -> Result<(),
             console.list(text)
         };
     };
-    job.will_write(Some(path))?;
     cli::write(path, text.as_bytes())?;
     if json {
         print_json(console, json!({"output": path.to_string_lossy()}))?;

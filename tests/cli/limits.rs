@@ -1,7 +1,7 @@
 //! A limit or a signal loses no answer, and leaves no process behind.
 #![cfg(target_os = "linux")]
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Stdio};
 use std::sync::mpsc::channel;
@@ -217,6 +217,27 @@ fn every_command_exits_with_3_on_a_signal_and_leaves_no_file() {
             wait(child).fails(3, words);
         }
     }
+    assert_eq!(folder.files(), before);
+}
+
+#[test]
+fn a_signal_stops_a_document_that_is_being_made() {
+    let folder = Folder::new();
+    // Each clause has a variable for each counter, so the script would have 100 million.
+    let counters = Vec::from_iter((0..10_000).map(|i| format!("x{i}"))).join(", ");
+    let rules = "p -> p ()\n".repeat(5_000);
+    folder.write(
+        "m",
+        format!("counters {counters}\n-> p ()\n{rules}typo -> p ()"),
+    );
+    let before = folder.files();
+    let mut child = spawn(&folder, "bvass export m 'p: true' -o out");
+    // The warning comes once the model is read.
+    let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(errors.next().unwrap().unwrap().starts_with("warning: "));
+    signal(&folder, "INT", &child);
+    assert_eq!(wait(child).code, 3);
+    assert_eq!(errors.next().unwrap().unwrap(), "error: interrupted");
     assert_eq!(folder.files(), before);
 }
 

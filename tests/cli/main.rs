@@ -14,6 +14,7 @@ mod manual;
 mod messages;
 mod net_queries;
 mod nets;
+mod outputs;
 mod pieces_shown;
 mod properties;
 mod query;

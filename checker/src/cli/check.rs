@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::files::{Console, check_output, note, read_bytes, read_text, write};
+use super::files::{Console, note, read_bytes, read_text};
+use super::output::{check_output, write};
 use super::watch::{Clock, Overrun, outlast};
 use super::{Arguments, Demands, Error, Exit, render};
 use crate::{Closure, Failure, Limit, Limits, Model, Options, Query, Requirements, Verified};

@@ -1,15 +1,12 @@
-//! Reading inputs and writing outputs, so that nothing is lost and every failure is orderly.
+//! Reading inputs and printing results, so that every failure is orderly.
 //!
 //! The path `-` is standard input or standard output.
 
-use std::fs;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bvass_certificate::{Certificate, DecodeError, text};
-use same_file::Handle;
 
 use super::{Error, Exit};
 use crate::context::wide;
@@ -91,76 +88,6 @@ pub fn opening_word(bytes: &[u8]) -> Option<String> {
     (!is_rule).then(|| first.to_owned())
 }
 
-/// Refuses, before any work is done, an output that has no folder or is an input under any name.
-pub fn check_output(
-    output: &Path,
-    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-) -> Result<(), Error> {
-    if is_standard(output) {
-        return Ok(());
-    }
-    let folder = output
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    if output.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
-        return Err(Error::usage(format!(
-            "{}: not a file in an existing folder",
-            shown(output)
-        )));
-    }
-    if output.is_file()
-        && inputs
-            .into_iter()
-            .any(|input| is_same_file(input.as_ref(), output))
-    {
-        return Err(Error::usage(format!(
-            "{} is an input, and will not be overwritten",
-            shown(output)
-        )));
-    }
-    Ok(())
-}
-
-fn is_same_file(input: &Path, output: &Path) -> bool {
-    let input = match input {
-        _ if is_standard(input) => Handle::stdin(),
-        // Opening a named pipe once more could wait for ever.
-        _ if !input.is_file() => return false,
-        _ => Handle::from_path(input),
-    };
-    matches!((input, Handle::from_path(output)), (Ok(input), Ok(output)) if input == output)
-}
-
-/// While this is held no file is half written.
-pub(super) fn hold_writes() -> MutexGuard<'static, ()> {
-    static WRITING: Mutex<()> = Mutex::new(());
-    WRITING.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Replaces the file at `path` whole or not at all. A device or a pipe is simply written to.
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    if is_standard(path) {
-        return Console::Output.write(bytes);
-    }
-    let written = if path.exists() && !path.is_file() {
-        fs::write(path, bytes)
-    } else {
-        replace(path, bytes)
-    };
-    written.map_err(|error| Error::usage(format!("{}: {error}", shown(path))))
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let _writing = hold_writes();
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = target.parent().unwrap_or(&target);
-    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_data()?;
-    file.persist(&target)?;
-    Ok(())
-}
-
 /// Writes a line to standard error, if that still works.
 pub fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
@@ -221,7 +148,7 @@ impl Console {
         Ok(())
     }
 
-    fn write(self, bytes: &[u8]) -> Result<(), Error> {
+    pub(super) fn write(self, bytes: &[u8]) -> Result<(), Error> {
         let (name, mut stream): (_, Box<dyn Write>) = match self {
             Console::Output => ("standard output", Box::new(io::stdout().lock())),
             Console::Errors => ("standard error", Box::new(io::stderr().lock())),

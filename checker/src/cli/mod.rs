@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod exit;
 mod files;
+mod output;
 mod program;
 pub mod render;
 mod warnings;
@@ -13,9 +14,9 @@ pub use arguments::{Arguments, Demands, Expected, LimitFlags, bytes, seconds};
 pub use check::{Verdict, check, inconclusive, options, parse_query, verify_watched};
 pub use exit::{Error, Exit, finish};
 pub use files::{
-    Console, check_output, is_standard, note, opening_word, read_bytes, read_model, read_text,
-    shown, within_size, write,
+    Console, is_standard, note, opening_word, read_bytes, read_model, read_text, shown, within_size,
 };
+pub use output::{check_output, write};
 pub use program::main;
 pub use render::{JSON_VERSION, checks_text, claim_text, piece_json, vector_json};
 pub use warnings::{warn_about, warnings};

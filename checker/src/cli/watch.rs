@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::files::hold_writes;
+use super::output::hold_writes;
 use super::{Error, Exit};
 
 /// How often the limits are looked at.
@@ -25,6 +25,9 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on Ctrl-C and requests to terminate are limits like any other.
 pub fn catch_signals() {
+    // With any handler, a write past the limit on a file's size fails, and does not end the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     let mut signals = vec![SIGINT, SIGTERM];
     #[cfg(target_os = "linux")]
     if !is_ignored(signal_hook::consts::SIGHUP) {

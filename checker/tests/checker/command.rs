@@ -368,7 +368,7 @@ fn a_write_that_fails_half_way_leaves_the_old_file() {
     std::fs::write(&script, "old").unwrap();
     let limited = [
         "-c",
-        r#"trap '' XFSZ; ulimit -f 1; exec "$@""#,
+        r#"ulimit -f 1; exec env --default-signal "$@""#,
         "sh",
         env!("CARGO_BIN_EXE_bvass-check"),
     ];
