@@ -61,7 +61,7 @@ pub(crate) struct Lexer<'a> {
     text: &'a str,
     /// The text after `token`.
     rest: &'a str,
-    layout: Layout,
+    pub layout: Layout,
     pub limits: &'a Limits,
     /// The next token, which the parser has not yet taken.
     pub token: Token<'a>,

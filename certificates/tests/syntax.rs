@@ -114,7 +114,8 @@ fn each_fault_in_a_model_has_a_place_and_a_cause() {
         ("counters a, a", "1:13: this counter is named twice"),
         (
             "counters a\n-> p (a: 1, a: 2)",
-            "2:13: this counter is named twice",
+            "2:13: this counter is named twice; a guard takes two rules: one subtracts and leads \
+             to a new state, and the next adds back",
         ),
         ("counters a\n-> é (b: 1)", "2:7: unknown counter `b`"),
         (

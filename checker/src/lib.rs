@@ -61,6 +61,8 @@ pub use bvass_certificate::{BigInt, Digest, Limits, Model, Piece, Query, Vector}
 use context::Context;
 use obligations::Obligation;
 pub use options::{Closure, Monitor, Options};
+#[doc(hidden)]
+pub use require::Translate;
 pub use require::{Requirement, Requirements, Statement, Unmet};
 use solver::Prover;
 pub use verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};

@@ -11,6 +11,16 @@ use crate::{BigInt, Digest, Fault, Limits, Model, Proved, Query};
 const FORMS: &str = "`reachable QUERY`, `unreachable QUERY`, `maximum QUANTITY = N`, \
                      `unbounded QUANTITY`, `finite` or `infinite`";
 
+/// Turns a query or quantity as it is written into the model's query language, as a net needs.
+/// An error has its place in what was written.
+#[doc(hidden)]
+pub type Translate<'a> = &'a dyn Fn(&str) -> Result<String, SyntaxError>;
+
+/// The translation for a native model.
+pub(crate) fn as_written(text: &str) -> Result<String, SyntaxError> {
+    Ok(text.to_owned())
+}
+
 /// What must hold of one model. There is at least one line.
 ///
 /// ```
@@ -84,16 +94,16 @@ pub struct Unmet {
 impl Requirements {
     /// Reads one requirement a line, with `#` comments. A text without any is an error.
     pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Requirements, SyntaxError> {
-        Requirements::parse_with(text, model, limits, &str::to_owned)
+        Requirements::parse_with(text, model, limits, &as_written)
     }
 
-    /// Like `parse`, where `complete` puts in front of a query or quantity what it may leave out.
+    /// Like `parse`, where each query or quantity goes through `translate`.
     #[doc(hidden)]
     pub fn parse_with(
         text: &str,
         model: &Model,
         limits: &Limits,
-        complete: &dyn Fn(&str) -> String,
+        translate: Translate,
     ) -> Result<Requirements, SyntaxError> {
         text::refuse_deceptive(text)?;
         let mut lines = Vec::new();
@@ -102,7 +112,7 @@ impl Requirements {
                 line,
                 model,
                 limits,
-                complete,
+                translate,
             };
             let statement = reader.statement().map_err(|mut error| {
                 error.line = number;
@@ -230,7 +240,7 @@ struct LineReader<'a> {
     line: &'a str,
     model: &'a Model,
     limits: &'a Limits,
-    complete: &'a dyn Fn(&str) -> String,
+    translate: Translate<'a>,
 }
 
 impl LineReader<'_> {
@@ -252,7 +262,7 @@ impl LineReader<'_> {
     }
 
     fn answer(&self, written: &str, reachable: bool) -> Result<Statement, SyntaxError> {
-        let text = (self.complete)(written);
+        let text = (self.translate)(written).map_err(|error| error.moved(written, self.line))?;
         let query = Query::parse(&text, self.model, self.limits)
             .map_err(|error| error.moved(&text, self.line))?;
         Ok(Statement::Answer {
@@ -290,7 +300,7 @@ impl LineReader<'_> {
         up_to_end: &str,
         value: Option<BigInt>,
     ) -> Result<Statement, SyntaxError> {
-        let text = (self.complete)(written);
+        let text = (self.translate)(written).map_err(|error| error.moved(written, up_to_end))?;
         let quantity = Quantity::parse(&text, self.model, self.limits)
             .map_err(|error| error.moved(&text, up_to_end))?;
         Ok(Statement::Maximum {

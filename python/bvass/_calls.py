@@ -81,6 +81,10 @@ def query(
     """
     asked = model.target if queries is None else queries
     if asked is None:
+        if model._subject.is_net():
+            raise ValueError(
+                "this net has no final marking or target, so a query is needed, such as 'deadlock'"
+            )
         raise ValueError("this model has no target, so a query is needed, such as '*: x > y'")
     texts = [asked] if isinstance(asked, str) else list(asked)
     if not texts:

@@ -101,6 +101,10 @@ impl Subject {
             .collect()
     }
 
+    fn is_net(&self) -> bool {
+        self.inner.net.is_some()
+    }
+
     fn target(&self) -> Option<&str> {
         self.inner.net.as_ref()?.target()
     }

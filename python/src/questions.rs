@@ -106,17 +106,18 @@ fn translated(py: Python, subject: &Subject, queries: &[String]) -> PyResult<Vec
     let mut texts = Vec::new();
     for (position, written) in queries.iter().enumerate() {
         let written = written.trim_end();
+        let source = match queries.len() {
+            1 => "query".to_owned(),
+            _ => format!("queries[{position}]"),
+        };
         let translation = py.detach(|| subject.inner.query(written));
+        if let Some(error) = translation.error {
+            return Err(of_syntax(&source, error));
+        }
         warn(py, translation.warnings)?;
         let text = translation.text;
         let parsed = py.detach(|| Query::parse(&text, &subject.inner.model, &subject.limits));
-        if let Err(error) = parsed {
-            let source = match queries.len() {
-                1 => "query".to_owned(),
-                _ => format!("queries[{position}]"),
-            };
-            return Err(of_syntax(&source, error.moved(&text, written)));
-        }
+        parsed.map_err(|error| of_syntax(&source, error.moved(&text, written)))?;
         texts.push(text);
     }
     Ok(texts)

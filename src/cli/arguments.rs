@@ -6,6 +6,7 @@ use std::time::Duration;
 use bvass_checker::cli::{self, Demands, Expected, LimitFlags, bytes, seconds};
 use clap::{Args, Parser, ValueEnum};
 
+use super::leading_minus::unmarked;
 use super::load::InputFormat;
 use crate::Strategy;
 use crate::view::plot::LARGEST_WINDOW;
@@ -127,7 +128,7 @@ pub struct Query {
     #[command(flatten)]
     pub input: Input,
     /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the net's own target or final marking]
-    #[arg(value_name = "QUERY")]
+    #[arg(value_name = "QUERY", value_parser = unmarked)]
     pub queries: Vec<String>,
     /// Answer a file of properties about a net: Model Checking Contest XML, or LoLA's formulas
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "invariant", "tree"])]
@@ -231,6 +232,7 @@ pub struct Export {
     #[command(flatten)]
     pub input: Input,
     /// The query [default: the net's own target or final marking]
+    #[arg(value_parser = unmarked)]
     pub query: Option<String>,
     #[command(flatten)]
     pub output: Output,
@@ -279,7 +281,12 @@ pub struct Draw {
     #[arg(long, group = "explored")]
     pub exploration: bool,
     /// Draw a derivation of this query in place of the system
-    #[arg(long, value_name = "QUERY", group = "explored")]
+    #[arg(
+        long,
+        value_name = "QUERY",
+        group = "explored",
+        allow_hyphen_values = true
+    )]
     pub derivation: Option<String>,
     /// Take either from this certificate, without exploring
     #[arg(long, value_name = "CERT", requires = "explored")]

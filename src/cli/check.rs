@@ -52,12 +52,12 @@ pub fn check(
     let checked = opened.and_then(|gate| {
         gate.job.will_write(arguments.emit_smt.as_deref())?;
         let subject = &gate.subject;
-        let complete = |query: &str| translated(subject, query);
+        let translate = |query: &str| translated(subject, query);
         cli::check(
             &arguments,
             &gate.job.clock,
             &subject.model,
-            &complete,
+            &translate,
             |verified, bytes| gate.verdict(verified, bytes),
         )
     });
@@ -76,13 +76,13 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     gate.job.also_reads(arguments.demands.require.as_deref());
     let Gate { job, subject, .. } = &gate;
     job.will_write(arguments.output.output.as_deref())?;
-    let complete = |query: &str| translated(subject, query);
+    let translate = |query: &str| translated(subject, query);
     let options = cli::options(
         &arguments.demands,
         job.options.limits.clone(),
         &job.clock,
         &subject.model,
-        &complete,
+        &translate,
     )?;
     let verified = cli::verify_watched(&subject.model, &bytes, &options, &job.clock)?;
     subject.check_scope(&verified, &bytes)?;

@@ -77,7 +77,7 @@ pub fn load(path: &Path, given: Option<InputFormat>, limits: &Limits) -> Result<
         Err(cause) => cause,
     };
     let mut error = Error::syntax(path, &cause);
-    if cause.past_limit {
+    if cause.past_limit || cli::foreign_format(&bytes).is_some() {
         return Err(error);
     }
     let likely = first_sign(&bytes);

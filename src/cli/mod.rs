@@ -6,6 +6,7 @@ mod bounds;
 mod check;
 mod documents;
 mod job;
+mod leading_minus;
 mod load;
 mod output;
 mod properties;
@@ -34,7 +35,7 @@ pub fn serve_if_asked<E: ToString>(arguments: &[OsString], load_z3: impl Fn() ->
 
 /// Runs the program. `arguments` start with its name.
 pub fn main(arguments: &[OsString]) -> Exit {
-    let command = Command::parse_from(arguments);
+    let command = Command::parse_from(leading_minus::mark_queries(arguments));
     watch::catch_signals();
     finish(run(command))
 }

@@ -6,8 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use bvass_certificate::text::escaped;
 use bvass_checker::cli::{self, Error, note};
 
-use crate::Limits;
 use crate::view::Subject;
+use crate::{Limits, SyntaxError};
 
 /// Prints each of `warnings`, unless it has been printed. A query is read more than once.
 pub fn warn(warnings: Vec<String>) {
@@ -21,10 +21,8 @@ pub fn warn(warnings: Vec<String>) {
 }
 
 /// A query or quantity as it is asked of the model, after any warnings about it.
-pub fn translated(subject: &Subject, written: &str) -> String {
-    let translation = subject.query(written);
-    warn(translation.warnings);
-    translation.text
+pub fn translated(subject: &Subject, written: &str) -> Result<String, SyntaxError> {
+    subject.query(written).into_text(warn)
 }
 
 /// The queries `given`, as they are asked of the model, or else the net's own target.
@@ -35,13 +33,13 @@ pub fn completed(
 ) -> Result<Vec<String>, Error> {
     if given.is_empty() {
         let target = subject.net.as_ref().and_then(|net| net.target());
-        let needed = || Error::usage("a query is needed, such as 'r(7, 8)' or '*: x > y'");
-        return Ok(vec![target.ok_or_else(needed)?.to_owned()]);
+        let target = target.ok_or_else(|| query_needed(subject))?;
+        return Ok(vec![target.to_owned()]);
     }
-    let complete = |query: &str| translated(subject, query);
+    let translate = |query: &str| translated(subject, query);
     for (position, query) in given.iter().enumerate() {
         let name = query_name(position, given.len());
-        cli::parse_query(&name, query, &subject.model, limits, &complete).map_err(
+        cli::parse_query(&name, query, &subject.model, limits, &translate).map_err(
             |mut error| {
                 if given.len() > 1 {
                     error.message += &format!("\n{name} is `{:.200}`", escaped(query));
@@ -50,7 +48,17 @@ pub fn completed(
             },
         )?;
     }
-    Ok(given.iter().map(|query| complete(query)).collect())
+    let texts: Result<_, _> = given.iter().map(|query| translate(query)).collect();
+    texts.map_err(|error| Error::syntax("query", &error))
+}
+
+fn query_needed(subject: &Subject) -> Error {
+    Error::usage(if subject.net.is_some() {
+        "this net has no final marking or target, so a query is needed, \
+         such as `deadlock` or a condition on its places"
+    } else {
+        "a query is needed, such as 'r(7, 8)' or '*: x > y'"
+    })
 }
 
 fn query_name(position: usize, count: usize) -> String {

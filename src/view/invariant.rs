@@ -1,6 +1,7 @@
 //! A user's invariant file, as a query for each state.
 
 use bvass_certificate::{BigInt, Formula, Limits, Linear, Model, Node, Query, SyntaxError, Vector};
+use bvass_checker::Translate;
 use num_traits::Zero;
 
 use super::Subject;
@@ -10,23 +11,26 @@ use crate::search::in_scope;
 
 /// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
-    parse_with(subject, text, limits, &|line| subject.query(line).text)
+    parse_with(subject, text, limits, &|line| {
+        subject.query(line).into_text(drop)
+    })
 }
 
-/// Like [`parse`], where `complete` gives a line as it is asked of the model.
+/// Like [`parse`], where `translate` gives a line as it is asked of the model.
 pub fn parse_with(
     subject: &Subject,
     text: &str,
     limits: &Limits,
-    complete: &dyn Fn(&str) -> String,
+    translate: Translate,
 ) -> Result<Vec<String>, SyntaxError> {
     bvass_certificate::text::refuse_deceptive(text)?;
     let model = &subject.model;
     let mut queries = Vec::new();
     for (number, line) in bvass_certificate::text::statements(text) {
-        let completed = complete(line);
-        queries.push(Query::parse(&completed, model, limits).map_err(|error| {
-            let mut error = error.moved(&completed, line);
+        let query = translate(line).and_then(|text| {
+            Query::parse(&text, model, limits).map_err(|error| error.moved(&text, line))
+        });
+        queries.push(query.map_err(|mut error| {
             error.line = number;
             error
         })?);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bvass_certificate::text::decode;
 use bvass_certificate::{Certificate, Claim, Limits};
-use bvass_checker::cli::claim_text;
+use bvass_checker::cli::{claim_text, foreign_format};
 use bvass_checker::{Failure, Fault, Proved, Verified};
 
 use crate::net::{Format, Net, STATE, ShownNames, Translation, about_markings};
@@ -28,10 +28,16 @@ impl Subject {
         format: Option<Format>,
         limits: &Limits,
     ) -> Result<Subject, SyntaxError> {
-        match format {
-            Some(format) => Subject::of_net(Net::parse(bytes, format, limits)?, limits),
-            None => Ok(Subject::of_model(Model::parse(&decode(bytes)?, limits)?)),
-        }
+        let parsed = match format {
+            Some(format) => {
+                Net::parse(bytes, format, limits).and_then(|net| Subject::of_net(net, limits))
+            }
+            None => {
+                let model = decode(bytes).and_then(|text| Model::parse(&text, limits));
+                model.map(Subject::of_model)
+            }
+        };
+        parsed.map_err(|error| foreign_format(bytes).unwrap_or(error))
     }
 
     pub fn of_model(model: Model) -> Subject {
@@ -110,6 +116,7 @@ impl Subject {
             None => Translation {
                 text: text.to_owned(),
                 warnings: Vec::new(),
+                error: None,
             },
         }
     }

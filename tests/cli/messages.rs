@@ -58,6 +58,43 @@ fn a_file_in_another_format_than_its_extension_says_is_named() {
 }
 
 #[test]
+fn bpmn_and_greatspn_files_are_named_whatever_their_extension() {
+    let folder = Folder::new();
+    let bpmn = "<?xml version='1.0'?>\n\
+        <bpmn:definitions xmlns:bpmn='http://www.omg.org/spec/BPMN/20100524/MODEL'/>";
+    for (text, name) in [
+        (bpmn, "a BPMN diagram"),
+        ("|0|\r\n|\r\nf 0 1 0 0 0 0 0\r\n", "a GreatSPN file"),
+        (
+            "<project version='121'><gspn name='n'/></project>",
+            "a GreatSPN file",
+        ),
+    ] {
+        for file in ["m.bpmn", "m.net", "m.xml", "m.PNPRO"] {
+            folder.write(file, text);
+            for program in ["bvass query", "bvass-check"] {
+                let output = folder.run(&format!("{program} {file} deadlock"));
+                assert_eq!(output.err.lines().count(), 1, "{output:?}");
+                output.fails(2, &format!("{file}:1:1: this is {name}"));
+            }
+        }
+    }
+    // A net that was made from a diagram keeps its own errors.
+    folder.write("m.xml", "<pnml><!-- omg.org/spec/BPMN --><net/></pnml>");
+    folder.run("bvass convert m.xml").fails(2, "has no places");
+}
+
+#[test]
+fn a_net_without_a_final_marking_is_offered_deadlock() {
+    let folder = Folder::new();
+    for command in ["query pages.pnml", "export workers.net"] {
+        let output = folder.run(&format!("bvass {command}"));
+        assert!(output.err.contains("no final marking"), "{output:?}");
+        output.fails(2, "such as `deadlock`");
+    }
+}
+
+#[test]
 fn the_faulty_one_of_several_queries_is_named() {
     let folder = Folder::new();
     for (queries, words) in [

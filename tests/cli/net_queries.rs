@@ -171,21 +171,80 @@ fn names_deadlock_and_connectives_work_wherever_a_query_is_read() {
 }
 
 #[test]
-fn connectives_that_chain_or_nest_too_deeply_are_refused() {
+fn connectives_that_chain_or_lack_an_operand_are_refused() {
     let folder = Folder::new();
-    let nested = format!("{}true{}", "(n1 = 0 <-> ".repeat(30), ")".repeat(30));
     for (query, words) in [
-        ("true -> true -> false", "do not chain; add parentheses"),
-        ("true xor false <-> true", "do not chain; add parentheses"),
+        (
+            "true -> true -> false",
+            "query:1:14: `->`, `<->` and `xor` do not chain",
+        ),
+        (
+            "*: true xor false <-> true",
+            "query:1:19: `->`, `<->` and `xor` do not chain",
+        ),
         ("(true -> false", "query:1:"),
         ("-> true", "query:1:"),
-        (
-            &nested,
-            "doubles a formula, and this one grows by over 4 MiB",
-        ),
     ] {
         folder
-            .run(&format!("bvass query mined.pnml -- '{query}'"))
+            .run(&format!("bvass query mined.pnml '{query}'"))
             .fails(2, words);
+    }
+}
+
+#[test]
+fn a_formula_that_doubles_too_often_is_past_a_limit_wherever_it_is_written() {
+    let folder = Folder::new();
+    let nested = format!("{}true{}", "(n1 = 0 xor ".repeat(30), ")".repeat(30));
+    folder.write("r", format!("finite\nreachable {nested}"));
+    folder.write("i", &nested);
+    folder.run("bvass query mined.pnml --cert c").ok();
+    for (command, place) in [
+        (format!("query mined.pnml '{nested}'"), "query:1:165"),
+        (format!("export mined.pnml '{nested}'"), "query:1:165"),
+        (
+            format!("check mined.pnml c --query '{nested}'"),
+            "query:1:165",
+        ),
+        ("query mined.pnml --require r".to_owned(), "r:2:175"),
+        ("check mined.pnml c --require r".to_owned(), "r:2:175"),
+        ("query mined.pnml --invariant i".to_owned(), "i:1:165"),
+    ] {
+        let output = folder.run(&format!("bvass {command}"));
+        assert!(!output.err.contains("expected"), "{output:?}");
+        output.fails(
+            3,
+            &format!("{place}: each nested equivalence or exclusive or doubles"),
+        );
+    }
+}
+
+#[test]
+fn a_query_may_start_with_a_minus() {
+    let folder = Folder::new();
+    folder.write("n.net", "pl held (1) tr t held -> open");
+    let queries = "'-1*open > 0' '-held>0' --cert=c '-open=-1' '--open >= 2' --json";
+    let result = folder.run(&format!("bvass query n.net {queries}")).json();
+    let answers = result["answers"].as_array().unwrap().iter();
+    assert_eq!(
+        Vec::from_iter(answers.map(|entry| &entry["answer"])),
+        ["unreachable", "unreachable", "reachable", "unreachable"]
+    );
+    assert_eq!(result["answers"][1]["query"], "net: -held>0");
+    for command in [
+        "check n.net c --query '-held>0' --expect unreachable",
+        "draw n.net --derivation '-open < 0'",
+        "export n.net '-open < 0' -o=a.smt2",
+        "export n.net -o b.smt2 '-open < 0'",
+    ] {
+        folder.run(&format!("bvass {command}")).ok();
+    }
+    assert_eq!(folder.read("a.smt2"), folder.read("b.smt2"));
+    folder
+        .run("bvass query n.net '-opne > 0'")
+        .fails(2, "query:1:2: unknown counter `opne`");
+    for typo in ["--crt=c", "--crt", "-j"] {
+        folder
+            .run(&format!("bvass query n.net deadlock {typo}"))
+            .fails(2, "unexpected argument");
     }
 }

@@ -59,6 +59,27 @@ fn one_dead_transition_or_stable_place_settles_it_and_is_named() {
 }
 
 #[test]
+fn every_dead_transition_and_stable_place_is_named() {
+    let folder = Folder::new();
+    // `u` and `w` need the same tokens, so one question is about both.
+    folder.write(
+        "n.net",
+        "pl a (1) tr t a -> b tr u c -> a tr v d -> a tr w c -> b",
+    );
+    for (formula, remark) in [
+        (
+            "<quasi-liveness/>",
+            "the transitions `u`, `v`, `w` never fire",
+        ),
+        ("<stable-marking/>", "the places `c`, `d` never change"),
+    ] {
+        folder.write("p.xml", property(formula));
+        let output = folder.run("bvass query n.net --properties p.xml");
+        assert_eq!(output.err, format!("note: p: {remark}\n"));
+    }
+}
+
+#[test]
 fn a_certificate_for_some_transitions_does_not_prove_quasi_liveness() {
     let folder = Folder::new();
     folder.write("n.net", "pl a (1) tr t a -> b tr u b ->");

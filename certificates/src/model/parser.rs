@@ -163,7 +163,13 @@ impl Model {
         let counter = self.parse_counter(lexer)?;
         lexer.expect(":")?;
         if !seen.insert(counter) {
-            return Err(lexer.error(start, "this counter is named twice"));
+            let mut cause = "this counter is named twice".to_owned();
+            // In a rule it is usually meant as a test. Queries have the other layout.
+            if lexer.layout == Layout::Lines {
+                cause += "; a guard takes two rules: one subtracts and leads to a new state, \
+                          and the next adds back";
+            }
+            return Err(lexer.error(start, cause));
         }
         Ok(counter)
     }

@@ -47,7 +47,7 @@ pub struct Demands {
     #[arg(long, value_name = "FILE", requires = "certificate")]
     pub require: Option<PathBuf>,
     /// Reject unless the certificate answers this very query
-    #[arg(long, requires = "certificate")]
+    #[arg(long, requires = "certificate", allow_hyphen_values = true)]
     pub query: Option<String>,
     /// Reject unless this is the answer
     #[arg(long, value_name = "ANSWER", requires = "certificate")]

@@ -8,7 +8,9 @@ use super::files::{Console, note, read_bytes, read_text};
 use super::output::{check_output, write};
 use super::watch::{Clock, Overrun, outlast};
 use super::{Arguments, Demands, Error, Exit, render};
-use crate::{Closure, Failure, Limit, Limits, Model, Options, Query, Requirements, Verified};
+use crate::{
+    Closure, Failure, Limit, Limits, Model, Options, Query, Requirements, Translate, Verified,
+};
 
 /// What a check found.
 pub struct Verdict {
@@ -28,13 +30,13 @@ impl From<Result<Verified, Failure>> for Verdict {
 
 /// Checks `model` as `arguments` say, and prints the verdict.
 ///
-/// `complete` puts in front of a query what it may leave out. `judge` sees a valid certificate,
+/// Each query that is demanded goes through `translate`. `judge` sees a valid certificate,
 /// with its bytes, and has the last word.
 pub fn check(
     arguments: &Arguments,
     clock: &Clock,
     model: &Arc<Model>,
-    complete: &dyn Fn(&str) -> String,
+    translate: Translate,
     judge: impl FnOnce(Verified, &[u8]) -> Verdict,
 ) -> Result<Exit, Error> {
     let console = Console::beside(arguments.emit_smt.as_deref());
@@ -49,7 +51,7 @@ pub fn check(
             [&arguments.model, path].into_iter().chain(&demands.require),
         )?;
     }
-    let options = options(demands, arguments.limits.limits(), clock, model, complete)?;
+    let options = options(demands, arguments.limits.limits(), clock, model, translate)?;
     let bytes = {
         let path = path.clone();
         let limits = options.limits.clone();
@@ -87,7 +89,7 @@ pub fn options(
     limits: Limits,
     clock: &Clock,
     model: &Model,
-    complete: &dyn Fn(&str) -> String,
+    translate: Translate,
 ) -> Result<Options, Error> {
     let mut options = Options {
         limits,
@@ -102,7 +104,7 @@ pub fn options(
             written,
             model,
             &options.limits,
-            complete,
+            translate,
         )?);
     }
     options.expect = demands.expect.and_then(|expected| expected.reachable());
@@ -112,7 +114,7 @@ pub fn options(
     if let Some(path) = &demands.require {
         let (file, limits) = (path.clone(), options.limits.clone());
         let text = clock.reading(move || read_text(&file, &limits))?;
-        let parsed = Requirements::parse_with(&text, model, &options.limits, complete);
+        let parsed = Requirements::parse_with(&text, model, &options.limits, translate);
         options.require = Some(parsed.map_err(|error| Error::syntax(path, &error))?);
     }
     Ok(options)
@@ -124,10 +126,10 @@ pub fn parse_query(
     written: &str,
     model: &Model,
     limits: &Limits,
-    complete: &dyn Fn(&str) -> String,
+    translate: Translate,
 ) -> Result<Query, Error> {
     let written = written.trim_end();
-    let text = complete(written);
+    let text = translate(written).map_err(|error| Error::syntax(name, &error))?;
     Query::parse(&text, model, limits)
         .map_err(|error| Error::syntax(name, &error.moved(&text, written)))
 }

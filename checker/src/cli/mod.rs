@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod exit;
 mod files;
+mod foreign;
 mod output;
 mod program;
 pub mod render;
@@ -16,6 +17,7 @@ pub use exit::{Error, Exit, finish};
 pub use files::{
     Console, is_standard, note, opening_word, read_bytes, read_model, read_text, shown, within_size,
 };
+pub use foreign::foreign_format;
 pub use output::{check_output, write};
 pub use program::main;
 pub use render::{JSON_VERSION, checks_text, claim_text, piece_json, vector_json};

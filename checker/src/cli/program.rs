@@ -9,6 +9,7 @@ use clap::Parser;
 
 use crate::cli::watch::{self, Clock};
 use crate::cli::{self, Arguments, Error, Exit, Expected};
+use crate::require::as_written;
 use crate::{Limits, Model};
 
 /// Checks that a certificate proves its claims about a model.
@@ -37,7 +38,7 @@ fn check(arguments: &Arguments) -> Result<Exit, Error> {
     let limits = arguments.limits.limits();
     let model = Arc::new(clock.reading(move || read_model(&path, &limits))?);
     cli::warn_about(&arguments.model, &model);
-    cli::check(arguments, &clock, &model, &str::to_owned, |verified, _| {
+    cli::check(arguments, &clock, &model, &as_written, |verified, _| {
         Ok(verified).into()
     })
 }
@@ -46,6 +47,9 @@ fn read_model(path: &Path, limits: &Limits) -> Result<Model, Error> {
     let bytes = cli::read_model(path, limits)?;
     let parsed = text::decode(&bytes).and_then(|text| Model::parse(&text, limits));
     parsed.map_err(|cause| {
+        if let Some(foreign) = cli::foreign_format(&bytes) {
+            return Error::syntax(path, &foreign);
+        }
         let mut error = Error::syntax(path, &cause);
         if !cause.past_limit && looks_like_a_net(path, &bytes) {
             error.message += "\nthis looks like a Petri net, and bvass-check reads only native \

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use bvass_certificate::text::spelled;
+use num_traits::Signed;
 use unicode_normalization::UnicodeNormalization;
 use unicode_security::skeleton;
 
@@ -24,6 +25,7 @@ pub fn warn_about(path: &Path, model: &Model) {
 pub fn warnings(model: &Model) -> Vec<String> {
     let mut kinds = [
         unproduced_states(model),
+        blocked_initial_rules(model),
         look_alikes("states", Vec::from_iter(model.states())),
         look_alikes("counters", Vec::from_iter(model.counters())),
     ];
@@ -51,6 +53,22 @@ fn unproduced_states(model: &Model) -> Vec<String> {
         .filter(|&state| !produced[state])
         .map(warning)
         .collect()
+}
+
+/// An initial rule has no input to subtract from, so with a negative value it gives nothing.
+fn blocked_initial_rules(model: &Model) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for rule in model.rules().iter().filter(|rule| rule.inputs.is_empty()) {
+        let mut entries = rule.displacement.entries().iter();
+        if let Some(&(counter, _)) = entries.find(|(_, value)| value.is_negative()) {
+            warnings.push(format!(
+                "the initial rule `{:.200}` can never apply, since it makes `{}` negative",
+                model.show_rule(rule),
+                model.show_counter(counter)
+            ));
+        }
+    }
+    warnings
 }
 
 /// Names that differ only in script or normal form, by Unicode's table of confusable characters.

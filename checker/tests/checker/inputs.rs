@@ -102,6 +102,18 @@ fn a_likely_typo_and_names_that_look_alike_get_warnings() {
 }
 
 #[test]
+fn an_initial_rule_with_a_negative_value_gets_a_warning() {
+    let model = Model::parse(
+        "-> p (3, -2)\n-> p (0, 1)\np -> p (-1, 0)",
+        &Limits::default(),
+    );
+    assert_eq!(
+        warnings(&model.unwrap()),
+        ["the initial rule `-> p (3, -2)` can never apply, since it makes `y` negative"]
+    );
+}
+
+#[test]
 fn the_file_behind_standard_input_is_an_input_too() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("copy.cert");

@@ -122,9 +122,9 @@ fn by_invariant(
     bytes: &[u8],
     queries: &[String],
 ) -> Result<Answers, Error> {
-    let complete = |line: &str| translated(subject, line);
+    let translate = |line: &str| translated(subject, line);
     let parsed = decode(bytes)
-        .and_then(|text| invariant::parse_with(subject, &text, &job.options.limits, &complete));
+        .and_then(|text| invariant::parse_with(subject, &text, &job.options.limits, &translate));
     let formulas = parsed.map_err(|error| Error::syntax(path, &error))?;
     let (model, asked) = (subject.model.clone(), queries.to_vec());
     let result = job.search(move |options, deliver| {

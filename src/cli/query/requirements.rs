@@ -24,9 +24,9 @@ pub fn answer(
     let requirements = {
         let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
         job.prepare(move |limits| {
-            let complete = |query: &str| translated(&subject, query);
+            let translate = |query: &str| translated(&subject, query);
             let parsed = decode(&bytes).and_then(|text| {
-                Requirements::parse_with(&text, &subject.model, limits, &complete)
+                Requirements::parse_with(&text, &subject.model, limits, &translate)
             });
             parsed.map_err(|error| Error::syntax(path, &error))
         })?

@@ -1,7 +1,7 @@
 //! The questions that decide a property, and its verdict from their answers.
 
 use bvass_certificate::BigInt;
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 
 use super::Reading;
 use crate::net::Net;
@@ -15,8 +15,51 @@ pub struct Inquiry {
     /// The questions.
     pub questions: Vec<Question>,
     meaning: Meaning,
-    /// For each question, what a no says about the net. Empty if the verdict says it all.
-    remarks: Vec<String>,
+    /// The nodes that the questions are about, unless the verdict says it all.
+    nodes: Option<Nodes>,
+}
+
+/// Transitions or places, each with a question whose target is reachable if the node is active.
+#[derive(Clone, Debug)]
+struct Nodes {
+    kind: NodeKind,
+    members: Vec<Member>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum NodeKind {
+    Transition,
+    Place,
+}
+
+#[derive(Clone, Debug)]
+struct Member {
+    name: String,
+    /// The position of its question, which other nodes may share.
+    question: usize,
+}
+
+impl Nodes {
+    /// Names every node whose target is unreachable, and counts those that are undecided.
+    fn remark(&self, outcomes: &[Outcome]) -> String {
+        let names_with = |outcome: Outcome| {
+            let members = self.members.iter();
+            let members = members.filter(|member| outcomes[member.question] == outcome);
+            Vec::from_iter(members.map(|member| member.name.as_str()))
+        };
+        let inactive = names_with(Outcome::Unreachable);
+        let names = inactive.join(", ");
+        let remark = match (self.kind, inactive.len()) {
+            (NodeKind::Transition, 1) => format!("the transition {names} never fires"),
+            (NodeKind::Transition, _) => format!("the transitions {names} never fire"),
+            (NodeKind::Place, 1) => format!("the place {names} never changes"),
+            (NodeKind::Place, _) => format!("the places {names} never change"),
+        };
+        match names_with(Outcome::Unknown).len() {
+            0 => remark,
+            open => format!("{remark}; for {open} more there is no answer within the limits"),
+        }
+    }
 }
 
 /// How the answers make a verdict. A reachable target and an unbounded quantity count as yes.
@@ -97,7 +140,7 @@ impl Inquiry {
             Some(no) => Some(Decision {
                 verdict: if_not.to_owned(),
                 grounds: vec![no],
-                remark: self.remarks.get(no).cloned(),
+                remark: self.nodes.as_ref().map(|nodes| nodes.remark(outcomes)),
             }),
             None if outcomes.contains(&Outcome::Unknown) => None,
             None => Some(by_all(if_all)),
@@ -121,23 +164,25 @@ impl Inquiry {
         Inquiry {
             questions: vec![question],
             meaning,
-            remarks: Vec::new(),
+            nodes: None,
         }
     }
 
-    /// Every one of `targets` is reachable. Each comes with the remark for the case that it is not.
-    fn all_reachable(targets: impl Iterator<Item = (Phrase, String)>) -> Inquiry {
-        let mut distinct = IndexMap::new();
-        for (target, remark) in targets {
-            distinct.entry(target.about_markings()).or_insert(remark);
+    /// Every one of `targets` is reachable. Each comes with the name of the node that it is about.
+    fn all_reachable(kind: NodeKind, targets: impl Iterator<Item = (Phrase, String)>) -> Inquiry {
+        let mut distinct = IndexSet::new();
+        let mut members = Vec::new();
+        for (target, name) in targets {
+            let (question, _) = distinct.insert_full(target.about_markings());
+            members.push(Member { name, question });
         }
         if distinct.is_empty() {
             return Inquiry::possible(&Phrase::atom(true));
         }
         Inquiry {
-            questions: distinct.keys().cloned().map(Question::Reachable).collect(),
+            questions: distinct.into_iter().map(Question::Reachable).collect(),
             meaning: Meaning::All,
-            remarks: distinct.into_values().collect(),
+            nodes: Some(Nodes { kind, members }),
         }
     }
 
@@ -168,13 +213,11 @@ impl Inquiry {
 
     /// Each transition is enabled in some reachable marking.
     pub(super) fn quasi_live(net: &Net) -> Inquiry {
-        Inquiry::all_reachable(net.transitions.iter().map(|(id, transition)| {
-            let remark = format!(
-                "the transition {} never fires",
-                called(id, &transition.title)
-            );
-            (net.enabled(transition), remark)
-        }))
+        let enablings = net
+            .transitions
+            .iter()
+            .map(|(id, transition)| (net.enabled(transition), called(id, &transition.title)));
+        Inquiry::all_reachable(NodeKind::Transition, enablings)
     }
 
     /// Some place has the same number of tokens in every reachable marking.
@@ -183,9 +226,9 @@ impl Inquiry {
             let place = &net.places[number];
             let name = called(&net.places.keys()[number], &place.title);
             let differs = net.tokens_in(number).compared("!=", &place.tokens);
-            (differs, format!("the place {name} never changes"))
+            (differs, name)
         });
-        Inquiry::all_reachable(changes).negated()
+        Inquiry::all_reachable(NodeKind::Place, changes).negated()
     }
 
     /// The opposite. A bound has none, and stays as it is.

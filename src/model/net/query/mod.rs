@@ -1,12 +1,12 @@
 //! A query about a net, in the query language of its model.
 //!
 //! Names become ids, and `deadlock`, `->`, `<->` and `xor` are spelled out. Whatever cannot be
-//! translated stays as it is, so that the query parser refuses it.
+//! translated stays as it is, so that the query parser refuses it, and the translation says why.
 
 mod tokens;
 
 use bvass_certificate::text::{escaped, spelled};
-use bvass_certificate::{Limits, Model};
+use bvass_certificate::{Limits, Model, SyntaxError};
 use indexmap::IndexSet;
 use tokens::{Kind, Token, continues_word, tokens};
 
@@ -26,6 +26,21 @@ pub struct Translation {
     pub text: String,
     /// Where it may not mean what its author meant, or why it will not parse.
     pub warnings: Vec<String>,
+    /// Why a connective could not be written out, with the place in what was written. `text` then does not
+    /// parse, and the parser's own error would miss the cause.
+    pub error: Option<SyntaxError>,
+}
+
+impl Translation {
+    /// The text, after giving `warn` the warnings; or else the error alone.
+    #[doc(hidden)]
+    pub fn into_text(self, warn: impl FnOnce(Vec<String>)) -> Result<String, SyntaxError> {
+        if let Some(error) = self.error {
+            return Err(error);
+        }
+        warn(self.warnings);
+        Ok(self.text)
+    }
 }
 
 impl Net {
@@ -45,7 +60,7 @@ impl Net {
     pub fn query(&self, written: &str, limits: &Limits) -> Translation {
         let scoped = about_markings(written);
         let after_state = &scoped[STATE.len()..];
-        let mut translator = Translator::new(self);
+        let mut translator = Translator::new(self, written.trim_end());
         let text = match after_state.strip_prefix(':') {
             Some(condition) => format!("{STATE}:{}", translator.condition(condition)),
             None => {
@@ -58,8 +73,11 @@ impl Net {
         if self.target() == Some(&scoped) {
             translator.warnings.clear();
         }
-        let warnings = Vec::from_iter(translator.warnings);
-        Translation { text, warnings }
+        Translation {
+            text,
+            warnings: Vec::from_iter(translator.warnings),
+            error: translator.error,
+        }
     }
 
     /// The query for `vector`, if that leaves out the places for the room under a capacity.
@@ -86,26 +104,41 @@ struct Infix {
     connective: Connective,
     start: usize,
     end: usize,
+    /// Where it stands in the whole query as written.
+    offset: usize,
+}
+
+/// Why a query cannot be translated.
+#[derive(PartialEq)]
+enum Cause {
+    Syntax,
+    Limit,
 }
 
 struct Translator<'a> {
     net: &'a Net,
+    /// The whole query as written. Each part that is translated is an end of it.
+    whole: &'a str,
     places: Directory<'a>,
     expander: Expander,
     text: String,
     warnings: IndexSet<String>,
+    /// The first fault.
+    error: Option<SyntaxError>,
     /// A name is unknown. The rest keeps its length, so that the parser's column is right.
     is_stuck: bool,
 }
 
 impl<'a> Translator<'a> {
-    fn new(net: &'a Net) -> Self {
+    fn new(net: &'a Net, whole: &'a str) -> Self {
         Translator {
             net,
+            whole,
             places: Directory::of_places(net),
             expander: Expander::default(),
             text: String::new(),
             warnings: IndexSet::new(),
+            error: None,
             is_stuck: false,
         }
     }
@@ -141,7 +174,8 @@ impl<'a> Translator<'a> {
                 }
                 (Kind::Name(_), DEADLOCK, _) => self.deadlock_or_place(token, written),
                 (Kind::Connective(connective), text, _) => {
-                    self.infix(*connective, text, groups.last_mut());
+                    let offset = self.whole.len() - (written.len() - token.start);
+                    self.infix(*connective, text, offset, groups.last_mut());
                 }
                 (_, "(", _) => {
                     self.text.push('(');
@@ -219,19 +253,27 @@ impl<'a> Translator<'a> {
     }
 
     /// Copies a connective, which is spelled out once its `group` closes.
-    fn infix(&mut self, connective: Connective, spelling: &str, group: Option<&mut Group>) {
+    fn infix(
+        &mut self,
+        connective: Connective,
+        spelling: &str,
+        offset: usize,
+        group: Option<&mut Group>,
+    ) {
         let start = self.text.len();
         self.text += spelling;
         let end = self.text.len();
         match group {
             Some(Group { infix: Some(_), .. }) => {
-                self.warn("`->`, `<->` and `xor` do not chain; add parentheses");
+                let chained = "`->`, `<->` and `xor` do not chain; add parentheses";
+                self.fail(offset, chained, Cause::Syntax);
             }
             Some(group) => {
                 group.infix = Some(Infix {
                     connective,
                     start,
                     end,
+                    offset,
                 });
             }
             None => {}
@@ -250,7 +292,7 @@ impl<'a> Translator<'a> {
         let right = Phrase::enclosed(&self.text[infix.end..]);
         match self.expander.connect(left, infix.connective, right) {
             Ok(whole) => self.text.replace_range(start.., &format!(" {whole}")),
-            Err(too_large) => self.warn(too_large),
+            Err(too_large) => self.fail(infix.offset, too_large, Cause::Limit),
         }
     }
 
@@ -275,6 +317,16 @@ impl<'a> Translator<'a> {
                 ));
             }
         }
+    }
+
+    fn fail(&mut self, offset: usize, message: impl ToString, cause: Cause) {
+        let message = message.to_string();
+        self.error.get_or_insert_with(|| {
+            let mut error = SyntaxError::at(self.whole, offset, &message);
+            error.past_limit = cause == Cause::Limit;
+            error
+        });
+        self.warn(message);
     }
 
     fn warn(&mut self, warning: impl ToString) {
