@@ -9,6 +9,8 @@ use crate::Error;
 pub const STRIDE: u64 = 2_048;
 /// Provers recurse on the size of their proofs. Only the pages that are touched count as memory.
 pub const STACK_BYTES: usize = 128 << 20;
+/// Bytes that may be allocated between two looks at the limits.
+const BYTES_BETWEEN_LOOKS: usize = 1 << 20;
 /// The depth of recursion that is sure to fit that stack.
 const MAX_DEPTH: usize = 50_000;
 
@@ -51,6 +53,8 @@ pub struct Meter<'a> {
     steps: Cell<u64>,
     next_look: Cell<u64>,
     allowed: Cell<u64>,
+    /// The bytes noted since the last look that they caused.
+    allocated: Cell<usize>,
 }
 
 impl<'a> Meter<'a> {
@@ -60,6 +64,7 @@ impl<'a> Meter<'a> {
             steps: Cell::new(0),
             next_look: Cell::new(0),
             allowed: Cell::new(u64::MAX),
+            allocated: Cell::new(0),
         }
     }
 
@@ -71,6 +76,20 @@ impl<'a> Meter<'a> {
         } else {
             self.look()
         }
+    }
+
+    /// Notes that `count` values of type `T` are about to be made, and now and then looks at the limits.
+    ///
+    /// It is for work whose steps are counted all at once, and that could fill the memory in between.
+    #[inline]
+    pub fn allocate<T>(&self, count: usize) -> Counted {
+        let bytes = self.allocated.get() + count * size_of::<T>();
+        if bytes < BYTES_BETWEEN_LOOKS {
+            self.allocated.set(bytes);
+            return Ok(());
+        }
+        self.allocated.set(0);
+        self.referee.look(self.steps())
     }
 
     pub fn steps(&self) -> u64 {
@@ -130,12 +149,26 @@ impl<'a> Meter<'a> {
 
 #[cfg(test)]
 pub mod testing {
+    use std::cell::Cell;
+
     use super::{Counted, Meter, Referee};
+    use crate::Error;
 
     struct Lenient;
 
     impl Referee for Lenient {
         fn look(&self, _: u64) -> Counted {
+            Ok(())
+        }
+    }
+
+    /// A memory limit that is reached after so many looks.
+    pub struct FullAfter(pub Cell<usize>);
+
+    impl Referee for FullAfter {
+        fn look(&self, _: u64) -> Counted {
+            let FullAfter(looks_left) = self;
+            looks_left.set(looks_left.get().checked_sub(1).ok_or(Error::Memory)?);
             Ok(())
         }
     }

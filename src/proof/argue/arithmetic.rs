@@ -79,21 +79,24 @@ struct Part {
 }
 
 impl<'a> Arithmetic<'a> {
-    pub fn new(atoms: &Atoms, variables: usize, meter: &'a Meter) -> Self {
-        let rows = Vec::from_iter(atoms.terms.iter().map(Row::of));
+    pub fn new(atoms: &Atoms, variables: usize, meter: &'a Meter) -> Counted<Self> {
+        let mut rows = Vec::new();
         let mut users = vec![Vec::new(); variables];
-        for (atom, row) in rows.iter().enumerate() {
+        for (atom, term) in atoms.terms.iter().enumerate() {
+            meter.allocate::<(usize, Int)>(term.coefficients.entries().len())?;
+            let row = Row::of(term);
             for variable in row.variables() {
                 users[variable].push(atom);
             }
+            rows.push(row);
         }
-        Arithmetic {
+        Ok(Arithmetic {
             meter,
             users,
             values: vec![Int::ZERO; variables],
             holds: rows.iter().map(|row| !row.constant.is_negative()).collect(),
             rows,
-        }
+        })
     }
 
     pub fn point(&self) -> Vector {
@@ -132,7 +135,7 @@ impl<'a> Arithmetic<'a> {
             touched.sort_unstable();
             touched.dedup();
 
-            let part = self.part(&variables, &touched, known);
+            let part = self.part(&variables, &touched, known)?;
             let values = match solve(&part.forms, 1 + variables.len(), self.meter)? {
                 Outcome::Solution(values) => values,
                 Outcome::Refuted(refutation) => return Ok(Some(part.lemma(&refutation, known))),
@@ -158,7 +161,7 @@ impl<'a> Arithmetic<'a> {
         variables: &BTreeSet<usize>,
         touched: &[usize],
         known: &[Option<Known>],
-    ) -> Part {
+    ) -> Counted<Part> {
         let mut part = Part {
             variables: variables.iter().copied().collect(),
             literals: Vec::new(),
@@ -168,12 +171,13 @@ impl<'a> Arithmetic<'a> {
             if let Some(Known { value, .. }) = known[atom]
                 && let Some(form) = self.rows[atom].form(&part.variables)
             {
+                self.meter.allocate::<Int>(form.len())?;
                 part.literals.push(Literal { atom, value });
                 part.forms
                     .push(if value { form } else { complement(&form) });
             }
         }
-        part
+        Ok(part)
     }
 }
 

@@ -92,16 +92,16 @@ impl<'a> Cases<'a> {
         given: Vec<Option<Known>>,
         variables: usize,
         meter: &'a Meter,
-    ) -> Self {
-        Cases {
+    ) -> Counted<Self> {
+        Ok(Cases {
             atoms,
             circuit,
             meter,
-            arithmetic: Arithmetic::new(atoms, variables, meter),
+            arithmetic: Arithmetic::new(atoms, variables, meter)?,
             known: given,
             trail: Vec::new(),
             lemmas: Vec::new(),
-        }
+        })
     }
 
     pub fn decide(mut self, mut oracle: Option<&mut dyn Oracle>) -> Counted<Meeting> {

@@ -127,12 +127,12 @@ impl Arguer<'_> {
             let mut output = Terms::constant(&rule.displacement);
             for &state in &rule.inputs {
                 let input = problem.any_point();
-                problem.formula(&self.formulas[state], &input, true);
+                problem.formula(&self.formulas[state], &input, true, self.meter)?;
                 output.add(&input);
                 inputs.push(input);
             }
             problem.natural(&output);
-            problem.formula(&self.formulas[rule.output], &output, false);
+            problem.formula(&self.formulas[rule.output], &output, false, self.meter)?;
             match problem.decide(self.meter)? {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(values) => {
@@ -168,8 +168,8 @@ impl Arguer<'_> {
             }
             let mut problem = Problem::new(self.model.counters().len());
             let point = problem.any_point();
-            problem.formula(formula, &point, true);
-            problem.formula(&target.formula, &point, true);
+            problem.formula(formula, &point, true, self.meter)?;
+            problem.formula(&target.formula, &point, true, self.meter)?;
             match problem.decide(self.meter)? {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(values) => {

@@ -37,7 +37,7 @@ pub enum Meeting {
 /// Decides whether a configuration of `piece` meets `formula`, which is about `dimension` counters.
 pub fn meet(piece: &Piece, formula: &Formula, dimension: usize, meter: &Meter) -> Counted<Meeting> {
     let (mut problem, point) = Problem::of_piece(piece, dimension);
-    problem.formula(formula, &point, true);
+    problem.formula(formula, &point, true, meter)?;
     Ok(match problem.decide(meter)? {
         Meeting::Met(values) => {
             // The quotients of the formula come after the counts.

@@ -142,21 +142,31 @@ impl Problem {
     }
 
     /// Assumes that `formula` has `value` at `point`. Each of its remainders takes a new variable.
-    pub fn formula(&mut self, formula: &Formula, point: &Terms, value: bool) {
+    pub fn formula(
+        &mut self,
+        formula: &Formula,
+        point: &Terms,
+        value: bool,
+        meter: &Meter,
+    ) -> Counted {
         let mut remainders = Vec::new();
         for (dividend, modulus) in formula.remainders() {
             let dividend = self.substitute(dividend, point, &remainders);
+            // In a chain of `mod`s each term has the quotients of all before it.
+            meter.allocate::<(usize, BigInt)>(dividend.coefficients.entries().len())?;
             remainders.push(self.remainder(&dividend, modulus));
         }
         let mut atoms = Vec::with_capacity(formula.atoms().len());
         for atom in formula.atoms() {
             let term = self.substitute(atom, point, &remainders);
+            meter.allocate::<(usize, BigInt)>(term.coefficients.entries().len())?;
             atoms.push(match self.atoms.literal(&term) {
                 Some(literal) => Gate::Literal(literal),
                 None => Gate::Constant(!term.constant.is_negative()),
             });
         }
         self.circuit.require(formula, &atoms, value);
+        Ok(())
     }
 
     /// A term of a formula, with terms put in for its counters and remainders.
@@ -222,7 +232,7 @@ impl Problem {
                 self.given,
                 self.variables,
                 meter,
-            );
+            )?;
             return cases.decide(oracle);
         };
         Ok(Meeting::Missed(Argument {

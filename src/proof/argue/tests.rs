@@ -272,3 +272,28 @@ fn an_argument_leaves_out_the_clauses_that_it_does_not_need() {
         verify(&model, &idle_certificate(&model, &piece, text, argument));
     });
 }
+
+#[test]
+fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
+    use crate::meter::Meter;
+    use crate::meter::testing::FullAfter;
+    use crate::proof::target::{Intersection, Space};
+
+    let model = crate::parse("-> p (0)").unwrap();
+    let moduli = String::from_iter((0..1_000).map(|link| format!(" mod {}", 5_000 - link)));
+    let text = format!("p: x{moduli} = 1");
+    let query = bvass_certificate::Query::parse(&text, &model, &Default::default()).unwrap();
+    let full = Some(crate::Error::Memory.into());
+
+    let referee = FullAfter(5.into());
+    let mut problem = super::Problem::new(1);
+    let point = problem.any_point();
+    let stated = problem.formula(&query.formula, &point, true, &Meter::new(&referee));
+    assert_eq!(stated.err(), full);
+
+    let referee = FullAfter(5.into());
+    let meter = Meter::new(&referee);
+    let space = Space::of_counts([(0, Vector::from(vec![(0, 1.into())]))]);
+    let stated = Intersection::new(&query.formula, 1, &Vector::default(), &space, &meter);
+    assert_eq!(stated.err(), full);
+}

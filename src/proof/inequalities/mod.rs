@@ -119,16 +119,17 @@ impl Row {
 type Tightest = IndexMap<Form, Row, FxBuildHasher>;
 
 /// Keeps the tightest of parallel rows, in lowest terms. Fails with a row that is a negative constant.
-fn tightest(rows: Vec<Row>) -> Result<Tightest, Rc<Inequality>> {
+fn tightest(rows: Vec<Row>, meter: &Meter) -> Counted<Result<Tightest, Rc<Inequality>>> {
     let mut tightest = Tightest::default();
     for mut row in rows {
+        meter.allocate::<Int>(row.terms.len())?;
         if divisor(&row.terms) > Int::ONE {
             row = Row::cut(&[(Int::ONE, &row)]);
         }
         let (constant, coefficients) = (&row.terms[0], &row.terms[1..]);
         if coefficients.iter().all(Int::is_zero) {
             if constant.is_negative() {
-                return Err(row.inequality);
+                return Ok(Err(row.inequality));
             }
         } else if tightest
             .get(coefficients)
@@ -137,7 +138,7 @@ fn tightest(rows: Vec<Row>) -> Result<Tightest, Rc<Inequality>> {
             tightest.insert(coefficients.to_vec(), row);
         }
     }
-    Ok(tightest)
+    Ok(Ok(tightest))
 }
 
 /// Two rows with opposite coefficients. Each has a value from 0 to `gap`.
@@ -159,8 +160,9 @@ fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
 
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
 pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
-    let rows = forms.iter().cloned().map(Row::given).collect();
-    Omega { width, meter }.solve(rows, 0)
+    let omega = Omega { width, meter };
+    let rows = omega.collect(forms.iter().cloned().map(Row::given))?;
+    omega.solve(rows, 0)
 }
 
 struct Omega<'a> {
@@ -169,6 +171,18 @@ struct Omega<'a> {
 }
 
 impl Omega<'_> {
+    /// Collects `rows` under the memory limit. They are dense, and a query has a variable and two
+    /// rows for each `mod`, so one copy of them all can take gigabytes.
+    fn collect<T>(&self, rows: impl IntoIterator<Item = T>) -> Counted<Vec<T>> {
+        let noted = |row| self.meter.allocate::<Int>(self.width).map(|()| row);
+        rows.into_iter().map(noted).collect()
+    }
+
+    /// A copy of `rows`, and then `added`.
+    fn copy(&self, rows: &[Row], added: Option<Row>) -> Counted<Vec<Row>> {
+        self.collect(rows.iter().cloned().chain(added))
+    }
+
     fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
         self.meter.descend(4 * depth)?;
         let long_numbers: u64 = rows
@@ -178,7 +192,7 @@ impl Omega<'_> {
             .sum();
         self.meter
             .tick((rows.len() * (4 + self.width / 2)) as u64 + 4 * long_numbers)?;
-        let tightest = match tightest(rows) {
+        let tightest = match tightest(rows, self.meter)? {
             Ok(tightest) => tightest,
             Err(absurd) => return Ok(Refuted(Refutation::Absurd(absurd))),
         };
@@ -250,8 +264,8 @@ impl Omega<'_> {
             -1
         };
         let is_loose = |row: &&Row| &row.terms[variable] * &side.into() > Int::ONE;
-        let loose = Vec::from_iter(rows.iter().filter(is_loose).cloned());
-        self.tighten(rows.to_vec(), &loose, rows, variable, depth)
+        let loose = self.collect(rows.iter().filter(is_loose).cloned())?;
+        self.tighten(self.copy(rows, None)?, &loose, rows, variable, depth)
     }
 
     /// Splits on `row >= bound`. `above` handles the branch where that holds.
@@ -266,11 +280,11 @@ impl Omega<'_> {
         let high = row.assume(1, &-bound);
         let low = row.assume(-1, &(bound - &Int::ONE));
         let form = high.inequality.form.clone();
-        let first = match above([rows, &[high]].concat())? {
+        let first = match above(self.copy(rows, Some(high))?)? {
             Refuted(first) => first,
             solution => return Ok(solution),
         };
-        Ok(match self.solve([rows, &[low]].concat(), depth + 1)? {
+        Ok(match self.solve(self.copy(rows, Some(low))?, depth + 1)? {
             Refuted(second) => Refuted(Refutation::Split(form, Box::new([first, second]))),
             solution => solution,
         })
@@ -307,7 +321,7 @@ impl Omega<'_> {
             let cause = "the arithmetic needs too many inequalities";
             return Err(Error::Unsupported(cause.to_owned()).into());
         }
-        let mut shadow = Vec::from_iter(with(Int::is_zero).cloned());
+        let mut shadow = self.collect(with(Int::is_zero).cloned())?;
         for lower in with(Int::is_positive) {
             for upper in with(Int::is_negative) {
                 self.meter.tick(4 + self.width as u64)?;
@@ -361,7 +375,8 @@ impl Omega<'_> {
                 (count.abs(), &equation[usize::from(count.is_negative())]),
             ]),
         };
-        let mut outcome = self.solve(rows.into_iter().map(remove).collect(), depth + 1)?;
+        let remaining = self.collect(rows.into_iter().map(remove))?;
+        let mut outcome = self.solve(remaining, depth + 1)?;
         if let Solution(values) = &mut outcome {
             values[variable] = equation[0].terms[0].clone();
             Shear::undo(&changes, values);

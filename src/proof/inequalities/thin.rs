@@ -15,7 +15,7 @@ const MOST_VARIABLES: usize = 4;
 impl Omega<'_> {
     /// Solves `rows` in variables that give them smaller coefficients, if there are any.
     pub(super) fn solve_shortened(&self, rows: &[Row], depth: usize) -> Counted<Option<Outcome>> {
-        let mut rows = rows.to_vec();
+        let mut rows = self.copy(rows, None)?;
         let weights = vec![Int::ONE; rows.len()];
         let changes = self.shorten(&mut rows, &weights)?;
         if changes.is_empty() {
@@ -32,11 +32,11 @@ impl Omega<'_> {
         cases: &Int,
         depth: usize,
     ) -> Counted<Option<Outcome>> {
-        let terms = Vec::from_iter(rows.iter().map(|row| row.terms.clone()));
+        let terms = self.collect(rows.iter().map(|row| row.terms.clone()))?;
         // Only a solution is taken from the dark shadow, so its rows need no proof.
         let dark = forms::shadow(&terms, variable, Shadow::Dark, self.meter)?;
-        let dark = dark.into_iter().map(Row::given);
-        if let Solution(values) = self.solve(dark.collect(), depth + 1)? {
+        let dark = self.collect(dark.into_iter().map(Row::given))?;
+        if let Solution(values) = self.solve(dark, depth + 1)? {
             return Ok(extend(rows, variable, values).map(Solution));
         }
 
@@ -46,18 +46,18 @@ impl Omega<'_> {
         if used.len() > MOST_VARIABLES {
             return Ok(None);
         }
-        let mut rows = rows.to_vec();
+        let mut rows = self.copy(rows, None)?;
         let changes = self.shorten(&mut rows, &self.weights(&terms)?)?;
         let mut thinnest: Option<Strip> = None;
         for &kept in &used {
             let mut projected = rows.clone();
             for &column in used.iter().filter(|&&column| column != kept) {
-                projected = match tightest(self.shadow(&projected, column)?) {
+                projected = match tightest(self.shadow(&projected, column)?, self.meter)? {
                     Ok(tightest) => tightest.into_values().collect(),
                     Err(absurd) => return Ok(Some(Refuted(Refutation::Absurd(absurd)))),
                 };
             }
-            let strip = tightest(projected)
+            let strip = tightest(projected, self.meter)?
                 .ok()
                 .and_then(|bounds| narrowest_strip(&bounds));
             thinnest = thinnest

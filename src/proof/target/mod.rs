@@ -101,9 +101,9 @@ impl<'a> Intersection<'a> {
             clipped: false,
         };
         meter.tick((4 + formula.atoms().len() * (2 + intersection.width())) as u64)?;
-        let remainders = intersection.define_remainders(dimension, base);
+        let remainders = intersection.define_remainders(dimension, base)?;
         for atom in formula.atoms() {
-            let form = intersection.substitute(atom, dimension, base, &remainders);
+            let form = intersection.substitute(atom, dimension, base, &remainders)?;
             let evident = intersection.settles(&form);
             intersection.known.push(&form, evident);
             intersection.atoms.push(form);
@@ -148,10 +148,11 @@ impl<'a> Intersection<'a> {
         dimension: usize,
         base: &Vector,
         remainders: &[Form],
-    ) -> Form {
+    ) -> Counted<Form> {
         let mut form = vec![Int::ZERO; self.width()];
         form[0] = (&term.constant).into();
         for (variable, factor) in term.coefficients.entries() {
+            self.meter.allocate::<Int>(self.width())?;
             let factor = Int::from(factor);
             let value = match variable.checked_sub(dimension) {
                 None => self.counter(base, *variable),
@@ -161,15 +162,15 @@ impl<'a> Intersection<'a> {
                 *sum = &*sum + &(entry * &factor);
             }
         }
-        form
+        Ok(form)
     }
 
     /// The form of each remainder. One that is not constant is assumed to lie between 0 and its modulus.
-    fn define_remainders(&mut self, dimension: usize, base: &Vector) -> Vec<Form> {
+    fn define_remainders(&mut self, dimension: usize, base: &Vector) -> Counted<Vec<Form>> {
         let mut remainders = Vec::new();
         for (quotient, (term, modulus)) in self.formula.remainders().enumerate() {
             let modulus = Int::from(modulus);
-            let mut form = self.substitute(term, dimension, base, &remainders);
+            let mut form = self.substitute(term, dimension, base, &remainders)?;
             let is_constant = form[1..]
                 .iter()
                 .all(|entry| entry.modulo(&modulus).is_zero());
@@ -185,7 +186,7 @@ impl<'a> Intersection<'a> {
             }
             remainders.push(form);
         }
-        remainders
+        Ok(remainders)
     }
 
     fn assume_natural_counters(&mut self, base: &Vector) {

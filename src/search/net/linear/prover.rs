@@ -108,9 +108,14 @@ impl<'a> Prover<'a> {
             if let Some(formulas) = &of_phases {
                 let Text(text) = &formulas[state];
                 let phases = Query::parse(text, net.model, &Limits::default());
-                problem.formula(&phases.map_err(Error::from)?.formula, &point, true);
+                problem.formula(
+                    &phases.map_err(Error::from)?.formula,
+                    &point,
+                    true,
+                    self.meter,
+                )?;
             }
-            problem.formula(&query.formula, &point, true);
+            problem.formula(&query.formula, &point, true, self.meter)?;
             let mut separator = Separator {
                 net,
                 slice,
