@@ -2,8 +2,6 @@
 
 mod given;
 
-use std::collections::HashSet;
-
 use bvass_certificate::{BigInt, Certificate, Claim, Model, Quantity, Query, Text};
 use bvass_checker::Closure;
 pub use given::certify_invariant;
@@ -255,9 +253,7 @@ fn conclude<R>(
     budget: &Budget,
     then: impl FnOnce(Result<Answers, Error>) -> R,
 ) -> R {
-    let mut tried = finish.lanes;
-    let mut seen = HashSet::new();
-    tried.retain(|(technique, _)| seen.insert(std::mem::discriminant(technique)));
+    let tried = finish.tried();
     let mut techniques = vec![None; goals.len()];
     let mut findings = Vec::new();
     for (slot, won) in finish.results.into_iter().enumerate() {
@@ -296,6 +292,16 @@ fn conclude<R>(
 }
 
 impl Answers {
+    /// The limit that ended a search, if one did. That on time comes first, since it ends them all.
+    pub(crate) fn limit(&self) -> Option<&Error> {
+        let failures = self
+            .tried
+            .iter()
+            .filter_map(|(_, failure)| failure.as_ref());
+        let limits = failures.filter(|failure| failure.is_limit());
+        limits.min_by_key(|limit| **limit == Error::Memory)
+    }
+
     /// No answer to any of `count` questions.
     #[doc(hidden)]
     pub fn unknown(count: usize, tried: Vec<(Technique, Option<Error>)>) -> Answers {

@@ -33,7 +33,7 @@ struct Struck {
     at: Instant,
 }
 
-/// Locks `mutex` even if a search has panicked, since that panic is passed on anyway.
+/// Locks `mutex` even if a search has panicked, since that panic is reported anyway.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,5 +1,7 @@
 //! Why there is no answer.
 
+use std::any::Any;
+
 use bvass_certificate::SyntaxError;
 use bvass_checker::Failure;
 
@@ -36,4 +38,21 @@ pub enum Error {
     /// The result failed its own check, so it is withheld. This is a bug in bvass.
     #[error("internal error: the result failed its own check, so it is withheld ({0})")]
     SelfCheck(Failure),
+    /// A search or a check panicked, with this message. This is a bug in bvass.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// Whether it is a limit on time or memory, or a cancellation.
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(self, Error::Time | Error::Memory | Error::Cancelled)
+    }
+
+    /// The error for a panic that was caught with this `payload`.
+    pub(crate) fn of_panic(payload: &(dyn Any + Send)) -> Error {
+        let formatted = payload.downcast_ref::<String>().map(String::as_str);
+        let message = formatted.or(payload.downcast_ref::<&str>().copied());
+        Error::Internal(message.unwrap_or("a panic").to_owned())
+    }
 }

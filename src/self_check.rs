@@ -74,11 +74,14 @@ pub fn supervised<T: Send, E: From<Error>, R>(
     };
     thread::scope(|scope| {
         // If the thread cannot start or panics, its sender is dropped.
-        let _ = thread::Builder::new().spawn_scoped(scope, work);
+        let broken = match thread::Builder::new().spawn_scoped(scope, work) {
+            Ok(_) => Error::Internal("the check broke off".to_owned()),
+            Err(_) => Error::Memory,
+        };
         let outcome = loop {
             match receiver.recv_timeout(TICK) {
                 Ok(result) => break Ok(result),
-                Err(RecvTimeoutError::Disconnected) => break Err(Error::Memory.into()),
+                Err(RecvTimeoutError::Disconnected) => break Err(broken.into()),
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if let Err(reason) = wanted() {

@@ -53,7 +53,7 @@ pub fn of_search(error: bvass::Error) -> PyErr {
         Error::Syntax(error) => of_syntax("query", error),
         Error::Time | Error::Memory => past_limit(error),
         Error::Unbounded(_) | Error::Unsupported(_) => UnsupportedError::new_err(reworded(error)),
-        Error::SelfCheck(_) => InternalError::new_err(error.to_string()),
+        Error::SelfCheck(_) | Error::Internal(_) => InternalError::new_err(error.to_string()),
         _ => InconclusiveError::new_err(reworded(error)),
     }
 }

@@ -27,6 +27,8 @@ def run(
     program: str | Path, *arguments: str | Path, env: dict[str, str] | None = None
 ) -> subprocess.CompletedProcess[str]:
     """Runs a program with only the environment variables in `env`."""
-    return subprocess.run(
+    done = subprocess.run(
         [program, *arguments], env=env or {}, capture_output=True, text=True, timeout=PATIENCE
     )
+    assert "panicked at" not in done.stderr
+    return done

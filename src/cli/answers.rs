@@ -37,7 +37,7 @@ pub fn unknown_at_a_limit(
     technique: Technique,
 ) -> Result<Answers, crate::Error> {
     match result {
-        Err(limit @ (crate::Error::Time | crate::Error::Memory | crate::Error::Cancelled)) => {
+        Err(limit) if limit.is_limit() => {
             Ok(Answers::unknown(count, vec![(technique, Some(limit))]))
         }
         other => other,
@@ -63,6 +63,14 @@ pub fn remark_on(result: &Answers, is_saved: bool) {
             "no answer within the limits; tried:{}",
             String::from_iter(lines)
         ));
+        note_limit(result);
+    }
+}
+
+/// Says which limit has left questions unanswered, if one has.
+pub fn note_limit(result: &Answers) {
+    if let Some(limit) = result.limit() {
+        note(&format!("note: the search was stopped: {limit}"));
     }
 }
 

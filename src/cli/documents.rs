@@ -158,8 +158,10 @@ fn draw_derivation(
             "the query is unreachable, so it has no derivation",
         )),
         _ => {
-            let reason = result.tried.into_iter().find_map(|(_, failure)| failure);
-            Err(failed(reason.unwrap_or(crate::Error::Time)))
+            let limit = result.limit().cloned();
+            let obstacle = result.tried.into_iter().find_map(|(_, failure)| failure);
+            let gave_up = || Error::new(Exit::NoVerdict, "no search found a derivation");
+            Err(limit.or(obstacle).map_or_else(gave_up, failed))
         }
     }
 }

@@ -71,7 +71,7 @@ pub fn limit_error(overrun: Overrun) -> crate::Error {
         Overrun::Signal => crate::Error::Cancelled,
         Overrun::Time => crate::Error::Time,
         Overrun::Memory => crate::Error::Memory,
-        Overrun::BrokeOff => crate::Error::Unsupported(overrun.to_string()),
+        Overrun::BrokeOff => crate::Error::Internal(overrun.to_string()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bvass_checker::cli::{Console, Error, Exit};
+use bvass_checker::cli::{Console, Error, Exit, note};
 use serde_json::json;
 
 use super::arguments::{SetFormat, Solve};
@@ -28,6 +28,10 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     let Description {
         set, certificate, ..
     } = job.describe(&subject, wanted)?;
+    let is_second_best = wanted != Wanted::Either && matches!(set, ReachableSet::Pieces(_));
+    if is_second_best && let Err(limit) = job.clock.check() {
+        note(&format!("note: the search for a list was stopped: {limit}"));
+    }
     save_and_print(arguments.cert.as_deref(), Some(&certificate), || {
         if arguments.format == SetFormat::Smtlib {
             let text = definitions(&job, subject, set)?;

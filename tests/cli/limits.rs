@@ -107,12 +107,38 @@ fn assert_partial(folder: &Folder, output: Output, reason: &str) {
 fn a_limit_keeps_the_answers_found() {
     let folder = Folder::new();
     for (limit, reason) in [
-        ("--timeout 3", "the time limit"),
-        ("--memory-limit 30M", "the memory limit"),
+        ("--timeout 3", "the search was stopped: the time limit"),
+        (
+            "--memory-limit 30M",
+            "the search was stopped: the memory limit",
+        ),
     ] {
         let output = folder.run(&format!("bvass query {QUERIES} --cert c {limit}"));
         assert_partial(&folder, output, reason);
     }
+}
+
+#[test]
+fn a_time_limit_is_named_even_if_the_answers_found_settle_the_property() {
+    let folder = Folder::new();
+    // `p` and `q` double `x` once for each token in `rounds`, so `far` is out of any search's reach.
+    folder.write(
+        "n.net",
+        "pl p (1) pl x (1) pl rounds (100) tr dead never -> p\n\
+         tr move p x -> p y tr turn p rounds -> q tr double q y -> q x*2 tr back q -> p\n\
+         tr far x*1267650600228229401496703205377 ->",
+    );
+    folder.write("p.xml", properties(&[("live", "<quasi-liveness/>")]));
+    let output = folder.run("bvass query n.net --properties p.xml --timeout 3");
+    let notes = "note: live: the transition `dead` never fires; \
+        for 1 more there is no answer within the limits\n\
+        note: the search was stopped: the time limit was reached (--timeout)\n";
+    assert_eq!(output.err, notes);
+    assert!(output.ok().starts_with("FORMULA live FALSE"));
+
+    folder
+        .run("bvass draw exponential.bvass --timeout 0.5 --derivation 'p: x = 99 and z > 1000000000000000000000000000000000000'")
+        .fails(3, "error: the time limit was reached");
 }
 
 #[test]

@@ -22,11 +22,16 @@ pub struct Output {
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Output {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Output {
+        let output = Output {
             code: output.status.code().unwrap_or(-1),
             out: text(output.stdout),
             err: text(output.stderr),
+        };
+        // Another search may answer in place of one that panics, and the exit code is then 0.
+        for stream in [&output.out, &output.err] {
+            assert!(!stream.contains("panicked at"), "{output:?}");
         }
+        output
     }
 }
 

@@ -1,6 +1,7 @@
 //! Random systems against a brute-force oracle, which shares no code with the explorer.
 
 mod conditions;
+mod large_constants;
 mod nets;
 mod pieces;
 mod properties;

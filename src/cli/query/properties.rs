@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::listing::{Listing, add_derivation};
-use crate::cli::answers::ask;
+use crate::cli::answers::{ask, has_unknown, note_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job};
 use crate::cli::properties::{self, CANNOT_COMPUTE, ListedProperty};
@@ -69,7 +69,8 @@ pub fn answer(
         }
     }
     // One answer can settle a property, and then nobody misses the others.
-    if !is_open {
+    if !is_open && has_unknown(&result) {
+        note_limit(&result);
         result.answers.retain(|answer| *answer != Answer::Unknown);
     }
     Ok((result, listing))

@@ -49,7 +49,7 @@ struct Bitmap {
 /// The bit for `point`. Rows are wide enough that the sum of two bits is the bit of the sum.
 fn pack(point: &Point) -> Option<usize> {
     let (x, y) = (point.x.to_usize()?, point.y.to_usize()?);
-    (x.max(y) < SMALL).then_some(y * ROW + x)
+    (x.max(y) < SMALL).then(|| y * ROW + x)
 }
 
 /// Whether the base and periods of `set` are all packed.

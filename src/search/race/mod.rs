@@ -9,6 +9,7 @@ mod standings;
 #[cfg(test)]
 mod tests;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 use std::time::Duration;
@@ -84,16 +85,45 @@ pub struct Finish<T> {
     pub results: Vec<Option<Won<T>>>,
     /// Each lane's technique and, if it failed, why.
     pub lanes: Vec<(Technique, Option<Error>)>,
+    /// The limit that had struck when the race ended.
+    pub limit: Option<Error>,
 }
 
 impl<T> Finish<T> {
+    /// Each technique once, with the first failure among its lanes. A limit that has stopped a
+    /// lane is always among them.
+    pub fn tried(&self) -> Vec<(Technique, Option<Error>)> {
+        let mut tried: Vec<(Technique, Option<Error>)> = Vec::new();
+        for (technique, failure) in &self.lanes {
+            match tried.iter_mut().find(|(known, _)| known == technique) {
+                Some((_, known @ None)) => known.clone_from(failure),
+                Some(_) => {}
+                None => tried.push((*technique, failure.clone())),
+            }
+        }
+        let is_limit = |failure: &Option<Error>| failure.is_some() && *failure == self.limit;
+        let is_shown = tried.iter().any(|(_, failure)| is_limit(failure));
+        let stopped = self.lanes.iter().find(|(_, failure)| is_limit(failure));
+        if let Some((technique, limit)) = stopped.filter(|_| !is_shown) {
+            for (_, failure) in tried.iter_mut().filter(|(known, _)| known == technique) {
+                failure.clone_from(limit);
+            }
+        }
+        tried
+    }
+
     /// The result of a race for one slot.
     pub fn only(mut self) -> Result<T, Error> {
         if let Some(Some(won)) = self.results.pop() {
             return Ok(won.result);
         }
-        let failure = self.lanes.into_iter().find_map(|(_, failure)| failure);
-        Err(failure.unwrap_or(Error::Cancelled))
+        let failures = Vec::from_iter(self.lanes.into_iter().filter_map(|(_, failure)| failure));
+        let reason = match failures.first() {
+            // That is about the model, while any other obstacle may be one lane's alone.
+            Some(unbounded @ Error::Unbounded(_)) => Some(unbounded),
+            first => self.limit.as_ref().or(first),
+        };
+        Err(reason.cloned().unwrap_or(Error::Cancelled))
     }
 }
 
@@ -109,6 +139,9 @@ struct Track<'a, T> {
 /// Runs `lanes` until every one of `slots` has its winner, all have ended, or a limit strikes.
 ///
 /// `then` gets the finish at once. The lanes may need seconds more to free their memory.
+///
+/// A lane that panics has failed, and the others go on. With debug assertions the race then
+/// panics too, so that no test passes on the answer of another lane.
 pub fn race<T: Send, R>(
     budget: &Budget,
     slots: usize,
@@ -128,7 +161,13 @@ pub fn race<T: Send, R>(
         results: Mutex::new((0..slots).map(|_| None).collect()),
         changed: Condvar::new(),
     };
-    thread::scope(|scope| then(track.run(scope, lanes)))
+    let result = thread::scope(|scope| then(track.run(scope, lanes)));
+    for standing in &lock(&track.standings).lanes {
+        let failure = &standing.failure;
+        let has_panicked = matches!(failure, Some(Error::Internal(_)));
+        debug_assert!(!has_panicked, "a search has panicked: {failure:?}");
+    }
+    result
 }
 
 impl<T: Send> Track<'_, T> {
@@ -151,7 +190,11 @@ impl<T: Send> Track<'_, T> {
         let lanes = standings.lanes.iter().map(outcome).collect();
         standings.close();
         let results = lock(&self.results).iter_mut().map(Option::take).collect();
-        Finish { results, lanes }
+        Finish {
+            results,
+            lanes,
+            limit,
+        }
     }
 
     fn start<'s>(
@@ -183,10 +226,13 @@ impl<T: Send> Track<'_, T> {
             pacer: &pacer,
             meter: &meter,
         };
-        let ended = meter.look().and_then(|()| (lane.search)(&meter, &board));
-        if let Err(Stop::Failed(error)) = ended {
-            lock(&self.standings).lanes[start.lane].failure = Some(*error);
-        }
+        let search = || meter.look().and_then(|()| (lane.search)(&meter, &board));
+        let failure = match catch_unwind(AssertUnwindSafe(search)) {
+            Ok(Err(Stop::Failed(error))) => *error,
+            Ok(_) => return,
+            Err(payload) => Error::of_panic(payload.as_ref()),
+        };
+        lock(&self.standings).lanes[start.lane].failure = Some(failure);
     }
 }
 

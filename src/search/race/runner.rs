@@ -254,7 +254,7 @@ impl Drop for Foresight<'_> {
     }
 }
 
-/// Marks the lane as ended even if it panics, so that no other waits for it.
+/// Marks the lane as ended, so that no other waits for it.
 impl<T> Drop for Board<'_, T> {
     fn drop(&mut self) {
         let track = self.pacer.track;

@@ -149,3 +149,54 @@ fn the_others_sleep_during_a_last_check_and_go_on_if_it_fails() {
     });
     assert_eq!(winner(vec![first, failing]), "first");
 }
+
+/// A first lane that ends with `failure`, and a second of the same technique that never ends.
+fn outlived_by_a_limit(failure: Option<Error>) -> Finish<Name> {
+    let options = Options::default();
+    let first = Lane::new(Technique::Given, Share::WHOLE, |_, _| {
+        failure.map_or(Ok(()), |error| Err(error.into()))
+    });
+    let late = Share {
+        start: 1,
+        weight: 1,
+    };
+    let second = Lane::new(Technique::Given, late, |meter, _| {
+        options.control.wind_up();
+        loop {
+            meter.tick(1)?;
+        }
+    });
+    race(&Budget::new(&options), 1, vec![first, second], |finish| {
+        finish
+    })
+}
+
+#[test]
+fn a_limit_is_reported_whatever_an_earlier_lane_ended_with() {
+    for failure in [None, Some(Error::Unsupported("too wide".to_owned()))] {
+        let finish = outlived_by_a_limit(failure);
+        assert_eq!(finish.tried(), [(Technique::Given, Some(Error::Cancelled))]);
+        assert_eq!(finish.only(), Err(Error::Cancelled));
+    }
+}
+
+#[test]
+fn a_lane_that_panics_loses_no_answer_and_fails_a_debug_build() {
+    let late = Share {
+        start: 1,
+        weight: 1,
+    };
+    let lanes = vec![
+        Lane::new(Technique::Walks, Share::WHOLE, |_, _| panic!("a bug")),
+        lane("sound", late, 1, 0),
+    ];
+    let mut finish = None;
+    let options = Options::default();
+    let run = || race(&Budget::new(&options), 1, lanes, |it| finish = Some(it));
+    let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
+    assert_eq!(ended.is_err(), cfg!(debug_assertions));
+    let finish = finish.unwrap();
+    let failure = Some(Error::Internal("a bug".to_owned()));
+    assert_eq!(finish.tried()[0], (Technique::Walks, failure));
+    assert_eq!(finish.only(), Ok("sound"));
+}
