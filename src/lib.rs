@@ -44,7 +44,11 @@ pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
 pub use solve::{Description, Family, ReachableSet, Solution, describe, solve};
 #[doc(hidden)]
-pub use {ask::ask_promptly, search::sexpr::to_condition, solve::Wanted, solve::describe_promptly};
+pub use {
+    ask::ask_promptly,
+    search::sexpr::to_condition,
+    solve::{Wanted, describe_promptly, recheck},
+};
 
 /// Reads a model in the native format, under the default [`Limits`].
 pub fn parse(text: &str) -> Result<Model, Error> {

@@ -155,6 +155,19 @@ pub fn describe_promptly<R>(
     })
 }
 
+/// The set of a certificate that [`describe`] has returned. It is checked as it was then, without
+/// the limits that are for other people's files.
+#[doc(hidden)]
+pub fn recheck(
+    model: &Model,
+    certificate: Vec<u8>,
+    options: &Options,
+) -> Result<ReachableSet, Error> {
+    let monitor = options.control.monitor.clone();
+    let description = checked(model, certificate, &Budget::new(options), monitor)?;
+    Ok(description.set)
+}
+
 /// `result`, or `reserve` if a limit has struck.
 fn or_reserve(
     result: Result<Description, Error>,

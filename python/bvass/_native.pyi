@@ -11,6 +11,7 @@ __all__ = [
     "ExactSet",
     "Subject",
     "bounds",
+    "exact_set",
     "format_of",
     "query",
     "read",
@@ -57,6 +58,7 @@ def read(path: str, limits: Limits) -> bytes: ...
 def solve(
     subject: Subject, timeout: float | None, memory_limit: int | None, format_1: bool
 ) -> tuple[ExactSet, bytes]: ...
+def exact_set(subject: Subject, certificate: bytes) -> ExactSet: ...
 def query(
     subject: Subject,
     queries: Sequence[str],

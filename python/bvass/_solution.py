@@ -23,6 +23,8 @@ class Solution:
     It is either a list, in `states`, or too large to list and in `pieces`. `str` gives it as
     `bvass solve` prints it, and a notebook shows the plot of its first 12 states.
 
+    It pickles as its model and certificate. The copy checks that again when its set is first used.
+
     Attributes:
         model: The model that it is the set of.
         certificate: The proof.
@@ -32,6 +34,15 @@ class Solution:
         self._exact = exact
         self.model = model
         self.certificate = certificate
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"model": self.model, "certificate": self.certificate}
+
+    @cached_property
+    def _exact(self) -> _native.ExactSet:
+        # A pickle has only the certificate. It is not checked while it is loaded, since a pool
+        # loads all its results in one thread.
+        return _native.exact_set(self.model._subject, self.certificate)
 
     @cached_property
     def states(self) -> dict[str, tuple[Family, ...]] | None:

@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::questions::{bounds, query};
     #[pymodule_export]
-    use crate::set::{ExactSet, solve};
+    use crate::set::{ExactSet, exact_set, solve};
     #[pymodule_export]
     use crate::verify::verify;
 

@@ -39,11 +39,21 @@ pub fn solve(
             deliver(result.map_err(of_search));
         });
     })?;
-    let set = ExactSet {
-        subject: subject.inner.clone(),
-        set: Arc::new(view::without_helpers(&subject.inner, description.set)),
-    };
-    Ok((set, description.certificate))
+    Ok((
+        ExactSet::new(subject, description.set),
+        description.certificate,
+    ))
+}
+
+/// The set that a certificate from `solve` proves.
+#[pyfunction]
+pub fn exact_set(py: Python, subject: &Subject, certificate: Vec<u8>) -> PyResult<ExactSet> {
+    let options = settings::search(&subject.limits, None, None)?;
+    let model = subject.inner.model.clone();
+    let set = searched(py, options, move |options, deliver| {
+        deliver(bvass::recheck(&model, certificate, options).map_err(of_search));
+    })?;
+    Ok(ExactSet::new(subject, set))
 }
 
 #[pymethods]
@@ -120,6 +130,13 @@ impl ExactSet {
 }
 
 impl ExactSet {
+    fn new(subject: &Subject, set: ReachableSet) -> ExactSet {
+        ExactSet {
+            subject: subject.inner.clone(),
+            set: Arc::new(view::without_helpers(&subject.inner, set)),
+        }
+    }
+
     fn state(&self, name: &str) -> PyResult<usize> {
         let state = self.subject.state(name);
         state.ok_or_else(|| unknown("state", name))

@@ -78,3 +78,14 @@ def test_a_likely_typo_is_a_warning_at_the_callers_line() -> None:
     with pytest.warns(bvass.ModelWarning, match="`a-1` is not read as the place") as warned:
         assert not bvass.query(net, "a-1 > 0")
     assert warned[0].filename == __file__
+
+
+def test_what_cannot_be_asked_of_a_net_is_named_by_its_cause() -> None:
+    net = bvass.parse("pl p (1)", format="tina")
+    with pytest.raises(ValueError, match=r"no final marking.*deadlock"):
+        bvass.query(net)
+    nested = "(p = 0 xor " * 30 + "true" + ")" * 30
+    with pytest.raises(bvass.LimitError, match="doubles a formula"):
+        bvass.query(net, nested)
+    with pytest.raises(bvass.ParseError, match="this is a GreatSPN file"):
+        bvass.parse("|0|\n|\n", format="tina")
