@@ -141,5 +141,28 @@ pub fn run(settings: &Settings) -> Result<()> {
         }
         println!();
     }
+    print!("| required lines |");
+    for size in [3_000, 30_000] {
+        let run = check_of_requirements(size, &settings.out)?;
+        print!(" {size} | {} | {} MiB |", run.time(), run.mebibytes);
+    }
+    println!();
     Ok(())
+}
+
+/// The check of a certificate against so many `lines`, each of which has its own claim.
+fn check_of_requirements(lines: usize, out: &Path) -> Result<Run> {
+    let [model, required, certificate] =
+        ["scaling.bvass", "scaling.require", "scaling.cert"].map(|name| out.join(name));
+    std::fs::write(&model, "-> t (1, 0)\nt, t -> t (0, 1)\n")?;
+    let line = |inner: usize| format!("reachable t({}, {inner})\n", inner + 1);
+    std::fs::write(&required, String::from_iter((0..lines).map(line)))?;
+    let required = required.to_string_lossy();
+    let certificate = certificate.to_string_lossy();
+    bvass(
+        "query",
+        &model,
+        &["--require", &required, "--cert", &certificate],
+    )?;
+    bvass("check", &model, &[&certificate, "--require", &required])
 }
