@@ -5,9 +5,9 @@ import pickle
 from typing import TypeVar
 
 import pytest
-from support import EXAMPLES, PATIENCE, TREES
 
 import bvass
+from support import EXAMPLES, PATIENCE, TREES
 
 T = TypeVar("T")
 

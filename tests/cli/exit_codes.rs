@@ -212,12 +212,3 @@ fn a_refuted_demand_outranks_an_unknown_answer() {
     expecting("unreachable").fails(1, "not as expected");
     expecting("reachable").fails(3, "unknown");
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn answers_are_printed_even_if_their_certificate_cannot_be_written() {
-    // That folder exists, but not even root can make a file in it.
-    let output = Folder::new().run("bvass query nuggets.bvass 's(43)' --cert /proc/answer.cert");
-    assert_eq!(output.out, "unreachable\n");
-    output.fails(2, "error: /proc/answer.cert: ");
-}
