@@ -111,11 +111,10 @@ fn translated(py: Python, subject: &Subject, queries: &[String]) -> PyResult<Vec
             _ => format!("queries[{position}]"),
         };
         let translation = py.detach(|| subject.inner.query(written));
-        if let Some(error) = translation.error {
-            return Err(of_syntax(&source, error));
-        }
-        warn(py, translation.warnings)?;
-        let text = translation.text;
+        let mut warnings = Vec::new();
+        let text = translation.into_text(|found| warnings = found);
+        let text = text.map_err(|error| of_syntax(&source, error))?;
+        warn(py, warnings)?;
         let parsed = py.detach(|| Query::parse(&text, &subject.inner.model, &subject.limits));
         parsed.map_err(|error| of_syntax(&source, error.moved(&text, written)))?;
         texts.push(text);

@@ -1,5 +1,6 @@
 //! `bvass check` and `bvass report`: the checker, with what it cannot know about nets.
 
+use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -180,7 +181,8 @@ impl Gate {
     }
 
     fn judge(&self, verified: &Verified) -> Judged {
-        let claims = ClaimIndex::of(&verified.claims);
+        // Most checks have no properties, and the index copies every query.
+        let claims = LazyCell::new(|| ClaimIndex::of(&verified.claims));
         let mut rows = Vec::new();
         let mut refuted = Vec::new();
         let mut missing = Vec::new();

@@ -18,11 +18,12 @@ const COMPARISONS: [char; 6] = ['<', '>', '=', '≤', '≥', '≠'];
 /// `arguments`, which start with the program's name, with a mark on each query that looks like a flag.
 pub fn mark_queries(arguments: &[OsString]) -> Vec<OsString> {
     let mut marked = arguments.to_vec();
+    let takes_queries = |name: &&OsString| *name == "query" || *name == "export";
+    let Some(name) = arguments.get(1).filter(takes_queries) else {
+        return marked;
+    };
     let program = Command::command();
-    let name = arguments
-        .get(1)
-        .filter(|name| *name == "query" || *name == "export");
-    let Some(command) = name.and_then(|name| program.find_subcommand(name)) else {
+    let Some(command) = program.find_subcommand(name) else {
         return marked;
     };
     let mut has_model = false;

@@ -10,6 +10,12 @@ use crate::{Error, Options, Technique};
 
 type Name = &'static str;
 
+/// The share of a lane that starts just after the first.
+const LATE: Share = Share {
+    start: 1,
+    weight: 1,
+};
+
 /// A lane that sleeps, takes `steps`, and posts its name.
 fn lane(name: Name, share: Share, steps: u64, sleep_millis: u64) -> Lane<'static, Name> {
     Lane::new(Technique::Given, share, move |meter, board| {
@@ -156,11 +162,7 @@ fn outlived_by_a_limit(failure: Option<Error>) -> Finish<Name> {
     let first = Lane::new(Technique::Given, Share::WHOLE, |_, _| {
         failure.map_or(Ok(()), |error| Err(error.into()))
     });
-    let late = Share {
-        start: 1,
-        weight: 1,
-    };
-    let second = Lane::new(Technique::Given, late, |meter, _| {
+    let second = Lane::new(Technique::Given, LATE, |meter, _| {
         options.control.wind_up();
         loop {
             meter.tick(1)?;
@@ -182,13 +184,9 @@ fn a_limit_is_reported_whatever_an_earlier_lane_ended_with() {
 
 #[test]
 fn a_lane_that_panics_loses_no_answer_and_fails_a_debug_build() {
-    let late = Share {
-        start: 1,
-        weight: 1,
-    };
     let lanes = vec![
         Lane::new(Technique::Walks, Share::WHOLE, |_, _| panic!("a bug")),
-        lane("sound", late, 1, 0),
+        lane("sound", LATE, 1, 0),
     ];
     let mut finish = None;
     let options = Options::default();
