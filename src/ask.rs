@@ -292,7 +292,8 @@ fn conclude<R>(
 }
 
 impl Answers {
-    /// The limit that ended a search, if one did. That on time comes first, since it ends them all.
+    /// The limit that ended a search, if one did. A time limit or a cancellation is preferred to
+    /// the memory limit, which may have ended only one search.
     pub(crate) fn limit(&self) -> Option<&Error> {
         let failures = self
             .tried

@@ -53,7 +53,7 @@ pub struct Meter<'a> {
     steps: Cell<u64>,
     next_look: Cell<u64>,
     allowed: Cell<u64>,
-    /// The bytes noted since the last look that they caused.
+    /// The bytes noted since [`Meter::allocate`] last looked at the limits.
     allocated: Cell<usize>,
 }
 

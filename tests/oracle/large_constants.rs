@@ -240,7 +240,7 @@ fn many_pairs_of_large_bases_are_summed_without_overflow() {
          -> s (1000000000000000002, 1)\ns, s -> s (0, -1000000000000000001)",
     );
     let model = model.unwrap();
-    // Without pieces the exploration has the machine, and it is stopped by its count of steps.
+    // Format 1 has no pieces, so their search cannot answer before the exploration adds the bases.
     let mut options = Options::default();
     options.format_1 = true;
     let result = std::thread::scope(|scope| {

@@ -164,7 +164,7 @@ impl Model {
         lexer.expect(":")?;
         if !seen.insert(counter) {
             let mut cause = "this counter is named twice".to_owned();
-            // In a rule it is usually meant as a test. Queries have the other layout.
+            // In a rule, `(x: -1, x: 1)` is usually meant as a guard. A query needs no such hint.
             if lexer.layout == Layout::Lines {
                 cause += "; a guard takes two rules: one subtracts and leads to a new state, \
                           and the next adds back";

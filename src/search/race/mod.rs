@@ -90,8 +90,8 @@ pub struct Finish<T> {
 }
 
 impl<T> Finish<T> {
-    /// Each technique once, with the first failure among its lanes. A limit that has stopped a
-    /// lane is always among them.
+    /// Each technique once, with the first failure among its lanes. If that would hide the limit
+    /// that ended the race, the first technique that the limit stopped reports the limit instead.
     pub fn tried(&self) -> Vec<(Technique, Option<Error>)> {
         let mut tried: Vec<(Technique, Option<Error>)> = Vec::new();
         for (technique, failure) in &self.lanes {
@@ -119,7 +119,7 @@ impl<T> Finish<T> {
         }
         let failures = Vec::from_iter(self.lanes.into_iter().filter_map(|(_, failure)| failure));
         let reason = match failures.first() {
-            // That is about the model, while any other obstacle may be one lane's alone.
+            // Too many unbounded counters would stop every lane, so that outranks a limit.
             Some(unbounded @ Error::Unbounded(_)) => Some(unbounded),
             first => self.limit.as_ref().or(first),
         };

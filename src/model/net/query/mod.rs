@@ -117,7 +117,7 @@ enum Cause {
 
 struct Translator<'a> {
     net: &'a Net,
-    /// The whole query as written. Each part that is translated is an end of it.
+    /// The whole query as written. Each part that is translated is a suffix of it.
     whole: &'a str,
     places: Directory<'a>,
     expander: Expander,
