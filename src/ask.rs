@@ -2,18 +2,19 @@
 
 mod given;
 
-use bvass_certificate::{BigInt, Certificate, Claim, Model, Quantity, Query, Text};
+use bvass_certificate::{Certificate, Claim, Model};
 use bvass_checker::Closure;
 pub use given::certify_invariant;
 
 use crate::budget::Budget;
 use crate::certify::{Certified, Finding, certify};
-use crate::meter::{Counted, Meter};
-use crate::model::flat::FlatNet;
-use crate::search::race::{Finish, Lane, Share, race};
-use crate::search::{Board, Evidence, Goal, directed, equation, exact, horn, net, pieces, targets};
-use crate::self_check::{stopped, supervised, unlimited};
-use crate::{Derivation, Error, Options, Strategy};
+use crate::engine::{Board, Evidence, directed, equation, exact, horn, net, polyhedral};
+use crate::model::goal::{self, Goal, targets};
+use crate::proof::check::{stopped, supervised, unlimited};
+use crate::scheduler::{Finish, Lane, Share, race};
+use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::FlatNet;
+use crate::{Answers, Error, Options, Question, Strategy, Technique};
 
 /// The searches that need no solver start once the exploration has had the time that most easy
 /// questions take, and then leave it most of the machine.
@@ -35,72 +36,6 @@ const BESIDE_EXPLORATION: Share = Share {
     start: SIDE.start,
     weight: 1,
 };
-
-/// A question about a model.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Question {
-    /// Is a configuration reachable that meets this query, such as `r(7, 8)` or `*: x > y`?
-    Reachable(String),
-    /// What is the largest reachable value of this quantity, such as `r: x + y`?
-    Maximum(String),
-    /// Are only finitely many configurations reachable?
-    Finite,
-}
-
-/// The answer to a [`Question`]. All but `Unknown` have passed the checker.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Answer {
-    /// This derives a configuration that meets the query.
-    Reachable(Derivation),
-    /// No reachable configuration meets the query or, for a quantity, is in its state.
-    Unreachable,
-    /// The largest value.
-    Maximum(BigInt),
-    /// The quantity has no largest value.
-    Unbounded,
-    /// Whether the reachable set is finite.
-    Finite(bool),
-    /// No search found an answer within the limits.
-    Unknown,
-}
-
-/// A way of finding answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Technique {
-    /// Exploring the exact reachable set.
-    Exploration,
-    /// A directed search for a derivation.
-    DirectedSearch,
-    /// The state equation, with its linear and modular invariants, and traps.
-    StateEquation,
-    /// z3's engine for Horn clauses.
-    HornClauses,
-    /// A certificate or invariant that the caller gave.
-    Given,
-    /// Seeded walks, at random and towards the target. For a maximum, with the state equation.
-    Walks,
-    /// Listing all reachable configurations.
-    Listing,
-}
-
-/// Answers, and one certificate for all that are known.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Answers {
-    /// For each question, its answer.
-    pub answers: Vec<Answer>,
-    /// For each question, what found the answer.
-    pub techniques: Vec<Option<Technique>>,
-    /// The bytes of the certificate, unless every answer is unknown.
-    pub certificate: Option<Vec<u8>>,
-    /// Checking the certificate needs z3.
-    pub needs_solver: bool,
-    /// Each search, and the limit or obstacle that ended it if one did.
-    pub tried: Vec<(Technique, Option<Error>)>,
-}
 
 /// Answers `questions` from one exploration, with other searches beside it under [`Strategy::Auto`].
 ///
@@ -145,7 +80,7 @@ pub fn ask_promptly<R>(
     then: impl FnOnce(Result<Answers, Error>) -> R,
 ) -> R {
     let budget = &Budget::new(options);
-    let goals = match goals(model, questions, options) {
+    let goals = match goal::parse(model, questions, &options.limits) {
         Ok(goals) => goals,
         Err(error) => return then(Err(error)),
     };
@@ -158,8 +93,8 @@ pub fn ask_promptly<R>(
         },
         Some(Err(error)) => return then(Err(error)),
         Some(Ok(certificate)) => {
-            let reuse = |meter: &Meter, board: &Board| {
-                exact::reuse(model, &goals, certificate, meter, board)
+            let reuse = |ticker: &Ticker, board: &Board| {
+                exact::reuse(model, &goals, certificate, ticker, board)
             };
             vec![Lane::new(Technique::Given, Share::WHOLE, reuse)]
         }
@@ -170,21 +105,21 @@ pub fn ask_promptly<R>(
 }
 
 fn lanes<'a>(model: &'a Model, goals: &'a [Goal], options: &Options) -> Vec<Lane<'a, Evidence>> {
-    let explore = move |method, meter: &Meter, board: &Board| match method {
-        exact::Method::Alone(Strategy::Pieces) => pieces::explore(model, goals, meter, board),
-        _ => exact::explore(model, goals, method, meter, board),
+    let explore = move |method, ticker: &Ticker, board: &Board| match method {
+        exact::Method::Alone(Strategy::Pieces) => polyhedral::explore(model, goals, ticker, board),
+        _ => exact::explore(model, goals, method, ticker, board),
     };
     let mut lanes = exact::lanes(model, options, exact::HeadStart::SHORT, explore);
     if options.strategy == Strategy::Auto && targets(goals).next().is_some() {
-        type Search = fn(&Model, &[Goal], &Meter, &Board) -> Counted;
+        type Search = fn(&Model, &[Goal], &Ticker, &Board) -> Counted;
         let others: [(Technique, Share, Search); 3] = [
             (Technique::DirectedSearch, SIDE, directed::search),
             (Technique::StateEquation, SIDE, equation::search),
             (Technique::HornClauses, SOLVER, horn::search),
         ];
         for (technique, share, search) in others {
-            lanes.push(Lane::new(technique, share, move |meter, board| {
-                search(model, goals, meter, board)
+            lanes.push(Lane::new(technique, share, move |ticker, board| {
+                search(model, goals, ticker, board)
             }));
         }
     }
@@ -226,23 +161,6 @@ fn verified_exact_set(model: &Model, bytes: &[u8], budget: &Budget) -> Result<Ce
     } else {
         Err(Error::NotExact)
     }
-}
-
-fn goals(model: &Model, questions: &[Question], options: &Options) -> Result<Vec<Goal>, Error> {
-    let limits = &options.limits;
-    let trimmed = |text: &str| Text(text.trim().to_owned());
-    let goal = |question: &Question| {
-        Ok(match question {
-            Question::Reachable(text) => {
-                Goal::Reach(trimmed(text), Query::parse(text, model, limits)?)
-            }
-            Question::Maximum(text) => {
-                Goal::Maximum(trimmed(text), Quantity::parse(text, model, limits)?)
-            }
-            Question::Finite => Goal::Finite,
-        })
-    };
-    questions.iter().map(goal).collect()
 }
 
 /// Certifies the winners of a race.
@@ -289,29 +207,4 @@ fn conclude<R>(
     certify(model, goals, findings, budget, |certified| {
         then(certified.and_then(answers))
     })
-}
-
-impl Answers {
-    /// The limit that ended a search, if one did. A time limit or a cancellation is preferred to
-    /// the memory limit, which may have ended only one search.
-    pub(crate) fn limit(&self) -> Option<&Error> {
-        let failures = self
-            .tried
-            .iter()
-            .filter_map(|(_, failure)| failure.as_ref());
-        let limits = failures.filter(|failure| failure.is_limit());
-        limits.min_by_key(|limit| **limit == Error::Memory)
-    }
-
-    /// No answer to any of `count` questions.
-    #[doc(hidden)]
-    pub fn unknown(count: usize, tried: Vec<(Technique, Option<Error>)>) -> Answers {
-        Answers {
-            answers: vec![Answer::Unknown; count],
-            techniques: vec![None; count],
-            certificate: None,
-            needs_solver: false,
-            tried,
-        }
-    }
 }

@@ -10,11 +10,12 @@ use bvass_certificate::{Argument, Case, Certificate, Claim, Invariant, Model, Re
 use bvass_checker::Monitor;
 
 use crate::budget::Budget;
+use crate::engine::Evidence;
+use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
+use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::trim::trim;
-use crate::search::{Evidence, Goal};
-use crate::self_check::{by_witness, supervised};
 use crate::{Answer, Error};
 
 /// Evidence of this many entries in all is written and checked in a fraction of a second.

@@ -17,37 +17,46 @@
 //! # Ok::<(), bvass::Error>(())
 //! ```
 
-// Data flows from `model` through `search` and `proof` to `view`; docs/architecture.md has the map.
+// docs/architecture.md has the map of these modules.
+mod answer;
 mod ask;
 mod budget;
 mod certify;
 #[doc(hidden)]
 pub mod cli;
+mod engine;
 mod error;
+#[doc(hidden)]
+pub mod frontend;
 mod math;
-mod meter;
 mod model;
 mod options;
-mod proof;
-mod search;
-mod self_check;
-mod solve;
 #[doc(hidden)]
-pub mod view;
+pub mod output;
+mod proof;
+mod scheduler;
+mod solve;
+mod ticks;
+mod transform;
 
-pub use ask::{Answer, Answers, Question, Technique, ask, ask_from, certify_invariant};
+pub use answer::{Answer, Answers, Technique};
+pub use ask::{ask, ask_from, certify_invariant};
 pub use bvass_certificate::{BigInt, Limits, Linear, Model, Piece, SyntaxError, Vector};
 pub use error::Error;
+#[doc(inline)]
+pub use frontend::net;
 pub use model::builder::ModelBuilder;
-pub use model::net;
+pub use model::goal::Question;
+pub use model::set::{Family, ReachableSet};
 pub use options::{Control, Options, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
-pub use solve::{Description, Family, ReachableSet, Solution, describe, solve};
+pub use solve::{Description, Solution, describe, solve};
 #[doc(hidden)]
 pub use {
     ask::ask_promptly,
-    search::sexpr::to_condition,
-    solve::{Wanted, describe_promptly, recheck},
+    engine::horn::sexpr::to_condition,
+    model::goal::Wanted,
+    solve::{describe_promptly, recheck},
 };
 
 /// Reads a model in the native format, under the default [`Limits`].

@@ -79,7 +79,7 @@ impl Default for Options {
 #[derive(Clone, Debug, Default)]
 pub struct Control {
     pub(crate) monitor: Arc<Monitor>,
-    pub(crate) steps: Arc<AtomicU64>,
+    pub(crate) ticks: Arc<AtomicU64>,
     winding_up: Arc<AtomicBool>,
 }
 
@@ -105,6 +105,6 @@ impl Control {
 
     /// How many counted steps the main search has taken.
     pub fn steps(&self) -> u64 {
-        self.steps.load(Relaxed)
+        self.ticks.load(Relaxed)
     }
 }

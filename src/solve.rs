@@ -2,25 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bvass_certificate::{Model, Piece, Vector};
-use bvass_checker::{Monitor, Proved};
-use indexmap::IndexMap;
+use bvass_certificate::Model;
+use bvass_checker::Monitor;
 
 use crate::budget::Budget;
-use crate::search::race::race;
-use crate::search::{exact, net, pieces};
-use crate::self_check::{by_witness, supervised};
-use crate::{Error, Options, Strategy};
-
-/// Every base plus any sum of the periods.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Family {
-    /// The bases, in increasing order.
-    pub bases: Vec<Vector>,
-    /// The periods, in increasing order.
-    pub periods: Vec<Vector>,
-}
+use crate::engine::{exact, net, polyhedral};
+use crate::model::set::reachable_set;
+use crate::proof::check::{by_witness, supervised};
+use crate::scheduler::race;
+use crate::{Error, Family, Options, ReachableSet, Strategy, Wanted};
 
 /// The reachable set of a model. It has passed the checker.
 #[derive(Clone, Debug)]
@@ -32,16 +22,6 @@ pub struct Solution {
     pub certificate: Vec<u8>,
 }
 
-/// The reachable set of a model, in one of two forms.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ReachableSet {
-    /// For each state of the model, the families whose union is reachable in it.
-    Listed(Vec<Vec<Family>>),
-    /// The union of these sets with linear constraints.
-    Pieces(Vec<Piece>),
-}
-
 /// The reachable set of a model, with its certificate. It has passed the checker.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -50,17 +30,6 @@ pub struct Description {
     pub set: ReachableSet,
     /// The bytes of the certificate.
     pub certificate: Vec<u8>,
-}
-
-/// Which form of the set a caller can use.
-#[doc(hidden)]
-#[derive(Clone, Copy, PartialEq)]
-pub enum Wanted {
-    ListOnly,
-    /// A list wherever one can be had, even if pieces come sooner.
-    ListIfPossible,
-    /// Whichever comes first.
-    Either,
 }
 
 /// Computes the reachable set of a model with at most two essentially unbounded counters.
@@ -115,11 +84,11 @@ pub fn describe_promptly<R>(
         model,
         options,
         exact::HeadStart::LONG,
-        |method, meter, board| {
+        |method, ticker, board| {
             if method != exact::Method::Alone(Strategy::Pieces) {
-                return exact::exact_set(model, method, meter, board);
+                return exact::exact_set(model, method, ticker, board);
             }
-            let Some(offer) = pieces::exact_set(model, wanted, options, meter)? else {
+            let Some(offer) = polyhedral::exact_set(model, wanted, options, ticker)? else {
                 return Ok(());
             };
             if offer.patience > 0 {
@@ -207,51 +176,4 @@ fn checked(
     let verified = by_witness(model, &certificate, budget, monitor)?;
     let set = reachable_set(model, verified.claims).ok_or(Error::NotExact)?;
     Ok(Description { set, certificate })
-}
-
-/// The exact set that one of `claims` gives. Linear sets are grouped by state and periods.
-pub(crate) fn reachable_set(model: &Model, claims: Vec<Proved>) -> Option<ReachableSet> {
-    claims.into_iter().find_map(|claim| match claim {
-        Proved::ExactSet(sets) => {
-            let parts = sets
-                .into_iter()
-                .map(|set| (set.state, set.base, set.periods));
-            Some(ReachableSet::Listed(grouped(model, parts)))
-        }
-        Proved::ExactPieces(pieces) => Some(ReachableSet::Pieces(pieces)),
-        _ => None,
-    })
-}
-
-/// Linear sets, each a state, a base and periods, as families for each state.
-pub(crate) fn grouped(
-    model: &Model,
-    sets: impl Iterator<Item = (usize, Vector, Vec<Vector>)>,
-) -> Vec<Vec<Family>> {
-    let mut groups: IndexMap<(usize, Vec<Vector>), Vec<Vector>, rustc_hash::FxBuildHasher> =
-        IndexMap::default();
-    for (state, base, periods) in sets {
-        groups.entry((state, periods)).or_default().push(base);
-    }
-    let mut states = vec![Vec::new(); model.states().len()];
-    for ((state, mut periods), mut bases) in groups {
-        bases.sort_by(lexicographic);
-        periods.sort_by(lexicographic);
-        states[state].push(Family { bases, periods });
-    }
-    for families in &mut states {
-        families.sort_by(|a, b| lexicographic(&a.bases[0], &b.bases[0]));
-    }
-    states
-}
-
-/// The order of natural vectors by their first counter, then their second, and so on.
-fn lexicographic(a: &Vector, b: &Vector) -> std::cmp::Ordering {
-    let [a, b] = [a, b].map(|vector| {
-        vector
-            .entries()
-            .iter()
-            .map(|(counter, value)| (std::cmp::Reverse(counter), value))
-    });
-    a.cmp(b)
 }

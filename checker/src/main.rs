@@ -6,7 +6,8 @@ fn main() -> ExitCode {
     let arguments = Vec::from_iter(std::env::args_os());
     #[cfg(feature = "z3")]
     {
-        use bvass_checker::solver::{decide::Decide, worker};
+        use bvass_checker::solver::decide::Decide;
+        use bvass_checker::solver::worker;
         worker::serve_if_asked::<Decide, _>(&arguments, || bvass_z3_loader::load(None));
     }
     bvass_checker::cli::main(&arguments).code().into()

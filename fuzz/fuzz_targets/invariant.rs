@@ -1,7 +1,7 @@
 //! An invariant file that parses is rewritten as queries that parse.
 #![no_main]
 
-use bvass::view::{Subject, invariant};
+use bvass::frontend::{Subject, invariant};
 use bvass_certificate::{Limits, Query};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use bvass::net::{Format, Net, about_markings};
-use bvass::view::Subject;
+use bvass::frontend::Subject;
 use bvass_certificate::{Limits, Quantity, Query};
 
 const NET: &[u8] = b"<pnml><net>

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bvass::net::Format;
-use bvass::{Limits, view};
+use bvass::{Limits, frontend};
 use bvass_certificate::text;
 use bvass_checker::cli;
 use pyo3::exceptions::{PyOSError, PyValueError};
@@ -64,7 +64,7 @@ pub fn read(py: Python, path: PathBuf, limits: GivenLimits) -> PyResult<Vec<u8>>
 /// A model, and the net that it was translated from if it was.
 #[pyclass(frozen, module = "bvass._native")]
 pub struct Subject {
-    pub inner: Arc<view::Subject>,
+    pub inner: Arc<frontend::Subject>,
     pub limits: Limits,
 }
 
@@ -84,7 +84,7 @@ impl Subject {
         cli::within_size(&source, bytes, &limits).map_err(past_limit)?;
         let bytes = bytes.to_vec();
         finished(py, move || {
-            let parsed = view::Subject::parse(&bytes, format, &limits);
+            let parsed = frontend::Subject::parse(&bytes, format, &limits);
             let inner = Arc::new(parsed.map_err(|error| of_syntax(&source, error))?);
             Ok(Subject { inner, limits })
         })

@@ -2,7 +2,7 @@
 
 use bvass::cli::{default_timeout, has_unknown, is_finite};
 use bvass::net::Net;
-use bvass::view::{self, text};
+use bvass::output::text;
 use bvass::{Answer, Answers, BigInt, Derivation, Options, Question, Stretch};
 use bvass_certificate::Query;
 use pyo3::IntoPyObjectExt;
@@ -146,7 +146,7 @@ fn tried(result: &Answers) -> Vec<String> {
 fn with_derivation<'py>(
     py: Python<'py>,
     answer: Record<'py>,
-    subject: &view::Subject,
+    subject: &bvass::frontend::Subject,
     derivation: &Derivation,
 ) -> PyResult<Record<'py>> {
     let model = &subject.model;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bvass::view::{self, plot};
+use bvass::output::{self, plot};
 use bvass::{Family, ReachableSet, Wanted};
 use bvass_certificate::text::spelled;
 use pyo3::exceptions::PyValueError;
@@ -18,7 +18,7 @@ use crate::waiting::{finished, searched};
 /// The set stays in Rust until it is looked at, since it may have millions of bases.
 #[pyclass(frozen, module = "bvass._native")]
 pub struct ExactSet {
-    subject: Arc<view::Subject>,
+    subject: Arc<bvass::frontend::Subject>,
     set: Arc<ReachableSet>,
 }
 
@@ -91,7 +91,7 @@ impl ExactSet {
     fn text(&self, py: Python) -> PyResult<String> {
         let subject = self.subject.clone();
         let set = self.set.clone();
-        finished(py, move || Ok(view::set_text(&subject, &set, usize::MAX)))
+        finished(py, move || Ok(output::set_text(&subject, &set, usize::MAX)))
     }
 
     /// With no `counters` it takes those that vary most.
@@ -133,7 +133,7 @@ impl ExactSet {
     fn new(subject: &Subject, set: ReachableSet) -> ExactSet {
         ExactSet {
             subject: subject.inner.clone(),
-            set: Arc::new(view::without_helpers(&subject.inner, set)),
+            set: Arc::new(output::without_helpers(&subject.inner, set)),
         }
     }
 

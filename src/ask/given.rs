@@ -3,13 +3,12 @@
 use bvass_certificate::{Model, Text};
 use bvass_checker::Closure;
 
-use super::{Answer, Answers, Question, Technique, goals};
 use crate::budget::Budget;
+use crate::model::goal::{self, targets};
 use crate::proof::argue::{Attempt, Candidate};
-use crate::search::race::alone;
-use crate::search::targets;
-use crate::self_check::{by_witness, stopped, supervised, unlimited};
-use crate::{Error, Options};
+use crate::proof::check::{by_witness, stopped, supervised, unlimited};
+use crate::scheduler::alone;
+use crate::{Answer, Answers, Error, Options, Question, Technique};
 
 /// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
 ///
@@ -24,7 +23,7 @@ pub fn certify_invariant(
 ) -> Result<Answers, Error> {
     let budget = &Budget::new(options);
     let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
-    let goals = goals(model, &questions, options)?;
+    let goals = goal::parse(model, &questions, &options.limits)?;
     let mut result = Answers::unknown(queries.len(), Vec::new());
     if queries.is_empty() {
         return Ok(result);
@@ -35,7 +34,7 @@ pub fn certify_invariant(
         formulas: invariant.iter().cloned().map(Text).collect(),
         targets: targets.collect(),
     };
-    let bytes = match alone(budget, |meter| candidate.argue(options, meter))? {
+    let bytes = match alone(budget, |ticker| candidate.argue(options, ticker))? {
         Attempt::Argued(certificate) => {
             let bytes = certificate.encode();
             let verify = |monitor| by_witness(model, &bytes, budget, monitor);

@@ -6,7 +6,8 @@ use bvass_checker::cli::{Error, note};
 use serde_json::{Value, json};
 
 use super::job::{Job, failed};
-use crate::view::{Subject, text};
+use crate::frontend::Subject;
+use crate::output::text;
 use crate::{Answer, Answers, Question, Technique};
 
 /// Answers `questions`, from the certificate `from` if there is one.

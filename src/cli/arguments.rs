@@ -9,7 +9,7 @@ use clap::{Args, Parser, ValueEnum};
 use super::leading_minus::unmarked;
 use super::load::InputFormat;
 use crate::Strategy;
-use crate::view::plot::LARGEST_WINDOW;
+use crate::output::plot::LARGEST_WINDOW;
 
 /// Exact, certified reachability for branching vector addition systems and Petri nets.
 #[derive(Parser)]

@@ -14,8 +14,9 @@ use super::job::{Job, decoded, failed};
 use super::output::deliver;
 use super::properties::{self, CANNOT_COMPUTE, ClaimIndex, ListedProperty};
 use super::queries::translated;
-use crate::view::report::{PropertyRow, Report};
-use crate::view::{self, Subject};
+use crate::frontend::Subject;
+use crate::output::report::{PropertyRow, Report};
+use crate::output::{self};
 
 /// A model, and the properties that a certificate is held to.
 struct Gate {
@@ -96,7 +97,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let certificate = Arc::new(decoded(&bytes)?);
     let (model, copy) = (subject.model.clone(), certificate.clone());
     let derivations =
-        job.search(move |options, deliver| deliver(view::derivations(&model, &copy, options)));
+        job.search(move |options, deliver| deliver(output::derivations(&model, &copy, options)));
     let derivations = derivations.map_err(failed)?;
     let model_name = file_name(&arguments.input.model);
     let recheck = recheck_command(&arguments, subject, options.closure);

@@ -13,7 +13,8 @@ use super::arguments::{Command, Completions, Convert, Draw, Export, Inspect, Plo
 use super::job::{Job, decoded, failed};
 use super::output::{deliver, json_line, print_json};
 use super::queries::completed;
-use crate::view::{self, Subject, dot, inspect, plot, smt};
+use crate::frontend::Subject;
+use crate::output::{self, dot, inspect, plot, smt};
 use crate::{Answer, Question};
 
 pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
@@ -94,11 +95,11 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
         _ => return Err(Error::usage("--counters takes one or two counters")),
     };
     let set = match from {
-        Some(bytes) => view::exact_set(&model, &job.verify(&subject, &bytes)?)
+        Some(bytes) => output::exact_set(&model, &job.verify(&subject, &bytes)?)
             .ok_or_else(|| failed(crate::Error::NotExact))?,
         None => job.describe(&subject, crate::Wanted::Either)?.set,
     };
-    let set = view::without_helpers(&subject, set);
+    let set = output::without_helpers(&subject, set);
     let window = arguments.window;
     let svg = job.search(move |_, deliver| {
         let settings = plot::Settings {

@@ -12,7 +12,7 @@ use bvass_checker::{Closure, Verified};
 
 use super::arguments::{Input, Search};
 use super::load::load;
-use crate::view::Subject;
+use crate::frontend::Subject;
 use crate::{Description, Limits, Model, Options, Wanted};
 
 /// How long a search may take to wind up after a limit, before the command goes on without it.
@@ -241,7 +241,7 @@ impl Job {
             }
             let millions = control.steps() / 1_000_000;
             Ok(format!(
-                "searching: {:.1?}, {millions} million steps, {} MiB",
+                "searching: {:.1?}, {millions} million ticks, {} MiB",
                 self.clock.elapsed(),
                 grown >> 20
             ))

@@ -5,8 +5,8 @@ use std::path::Path;
 use bvass_checker::cli::{self, Error};
 use clap::ValueEnum;
 
-use crate::net::Format;
-use crate::view::Subject;
+use crate::frontend::Subject;
+use crate::frontend::net::Format;
 use crate::{Limits, SyntaxError};
 
 /// The format of a model or a net.

@@ -25,7 +25,7 @@ use bvass_checker::solver::worker;
 use clap::Parser;
 pub use job::default_timeout;
 
-use crate::search::horn;
+use crate::engine::horn;
 
 /// If `arguments` start this process as one that runs z3, it lives as that and does not return.
 pub fn serve_if_asked<E: ToString>(arguments: &[OsString], load_z3: impl Fn() -> Result<(), E>) {

@@ -9,8 +9,8 @@ use bvass_checker::Proved;
 use bvass_checker::cli::Error;
 
 use super::queries::warn;
-use crate::net::{Inquiry, Net, Outcome};
-use crate::view::Subject;
+use crate::frontend::Subject;
+use crate::frontend::net::{Inquiry, Net, Outcome};
 use crate::{Limits, Model, Question, SyntaxError};
 
 /// The contest's verdict on a property that has no answer.

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use bvass_certificate::text::escaped;
 use bvass_checker::cli::{self, Error, note};
 
-use crate::view::Subject;
+use crate::frontend::Subject;
 use crate::{Limits, SyntaxError};
 
 /// Prints each of `warnings`, unless it has been printed. A query is read more than once.

@@ -8,7 +8,8 @@ use serde_json::json;
 use super::arguments::{SetFormat, Solve};
 use super::job::{Job, failed};
 use super::output::{print_json, save_and_print, will_certify};
-use crate::view::{self, Subject, smt};
+use crate::frontend::Subject;
+use crate::output::{self, smt};
 use crate::{Description, ReachableSet, Wanted};
 
 /// The most bases, families and pieces in each list of a summary.
@@ -41,7 +42,7 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
                 console.list(&text)
             }
         } else if wants_json {
-            console.print(&view::set_json(&subject, &set))
+            console.print(&output::set_json(&subject, &set))
         } else {
             print_text(console, &subject, &set)
         }
@@ -57,10 +58,10 @@ fn definitions(job: &Job, subject: Arc<Subject>, set: ReachableSet) -> Result<St
 
 /// Prints the set, or on a terminal a summary of a long one.
 fn print_text(console: Console, subject: &Subject, set: &ReachableSet) -> Result<(), Error> {
-    let whole = view::set_text(subject, set, usize::MAX);
+    let whole = output::set_text(subject, set, usize::MAX);
     let summary = console
         .is_too_long(&whole)
-        .then(|| view::set_text(subject, set, SUMMARY_ENTRIES));
+        .then(|| output::set_text(subject, set, SUMMARY_ENTRIES));
     match summary.filter(|summary| !console.is_too_long(summary)) {
         Some(summary) => console.summarise(&summary, &whole),
         None => console.list(&whole),

@@ -1,7 +1,7 @@
 //! Linear forms over integer variables, and systems of them. A form stands for "this is at least 0".
 
 use super::Int;
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// A constant, then a coefficient for each variable.
 pub type Form = Vec<Int>;
@@ -133,12 +133,12 @@ pub enum Shadow {
 }
 
 /// What `rows` say without the variable at `column`, which keeps its place.
-pub fn shadow(rows: &[Form], column: usize, kind: Shadow, meter: &Meter) -> Counted<Vec<Form>> {
+pub fn shadow(rows: &[Form], column: usize, kind: Shadow, ticker: &Ticker) -> Counted<Vec<Form>> {
     let with = |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row[column]));
     let mut projected = Vec::from_iter(with(Int::is_zero).cloned());
     for lower in with(Int::is_positive) {
         for upper in with(Int::is_negative) {
-            meter.tick(4 + projected.len() as u64 / 4)?;
+            ticker.tick(4 + projected.len() as u64 / 4)?;
             let rise = &lower[column];
             let fall = -&upper[column];
             let mut row = Form::new();
@@ -154,7 +154,7 @@ pub fn shadow(rows: &[Form], column: usize, kind: Shadow, meter: &Meter) -> Coun
 }
 
 /// A value that `form` is never below on `rows`, if it has one. It is seldom far from the least.
-pub fn lower_bound(rows: &[Form], form: &[Int], meter: &Meter) -> Counted<Option<Int>> {
+pub fn lower_bound(rows: &[Form], form: &[Int], ticker: &Ticker) -> Counted<Option<Int>> {
     // A new last variable is at least the form.
     let last = form.len();
     let mut above = negated(form);
@@ -162,7 +162,7 @@ pub fn lower_bound(rows: &[Form], form: &[Int], meter: &Meter) -> Counted<Option
     let widened = rows.iter().map(|row| [&row[..], &[Int::ZERO]].concat());
     let mut rows = Vec::from_iter(widened.chain([above]));
     for column in (1..last).rev() {
-        rows = shadow(&rows, column, Shadow::Real, meter)?;
+        rows = shadow(&rows, column, Shadow::Real, ticker)?;
     }
     let bounds = rows.iter().filter(|row| row[last].is_positive());
     Ok(bounds.map(|row| (-&row[0]).div_ceil(&row[last])).max())

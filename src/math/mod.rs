@@ -5,11 +5,13 @@ mod int;
 mod lattice;
 mod pair;
 pub mod periodic;
+mod plane;
 mod point;
 mod rays;
 
 pub use int::Int;
 pub use lattice::Lattice;
 pub use pair::Pair;
+pub use plane::Plane;
 pub use point::Point;
 pub use rays::Rays;

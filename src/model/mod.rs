@@ -1,7 +1,6 @@
-//! Where models come from, and the forms in which the searches take them.
+//! The model as the engines see it, and the goals that they work on.
 
 pub mod builder;
-pub mod flat;
-pub mod fold;
-pub mod net;
+pub mod goal;
+pub mod set;
 pub mod system;

@@ -7,7 +7,7 @@ use petgraph::graph::DiGraph;
 use smallvec::SmallVec;
 
 use crate::math::Point;
-use crate::meter::Counted;
+use crate::ticks::Counted;
 
 /// States, or nodes of an exploration, one for each input of a rule.
 pub type Inputs = SmallVec<[usize; 2]>;

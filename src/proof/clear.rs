@@ -11,14 +11,13 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::target::{Intersection, Space, SpacePeriod, Verdict, holds, only_point};
 use crate::math::periodic::{PeriodicSet, Periods, Pool};
-use crate::math::{Int, Point};
-use crate::meter::{Counted, Meter};
-use crate::model::fold::Plane;
+use crate::math::{Int, Plane, Point};
+use crate::ticks::{Counted, Ticker};
 
 /// What is known about the period sets of one builder.
 pub struct Clearer<'a> {
     dimension: usize,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
     pool: Pool,
     /// By the number of the period set.
     relaxations: FxHashMap<usize, Rc<Relaxation>>,
@@ -97,10 +96,10 @@ impl<'a> Cases<'a> {
 }
 
 impl<'a> Clearer<'a> {
-    pub fn new(dimension: usize, meter: &'a Meter) -> Self {
+    pub fn new(dimension: usize, ticker: &'a Ticker) -> Self {
         Clearer {
             dimension,
-            meter,
+            ticker,
             pool: Pool::new(),
             relaxations: FxHashMap::default(),
         }
@@ -115,7 +114,7 @@ impl<'a> Clearer<'a> {
     ) -> Counted<Option<Vector>> {
         if builder.certificate.period_sets[set.periods].is_empty() {
             let formula = cases.formula;
-            self.meter
+            self.ticker
                 .tick((1 + formula.atoms().len() + formula.nodes().len() / 8) as u64)?;
             return Ok(holds(formula, self.dimension, &set.base).then(Vector::default));
         }
@@ -123,7 +122,7 @@ impl<'a> Clearer<'a> {
         if let (Some(point), Some(planar)) = (&cases.point, &relaxation.planar) {
             let offset = point.plus_times(&BigInt::NEG_ONE, &set.base);
             let seen = planar.plane.project(&offset);
-            if self.pool[planar.periods].contains(&seen, self.meter)?
+            if self.pool[planar.periods].contains(&seen, self.ticker)?
                 && planar.plane.lift(&seen) == offset
                 && holds(cases.formula, self.dimension, point)
             {
@@ -149,21 +148,26 @@ impl<'a> Clearer<'a> {
         part: Region,
         depth: usize,
     ) -> Counted<Option<Vector>> {
-        self.meter.descend(2 * depth)?;
+        self.ticker.descend(2 * depth)?;
         if cases.shown.contains_key(&part) {
             return Ok(None);
         }
         if let Some(reason) = cases.above_shown(builder, &part) {
-            self.meter.tick(4)?;
+            self.ticker.tick(4)?;
             cases.record(part, reason);
             return Ok(None);
         }
         let plane = whole.planar.map(|planar| &planar.plane);
         let relaxation = self.relax(builder, part.periods, plane);
         let space = &relaxation.space;
-        let verdict =
-            Intersection::new(cases.formula, self.dimension, &part.base, space, self.meter)?
-                .decide()?;
+        let verdict = Intersection::new(
+            cases.formula,
+            self.dimension,
+            &part.base,
+            space,
+            self.ticker,
+        )?
+        .decide()?;
         let values = match verdict {
             Verdict::Plain => return Ok(None),
             Verdict::Refuted(moves) => {
@@ -183,7 +187,7 @@ impl<'a> Clearer<'a> {
         for (unit, count) in space.units.iter().zip(&values) {
             offset = &offset + &plane.project(unit).times(count);
         }
-        if self.pool[all.periods].contains(&offset, self.meter)? {
+        if self.pool[all.periods].contains(&offset, self.ticker)? {
             return self.combination(builder, all, &offset).map(Some);
         }
         if !cases.thorough {
@@ -218,7 +222,7 @@ impl<'a> Clearer<'a> {
         member: &Point,
     ) -> Counted<Vector> {
         let set = &mut self.pool[planar.periods];
-        let counts = set.counts(member, self.meter)?;
+        let counts = set.counts(member, self.ticker)?;
         let periods = set
             .generators
             .iter()

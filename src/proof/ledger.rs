@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::derivation::Derivation;
 use super::facts::{Fact, evaluate};
 use super::unwind::unwind;
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// A builder, and what its steps say. Each step is evaluated once, so steps may only be added.
 pub struct Ledger<'a> {
@@ -35,10 +35,10 @@ impl<'a> Ledger<'a> {
         &mut self,
         step: usize,
         counts: Vector,
-        meter: &Meter,
+        ticker: &Ticker,
     ) -> Counted<Derivation> {
         let certificate = &self.builder.certificate;
         evaluate(self.model, certificate, &mut self.facts);
-        unwind(self.model, certificate, &self.facts, (step, counts), meter)
+        unwind(self.model, certificate, &self.facts, (step, counts), ticker)
     }
 }

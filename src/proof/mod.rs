@@ -2,6 +2,7 @@
 
 pub mod argue;
 pub mod builder;
+pub mod check;
 pub mod clear;
 pub mod derivation;
 pub mod facts;

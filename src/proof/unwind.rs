@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::legs::{self, Leg, unsupported};
 use super::derivation::{Derivation, Draft};
 use super::facts::{Fact, value_at};
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// A point of a set or of a piece.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -109,16 +109,16 @@ pub fn unwind(
     certificate: &Certificate,
     facts: &[Fact],
     (step, counts): (usize, Vector),
-    meter: &Meter,
+    ticker: &Ticker,
 ) -> Counted<Derivation> {
-    let unwinder = Unwinder::new(certificate, facts, meter);
+    let unwinder = Unwinder::new(certificate, facts, ticker);
     let root = Point { step, counts };
     let mut draft = Draft::new(model);
     let mut lines = FxHashMap::default();
     // A point is met twice: first to be planned, then with its plan once its premises have lines.
     let mut pending = vec![(root.clone(), None::<Plan>)];
     while let Some((point, plan)) = pending.pop() {
-        meter.tick(8)?;
+        ticker.tick(8)?;
         if lines.contains_key(&point) {
             continue;
         }
@@ -138,13 +138,13 @@ pub fn unwind(
 struct Unwinder<'a> {
     certificate: &'a Certificate,
     facts: &'a [Fact],
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
     /// For a period set and a period, the combination of the set that equals the period.
     members: FxHashMap<(&'a [usize], usize), &'a Vector>,
 }
 
 impl<'a> Unwinder<'a> {
-    fn new(certificate: &'a Certificate, facts: &'a [Fact], meter: &'a Meter) -> Self {
+    fn new(certificate: &'a Certificate, facts: &'a [Fact], ticker: &'a Ticker) -> Self {
         let mut members = FxHashMap::default();
         for member in &certificate.members {
             let set = &certificate.period_sets[member.set][..];
@@ -153,7 +153,7 @@ impl<'a> Unwinder<'a> {
         Unwinder {
             certificate,
             facts,
-            meter,
+            ticker,
             members,
         }
     }
@@ -274,7 +274,7 @@ impl<'a> Unwinder<'a> {
         // How many branches must end before the one that the variables are in goes on.
         let mut to_skip = 0_usize;
         for next in &argument.moves {
-            self.meter.tick(1)?;
+            self.ticker.tick(1)?;
             match next {
                 Move::Cut(_) => {}
                 Move::Split(term) => {
@@ -326,12 +326,12 @@ impl<'a> Unwinder<'a> {
     }
 
     fn legs(&self, run: usize) -> Counted<Vec<Leg>> {
-        legs::of_run(&self.certificate.steps, run, self.meter)
+        legs::of_run(&self.certificate.steps, run, self.ticker)
     }
 
     /// The legs of the cycle `run`, taken this many `times`.
     fn rounds(&self, run: usize, times: &BigInt) -> Counted<Vec<Leg>> {
-        legs::repeated(self.legs(run)?, times, self.meter)
+        legs::repeated(self.legs(run)?, times, self.ticker)
     }
 
     /// The variables of `argument`: `counts`, and its quotients from number `first_quotient` on.
@@ -343,7 +343,7 @@ impl<'a> Unwinder<'a> {
     ) -> Counted<Vector> {
         let mut variables = counts;
         for (variable, quotient) in (first_quotient..).zip(&argument.quotients) {
-            self.meter.tick(1 + variables.entries().len() as u64)?;
+            self.ticker.tick(1 + variables.entries().len() as u64)?;
             let rounded = value_at(&quotient.dividend, &variables).div_floor(&quotient.modulus);
             variables = variables.plus(&vec![(variable, rounded)].into());
         }

@@ -4,9 +4,9 @@ mod operator;
 mod parser;
 
 use num_bigint::BigInt;
+use parser::Parser;
 
 use crate::{Formula, Limits, Linear, Model, SyntaxError};
-use parser::Parser;
 
 /// A set of configurations. It is reachable if one of them is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

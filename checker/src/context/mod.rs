@@ -10,8 +10,6 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use bvass_certificate::Certificate;
-
-use crate::{Failure, Fault, Model, Options, Vector};
 pub use conditions::{ensure, entry, same_count};
 use limits::Usage;
 pub use limits::{
@@ -19,6 +17,8 @@ pub use limits::{
 };
 pub use sum::Sum;
 use tables::Sums;
+
+use crate::{Failure, Fault, Model, Options, Vector};
 
 /// The result of a part of a check.
 pub type Checked<T = ()> = Result<T, Failure>;

@@ -1,7 +1,6 @@
 //! Formulas as SMT-LIB functions, so that each is written once however many questions use it.
 
 use std::collections::BTreeSet;
-
 use std::rc::Rc;
 
 use bvass_certificate::Formula;

@@ -11,15 +11,16 @@ mod shapes;
 mod suggestions;
 mod syntax;
 
-use crate::Fault;
-use crate::context::{Checked, Context, wide};
-use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation, Witnesses};
 pub use functions::definitions;
 use points::Point;
 pub use syntax::{all, declarations};
 #[cfg(feature = "z3")]
 pub use {pieces::outside_all_pieces, points::outside_all};
+
+use crate::Fault;
+use crate::context::{Checked, Context, wide};
+use crate::invariants::ReadInvariant;
+use crate::obligations::{Aim, Obligation, Witnesses};
 
 /// Is there a configuration that meets `premise` and `outside`? The unknowns are `n0`, `n1`, ...
 pub struct Question {

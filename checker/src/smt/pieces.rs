@@ -8,11 +8,10 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::{Argument, Linear, Piece, Rule, smt_integer};
 
-use super::cases;
 use super::functions::Function;
 use super::points::{Point, value};
 use super::syntax::{TRUE, all, natural, sum, unknown};
-use super::{Ask, Configuration, Question};
+use super::{Ask, Configuration, Question, cases};
 use crate::context::{Checked, Context, wide};
 use crate::images::each_choice;
 use crate::invariants::Mosaic;

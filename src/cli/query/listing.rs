@@ -3,7 +3,8 @@
 use serde_json::Value;
 
 use crate::Answer;
-use crate::view::{Subject, json};
+use crate::frontend::Subject;
+use crate::output::json;
 
 /// The answers of one `query` command, in words and in JSON.
 pub struct Listing {

@@ -16,7 +16,8 @@ use super::answers::{add_tried, remark_on};
 use super::arguments::Query;
 use super::job::{Halt, Job, limit_error};
 use super::output::{print_json, save_and_print, will_certify};
-use crate::view::{self, Subject};
+use crate::frontend::Subject;
+use crate::output::{self};
 use crate::{Answers, Technique};
 
 pub fn run(arguments: &Query) -> Result<Exit, Error> {
@@ -56,7 +57,7 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
         }
         let counters = Value::from_iter(subject.iter().flat_map(|read| read.model.counters()));
         let mut object = json!({"counters": counters, listing.key: listing.entries, "needs_solver": result.needs_solver});
-        if let Some(names) = subject.as_deref().and_then(view::json::names) {
+        if let Some(names) = subject.as_deref().and_then(output::json::names) {
             object["names"] = names;
         }
         add_tried(&mut object, &result);

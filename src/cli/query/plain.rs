@@ -13,7 +13,8 @@ use crate::cli::answers::{ask, unknown_at_a_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job, failed};
 use crate::cli::queries::{completed, translated};
-use crate::view::{Subject, invariant, json, text};
+use crate::frontend::{Subject, invariant};
+use crate::output::{json, text};
 use crate::{Answer, Answers, Question, Technique};
 
 pub fn answer(

@@ -13,8 +13,9 @@ use crate::cli::answers::{ask, has_unknown, note_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job};
 use crate::cli::properties::{self, CANNOT_COMPUTE, ListedProperty};
-use crate::net::{Decision, Outcome};
-use crate::view::{Subject, text};
+use crate::frontend::Subject;
+use crate::frontend::net::{Decision, Outcome};
+use crate::output::text;
 use crate::{Answer, Answers, Limits, Technique};
 
 const NO_ANSWER: &str = "no answer within the limits";

@@ -12,7 +12,8 @@ use super::listing::{Listing, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
 use crate::cli::queries::translated;
-use crate::view::{Subject, text};
+use crate::frontend::Subject;
+use crate::output::text;
 use crate::{Answer, Answers, Question};
 
 pub fn answer(

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// A point is far if it is this many of the longest generator away. Nearer, listing the Apéry set may cost more than it saves.
 const FAR: i64 = 64;
@@ -21,17 +21,17 @@ impl Pool {
         &mut self,
         periods: Periods,
         least: &Point,
-        meter: &Meter,
+        ticker: &Ticker,
     ) -> Counted<Rc<[Point]>> {
         let key = (periods, least.clone());
         if let Some(known) = self.bases.get(&key) {
             return Ok(known.clone());
         }
         let mut basis = Vec::new();
-        self.above(periods, least, meter, &mut |set, candidate| {
+        self.above(periods, least, ticker, &mut |set, candidate| {
             for index in 0..set.generators.len() {
                 let smaller = &candidate - &set.generators[index];
-                if smaller.at_least(least) && set.contains(&smaller, meter)? {
+                if smaller.at_least(least) && set.contains(&smaller, ticker)? {
                     return Ok(true);
                 }
             }
@@ -46,11 +46,11 @@ impl Pool {
         &mut self,
         periods: Periods,
         least: &Point,
-        meter: &Meter,
+        ticker: &Ticker,
         visit: Visit,
     ) -> Counted {
         let (starts, steps) = if self.is_far(periods, least) {
-            (self[periods].corners(meter)?, self.extremal(periods))
+            (self[periods].corners(ticker)?, self.extremal(periods))
         } else {
             (vec![Point::ZERO], periods)
         };
@@ -69,7 +69,7 @@ impl Pool {
                 .map(|start| Reverse((start.size(), start))),
         );
         while let Some(Reverse((_, point))) = queue.pop() {
-            meter.tick(2)?;
+            ticker.tick(2)?;
             let Some(counter) = (0..2).find(|&counter| point[counter] < least[counter]) else {
                 if visit(&mut self[periods], point)? {
                     continue;
@@ -83,7 +83,7 @@ impl Pool {
                 &point,
                 counter,
                 least,
-                meter,
+                ticker,
             )? {
                 continue;
             }
@@ -91,7 +91,7 @@ impl Pool {
                 [only] => (&least[counter] - &point[counter]).div_ceil(&only[counter]),
                 _ => Int::ONE,
             };
-            meter.tick(generators.len() as u64)?;
+            ticker.tick(generators.len() as u64)?;
             for generator in &raising[counter] {
                 let next = &point + &generator.times(&times);
                 if seen.insert(next.clone()) {
@@ -130,12 +130,12 @@ fn has_needless_summand(
     point: &Point,
     counter: usize,
     least: &Point,
-    meter: &Meter,
+    ticker: &Ticker,
 ) -> Counted<bool> {
     for generator in generators {
         if generator[counter].is_zero() {
             let earlier = point - generator;
-            if (counter == 0 || earlier.x >= least.x) && set.contains(&earlier, meter)? {
+            if (counter == 0 || earlier.x >= least.x) && set.contains(&earlier, ticker)? {
                 return Ok(true);
             }
         }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub use set::{Breadth, MANY_GENERATORS, PeriodicSet, Spread};
 
 use crate::math::Point;
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// New generators that one call of [`Pool::grow`] looks for. The least few usually make the later ones redundant.
 const FRESH_PER_ROUND: usize = 4;
@@ -96,7 +96,7 @@ impl Pool {
     }
 
     /// The one minimal list of generators of the same set.
-    pub fn minimal(&mut self, periods: Periods, meter: &Meter) -> Counted<Periods> {
+    pub fn minimal(&mut self, periods: Periods, ticker: &Ticker) -> Counted<Periods> {
         if self[periods].is_simple() {
             return Ok(periods);
         }
@@ -106,7 +106,7 @@ impl Pool {
         let mut kept: Vec<Point> = Vec::new();
         'generators: for generator in self[periods].generators.clone() {
             for smaller in &kept {
-                if self[periods].contains(&(&generator - smaller), meter)? {
+                if self[periods].contains(&(&generator - smaller), ticker)? {
                     continue 'generators;
                 }
             }
@@ -118,14 +118,14 @@ impl Pool {
         Ok(minimal)
     }
 
-    /// The minimal list if it is found within `steps`. Otherwise `periods` stands for it from now on.
+    /// The minimal list if it is found within `ticks`. Otherwise `periods` stands for it from now on.
     pub fn minimal_within(
         &mut self,
         periods: Periods,
-        steps: u64,
-        meter: &Meter,
+        ticks: u64,
+        ticker: &Ticker,
     ) -> Counted<Periods> {
-        let found = meter.attempt(steps, || self.minimal(periods, meter))?;
+        let found = ticker.attempt(ticks, || self.minimal(periods, ticker))?;
         Ok(found.unwrap_or_else(|| *self.minimal.entry(periods).or_insert(periods)))
     }
 
@@ -143,20 +143,20 @@ impl Pool {
     }
 
     /// The minimal generators of the sum of two sets with minimal generators.
-    pub fn sum(&mut self, a: Periods, b: Periods, meter: &Meter) -> Counted<Periods> {
+    pub fn sum(&mut self, a: Periods, b: Periods, ticker: &Ticker) -> Counted<Periods> {
         if a == b || a == Periods::NONE || b == Periods::NONE {
             return Ok(a.max(b));
         }
         if let Some(&known) = self.sums.get(&(a, b)) {
             return Ok(known);
         }
-        let sum = if self.includes(a, b, meter)? {
+        let sum = if self.includes(a, b, ticker)? {
             a
-        } else if self.includes(b, a, meter)? {
+        } else if self.includes(b, a, ticker)? {
             b
         } else {
             let union = self.union(a, b);
-            self.minimal(union, meter)?
+            self.minimal(union, ticker)?
         };
         self.sums.insert((a, b), sum);
         Ok(sum)
@@ -164,7 +164,7 @@ impl Pool {
 
     /// Whether every member of `small` is a member of `large`.
     #[inline]
-    pub fn includes(&mut self, large: Periods, small: Periods, meter: &Meter) -> Counted<bool> {
+    pub fn includes(&mut self, large: Periods, small: Periods, ticker: &Ticker) -> Counted<bool> {
         if large == small || small == Periods::NONE {
             return Ok(true);
         }
@@ -174,7 +174,7 @@ impl Pool {
         let mut included = true;
         for index in 0..self[small].generators.len() {
             let generator = self[small].generators[index].clone();
-            if !self[large].contains(&generator, meter)? {
+            if !self[large].contains(&generator, ticker)? {
                 included = false;
                 break;
             }
@@ -190,9 +190,9 @@ impl Pool {
         periods: Periods,
         displacement: &Point,
         least: &Point,
-        meter: &Meter,
+        ticker: &Ticker,
     ) -> Counted<Option<Growth>> {
-        meter.tick(1)?;
+        ticker.tick(1)?;
         if periods == Periods::NONE && !least.is_zero() {
             return Ok(None);
         }
@@ -201,9 +201,9 @@ impl Pool {
             return Ok(known.clone());
         }
         let mut fresh = Vec::new();
-        self.above(periods, least, meter, &mut |set, offset| {
+        self.above(periods, least, ticker, &mut |set, offset| {
             let period = &offset + displacement;
-            if !set.contains(&period, meter)? {
+            if !set.contains(&period, ticker)? {
                 fresh.push(period);
             }
             Ok(fresh.len() < FRESH_PER_ROUND)
@@ -211,7 +211,7 @@ impl Pool {
         let mut growth = None;
         if !fresh.is_empty() {
             let all = self.list([self[periods].generators.clone(), fresh.clone()].concat());
-            let grown = self.minimal(all, meter)?;
+            let grown = self.minimal(all, ticker)?;
             fresh.retain(|period| self[grown].generators.contains(period));
             growth = Some(Growth {
                 periods: grown,

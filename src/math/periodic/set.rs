@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::math::{Int, Lattice, Point, Rays};
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
 const FIXED_POINT: f64 = 1e9;
@@ -205,19 +205,19 @@ impl PeriodicSet {
     }
 
     /// Whether `vector` is a sum of the generators.
-    pub fn contains(&mut self, vector: &Point, meter: &Meter) -> Counted<bool> {
-        meter.tick(1)?;
+    pub fn contains(&mut self, vector: &Point, ticker: &Ticker) -> Counted<bool> {
+        ticker.tick(1)?;
         if !vector.is_natural() || !self.lattice.coset(vector).is_zero() {
             return Ok(false);
         }
-        self.contains_frame(&self.frame(vector), meter)
+        self.contains_frame(&self.frame(vector), ticker)
     }
 
     /// Membership of a vector of the lattice, given by its [`frame`](Self::frame).
     #[inline]
-    pub fn contains_frame(&mut self, frame: &Point, meter: &Meter) -> Counted<bool> {
+    pub fn contains_frame(&mut self, frame: &Point, ticker: &Ticker) -> Counted<bool> {
         let is_plain = |set: &Self| set.is_simple() || set.one_of_many(frame).is_some();
-        Ok(frame.is_natural() && (is_plain(self) || self.element_below(frame, meter)?.is_some()))
+        Ok(frame.is_natural() && (is_plain(self) || self.element_below(frame, ticker)?.is_some()))
     }
 
     /// Which generator has this frame, if there are many.
@@ -230,7 +230,7 @@ impl PeriodicSet {
     }
 
     /// How often to take each generator to get `member`.
-    pub fn counts(&mut self, member: &Point, meter: &Meter) -> Counted<Vec<Int>> {
+    pub fn counts(&mut self, member: &Point, ticker: &Ticker) -> Counted<Vec<Int>> {
         let mut counts = vec![Int::ZERO; self.generators.len()];
         let frame = self.frame(member);
         if let Some(generator) = self.one_of_many(&frame) {
@@ -238,7 +238,7 @@ impl PeriodicSet {
             return Ok(counts);
         }
         // A wrong answer for a non-member is left for the checker to reject.
-        let (Some(rays), Some(mut at)) = (self.rays, self.element_below(&frame, meter)?) else {
+        let (Some(rays), Some(mut at)) = (self.rays, self.element_below(&frame, ticker)?) else {
             return Ok(counts);
         };
         let rest = &frame - &self.elements[at].frame;
@@ -253,9 +253,9 @@ impl PeriodicSet {
     }
 
     /// The whole Apéry set.
-    pub fn corners(&mut self, meter: &Meter) -> Counted<Vec<Point>> {
+    pub fn corners(&mut self, ticker: &Ticker) -> Counted<Vec<Point>> {
         while !self.frontier.is_empty() {
-            self.list_next(meter)?;
+            self.list_next(ticker)?;
         }
         let mut corners = vec![Point::ZERO];
         for element in &self.elements[1..] {
@@ -266,10 +266,10 @@ impl PeriodicSet {
     }
 
     /// An element from which the extremal generators lead to `frame`.
-    fn element_below(&mut self, frame: &Point, meter: &Meter) -> Counted<Option<usize>> {
+    fn element_below(&mut self, frame: &Point, ticker: &Ticker) -> Counted<Option<usize>> {
         let class = self.class(frame);
         let size = frame.size();
-        meter.tick(1)?;
+        ticker.tick(1)?;
         let mut found = self.listed_below(frame, &class);
         while found.is_none()
             && self
@@ -277,7 +277,10 @@ impl PeriodicSet {
                 .peek()
                 .is_some_and(|Reverse(next)| next.size <= size)
         {
-            if self.list_next(meter)?.is_some_and(|listed| listed == class) {
+            if self
+                .list_next(ticker)?
+                .is_some_and(|listed| listed == class)
+            {
                 found = self.listed_below(frame, &class);
             }
         }
@@ -299,9 +302,9 @@ impl PeriodicSet {
     }
 
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
-    fn list_next(&mut self, meter: &Meter) -> Counted<Option<Point>> {
+    fn list_next(&mut self, ticker: &Ticker) -> Counted<Option<Point>> {
         // A new element puts a sum on the frontier for each generator.
-        meter.tick(3 + (self.inner.len() / MANY_GENERATORS) as u64)?;
+        ticker.tick(3 + (self.inner.len() / MANY_GENERATORS) as u64)?;
         let Some(Reverse(Extension { last, parent, .. })) = self.frontier.pop() else {
             return Ok(None);
         };

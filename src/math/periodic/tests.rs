@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Periods, Pool};
 use crate::math::{Int, Point};
-use crate::meter::testing::with_meter;
+use crate::ticks::testing::with_ticker;
 
 type Pair = (i64, i64);
 
@@ -49,7 +49,7 @@ fn members(pool: &Pool, periods: Periods) -> BTreeSet<Pair> {
 
 #[test]
 fn membership_and_counts_match_enumeration() {
-    with_meter(|meter| {
+    with_ticker(|ticker| {
         for seed in 0..200 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut pool = Pool::new();
@@ -59,13 +59,13 @@ fn membership_and_counts_match_enumeration() {
                 let (x, y) = (rng.i64(-2..BOX), rng.i64(-2..BOX));
                 let point = Point::new(x, y);
                 assert_eq!(
-                    pool[periods].contains(&point, meter).unwrap(),
+                    pool[periods].contains(&point, ticker).unwrap(),
                     expected.contains(&(x, y)),
                     "seed {seed}"
                 );
             }
             for &(x, y) in expected.iter().step_by(7) {
-                let counts = pool[periods].counts(&Point::new(x, y), meter).unwrap();
+                let counts = pool[periods].counts(&Point::new(x, y), ticker).unwrap();
                 let terms = pool[periods]
                     .generators
                     .iter()
@@ -84,23 +84,23 @@ fn membership_and_counts_match_enumeration() {
 
 #[test]
 fn sums_are_minimal_and_inclusion_is_exact() {
-    with_meter(|meter| {
+    with_ticker(|ticker| {
         for seed in 0..200 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut pool = Pool::new();
             let lists = [random(&mut rng), random(&mut rng)];
             let [a, b] = lists.each_ref().map(|list| {
                 let periods = intern(&mut pool, list);
-                pool.minimal(periods, meter).unwrap()
+                pool.minimal(periods, ticker).unwrap()
             });
-            let sum = pool.sum(a, b, meter).unwrap();
+            let sum = pool.sum(a, b, ticker).unwrap();
             assert_eq!(
                 members(&pool, sum),
                 closure(&[(0, 0)], &lists.concat(), BOX),
                 "seed {seed}"
             );
             assert_eq!(
-                pool.includes(a, b, meter).unwrap(),
+                pool.includes(a, b, ticker).unwrap(),
                 members(&pool, b).is_subset(&members(&pool, a))
             );
             let generators = pairs(&pool[sum].generators);
@@ -122,7 +122,7 @@ fn sums_are_minimal_and_inclusion_is_exact() {
 
 #[test]
 fn a_basis_spans_the_members_above_a_point() {
-    with_meter(|meter| {
+    with_ticker(|ticker| {
         for seed in 0..300 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut pool = Pool::new();
@@ -130,7 +130,7 @@ fn a_basis_spans_the_members_above_a_point() {
             let least = (rng.i64(0..15), rng.i64(0..15));
             let periods = intern(&mut pool, &generators);
             let basis = pool
-                .basis(periods, &Point::new(least.0, least.1), meter)
+                .basis(periods, &Point::new(least.0, least.1), ticker)
                 .unwrap();
             let mut expected = members(&pool, periods);
             expected.retain(|point| point.0 >= least.0 && point.1 >= least.1);
@@ -145,18 +145,18 @@ fn a_basis_spans_the_members_above_a_point() {
 
 #[test]
 fn a_far_basis_costs_no_more_than_a_near_one() {
-    with_meter(|meter| {
+    with_ticker(|ticker| {
         let mut pool = Pool::new();
         let far = 1_000_000_000_000_000;
         let coins = intern(&mut pool, &[(3, 0), (5, 0)]);
-        let basis = pool.basis(coins, &Point::new(far, 0), meter).unwrap();
+        let basis = pool.basis(coins, &Point::new(far, 0), ticker).unwrap();
         assert_eq!(pairs(&basis), [(far, 0), (far + 1, 0), (far + 2, 0)]);
     });
 }
 
 #[test]
 fn growing_to_a_fixpoint_is_add_star() {
-    with_meter(|meter| {
+    with_ticker(|ticker| {
         for seed in 0..100 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut pool = Pool::new();
@@ -167,7 +167,7 @@ fn growing_to_a_fixpoint_is_add_star() {
             while before.replace(periods) != Some(periods) {
                 for cycle in cycles.map(|(x, y)| Point::new(x, y)) {
                     periods = pool
-                        .grow(periods, &cycle, &cycle.deficit(), meter)
+                        .grow(periods, &cycle, &cycle.deficit(), ticker)
                         .unwrap()
                         .map_or(periods, |growth| growth.periods);
                 }

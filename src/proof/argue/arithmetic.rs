@@ -11,12 +11,12 @@ use rustc_hash::FxHashSet;
 
 use super::atoms::{Atoms, GIVEN, Known, Literal};
 use crate::math::Int;
-use crate::meter::{Counted, Meter};
 use crate::proof::inequalities::{Form, Outcome, Refutation, complement, solve};
 use crate::proof::moves;
+use crate::ticks::{Counted, Ticker};
 
-/// Atoms that are looked at in the time of one step.
-const LOOKS_PER_STEP: usize = 16;
+/// Atoms that are looked at in the time of one tick.
+const LOOKS_PER_TICK: usize = 16;
 
 /// Literals that cannot all hold beside what is given, and the moves that show it.
 pub struct Lemma {
@@ -60,7 +60,7 @@ impl Row {
 }
 
 pub struct Arithmetic<'a> {
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
     rows: Vec<Row>,
     /// For each variable, the atoms that use it.
     users: Vec<Vec<usize>>,
@@ -79,11 +79,11 @@ struct Part {
 }
 
 impl<'a> Arithmetic<'a> {
-    pub fn new(atoms: &Atoms, variables: usize, meter: &'a Meter) -> Counted<Self> {
+    pub fn new(atoms: &Atoms, variables: usize, ticker: &'a Ticker) -> Counted<Self> {
         let mut rows = Vec::new();
         let mut users = vec![Vec::new(); variables];
         for (atom, term) in atoms.terms.iter().enumerate() {
-            meter.allocate::<(usize, Int)>(term.coefficients.entries().len())?;
+            ticker.allocate::<(usize, Int)>(term.coefficients.entries().len())?;
             let row = Row::of(term);
             for variable in row.variables() {
                 users[variable].push(atom);
@@ -91,7 +91,7 @@ impl<'a> Arithmetic<'a> {
             rows.push(row);
         }
         Ok(Arithmetic {
-            meter,
+            ticker,
             users,
             values: vec![Int::ZERO; variables],
             holds: rows.iter().map(|row| !row.constant.is_negative()).collect(),
@@ -110,7 +110,7 @@ impl<'a> Arithmetic<'a> {
 
     /// Moves the point to where all that is `known` holds, or shows that there is no such place.
     pub fn repair(&mut self, known: &[Option<Known>]) -> Counted<Option<Lemma>> {
-        self.meter.tick((known.len() / LOOKS_PER_STEP) as u64)?;
+        self.ticker.tick((known.len() / LOOKS_PER_TICK) as u64)?;
         for atom in 0..known.len() {
             if self.is_broken(atom, known)
                 && let Some(lemma) = self.mend(atom, known)?
@@ -131,12 +131,12 @@ impl<'a> Arithmetic<'a> {
         loop {
             let users = variables.iter().flat_map(|&variable| &self.users[variable]);
             let mut touched = Vec::from_iter(users.copied());
-            self.meter.tick(8 + touched.len() as u64)?;
+            self.ticker.tick(8 + touched.len() as u64)?;
             touched.sort_unstable();
             touched.dedup();
 
             let part = self.part(&variables, &touched, known)?;
-            let values = match solve(&part.forms, 1 + variables.len(), self.meter)? {
+            let values = match solve(&part.forms, 1 + variables.len(), self.ticker)? {
                 Outcome::Solution(values) => values,
                 Outcome::Refuted(refutation) => return Ok(Some(part.lemma(&refutation, known))),
             };
@@ -171,7 +171,7 @@ impl<'a> Arithmetic<'a> {
             if let Some(Known { value, .. }) = known[atom]
                 && let Some(form) = self.rows[atom].form(&part.variables)
             {
-                self.meter.allocate::<Int>(form.len())?;
+                self.ticker.allocate::<Int>(form.len())?;
                 part.literals.push(Literal { atom, value });
                 part.forms
                     .push(if value { form } else { complement(&form) });

@@ -13,12 +13,12 @@ use super::Meeting;
 use super::arithmetic::{Arithmetic, Lemma};
 use super::atoms::{Atoms, GIVEN, Known, Literal};
 use super::circuit::{Circuit, Falsity};
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
-/// Gates that are evaluated, or entries of an outline that are copied, in the time of one step.
-const ENTRIES_PER_STEP: usize = 12;
-/// Steps for writing one move, whose terms are big integers.
-const STEPS_PER_MOVE: usize = 6;
+/// Gates that are evaluated, or entries of an outline that are copied, in the time of one tick.
+const ENTRIES_PER_TICK: usize = 12;
+/// Ticks for writing one move, whose terms are big integers.
+const TICKS_PER_MOVE: usize = 6;
 
 /// Knows more about the variables than the problem says.
 pub trait Oracle {
@@ -75,7 +75,7 @@ enum Progress {
 pub struct Cases<'a> {
     atoms: &'a Atoms,
     circuit: &'a Circuit,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
     arithmetic: Arithmetic<'a>,
     /// For each atom, its value in the case at hand.
     known: Vec<Option<Known>>,
@@ -91,13 +91,13 @@ impl<'a> Cases<'a> {
         circuit: &'a Circuit,
         given: Vec<Option<Known>>,
         variables: usize,
-        meter: &'a Meter,
+        ticker: &'a Ticker,
     ) -> Counted<Self> {
         Ok(Cases {
             atoms,
             circuit,
-            meter,
-            arithmetic: Arithmetic::new(atoms, variables, meter)?,
+            ticker,
+            arithmetic: Arithmetic::new(atoms, variables, ticker)?,
             known: given,
             trail: Vec::new(),
             lemmas: Vec::new(),
@@ -154,7 +154,7 @@ impl<'a> Cases<'a> {
     fn consult(&mut self, oracle: &mut dyn Oracle) -> Counted<Progress> {
         let reasons = self.circuit.reasons(&self.at_point()?);
         let terms = Vec::from_iter(reasons.iter().map(|&literal| self.atoms.term(literal)));
-        self.meter.tick((STEPS_PER_MOVE * terms.len()) as u64)?;
+        self.ticker.tick((TICKS_PER_MOVE * terms.len()) as u64)?;
         let Some(Objection { used, moves }) = oracle.object(&terms)? else {
             return Ok(Progress::Solved);
         };
@@ -172,8 +172,8 @@ impl<'a> Cases<'a> {
 
     /// Keeps `lemma`, which closes the case at hand.
     fn learn(&mut self, lemma: Lemma) -> Counted<Progress> {
-        self.meter
-            .tick((STEPS_PER_MOVE * lemma.moves.len()) as u64)?;
+        self.ticker
+            .tick((TICKS_PER_MOVE * lemma.moves.len()) as u64)?;
         self.lemmas.push(lemma);
         Ok(Progress::Closed(self.by_lemma(self.lemmas.len() - 1)))
     }
@@ -195,8 +195,8 @@ impl<'a> Cases<'a> {
 
     /// The charge includes a second pass over the gates.
     fn falsity_if(&self, known: impl Fn(usize) -> Option<Known>) -> Counted<Falsity> {
-        let passes = 2 * self.circuit.size() / ENTRIES_PER_STEP;
-        self.meter.tick(4 + passes as u64)?;
+        let passes = 2 * self.circuit.size() / ENTRIES_PER_TICK;
+        self.ticker.tick(4 + passes as u64)?;
         Ok(self.circuit.falsity(known))
     }
 
@@ -210,7 +210,7 @@ impl<'a> Cases<'a> {
 
     /// Infers the opposite of each literal that a lemma alone lacks. Returns a lemma that lacks none.
     fn apply_lemmas(&mut self) -> Counted<Option<usize>> {
-        self.meter.tick(self.lemmas.len() as u64 / 4)?;
+        self.ticker.tick(self.lemmas.len() as u64 / 4)?;
         for number in 0..self.lemmas.len() {
             let value = |literal: &Literal| self.known[literal.atom].map(|known| known.value);
             let literals = self.lemmas[number].literals.iter();
@@ -259,7 +259,7 @@ impl<'a> Cases<'a> {
                 Reason::Refuted(opposite) => opposite,
             };
             let entries = opposite.outline.len() + 4 * opposite.atoms.len();
-            self.meter.tick(2 + (entries / ENTRIES_PER_STEP) as u64)?;
+            self.ticker.tick(2 + (entries / ENTRIES_PER_TICK) as u64)?;
             contradiction = contradiction.after(literal, opposite);
         }
         Ok(Some(contradiction.outline))
@@ -286,7 +286,7 @@ impl<'a> Cases<'a> {
                 Outline::Lemma(number) => moves.extend_from_slice(&self.lemmas[number].moves),
             }
             let size: usize = moves[before..].iter().map(terms_of).sum();
-            self.meter.tick((STEPS_PER_MOVE * size) as u64)?;
+            self.ticker.tick((TICKS_PER_MOVE * size) as u64)?;
         }
         Ok(Argument {
             quotients: Vec::new(),

@@ -5,9 +5,9 @@ use num_traits::{Signed, Zero};
 
 use super::problem::Terms;
 use super::{Meeting, Problem};
-use crate::meter::{Counted, Meter};
 use crate::proof::builder::Builder;
 use crate::proof::facts::{dot, value_at};
+use crate::ticks::{Counted, Ticker};
 
 /// A configuration of a piece, and the value of a term there.
 pub struct Peak {
@@ -20,11 +20,11 @@ pub struct Slope<'a> {
     piece: &'a Piece,
     /// The term, over the counts.
     height: Linear,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
 }
 
 impl<'a> Slope<'a> {
-    pub fn new(piece: &'a Piece, term: &Linear, meter: &'a Meter) -> Self {
+    pub fn new(piece: &'a Piece, term: &Linear, ticker: &'a Ticker) -> Self {
         let gain = |generator| dot(&term.coefficients, generator);
         let height = Linear {
             constant: &term.constant + gain(&piece.base),
@@ -33,13 +33,17 @@ impl<'a> Slope<'a> {
         Slope {
             piece,
             height,
-            meter,
+            ticker,
         }
     }
 
     /// A configuration where the term is at least `least`, or without that any configuration.
     pub fn reaching(&self, least: Option<&BigInt>) -> Counted<Option<Peak>> {
-        let counts = solution(self.piece, least.map(|least| self.above(least)), self.meter)?;
+        let counts = solution(
+            self.piece,
+            least.map(|least| self.above(least)),
+            self.ticker,
+        )?;
         Ok(counts.map(|counts| Peak {
             value: value_at(&self.height, &counts),
             counts,
@@ -69,7 +73,7 @@ impl<'a> Slope<'a> {
             constraints: self.piece.constraints.iter().map(through_origin).collect(),
         };
         let rises = self.above(&(&self.height.constant + 1));
-        solution(&cone, Some(rises), self.meter)
+        solution(&cone, Some(rises), self.ticker)
     }
 
     /// Climbs from `peak` by ever longer strides, and returns a value that the term does not reach.
@@ -101,13 +105,13 @@ impl<'a> Slope<'a> {
 }
 
 /// The counts of a configuration of `piece` at which `condition` is at least 0.
-fn solution(piece: &Piece, condition: Option<Linear>, meter: &Meter) -> Counted<Option<Vector>> {
+fn solution(piece: &Piece, condition: Option<Linear>, ticker: &Ticker) -> Counted<Option<Vector>> {
     // Without formulas the number of counters does not matter.
     let (mut problem, _) = Problem::of_piece(piece, 0);
     if let Some(condition) = condition {
         problem.give(&condition);
     }
-    Ok(match problem.decide(meter)? {
+    Ok(match problem.decide(ticker)? {
         Meeting::Met(counts) => Some(counts),
         Meeting::Missed(_) => None,
     })

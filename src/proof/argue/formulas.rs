@@ -8,10 +8,10 @@ use bvass_checker::{Failure, Fault};
 use super::problem::Terms;
 use super::{Meeting, Problem};
 use crate::Options;
-use crate::meter::{Counted, Meter, Stop};
 use crate::proof::builder::Builder;
+use crate::ticks::{Counted, Stop, Ticker};
 
-/// The steps after which z3 is left to check an invariant: a second or two. Arguments that take
+/// The ticks after which z3 is left to check an invariant: a second or two. Arguments that take
 /// longer to find are also large, and slower to check than z3 is.
 const ALLOWANCE: u64 = 30_000_000;
 
@@ -39,7 +39,7 @@ type Argued = Result<Vec<Argument>, Failure>;
 
 impl Candidate<'_> {
     /// Looks for arguments, for as long as `options` make that worth while.
-    pub fn argue(&self, options: &Options, meter: &Meter) -> Counted<Attempt> {
+    pub fn argue(&self, options: &Options, ticker: &Ticker) -> Counted<Attempt> {
         if options.format_1 {
             return Ok(Attempt::Undecided);
         }
@@ -49,12 +49,12 @@ impl Candidate<'_> {
         let arguer = Arguer {
             model: self.model,
             formulas,
-            meter,
+            ticker,
         };
         if options.solver_free {
             return self.attempt(&arguer);
         }
-        match meter.at_most(ALLOWANCE, || self.attempt(&arguer)) {
+        match ticker.at_most(ALLOWANCE, || self.attempt(&arguer)) {
             Err(stop) if stop == Stop::Spent || stop.is_unsupported() => Ok(Attempt::Undecided),
             attempt => attempt,
         }
@@ -114,7 +114,7 @@ struct Arguer<'a> {
     model: &'a Model,
     /// One for each state.
     formulas: Vec<Formula>,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
 }
 
 impl Arguer<'_> {
@@ -127,13 +127,13 @@ impl Arguer<'_> {
             let mut output = Terms::constant(&rule.displacement);
             for &state in &rule.inputs {
                 let input = problem.any_point();
-                problem.formula(&self.formulas[state], &input, true, self.meter)?;
+                problem.formula(&self.formulas[state], &input, true, self.ticker)?;
                 output.add(&input);
                 inputs.push(input);
             }
             problem.natural(&output);
-            problem.formula(&self.formulas[rule.output], &output, false, self.meter)?;
-            match problem.decide(self.meter)? {
+            problem.formula(&self.formulas[rule.output], &output, false, self.ticker)?;
+            match problem.decide(self.ticker)? {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(values) => {
                     let escape = self.escape(rule, &inputs, &output, &values);
@@ -168,9 +168,9 @@ impl Arguer<'_> {
             }
             let mut problem = Problem::new(self.model.counters().len());
             let point = problem.any_point();
-            problem.formula(formula, &point, true, self.meter)?;
-            problem.formula(&target.formula, &point, true, self.meter)?;
-            match problem.decide(self.meter)? {
+            problem.formula(formula, &point, true, self.ticker)?;
+            problem.formula(&target.formula, &point, true, self.ticker)?;
+            match problem.decide(self.ticker)? {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(values) => {
                     let found = self.model.show_configuration(state, &point.at(&values));

@@ -23,7 +23,7 @@ pub use extent::{Peak, Slope, set_inside};
 pub use formulas::{Attempt, Candidate};
 pub use problem::Problem;
 
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// Whether a piece has a configuration that meets a formula, or a problem has a solution.
 #[derive(Clone, Debug)]
@@ -35,10 +35,15 @@ pub enum Meeting {
 }
 
 /// Decides whether a configuration of `piece` meets `formula`, which is about `dimension` counters.
-pub fn meet(piece: &Piece, formula: &Formula, dimension: usize, meter: &Meter) -> Counted<Meeting> {
+pub fn meet(
+    piece: &Piece,
+    formula: &Formula,
+    dimension: usize,
+    ticker: &Ticker,
+) -> Counted<Meeting> {
     let (mut problem, point) = Problem::of_piece(piece, dimension);
-    problem.formula(formula, &point, true, meter)?;
-    Ok(match problem.decide(meter)? {
+    problem.formula(formula, &point, true, ticker)?;
+    Ok(match problem.decide(ticker)? {
         Meeting::Met(values) => {
             // The quotients of the formula come after the counts.
             let entries = values.entries().iter();

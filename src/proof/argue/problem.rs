@@ -11,11 +11,11 @@ use super::Meeting;
 use super::atoms::{Atoms, GIVEN, Known};
 use super::cases::{Cases, Oracle};
 use super::circuit::{Circuit, Gate};
-use crate::meter::{Counted, Meter};
 use crate::proof::facts::value_at;
+use crate::ticks::{Counted, Ticker};
 
-/// Steps for stating one term, beside one for each coefficient. It is copied and hashed a few times.
-const STEPS_PER_TERM: usize = 4;
+/// Ticks for stating one term, beside one for each coefficient. It is copied and hashed a few times.
+const TICKS_PER_TERM: usize = 4;
 
 /// A point whose counters are terms. A counter without one is 0.
 #[derive(Default)]
@@ -75,8 +75,8 @@ pub struct Problem {
     /// Given terms that add up to a negative constant, if any have been noticed.
     clash: Option<Vec<Linear>>,
     circuit: Circuit,
-    /// The steps that stating all this has taken. They are charged when it is decided.
-    steps: usize,
+    /// The ticks that stating all this has taken. They are charged when it is decided.
+    ticks: usize,
 }
 
 impl Problem {
@@ -89,7 +89,7 @@ impl Problem {
             given: Vec::new(),
             clash: None,
             circuit: Circuit::new(),
-            steps: 0,
+            ticks: 0,
         }
     }
 
@@ -124,7 +124,7 @@ impl Problem {
 
     /// Assumes `term >= 0`.
     pub fn give(&mut self, term: &Linear) {
-        self.steps += STEPS_PER_TERM + term.coefficients.entries().len();
+        self.ticks += TICKS_PER_TERM + term.coefficients.entries().len();
         let Some(literal) = self.atoms.literal(term) else {
             if term.constant.is_negative() {
                 self.clash = Some(vec![term.clone()]);
@@ -147,19 +147,19 @@ impl Problem {
         formula: &Formula,
         point: &Terms,
         value: bool,
-        meter: &Meter,
+        ticker: &Ticker,
     ) -> Counted {
         let mut remainders = Vec::new();
         for (dividend, modulus) in formula.remainders() {
             let dividend = self.substitute(dividend, point, &remainders);
             // In a chain of `mod`s each term has the quotients of all before it.
-            meter.allocate::<(usize, BigInt)>(dividend.coefficients.entries().len())?;
+            ticker.allocate::<(usize, BigInt)>(dividend.coefficients.entries().len())?;
             remainders.push(self.remainder(&dividend, modulus));
         }
         let mut atoms = Vec::with_capacity(formula.atoms().len());
         for atom in formula.atoms() {
             let term = self.substitute(atom, point, &remainders);
-            meter.allocate::<(usize, BigInt)>(term.coefficients.entries().len())?;
+            ticker.allocate::<(usize, BigInt)>(term.coefficients.entries().len())?;
             atoms.push(match self.atoms.literal(&term) {
                 Some(literal) => Gate::Literal(literal),
                 None => Gate::Constant(!term.constant.is_negative()),
@@ -184,7 +184,7 @@ impl Problem {
                 entries.push((*variable, factor * coefficient));
             }
         }
-        self.steps += STEPS_PER_TERM + entries.len();
+        self.ticks += TICKS_PER_TERM + entries.len();
         Linear {
             constant,
             coefficients: entries.into(),
@@ -207,17 +207,17 @@ impl Problem {
     }
 
     /// Finds values of the variables that meet all that is assumed, or argues that there are none.
-    pub fn decide(self, meter: &Meter) -> Counted<Meeting> {
-        self.decide_with(None, meter)
+    pub fn decide(self, ticker: &Ticker) -> Counted<Meeting> {
+        self.decide_with(None, ticker)
     }
 
     /// The same, where values count only if `oracle` has no objection to them.
     pub fn decide_with(
         mut self,
         oracle: Option<&mut dyn Oracle>,
-        meter: &Meter,
+        ticker: &Ticker,
     ) -> Counted<Meeting> {
-        meter.tick(self.steps as u64)?;
+        ticker.tick(self.ticks as u64)?;
         // A clash comes first, since a false term that is given would count as true in the formulas.
         let moves = if let Some(terms) = self.clash {
             let summands = terms.into_iter().map(|term| (BigInt::ONE, term));
@@ -231,7 +231,7 @@ impl Problem {
                 &self.circuit,
                 self.given,
                 self.variables,
-                meter,
+                ticker,
             )?;
             return cases.decide(oracle);
         };

@@ -10,10 +10,10 @@ use num_traits::Signed;
 
 use super::problem::Terms;
 use super::{Attempt, Candidate, Meeting, Slope, meet};
-use crate::meter::testing::with_meter;
 use crate::proof::builder::Builder;
 use crate::proof::facts::dot;
 use crate::proof::target::holds;
+use crate::ticks::testing::with_ticker;
 use crate::{Limits, Options};
 
 /// The counts of a random piece are at most this far from 0.
@@ -157,7 +157,7 @@ fn a_piece_meets_a_formula_or_the_checker_agrees_that_it_does_not() {
         let text = Text(format!("idle: {}", random_condition(rng, round % 5)));
         let formula = query(&model, &text).formula;
         let meets = |point: &Vector| holds(&formula, 2, point);
-        with_meter(|meter| match meet(&piece, &formula, 2, meter).unwrap() {
+        with_ticker(|ticker| match meet(&piece, &formula, 2, ticker).unwrap() {
             Meeting::Met(counts) => assert!(meets(&configuration(&piece, &counts).unwrap())),
             Meeting::Missed(argument) => {
                 assert!(!configurations(&piece).iter().any(meets));
@@ -176,8 +176,8 @@ fn the_summit_of_a_bounded_piece_is_its_highest_configuration() {
         let piece = random_piece(rng);
         let quantity = term(rng.i64(-5..5), [rng.i64(-9..9), rng.i64(-9..9)]);
         let value = |point: &Vector| &quantity.constant + dot(&quantity.coefficients, point);
-        with_meter(|meter| {
-            let slope = Slope::new(&piece, &quantity, meter);
+        with_ticker(|ticker| {
+            let slope = Slope::new(&piece, &quantity, ticker);
             assert_eq!(slope.ray(), Ok(None));
             let start = slope.reaching(None).unwrap();
             let summit = start.map(|start| slope.summit(start).unwrap());
@@ -196,7 +196,7 @@ fn attempt(model: &Model, invariant: &Text, target: &Text) -> Attempt {
         targets: vec![(target, &parsed)],
     };
     let mut attempt = Attempt::Undecided;
-    with_meter(|meter| attempt = candidate.argue(&Options::default(), meter).unwrap());
+    with_ticker(|ticker| attempt = candidate.argue(&Options::default(), ticker).unwrap());
     attempt
 }
 
@@ -263,8 +263,8 @@ fn an_argument_leaves_out_the_clauses_that_it_does_not_need() {
         generators: (0..200).map(|i| Linear::variable(i).coefficients).collect(),
         ..Piece::default()
     };
-    with_meter(|meter| {
-        let meeting = meet(&piece, &query(&model, &text).formula, 200, meter);
+    with_ticker(|ticker| {
+        let meeting = meet(&piece, &query(&model, &text).formula, 200, ticker);
         let Ok(Meeting::Missed(argument)) = meeting else {
             panic!("{meeting:?}")
         };
@@ -275,9 +275,9 @@ fn an_argument_leaves_out_the_clauses_that_it_does_not_need() {
 
 #[test]
 fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
-    use crate::meter::Meter;
-    use crate::meter::testing::FullAfter;
     use crate::proof::target::{Intersection, Space};
+    use crate::ticks::Ticker;
+    use crate::ticks::testing::FullAfter;
 
     let model = crate::parse("-> p (0)").unwrap();
     let moduli = String::from_iter((0..1_000).map(|link| format!(" mod {}", 5_000 - link)));
@@ -288,12 +288,12 @@ fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
     let referee = FullAfter(5.into());
     let mut problem = super::Problem::new(1);
     let point = problem.any_point();
-    let stated = problem.formula(&query.formula, &point, true, &Meter::new(&referee));
+    let stated = problem.formula(&query.formula, &point, true, &Ticker::new(&referee));
     assert_eq!(stated.err(), full);
 
     let referee = FullAfter(5.into());
-    let meter = Meter::new(&referee);
+    let ticker = Ticker::new(&referee);
     let space = Space::of_counts([(0, Vector::from(vec![(0, 1.into())]))]);
-    let stated = Intersection::new(&query.formula, 1, &Vector::default(), &space, &meter);
+    let stated = Intersection::new(&query.formula, 1, &Vector::default(), &space, &ticker);
     assert_eq!(stated.err(), full);
 }

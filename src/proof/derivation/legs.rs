@@ -5,7 +5,7 @@ use num_traits::One;
 
 use super::{Move, Stretch};
 use crate::Error;
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// A body of up to this many moves is written without inner loops. It still fits a few lines of text,
 /// and readers that know only plain loops can follow it.
@@ -28,11 +28,11 @@ enum Task<'a> {
 }
 
 /// The legs of the run that step number `run` proves.
-pub fn of_run(steps: &[Step], run: usize, meter: &Meter) -> Counted<Vec<Leg>> {
+pub fn of_run(steps: &[Step], run: usize, ticker: &Ticker) -> Counted<Vec<Leg>> {
     let mut legs = Vec::new();
     let mut pending = vec![Task::Read(run)];
     while let Some(task) = pending.pop() {
-        meter.tick(2)?;
+        ticker.tick(2)?;
         match task {
             Task::Read(step) => match &steps[step] {
                 Step::Edge { rule, open, others } => {
@@ -55,7 +55,7 @@ pub fn of_run(steps: &[Step], run: usize, meter: &Meter) -> Counted<Vec<Leg>> {
             },
             Task::EndRepeat { before, times } => {
                 let round = std::mem::replace(&mut legs, before);
-                for leg in repeated(round, times, meter)? {
+                for leg in repeated(round, times, ticker)? {
                     append(&mut legs, leg);
                 }
             }
@@ -65,7 +65,7 @@ pub fn of_run(steps: &[Step], run: usize, meter: &Meter) -> Counted<Vec<Leg>> {
 }
 
 /// The legs that make the cycle `round` this many `times`, which is at least once.
-pub fn repeated(mut round: Vec<Leg>, times: &BigInt, meter: &Meter) -> Counted<Vec<Leg>> {
+pub fn repeated(mut round: Vec<Leg>, times: &BigInt, ticker: &Ticker) -> Counted<Vec<Leg>> {
     if let [only] = &mut round[..] {
         only.times *= times;
         return Ok(round);
@@ -75,7 +75,7 @@ pub fn repeated(mut round: Vec<Leg>, times: &BigInt, meter: &Meter) -> Counted<V
     let added_outside: BigInt = (times - 1) * size;
     let added_inside = round.iter().map(added_by_writing_out).sum::<BigInt>();
     match usize::try_from((&added_outside).min(&added_inside)) {
-        Ok(added) if added <= MOST_ADDED => meter.tick((size + added) as u64)?,
+        Ok(added) if added <= MOST_ADDED => ticker.tick((size + added) as u64)?,
         _ => return Err(unsupported("long loops that are nested three deep").into()),
     }
     if added_outside < added_inside {

@@ -14,7 +14,7 @@ use crate::Error;
 use crate::math::Int;
 use crate::math::forms::divisor;
 pub use crate::math::forms::{Form, adjusted, complement, dot};
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// The most inequalities that eliminating one variable may make. Their number can square each time.
 const MOST_ROWS: usize = 100_000;
@@ -119,10 +119,10 @@ impl Row {
 type Tightest = IndexMap<Form, Row, FxBuildHasher>;
 
 /// Keeps the tightest of parallel rows, in lowest terms. Fails with a row that is a negative constant.
-fn tightest(rows: Vec<Row>, meter: &Meter) -> Counted<Result<Tightest, Rc<Inequality>>> {
+fn tightest(rows: Vec<Row>, ticker: &Ticker) -> Counted<Result<Tightest, Rc<Inequality>>> {
     let mut tightest = Tightest::default();
     for mut row in rows {
-        meter.allocate::<Int>(row.terms.len())?;
+        ticker.allocate::<Int>(row.terms.len())?;
         if divisor(&row.terms) > Int::ONE {
             row = Row::cut(&[(Int::ONE, &row)]);
         }
@@ -159,22 +159,22 @@ fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
 }
 
 /// Decides whether `forms`, each of `width` entries, can all be at least 0.
-pub fn solve(forms: &[Form], width: usize, meter: &Meter) -> Counted<Outcome> {
-    let omega = Omega { width, meter };
+pub fn solve(forms: &[Form], width: usize, ticker: &Ticker) -> Counted<Outcome> {
+    let omega = Omega { width, ticker };
     let rows = omega.collect(forms.iter().cloned().map(Row::given))?;
     omega.solve(rows, 0)
 }
 
 struct Omega<'a> {
     width: usize,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
 }
 
 impl Omega<'_> {
     /// Collects `rows` under the memory limit. They are dense, and a query has a variable and two
     /// rows for each `mod`, so one copy of them all can take gigabytes.
     fn collect<T>(&self, rows: impl IntoIterator<Item = T>) -> Counted<Vec<T>> {
-        let noted = |row| self.meter.allocate::<Int>(self.width).map(|()| row);
+        let noted = |row| self.ticker.allocate::<Int>(self.width).map(|()| row);
         rows.into_iter().map(noted).collect()
     }
 
@@ -184,15 +184,15 @@ impl Omega<'_> {
     }
 
     fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
-        self.meter.descend(4 * depth)?;
+        self.ticker.descend(4 * depth)?;
         let long_numbers: u64 = rows
             .iter()
             .flat_map(|row| &row.terms)
             .map(Int::extra_words)
             .sum();
-        self.meter
+        self.ticker
             .tick((rows.len() * (4 + self.width / 2)) as u64 + 4 * long_numbers)?;
-        let tightest = match tightest(rows, self.meter)? {
+        let tightest = match tightest(rows, self.ticker)? {
             Ok(tightest) => tightest,
             Err(absurd) => return Ok(Refuted(Refutation::Absurd(absurd))),
         };
@@ -324,7 +324,7 @@ impl Omega<'_> {
         let mut shadow = self.collect(with(Int::is_zero).cloned())?;
         for lower in with(Int::is_positive) {
             for upper in with(Int::is_negative) {
-                self.meter.tick(4 + self.width as u64)?;
+                self.ticker.tick(4 + self.width as u64)?;
                 shadow.push(Row::cut(&[
                     (-&upper.terms[variable], lower),
                     (lower.terms[variable].clone(), upper),
@@ -355,7 +355,7 @@ impl Omega<'_> {
                 break least;
             }
             for other in used.into_iter().filter(|&other| other != least) {
-                self.meter.tick(rows.len() as u64)?;
+                self.ticker.tick(rows.len() as u64)?;
                 let times =
                     (&terms[other] * &terms[least]).div_floor(&(&terms[least] * &terms[least]));
                 let shear = Shear {

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow};
-use crate::meter::Counted;
+use crate::ticks::Counted;
 
 /// With more variables than this, projecting on every row in turn costs more than it saves.
 const MOST_VARIABLES: usize = 4;
@@ -34,7 +34,7 @@ impl Omega<'_> {
     ) -> Counted<Option<Outcome>> {
         let terms = self.collect(rows.iter().map(|row| row.terms.clone()))?;
         // Only a solution is taken from the dark shadow, so its rows need no proof.
-        let dark = forms::shadow(&terms, variable, Shadow::Dark, self.meter)?;
+        let dark = forms::shadow(&terms, variable, Shadow::Dark, self.ticker)?;
         let dark = self.collect(dark.into_iter().map(Row::given))?;
         if let Solution(values) = self.solve(dark, depth + 1)? {
             return Ok(extend(rows, variable, values).map(Solution));
@@ -52,12 +52,12 @@ impl Omega<'_> {
         for &kept in &used {
             let mut projected = rows.clone();
             for &column in used.iter().filter(|&&column| column != kept) {
-                projected = match tightest(self.shadow(&projected, column)?, self.meter)? {
+                projected = match tightest(self.shadow(&projected, column)?, self.ticker)? {
                     Ok(tightest) => tightest.into_values().collect(),
                     Err(absurd) => return Ok(Some(Refuted(Refutation::Absurd(absurd)))),
                 };
             }
-            let strip = tightest(projected, self.meter)?
+            let strip = tightest(projected, self.ticker)?
                 .ok()
                 .and_then(|bounds| narrowest_strip(&bounds));
             thinnest = thinnest
@@ -76,7 +76,7 @@ impl Omega<'_> {
     fn weights(&self, rows: &[Form]) -> Counted<Vec<Int>> {
         let mut ranges = Vec::new();
         for row in rows {
-            let most = forms::lower_bound(rows, &forms::negated(row), self.meter)?;
+            let most = forms::lower_bound(rows, &forms::negated(row), self.ticker)?;
             ranges.push(most.map(|most| most.abs() + Int::ONE));
         }
         // Rows without a bound count for next to nothing, whatever their coefficients.
@@ -107,7 +107,7 @@ impl Omega<'_> {
         loop {
             let before = changes.len();
             for &least in &used {
-                self.meter.tick(4 * (rows.len() * used.len()) as u64)?;
+                self.ticker.tick(4 * (rows.len() * used.len()) as u64)?;
                 let length = product(rows, least, least);
                 for &other in used.iter().filter(|&&other| other != least) {
                     let overlap = product(rows, other, least);

@@ -14,7 +14,7 @@ pub use truth::{atom_values, holds};
 
 use super::inequalities::{Form, Outcome, Refutation, adjusted, complement, dot, solve};
 use crate::math::Int;
-use crate::meter::{Counted, Meter};
+use crate::ticks::{Counted, Ticker};
 
 /// From this many parallel atoms on, the cases are found by bisection.
 const LONG_LADDER: usize = 8;
@@ -67,7 +67,7 @@ pub enum Verdict {
 pub struct Intersection<'a> {
     formula: &'a Formula,
     space: &'a Space,
-    meter: &'a Meter<'a>,
+    ticker: &'a Ticker<'a>,
     atoms: Vec<Form>,
     /// Their truth in the current branch.
     known: Known,
@@ -89,18 +89,18 @@ impl<'a> Intersection<'a> {
         dimension: usize,
         base: &Vector,
         space: &'a Space,
-        meter: &'a Meter,
+        ticker: &'a Ticker,
     ) -> Counted<Self> {
         let mut intersection = Intersection {
             formula,
             space,
-            meter,
+            ticker,
             atoms: Vec::new(),
             known: Known::default(),
             assumed: Vec::new(),
             clipped: false,
         };
-        meter.tick((4 + formula.atoms().len() * (2 + intersection.width())) as u64)?;
+        ticker.tick((4 + formula.atoms().len() * (2 + intersection.width())) as u64)?;
         let remainders = intersection.define_remainders(dimension, base)?;
         for atom in formula.atoms() {
             let form = intersection.substitute(atom, dimension, base, &remainders)?;
@@ -152,7 +152,7 @@ impl<'a> Intersection<'a> {
         let mut form = vec![Int::ZERO; self.width()];
         form[0] = (&term.constant).into();
         for (variable, factor) in term.coefficients.entries() {
-            self.meter.allocate::<Int>(self.width())?;
+            self.ticker.allocate::<Int>(self.width())?;
             let factor = Int::from(factor);
             let value = match variable.checked_sub(dimension) {
                 None => self.counter(base, *variable),
@@ -254,8 +254,8 @@ impl<'a> Intersection<'a> {
 
     /// Decides the formula under the assumptions, splitting on its atoms.
     fn branch(&mut self, depth: usize) -> Counted<Outcome> {
-        self.meter.descend(4 * depth)?;
-        self.meter
+        self.ticker.descend(4 * depth)?;
+        self.ticker
             .tick((self.formula.nodes().len() / 8 + self.assumed.len()) as u64)?;
         let settled = truths(self.formula, |atom| self.known.truth(atom));
         if settled.last() == Some(&Some(false)) {
@@ -264,7 +264,7 @@ impl<'a> Intersection<'a> {
         if let Some(forced) = self.forced(&settled) {
             return self.split_on(forced, depth);
         }
-        let values = match solve(&self.assumed, self.width(), self.meter)? {
+        let values = match solve(&self.assumed, self.width(), self.ticker)? {
             Outcome::Solution(values) => values,
             refuted => return Ok(refuted),
         };
@@ -296,7 +296,7 @@ impl<'a> Intersection<'a> {
 
     /// Decides the formula with `forms` assumed too. The first implies the others.
     fn branch_under(&mut self, forms: &[Form], depth: usize) -> Counted<Outcome> {
-        self.meter.tick(4 * forms.len() as u64)?;
+        self.ticker.tick(4 * forms.len() as u64)?;
         let before = self.known.mark();
         for form in forms {
             self.known.learn(form);
@@ -314,11 +314,11 @@ impl<'a> Intersection<'a> {
         if self.atoms.len() < LONG_LADDER {
             return Ok(None);
         }
-        self.meter.tick(self.atoms.len() as u64 / 16)?;
+        self.ticker.tick(self.atoms.len() as u64 / 16)?;
         let mut rungs = BTreeSet::new();
         for (number, form) in self.atoms.iter().enumerate() {
             if self.known.truth(number).is_none() {
-                self.meter.tick(2)?;
+                self.ticker.tick(2)?;
                 let mut sides = [form.clone(), complement(form)].into_iter();
                 rungs.extend(sides.find(|side| side[1..] == self.atoms[atom][1..]));
             }

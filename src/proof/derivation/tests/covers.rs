@@ -238,7 +238,7 @@ fn an_exploration_shows_pieces() {
         last = proof.iterate(last, 1);
     }
     proof.assert_sound();
-    let picture = crate::view::dot::exploration(&proof.model, &proof.builder.certificate);
+    let picture = crate::output::dot::exploration(&proof.model, &proof.builder.certificate);
     for expected in [
         format!(r#"n{piece} [label="p(7) + n0 (1)\nwith 0 constraints"]"#),
         format!("n2 -> n{piece} [label=cover, style=dotted]"),

@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::*;
-use crate::net::{Format, Net};
-use crate::view::{Subject, dot, json, text};
+use crate::frontend::Subject;
+use crate::frontend::net::{Format, Net};
+use crate::output::{dot, json, text};
 
 const HUGE: i64 = 1_000_000_000;
 const COUNTING: &str = "counters x, y, z

@@ -9,11 +9,11 @@ use bvass_checker::{Closure, Options, verify};
 use num_traits::Signed;
 
 use super::{Derivation, Justification};
-use crate::meter::Counted;
-use crate::meter::testing::with_meter;
 use crate::proof::builder::Builder;
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
+use crate::ticks::Counted;
+use crate::ticks::testing::with_ticker;
 
 /// The largest tree that is replayed rule by rule. Each takes a few milliseconds.
 const MOST_REPLAYED: usize = 2_000;
@@ -92,7 +92,9 @@ impl Proof {
         evaluate(&self.model, certificate, &mut facts);
         let point = (step, facts[step].point_at(counts));
         let mut result = None;
-        with_meter(|meter| result = Some(unwind(&self.model, certificate, &facts, point, meter)));
+        with_ticker(|ticker| {
+            result = Some(unwind(&self.model, certificate, &facts, point, ticker))
+        });
         result.unwrap()
     }
 

@@ -1,0 +1,152 @@
+//! Answers from an exact set that is complete. Its *parts* are linear sets, or pieces.
+
+use std::sync::Arc;
+
+use bvass_certificate::{Claim, Invariant, Model, Quantity, Query, Text, Vector};
+
+use super::from_pieces::Pieces;
+use super::from_sets::Sets;
+use crate::Error;
+use crate::engine::rounds::in_rounds;
+use crate::engine::{Board, Evidence};
+use crate::model::goal::{Goal, whole_state};
+use crate::proof::builder::Builder;
+use crate::proof::ledger::Ledger;
+use crate::ticks::{Counted, Ticker};
+
+/// Gives the step that proves a part of the invariant reachable, writing it if need be.
+pub type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
+
+/// One kind of exact set. It gives the claim that answers each kind of goal.
+pub(super) trait Source {
+    /// `None` if the query is reachable. The derivation is then posted for `slot` at once.
+    fn reach(
+        &mut self,
+        answerer: &mut Answerer,
+        slot: usize,
+        text: &Text,
+        query: &Query,
+    ) -> Counted<Option<Claim>>;
+
+    fn maximum(
+        &mut self,
+        answerer: &mut Answerer,
+        text: &Text,
+        quantity: &Quantity,
+    ) -> Counted<Claim>;
+
+    fn finiteness(&mut self, answerer: &mut Answerer) -> Counted<Claim>;
+}
+
+/// What both kinds of exact set answer with.
+pub(super) struct Answerer<'a> {
+    pub model: &'a Model,
+    pub ticker: &'a Ticker<'a>,
+    pub board: &'a Board<'a>,
+    pub ledger: Ledger<'a>,
+    fact_of: FactOf<'a>,
+    /// For each state, the numbers of its parts.
+    by_state: Vec<Vec<usize>>,
+}
+
+/// Posts evidence for each goal, which comes with its slot.
+///
+/// The builder's only invariant is the exact set, in every state that matters. Claims give way to
+/// what other searches find within `patience` ticks, and derivations do not.
+pub fn answer_all<'g>(
+    model: &Model,
+    mut builder: Builder,
+    fact_of: FactOf,
+    goals: impl Iterator<Item = (usize, &'g Goal)>,
+    ticker: &Ticker,
+    board: &Board,
+    patience: u64,
+) -> Counted {
+    let invariants = std::mem::take(&mut builder.certificate.invariants);
+    let (mut source, states): (Box<dyn Source>, Vec<usize>) = match invariants.first() {
+        Some(Invariant::Sets { sets, .. }) => {
+            let source = Sets {
+                sets,
+                clearer: None,
+                ticker,
+            };
+            (Box::new(source), sets.iter().map(|set| set.state).collect())
+        }
+        Some(Invariant::Pieces { pieces, .. }) => {
+            let states = pieces.iter().map(|piece| piece.state);
+            (Box::new(Pieces { pieces }), states.collect())
+        }
+        _ => return Err(Error::NotExact.into()),
+    };
+    let mut by_state = vec![Vec::new(); model.states().len()];
+    for (part, state) in states.into_iter().enumerate() {
+        by_state[state].push(part);
+    }
+    let mut answerer = Answerer {
+        model,
+        ticker,
+        board,
+        ledger: Ledger::new(model, builder),
+        fact_of,
+        by_state,
+    };
+    let mut claims = Vec::new();
+    let ended = in_rounds(Vec::from_iter(goals), ticker, |&(slot, goal)| {
+        let claim = match goal {
+            Goal::Reach(text, query) => source.reach(&mut answerer, slot, text, query)?,
+            Goal::Maximum(text, quantity) => Some(source.maximum(&mut answerer, text, quantity)?),
+            Goal::Finite => Some(source.finiteness(&mut answerer)?),
+        };
+        claims.extend(claim.map(|claim| (slot, claim)));
+        Ok(())
+    });
+    drop(source);
+
+    // The claims in hand are posted even if a limit has struck.
+    let mut proof = answerer.ledger.builder.certificate;
+    proof.invariants = invariants;
+    let proof = Arc::new(proof);
+    board.give_way(patience);
+    for (slot, claim) in claims {
+        board.post(slot, Evidence::claim(claim, &proof));
+    }
+    ended
+}
+
+impl Answerer<'_> {
+    /// The step that proves `part` reachable.
+    ///
+    /// The search's tables must stay whole, so this is not broken off for another question.
+    pub fn fact(&mut self, part: usize) -> Counted<usize> {
+        self.ticker
+            .unbroken(|| (self.fact_of)(&mut self.ledger.builder, part))
+    }
+
+    /// The numbers of the parts in `state`, or of all, in increasing order.
+    pub fn parts_in(&self, state: Option<usize>) -> Vec<usize> {
+        match state {
+            Some(state) => self.by_state[state].clone(),
+            None => (0..self.by_state.iter().map(Vec::len).sum()).collect(),
+        }
+    }
+
+    /// The same parts state by state, which is the order of a claim's arguments.
+    pub fn parts_by_state(&self, state: Option<usize>) -> Vec<usize> {
+        match state {
+            Some(state) => self.by_state[state].clone(),
+            None => self.by_state.concat(),
+        }
+    }
+
+    /// The query that every configuration in `state`, or in any, meets.
+    pub fn whole_state(&self, state: Option<usize>) -> Text {
+        whole_state(self.model, state)
+    }
+
+    /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.
+    pub fn post_derivation(&mut self, slot: usize, fact: usize, counts: Vector) -> Counted {
+        let derivation = self.ledger.derivation(fact, counts, self.ticker)?;
+        self.board.post(slot, Evidence::Derivation(derivation));
+        Ok(())
+    }
+}

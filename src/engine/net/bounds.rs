@@ -1,0 +1,341 @@
+//! Maxima and finiteness without the exact set.
+//!
+//! Walks set ever higher records for each quantity, and a record is the maximum once inequalities
+//! show that nothing is above it. A pump on the way shows that there is no maximum.
+
+use std::sync::Arc;
+
+use bvass_certificate::{BigInt, Claim, Limits, Quantity, Query, Text};
+
+use super::bulk::fire_in_bulk;
+use super::linear::batch::{self, Conclusion, Finding};
+use super::linear::{GROWTH, Outcome, Prover, first_allowance};
+use super::markings::grafted;
+use super::pump::{Pump, each_pump};
+use super::walk::{Guide, Plan, Walker, shorten};
+use super::watch::Watch;
+use crate::Error;
+use crate::engine::{Board, Evidence};
+use crate::model::goal::{Goal, in_scope, whole_state};
+use crate::proof::builder::Builder;
+use crate::proof::derivation::Derivation;
+use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::firings::derivation;
+use crate::transform::flat::{FlatNet, Term};
+
+/// Ticks for the first round of walks. Each round has twice as many.
+const FIRST_WALKS: u64 = 50_000;
+/// So many walks try to fire each solution of the state equation.
+const WALKS: usize = 2;
+/// What the watch takes for the record of a quantity that has none yet.
+const NO_RECORD: i64 = i64::MIN / 2;
+
+/// Walks and proves in rounds, until no maximum is open, nor finiteness.
+pub fn search(net: &FlatNet, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
+    let net = &*grafted(net, ticker)?;
+    let mut bounds = Bounds::new(net, goals, ticker, board);
+    let mut walks = FIRST_WALKS;
+    let mut allowance = first_allowance(net);
+    while bounds.retire_answered()? {
+        let until = ticker.ticks().saturating_add(walks);
+        while ticker.ticks() < until && bounds.is_busy() {
+            let plan = bounds.guide.any_plan();
+            bounds.walk(plan)?;
+        }
+        // An invariant of inequalities needs format 2.
+        if !board.budget().options.format_1 {
+            bounds.retire_answered()?;
+            bounds.prove(allowance)?;
+        }
+        walks = walks.saturating_mul(2);
+        allowance = allowance.saturating_mul(GROWTH);
+    }
+    Ok(())
+}
+
+/// A quantity whose maximum is asked for.
+struct Sought<'a> {
+    slot: usize,
+    text: &'a Text,
+    quantity: &'a Quantity,
+    term: Term,
+    /// The highest value so far.
+    record: i128,
+    /// `None` if its state has not been reached.
+    way: Option<Way>,
+}
+
+/// How a record is reached.
+enum Way {
+    /// By these firings, which are shortened only if it turns out to be the maximum.
+    Walked(Vec<usize>),
+    InBulk(Derivation),
+}
+
+struct Bounds<'a> {
+    net: &'a FlatNet<'a>,
+    ticker: &'a Ticker<'a>,
+    board: &'a Board<'a>,
+    /// Its targets are the quantities, each above its record.
+    guide: Guide<'a>,
+    prover: Prover<'a>,
+    sought: Vec<Sought<'a>>,
+    /// The open slots that ask whether the reachable set is finite.
+    finiteness: Vec<usize>,
+    /// Whether weights that bound all counters have been looked for.
+    has_weighed: bool,
+}
+
+impl<'a> Bounds<'a> {
+    fn new(net: &'a FlatNet, goals: &'a [Goal], ticker: &'a Ticker, board: &'a Board) -> Self {
+        let mut sought = Vec::new();
+        let mut finiteness = Vec::new();
+        for (slot, goal) in goals.iter().enumerate() {
+            match goal {
+                Goal::Maximum(text, quantity) => {
+                    let term = Term::narrowed(&quantity.term, net.dimension());
+                    sought.extend(term.map(|term| Sought {
+                        slot,
+                        text,
+                        quantity,
+                        term,
+                        record: NO_RECORD.into(),
+                        way: None,
+                    }));
+                }
+                Goal::Finite => finiteness.push(slot),
+                Goal::Reach(..) => {}
+            }
+        }
+        let above = Vec::from_iter(sought.iter().map(|each| each.above(net, each.record)));
+        Bounds {
+            net,
+            ticker,
+            board,
+            guide: Guide::new(Walker::new(net, Watch::of(net, &above))),
+            prover: Prover::new(net, goals, ticker),
+            sought,
+            finiteness,
+            has_weighed: false,
+        }
+    }
+
+    fn open(&self) -> Vec<usize> {
+        self.guide.walker.watch.open().collect()
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.finiteness.is_empty() || self.guide.walker.watch.open().next().is_some()
+    }
+
+    /// Drops the questions that have their answers, and says whether any is left.
+    fn retire_answered(&mut self) -> Counted<bool> {
+        let slots = Vec::from_iter(self.sought.iter().map(|sought| sought.slot));
+        super::retire_answered(self.guide.watch(), &slots, self.board)?;
+        for slot in std::mem::take(&mut self.finiteness) {
+            if self.board.was_open(slot)? {
+                self.finiteness.push(slot);
+            }
+        }
+        Ok(self.is_busy())
+    }
+
+    /// Takes one walk, and keeps its records and its pumps.
+    fn walk(&mut self, plan: Plan) -> Counted {
+        // For each quantity, the length of the trace at its latest record, if this walk has set one.
+        let mut lengths = vec![None; self.sought.len()];
+        let mut gains = vec![0; self.sought.len()];
+        self.guide.walk(plan, self.ticker, |walker, number| {
+            gains[number] += walker.watch.raise(number);
+            lengths[number] = Some(walker.trace.len());
+            Ok(())
+        })?;
+        let trace = self.guide.walker.trace.clone();
+        for ((sought, length), gain) in self.sought.iter_mut().zip(lengths).zip(gains) {
+            if let Some(length) = length {
+                self.ticker.tick(1 + length as u64 / 32)?;
+                sought.record += gain;
+                sought.way = Some(Way::Walked(trace[..length].to_vec()));
+            }
+        }
+        each_pump(self.net, &trace, self.ticker, |pump| self.post_pump(pump))
+    }
+
+    /// Answers the questions that `pump` settles.
+    fn post_pump(&mut self, pump: &Pump) -> Counted {
+        let mut raised = self.open();
+        let looks = self.sought.len() + raised.len() * pump.gain.len();
+        self.ticker.tick(1 + looks as u64 / 8)?;
+        raised.retain(|&number| {
+            let Sought { quantity, term, .. } = &self.sought[number];
+            in_scope(quantity.state, pump.state) && term.slope(pump.gain) > 0
+        });
+        if raised.is_empty() && self.finiteness.is_empty() {
+            return Ok(());
+        }
+        let mut builder = Builder::extending(Default::default());
+        let fact = pump.write(self.net, &mut builder, self.ticker)?;
+        let proof = Arc::new(builder.certificate);
+        for number in raised {
+            let Sought { slot, text, .. } = self.sought[number];
+            let quantity = text.clone();
+            let claim = Claim::Unbounded { quantity, fact };
+            self.board.post(slot, Evidence::claim(claim, &proof));
+            self.guide.watch().retire(number);
+        }
+        for slot in self.finiteness.drain(..) {
+            let claim = Claim::Infinite { fact };
+            self.board.post(slot, Evidence::claim(claim, &proof));
+        }
+        Ok(())
+    }
+
+    /// Tries to prove each record a maximum and the reachable set finite, each within `allowance`.
+    fn prove(&mut self, allowance: u64) -> Counted {
+        let mut findings = self.finite(allowance)?;
+        for number in self.open() {
+            findings.extend(self.maximum(number, allowance)?);
+        }
+        let pool = &self.prover.pool;
+        batch::post(self.net, pool, findings, self.ticker, self.board)
+    }
+
+    fn finite(&mut self, allowance: u64) -> Counted<Vec<Finding>> {
+        if self.has_weighed || self.finiteness.is_empty() {
+            return Ok(Vec::new());
+        }
+        let weighed = self
+            .ticker
+            .attempt(allowance, || self.prover.total_bound())?;
+        self.has_weighed = weighed.is_some();
+        let Some((bound, proof)) = weighed.flatten() else {
+            return Ok(Vec::new());
+        };
+        let finding = |&slot: &usize| Finding {
+            slot,
+            conclusion: Conclusion::Finite(bound.clone()),
+            proof: proof.clone(),
+        };
+        Ok(self.finiteness.iter().map(finding).collect())
+    }
+
+    /// The proof that quantity `number` is never above its record, which may first have to be beaten.
+    fn maximum(&mut self, number: usize, allowance: u64) -> Counted<Option<Finding>> {
+        let (net, ticker) = (self.net, self.ticker);
+        // If the first try leads to a new record, that gets a try of its own.
+        for is_last in [false, true] {
+            if !self.guide.walker.watch.is_open(number) {
+                break;
+            }
+            let sought = &self.sought[number];
+            let record = sought.record;
+            let query = sought.beyond_record(net, &self.board.budget().options.limits)?;
+            match ticker.attempt(allowance, || self.prover.refute(&query))? {
+                Some(Outcome::Proved(proof)) => {
+                    self.guide.watch().retire(number);
+                    return Ok(Some(Finding {
+                        slot: sought.slot,
+                        conclusion: sought.conclusion(net, ticker)?,
+                        proof,
+                    }));
+                }
+                Some(Outcome::Suspected(higher)) if !is_last => {
+                    self.beat(number, higher, allowance)?
+                }
+                _ => {}
+            }
+            if self.sought[number].record == record {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries to beat the record of quantity `number`, as the state equation says that the firings `higher` would.
+    fn beat(&mut self, number: usize, higher: Vec<u64>, allowance: u64) -> Counted {
+        let sought = &self.sought[number];
+        let aim = || self.prover.highest(&sought.term, sought.quantity.state);
+        let highest = self.ticker.attempt(allowance, aim)?.flatten();
+        match &highest {
+            Some(firings) if self.beat_in_bulk(number, firings)? => return Ok(()),
+            Some(_) => {}
+            None => self.pump_record(number)?,
+        }
+        for firings in highest.into_iter().chain([higher]) {
+            for _ in 0..WALKS {
+                let plan = self.guide.counted_plan(&firings, number);
+                self.walk(plan)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the records that `firings` set in bulk, and says whether there is one.
+    fn beat_in_bulk(&mut self, number: usize, firings: &[u64]) -> Counted<bool> {
+        let (net, ticker) = (self.net, self.ticker);
+        let sought = &mut self.sought[number];
+        let before = sought.record;
+        fire_in_bulk(net, firings, ticker, |bulk| {
+            if let Some(marking) = bulk.marking()
+                && in_scope(sought.quantity.state, net.state(&marking))
+                && sought.term.at(&marking) > sought.record
+            {
+                sought.record = sought.term.at(&marking);
+                sought.way = Some(Way::InBulk(bulk.derivation(ticker)?));
+            }
+            Ok(false)
+        })?;
+        self.guide.watch().raise_by(number, sought.record - before);
+        Ok(sought.record > before)
+    }
+
+    /// Looks for a pump on the way to a record. Without the firings of other processes, places sooner come back.
+    fn pump_record(&mut self, number: usize) -> Counted {
+        let (net, ticker) = (self.net, self.ticker);
+        let sought = &self.sought[number];
+        let Some(Way::Walked(trace)) = &sought.way else {
+            return Ok(());
+        };
+        let trace = sought.shortened(net, trace, ticker)?;
+        each_pump(net, &trace, ticker, |pump| self.post_pump(pump))
+    }
+}
+
+impl Sought<'_> {
+    fn above(&self, net: &FlatNet, value: i128) -> Query {
+        self.quantity.above(&BigInt::from(value), net.model)
+    }
+
+    /// The query for all that would set a record.
+    fn beyond_record(&self, net: &FlatNet, limits: &Limits) -> Result<Query, Error> {
+        if self.way.is_some() {
+            return Ok(self.above(net, self.record));
+        }
+        let Text(text) = whole_state(net.model, self.quantity.state);
+        Ok(Query::parse(&text, net.model, limits)?)
+    }
+
+    /// `trace` reaches the record, and so does the result.
+    fn shortened(&self, net: &FlatNet, trace: &[usize], ticker: &Ticker) -> Counted<Vec<usize>> {
+        shorten(net, &self.above(net, self.record - 1), trace, ticker)
+    }
+
+    /// What follows if nothing is above the record.
+    fn conclusion(&self, net: &FlatNet, ticker: &Ticker) -> Counted<Conclusion> {
+        let derivation = match &self.way {
+            None => {
+                let state = whole_state(net.model, self.quantity.state);
+                return Ok(Conclusion::Unreachable(state));
+            }
+            Some(Way::Walked(trace)) => {
+                derivation(net, &self.shortened(net, trace, ticker)?, ticker)?
+            }
+            Some(Way::InBulk(derivation)) => derivation.clone(),
+        };
+        Ok(Conclusion::Maximum {
+            quantity: self.text.clone(),
+            value: self.record.into(),
+            derivation,
+        })
+    }
+}

@@ -1,0 +1,483 @@
+//! Each search by itself: on random models against brute force, and on nets that need one of its methods.
+
+use std::collections::BTreeSet;
+
+use bvass_certificate::{Certificate, Claim, Invariant, Model, Quantity, Query, Text};
+use bvass_checker::{Closure, LinearSet, Proved, Verified};
+use fastrand::Rng;
+
+use super::bulk::{Bulk, fire_in_bulk};
+use super::{bounds, explicit, flatten, linear, walk};
+use crate::budget::Budget;
+use crate::certify::{Finding, certify};
+use crate::engine::Board;
+use crate::frontend::net::{Format, Net};
+use crate::model::goal::Goal;
+use crate::proof::builder::Builder;
+use crate::scheduler::{Finish, Lane, Share, race};
+use crate::ticks::testing::with_ticker;
+use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::{FlatNet, value_in};
+use crate::{Answer, Justification, Limits, Options, Technique};
+
+type Search = fn(&FlatNet, &[Goal], &Ticker, &Board) -> Counted;
+
+struct Answered {
+    answers: Vec<Answer>,
+    certificate: Certificate,
+}
+
+/// What `search` finds within `ticks`, once the checker has accepted it. A question is a query,
+/// `max` and a quantity, or `finite`.
+fn answered(search: Search, model: &Model, questions: &[&str], ticks: u64) -> Answered {
+    let options = Options::default();
+    let goal = |&question: &&str| match question.strip_prefix("max ") {
+        Some(text) => {
+            let quantity = Quantity::parse(text, model, &options.limits).unwrap();
+            Goal::Maximum(Text(text.to_owned()), quantity)
+        }
+        None if question == "finite" => Goal::Finite,
+        None => {
+            let query = Query::parse(question, model, &options.limits).unwrap();
+            Goal::Reach(Text(question.to_owned()), query)
+        }
+    };
+    let goals = Vec::from_iter(questions.iter().map(goal));
+    let net = flatten(model, &goals).unwrap();
+    let lane = Lane::new(Technique::Walks, Share::WHOLE, |ticker, board| {
+        ticker.at_most(ticks, || search(&net, &goals, ticker, board))
+    });
+    let budget = Budget::new(&options);
+    let finish = race(&budget, goals.len(), vec![lane], |finish| finish);
+    assert_eq!(finish.lanes[0].1, None, "{questions:?}\n{model}");
+
+    let mut findings = Vec::new();
+    for (slot, won) in finish.results.into_iter().enumerate() {
+        findings.extend(won.map(|won| Finding {
+            slot,
+            evidence: won.result,
+        }));
+    }
+    let mut answered = Answered {
+        answers: vec![Answer::Unknown; goals.len()],
+        certificate: Certificate::default(),
+    };
+    if let Some(certified) = certify(model, &goals, findings, &budget, Result::unwrap) {
+        verify_by_witness(model, &certified.bytes);
+        answered.certificate = Certificate::decode(&certified.bytes).unwrap();
+        for (slot, answer) in certified.answers {
+            answered.answers[slot] = answer;
+        }
+    }
+    answered
+}
+
+fn verify_by_witness(model: &Model, certificate: &[u8]) -> Verified {
+    let mut check = bvass_checker::Options::default();
+    check.closure = Closure::Witness;
+    bvass_checker::verify(model, certificate, &check).unwrap()
+}
+
+fn answers(search: Search, model: &Model, questions: &[&str]) -> Vec<Answer> {
+    answered(search, model, questions, 50_000_000).answers
+}
+
+fn tina(text: &str) -> Model {
+    let net = Net::parse(text.as_bytes(), Format::Tina, &Limits::default()).unwrap();
+    crate::parse(&net.to_model_text()).unwrap()
+}
+
+/// A state and the counters.
+type Configuration = (usize, [i64; 3]);
+
+/// Three counters and two states. Some rules are passages, and with `branches` some have two inputs.
+fn random_model(rng: &mut Rng, branches: bool) -> Model {
+    let vector = |rng: &mut Rng, values: &[i64]| {
+        let [x, y, z] = [(); 3].map(|()| rng.choice(values).unwrap());
+        format!("({x}, {y}, {z})")
+    };
+    let mut text = format!("-> p {}\n", vector(rng, &[0, 0, 1, 2, 3]));
+    text += &format!("p -> q {}\n", vector(rng, &[-1, 0, 0]));
+    for number in 0..rng.usize(2..7) {
+        let [from, other, to] = [(); 3].map(|()| rng.choice(["p", "p", "q"]).unwrap());
+        let change = vector(rng, &[-2, -1, -1, 0, 1]);
+        text += &match rng.u8(..8) {
+            0 => format!("-> {to} {change}\n"),
+            1 | 2 if branches => format!("{from}, {other} -> {to} {change}\n"),
+            1..=4 => {
+                let taken = vector(rng, &[-2, -1, -1, 0]);
+                let given = vector(rng, &[0, 0, 1, 2]);
+                format!("{from} -> m{number} {taken}\nm{number} -> {to} {given}\n")
+            }
+            _ => format!("{from} -> {to} {change}\n"),
+        };
+    }
+    crate::parse(&text).unwrap()
+}
+
+fn random_query(rng: &mut Rng) -> String {
+    let mut atom = || {
+        let term = rng.choice(["x", "y", "z", "x + y", "y - z", "2 * x - z"]);
+        let relation = rng.choice([">=", ">", "<=", "=", "!="]);
+        format!("{} {} {}", term.unwrap(), relation.unwrap(), rng.u8(..4))
+    };
+    let [a, b, c, d] = [(); 4].map(|()| atom());
+    let state = rng.choice(["p", "p", "q", "q", "q", "*"]).unwrap();
+    format!("{state}: {a} and not ({b} and not ({c} and {d}))")
+}
+
+/// All that `model` reaches, unless that is much.
+fn brute_force(model: &Model) -> Option<BTreeSet<Configuration>> {
+    let mut reached = BTreeSet::new();
+    loop {
+        let before = reached.len();
+        for rule in model.rules() {
+            let change = |counter| i64::try_from(rule.displacement.get(counter)).unwrap();
+            let mut sums = vec![[0, 1, 2].map(change)];
+            for &input in &rule.inputs {
+                let points = reached.iter().filter(|(state, _)| *state == input);
+                let added = points.flat_map(|(_, point): &Configuration| {
+                    let plus_point = move |sum: &[i64; 3]| [0, 1, 2].map(|i| sum[i] + point[i]);
+                    sums.iter().map(plus_point)
+                });
+                sums = added.collect();
+            }
+            sums.retain(|sum| sum.iter().all(|&value| value >= 0));
+            reached.extend(sums.into_iter().map(|sum| (rule.output, sum)));
+            if reached.len() > 100 {
+                return None;
+            }
+        }
+        if reached.len() == before {
+            return Some(reached);
+        }
+    }
+}
+
+/// The answer for the maximum of `q: x - y`.
+fn highest_in_q(reached: &BTreeSet<Configuration>) -> Answer {
+    let in_q = reached.iter().filter(|(state, _)| *state == 1);
+    let highest = in_q.map(|(_, [x, y, _])| x - y).max();
+    highest.map_or(Answer::Unreachable, |value| Answer::Maximum(value.into()))
+}
+
+/// Random models with a small reachable set, and that set. Half of them may branch.
+fn finite_models() -> Vec<(Model, BTreeSet<Configuration>)> {
+    let with_set = |seed: u64| {
+        let model = random_model(&mut Rng::with_seed(seed), seed.is_multiple_of(2));
+        brute_force(&model).map(|reached| (model, reached))
+    };
+    (0..).filter_map(with_set).take(150).collect()
+}
+
+fn meets(model: &Model, text: &str, &(state, counters): &Configuration) -> bool {
+    let query = Query::parse(text, model, &Limits::default()).unwrap();
+    let point = counters.into_iter().map(Into::into).enumerate().collect();
+    crate::model::goal::in_scope(query.state, state)
+        && crate::proof::target::holds(&query.formula, 3, &point)
+}
+
+#[test]
+fn on_finite_models_the_listing_decides_all() {
+    let rng = &mut Rng::with_seed(0);
+    for (model, reached) in finite_models() {
+        let query = random_query(rng);
+        let listed = answers(
+            explicit::search,
+            &model,
+            &[&query, "max q: x - y", "finite"],
+        );
+        assert_eq!(
+            listed[1..],
+            [highest_in_q(&reached), Answer::Finite(true)],
+            "{model}"
+        );
+        if reached.iter().any(|point| meets(&model, &query, point)) {
+            assert!(
+                matches!(listed[0], Answer::Reachable(_)),
+                "{query}\n{model}"
+            );
+        } else {
+            assert_eq!(listed[0], Answer::Unreachable, "{query}\n{model}");
+        }
+    }
+}
+
+#[test]
+fn the_listing_gives_the_exact_set() {
+    let options = Options::default();
+    let budget = Budget::new(&options);
+    for (model, reached) in finite_models() {
+        let net = flatten(&model, &[]).unwrap();
+        let lane = Lane::new(Technique::Listing, Share::WHOLE, |ticker, board| {
+            explicit::exact_set(&net, ticker, board)
+        });
+        let certificate = race(&budget, 1, vec![lane], Finish::only).unwrap();
+        let verified = verify_by_witness(&model, &certificate.encode());
+        let [Proved::ExactSet(sets)] = &verified.claims[..] else {
+            panic!("no exact set for {model}");
+        };
+        let point = |set: &LinearSet| {
+            let value = |counter| i64::try_from(set.base.get(counter)).unwrap();
+            (set.state, [0, 1, 2].map(value))
+        };
+        assert_eq!(
+            BTreeSet::from_iter(sets.iter().map(point)),
+            reached,
+            "{model}"
+        );
+        assert_eq!(sets.len(), reached.len(), "{model}");
+    }
+}
+
+#[test]
+fn on_finite_models_the_other_searches_agree_with_brute_force_and_leave_little_open() {
+    let rng = &mut Rng::with_seed(0);
+    let models = finite_models();
+    let mut open_queries = 0;
+    let mut open_maxima = 0;
+    for (model, reached) in &models {
+        let query = random_query(rng);
+        let is_reachable = reached.iter().any(|point| meets(model, &query, point));
+        let search = if is_reachable {
+            walk::search
+        } else {
+            linear::search
+        };
+        match answered(search, model, &[&query], 300_000).answers[0] {
+            Answer::Unknown => open_queries += 1,
+            ref found => assert_eq!(
+                *found != Answer::Unreachable,
+                is_reachable,
+                "{query}\n{model}"
+            ),
+        }
+        match answered(bounds::search, model, &["max q: x - y"], 300_000).answers[0] {
+            Answer::Unknown => open_maxima += 1,
+            ref found => assert_eq!(*found, highest_in_q(reached), "{model}"),
+        }
+    }
+    assert!(open_queries <= models.len() / 10, "{open_queries} queries");
+    assert!(open_maxima <= models.len() / 4, "{open_maxima} maxima");
+}
+
+#[test]
+fn the_checker_accepts_the_inequalities_for_random_branching_models() {
+    let mut unreachable = 0;
+    for seed in 0..300 {
+        let rng = &mut Rng::with_seed(seed);
+        let model = random_model(rng, true);
+        let queries = [(); 3].map(|()| random_query(rng));
+        let queries = queries.each_ref().map(String::as_str);
+        let found = answered(linear::search, &model, &queries, 1_000_000).answers;
+        unreachable += found
+            .iter()
+            .filter(|&answer| *answer == Answer::Unreachable)
+            .count();
+    }
+    assert!(unreachable >= 400, "only {unreachable}");
+}
+
+#[test]
+fn the_checker_accepts_the_bounds_of_random_branching_models() {
+    let mut known = 0;
+    for seed in 0..100 {
+        let model = random_model(&mut Rng::with_seed(seed), true);
+        let questions = ["max p: x", "max q: y - z", "finite"];
+        let found = answered(bounds::search, &model, &questions, 300_000).answers;
+        known += found
+            .iter()
+            .filter(|&answer| *answer != Answer::Unknown)
+            .count();
+    }
+    assert!(known >= 200, "only {known}");
+}
+
+/// The formula of state 0 in the invariant by which the state equation refutes `query`.
+fn invariant(model: &Model, query: &str) -> String {
+    let answered = answered(linear::search, model, &[query], 50_000_000);
+    assert_eq!(answered.answers, [Answer::Unreachable]);
+    let [Invariant::ArguedFormulas { formulas, .. }] = &answered.certificate.invariants[..] else {
+        panic!("no invariant of formulas");
+    };
+    formulas[0].0.clone()
+}
+
+#[test]
+fn an_invariant_mentions_only_the_places_that_matter() {
+    let model = tina("pl a (1)\ntr t a -> b log\ntr u b -> a\ntr v -> c\ntr w c log -> d");
+    assert_eq!(
+        invariant(&model, "net: a >= 1 and b >= 1"),
+        "*: -a - b >= -1"
+    );
+}
+
+#[test]
+fn a_trap_stays_marked() {
+    let model =
+        tina("pl a (1)\ntr t a b -> b\ntr u a -> b\ntr v b a -> a\ntr w c -> a\ntr s b -> b c");
+    assert!(invariant(&model, "net: a = 0 and b = 0").contains("a + b >= 1"));
+}
+
+#[test]
+fn a_dead_transition_is_shown_dead() {
+    let model = tina("pl a (1)\ntr t a -> b\ntr u key -> key a\ntr v -> c");
+    assert!(invariant(&model, "net: b >= 2").contains("-key >= 0"));
+}
+
+#[test]
+fn half_a_token_is_no_solution() {
+    let model = tina("pl a (1)\ntr t a*2 -> b*2\ntr u a -> c\ntr v -> d\ntr w b -> a");
+    let found = answers(linear::search, &model, &["net: a = b and c = 0"]);
+    assert_eq!(found, [Answer::Unreachable]);
+}
+
+#[test]
+fn a_place_that_is_only_read_stays_empty_until_its_phase_ends() {
+    let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin");
+    let formula = invariant(&model, "net: shut = 1 and coin >= 5");
+    assert!(formula.contains(" or "), "{formula}");
+}
+
+#[test]
+fn a_solution_of_the_state_equation_is_fired() {
+    let model = tina("pl a (900)\ntr t a -> b\ntr u a -> c\ntr v a -> d");
+    let found = answers(
+        linear::search,
+        &model,
+        &["net: b = 100 and c = 700 and d = 3"],
+    );
+    let [Answer::Reachable(derivation)] = &found[..] else {
+        panic!("{found:?}");
+    };
+    assert_eq!(derivation.lines().len(), 4);
+}
+
+#[test]
+fn a_walk_loses_what_the_target_does_not_need() {
+    let model = tina("pl a (1)\ntr noise -> n\ntr t a -> b\ntr back b -> a\ntr u b -> c");
+    let found = answers(walk::search, &model, &["net: c = 1"]);
+    let [Answer::Reachable(derivation)] = &found[..] else {
+        panic!("{found:?}");
+    };
+    assert_eq!(derivation.tree_size(), 3.into());
+}
+
+#[test]
+fn nested_loops_become_counts() {
+    let text = "counters a, b, t, out\n-> p (20, 30, 0, 0)\np -> q (-1, 0, 0, 0)\nq -> q (0, -1, 1, 1)\n\
+                q -> r (0, 0, 0, 0)\nr -> r (0, 1, -1, 0)\nr -> p (0, 0, 0, 0)";
+    let found = answers(
+        walk::search,
+        &crate::parse(text).unwrap(),
+        &["p: out = 600"],
+    );
+    let [Answer::Reachable(derivation)] = &found[..] else {
+        panic!("{found:?}");
+    };
+    let mut lines = derivation.lines().iter();
+    assert!(lines.any(|line| matches!(line.justification, Justification::NestedLoop { .. })));
+    assert!(derivation.lines().len() < 10);
+}
+
+#[test]
+fn bounds_need_no_exact_set() {
+    let text = "pl idle (500)\ntr order -> queue log\ntr enter queue idle -> busy\ntr ok busy -> idle done";
+    let questions = ["max net: busy", "max net: done", "finite"];
+    let expected = [
+        Answer::Maximum(500.into()),
+        Answer::Unbounded,
+        Answer::Finite(false),
+    ];
+    assert_eq!(answers(bounds::search, &tina(text), &questions), expected);
+
+    let huge = tina("pl a (1000000)\ntr t a -> b*3\ntr u b c -> c d\ntr v a -> c");
+    assert_eq!(
+        answers(bounds::search, &huge, &["finite"]),
+        [Answer::Finite(true)]
+    );
+}
+
+#[test]
+fn a_phase_leaves_out_the_places_that_do_not_matter() {
+    let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin receipt");
+    let formula = invariant(&model, "net: shut = 1 and coin >= 5");
+    assert!(!formula.contains("receipt"), "{formula}");
+}
+
+#[test]
+fn a_billion_tokens_are_fired_in_bulk() {
+    let model = tina(
+        "pl jobs (1000000000)\npl idle (3)\ntr start jobs idle -> busy\ntr end busy -> idle done\ntr pack done*2 -> pairs",
+    );
+    let found = answers(
+        linear::search,
+        &model,
+        &["net: pairs = 400000000 and busy = 2"],
+    );
+    assert!(matches!(&found[0], Answer::Reachable(derivation) if derivation.lines().len() < 20));
+    let found = answers(bounds::search, &model, &["max net: pairs"]);
+    assert_eq!(found, [Answer::Maximum(500_000_000.into())]);
+}
+
+#[test]
+fn what_is_fired_in_bulk_can_be_fired() {
+    let mut reached = 0;
+    for seed in 0..100 {
+        let rng = &mut Rng::with_seed(seed);
+        let model = format!("{}\n-> p (90000, 7000, 3)", random_model(rng, false));
+        let model = crate::parse(&model).unwrap();
+        let net = flatten(&model, &[]).unwrap();
+        let mut firings = Vec::from_iter(net.transitions.iter().map(|_| rng.u64(2_000..50_000)));
+        firings[net.transitions.len() - 1] = 50_000;
+        with_ticker(|ticker| {
+            let verify = |bulk: &Bulk| {
+                let marking = bulk.marking().unwrap();
+                let [x, y, z] = [0, 1, 2].map(|counter| value_in(&marking, counter));
+                let state = model.show_state(net.state(&marking));
+                let mut builder = Builder::new(&model);
+                let derivation = bulk.derivation(ticker)?;
+                reached += usize::from(derivation.tree_size() > 1_000.into());
+                let fact = derivation.write(&mut builder);
+                let query = Text(format!("{state}({x}, {y}, {z})"));
+                builder.certificate.claims = vec![Claim::Reachable { query, fact }];
+                verify_by_witness(&model, &builder.certificate.encode());
+                Ok(false)
+            };
+            fire_in_bulk(&net, &firings, ticker, verify).unwrap();
+        });
+    }
+    assert!(reached >= 100, "only {reached}");
+}
+
+#[test]
+fn walks_and_pumps_go_through_branching_rules() {
+    let text = "counters a, b, fuel, used\n-> t (0, 0, 500, 0)\n-> leaf (1, 0, 0, 0)\n\
+                t, leaf -> t (0, 1, 0, 0)\nleaf, t -> t (-1, 0, -1, 1)";
+    let model = crate::parse(text).unwrap();
+    let found = answers(walk::search, &model, &["t: used = 500 and b >= 40"]);
+    assert!(matches!(found[0], Answer::Reachable(_)));
+    let found = answers(bounds::search, &model, &["max t: b", "max t: used"]);
+    assert_eq!(found, [Answer::Unbounded, Answer::Maximum(500.into())]);
+}
+
+#[test]
+fn a_list_that_leaves_out_a_huge_sum_proves_nothing_unreachable() {
+    let levels = (0..50).map(|level| format!("s{level}, s{level} -> s{} (0, 0, 0)\n", level + 1));
+    let model = crate::parse(&format!("-> s0 (1, 0, 0)\n{}", String::from_iter(levels))).unwrap();
+    let found = answers(explicit::search, &model, &["s30: x > 0", "s50: x > 0"]);
+    assert!(matches!(found[..], [Answer::Reachable(_), Answer::Unknown]));
+}
+
+#[test]
+fn constants_beyond_32_bits_are_left_to_other_searches() {
+    let model = crate::parse("-> p (1, 0, 0)\np -> p (0, 4294967296, 1)").unwrap();
+    assert!(flatten(&model, &[]).is_none());
+
+    let model = crate::parse("-> p (1, 0, 0)\np -> p (-1, 2, 1)").unwrap();
+    let questions = ["p: 4294967296 * y >= 1", "p: y mod 3 = 2"];
+    assert_eq!(
+        answers(explicit::search, &model, &questions),
+        [const { Answer::Unknown }; 2]
+    );
+}

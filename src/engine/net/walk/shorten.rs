@@ -1,0 +1,160 @@
+//! A shorter and more regular firing sequence to the same target.
+
+use bvass_certificate::Query;
+use rustc_hash::FxHashMap;
+
+use super::rank;
+use crate::engine::net::watch::Watch;
+use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::{Entry, FlatNet, Transition};
+
+/// Ticks for one firing in one pass.
+const TICKS_PER_FIRING: usize = 2;
+
+/// `trace` starts with an initial transition and ends in `query`, and so does the result.
+pub fn shorten(
+    net: &FlatNet,
+    query: &Query,
+    trace: &[usize],
+    ticker: &Ticker,
+) -> Counted<Vec<usize>> {
+    let mut trace = trace.to_vec();
+    loop {
+        let before = trace.len();
+        let watch = Watch::of(net, [query]);
+        // A target with a huge constant cannot be watched.
+        if !watch.is_open(0) {
+            return Ok(trace);
+        }
+        let size = 3 * TICKS_PER_FIRING * before + watch.size() + net.places.len() / 8;
+        ticker.tick(size as u64)?;
+        trace = if_it_fires(net, without_cycles(net, &trace)).unwrap_or(trace);
+        trace = without_needless(net, watch, &trace);
+        // Each pass makes room for the other, but less and less.
+        if trace.len() >= before - before / 8 {
+            return Ok(if_it_fires(net, gathered(net, &trace)).unwrap_or(trace));
+        }
+    }
+}
+
+fn can_fire(marking: &[i64], transition: &Transition) -> bool {
+    let mut needs = transition.guard.iter();
+    needs.all(|need| marking[need.place] >= need.value)
+}
+
+fn fire(marking: &mut [i64], transition: &Transition) {
+    for entry in &transition.change {
+        marking[entry.place] += entry.value;
+    }
+}
+
+/// `trace`, unless one of its transitions lacks a token.
+fn if_it_fires(net: &FlatNet, trace: Vec<usize>) -> Option<Vec<usize>> {
+    let mut marking = vec![0; net.places.len()];
+    for &number in &trace {
+        let transition = &net.transitions[number];
+        if !can_fire(&marking, transition) {
+            return None;
+        }
+        fire(&mut marking, transition);
+    }
+    Some(trace)
+}
+
+/// Leaves out what lies between two visits of a marking. Markings are compared by a hash.
+fn without_cycles(net: &FlatNet, trace: &[usize]) -> Vec<usize> {
+    let mut hashes = Vec::with_capacity(trace.len());
+    let mut hash = 0_u64;
+    for &transition in trace {
+        for entry in &net.transitions[transition].change {
+            let part = rank(entry.place, 0).wrapping_mul(entry.value.cast_unsigned());
+            hash = hash.wrapping_add(part);
+        }
+        hashes.push(hash);
+    }
+    let last_visit: FxHashMap<u64, usize> = hashes.iter().copied().zip(0..).collect();
+    let mut kept = Vec::new();
+    let mut position = 0;
+    while position < trace.len() {
+        kept.push(trace[position]);
+        position = last_visit[&hashes[position]] + 1;
+    }
+    kept
+}
+
+/// Leaves out, from the end backwards, each firing that neither the later ones nor the target need.
+fn without_needless(net: &FlatNet, mut at_end: Watch, trace: &[usize]) -> Vec<usize> {
+    let mut marking = vec![0; net.places.len()];
+    for &transition in trace {
+        fire(&mut marking, &net.transitions[transition]);
+    }
+    for (place, &value) in marking.iter().enumerate() {
+        at_end.add(Entry { place, value });
+    }
+    // The least marking from which the firings that are kept so far can be made.
+    let mut needed = vec![0; net.places.len()];
+    let mut kept = Vec::new();
+    for &number in trace[1..].iter().rev() {
+        let Transition { guard, change, .. } = &net.transitions[number];
+        for entry in change {
+            marking[entry.place] -= entry.value;
+        }
+        let is_spare = |entry: &Entry| marking[entry.place] >= needed[entry.place];
+        if change.iter().all(is_spare) && holds_without(&mut at_end, change) {
+            continue;
+        }
+        for entry in change {
+            needed[entry.place] = (needed[entry.place] - entry.value).max(0);
+        }
+        for entry in guard {
+            needed[entry.place] = needed[entry.place].max(entry.value);
+        }
+        kept.push(number);
+    }
+    kept.push(trace[0]);
+    kept.reverse();
+    kept
+}
+
+/// Takes `change` away from the marking of `watch`, if its one target then still holds.
+fn holds_without(watch: &mut Watch, change: &[Entry]) -> bool {
+    for entry in change {
+        let value = -entry.value;
+        watch.add(Entry { value, ..*entry });
+    }
+    let holds = watch.holds(0);
+    if !holds {
+        for &entry in change {
+            watch.add(entry);
+        }
+    }
+    holds
+}
+
+/// The same firings, with those of one transition brought together where it is enabled. That may starve others.
+fn gathered(net: &FlatNet, trace: &[usize]) -> Vec<usize> {
+    let mut left = vec![0_usize; net.transitions.len()];
+    for &number in trace {
+        left[number] += 1;
+    }
+    let mut advanced = vec![0_usize; net.transitions.len()];
+    let mut marking = vec![0; net.places.len()];
+    let mut gathered = Vec::with_capacity(trace.len());
+    for &number in trace {
+        if advanced[number] > 0 {
+            advanced[number] -= 1;
+            continue;
+        }
+        let transition = &net.transitions[number];
+        loop {
+            fire(&mut marking, transition);
+            gathered.push(number);
+            left[number] -= 1;
+            if left[number] == 0 || !can_fire(&marking, transition) {
+                break;
+            }
+            advanced[number] += 1;
+        }
+    }
+    gathered
+}

@@ -1,0 +1,101 @@
+//! One marking that moves, with its enabled transitions and its targets kept up to date.
+
+use crate::engine::net::watch::Watch;
+use crate::transform::flat::{Entry, FlatNet};
+
+pub struct Walker<'a> {
+    pub net: &'a FlatNet<'a>,
+    pub watch: Watch,
+    /// For each place, its tokens.
+    pub marking: Vec<i64>,
+    /// The transitions that have led here. The first is initial.
+    pub trace: Vec<usize>,
+    /// The transitions with one input that can fire. Those that came last tend to be last.
+    pub enabled: Vec<usize>,
+    /// For each transition, where it is in `enabled`, if it is.
+    positions: Vec<usize>,
+    /// For each transition, how many places lack its tokens. One more if it does not have one input.
+    missing: Vec<u32>,
+    /// How many entries have been looked at since the owner last took this count.
+    pub looks: usize,
+}
+
+impl<'a> Walker<'a> {
+    /// A walker without tokens, which has yet to [`start`](Self::start).
+    pub fn new(net: &'a FlatNet, watch: Watch) -> Self {
+        let transitions = net.transitions.iter();
+        let missing = transitions
+            .map(|transition| transition.guard.len() as u32 + u32::from(transition.inputs != 1));
+        Walker {
+            net,
+            watch,
+            marking: vec![0; net.places.len()],
+            trace: Vec::new(),
+            enabled: Vec::new(),
+            positions: vec![0; net.transitions.len()],
+            missing: missing.collect(),
+            looks: net.places.len() + net.transitions.len(),
+        }
+    }
+
+    /// Goes to the marking that the transition `initial` gives.
+    pub fn start(&mut self, initial: usize) {
+        let mut wanted = self.net.transitions[initial].gift.iter().peekable();
+        for place in 0..self.marking.len() {
+            let entry = wanted.next_if(|entry| entry.place == place);
+            let value = entry.map_or(0, |entry| entry.value) - self.marking[place];
+            if value != 0 {
+                self.add(Entry { place, value });
+            }
+        }
+        self.looks += self.marking.len() / 2;
+        self.trace.clear();
+        self.trace.push(initial);
+    }
+
+    pub fn is_enabled(&self, transition: usize) -> bool {
+        self.missing[transition] == 0
+    }
+
+    /// Fires `transition`, which is enabled.
+    pub fn fire(&mut self, transition: usize) {
+        for &entry in &self.net.transitions[transition].change {
+            self.add(entry);
+        }
+        self.trace.push(transition);
+    }
+
+    fn add(&mut self, tokens: Entry) {
+        let before = self.marking[tokens.place];
+        let after = before + tokens.value;
+        self.marking[tokens.place] = after;
+        let takers = &self.net.places[tokens.place].takers;
+        for taker in takers {
+            match (before >= taker.count, after >= taker.count) {
+                (false, true) => self.supply(taker.transition),
+                (true, false) => self.deprive(taker.transition),
+                _ => {}
+            }
+        }
+        self.looks += 4 + takers.len() + 2 * self.watch.add(tokens);
+    }
+
+    fn supply(&mut self, transition: usize) {
+        self.missing[transition] -= 1;
+        if self.is_enabled(transition) {
+            self.positions[transition] = self.enabled.len();
+            self.enabled.push(transition);
+        }
+    }
+
+    fn deprive(&mut self, transition: usize) {
+        if self.is_enabled(transition) {
+            let position = self.positions[transition];
+            self.enabled.swap_remove(position);
+            if let Some(&moved) = self.enabled.get(position) {
+                self.positions[moved] = position;
+            }
+        }
+        self.missing[transition] += 1;
+    }
+}

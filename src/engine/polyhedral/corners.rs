@@ -1,0 +1,116 @@
+//! The points of a state that stand for it as the other input of a rule on a cycle.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::atlas::Atlas;
+use super::polytope::{Offset, Polytope};
+use super::runs::Spot;
+use super::systems;
+use crate::math::Int;
+use crate::math::forms::{self, Values, dot};
+use crate::ticks::{Counted, Ticker};
+
+/// Ticks for finding one corner. Any other point of the tile would do, only less well.
+const CORNER_TICKS: u64 = 20_000;
+
+/// A direction to look in: one counter first, and then the sum of the others.
+#[derive(Clone, Copy)]
+struct Outlook {
+    counter: usize,
+    /// 1 to make the counter least, and -1 to make it greatest.
+    sign: i64,
+    others_sign: i64,
+}
+
+/// An extreme point of a state.
+pub struct Corner {
+    pub spot: Spot,
+    /// Its counters.
+    pub point: Offset,
+}
+
+#[derive(Default)]
+pub struct Corners {
+    /// For each node so far and each outlook, the counts of its extreme point if it has one.
+    extremes: FxHashMap<usize, Vec<Option<Values>>>,
+}
+
+fn outlooks(dimension: usize) -> Vec<Outlook> {
+    let mut outlooks = Vec::new();
+    for (sign, others_sign) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
+        outlooks.extend((0..dimension).map(|counter| Outlook {
+            counter,
+            sign,
+            others_sign,
+        }));
+    }
+    outlooks
+}
+
+impl Outlook {
+    /// The weight of each counter, in the first aim and in the second. Both are to be least.
+    fn aims(self, dimension: usize) -> [Offset; 2] {
+        let weights = |own: i64, others: i64| {
+            (0..dimension)
+                .map(|counter| Int::from(if counter == self.counter { own } else { others }))
+                .collect()
+        };
+        [weights(self.sign, 0), weights(0, self.others_sign)]
+    }
+
+    fn extreme(self, polytope: &Polytope, ticker: &Ticker) -> Counted<Option<Values>> {
+        let mut rows = polytope.rows();
+        let mut best = None;
+        for weights in self.aims(polytope.point.len()) {
+            let of_counters = [&[Int::ZERO], &weights[..]].concat();
+            let aim = forms::substituted(&of_counters, &polytope.point, polytope.counts);
+            let Some(counts) = systems::minimum(&rows, &aim, ticker)? else {
+                return Ok(None);
+            };
+            // The next aim may not give up what this one has reached.
+            rows.push(forms::raised(&forms::negated(&aim), &dot(&aim, &counts)));
+            best = Some(counts);
+        }
+        Ok(best)
+    }
+}
+
+impl Corners {
+    /// The extreme points of the live tiles of `state`, each once.
+    pub fn of(&mut self, atlas: &Atlas, state: usize) -> Counted<Vec<Corner>> {
+        let dimension = atlas.system.counters.len();
+        let outlooks = outlooks(dimension);
+        let live = atlas.live(state);
+        for &node in &live {
+            if let Entry::Vacant(entry) = self.extremes.entry(node) {
+                let extreme = |outlook: &Outlook| {
+                    let found = atlas.ticker.attempt(CORNER_TICKS, || {
+                        outlook.extreme(atlas.polytope(node), atlas.ticker)
+                    });
+                    found.map(Option::flatten)
+                };
+                entry.insert(outlooks.iter().map(extreme).collect::<Counted<_>>()?);
+            }
+        }
+        let mut corners: Vec<Corner> = Vec::new();
+        for (number, outlook) in outlooks.iter().enumerate() {
+            atlas.ticker.tick(4 * live.len() as u64)?;
+            let candidates = live.iter().filter_map(|&node| {
+                let counts = self.extremes[&node][number].clone()?;
+                let point = atlas.polytope(node).at(&counts);
+                let spot = Spot { node, counts };
+                Some(Corner { spot, point })
+            });
+            let aims = outlook.aims(dimension);
+            let score = |corner: &Corner| aims.each_ref().map(|aim| dot(aim, &corner.point));
+            if let Some(best) = candidates.min_by_key(score)
+                && corners.iter().all(|known| known.point != best.point)
+            {
+                corners.push(best);
+            }
+        }
+        Ok(corners)
+    }
+}

@@ -1,0 +1,43 @@
+//! Queries that a tile meets while the search still runs.
+
+use super::atlas::Atlas;
+use super::write::{Scribe, lifted};
+use crate::engine::sought::Sought;
+use crate::proof::argue::{Meeting, meet};
+use crate::ticks::Counted;
+
+/// Ticks for one query on one tile. A harder query waits for the whole set.
+const QUERY_TICKS: u64 = 50_000;
+
+/// Watches the search, and posts a derivation for each query that a new tile meets.
+pub struct EarlyAnswers<'a> {
+    pub sought: Sought<'a>,
+    scribe: Scribe,
+}
+
+impl<'a> EarlyAnswers<'a> {
+    pub fn new(sought: Sought<'a>) -> Self {
+        EarlyAnswers {
+            sought,
+            scribe: Scribe::default(),
+        }
+    }
+
+    /// Tries the queries on a new tile. Returns whether every goal now has its answer.
+    pub fn see(&mut self, atlas: &Atlas, node: usize) -> Counted<bool> {
+        let sought = &mut self.sought;
+        let ticker = atlas.ticker;
+        let piece = lifted(atlas.system, atlas.polytope(node));
+        let dimension = sought.model.counters().len();
+        for target in sought.about(piece.state) {
+            let meeting = ticker.attempt(QUERY_TICKS, || {
+                meet(&piece, &target.query.formula, dimension, ticker)
+            })?;
+            if let Some(Meeting::Met(counts)) = meeting {
+                let fact = self.scribe.fact(atlas, &mut sought.scratch.builder, node)?;
+                sought.answer(target.slot, fact, counts, ticker)?;
+            }
+        }
+        Ok(sought.is_done())
+    }
+}

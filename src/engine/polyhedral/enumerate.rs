@@ -1,0 +1,231 @@
+//! Tiles as lists of linear sets: about how long the list is, and the list itself if it is short.
+//!
+//! The periods of a tile are its extreme rays. Its bases are the points from which no ray leads back.
+
+use super::atlas::Atlas;
+use super::polytope::{Offset, Polytope};
+use super::tile::Tile;
+use super::{cover, systems};
+use crate::math::Int;
+use crate::math::forms::{self, Form, Shadow, Values, dot};
+use crate::model::system::choices;
+use crate::ticks::{Counted, Ticker};
+
+/// Widths are measured in powers of two, up to this one.
+const MOST_BITS: u32 = 24;
+/// Ticks for sizing up one tile, and for making a list.
+const TILE_TICKS: u64 = 100_000;
+const LIST_TICKS: u64 = 1_000_000;
+/// The size that is assumed for a tile that could not be measured.
+const UNKNOWN_SIZE: u64 = 100_000;
+/// An estimate may be too large by this factor.
+const SLACK: u64 = 8;
+
+/// A linear set over the large counters.
+pub struct PlainSet {
+    pub state: usize,
+    pub base: Offset,
+    pub periods: Vec<Offset>,
+}
+
+impl PlainSet {
+    /// It has a natural count for each period.
+    pub fn polytope(&self) -> Polytope {
+        let counts = self.periods.len();
+        let form = |counter: usize| {
+            let columns = std::iter::once(&self.base).chain(&self.periods);
+            columns.map(|column| column[counter].clone()).collect()
+        };
+        Polytope {
+            state: self.state,
+            counts,
+            point: (0..self.base.len()).map(form).collect(),
+            constraints: (1..=counts)
+                .map(|column| forms::variable(column, counts))
+                .collect(),
+        }
+    }
+}
+
+/// About how many linear sets it takes to list the live tiles.
+pub fn size(atlas: &Atlas) -> Counted<u64> {
+    let mut total = 0_u64;
+    for node in atlas.all_live() {
+        let bases = atlas
+            .ticker
+            .attempt(TILE_TICKS, || count_bases(atlas.tile(node), atlas.ticker))?;
+        total = total.saturating_add(bases.flatten().unwrap_or(UNKNOWN_SIZE));
+    }
+    Ok(total)
+}
+
+/// Linear sets whose union is the live tiles, if `most` are enough. `size` is the estimate.
+pub fn short_list(atlas: &Atlas, size: u64, most: usize) -> Counted<Option<Vec<PlainSet>>> {
+    if size > SLACK * most as u64 {
+        return Ok(None);
+    }
+    let listed = atlas.ticker.attempt(LIST_TICKS, || list(atlas, most))?;
+    Ok(listed.flatten())
+}
+
+fn list(atlas: &Atlas, most: usize) -> Counted<Option<Vec<PlainSet>>> {
+    let mut sets = Vec::new();
+    for state in 0..atlas.system.states.len() {
+        let mut listed: Vec<Tile> = Vec::new();
+        for node in atlas.live(state) {
+            let tile = atlas.tile(node);
+            if tile.hidden() > 0 || tile.rank() > 2 {
+                return Ok(None);
+            }
+            while let Some(counts) =
+                cover::escape(&tile.polytope, &Vec::from_iter(&listed), atlas.ticker)?
+            {
+                if sets.len() == most {
+                    return Ok(None);
+                }
+                let set = set_through(tile, counts);
+                listed.extend(Tile::tidy(&set.polytope(), atlas.ticker)?.map(|tidied| tidied.tile));
+                sets.push(set);
+            }
+        }
+    }
+    Ok(Some(sets))
+}
+
+/// A largest linear set inside `tile` that has the point at `counts`.
+fn set_through(tile: &Tile, mut counts: Values) -> PlainSet {
+    let polytope = &tile.polytope;
+    let rows = polytope.rows();
+    let rays = rays(&rows, polytope.counts);
+    for ray in &rays {
+        let bounding = rows.iter().filter(|row| dot(row, ray).is_positive());
+        let room = bounding
+            .map(|row| dot(row, &counts).div_floor(&dot(row, ray)))
+            .min();
+        forms::add(&mut counts, &-&room.unwrap_or_default(), ray);
+    }
+    PlainSet {
+        state: polytope.state,
+        base: polytope.at(&counts),
+        periods: rays.iter().map(|ray| polytope.at(ray)).collect(),
+    }
+}
+
+/// The shortest steps along the extreme rays of `rows`, for at most two counts. Each starts with a 0,
+/// where the values of a point have their 1.
+fn rays(rows: &[Form], counts: usize) -> Vec<Values> {
+    let along = |row: &Form| match counts {
+        2 => vec![Int::ZERO, row[2].clone(), -&row[1]],
+        _ => forms::variable(counts, counts),
+    };
+    let mut rays = Vec::new();
+    for row in rows.iter().filter(|row| !forms::is_constant(row)) {
+        let forwards = forms::lowest_terms(along(row));
+        for ray in [forms::negated(&forwards), forwards] {
+            if !rays.contains(&ray) && rows.iter().all(|row| !dot(row, &ray).is_negative()) {
+                rays.push(ray);
+            }
+        }
+    }
+    rays
+}
+
+/// About how many bases `tile` has. `None` if it is unbounded and of a rank above two.
+fn count_bases(tile: &Tile, ticker: &Ticker) -> Counted<Option<u64>> {
+    let rank = tile.rank();
+    let mut rows = forms::tightest(tile.polytope.rows());
+    for column in (rank + 1..=tile.polytope.counts).rev() {
+        rows = forms::shadow(&rows, column, Shadow::Real, ticker)?;
+    }
+    rows.iter_mut().for_each(|row| row.truncate(rank + 1));
+    if rank > 2 {
+        return Ok(is_bounded(tile, ticker)?.then_some(count_points(rows, rank, ticker)?));
+    }
+    let rays = rays(&rows, rank);
+    let bases = count_lowest(&rows, &rays, rank, ticker)?;
+    let repeats = if rays.is_empty() { 1 } else { stride(tile) };
+    Ok(Some(bases.saturating_mul(repeats)))
+}
+
+/// About how many solutions of `rows` there are from which none of `rays` leads back to another.
+fn count_lowest(rows: &[Form], rays: &[Values], counts: usize, ticker: &Ticker) -> Counted<u64> {
+    let blocking = |ray: &Values| {
+        Vec::from_iter((0..rows.len()).filter(|&row| dot(&rows[row], ray).is_positive()))
+    };
+    let blockers = Vec::from_iter(rays.iter().map(blocking));
+    let blockers = Vec::from_iter(blockers.iter().map(Vec::as_slice));
+    let mut total = 0_u64;
+    // Each choice has, for each ray, a row that a step back along it breaks.
+    choices(&blockers, |choice| {
+        let mut lowest = rows.to_vec();
+        for (&row, ray) in choice.iter().zip(rays) {
+            let after_step_back = forms::lowered(&rows[row], &dot(&rows[row], ray));
+            lowest.push(forms::complement(&after_step_back));
+        }
+        total = total.saturating_add(count_points(lowest, counts, ticker)?);
+        Ok(())
+    })?;
+    Ok(total)
+}
+
+/// The holes that a hidden count leaves repeat after about this many steps along a ray.
+fn stride(tile: &Tile) -> u64 {
+    let slopes = tile
+        .polytope
+        .constraints
+        .iter()
+        .flat_map(|row| &row[tile.rank() + 1..]);
+    let steepest = slopes.map(Int::abs).max().unwrap_or(Int::ONE);
+    steepest.to_usize().map_or(u64::MAX, |stride| stride as u64)
+}
+
+fn is_bounded(tile: &Tile, ticker: &Ticker) -> Counted<bool> {
+    let mut less_the_sum = Form::new();
+    for form in &tile.polytope.point {
+        forms::subtract(&mut less_the_sum, form);
+    }
+    Ok(forms::lower_bound(&tile.polytope.rows(), &less_the_sum, ticker)?.is_some())
+}
+
+/// About how many solutions `rows` have: the product of each count's width, with the earlier counts
+/// near their middles.
+fn count_points(mut rows: Vec<Form>, counts: usize, ticker: &Ticker) -> Counted<u64> {
+    let Some(mut inside) = systems::solution(&rows, counts, ticker)? else {
+        return Ok(0);
+    };
+    let mut product = 1_u64;
+    for column in 1..=counts {
+        let count = forms::variable(column, counts);
+        let upwards = forms::lowered(&count, &inside[column]);
+        let downwards = forms::negated(&upwards);
+        let below = reach(&rows, &downwards, ticker)?;
+        let above = reach(&rows, &upwards, ticker)?;
+        product = product.saturating_mul(1 + (below + above).unsigned_abs());
+
+        let wider_side = if above > below { upwards } else { downwards };
+        let halfway = Int::from((above - below).abs() / 2);
+        let past_middle = forms::lowered(&wider_side, &halfway);
+        inside = systems::solution_with(&rows, past_middle, ticker)?.unwrap_or(inside);
+        let fixed = forms::lowered(&count, &inside[column]);
+        rows.push(forms::negated(&fixed));
+        rows.push(fixed);
+    }
+    Ok(product)
+}
+
+/// The largest power of two that `form` reaches on `rows`, or 0.
+fn reach(rows: &[Form], form: &[Int], ticker: &Ticker) -> Counted<i64> {
+    let mut reached = 0;
+    let mut exponents = 0..MOST_BITS + 1;
+    while !exponents.is_empty() {
+        let middle = exponents.start.midpoint(exponents.end);
+        let far = forms::raised(form, &(-1_i64 << middle).into());
+        if systems::solution_with(rows, far, ticker)?.is_some() {
+            reached = 1 << middle;
+            exponents.start = middle + 1;
+        } else {
+            exponents.end = middle;
+        }
+    }
+    Ok(reached)
+}

@@ -1,0 +1,181 @@
+//! Changes of a polytope's counts that keep its points.
+
+use super::polytope::Polytope;
+use super::systems;
+use crate::math::Int;
+use crate::math::forms::{self, Form, Values, dot};
+use crate::ticks::{Counted, Ticker};
+
+/// A polytope whose counts are being changed. Every change keeps its points.
+pub struct Recount {
+    pub polytope: Polytope,
+    /// The first counts, as forms in the present ones.
+    pub old_counts: Vec<Form>,
+    /// The counts of some of its points.
+    pub samples: Vec<Values>,
+}
+
+impl Recount {
+    pub fn new(polytope: &Polytope) -> Recount {
+        let counts = polytope.counts;
+        let old_counts = (1..=counts)
+            .map(|column| forms::variable(column, counts))
+            .collect();
+        Recount {
+            polytope: polytope.clone(),
+            old_counts,
+            samples: Vec::new(),
+        }
+    }
+
+    fn forms(&mut self) -> impl Iterator<Item = &mut Form> {
+        let Polytope {
+            point, constraints, ..
+        } = &mut self.polytope;
+        point
+            .iter_mut()
+            .chain(constraints)
+            .chain(&mut self.old_counts)
+    }
+
+    /// Makes a change of columns that is the same for forms and for values.
+    fn change_columns(&mut self, change: impl Fn(&mut Vec<Int>)) {
+        self.forms().for_each(&change);
+        self.samples.iter_mut().for_each(change);
+    }
+
+    /// Takes `times` the column `source` from the column `target`, which may be that of the constants.
+    fn shear(&mut self, target: usize, source: usize, times: &Int) {
+        for form in self.forms() {
+            form[target] = &form[target] - &(times * &form[source]);
+        }
+        for sample in &mut self.samples {
+            sample[source] = &sample[source] + &(times * &sample[target]);
+        }
+    }
+
+    /// Sets a count to 0, and drops it.
+    fn remove(&mut self, column: usize) {
+        self.change_columns(|row| drop(row.remove(column)));
+        self.polytope.counts -= 1;
+    }
+
+    /// Euclid's algorithm on the columns from `first` on, until only that one occurs in `form`, with
+    /// a positive coefficient. Returns `false` if none occurs.
+    fn gather(&mut self, form: impl Fn(&Polytope) -> &Form, first: usize) -> bool {
+        loop {
+            let entries = form(&self.polytope).clone();
+            let used =
+                Vec::from_iter((first..entries.len()).filter(|&column| !entries[column].is_zero()));
+            let Some(&least) = used.iter().min_by_key(|&&column| entries[column].abs()) else {
+                return false;
+            };
+            if entries[least].is_negative() {
+                self.change_columns(|row| row[least] = -&row[least]);
+            }
+            if used.len() == 1 {
+                self.change_columns(|row| row.swap(first, least));
+                return true;
+            }
+            for other in used.into_iter().filter(|&other| other != least) {
+                let times = entries[other].div_nearest(&entries[least].abs());
+                self.shear(other, least, &times);
+            }
+        }
+    }
+
+    /// Removes a count for each row that is 0 at every solution. Returns `false` if there is no solution.
+    pub fn solve_equations(&mut self, ticker: &Ticker) -> Counted<bool> {
+        let Some(first) = systems::solution(&self.polytope.rows(), self.polytope.counts, ticker)?
+        else {
+            return Ok(false);
+        };
+        self.samples.push(first);
+        while let Some(equation) = self.find_equation(ticker)? {
+            let position = self.polytope.constraints.len();
+            self.polytope.constraints.push(equation);
+            self.gather(|polytope| &polytope.constraints[position], 1);
+            // It was in lowest terms, so it now reads `constant + count = 0`.
+            let constant = self.polytope.constraints[position][0].clone();
+            self.shear(0, 1, &constant);
+            self.remove(1);
+        }
+        Ok(true)
+    }
+
+    /// A row that is 0 at every solution. Each row that is not leaves a sample that shows it.
+    fn find_equation(&mut self, ticker: &Ticker) -> Counted<Option<Form>> {
+        let rows = forms::tightest(self.polytope.rows());
+        for row in &rows {
+            if self.samples.iter().all(|sample| dot(row, sample).is_zero()) {
+                match systems::solution_with(&rows, forms::lowered(row, &Int::ONE), ticker)? {
+                    Some(sample) => self.samples.push(sample),
+                    None => return Ok(Some(row.clone())),
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn drop_redundant_constraints(&mut self, ticker: &Ticker) -> Counted {
+        let mut open = forms::tightest(std::mem::take(&mut self.polytope.constraints));
+        // Those with large coefficients go first, so that the plainer of two equivalent ones stays.
+        open.sort_by_cached_key(|row| row[1..].iter().map(Int::abs).sum::<Int>());
+        while let Some(row) = open.pop() {
+            let others =
+                forms::tightest(self.polytope.rows().into_iter().chain(open.iter().cloned()));
+            if !systems::implies(&others, &row, ticker)? {
+                self.polytope.constraints.push(row);
+            }
+        }
+        self.polytope.constraints.reverse();
+        Ok(())
+    }
+
+    /// Puts the generators and the base in Hermite's form, and returns the pivots.
+    pub fn echelon(&mut self) -> Vec<usize> {
+        let mut pivots = Vec::new();
+        for counter in 0..self.polytope.point.len() {
+            let column = pivots.len() + 1;
+            if self.gather(|polytope| &polytope.point[counter], column) {
+                pivots.push(counter);
+                for earlier in 0..column {
+                    let form = &self.polytope.point[counter];
+                    self.shear(earlier, column, &form[earlier].div_nearest(&form[column]));
+                }
+            }
+        }
+        pivots
+    }
+
+    /// Makes the constraints' coefficients small, by taking hidden columns from each other and from
+    /// the visible ones. A hidden count with small coefficients can be projected away.
+    pub fn shorten_hidden(&mut self, rank: usize, ticker: &Ticker) -> Counted {
+        let product = |polytope: &Polytope, a: usize, b: usize| -> Int {
+            polytope
+                .constraints
+                .iter()
+                .map(|row| &row[a] * &row[b])
+                .sum()
+        };
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for source in (rank + 1..=self.polytope.counts).rev() {
+                ticker.tick(4 * (self.polytope.counts * self.polytope.constraints.len()) as u64)?;
+                let length = product(&self.polytope, source, source);
+                if length.is_zero() {
+                    self.remove(source);
+                    continue;
+                }
+                for target in (0..=self.polytope.counts).filter(|&target| target != source) {
+                    let overlap = product(&self.polytope, target, source);
+                    if overlap.abs() * Int::from(2) > length {
+                        self.shear(target, source, &overlap.div_nearest(&length));
+                        has_changed |= target > rank;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

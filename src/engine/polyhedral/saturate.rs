@@ -1,0 +1,179 @@
+//! The main loop: rules and cycles are applied to whole tiles until nothing new comes of them.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use super::accelerate::Accelerator;
+use super::atlas::{Atlas, Origin};
+use super::polytope::Polytope;
+use crate::Error;
+use crate::model::system::{Component, choices};
+use crate::ticks::Counted;
+
+/// Passes of the rules with one input, before the others have their turn. Sums of finished tiles
+/// are far fewer than sums of all their stages.
+const PASSES: usize = 6;
+/// A rule with several inputs adds this many tiles in the first round, and one more in each other.
+/// Its cycles then have their turn, and often cover the sums that are left.
+const SUMS: usize = 4;
+/// Ticks for absorbing one polytope in the first round. What does not fit is put off, since the
+/// rest often covers it.
+const FIRST_ALLOWANCE: u64 = 200_000;
+/// The search gives up after this many rounds in a row without a new tile.
+const FRUITLESS_ROUNDS: u32 = 8;
+
+/// Sees each new tile, and returns `true` to end the search.
+pub type Observer<'a> = &'a mut dyn FnMut(&Atlas, usize) -> Counted<bool>;
+
+/// Makes the live tiles the reachable set, and returns `true`, unless `observer` ends the search.
+pub fn saturate(atlas: &mut Atlas, observer: Observer) -> Counted<bool> {
+    let mut saturation = Saturation {
+        atlas,
+        observer,
+        observed: 0,
+        accelerator: Accelerator::default(),
+        applied: FxHashSet::default(),
+        round: 0,
+    };
+    for component in &saturation.atlas.system.components() {
+        if !saturation.settle(component)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+struct Saturation<'a, 'b> {
+    atlas: &'a mut Atlas<'b>,
+    observer: Observer<'a>,
+    /// How many of the admitted tiles the observer has had.
+    observed: usize,
+    accelerator: Accelerator,
+    /// Each rule and its input nodes whose image is known.
+    applied: FxHashSet<(usize, Vec<usize>)>,
+    /// Counted from 0 in each component.
+    round: usize,
+}
+
+impl Saturation<'_, '_> {
+    /// Saturates one component, after those that it depends on. Returns `false` if the search is ended.
+    fn settle(&mut self, component: &Component) -> Counted<bool> {
+        let rules = &self.atlas.system.rules;
+        let is_simple = |rule: &&usize| rules[**rule].inputs.len() < 2;
+        let (simple, branching): (Vec<usize>, Vec<usize>) =
+            component.rules.iter().partition(is_simple);
+        self.accelerator.forget_cycles();
+        self.round = 0;
+        self.atlas.allowance = FIRST_ALLOWANCE;
+        let mut fruitless = 0;
+        while fruitless < FRUITLESS_ROUNDS {
+            let admitted = self.atlas.admitted.len();
+            let Some(mut is_closed) = self.passes(component, &simple)? else {
+                return Ok(false);
+            };
+            is_closed &= self.apply_all(&branching)?;
+            if self.is_ended()? {
+                return Ok(false);
+            }
+            if is_closed {
+                return Ok(true);
+            }
+            self.round += 1;
+            // It grows with each round, and doubles with each that has been fruitless.
+            self.atlas.allowance = (FIRST_ALLOWANCE * (1 + self.round as u64)) << fruitless;
+            self.accelerator.survey(self.atlas, component, self.round)?;
+            self.accelerator.leap(self.atlas, component)?;
+            fruitless = if self.atlas.admitted.len() == admitted {
+                fruitless + 1
+            } else {
+                0
+            };
+        }
+        let cause = "the search for pieces has met a set that it cannot simplify";
+        Err(Error::Unsupported(cause.to_owned()).into())
+    }
+
+    /// Takes the short cycles and the `simple` rules by turns, a few times. Returns whether the tiles
+    /// are closed under those rules, or `None` if the search is ended.
+    fn passes(&mut self, component: &Component, simple: &[usize]) -> Counted<Option<bool>> {
+        for _ in 0..PASSES {
+            let before = self.atlas.admitted.len();
+            self.accelerator.survey(self.atlas, component, self.round)?;
+            for &state in &component.states {
+                self.accelerator.accelerate_at(self.atlas, state)?;
+            }
+            let is_closed = self.apply_all(simple)?;
+            if self.is_ended()? {
+                return Ok(None);
+            }
+            if is_closed || self.atlas.admitted.len() == before {
+                return Ok(Some(is_closed));
+            }
+        }
+        Ok(Some(false))
+    }
+
+    /// Shows the observer the live tiles that it has not had, and says whether it ends the search.
+    fn is_ended(&mut self) -> Counted<bool> {
+        while let Some(&node) = self.atlas.admitted.get(self.observed) {
+            self.observed += 1;
+            if self.atlas.is_live(node) && (self.observer)(self.atlas, node)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Applies each of `rules` to the live tiles. Returns whether that gave nothing new.
+    fn apply_all(&mut self, rules: &[usize]) -> Counted<bool> {
+        let admitted = self.atlas.admitted.len();
+        let mut is_complete = true;
+        for &number in rules {
+            let rule = &self.atlas.system.rules[number];
+            let before = self.atlas.admitted.len();
+            for inputs in self.new_inputs(number)? {
+                if !inputs.iter().all(|&input| self.atlas.is_live(input)) {
+                    continue;
+                }
+                if inputs.len() > 1 && self.atlas.admitted.len() > before + SUMS + self.round {
+                    break;
+                }
+                let polytopes =
+                    Vec::from_iter(inputs.iter().map(|&input| self.atlas.polytope(input)));
+                let image = Polytope::image(rule.output, &rule.displacement, &polytopes);
+                let origin = Origin::Image {
+                    rule: number,
+                    inputs: inputs.clone(),
+                };
+                if self.atlas.absorb(image, origin)? {
+                    self.applied.insert((number, inputs));
+                } else {
+                    is_complete = false;
+                }
+            }
+            if self.atlas.admitted.len() > before {
+                self.accelerator.accelerate_at(self.atlas, rule.output)?;
+            }
+        }
+        Ok(is_complete && self.atlas.admitted.len() == admitted)
+    }
+
+    /// The choices of live tiles that `rule` has not been applied to, broadest first.
+    fn new_inputs(&self, rule: usize) -> Counted<Vec<Vec<usize>>> {
+        let atlas = &*self.atlas;
+        let states = &atlas.system.rules[rule].inputs;
+        let lists = Vec::from_iter(states.iter().map(|&state| atlas.live(state)));
+        let mut new = Vec::new();
+        choices(&Vec::from_iter(lists.iter().map(Vec::as_slice)), |inputs| {
+            let is_mirrored = states.len() == 2 && states[0] == states[1] && inputs[0] > inputs[1];
+            if !is_mirrored && !self.applied.contains(&(rule, inputs.to_vec())) {
+                new.push(inputs.to_vec());
+            }
+            atlas.ticker.tick(3)
+        })?;
+        let rank = |&input: &usize| atlas.tile(input).rank();
+        new.sort_by_key(|inputs| Reverse(inputs.iter().map(rank).sum::<usize>()));
+        Ok(new)
+    }
+}

@@ -1,0 +1,132 @@
+//! A user's invariant file, as a query for each state.
+
+use bvass_certificate::{BigInt, Formula, Limits, Linear, Model, Node, Query, SyntaxError, Vector};
+use bvass_checker::Translate;
+use num_traits::Zero;
+
+use super::Subject;
+use crate::frontend::net::STATE;
+use crate::model::goal::in_scope;
+use crate::proof::facts::value_at;
+
+/// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
+pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
+    parse_with(subject, text, limits, &|line| {
+        subject.query(line).into_text(drop)
+    })
+}
+
+/// Like [`parse`], where `translate` gives a line as it is asked of the model.
+pub fn parse_with(
+    subject: &Subject,
+    text: &str,
+    limits: &Limits,
+    translate: Translate,
+) -> Result<Vec<String>, SyntaxError> {
+    bvass_certificate::text::refuse_deceptive(text)?;
+    let model = &subject.model;
+    let mut queries = Vec::new();
+    for (number, line) in bvass_certificate::text::statements(text) {
+        let query = translate(line).and_then(|text| {
+            Query::parse(&text, model, limits).map_err(|error| error.moved(&text, line))
+        });
+        queries.push(query.map_err(|mut error| {
+            error.line = number;
+            error
+        })?);
+    }
+    let at = |state: usize, shift: &Vector| {
+        let about = queries.iter().filter(|query| in_scope(query.state, state));
+        all(about.map(|query| format!("({})", condition(model, &query.formula, shift))))
+    };
+    let invariant = |state: usize| {
+        let is_helper = !subject.shows(state);
+        let Some(markings) = model.state(STATE).filter(|_| is_helper) else {
+            return at(state, &Vector::default());
+        };
+        let mut rules = model.rules().iter();
+        match rules.find(|rule| rule.output == state && rule.inputs == [markings]) {
+            // Half way through a transition, the marking before it is the one with the tokens put back.
+            Some(taking) => at(markings, &taking.displacement.times(&BigInt::NEG_ONE)),
+            None => initial_markings(model, state),
+        }
+    };
+    Ok((0..model.states().len())
+        .map(|state| format!("{}: {}", model.show_state(state), invariant(state)))
+        .collect())
+}
+
+fn all(conditions: impl Iterator<Item = String>) -> String {
+    let conditions = Vec::from_iter(conditions);
+    if conditions.is_empty() {
+        "true".to_owned()
+    } else {
+        conditions.join(" and ")
+    }
+}
+
+/// The bounds on each place in a helper state that builds a net's initial markings.
+fn initial_markings(model: &Model, state: usize) -> String {
+    // These states come first, in order, and their rules have no label.
+    let rules = model.rules().iter();
+    let so_far = Vec::from_iter(rules.filter(|rule| rule.label.is_none() && rule.output <= state));
+    all((0..model.counters().len()).map(|place| {
+        let name = model.show_counter(place);
+        let least = model.rules()[0].displacement.get(place);
+        let mut loops = so_far.iter().filter(|rule| rule.inputs == [rule.output]);
+        if loops.any(|rule| !rule.displacement.get(place).is_zero()) {
+            return format!("{name} >= {least}");
+        }
+        let most: BigInt = so_far.iter().map(|rule| rule.displacement.get(place)).sum();
+        format!("{name} >= {least} and {name} <= {most}")
+    }))
+}
+
+/// `formula` in the query language, with `shift` added to the counters.
+fn condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
+    let counters = 0..model.counters().len();
+    let mut variables = Vec::from_iter(counters.map(|counter| model.show_counter(counter)));
+    for (dividend, modulus) in formula.remainders() {
+        let dividend = sum(dividend, &variables, shift);
+        variables.push(format!("(({dividend}) mod {modulus})"));
+    }
+    let comparison = |atom| format!("{} >= 0", sum(atom, &variables, shift));
+    let atoms = Vec::from_iter(formula.atoms().map(comparison));
+    connected(formula.nodes(), &atoms)
+}
+
+/// `term` over the texts of its `variables`, with `shift` added to them.
+fn sum(term: &Linear, variables: &[String], shift: &Vector) -> String {
+    let mut text = String::new();
+    for (variable, factor) in term.coefficients.entries() {
+        text += &format!("{factor}*{} + ", variables[*variable]);
+    }
+    let constant = value_at(term, shift);
+    format!("{text}{constant}")
+}
+
+/// The text of the last of `nodes`, given that of each atom.
+fn connected(nodes: &[Node], atoms: &[String]) -> String {
+    // Each node has one user, which takes its text.
+    let mut texts: Vec<String> = Vec::new();
+    for node in nodes {
+        let mut operand = |operand: usize| {
+            let text = std::mem::take(&mut texts[operand]);
+            match (node, nodes[operand]) {
+                (Node::Not(_), Node::And(..) | Node::Or(..)) | (Node::And(..), Node::Or(..)) => {
+                    format!("({text})")
+                }
+                _ => text,
+            }
+        };
+        let text = match *node {
+            Node::Constant(value) => value.to_string(),
+            Node::Atom(atom) => atoms[atom].clone(),
+            Node::Not(a) => format!("not {}", operand(a)),
+            Node::And(a, b) => operand(a) + " and " + &operand(b),
+            Node::Or(a, b) => operand(a) + " or " + &operand(b),
+        };
+        texts.push(text);
+    }
+    texts.pop().unwrap_or_default()
+}

@@ -1,0 +1,82 @@
+//! What is asked of a model.
+
+use bvass_certificate::{Limits, Model, Quantity, Query, Text};
+
+use crate::Error;
+
+/// A question about a model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Question {
+    /// Is a configuration reachable that meets this query, such as `r(7, 8)` or `*: x > y`?
+    Reachable(String),
+    /// What is the largest reachable value of this quantity, such as `r: x + y`?
+    Maximum(String),
+    /// Are only finitely many configurations reachable?
+    Finite,
+}
+
+/// A question, as its text and as parsed.
+pub enum Goal {
+    Reach(Text, Query),
+    Maximum(Text, Quantity),
+    Finite,
+}
+
+/// The goal of each question.
+pub fn parse(model: &Model, questions: &[Question], limits: &Limits) -> Result<Vec<Goal>, Error> {
+    let trimmed = |text: &str| Text(text.trim().to_owned());
+    let goal = |question: &Question| {
+        Ok(match question {
+            Question::Reachable(text) => {
+                Goal::Reach(trimmed(text), Query::parse(text, model, limits)?)
+            }
+            Question::Maximum(text) => {
+                Goal::Maximum(trimmed(text), Quantity::parse(text, model, limits)?)
+            }
+            Question::Finite => Goal::Finite,
+        })
+    };
+    questions.iter().map(goal).collect()
+}
+
+/// A reachability question, and its position among the goals.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub slot: usize,
+    pub text: &'a Text,
+    pub query: &'a Query,
+}
+
+/// The reachability questions among `goals`.
+pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
+    goals
+        .iter()
+        .enumerate()
+        .filter_map(|(slot, goal)| match goal {
+            Goal::Reach(text, query) => Some(Target { slot, text, query }),
+            _ => None,
+        })
+}
+
+/// Whether a query or quantity about `scope`, one state or all, speaks of `state`.
+pub fn in_scope(scope: Option<usize>, state: usize) -> bool {
+    scope.is_none_or(|only| only == state)
+}
+
+/// The query that every configuration in `state`, or in any, meets.
+pub fn whole_state(model: &Model, state: Option<usize>) -> Text {
+    let name = state.map_or_else(|| "*".to_owned(), |state| model.show_state(state));
+    Text(format!("{name}: true"))
+}
+
+/// Which form of the set a caller can use.
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    ListOnly,
+    /// A list wherever one can be had, even if pieces come sooner.
+    ListIfPossible,
+    /// Whichever comes first.
+    Either,
+}

@@ -1,0 +1,83 @@
+//! Results as text, JSON, SMT-LIB and pictures, for the command line. This is not part of the library interface.
+
+pub mod dot;
+pub mod inspect;
+pub mod json;
+mod pieces;
+pub mod plot;
+pub mod report;
+pub mod smt;
+pub mod text;
+
+use bvass_certificate::{Certificate, Claim};
+use bvass_checker::Verified;
+
+use crate::budget::Budget;
+use crate::frontend::Subject;
+use crate::proof::facts::evaluate;
+use crate::proof::unwind::unwind;
+use crate::scheduler::alone;
+use crate::{Derivation, Error, Model, Options, ReachableSet, Vector};
+
+/// The exact set that a verified certificate claims, if it does.
+pub fn exact_set(model: &Model, verified: &Verified) -> Option<ReachableSet> {
+    crate::model::set::reachable_set(model, verified.claims.clone())
+}
+
+/// `set` without a net's helper states.
+pub fn without_helpers(subject: &Subject, mut set: ReachableSet) -> ReachableSet {
+    match &mut set {
+        ReachableSet::Listed(states) => {
+            for helper in (0..states.len()).filter(|&state| !subject.shows(state)) {
+                states[helper].clear();
+            }
+        }
+        ReachableSet::Pieces(pieces) => pieces.retain(|piece| subject.shows(piece.state)),
+    }
+    set
+}
+
+/// `set` in words, with at most `most` entries in each list.
+pub fn set_text(subject: &Subject, set: &ReachableSet, most: usize) -> String {
+    match set {
+        ReachableSet::Listed(states) => text::solution(subject, states, most),
+        ReachableSet::Pieces(pieces) => pieces::text(subject, pieces, most),
+    }
+}
+
+/// `set` as one JSON object.
+pub fn set_json(subject: &Subject, set: &ReachableSet) -> String {
+    match set {
+        ReachableSet::Listed(states) => json::solution(subject, states),
+        ReachableSet::Pieces(pieces) => pieces::json(subject, pieces),
+    }
+}
+
+/// For each claim of a verified certificate, its derivation if it has one.
+pub fn derivations(
+    model: &Model,
+    certificate: &Certificate,
+    options: &Options,
+) -> Result<Vec<Option<Derivation>>, Error> {
+    alone(&Budget::new(options), |ticker| {
+        let mut facts = Vec::new();
+        let derivation = |claim: &Claim| {
+            let (Claim::Reachable { fact, .. }
+            | Claim::Maximum { fact, .. }
+            | Claim::ArguedMaximum { fact, .. }) = claim
+            else {
+                return Ok(None);
+            };
+            evaluate(model, certificate, &mut facts);
+            unwind(
+                model,
+                certificate,
+                &facts,
+                (*fact, Vector::default()),
+                ticker,
+            )
+            .map(Some)
+        };
+        certificate.claims.iter().map(derivation).collect()
+    })
+}

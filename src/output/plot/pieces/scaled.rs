@@ -1,0 +1,166 @@
+//! Shapes in a window whose points are too many to draw.
+//!
+//! A shape is taken apart for as long as it has few parts: into copies, a polygon into parallel
+//! lines, and a line into points. What is left has its points so close that it looks filled.
+
+use bvass_certificate::{BigInt, Linear};
+use num_integer::Integer;
+use num_traits::{One, ToPrimitive};
+
+use super::Outcome;
+use super::marks::{Marks, Tone};
+use super::polygon::Polygon;
+use super::window::{Window, point_at};
+use crate::output::pieces::constraints::{Interval, shifted};
+use crate::output::pieces::shape::Shape;
+
+/// The most copies of one piece. More would not have a pixel each along an axis.
+const MOST_COPIES: usize = 256;
+/// The most lines of one polygon. More would be less than four pixels apart.
+const MOST_LINES: usize = 64;
+/// The fewest pixels between the points of a line that are drawn one by one.
+const APART: f64 = 4.0;
+/// The most [weight](Shape::weight) of the parts that one panel works on, and the most marks that it
+/// gets. They keep it to some seconds, and to about a megabyte.
+const MOST_WEIGHT: usize = 1_000_000;
+const MOST_MARKS: usize = 15_000;
+
+/// Draws the shapes of one panel.
+pub struct Painter<'a> {
+    window: &'a Window,
+    pub marks: Marks,
+    /// Of the parts so far.
+    weight: usize,
+    /// Of the shape in hand.
+    outcome: Outcome,
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(window: &'a Window) -> Self {
+        Painter {
+            window,
+            marks: Marks::new(window.axes[1].count.is_one()),
+            weight: 0,
+            outcome: Outcome::Outside,
+        }
+    }
+
+    pub fn add(&mut self, shape: &Shape) -> Outcome {
+        self.outcome = Outcome::Outside;
+        self.copies(shape, MOST_COPIES, Tone::Solid);
+        self.outcome
+    }
+
+    /// Counts the work on one more part, unless the panel is full.
+    fn has_room(&mut self, part: &Shape) -> bool {
+        let weight = self.weight + part.weight();
+        let has_room = weight <= MOST_WEIGHT && self.marks.len() < MOST_MARKS;
+        if has_room {
+            self.weight = weight;
+        } else {
+            self.outcome = Outcome::CutShort;
+        }
+        has_room
+    }
+
+    /// Draws any shape as at most `allowed` copies, none of them darker than `tone`.
+    fn copies(&mut self, shape: &Shape, allowed: usize, tone: Tone) {
+        if !self.has_room(shape) {
+            return;
+        }
+        let Some(shape) = self.window.crop(shape) else {
+            return;
+        };
+        let Some(last_hidden) = shape.hidden().last() else {
+            return match shape.counts {
+                2 => self.polygon(&shape, tone),
+                _ => self.line(&shape, tone),
+            };
+        };
+        let candidate = |count: usize| {
+            let range = shape.count_range(count)?;
+            Some((few(&range, allowed)?, count, range))
+        };
+        let candidates = shape.hidden().filter_map(candidate);
+        if let Some((size, count, range)) = candidates.min_by_key(|(size, ..)| *size) {
+            for copy in slices(&shape, &Linear::variable(count), &range) {
+                self.copies(&copy, allowed / size, tone);
+            }
+        } else if let Some(hull) = shape.shadow(last_hidden) {
+            self.copies(&hull, allowed, Tone::Hull);
+        }
+    }
+
+    /// Draws a cropped shape with two counts, both visible.
+    fn polygon(&mut self, shape: &Shape, tone: Tone) {
+        let Some(polygon) = Polygon::of(shape) else {
+            return;
+        };
+        let across = polygon.narrowest();
+        let range = polygon.range(&across);
+        if few(&range, MOST_LINES).is_some() {
+            for line in slices(shape, &across, &range) {
+                if self.has_room(&line) {
+                    self.line(&line, tone);
+                }
+            }
+            return;
+        }
+        let mut corners = Vec::new();
+        for corner in &polygon.corners {
+            let point = [0, 1].map(|axis| corner.value(&shape.counters[axis]));
+            corners.push(self.window.pixel(&point, &corner.weight));
+        }
+        let [x_step, y_step] = [0, 1].map(|axis| shape.counters[axis].coefficients.get(axis));
+        self.mark(lightened(tone, &(x_step * y_step)), &corners);
+    }
+
+    /// Draws a cropped shape with at most one count, which is visible.
+    fn line(&mut self, shape: &Shape, tone: Tone) {
+        let window = self.window;
+        let pixel = |count: &BigInt| window.pixel(&point_at(shape, count), &BigInt::ONE);
+        let range = Interval::of(&shape.constraints, 0);
+        let (Some(first), Some(last)) = (&range.least, &range.most) else {
+            // Only without a count are there no ends in a window.
+            return self.mark(tone, &[pixel(&BigInt::ZERO)]);
+        };
+        let [x_step, y_step] = [0, 1].map(|axis| shape.counters[axis].coefficients.get(0));
+        let across = window.axes[0].length(x_step, &BigInt::ONE);
+        let upwards = window.axes[1].length(y_step, &BigInt::ONE);
+        if first >= last || across.hypot(upwards) >= APART {
+            for count in range.values() {
+                self.mark(tone, &[pixel(&count)]);
+            }
+        } else {
+            let tone = lightened(tone, &x_step.gcd(y_step));
+            self.mark(tone, &[pixel(first), pixel(last)]);
+        }
+    }
+
+    fn mark(&mut self, tone: Tone, corners: &[[f64; 2]]) {
+        self.marks.add(tone, corners);
+        if self.outcome == Outcome::Outside {
+            self.outcome = Outcome::Drawn;
+        }
+    }
+}
+
+/// The size of `range`, if it is at most `most`.
+fn few(range: &Interval, most: usize) -> Option<usize> {
+    range.size()?.to_usize().filter(|&size| size <= most)
+}
+
+/// The parts of `shape` where `term` has each value of `range`.
+fn slices(shape: &Shape, term: &Linear, range: &Interval) -> impl Iterator<Item = Shape> {
+    let values = range.values();
+    values.filter_map(move |value| shape.slice(&shifted(term, -value)))
+}
+
+/// The tone for a lattice that has one in `index` of the integer points.
+fn lightened(tone: Tone, index: &BigInt) -> Tone {
+    if index.is_one() {
+        tone
+    } else {
+        tone.min(Tone::Sublattice)
+    }
+}

@@ -1,0 +1,79 @@
+//! SMT-LIB for other tools: a question as Horn clauses, and the exact set as functions.
+
+mod horn;
+mod listed;
+mod pieces;
+
+use bvass_certificate::smt_join;
+pub use horn::horn;
+
+use super::pieces::by_state;
+use crate::budget::Budget;
+use crate::frontend::Subject;
+use crate::scheduler::alone;
+use crate::ticks::{Counted, Ticker};
+use crate::{Error, Model, Options, ReachableSet};
+
+fn legend(model: &Model) -> String {
+    (0..model.counters().len())
+        .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
+        .collect()
+}
+
+/// A symbol that no other name gets, and that is no word of SMT-LIB.
+fn symbol(name: &str) -> String {
+    let spell = |c: char| {
+        if c.is_ascii_alphanumeric() || "_.-".contains(c) {
+            c.to_string()
+        } else {
+            format!("%{:X}%", u32::from(c))
+        }
+    };
+    format!("reach_{}", String::from_iter(name.chars().map(spell)))
+}
+
+/// One `define-fun` for each state, true of exactly its reachable counter values.
+pub fn exact_set(
+    subject: &Subject,
+    set: &ReachableSet,
+    options: &Options,
+) -> Result<String, Error> {
+    let dimension = subject.model.counters().len();
+    alone(&Budget::new(options), |ticker| match set {
+        ReachableSet::Listed(states) => definitions(subject, states, ticker, |family| {
+            listed::family(dimension, family, ticker)
+        }),
+        ReachableSet::Pieces(all) => {
+            let states = by_state(&subject.model, all);
+            definitions(subject, &states, ticker, |piece| {
+                Ok(pieces::piece(dimension, piece))
+            })
+        }
+    })
+}
+
+/// Defines each state as the union of its parts.
+fn definitions<Part>(
+    subject: &Subject,
+    states: &[Vec<Part>],
+    ticker: &Ticker,
+    formula: impl Fn(&Part) -> Counted<String>,
+) -> Counted<String> {
+    let model = &subject.model;
+    let parameters = (0..model.counters().len()).map(|i| format!("(x{i} Int)"));
+    let parameters = Vec::from_iter(parameters).join(" ");
+    let mut text = legend(model);
+    for state in subject.shown_states() {
+        let mut formulas = Vec::new();
+        for part in &states[state] {
+            let written = formula(part)?;
+            ticker.tick(written.len() as u64)?;
+            formulas.push(written);
+        }
+        let name = symbol(model.state_name(state).unwrap_or_default());
+        let body = smt_join("or", "false", formulas);
+        text += &format!("; the state {}\n", model.show_state(state));
+        text += &format!("(define-fun {name} ({parameters}) Bool\n  {body})\n");
+    }
+    Ok(text)
+}

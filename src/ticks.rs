@@ -1,0 +1,179 @@
+//! Counting ticks. Every search measures its work in ticks, so that limits can stop it and results
+//! can be ranked without looking at a clock.
+
+use std::cell::Cell;
+
+use crate::Error;
+
+/// Ticks between two looks at the limits. A look takes a lock, and costs about as much as ten ticks.
+pub const STRIDE: u64 = 2_048;
+/// Provers recurse on the size of their proofs. Only the pages that are touched count as memory.
+pub const STACK_BYTES: usize = 128 << 20;
+/// Bytes that may be allocated between two looks at the limits.
+const BYTES_BETWEEN_LOOKS: usize = 1 << 20;
+/// The depth of recursion that is sure to fit that stack.
+const MAX_DEPTH: usize = 50_000;
+
+/// Why counted work ends early.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    /// Its result is no longer wanted.
+    Beaten,
+    /// It has had the ticks that [`Ticker::at_most`] allows.
+    Spent,
+    /// Boxed, because every counted tick returns this type.
+    Failed(Box<Error>),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Failed(Box::new(error))
+    }
+}
+
+impl Stop {
+    /// Whether only the method in hand has failed, so that other work can go on.
+    pub fn is_unsupported(&self) -> bool {
+        matches!(self, Stop::Failed(error) if matches!(**error, Error::Unsupported(_)))
+    }
+}
+
+/// The result of anything that counts ticks.
+pub type Counted<T = ()> = Result<T, Stop>;
+
+/// Whoever decides that counted work must stop.
+pub trait Referee {
+    /// The work has taken `ticks` so far.
+    fn look(&self, ticks: u64) -> Counted;
+}
+
+/// A count of ticks. A tick is roughly one hash lookup.
+pub struct Ticker<'a> {
+    referee: &'a dyn Referee,
+    ticks: Cell<u64>,
+    next_look: Cell<u64>,
+    allowed: Cell<u64>,
+    /// The bytes noted since [`Ticker::allocate`] last looked at the limits.
+    allocated: Cell<usize>,
+}
+
+impl<'a> Ticker<'a> {
+    pub fn new(referee: &'a dyn Referee) -> Ticker<'a> {
+        Ticker {
+            referee,
+            ticks: Cell::new(0),
+            next_look: Cell::new(0),
+            allowed: Cell::new(u64::MAX),
+            allocated: Cell::new(0),
+        }
+    }
+
+    #[inline]
+    pub fn tick(&self, ticks: u64) -> Counted {
+        self.ticks.set(self.ticks.get().saturating_add(ticks));
+        if self.ticks.get() < self.next_look.get() {
+            Ok(())
+        } else {
+            self.look()
+        }
+    }
+
+    /// Notes that `count` values of type `T` are about to be made, and now and then looks at the limits.
+    ///
+    /// It is for work whose ticks are counted all at once, and that could fill the memory in between.
+    #[inline]
+    pub fn allocate<T>(&self, count: usize) -> Counted {
+        let bytes = self.allocated.get() + count * size_of::<T>();
+        if bytes < BYTES_BETWEEN_LOOKS {
+            self.allocated.set(bytes);
+            return Ok(());
+        }
+        self.allocated.set(0);
+        self.referee.look(self.ticks())
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.ticks.get()
+    }
+
+    /// Guards a recursion that has reached `depth`.
+    pub fn descend(&self, depth: usize) -> Counted {
+        if depth > MAX_DEPTH {
+            let cause = "the proof needs cases that are nested too deep";
+            return Err(Error::Unsupported(cause.to_owned()).into());
+        }
+        self.tick(1)
+    }
+
+    /// Runs `work`, and stops it with [`Stop::Spent`] at its first look after `ticks` more.
+    pub fn at_most<T>(&self, ticks: u64, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        let allowed = self.ticks().saturating_add(ticks).min(self.allowed.get());
+        self.allowing(allowed, work)
+    }
+
+    /// The result of `work`, unless it takes more than `ticks` or is unsupported.
+    pub fn attempt<T>(&self, ticks: u64, work: impl FnOnce() -> Counted<T>) -> Counted<Option<T>> {
+        match self.at_most(ticks, work) {
+            Ok(result) => Ok(Some(result)),
+            // An allowance further out may be the one that is spent.
+            Err(Stop::Spent) if self.ticks() <= self.allowed.get() => Ok(None),
+            Err(stop) if stop.is_unsupported() => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Runs `work` to its end, even inside [`at_most`](Self::at_most).
+    pub fn unbroken<T>(&self, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        self.allowing(u64::MAX, work)
+    }
+
+    fn allowing<T>(&self, allowed: u64, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
+        let outer = self.allowed.replace(allowed);
+        let result = work();
+        self.allowed.set(outer);
+        result
+    }
+
+    /// Asks the referee now.
+    #[cold]
+    pub fn look(&self) -> Counted {
+        self.next_look.set(self.ticks().saturating_add(STRIDE));
+        self.referee.look(self.ticks())?;
+        if self.ticks() > self.allowed.get() {
+            Err(Stop::Spent)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[cfg(test)]
+pub mod testing {
+    use std::cell::Cell;
+
+    use super::{Counted, Referee, Ticker};
+    use crate::Error;
+
+    struct Lenient;
+
+    impl Referee for Lenient {
+        fn look(&self, _: u64) -> Counted {
+            Ok(())
+        }
+    }
+
+    /// A memory limit that is reached after so many looks.
+    pub struct FullAfter(pub Cell<usize>);
+
+    impl Referee for FullAfter {
+        fn look(&self, _: u64) -> Counted {
+            let FullAfter(looks_left) = self;
+            looks_left.set(looks_left.get().checked_sub(1).ok_or(Error::Memory)?);
+            Ok(())
+        }
+    }
+
+    pub fn with_ticker(test: impl FnOnce(&Ticker)) {
+        test(&Ticker::new(&Lenient));
+    }
+}

@@ -1,0 +1,4 @@
+//! Transformations of a model into the forms that engines take, each with the lifting of its proofs.
+
+pub mod flat;
+pub mod fold;
