@@ -1,10 +1,12 @@
 //! The time and memory that one call may take.
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use bvass_checker::solver::worker::resident_bytes;
 
+use crate::ticks::{Counted, STACK_BYTES, Stop, Supervisor, Ticker};
 use crate::{Error, Options};
 
 /// How often the memory in use is looked at. Each look is a system call.
@@ -110,5 +112,29 @@ impl<'a> Budget<'a> {
     /// Fails once there is no more time even to check what has been found.
     pub fn check_grace(&self) -> Result<(), Error> {
         self.check_after(GRACE)
+    }
+
+    /// Runs one piece of counted work under the limits, on a stack that is large enough.
+    pub fn run<T: Send>(
+        &self,
+        work: impl FnOnce(&Ticker) -> Counted<T> + Send,
+    ) -> Result<T, Error> {
+        let joined = thread::scope(|scope| {
+            let thread = thread::Builder::new().stack_size(STACK_BYTES);
+            let running = thread.spawn_scoped(scope, || work(&Ticker::new(self)));
+            running.map(|running| running.join())
+        });
+        match joined.map_err(|_| Error::Memory)? {
+            Ok(Ok(result)) => Ok(result),
+            Ok(Err(Stop::Failed(error))) => Err(*error),
+            Ok(Err(Stop::Beaten | Stop::Spent)) => Err(Error::Cancelled),
+            Err(payload) => Err(Error::of_panic(payload.as_ref())),
+        }
+    }
+}
+
+impl Supervisor for Budget<'_> {
+    fn poll(&self, _ticks: u64) -> Counted {
+        Ok(self.check()?)
     }
 }

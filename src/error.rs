@@ -44,6 +44,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn unsupported(cause: impl Into<String>) -> Error {
+        Error::Unsupported(cause.into())
+    }
+
     /// Whether it is a limit on time or memory, or a cancellation.
     pub(crate) fn is_limit(&self) -> bool {
         matches!(self, Error::Time | Error::Memory | Error::Cancelled)

@@ -21,7 +21,6 @@
 mod answer;
 mod ask;
 mod budget;
-mod certify;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
@@ -33,11 +32,14 @@ mod model;
 mod options;
 #[doc(hidden)]
 pub mod output;
+mod portfolio;
 mod proof;
 mod scheduler;
 mod solve;
 mod ticks;
 mod transform;
+#[doc(hidden)]
+pub mod tuning;
 
 pub use answer::{Answer, Answers, Technique};
 pub use ask::{ask, ask_from, certify_invariant};

@@ -1,9 +1,9 @@
 //! What the caller asks of a search.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bvass_certificate::Limits;
@@ -13,7 +13,7 @@ use bvass_checker::Monitor;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// The fastest: a best-first search and then `sieve`, with `pruned` and `pieces` beside them.
+    /// The fastest: all engines that apply, side by side.
     #[default]
     Auto,
     /// The paper's algorithm, dropping each node that any processed node covers.
@@ -49,6 +49,9 @@ pub struct Options {
     pub limits: Limits,
     /// Progress and cancellation.
     pub control: Control,
+    /// Under [`Strategy::Auto`], only the engines with these names run, unless it is empty.
+    #[doc(hidden)]
+    pub engines: Vec<String>,
 }
 
 impl Default for Options {
@@ -62,6 +65,7 @@ impl Default for Options {
             format_1: false,
             limits: Limits::default(),
             control: Control::default(),
+            engines: Vec::new(),
         }
     }
 }
@@ -81,6 +85,18 @@ pub struct Control {
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) ticks: Arc<AtomicU64>,
     winding_up: Arc<AtomicBool>,
+    statistics: Arc<Mutex<Vec<Statistics>>>,
+}
+
+/// What one engine has done.
+#[derive(Clone, Debug)]
+pub struct Statistics {
+    pub engine: &'static str,
+    /// The time for which its thread was not waiting for other engines.
+    pub busy: Duration,
+    pub ticks: u64,
+    /// How many of the certified answers it has found.
+    pub answers: usize,
 }
 
 impl Control {
@@ -103,8 +119,27 @@ impl Control {
         self.monitor.cancel.load(Relaxed)
     }
 
-    /// How many counted steps the main search has taken.
+    /// How many counted steps, or *ticks*, the busiest engine has taken.
     pub fn steps(&self) -> u64 {
         self.ticks.load(Relaxed)
+    }
+
+    /// For each engine, the sums over all runs under this handle that have ended.
+    pub(crate) fn statistics(&self) -> MutexGuard<'_, Vec<Statistics>> {
+        self.statistics
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn record(&self, run: Statistics) {
+        let mut all = self.statistics();
+        match all.iter_mut().find(|sums| sums.engine == run.engine) {
+            Some(sums) => {
+                sums.busy += run.busy;
+                sums.ticks += run.ticks;
+                sums.answers += run.answers;
+            }
+            None => all.push(run),
+        }
     }
 }

@@ -1,16 +1,14 @@
 //! The exact reachable set, with its certificate.
 
-use std::sync::{Arc, OnceLock};
-
 use bvass_certificate::Model;
-use bvass_checker::Monitor;
 
 use crate::budget::Budget;
-use crate::engine::{exact, net, polyhedral};
+use crate::engine::Problem;
+use crate::model::goal::Goal;
 use crate::model::set::reachable_set;
-use crate::proof::check::{by_witness, supervised};
-use crate::scheduler::race;
-use crate::{Error, Family, Options, ReachableSet, Strategy, Wanted};
+use crate::portfolio::{self, Conclusion};
+use crate::proof::check::by_witness;
+use crate::{Error, Family, Options, ReachableSet, Wanted};
 
 /// The reachable set of a model. It has passed the checker.
 #[derive(Clone, Debug)]
@@ -77,51 +75,26 @@ pub fn describe_promptly<R>(
     wanted: Wanted,
     then: impl FnOnce(Result<Description, Error>) -> R,
 ) -> R {
-    let budget = &Budget::new(options);
-    // Pieces are checked at once, so that they are there if a limit strikes while a long list is.
-    let in_reserve = &OnceLock::new();
-    let mut lanes = exact::lanes(
-        model,
-        options,
-        exact::HeadStart::LONG,
-        |method, ticker, board| {
-            if method != exact::Method::Alone(Strategy::Pieces) {
-                return exact::exact_set(model, method, ticker, board);
-            }
-            let Some(offer) = polyhedral::exact_set(model, wanted, options, ticker)? else {
-                return Ok(());
-            };
-            if offer.patience > 0 {
-                let check = |monitor| checked(model, offer.certificate.encode(), budget, monitor);
-                let description = supervised(check, || budget.check(), Result::flatten)?;
-                in_reserve.get_or_init(|| description);
-            }
-            board.give_way(offer.patience);
-            board.post(0, offer.certificate);
-            Ok(())
-        },
-    );
-    lanes.extend(net::exact_lane(model, options));
-    race(budget, 1, lanes, |finish| {
-        let (_, list_failure) = finish.lanes[0].clone();
-        let found = match finish.only() {
-            Ok(found) => found,
-            Err(error) => return then(Err(error)),
-        };
-        let check = |monitor| {
-            let certificate = found.encode();
-            drop(found);
-            match in_reserve.get() {
-                Some(reserve) if reserve.certificate == certificate => Ok(reserve.clone()),
-                _ => checked(model, certificate, budget, monitor),
-            }
-        };
-        let conclude = |result: Result<Result<Description, Error>, Error>| {
-            let result = or_reserve(result.flatten(), in_reserve.get());
-            then(result.and_then(|description| as_wanted(description, wanted, list_failure)))
-        };
-        supervised(check, || budget.check_grace(), conclude)
+    let goals = [Goal::ExactSet(wanted)];
+    let problem = Problem::new(model, &goals, options);
+    portfolio::run(&problem, &Budget::new(options), |conclusion| {
+        then(conclusion.and_then(|conclusion| description(conclusion, wanted)))
     })
+}
+
+/// The set that was found, unless there is none that the caller can use.
+fn description(conclusion: Conclusion, wanted: Wanted) -> Result<Description, Error> {
+    let gave_up = || Error::unsupported("no engine has found the exact set");
+    let (Some(set), Some(certificate)) = (conclusion.set, conclusion.answers.certificate) else {
+        return Err(conclusion.obstacle.unwrap_or_else(gave_up));
+    };
+    if wanted == Wanted::ListOnly && matches!(set, ReachableSet::Pieces(_)) {
+        return Err(match conclusion.obstacle {
+            None | Some(Error::Unsupported(_)) => no_short_list(),
+            Some(obstacle) => obstacle,
+        });
+    }
+    Ok(Description { set, certificate })
 }
 
 /// The set of a certificate that [`describe`] has returned. It is checked as it was then, without
@@ -133,47 +106,10 @@ pub fn recheck(
     options: &Options,
 ) -> Result<ReachableSet, Error> {
     let monitor = options.control.monitor.clone();
-    let description = checked(model, certificate, &Budget::new(options), monitor)?;
-    Ok(description.set)
-}
-
-/// `result`, or `reserve` if a limit has struck.
-fn or_reserve(
-    result: Result<Description, Error>,
-    reserve: Option<&Description>,
-) -> Result<Description, Error> {
-    match (result, reserve) {
-        (Err(Error::Time | Error::Memory), Some(reserve)) => Ok(reserve.clone()),
-        (result, _) => result,
-    }
-}
-
-/// `description`, unless the caller cannot use it. `list_failure` says why there is no list.
-fn as_wanted(
-    description: Description,
-    wanted: Wanted,
-    list_failure: Option<Error>,
-) -> Result<Description, Error> {
-    match description.set {
-        ReachableSet::Pieces(_) if wanted == Wanted::ListOnly => {
-            Err(list_failure.unwrap_or_else(no_short_list))
-        }
-        _ => Ok(description),
-    }
+    let verified = by_witness(model, &certificate, &Budget::new(options), monitor)?;
+    reachable_set(model, verified.claims).ok_or(Error::NotExact)
 }
 
 fn no_short_list() -> Error {
     Error::Unsupported("the set has no short list; `describe` gives its pieces".to_owned())
-}
-
-/// What one of our own certificates proves.
-fn checked(
-    model: &Model,
-    certificate: Vec<u8>,
-    budget: &Budget,
-    monitor: Arc<Monitor>,
-) -> Result<Description, Error> {
-    let verified = by_witness(model, &certificate, budget, monitor)?;
-    let set = reachable_set(model, verified.claims).ok_or(Error::NotExact)?;
-    Ok(Description { set, certificate })
 }

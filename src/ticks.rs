@@ -5,12 +5,12 @@ use std::cell::Cell;
 
 use crate::Error;
 
-/// Ticks between two looks at the limits. A look takes a lock, and costs about as much as ten ticks.
-pub const STRIDE: u64 = 2_048;
+/// Ticks between two polls of the limits. A poll takes a lock, and costs about as much as ten ticks.
+pub const POLL_INTERVAL: u64 = 2_048;
 /// Provers recurse on the size of their proofs. Only the pages that are touched count as memory.
 pub const STACK_BYTES: usize = 128 << 20;
-/// Bytes that may be allocated between two looks at the limits.
-const BYTES_BETWEEN_LOOKS: usize = 1 << 20;
+/// Bytes that may be allocated between two polls of the limits.
+const BYTES_BETWEEN_POLLS: usize = 1 << 20;
 /// The depth of recursion that is sure to fit that stack.
 const MAX_DEPTH: usize = 50_000;
 
@@ -42,27 +42,27 @@ impl Stop {
 pub type Counted<T = ()> = Result<T, Stop>;
 
 /// Whoever decides that counted work must stop.
-pub trait Referee {
+pub trait Supervisor {
     /// The work has taken `ticks` so far.
-    fn look(&self, ticks: u64) -> Counted;
+    fn poll(&self, ticks: u64) -> Counted;
 }
 
 /// A count of ticks. A tick is roughly one hash lookup.
 pub struct Ticker<'a> {
-    referee: &'a dyn Referee,
+    supervisor: &'a dyn Supervisor,
     ticks: Cell<u64>,
-    next_look: Cell<u64>,
+    next_poll: Cell<u64>,
     allowed: Cell<u64>,
     /// The bytes noted since [`Ticker::allocate`] last looked at the limits.
     allocated: Cell<usize>,
 }
 
 impl<'a> Ticker<'a> {
-    pub fn new(referee: &'a dyn Referee) -> Ticker<'a> {
+    pub fn new(supervisor: &'a dyn Supervisor) -> Ticker<'a> {
         Ticker {
-            referee,
+            supervisor,
             ticks: Cell::new(0),
-            next_look: Cell::new(0),
+            next_poll: Cell::new(0),
             allowed: Cell::new(u64::MAX),
             allocated: Cell::new(0),
         }
@@ -71,25 +71,25 @@ impl<'a> Ticker<'a> {
     #[inline]
     pub fn tick(&self, ticks: u64) -> Counted {
         self.ticks.set(self.ticks.get().saturating_add(ticks));
-        if self.ticks.get() < self.next_look.get() {
+        if self.ticks.get() < self.next_poll.get() {
             Ok(())
         } else {
-            self.look()
+            self.poll()
         }
     }
 
-    /// Notes that `count` values of type `T` are about to be made, and now and then looks at the limits.
+    /// Notes that `count` values of type `T` are about to be made, and now and then polls the limits.
     ///
     /// It is for work whose ticks are counted all at once, and that could fill the memory in between.
     #[inline]
     pub fn allocate<T>(&self, count: usize) -> Counted {
         let bytes = self.allocated.get() + count * size_of::<T>();
-        if bytes < BYTES_BETWEEN_LOOKS {
+        if bytes < BYTES_BETWEEN_POLLS {
             self.allocated.set(bytes);
             return Ok(());
         }
         self.allocated.set(0);
-        self.referee.look(self.ticks())
+        self.supervisor.poll(self.ticks())
     }
 
     pub fn ticks(&self) -> u64 {
@@ -105,7 +105,7 @@ impl<'a> Ticker<'a> {
         self.tick(1)
     }
 
-    /// Runs `work`, and stops it with [`Stop::Spent`] at its first look after `ticks` more.
+    /// Runs `work`, and stops it with [`Stop::Spent`] at its first poll after `ticks` more.
     pub fn at_most<T>(&self, ticks: u64, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
         let allowed = self.ticks().saturating_add(ticks).min(self.allowed.get());
         self.allowing(allowed, work)
@@ -134,11 +134,12 @@ impl<'a> Ticker<'a> {
         result
     }
 
-    /// Asks the referee now.
+    /// Asks the supervisor now.
     #[cold]
-    pub fn look(&self) -> Counted {
-        self.next_look.set(self.ticks().saturating_add(STRIDE));
-        self.referee.look(self.ticks())?;
+    pub fn poll(&self) -> Counted {
+        self.next_poll
+            .set(self.ticks().saturating_add(POLL_INTERVAL));
+        self.supervisor.poll(self.ticks())?;
         if self.ticks() > self.allowed.get() {
             Err(Stop::Spent)
         } else {
@@ -151,24 +152,24 @@ impl<'a> Ticker<'a> {
 pub mod testing {
     use std::cell::Cell;
 
-    use super::{Counted, Referee, Ticker};
+    use super::{Counted, Supervisor, Ticker};
     use crate::Error;
 
     struct Lenient;
 
-    impl Referee for Lenient {
-        fn look(&self, _: u64) -> Counted {
+    impl Supervisor for Lenient {
+        fn poll(&self, _: u64) -> Counted {
             Ok(())
         }
     }
 
-    /// A memory limit that is reached after so many looks.
+    /// A memory limit that is reached after so many polls.
     pub struct FullAfter(pub Cell<usize>);
 
-    impl Referee for FullAfter {
-        fn look(&self, _: u64) -> Counted {
-            let FullAfter(looks_left) = self;
-            looks_left.set(looks_left.get().checked_sub(1).ok_or(Error::Memory)?);
+    impl Supervisor for FullAfter {
+        fn poll(&self, _: u64) -> Counted {
+            let FullAfter(polls_left) = self;
+            polls_left.set(polls_left.get().checked_sub(1).ok_or(Error::Memory)?);
             Ok(())
         }
     }

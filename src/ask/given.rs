@@ -1,13 +1,12 @@
-//! Answers from an invariant that the caller gives.
+//! Evidence that the caller gives: an invariant, or a certificate of the exact set.
 
-use bvass_certificate::{Model, Text};
+use bvass_certificate::{Certificate, Claim, Model, Text};
 use bvass_checker::Closure;
 
 use crate::budget::Budget;
 use crate::model::goal::{self, targets};
 use crate::proof::argue::{Attempt, Candidate};
 use crate::proof::check::{by_witness, stopped, supervised, unlimited};
-use crate::scheduler::alone;
 use crate::{Answer, Answers, Error, Options, Question, Technique};
 
 /// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
@@ -34,7 +33,7 @@ pub fn certify_invariant(
         formulas: invariant.iter().cloned().map(Text).collect(),
         targets: targets.collect(),
     };
-    let bytes = match alone(budget, |ticker| candidate.argue(options, ticker))? {
+    let bytes = match budget.run(|ticker| candidate.argue(options, ticker))? {
         Attempt::Argued(certificate) => {
             let bytes = certificate.encode();
             let verify = |monitor| by_witness(model, &bytes, budget, monitor);
@@ -69,4 +68,29 @@ fn checked_without_arguments(candidate: &Candidate, budget: &Budget) -> Result<V
     };
     supervised(verify, || budget.check_grace(), Result::flatten)?;
     Ok(bytes)
+}
+
+/// Someone else's certificate of the exact set, checked under the limits for inputs.
+pub fn verified_exact_set(
+    model: &Model,
+    bytes: &[u8],
+    budget: &Budget,
+) -> Result<Certificate, Error> {
+    let verify = |monitor| {
+        let mut check = unlimited(budget, Closure::Witness, monitor);
+        check.limits = budget.options.limits.clone();
+        bvass_checker::verify(model, bytes, &check)
+            .map_err(|failure| stopped(failure, Error::Certificate))
+    };
+    supervised(verify, || budget.check(), Result::flatten)?;
+    let certificate = Certificate::decode(bytes).map_err(|_| Error::NotExact)?;
+    let is_exact = certificate
+        .claims
+        .iter()
+        .any(|claim| matches!(claim, Claim::ExactSet { .. }));
+    if is_exact {
+        Ok(certificate)
+    } else {
+        Err(Error::NotExact)
+    }
 }

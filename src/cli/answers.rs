@@ -28,6 +28,7 @@ pub fn ask(
         let from = from.as_deref().map(Vec::as_slice);
         crate::ask_promptly(&subject.model, from, &questions, options, deliver);
     });
+    job.note_statistics();
     unknown_at_a_limit(result, count, technique).map_err(failed)
 }
 

@@ -4,12 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bvass_checker::cli::{self, Demands, Expected, LimitFlags, bytes, seconds};
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, ValueEnum};
 
 use super::leading_minus::unmarked;
 use super::load::InputFormat;
 use crate::Strategy;
 use crate::output::plot::LARGEST_WINDOW;
+use crate::portfolio::TABLE;
+use crate::tuning::Assignment;
 
 /// Exact, certified reachability for branching vector addition systems and Petri nets.
 #[derive(Parser)]
@@ -46,6 +49,8 @@ pub enum Command {
     Draw(Draw),
     /// Verify a certificate and write an HTML report on it
     Report(Report),
+    /// List the engines that search for answers
+    Engines(Engines),
     /// Print a completion script for a shell
     Completions(Completions),
 }
@@ -73,6 +78,22 @@ pub struct Search {
     /// How to explore
     #[arg(long, default_value = "auto")]
     pub strategy: Strategy,
+    /// Run only these engines, which `bvass engines` lists
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        value_parser = PossibleValuesParser::new(TABLE.iter().map(|row| row.name)),
+        hide_possible_values = true,
+        conflicts_with = "strategy"
+    )]
+    pub engines: Vec<String>,
+    /// Say what each engine did
+    #[arg(long)]
+    pub stats: bool,
+    /// Set a tuning value
+    #[arg(long, hide = true, value_name = "GROUP.NAME=VALUE", value_parser = Assignment::parse)]
+    pub tune: Vec<Assignment>,
     /// Give up after this long [default: never, but 600 for queries, bounds and derivations with over two counters]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -143,10 +164,10 @@ pub struct Query {
     #[arg(long, value_name = "ANSWER")]
     pub expect: Option<Expected>,
     /// Answer from this certificate of the exact set, without exploring
-    #[arg(long, value_name = "CERT")]
+    #[arg(long, value_name = "CERT", conflicts_with = "engines")]
     pub from: Option<PathBuf>,
     /// Certify unreachability by this invariant: lines of `STATE: CONDITION`
-    #[arg(long, value_name = "FILE", conflicts_with = "from")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "engines"])]
     pub invariant: Option<PathBuf>,
     /// Accept only evidence that `--closure witness` can check
     #[arg(long)]
@@ -169,7 +190,7 @@ pub struct Bounds {
     #[arg(long, value_name = "FILE")]
     pub cert: Option<PathBuf>,
     /// Answer from this certificate of the exact set, without exploring
-    #[arg(long, value_name = "CERT")]
+    #[arg(long, value_name = "CERT", conflicts_with = "engines")]
     pub from: Option<PathBuf>,
     #[command(flatten)]
     pub search: Search,
@@ -259,7 +280,7 @@ pub struct Plot {
     #[arg(long, value_name = "N|W,H", value_parser = window)]
     pub window: Option<[usize; 2]>,
     /// Plot this certificate of the exact set, without exploring
-    #[arg(long, value_name = "CERT")]
+    #[arg(long, value_name = "CERT", conflicts_with = "engines")]
     pub from: Option<PathBuf>,
     #[command(flatten)]
     pub search: Search,
@@ -289,7 +310,12 @@ pub struct Draw {
     )]
     pub derivation: Option<String>,
     /// Take either from this certificate, without exploring
-    #[arg(long, value_name = "CERT", requires = "explored")]
+    #[arg(
+        long,
+        value_name = "CERT",
+        requires = "explored",
+        conflicts_with = "engines"
+    )]
     pub from: Option<PathBuf>,
     #[command(flatten)]
     pub search: Search,
@@ -316,6 +342,16 @@ pub struct Report {
     pub demands: Demands,
     #[command(flatten)]
     pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  bvass engines
+  bvass query model.bvass 'r: x > y' --engines state-equation,horn --stats")]
+pub struct Engines {
+    /// Print the list as JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::answers::{add_tried, ask, has_unknown, remark_on};
 use super::arguments::Bounds;
 use super::job::Job;
-use super::output::{print_json, save_and_print, will_certify};
+use super::output::{print_result, save_and_print, will_certify};
 use crate::{Answer, Answers, Model};
 
 /// A state, and the maximum of each counter there.
@@ -30,7 +30,7 @@ pub fn run(arguments: &Bounds) -> Result<Exit, Error> {
     save_and_print(path, result.certificate.as_deref(), || {
         remark_on(&result, path.is_some());
         if arguments.input.json {
-            print_json(console, to_json(model, &rows, &result))
+            print_result(&job, console, to_json(model, &rows, &result))
         } else {
             console.list(&to_text(&subject.named, &rows, &result))
         }

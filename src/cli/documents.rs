@@ -35,7 +35,7 @@ pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     let subject = job.open(&arguments.input)?;
     job.will_write(arguments.output.output.as_deref())?;
     let text = job.render(move || Ok(subject.to_model_text()))?;
-    deliver(&arguments.output, arguments.input.json, &text)?;
+    deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
 
@@ -51,7 +51,7 @@ pub fn export(arguments: &Export) -> Result<Exit, Error> {
             .map_err(|error| Error::syntax("query", &error))?;
         Ok(smt::horn(&subject.model, &query))
     })?;
-    deliver(&arguments.output, arguments.input.json, &script)?;
+    deliver(&job, &arguments.output, arguments.input.json, &script)?;
     Ok(Exit::Done)
 }
 
@@ -111,6 +111,7 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
         deliver(Ok(plot::svg(&model, &set, &settings)));
     });
     deliver(
+        &job,
         &arguments.output,
         arguments.input.json,
         &svg.map_err(failed)?,
@@ -135,7 +136,7 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
     } else {
         job.render(move || Ok(dot::system(&subject.named)))?
     };
-    deliver(&arguments.output, arguments.input.json, &text)?;
+    deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
 

@@ -9,10 +9,13 @@ use bvass_checker::cli::watch::{Clock, Overrun, outlast};
 use bvass_checker::cli::{self, Error, Exit, LimitFlags};
 use bvass_checker::solver::worker::resident_bytes;
 use bvass_checker::{Closure, Verified};
+use serde_json::{Map, Value};
 
 use super::arguments::{Input, Search};
+use super::engines::{statistics_json, statistics_text};
 use super::load::load;
 use crate::frontend::Subject;
+use crate::tuning::Assignment;
 use crate::{Description, Limits, Model, Options, Wanted};
 
 /// How long a search may take to wind up after a limit, before the command goes on without it.
@@ -51,6 +54,7 @@ pub struct Job {
     pub options: Options,
     pub clock: Clock,
     memory_at_start: u64,
+    wants_statistics: bool,
     /// The files that the command reads.
     inputs: Vec<PathBuf>,
 }
@@ -99,6 +103,7 @@ impl Job {
             options,
             clock: Clock::start(None),
             memory_at_start: resident_bytes(),
+            wants_statistics: false,
             inputs: Vec::new(),
         }
     }
@@ -109,8 +114,25 @@ impl Job {
         job.options.strategy = search.strategy;
         job.options.memory_limit = Some(search.memory_limit);
         job.options.format_1 = search.format_1;
+        job.options.engines.clone_from(&search.engines);
         job.clock.timeout = search.timeout;
+        job.wants_statistics = search.stats;
+        search.tune.iter().for_each(Assignment::apply);
         job
+    }
+
+    /// Under `--stats`, says on standard error what each engine has done.
+    pub fn note_statistics(&self) {
+        if self.wants_statistics {
+            cli::note(&statistics_text(&self.options.control.statistics()));
+        }
+    }
+
+    /// The keys that `--stats` adds to a JSON object. Without that flag there are none.
+    pub fn statistics_keys(&self) -> Map<String, Value> {
+        let statistics = statistics_json(&self.options.control.statistics());
+        let entry = ("statistics".to_owned(), statistics);
+        Map::from_iter(self.wants_statistics.then_some(entry))
     }
 
     fn grown(&self) -> u64 {
@@ -204,6 +226,7 @@ impl Job {
         let described = self.search(move |options, deliver| {
             crate::describe_promptly(&model, options, wanted, deliver)
         });
+        self.note_statistics();
         described.map_err(failed)
     }
 

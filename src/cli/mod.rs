@@ -5,6 +5,7 @@ mod arguments;
 mod bounds;
 mod check;
 mod documents;
+mod engines;
 mod job;
 mod leading_minus;
 mod load;
@@ -30,7 +31,7 @@ use crate::engine::horn;
 /// If `arguments` start this process as one that runs z3, it lives as that and does not return.
 pub fn serve_if_asked<E: ToString>(arguments: &[OsString], load_z3: impl Fn() -> Result<(), E>) {
     worker::serve_if_asked::<Decide, _>(arguments, &load_z3);
-    worker::serve_if_asked::<horn::Engine, _>(arguments, &load_z3);
+    worker::serve_if_asked::<horn::Spacer, _>(arguments, &load_z3);
 }
 
 /// Runs the program. `arguments` start with its name.
@@ -41,6 +42,7 @@ pub fn main(arguments: &[OsString]) -> Exit {
 }
 
 fn run(command: Command) -> Result<Exit, Error> {
+    engines::start_log()?;
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),
@@ -52,6 +54,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Export(arguments) => documents::export(&arguments),
         Command::Plot(arguments) => documents::plot(&arguments),
         Command::Draw(arguments) => documents::draw(&arguments),
+        Command::Engines(arguments) => engines::list(&arguments),
         Command::Completions(arguments) => documents::completions(&arguments),
     }
 }

@@ -22,6 +22,14 @@ pub fn print_json(console: Console, object: Value) -> Result<(), Error> {
     console.print(&json_line(object))
 }
 
+/// Prints the result of `job`, with its statistics if they are wanted.
+pub fn print_result(job: &Job, console: Console, mut object: Value) -> Result<(), Error> {
+    if let Value::Object(keys) = &mut object {
+        keys.extend(job.statistics_keys());
+    }
+    print_json(console, object)
+}
+
 /// Refuses, before any work is done, a place where no certificate can go.
 /// Returns where the answers go then.
 pub fn will_certify(job: &Job, path: Option<&Path>) -> Result<Console, Error> {
@@ -50,7 +58,7 @@ pub fn save_and_print(
 }
 
 /// Sends a command's document to standard output, or to a file that [`Job::will_write`] has allowed.
-pub fn deliver(output: &Output, json: bool, text: &str) -> Result<(), Error> {
+pub fn deliver(job: &Job, output: &Output, json: bool, text: &str) -> Result<(), Error> {
     let console = Console::Output;
     let Some(path) = output
         .output
@@ -58,14 +66,14 @@ pub fn deliver(output: &Output, json: bool, text: &str) -> Result<(), Error> {
         .filter(|path| !cli::is_standard(path))
     else {
         return if json {
-            print_json(console, json!({"text": text}))
+            print_result(job, console, json!({"text": text}))
         } else {
             console.list(text)
         };
     };
     cli::write(path, text.as_bytes())?;
     if json {
-        print_json(console, json!({"output": path.to_string_lossy()}))?;
+        print_result(job, console, json!({"output": path.to_string_lossy()}))?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::arguments::{SetFormat, Solve};
 use super::job::{Job, failed};
-use super::output::{print_json, save_and_print, will_certify};
+use super::output::{print_result, save_and_print, will_certify};
 use crate::frontend::Subject;
 use crate::output::{self, smt};
 use crate::{Description, ReachableSet, Wanted};
@@ -26,9 +26,13 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     } else {
         Wanted::Either
     };
+    let described = job.describe(&subject, wanted);
+    if described.is_err() && wants_json && arguments.search.stats {
+        print_result(&job, console, json!({}))?;
+    }
     let Description {
         set, certificate, ..
-    } = job.describe(&subject, wanted)?;
+    } = described?;
     let is_second_best = wanted != Wanted::Either && matches!(set, ReachableSet::Pieces(_));
     if is_second_best && let Err(limit) = job.clock.check() {
         note(&format!("note: the search for a list was stopped: {limit}"));
@@ -37,12 +41,12 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
         if arguments.format == SetFormat::Smtlib {
             let text = definitions(&job, subject, set)?;
             if wants_json {
-                print_json(console, json!({"text": text}))
+                print_result(&job, console, json!({"text": text}))
             } else {
                 console.list(&text)
             }
         } else if wants_json {
-            console.print(&output::set_json(&subject, &set))
+            console.print(&output::set_json(&subject, &set, job.statistics_keys()))
         } else {
             print_text(console, &subject, &set)
         }

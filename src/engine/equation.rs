@@ -10,8 +10,9 @@ use bvass_certificate::{
 use num_traits::Signed;
 
 use super::rounds::in_rounds;
-use super::{Board, Evidence};
-use crate::model::goal::{Goal, Target, in_scope, targets};
+use super::{Engine, Evidence, Problem, Results};
+use crate::Error;
+use crate::model::goal::{Target, in_scope};
 use crate::proof::builder::Builder;
 use crate::proof::target::{Intersection, Space, Verdict};
 use crate::ticks::{Counted, Ticker};
@@ -20,31 +21,41 @@ use crate::transform::fold::Drift;
 /// With more periods than this, eliminating them is hopeless.
 const MOST_PERIODS: usize = 200;
 
-pub fn search(model: &Model, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    ticker.tick(16 * model.rules().len() as u64)?;
-    let rules = usable_rules(model);
-    let parts = rules.iter().map(|&rule| {
-        let rule = &model.rules()[rule];
-        (&rule.inputs[..], rule.output, &rule.displacement)
-    });
-    let drift = Drift::of(model.states().len(), parts);
-    if drift.periods.len() > MOST_PERIODS {
-        return Ok(());
+/// The engine of this module.
+pub struct StateEquation;
+
+impl Engine for StateEquation {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_targets()
     }
-    let equation = Equation::new(model, &rules, &drift);
-    in_rounds(targets(goals).collect(), ticker, |target: &Target| {
-        if board.is_open(target.slot)?
-            && let Some(cases) = equation.refute(target.query, ticker)?
-        {
-            let claim = Claim::Unreachable {
-                query: target.text.clone(),
-                invariant: 0,
-                cases,
-            };
-            board.post(target.slot, Evidence::claim(claim, &equation.proof));
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let model = problem.model;
+        ticker.tick(16 * model.rules().len() as u64)?;
+        let rules = usable_rules(model);
+        let parts = rules.iter().map(|&rule| {
+            let rule = &model.rules()[rule];
+            (&rule.inputs[..], rule.output, &rule.displacement)
+        });
+        let drift = Drift::of(model.states().len(), parts);
+        if drift.periods.len() > MOST_PERIODS {
+            return Ok(());
         }
-        Ok(())
-    })
+        let equation = Equation::new(model, &rules, &drift);
+        in_rounds(problem.targets().collect(), ticker, |target: &Target| {
+            if results.is_open(target.slot)?
+                && let Some(cases) = equation.refute(target.query, ticker)?
+            {
+                let claim = Claim::Unreachable {
+                    query: target.text.clone(),
+                    invariant: 0,
+                    cases,
+                };
+                results.post(target.slot, Evidence::claim(claim, &equation.proof));
+            }
+            Ok(())
+        })
+    }
 }
 
 /// The rules whose inputs can all be reached if guards are ignored, each after one for each input.

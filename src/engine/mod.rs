@@ -1,4 +1,4 @@
-//! The searches that answer questions. None is trusted: what one finds becomes a certificate, and is checked.
+//! The engines, which answer goals. None is trusted: what one finds becomes a certificate, and is checked.
 
 pub mod bitset;
 pub mod directed;
@@ -6,23 +6,38 @@ pub mod equation;
 pub mod exact;
 pub mod horn;
 pub mod net;
+mod open_goals;
 pub mod planar;
 pub mod polyhedral;
+mod precheck;
+mod problem;
 mod rounds;
-mod sought;
-mod vet;
 
 use std::sync::Arc;
 
 use bvass_certificate::{Certificate, Claim};
+pub use problem::Problem;
 
+use crate::Error;
 use crate::proof::derivation::Derivation;
+use crate::ticks::{Counted, Ticker};
+
+/// A method of answering goals.
+pub trait Engine: Sync {
+    /// Fails, with the reason, if this engine can answer no goal of `problem`. This must be quick.
+    fn applies(&self, _problem: &Problem) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Posts evidence for as many goals as it can. All its work is counted by `ticker`, which stops it.
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted;
+}
 
 /// The checker's shortcut for pairs skips an image that lies one period above another. It applies only
 /// where all bases and periods of the inputs are below this, so the two must agree.
 const PAIR_SHORTCUT_BOUND: u16 = 4096;
 
-/// What a search has found for one question.
+/// What an engine has found for one goal.
 #[derive(Clone)]
 pub enum Evidence {
     /// It ends in a configuration that meets the query.
@@ -31,7 +46,7 @@ pub enum Evidence {
         claim: Claim,
         /// The tables that the claim refers to. Several claims may share them.
         proof: Arc<Certificate>,
-        /// The search has run the checker on it, because that might take longer than a limit leaves.
+        /// The engine has run the checker on it, because that might take longer than a limit leaves.
         is_checked: bool,
     },
 }
@@ -47,5 +62,5 @@ impl Evidence {
     }
 }
 
-/// Where a search posts its evidence.
-pub type Board<'a> = crate::scheduler::Board<'a, Evidence>;
+/// Where an engine posts its evidence.
+pub type Results<'a> = crate::scheduler::Results<'a, Evidence>;

@@ -42,7 +42,7 @@ mod tests {
     #[test]
     fn a_hard_question_comes_last_and_an_unsupported_one_stops_no_other() {
         with_ticker(|ticker| {
-            let unsupported = Error::Unsupported("too hard".to_owned());
+            let unsupported = Error::unsupported("too hard");
             let mut answered = Vec::new();
             let ended = in_rounds(vec![1_000_000_000, 0, 10], ticker, |&ticks| {
                 if ticks == 0 {

@@ -16,11 +16,13 @@ pub enum Question {
     Finite,
 }
 
-/// A question, as its text and as parsed.
+/// What an engine is to find. A question has its text, and what that parses to.
 pub enum Goal {
     Reach(Text, Query),
     Maximum(Text, Quantity),
     Finite,
+    /// The exact reachable set. It is the only goal of its problem.
+    ExactSet(Wanted),
 }
 
 /// The goal of each question.

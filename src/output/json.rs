@@ -11,7 +11,11 @@ use crate::{
 };
 
 /// The exact set. It is written directly, since a tree of values would take many times its size.
-pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
+pub(super) fn solution(
+    subject: &Subject,
+    states: &[Vec<Family>],
+    more: Map<String, Value>,
+) -> String {
     let model = &subject.model;
     let vector = |vector: &Vector| {
         let counters = 0..model.counters().len();
@@ -28,7 +32,13 @@ pub fn solution(subject: &Subject, states: &[Vec<Family>]) -> String {
     };
     let counters = Value::from_iter(model.counters());
     let entries = Vec::from_iter(subject.shown_states().map(entry)).join(",");
-    format!("{{\"version\":{JSON_VERSION},\"counters\":{counters},\"states\":{{{entries}}}}}\n")
+    let more = String::from_iter(
+        more.iter()
+            .map(|(key, value)| format!(",{}:{value}", json!(key))),
+    );
+    format!(
+        "{{\"version\":{JSON_VERSION},\"counters\":{counters},\"states\":{{{entries}}}{more}}}\n"
+    )
 }
 
 /// The array of `entries`, which are JSON already.

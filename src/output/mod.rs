@@ -11,12 +11,12 @@ pub mod text;
 
 use bvass_certificate::{Certificate, Claim};
 use bvass_checker::Verified;
+use serde_json::{Map, Value};
 
 use crate::budget::Budget;
 use crate::frontend::Subject;
 use crate::proof::facts::evaluate;
 use crate::proof::unwind::unwind;
-use crate::scheduler::alone;
 use crate::{Derivation, Error, Model, Options, ReachableSet, Vector};
 
 /// The exact set that a verified certificate claims, if it does.
@@ -45,11 +45,11 @@ pub fn set_text(subject: &Subject, set: &ReachableSet, most: usize) -> String {
     }
 }
 
-/// `set` as one JSON object.
-pub fn set_json(subject: &Subject, set: &ReachableSet) -> String {
+/// `set` as one JSON object, which ends with the keys of `more`.
+pub fn set_json(subject: &Subject, set: &ReachableSet, more: Map<String, Value>) -> String {
     match set {
-        ReachableSet::Listed(states) => json::solution(subject, states),
-        ReachableSet::Pieces(pieces) => pieces::json(subject, pieces),
+        ReachableSet::Listed(states) => json::solution(subject, states, more),
+        ReachableSet::Pieces(pieces) => pieces::json(subject, pieces, more),
     }
 }
 
@@ -59,7 +59,7 @@ pub fn derivations(
     certificate: &Certificate,
     options: &Options,
 ) -> Result<Vec<Option<Derivation>>, Error> {
-    alone(&Budget::new(options), |ticker| {
+    Budget::new(options).run(|ticker| {
         let mut facts = Vec::new();
         let derivation = |claim: &Claim| {
             let (Claim::Reachable { fact, .. }

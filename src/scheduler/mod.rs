@@ -1,198 +1,170 @@
-//! Searches that run side by side, and are ranked by counted ticks so that the result is reproducible.
+//! Runs engines in parallel, and ranks their results by ticks, so that the outcome is reproducible.
 //!
-//! Each search has a lane with a virtual clock, and each question a slot. For a slot, the result
-//! posted at the earliest virtual time wins, however the threads were scheduled: a lane is stopped
-//! only once its clock has passed the winner of every slot.
+//! Each engine has a thread and a virtual clock, which its ticks advance. For each goal, the result
+//! with the earliest virtual time wins, however the threads were scheduled. An engine is stopped
+//! only once its clock has passed the winner of every goal.
 
-mod runner;
-mod standings;
+mod pacer;
+mod results;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 use std::time::Duration;
 
-pub use runner::Board;
-use runner::Pacer;
-use standings::{Moment, Phase, Standing, Standings};
+use pacer::Pacer;
+pub use results::Results;
+use timeline::{Moment, Phase, Timeline};
 
+use crate::Error;
 use crate::budget::{Budget, lock};
 use crate::ticks::{Counted, STACK_BYTES, Stop, Ticker};
-use crate::{Error, Technique};
 
 /// How long a waiting thread sleeps before it looks again.
 const PAUSE: Duration = Duration::from_millis(1);
-/// Once a limit has struck, lanes have this long to post what they hold.
-const LAST_CALL: Duration = Duration::from_millis(150);
+/// Once a limit has struck, engines have this long to post what they hold.
+const TIME_TO_POST: Duration = Duration::from_millis(150);
 
-/// When a lane starts, and how fast it may go.
-#[derive(Clone, Copy)]
-pub struct Share {
-    /// It starts once the first lane has taken this many ticks, or has given up.
+/// When an engine starts, and its share of the virtual time.
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule {
+    /// The virtual time at which it starts.
     pub start: u64,
-    /// It then takes one tick for this many of the first lane's.
-    pub weight: u64,
+    /// It starts sooner if the engine with this name ends before then.
+    pub fallback_for: Option<&'static str>,
+    /// Its share is `1 / slowdown`: each of its ticks advances its clock by this much.
+    pub slowdown: u64,
+    /// It has a full share for this many ticks, before the slowdown applies.
+    pub head_start: u64,
 }
 
-impl Share {
-    /// That of the first lane.
-    pub const WHOLE: Share = Share {
-        start: 0,
-        weight: 1,
-    };
-}
-
-type Entrant<'a, T> = Box<dyn FnOnce(&Ticker, &Board<T>) -> Counted + Send + 'a>;
-
-/// One search.
-pub struct Lane<'a, T> {
-    technique: Technique,
-    share: Share,
-    search: Entrant<'a, T>,
-}
-
-impl<'a, T> Lane<'a, T> {
-    pub fn new(
-        technique: Technique,
-        share: Share,
-        search: impl FnOnce(&Ticker, &Board<T>) -> Counted + Send + 'a,
-    ) -> Self {
-        Lane {
-            technique,
-            share,
-            search: Box::new(search),
+impl Schedule {
+    /// A full share, from the virtual time `start` on.
+    pub fn from(start: u64) -> Schedule {
+        Schedule {
+            start,
+            fallback_for: None,
+            slowdown: 1,
+            head_start: 0,
         }
     }
 
-    /// The same lane, with a start that is so many `times` later and a share that is as much smaller.
-    pub fn slowed(mut self, times: u64) -> Self {
-        self.share.start *= times;
-        self.share.weight *= times;
-        self
+    /// The same start, with a share that is so many `times` smaller.
+    pub fn slowed(self, times: u64) -> Schedule {
+        Schedule {
+            slowdown: self.slowdown * times,
+            ..self
+        }
     }
 }
 
-/// The earliest result for a slot.
-pub struct Won<T> {
-    pub technique: Technique,
+/// An engine's work on one problem. It posts results of type `T`.
+pub type Work<'a, T> = Box<dyn FnOnce(&Ticker, &Results<T>) -> Counted + Send + 'a>;
+
+/// An engine, ready to run.
+pub struct Task<'a, T> {
+    pub name: &'static str,
+    pub schedule: Schedule,
+    pub work: Work<'a, T>,
+}
+
+/// A result for one goal.
+pub struct Posted<T> {
+    moment: Moment,
     pub result: T,
 }
 
-pub struct Finish<T> {
-    /// For each slot.
-    pub results: Vec<Option<Won<T>>>,
-    /// Each lane's technique and, if it failed, why.
-    pub lanes: Vec<(Technique, Option<Error>)>,
-    /// The limit that had struck when the race ended.
+impl<T> Posted<T> {
+    /// The position of the task that has posted it.
+    pub fn task(&self) -> usize {
+        self.moment.task
+    }
+}
+
+/// What one task did.
+#[derive(Debug)]
+pub struct Report {
+    pub name: &'static str,
+    pub ticks: u64,
+    /// The time for which its thread was not waiting for other tasks.
+    pub busy: Duration,
+    /// The limit or obstacle that ended it.
+    pub failure: Option<Error>,
+}
+
+/// How a run has ended.
+pub struct Outcome<T> {
+    /// For each goal, its results in order of virtual time. The first is the winner.
+    pub results: Vec<Vec<Posted<T>>>,
+    /// For each task.
+    pub reports: Vec<Report>,
+    /// The limit that had struck by the end.
     pub limit: Option<Error>,
 }
 
-impl<T> Finish<T> {
-    /// Each technique once, with the first failure among its lanes. If that would hide the limit
-    /// that ended the race, the first technique that the limit stopped reports the limit instead.
-    pub fn tried(&self) -> Vec<(Technique, Option<Error>)> {
-        let mut tried: Vec<(Technique, Option<Error>)> = Vec::new();
-        for (technique, failure) in &self.lanes {
-            match tried.iter_mut().find(|(known, _)| known == technique) {
-                Some((_, known @ None)) => known.clone_from(failure),
-                Some(_) => {}
-                None => tried.push((*technique, failure.clone())),
-            }
-        }
-        let is_limit = |failure: &Option<Error>| failure.is_some() && *failure == self.limit;
-        let is_shown = tried.iter().any(|(_, failure)| is_limit(failure));
-        let stopped = self.lanes.iter().find(|(_, failure)| is_limit(failure));
-        if let Some((technique, limit)) = stopped.filter(|_| !is_shown) {
-            for (_, failure) in tried.iter_mut().filter(|(known, _)| known == technique) {
-                failure.clone_from(limit);
-            }
-        }
-        tried
-    }
-
-    /// The result of a race for one slot.
-    pub fn only(mut self) -> Result<T, Error> {
-        if let Some(Some(won)) = self.results.pop() {
-            return Ok(won.result);
-        }
-        let failures = Vec::from_iter(self.lanes.into_iter().filter_map(|(_, failure)| failure));
-        let reason = match failures.first() {
-            // Too many unbounded counters would stop every lane, so that outranks a limit.
-            Some(unbounded @ Error::Unbounded(_)) => Some(unbounded),
-            first => self.limit.as_ref().or(first),
-        };
-        Err(reason.cloned().unwrap_or(Error::Cancelled))
-    }
-}
-
-/// What the lanes of a race share.
-struct Track<'a, T> {
+/// What the threads of a run share.
+struct Shared<'a, T> {
     budget: &'a Budget<'a>,
-    standings: Mutex<Standings>,
-    results: Mutex<Vec<Option<Won<T>>>>,
-    /// A lane has ended or is due to start, or the race may be decided.
+    timeline: Mutex<Timeline>,
+    results: Mutex<Vec<Vec<Posted<T>>>>,
+    /// Signals that a task has ended or is due to start, or that the run may be decided.
     changed: Condvar,
 }
 
-/// Runs `lanes` until every one of `slots` has its winner, all have ended, or a limit strikes.
+/// Runs `tasks` until each of so many `goals` has its winner, all tasks have ended, or a limit strikes.
 ///
-/// `then` gets the finish at once. The lanes may need seconds more to free their memory.
+/// `then` gets the outcome at once. The tasks may need seconds more to free their memory.
 ///
-/// A lane that panics has failed, and the others go on. With debug assertions the race then
-/// panics too, so that no test passes on the answer of another lane.
-pub fn race<T: Send, R>(
+/// A task that panics has failed, and the others go on. With debug assertions this function then
+/// panics too, so that no test passes on the answer of another engine.
+pub fn run<T: Send, R>(
     budget: &Budget,
-    slots: usize,
-    lanes: Vec<Lane<T>>,
-    then: impl FnOnce(Finish<T>) -> R,
+    goals: usize,
+    tasks: Vec<Task<T>>,
+    then: impl FnOnce(Outcome<T>) -> R,
 ) -> R {
-    let standing = |lane: &Lane<T>| Standing {
-        technique: lane.technique,
-        clock: lane.share.start,
-        phase: Phase::Waiting,
-        overdue: None,
-        failure: None,
-    };
-    let track = Track {
+    let schedules = tasks.iter().map(|task| (task.name, task.schedule));
+    let shared = Shared {
         budget,
-        standings: Mutex::new(Standings::new(lanes.iter().map(standing).collect(), slots)),
-        results: Mutex::new((0..slots).map(|_| None).collect()),
+        timeline: Mutex::new(Timeline::new(schedules, goals)),
+        results: Mutex::new((0..goals).map(|_| Vec::new()).collect()),
         changed: Condvar::new(),
     };
-    let result = thread::scope(|scope| then(track.run(scope, lanes)));
-    for standing in &lock(&track.standings).lanes {
-        let failure = &standing.failure;
+    let result = thread::scope(|scope| then(shared.supervise(scope, tasks)));
+    for task in &lock(&shared.timeline).tasks {
+        let failure = &task.failure;
         let has_panicked = matches!(failure, Some(Error::Internal(_)));
-        debug_assert!(!has_panicked, "a search has panicked: {failure:?}");
+        debug_assert!(!has_panicked, "{} has panicked: {failure:?}", task.name);
     }
     result
 }
 
-impl<T: Send> Track<'_, T> {
-    fn run<'s>(&'s self, scope: &'s Scope<'s, '_>, lanes: Vec<Lane<'s, T>>) -> Finish<T> {
-        // A lane gets its thread only when it is due, so that an easy question pays for one.
-        let mut waiting = Vec::from_iter(lanes.into_iter().map(Some));
-        let mut standings = lock(&self.standings);
-        while !standings.is_decided() && self.budget.check_after(LAST_CALL).is_ok() {
-            let due = standings.next_due();
+impl<T: Send> Shared<'_, T> {
+    fn supervise<'s>(&'s self, scope: &'s Scope<'s, '_>, tasks: Vec<Task<'s, T>>) -> Outcome<T> {
+        // A task gets its thread only when it is due, so that an easy question pays for one thread.
+        let mut waiting = Vec::from_iter(tasks.into_iter().map(Some));
+        let mut timeline = lock(&self.timeline);
+        while !timeline.is_decided() && self.budget.check_after(TIME_TO_POST).is_ok() {
+            let due = timeline.next_due();
             match due.and_then(|number| Some((number, waiting[number].take()?))) {
-                Some((number, lane)) => self.start(scope, &mut standings, number, lane),
-                None => standings = self.pause(standings),
+                Some((number, task)) => self.start(scope, &mut timeline, number, task),
+                None => timeline = self.pause(timeline),
             }
         }
         let limit = self.budget.check().err();
-        let outcome = |standing: &Standing| match standing.phase {
-            Phase::Ended => (standing.technique, standing.failure.clone()),
-            _ => (standing.technique, limit.clone()),
-        };
-        let lanes = standings.lanes.iter().map(outcome).collect();
-        standings.close();
-        let results = lock(&self.results).iter_mut().map(Option::take).collect();
-        Finish {
+        let reports = timeline.tasks.iter().map(|task| task.report(&limit));
+        let reports = reports.collect();
+        timeline.close();
+        let mut results = Vec::from_iter(lock(&self.results).iter_mut().map(std::mem::take));
+        for posted in &mut results {
+            posted.sort_by_key(|each| each.moment);
+        }
+        Outcome {
             results,
-            lanes,
+            reports,
             limit,
         }
     }
@@ -200,58 +172,49 @@ impl<T: Send> Track<'_, T> {
     fn start<'s>(
         &'s self,
         scope: &'s Scope<'s, '_>,
-        standings: &mut Standings,
+        timeline: &mut Timeline,
         number: usize,
-        lane: Lane<'s, T>,
+        task: Task<'s, T>,
     ) {
-        let start = standings.earliest(number);
-        let is_lost = standings.is_lost(start);
-        let standing = &mut standings.lanes[number];
-        standing.clock = start.clock;
-        standing.phase = Phase::Ended;
-        if is_lost {
+        let start = timeline.earliest(number);
+        let is_too_late = timeline.is_too_late(start);
+        let progress = &mut timeline.tasks[number];
+        progress.clock = start.clock;
+        progress.phase = Phase::Ended;
+        if is_too_late {
             return;
         }
         let thread = thread::Builder::new().stack_size(STACK_BYTES);
-        match thread.spawn_scoped(scope, move || self.run_lane(lane, start)) {
-            Ok(_) => standing.phase = Phase::Running,
-            Err(_) => standing.failure = Some(Error::Memory),
+        match thread.spawn_scoped(scope, move || self.run_task(task, start)) {
+            Ok(_) => progress.begin(),
+            Err(_) => progress.failure = Some(Error::Memory),
         }
     }
 
-    fn run_lane(&self, lane: Lane<T>, start: Moment) {
-        let pacer = Pacer::new(self, start, lane.share.weight);
+    fn run_task(&self, task: Task<T>, start: Moment) {
+        let _span = tracing::info_span!("engine", name = task.name).entered();
+        tracing::info!(time = start.clock, "starts");
+        let pacer = Pacer::new(self, start, task.schedule);
         let ticker = Ticker::new(&pacer);
-        let board = Board {
-            pacer: &pacer,
-            ticker: &ticker,
+        let results = Results::new(&pacer, &ticker);
+        let work = || ticker.poll().and_then(|()| (task.work)(&ticker, &results));
+        let failure = match catch_unwind(AssertUnwindSafe(work)) {
+            Ok(Err(Stop::Failed(error))) => Some(*error),
+            Ok(_) => None,
+            Err(payload) => Some(Error::of_panic(payload.as_ref())),
         };
-        let search = || ticker.look().and_then(|()| (lane.search)(&ticker, &board));
-        let failure = match catch_unwind(AssertUnwindSafe(search)) {
-            Ok(Err(Stop::Failed(error))) => *error,
-            Ok(_) => return,
-            Err(payload) => Error::of_panic(payload.as_ref()),
-        };
-        lock(&self.standings).lanes[start.lane].failure = Some(failure);
+        tracing::info!(ticks = ticker.ticks(), ?failure, "ends");
+        let mut timeline = lock(&self.timeline);
+        pacer.publish(&mut timeline, ticker.ticks());
+        timeline.tasks[start.task].end(failure);
+        self.changed.notify_all();
     }
 }
 
-impl<T> Track<'_, T> {
-    fn pause<'g>(&self, standings: MutexGuard<'g, Standings>) -> MutexGuard<'g, Standings> {
-        let woken = self.changed.wait_timeout(standings, PAUSE);
-        let (standings, _) = woken.unwrap_or_else(PoisonError::into_inner);
-        standings
+impl<T> Shared<'_, T> {
+    fn pause<'g>(&self, timeline: MutexGuard<'g, Timeline>) -> MutexGuard<'g, Timeline> {
+        let woken = self.changed.wait_timeout(timeline, PAUSE);
+        let (timeline, _) = woken.unwrap_or_else(PoisonError::into_inner);
+        timeline
     }
-}
-
-/// Runs one piece of counted work under the limits, on a stack that is large enough.
-pub fn alone<T: Send>(
-    budget: &Budget,
-    work: impl FnOnce(&Ticker) -> Counted<T> + Send,
-) -> Result<T, Error> {
-    let lane = Lane::new(Technique::Given, Share::WHOLE, |ticker, board| {
-        board.post(0, work(ticker)?);
-        Ok(())
-    });
-    race(budget, 1, vec![lane], Finish::only)
 }

@@ -3,132 +3,135 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
-use super::{Finish, Lane, Share, race};
+use super::{Outcome, Results, Schedule, Task, run};
 use crate::budget::Budget;
-use crate::ticks::STRIDE;
-use crate::{Error, Options, Technique};
+use crate::ticks::{Counted, POLL_INTERVAL, Ticker};
+use crate::{Error, Options};
 
 type Name = &'static str;
 
-/// The share of a lane that starts just after the first.
-const LATE: Share = Share {
-    start: 1,
-    weight: 1,
-};
+fn task<'a>(
+    schedule: Schedule,
+    work: impl FnOnce(&Ticker, &Results<Name>) -> Counted + Send + 'a,
+) -> Task<'a, Name> {
+    let work = Box::new(work);
+    let name = "a task";
+    Task {
+        name,
+        schedule,
+        work,
+    }
+}
 
-/// A lane that sleeps, takes `ticks`, and posts its name.
-fn lane(name: Name, share: Share, ticks: u64, sleep_millis: u64) -> Lane<'static, Name> {
-    Lane::new(Technique::Given, share, move |ticker, board| {
+/// A task that sleeps, takes `ticks`, and posts its name.
+fn poster(name: Name, schedule: Schedule, ticks: u64, sleep_millis: u64) -> Task<'static, Name> {
+    let work = move |ticker: &Ticker, results: &Results<Name>| {
         std::thread::sleep(Duration::from_millis(sleep_millis));
         (0..ticks).try_for_each(|_| ticker.tick(1))?;
-        board.post(0, name);
+        results.post(0, name);
         Ok(())
+    };
+    Task {
+        name,
+        ..task(schedule, work)
+    }
+}
+
+fn winners(outcome: &Outcome<Name>) -> Vec<Option<Name>> {
+    let results = outcome.results.iter();
+    results.map(|posted| Some(posted.first()?.result)).collect()
+}
+
+fn winner(tasks: Vec<Task<Name>>) -> Name {
+    let options = Options::default();
+    run(&Budget::new(&options), 1, tasks, |outcome| {
+        winners(&outcome)[0].unwrap()
     })
 }
 
-fn winner(lanes: Vec<Lane<Name>>) -> Name {
-    race(&Budget::new(&Options::default()), 1, lanes, Finish::only).unwrap()
+#[test]
+fn the_fewest_ticks_win_however_slow_the_thread() {
+    let side = Schedule::from(50_000).slowed(8);
+    let tasks = vec![
+        poster("quick", Schedule::from(0), 100_000, 0),
+        poster("slow", side, 6_000, 50),
+    ];
+    assert_eq!(winner(tasks), "slow");
+    let tasks = vec![
+        poster("slow", Schedule::from(0), 100_000, 50),
+        poster("quick", side, 7_000, 0),
+    ];
+    assert_eq!(winner(tasks), "slow");
 }
 
 #[test]
-fn the_fewest_steps_win_however_slow_the_thread() {
-    let side = Share {
-        start: 50_000,
-        weight: 8,
-    };
-    let lanes = vec![
-        lane("quick", Share::WHOLE, 100_000, 0),
-        lane("slow", side, 6_000, 50),
+fn a_side_task_gets_its_share_beside_an_endless_search() {
+    let side = Schedule::from(1_000_000).slowed(16);
+    let tasks = vec![
+        poster("endless", Schedule::from(0), u64::MAX, 0),
+        poster("side", side, 100_000, 0),
     ];
-    assert_eq!(winner(lanes), "slow");
-    let lanes = vec![
-        lane("slow", Share::WHOLE, 100_000, 50),
-        lane("quick", side, 7_000, 0),
-    ];
-    assert_eq!(winner(lanes), "slow");
+    assert_eq!(winner(tasks), "side");
 }
 
 #[test]
-fn a_side_lane_gets_its_share_beside_an_endless_search() {
-    let side = Share {
-        start: 1_000_000,
-        weight: 16,
-    };
-    let lanes = vec![
-        lane("endless", Share::WHOLE, u64::MAX, 0),
-        lane("side", side, 100_000, 0),
-    ];
-    assert_eq!(winner(lanes), "side");
-}
-
-#[test]
-fn a_lane_that_has_just_answered_has_a_full_share() {
-    let first = Lane::new(Technique::Given, Share::WHOLE, |ticker, board| {
+fn a_task_that_has_just_answered_has_a_full_share() {
+    let first = task(Schedule::from(0), |ticker, results| {
         (0..200_000).try_for_each(|_| ticker.tick(1))?;
-        board.post(1, "first");
+        results.post(1, "first");
         Ok(())
     });
-    let side = Lane::new(
-        Technique::Given,
-        Share {
-            start: 0,
-            weight: 4,
-        },
-        |ticker, board| {
-            board.post(0, "side");
-            ticker.tick(100_000)?;
-            board.post(1, "side");
-            Ok(())
-        },
-    );
-    let options = Options::default();
-    let results = race(&Budget::new(&options), 2, vec![first, side], |finish| {
-        finish.results
+    let side = task(Schedule::from(0).slowed(4), |ticker, results| {
+        results.post(0, "side");
+        ticker.tick(100_000)?;
+        results.post(1, "side");
+        Ok(())
     });
-    assert_eq!(results[1].as_ref().unwrap().result, "side");
+    let options = Options::default();
+    let outcome = run(&Budget::new(&options), 2, vec![first, side], |it| it);
+    assert_eq!(winners(&outcome)[1], Some("side"));
 }
 
 #[test]
-fn a_lane_that_hangs_in_uncounted_work_holds_up_no_answer() {
+fn a_task_that_hangs_in_uncounted_work_holds_up_no_answer() {
     let (release, released) = channel::<()>();
-    let hanging = Lane::new(Technique::HornClauses, Share::WHOLE, move |_, board| {
-        board.uncounted(Duration::ZERO, || released.recv().ok());
+    let hanging = task(Schedule::from(0), move |_, results| {
+        results.uncounted(Duration::ZERO, || released.recv().ok());
         Ok(())
     });
-    let patient = Lane::new(Technique::Given, Share::WHOLE, |ticker, board| {
+    let patient = task(Schedule::from(0), |ticker, results| {
         ticker.tick(1_000_000)?;
-        assert!(board.is_open(0)?);
-        board.post(0, "patient");
+        assert!(results.is_open(0)?);
+        results.post(0, "patient");
         Ok(())
     });
-    let won = race(
+    let won = run(
         &Budget::new(&Options::default()),
         1,
         vec![patient, hanging],
-        |finish| {
+        |outcome| {
             drop(release);
-            finish.only()
+            winners(&outcome)
         },
     );
-    assert_eq!(won, Ok("patient"));
+    assert_eq!(won, [Some("patient")]);
 }
 
 #[test]
-fn at_a_limit_the_results_do_not_wait_for_a_lane_that_never_looks() {
+fn at_a_limit_the_results_do_not_wait_for_a_task_that_never_looks() {
     let options = Options::default();
     let (release, released) = channel::<()>();
     let control = options.control.clone();
-    let deaf = Lane::new(Technique::Given, Share::WHOLE, move |_, board| {
-        board.post(0, "found");
+    let deaf = task(Schedule::from(0), move |_, results| {
+        results.post(0, "found");
         control.wind_up();
         released.recv().ok();
         Ok(())
     });
-    race(&Budget::new(&options), 2, vec![deaf], |finish| {
+    run(&Budget::new(&options), 2, vec![deaf], |outcome| {
         drop(release);
-        let results = finish.results.iter().map(|won| Some(won.as_ref()?.result));
-        assert_eq!(Vec::from_iter(results), [Some("found"), None]);
-        assert_eq!(finish.lanes, [(Technique::Given, Some(Error::Cancelled))]);
+        assert_eq!(winners(&outcome), [Some("found"), None]);
+        assert_eq!(outcome.reports[0].failure, Some(Error::Cancelled));
     });
 }
 
@@ -136,65 +139,77 @@ fn at_a_limit_the_results_do_not_wait_for_a_lane_that_never_looks() {
 fn the_others_sleep_during_a_last_check_and_go_on_if_it_fails() {
     let (has_begun, begun) = channel();
     let taken = &AtomicU64::new(0);
-    let first = Lane::new(Technique::Given, Share::WHOLE, move |ticker, board| {
+    let first = task(Schedule::from(0), move |ticker, results| {
         begun.recv().unwrap();
         for _ in 0..100_000 {
             ticker.tick(1)?;
             taken.store(ticker.ticks(), Relaxed);
         }
-        board.post(0, "first");
+        results.post(0, "first");
         Ok(())
     });
-    let failing = Lane::new(Technique::Given, Share::WHOLE, move |_, board| {
-        board.concluding(&[0], || {
+    let failing = task(Schedule::from(0), move |_, results| {
+        results.concluding(&[0], || {
             has_begun.send(()).unwrap();
             std::thread::sleep(Duration::from_millis(50));
-            assert!(taken.load(Relaxed) <= STRIDE);
+            assert!(taken.load(Relaxed) <= POLL_INTERVAL);
         });
         Ok(())
     });
     assert_eq!(winner(vec![first, failing]), "first");
 }
 
-/// A first lane that ends with `failure`, and a second of the same technique that never ends.
-fn outlived_by_a_limit(failure: Option<Error>) -> Finish<Name> {
-    let options = Options::default();
-    let first = Lane::new(Technique::Given, Share::WHOLE, |_, _| {
-        failure.map_or(Ok(()), |error| Err(error.into()))
-    });
-    let second = Lane::new(Technique::Given, LATE, |ticker, _| {
-        options.control.wind_up();
-        loop {
-            ticker.tick(1)?;
-        }
-    });
-    race(&Budget::new(&options), 1, vec![first, second], |finish| {
-        finish
-    })
-}
-
 #[test]
-fn a_limit_is_reported_whatever_an_earlier_lane_ended_with() {
-    for failure in [None, Some(Error::Unsupported("too wide".to_owned()))] {
-        let finish = outlived_by_a_limit(failure);
-        assert_eq!(finish.tried(), [(Technique::Given, Some(Error::Cancelled))]);
-        assert_eq!(finish.only(), Err(Error::Cancelled));
+fn a_fallback_starts_when_its_primary_ends_wherever_that_stands() {
+    for is_primary_first in [true, false] {
+        let primary = Task {
+            name: "primary",
+            ..task(Schedule::from(0), |ticker, _| ticker.tick(10_000))
+        };
+        let late = Schedule {
+            fallback_for: Some("primary"),
+            ..Schedule::from(1_000_000)
+        };
+        let mut tasks = vec![
+            primary,
+            poster("other", Schedule::from(0), 100_000, 0),
+            poster("fallback", late, 1, 0),
+        ];
+        if !is_primary_first {
+            tasks.reverse();
+        }
+        assert_eq!(winner(tasks), "fallback");
     }
 }
 
 #[test]
-fn a_lane_that_panics_loses_no_answer_and_fails_a_debug_build() {
-    let lanes = vec![
-        Lane::new(Technique::Walks, Share::WHOLE, |_, _| panic!("a bug")),
-        lane("sound", LATE, 1, 0),
+fn a_head_start_is_at_the_full_share() {
+    for (head_start, expected) in [(0, "steady"), (90_000, "sprinter")] {
+        let sprint = Schedule {
+            head_start,
+            ..Schedule::from(0).slowed(4)
+        };
+        let tasks = vec![
+            poster("steady", Schedule::from(0), 200_000, 0),
+            poster("sprinter", sprint, 100_000, 0),
+        ];
+        assert_eq!(winner(tasks), expected);
+    }
+}
+
+#[test]
+fn a_task_that_panics_loses_no_answer_and_fails_a_debug_build() {
+    let tasks = vec![
+        task(Schedule::from(0), |_, _| panic!("a bug")),
+        poster("sound", Schedule::from(1), 1, 0),
     ];
-    let mut finish = None;
+    let mut outcome = None;
     let options = Options::default();
-    let run = || race(&Budget::new(&options), 1, lanes, |it| finish = Some(it));
-    let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
+    let both = || run(&Budget::new(&options), 1, tasks, |it| outcome = Some(it));
+    let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(both));
     assert_eq!(ended.is_err(), cfg!(debug_assertions));
-    let finish = finish.unwrap();
+    let outcome = outcome.unwrap();
     let failure = Some(Error::Internal("a bug".to_owned()));
-    assert_eq!(finish.tried()[0], (Technique::Walks, failure));
-    assert_eq!(finish.only(), Ok("sound"));
+    assert_eq!(outcome.reports[0].failure, failure);
+    assert_eq!(winners(&outcome), [Some("sound")]);
 }

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use super::answers::{add_tried, remark_on};
 use super::arguments::Query;
 use super::job::{Halt, Job, limit_error};
-use super::output::{print_json, save_and_print, will_certify};
+use super::output::{print_result, save_and_print, will_certify};
 use crate::frontend::Subject;
 use crate::output::{self};
 use crate::{Answers, Technique};
@@ -64,7 +64,7 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
         if let ("answers", [only]) = (listing.key, &listing.entries[..]) {
             object["answer"] = only["answer"].clone();
         }
-        print_json(console, object)
+        print_result(&job, console, object)
     })?;
     if let Some(contrary) = &listing.contrary {
         note(&format!("not as expected: {contrary}"));

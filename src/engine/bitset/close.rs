@@ -90,7 +90,7 @@ impl Closer<'_, '_> {
         }
         let Some(counter) = base.negative_counter() else {
             let node = self.sieve.known[state].find(base, kind, kinds, ticker)?;
-            let node = node.ok_or_else(|| Error::Unsupported("a set is not closed".to_owned()))?;
+            let node = node.ok_or_else(|| Error::unsupported("a set is not closed"))?;
             let container = self.positions[&self.sieve.nodes[node].area()];
             self.record(area, Why::Inside(container));
             return Ok(());

@@ -30,18 +30,18 @@ mod settle;
 mod tests;
 mod write;
 
-use bvass_certificate::{Certificate, Claim, Model};
+use bvass_certificate::{Certificate, Model, Rule};
 use close::Closure;
 use kinds::{Kind, Kinds};
 use known::Known;
 use library::Rotation;
 use write::Writer;
 
-use super::Board;
 use super::exact::answer_all;
+use super::open_goals::OpenGoals;
+use super::{Engine, Problem, Results};
 use crate::Error;
 use crate::math::Pair;
-use crate::model::goal::Goal;
 use crate::model::system::{self, Inputs, Uses};
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Stop, Ticker};
@@ -100,65 +100,52 @@ struct Sieve<'a> {
 }
 
 fn too_large() -> Stop {
-    Error::Unsupported("the bases grow too large for the sieve".to_owned()).into()
+    Error::unsupported("the bases grow too large for the sieve").into()
 }
 
-/// The rules of `model`, if the sieve can take it on.
-fn small_rules(model: &Model) -> Option<Vec<SmallRule>> {
-    if model.counters().len() > 2 {
-        return None;
-    }
-    let mut rules = Vec::new();
-    for rule in model.rules() {
-        rules.push(SmallRule {
+/// The rules of `model`, on machine integers.
+fn small_rules(model: &Model) -> Result<Vec<SmallRule>, Error> {
+    let small = |rule: &Rule| {
+        Some(SmallRule {
             inputs: (rule.inputs.len() <= MOST_INPUTS).then(|| rule.inputs[..].into())?,
             output: rule.output,
             displacement: Pair::within(&rule.displacement, LARGEST_DISPLACEMENT)?,
-        });
-    }
-    Some(rules)
-}
-
-/// Whether the sieve can take on `model`.
-pub fn applies(model: &Model) -> bool {
-    small_rules(model).is_some()
-}
-
-/// A certificate that claims the exact set.
-pub fn exact_set(model: &Model, ticker: &Ticker) -> Counted<Certificate> {
-    let (mut sieve, closure) = fixpoint(model, ticker)?;
-    let mut builder = Builder::new(model);
-    let mut writer = Writer::default();
-    let invariant = writer.invariant(&mut sieve, &mut builder, &closure)?;
-    let mut facts = Vec::new();
-    for &node in &closure.nodes {
-        facts.push(writer.fact(&mut sieve, &mut builder, node)?);
-    }
-    let claim = Claim::ExactSet { invariant, facts };
-    builder.certificate.claims.push(claim);
-    Ok(builder.certificate)
-}
-
-/// Answers the goals that are still open from the exact set.
-pub fn explore(model: &Model, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let (mut sieve, closure) = fixpoint(model, ticker)?;
-    let mut builder = Builder::extending(Certificate::default());
-    let mut writer = Writer::default();
-    writer.invariant(&mut sieve, &mut builder, &closure)?;
-    let mut fact_of =
-        |builder: &mut Builder, set: usize| writer.fact(&mut sieve, builder, closure.nodes[set]);
-    let goals = goals.iter().enumerate();
-    answer_all(model, builder, &mut fact_of, goals, ticker, board, 0)
-}
-
-/// Settles one component after the other, and closes the result.
-fn fixpoint<'a>(model: &Model, ticker: &'a Ticker) -> Counted<(Sieve<'a>, Closure)> {
-    let rules = small_rules(model).ok_or_else(|| {
+        })
+    };
+    let is_planar = model.counters().len() <= 2;
+    let rules = is_planar.then(|| model.rules().iter().map(small).collect());
+    rules.flatten().ok_or_else(|| {
         Error::Unsupported(format!(
             "the sieve needs at most two counters, displacements of at most {LARGEST_DISPLACEMENT}, \
              and rules with at most {MOST_INPUTS} inputs"
         ))
-    })?;
+    })
+}
+
+/// The engine of this module.
+pub struct Bitset;
+
+impl Engine for Bitset {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        small_rules(problem.model).map(drop)
+    }
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let (mut sieve, closure) = fixpoint(problem.model, ticker)?;
+        let mut builder = Builder::extending(Certificate::default());
+        let mut writer = Writer::default();
+        writer.invariant(&mut sieve, &mut builder, &closure)?;
+        let mut fact_of = |builder: &mut Builder, set: usize| {
+            writer.fact(&mut sieve, builder, closure.nodes[set])
+        };
+        let goals = OpenGoals::new(problem, results);
+        answer_all(&goals, builder, &mut fact_of, ticker, 0)
+    }
+}
+
+/// Settles one component after the other, and closes the result.
+fn fixpoint<'a>(model: &Model, ticker: &'a Ticker) -> Counted<(Sieve<'a>, Closure)> {
+    let rules = small_rules(model)?;
     let states = model.states().len();
     let shapes = rules.iter().map(|rule| (&rule.inputs[..], rule.output));
     let (components, component_of) = system::components(states, shapes);

@@ -16,9 +16,10 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
-use super::vet::vetted;
-use super::{Board, Evidence};
-use crate::model::goal::{Goal, in_scope, targets};
+use super::precheck::prechecked;
+use super::{Engine, Evidence, Problem, Results};
+use crate::Error;
+use crate::model::goal::in_scope;
 use crate::model::system::{Use, Uses, choices_with, uses};
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
@@ -35,36 +36,47 @@ const LOOPS: usize = 4;
 /// How many atoms of the target a loop is aimed at. Each one makes up to two new lines.
 const AIMS: usize = 8;
 
-pub fn search(model: &Model, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    ticker.tick(4 * model.rules().len() as u64)?;
-    let inputs = model.rules().iter().map(|rule| &rule.inputs[..]);
-    let uses = uses(model.states().len(), inputs);
-    let mut searches = VecDeque::from_iter(targets(goals).map(|target| (target, None)));
-    while let Some((target, started)) = searches.pop_front() {
-        let mut search = match started {
-            None => DirectedSearch::start(model, target.query, ticker)?,
-            Some(search) if board.is_open(target.slot)? => search,
-            Some(_) => continue,
-        };
-        let until = ticker.ticks() + TURN;
-        let mut is_exhausted = false;
-        while search.found.is_none() && !is_exhausted && ticker.ticks() < until {
-            is_exhausted = !search.expand(&uses)?;
-        }
-        if let Some(line) = search.found {
-            board.post(target.slot, Evidence::Derivation(search.draft.finish(line)));
-        } else if !is_exhausted {
-            searches.push_back((target, Some(search)));
-        } else if !search.ceilings.is_empty() {
-            // Without a ceiling the set is finite, and the exact search gives the better invariant.
-            let certificate = search.listing(target.text)?;
-            let vetted = vetted(model, certificate, Closure::Witness, Duration::MAX, board)?;
-            for evidence in vetted.unwrap_or_default() {
-                board.post(target.slot, evidence);
+/// The engine of this module.
+pub struct Directed;
+
+impl Engine for Directed {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_targets()
+    }
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let model = problem.model;
+        ticker.tick(4 * model.rules().len() as u64)?;
+        let inputs = model.rules().iter().map(|rule| &rule.inputs[..]);
+        let uses = uses(model.states().len(), inputs);
+        let mut searches = VecDeque::from_iter(problem.targets().map(|target| (target, None)));
+        while let Some((target, started)) = searches.pop_front() {
+            let mut search = match started {
+                None => DirectedSearch::start(model, target.query, ticker)?,
+                Some(search) if results.is_open(target.slot)? => search,
+                Some(_) => continue,
+            };
+            let until = ticker.ticks() + TURN;
+            let mut is_exhausted = false;
+            while search.found.is_none() && !is_exhausted && ticker.ticks() < until {
+                is_exhausted = !search.expand(&uses)?;
+            }
+            if let Some(line) = search.found {
+                results.post(target.slot, Evidence::Derivation(search.draft.finish(line)));
+            } else if !is_exhausted {
+                searches.push_back((target, Some(search)));
+            } else if !search.ceilings.is_empty() {
+                // Without a ceiling the set is finite, and the exact search gives the better invariant.
+                let certificate = search.listing(target.text)?;
+                let checked =
+                    prechecked(model, certificate, Closure::Witness, Duration::MAX, results)?;
+                for evidence in checked.unwrap_or_default() {
+                    results.post(target.slot, evidence);
+                }
             }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The search for one question.

@@ -7,8 +7,9 @@ use bvass_certificate::{Claim, Invariant, Model, Quantity, Query, Text, Vector};
 use super::from_pieces::Pieces;
 use super::from_sets::Sets;
 use crate::Error;
+use crate::engine::open_goals::OpenGoals;
 use crate::engine::rounds::in_rounds;
-use crate::engine::{Board, Evidence};
+use crate::engine::{Evidence, Results};
 use crate::model::goal::{Goal, whole_state};
 use crate::proof::builder::Builder;
 use crate::proof::ledger::Ledger;
@@ -42,26 +43,25 @@ pub(super) trait Source {
 pub(super) struct Answerer<'a> {
     pub model: &'a Model,
     pub ticker: &'a Ticker<'a>,
-    pub board: &'a Board<'a>,
+    pub results: &'a Results<'a>,
     pub ledger: Ledger<'a>,
     fact_of: FactOf<'a>,
     /// For each state, the numbers of its parts.
     by_state: Vec<Vec<usize>>,
 }
 
-/// Posts evidence for each goal, which comes with its slot.
+/// Posts evidence for each of `goals` that is still open.
 ///
-/// The builder's only invariant is the exact set, in every state that matters. Claims give way to
-/// what other searches find within `patience` ticks, and derivations do not.
-pub fn answer_all<'g>(
-    model: &Model,
+/// The builder's only invariant is the exact set, in every state that matters. Claims are
+/// [deferred](Results::defer) by `patience` ticks, and derivations are not.
+pub fn answer_all(
+    goals: &OpenGoals,
     mut builder: Builder,
     fact_of: FactOf,
-    goals: impl Iterator<Item = (usize, &'g Goal)>,
     ticker: &Ticker,
-    board: &Board,
     patience: u64,
 ) -> Counted {
+    let OpenGoals { model, results, .. } = *goals;
     let invariants = std::mem::take(&mut builder.certificate.invariants);
     let (mut source, states): (Box<dyn Source>, Vec<usize>) = match invariants.first() {
         Some(Invariant::Sets { sets, .. }) => {
@@ -85,17 +85,18 @@ pub fn answer_all<'g>(
     let mut answerer = Answerer {
         model,
         ticker,
-        board,
+        results,
         ledger: Ledger::new(model, builder),
         fact_of,
         by_state,
     };
     let mut claims = Vec::new();
-    let ended = in_rounds(Vec::from_iter(goals), ticker, |&(slot, goal)| {
+    let ended = in_rounds(goals.unanswered(), ticker, |&(slot, goal)| {
         let claim = match goal {
             Goal::Reach(text, query) => source.reach(&mut answerer, slot, text, query)?,
             Goal::Maximum(text, quantity) => Some(source.maximum(&mut answerer, text, quantity)?),
             Goal::Finite => Some(source.finiteness(&mut answerer)?),
+            Goal::ExactSet(_) => Some(answerer.exact_set()?),
         };
         claims.extend(claim.map(|claim| (slot, claim)));
         Ok(())
@@ -106,9 +107,9 @@ pub fn answer_all<'g>(
     let mut proof = answerer.ledger.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
-    board.give_way(patience);
+    results.defer(patience);
     for (slot, claim) in claims {
-        board.post(slot, Evidence::claim(claim, &proof));
+        results.post(slot, Evidence::claim(claim, &proof));
     }
     ended
 }
@@ -120,6 +121,15 @@ impl Answerer<'_> {
     pub fn fact(&mut self, part: usize) -> Counted<usize> {
         self.ticker
             .unbroken(|| (self.fact_of)(&mut self.ledger.builder, part))
+    }
+
+    /// The claim that the invariant is the reachable set.
+    fn exact_set(&mut self) -> Counted<Claim> {
+        let facts = self.parts_in(None).into_iter().map(|part| self.fact(part));
+        Ok(Claim::ExactSet {
+            invariant: 0,
+            facts: facts.collect::<Counted<_>>()?,
+        })
     }
 
     /// The numbers of the parts in `state`, or of all, in increasing order.
@@ -146,7 +156,7 @@ impl Answerer<'_> {
     /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.
     pub fn post_derivation(&mut self, slot: usize, fact: usize, counts: Vector) -> Counted {
         let derivation = self.ledger.derivation(fact, counts, self.ticker)?;
-        self.board.post(slot, Evidence::Derivation(derivation));
+        self.results.post(slot, Evidence::Derivation(derivation));
         Ok(())
     }
 }

@@ -60,7 +60,7 @@ impl Source for Pieces<'_> {
         }
         let Some(Located { piece, peak }) = self.highest(answerer, quantity)? else {
             let Text(text) = answerer.whole_state(quantity.state);
-            let limits = &answerer.board.budget().options.limits;
+            let limits = &answerer.results.budget().options.limits;
             let query = Query::parse(&text, answerer.model, limits).map_err(Error::from)?;
             return Ok(Claim::ArguedUnreachable {
                 query: Text(text),
@@ -115,7 +115,7 @@ impl Pieces<'_> {
         for piece in answerer.parts_by_state(query.state) {
             let Meeting::Missed(argument) = self.meet(answerer, piece, &query.formula)? else {
                 let cause = "internal error: a piece passes the bound that was found for it";
-                return Err(Error::Unsupported(cause.to_owned()).into());
+                return Err(Error::unsupported(cause).into());
             };
             arguments.push(argument);
         }

@@ -5,9 +5,9 @@
 //! to the checker, and its proof only guides a derivation.
 
 mod clauses;
-mod engine;
 mod replay;
 pub mod sexpr;
+mod spacer;
 
 use std::time::Duration;
 
@@ -16,14 +16,14 @@ use bvass_checker::Closure;
 use bvass_checker::solver::worker::{Broken, Worker};
 use clauses::clauses;
 pub use clauses::{Passage, passages};
-pub use engine::Engine;
-use engine::{Reply, Request};
 use num_traits::Zero;
+pub use spacer::Spacer;
+use spacer::{Reply, Request};
 
-use super::vet::vetted;
-use super::{Board, Evidence};
+use super::precheck::prechecked;
+use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
-use crate::model::goal::{Goal, Target, targets};
+use crate::model::goal::Target;
 use crate::proof::argue::{Attempt, Candidate};
 use crate::ticks::{Counted, Stop, Ticker};
 
@@ -52,31 +52,41 @@ impl From<Broken> for Stop {
     }
 }
 
-pub fn search(model: &Model, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let mut solver = HornSearch {
-        model,
-        ticker,
-        board,
-        worker: None,
-    };
-    let mut open = Vec::from_iter(targets(goals));
-    let mut resources = Some(FIRST_RESOURCES);
-    while let Some(allowed) = resources {
-        for target in std::mem::take(&mut open) {
-            if board.is_open(target.slot)? && !solver.settle(target, allowed)? {
-                open.push(target);
-            }
-        }
-        resources = allowed.checked_mul(GROWTH);
+/// The engine of this module.
+pub struct Horn;
+
+impl Engine for Horn {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_targets()
     }
-    Ok(())
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let model = problem.model;
+        let mut solver = HornSearch {
+            model,
+            ticker,
+            results,
+            worker: None,
+        };
+        let mut open = Vec::from_iter(problem.targets());
+        let mut resources = Some(FIRST_RESOURCES);
+        while let Some(allowed) = resources {
+            for target in std::mem::take(&mut open) {
+                if results.is_open(target.slot)? && !solver.settle(target, allowed)? {
+                    open.push(target);
+                }
+            }
+            resources = allowed.checked_mul(GROWTH);
+        }
+        Ok(())
+    }
 }
 
 struct HornSearch<'a> {
     model: &'a Model,
     ticker: &'a Ticker<'a>,
-    board: &'a Board<'a>,
-    worker: Option<Worker<Engine>>,
+    results: &'a Results<'a>,
+    worker: Option<Worker<Spacer>>,
 }
 
 impl HornSearch<'_> {
@@ -95,7 +105,7 @@ impl HornSearch<'_> {
             },
         };
         if let Some(evidence) = evidence {
-            self.board.post(target.slot, evidence);
+            self.results.post(target.slot, evidence);
         }
         Ok(true)
     }
@@ -104,7 +114,7 @@ impl HornSearch<'_> {
         let model = self.model;
         let dimension = model.counters().len();
         let entries = (model.rules().len() * dimension) as u64;
-        let memory_left = self.board.budget().memory_left();
+        let memory_left = self.results.budget().memory_left();
         if memory_left.is_some_and(|left| entries * BYTES_PER_ENTRY > left) {
             return Err(Error::Memory.into());
         }
@@ -123,12 +133,12 @@ impl HornSearch<'_> {
             wants_proof,
         };
         let allowance = LEAST_ALLOWANCE + TICK_ALLOWANCE.mul_f64(ticks as f64);
-        self.board.uncounted(allowance, || self.call(request))
+        self.results.uncounted(allowance, || self.call(request))
     }
 
     /// If z3 takes more memory than is left, it alone is ended, and the other searches go on.
     fn call(&mut self, request: Request) -> Counted<Reply> {
-        let budget = self.board.budget();
+        let budget = self.results.budget();
         let mut worker = match self.worker.take() {
             Some(worker) => worker,
             None => Worker::start(budget.options.solver_program.as_deref())?,
@@ -139,7 +149,7 @@ impl HornSearch<'_> {
             if budget.memory_left().is_some_and(|left| memory > left) {
                 return Err(Error::Memory.into());
             }
-            self.board.check()
+            self.results.check()
         })?;
         self.worker = Some(worker).filter(|_| peak <= IDLE_BYTES);
         Ok(reply)
@@ -157,16 +167,16 @@ impl HornSearch<'_> {
             formulas: queries,
             targets: vec![(target.text, target.query)],
         };
-        let options = self.board.budget().options;
+        let options = self.results.budget().options;
         let (certificate, closure) = match candidate.argue(options, self.ticker)? {
             Attempt::Argued(certificate) => (certificate, Closure::Witness),
             Attempt::Undecided if !options.solver_free => (candidate.unargued(), Closure::Both),
             Attempt::Undecided | Attempt::Broken(_) => return Ok(None),
         };
-        let vetted = self.board.uncounted(2 * LEAST_ALLOWANCE, || {
-            vetted(self.model, certificate, closure, CHECK_TIME, self.board)
+        let checked = self.results.uncounted(2 * LEAST_ALLOWANCE, || {
+            prechecked(self.model, certificate, closure, CHECK_TIME, self.results)
         })?;
-        Ok(vetted.unwrap_or_default().pop())
+        Ok(checked.unwrap_or_default().pop())
     }
 
     /// The invariant of `state`. That of a passage is its source's, moved by its displacement.
@@ -190,26 +200,19 @@ impl HornSearch<'_> {
 
 #[cfg(test)]
 mod tests {
-    use bvass_certificate::Query;
-
-    use super::*;
-    use crate::budget::Budget;
-    use crate::scheduler::{Finish, Lane, Share, race};
-    use crate::{Options, Technique};
+    use crate::{Answer, Options, Question};
 
     #[test]
     fn a_branching_derivation_is_rebuilt_from_the_proof() {
         let model =
             crate::parse("-> t (1, 0, 2)\nt, t -> t (0, 1, -1)\nt -> u (0, -2, 0)").unwrap();
-        let options = Options::default();
-        let text = "u: x = 4";
-        let query = Query::parse(text, &model, &options.limits).unwrap();
-        let goals = [Goal::Reach(Text(text.to_owned()), query)];
-        let lane = Lane::new(Technique::HornClauses, Share::WHOLE, |ticker, board| {
-            search(&model, &goals, ticker, board)
-        });
-        let found = race(&Budget::new(&options), 1, vec![lane], Finish::only);
-        let Ok(Evidence::Derivation(derivation)) = found else {
+        let options = Options {
+            engines: vec!["horn".to_owned()],
+            ..Options::default()
+        };
+        let question = Question::Reachable("u: x = 4".to_owned());
+        let result = crate::ask(&model, &[question], &options).unwrap();
+        let [Answer::Reachable(derivation)] = &result.answers[..] else {
             panic!("no derivation")
         };
         let last = derivation.conclusion();

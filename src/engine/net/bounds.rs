@@ -15,7 +15,7 @@ use super::pump::{Pump, each_pump};
 use super::walk::{Guide, Plan, Walker, shorten};
 use super::watch::Watch;
 use crate::Error;
-use crate::engine::{Board, Evidence};
+use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Goal, in_scope, whole_state};
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
@@ -30,31 +30,46 @@ const WALKS: usize = 2;
 /// What the watch takes for the record of a quantity that has none yet.
 const NO_RECORD: i64 = i64::MIN / 2;
 
-/// Walks and proves in rounds, until no maximum is open, nor finiteness.
-pub fn search(net: &FlatNet, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let net = &*grafted(net, ticker)?;
-    let mut bounds = Bounds::new(net, goals, ticker, board);
-    let mut walks = FIRST_WALKS;
-    let mut allowance = first_allowance(net);
-    while bounds.retire_answered()? {
-        let until = ticker.ticks().saturating_add(walks);
-        while ticker.ticks() < until && bounds.is_busy() {
-            let plan = bounds.guide.any_plan();
-            bounds.walk(plan)?;
+/// The engine of this module.
+pub struct Bounds;
+
+impl Engine for Bounds {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        let is_bound = |goal: &Goal| matches!(goal, Goal::Maximum(..) | Goal::Finite);
+        if !problem.goals.iter().any(is_bound) {
+            return Err(Error::unsupported(
+                "this engine finds only maxima and finiteness",
+            ));
         }
-        // An invariant of inequalities needs format 2.
-        if !board.budget().options.format_1 {
-            bounds.retire_answered()?;
-            bounds.prove(allowance)?;
-        }
-        walks = walks.saturating_mul(2);
-        allowance = allowance.saturating_mul(GROWTH);
+        problem.net().map(drop)
     }
-    Ok(())
+
+    /// Walks and proves in rounds, until no maximum is open, nor finiteness.
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let net = &*grafted(problem.net()?, ticker)?;
+        let mut bounds = BoundSearch::new(net, problem.goals, ticker, results);
+        let mut walks = FIRST_WALKS;
+        let mut allowance = first_allowance(net);
+        while bounds.retire_answered()? {
+            let until = ticker.ticks().saturating_add(walks);
+            while ticker.ticks() < until && bounds.is_busy() {
+                let plan = bounds.guide.any_plan();
+                bounds.walk(plan)?;
+            }
+            // An invariant of inequalities needs format 2.
+            if !results.budget().options.format_1 {
+                bounds.retire_answered()?;
+                bounds.prove(allowance)?;
+            }
+            walks = walks.saturating_mul(2);
+            allowance = allowance.saturating_mul(GROWTH);
+        }
+        Ok(())
+    }
 }
 
 /// A quantity whose maximum is asked for.
-struct Sought<'a> {
+struct OpenMaximum<'a> {
     slot: usize,
     text: &'a Text,
     quantity: &'a Quantity,
@@ -72,29 +87,29 @@ enum Way {
     InBulk(Derivation),
 }
 
-struct Bounds<'a> {
+struct BoundSearch<'a> {
     net: &'a FlatNet<'a>,
     ticker: &'a Ticker<'a>,
-    board: &'a Board<'a>,
+    results: &'a Results<'a>,
     /// Its targets are the quantities, each above its record.
     guide: Guide<'a>,
     prover: Prover<'a>,
-    sought: Vec<Sought<'a>>,
+    maxima: Vec<OpenMaximum<'a>>,
     /// The open slots that ask whether the reachable set is finite.
     finiteness: Vec<usize>,
     /// Whether weights that bound all counters have been looked for.
     has_weighed: bool,
 }
 
-impl<'a> Bounds<'a> {
-    fn new(net: &'a FlatNet, goals: &'a [Goal], ticker: &'a Ticker, board: &'a Board) -> Self {
-        let mut sought = Vec::new();
+impl<'a> BoundSearch<'a> {
+    fn new(net: &'a FlatNet, goals: &'a [Goal], ticker: &'a Ticker, results: &'a Results) -> Self {
+        let mut maxima = Vec::new();
         let mut finiteness = Vec::new();
         for (slot, goal) in goals.iter().enumerate() {
             match goal {
                 Goal::Maximum(text, quantity) => {
                     let term = Term::narrowed(&quantity.term, net.dimension());
-                    sought.extend(term.map(|term| Sought {
+                    maxima.extend(term.map(|term| OpenMaximum {
                         slot,
                         text,
                         quantity,
@@ -104,17 +119,17 @@ impl<'a> Bounds<'a> {
                     }));
                 }
                 Goal::Finite => finiteness.push(slot),
-                Goal::Reach(..) => {}
+                Goal::Reach(..) | Goal::ExactSet(_) => {}
             }
         }
-        let above = Vec::from_iter(sought.iter().map(|each| each.above(net, each.record)));
-        Bounds {
+        let above = Vec::from_iter(maxima.iter().map(|each| each.above(net, each.record)));
+        BoundSearch {
             net,
             ticker,
-            board,
+            results,
             guide: Guide::new(Walker::new(net, Watch::of(net, &above))),
             prover: Prover::new(net, goals, ticker),
-            sought,
+            maxima,
             finiteness,
             has_weighed: false,
         }
@@ -130,10 +145,10 @@ impl<'a> Bounds<'a> {
 
     /// Drops the questions that have their answers, and says whether any is left.
     fn retire_answered(&mut self) -> Counted<bool> {
-        let slots = Vec::from_iter(self.sought.iter().map(|sought| sought.slot));
-        super::retire_answered(self.guide.watch(), &slots, self.board)?;
+        let slots = Vec::from_iter(self.maxima.iter().map(|maximum| maximum.slot));
+        super::retire_answered(self.guide.watch(), &slots, self.results)?;
         for slot in std::mem::take(&mut self.finiteness) {
-            if self.board.was_open(slot)? {
+            if self.results.was_open(slot)? {
                 self.finiteness.push(slot);
             }
         }
@@ -143,19 +158,19 @@ impl<'a> Bounds<'a> {
     /// Takes one walk, and keeps its records and its pumps.
     fn walk(&mut self, plan: Plan) -> Counted {
         // For each quantity, the length of the trace at its latest record, if this walk has set one.
-        let mut lengths = vec![None; self.sought.len()];
-        let mut gains = vec![0; self.sought.len()];
+        let mut lengths = vec![None; self.maxima.len()];
+        let mut gains = vec![0; self.maxima.len()];
         self.guide.walk(plan, self.ticker, |walker, number| {
             gains[number] += walker.watch.raise(number);
             lengths[number] = Some(walker.trace.len());
             Ok(())
         })?;
         let trace = self.guide.walker.trace.clone();
-        for ((sought, length), gain) in self.sought.iter_mut().zip(lengths).zip(gains) {
+        for ((maximum, length), gain) in self.maxima.iter_mut().zip(lengths).zip(gains) {
             if let Some(length) = length {
                 self.ticker.tick(1 + length as u64 / 32)?;
-                sought.record += gain;
-                sought.way = Some(Way::Walked(trace[..length].to_vec()));
+                maximum.record += gain;
+                maximum.way = Some(Way::Walked(trace[..length].to_vec()));
             }
         }
         each_pump(self.net, &trace, self.ticker, |pump| self.post_pump(pump))
@@ -164,10 +179,10 @@ impl<'a> Bounds<'a> {
     /// Answers the questions that `pump` settles.
     fn post_pump(&mut self, pump: &Pump) -> Counted {
         let mut raised = self.open();
-        let looks = self.sought.len() + raised.len() * pump.gain.len();
+        let looks = self.maxima.len() + raised.len() * pump.gain.len();
         self.ticker.tick(1 + looks as u64 / 8)?;
         raised.retain(|&number| {
-            let Sought { quantity, term, .. } = &self.sought[number];
+            let OpenMaximum { quantity, term, .. } = &self.maxima[number];
             in_scope(quantity.state, pump.state) && term.slope(pump.gain) > 0
         });
         if raised.is_empty() && self.finiteness.is_empty() {
@@ -177,15 +192,15 @@ impl<'a> Bounds<'a> {
         let fact = pump.write(self.net, &mut builder, self.ticker)?;
         let proof = Arc::new(builder.certificate);
         for number in raised {
-            let Sought { slot, text, .. } = self.sought[number];
+            let OpenMaximum { slot, text, .. } = self.maxima[number];
             let quantity = text.clone();
             let claim = Claim::Unbounded { quantity, fact };
-            self.board.post(slot, Evidence::claim(claim, &proof));
+            self.results.post(slot, Evidence::claim(claim, &proof));
             self.guide.watch().retire(number);
         }
         for slot in self.finiteness.drain(..) {
             let claim = Claim::Infinite { fact };
-            self.board.post(slot, Evidence::claim(claim, &proof));
+            self.results.post(slot, Evidence::claim(claim, &proof));
         }
         Ok(())
     }
@@ -197,7 +212,7 @@ impl<'a> Bounds<'a> {
             findings.extend(self.maximum(number, allowance)?);
         }
         let pool = &self.prover.pool;
-        batch::post(self.net, pool, findings, self.ticker, self.board)
+        batch::post(self.net, pool, findings, self.ticker, self.results)
     }
 
     fn finite(&mut self, allowance: u64) -> Counted<Vec<Finding>> {
@@ -227,15 +242,15 @@ impl<'a> Bounds<'a> {
             if !self.guide.walker.watch.is_open(number) {
                 break;
             }
-            let sought = &self.sought[number];
-            let record = sought.record;
-            let query = sought.beyond_record(net, &self.board.budget().options.limits)?;
+            let maximum = &self.maxima[number];
+            let record = maximum.record;
+            let query = maximum.beyond_record(net, &self.results.budget().options.limits)?;
             match ticker.attempt(allowance, || self.prover.refute(&query))? {
                 Some(Outcome::Proved(proof)) => {
                     self.guide.watch().retire(number);
                     return Ok(Some(Finding {
-                        slot: sought.slot,
-                        conclusion: sought.conclusion(net, ticker)?,
+                        slot: maximum.slot,
+                        conclusion: maximum.conclusion(net, ticker)?,
                         proof,
                     }));
                 }
@@ -244,7 +259,7 @@ impl<'a> Bounds<'a> {
                 }
                 _ => {}
             }
-            if self.sought[number].record == record {
+            if self.maxima[number].record == record {
                 break;
             }
         }
@@ -253,8 +268,8 @@ impl<'a> Bounds<'a> {
 
     /// Tries to beat the record of quantity `number`, as the state equation says that the firings `higher` would.
     fn beat(&mut self, number: usize, higher: Vec<u64>, allowance: u64) -> Counted {
-        let sought = &self.sought[number];
-        let aim = || self.prover.highest(&sought.term, sought.quantity.state);
+        let maximum = &self.maxima[number];
+        let aim = || self.prover.highest(&maximum.term, maximum.quantity.state);
         let highest = self.ticker.attempt(allowance, aim)?.flatten();
         match &highest {
             Some(firings) if self.beat_in_bulk(number, firings)? => return Ok(()),
@@ -273,35 +288,35 @@ impl<'a> Bounds<'a> {
     /// Keeps the records that `firings` set in bulk, and says whether there is one.
     fn beat_in_bulk(&mut self, number: usize, firings: &[u64]) -> Counted<bool> {
         let (net, ticker) = (self.net, self.ticker);
-        let sought = &mut self.sought[number];
-        let before = sought.record;
+        let maximum = &mut self.maxima[number];
+        let before = maximum.record;
         fire_in_bulk(net, firings, ticker, |bulk| {
             if let Some(marking) = bulk.marking()
-                && in_scope(sought.quantity.state, net.state(&marking))
-                && sought.term.at(&marking) > sought.record
+                && in_scope(maximum.quantity.state, net.state(&marking))
+                && maximum.term.at(&marking) > maximum.record
             {
-                sought.record = sought.term.at(&marking);
-                sought.way = Some(Way::InBulk(bulk.derivation(ticker)?));
+                maximum.record = maximum.term.at(&marking);
+                maximum.way = Some(Way::InBulk(bulk.derivation(ticker)?));
             }
             Ok(false)
         })?;
-        self.guide.watch().raise_by(number, sought.record - before);
-        Ok(sought.record > before)
+        self.guide.watch().raise_by(number, maximum.record - before);
+        Ok(maximum.record > before)
     }
 
     /// Looks for a pump on the way to a record. Without the firings of other processes, places sooner come back.
     fn pump_record(&mut self, number: usize) -> Counted {
         let (net, ticker) = (self.net, self.ticker);
-        let sought = &self.sought[number];
-        let Some(Way::Walked(trace)) = &sought.way else {
+        let maximum = &self.maxima[number];
+        let Some(Way::Walked(trace)) = &maximum.way else {
             return Ok(());
         };
-        let trace = sought.shortened(net, trace, ticker)?;
+        let trace = maximum.shortened(net, trace, ticker)?;
         each_pump(net, &trace, ticker, |pump| self.post_pump(pump))
     }
 }
 
-impl Sought<'_> {
+impl OpenMaximum<'_> {
     fn above(&self, net: &FlatNet, value: i128) -> Query {
         self.quantity.above(&BigInt::from(value), net.model)
     }

@@ -2,17 +2,17 @@
 
 use std::cmp::Reverse;
 
-use bvass_certificate::{Certificate, Claim, Invariant, Quantity, Region, Step, Text, Vector};
+use bvass_certificate::{Claim, Invariant, Quantity, Region, Step, Text, Vector};
 
 use super::markings::Markings;
 use super::watch::Watch;
 use super::{post_checked, retire_answered};
-use crate::engine::{Board, Evidence};
-use crate::model::goal::{Goal, Target, in_scope, targets, whole_state};
+use crate::engine::{Engine, Evidence, Problem, Results};
+use crate::model::goal::{Goal, Target, in_scope, whole_state};
 use crate::proof::builder::Builder;
-use crate::ticks::{Counted, STRIDE, Stop, Ticker};
+use crate::ticks::{Counted, Stop, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, negated, sum};
-use crate::{Error, Options, scheduler};
+use crate::{Error, Options};
 
 /// The listing ends once its certificate would have this many entries, and come near the limit on files.
 const MOST_ENTRIES: usize = 16_000_000;
@@ -23,50 +23,50 @@ const TICKS_PER_ENTRY: usize = 10;
 /// Ticks between two looks at what the other searches have answered.
 const TURN: u64 = 500_000;
 
-/// Posts a derivation for each target on the way, and answers the other goals if the list ends.
-pub fn search(net: &FlatNet, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let targets = Vec::from_iter(targets(goals));
-    let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
-    let mut watch = Watch::of(net, targets.iter().map(|target| target.query));
-    let mut next_turn = TURN;
-    let visit = |markings: &Markings, number: usize, watch: &mut Watch| {
-        if ticker.ticks() > next_turn {
-            retire_answered(watch, &slots, board)?;
-            next_turn = ticker.ticks() + TURN;
-        }
-        while let Some(met) = watch.next_met() {
-            let derivation = markings.derivation(number)?;
-            board.post(slots[met], Evidence::Derivation(derivation));
-            watch.retire(met);
-        }
-        Ok(())
-    };
-    let options = board.budget().options;
-    let Some(list) = List::of(net, &mut watch, options, ticker, visit)? else {
-        return Ok(());
-    };
-    retire_answered(&mut watch, &slots, board)?;
-    let missed = Vec::from_iter(watch.open().map(|number| targets[number]));
-    list.answer(goals, &missed, watch.size(), board)
-}
+/// The engine of this module.
+pub struct Explicit;
 
-/// Posts a certificate that claims the exact set, if the list ends. It stops once the first lane has found unbounded counters.
-pub fn exact_set(net: &FlatNet, ticker: &Ticker, board: &scheduler::Board<Certificate>) -> Counted {
-    let mut next_look = 0;
-    let visit = |_: &Markings, _: usize, _: &mut Watch| {
-        if ticker.ticks() >= next_look {
-            next_look = ticker.ticks() + STRIDE;
-            if let Some(Error::Unbounded(_)) = board.first_failure() {
+impl Engine for Explicit {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.net().map(drop)
+    }
+
+    /// Posts a derivation for each target on the way, and answers the other goals if the list ends.
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let net = problem.net()?;
+        let targets = Vec::from_iter(problem.targets());
+        let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
+        let mut watch = Watch::of(net, targets.iter().map(|target| target.query));
+        let is_set_wanted = problem.wanted_set().is_some();
+        let mut next_turn = TURN;
+        let visit = |markings: &Markings, number: usize, watch: &mut Watch| {
+            // Once another engine has found unbounded counters, the set is known to be infinite.
+            let is_infinite = |failure: &Error| matches!(failure, Error::Unbounded(_));
+            if is_set_wanted && results.any_failure(is_infinite) {
                 return Err(Stop::Beaten);
             }
+            if ticker.ticks() > next_turn {
+                retire_answered(watch, &slots, results)?;
+                next_turn = ticker.ticks() + TURN;
+            }
+            while let Some(met) = watch.next_met() {
+                let derivation = markings.derivation(number)?;
+                results.post(slots[met], Evidence::Derivation(derivation));
+                watch.retire(met);
+            }
+            Ok(())
+        };
+        let Some(list) = List::of(net, &mut watch, problem.options, ticker, visit)? else {
+            return Ok(());
+        };
+        if is_set_wanted {
+            results.post(0, list.into_exact_set()?);
+            return Ok(());
         }
-        Ok(())
-    };
-    let options = board.budget().options;
-    if let Some(list) = List::of(net, &mut Watch::of(net, []), options, ticker, visit)? {
-        board.post(0, list.into_exact_set()?);
+        retire_answered(&mut watch, &slots, results)?;
+        let missed = Vec::from_iter(watch.open().map(|number| targets[number]));
+        list.answer(problem.goals, &missed, watch.size(), results)
     }
-    Ok(())
 }
 
 /// All reachable configurations, but for those in passages.
@@ -114,7 +114,13 @@ impl<'a> List<'a> {
     }
 
     /// Answers the open goals. Of the queries, those are `missed`, with so many `gates`.
-    fn answer(mut self, goals: &[Goal], missed: &[Target], gates: usize, board: &Board) -> Counted {
+    fn answer(
+        mut self,
+        goals: &[Goal],
+        missed: &[Target],
+        gates: usize,
+        results: &Results,
+    ) -> Counted {
         let model = self.net.model;
         let mut builder = Builder::new(model);
         let mut slots = Vec::new();
@@ -125,10 +131,10 @@ impl<'a> List<'a> {
         }
         for (slot, goal) in goals.iter().enumerate() {
             let claim = match goal {
-                Goal::Maximum(text, quantity) if board.was_open(slot)? => {
+                Goal::Maximum(text, quantity) if results.was_open(slot)? => {
                     self.maximum(text, quantity, &mut builder)?
                 }
-                Goal::Finite if board.was_open(slot)? => Some(Claim::Finite { invariant: 0 }),
+                Goal::Finite if results.was_open(slot)? => Some(Claim::Finite { invariant: 0 }),
                 _ => None,
             };
             slots.extend(claim.is_some().then_some(slot));
@@ -143,7 +149,7 @@ impl<'a> List<'a> {
         builder.certificate.claims = claims;
         self.write_invariant(&mut builder)?;
         drop(self);
-        post_checked(model, builder.certificate, &slots, ticks as u64, board)
+        post_checked(model, builder.certificate, &slots, ticks as u64, results)
     }
 
     /// The claim about the largest value of `quantity`, unless its factors are huge.
@@ -210,8 +216,8 @@ impl<'a> List<'a> {
         Ok(halfway)
     }
 
-    /// The certificate that claims the list, with a step for each configuration.
-    fn into_exact_set(mut self) -> Counted<Certificate> {
+    /// The claim that the list is the reachable set, with a step for each configuration.
+    fn into_exact_set(mut self) -> Counted<Evidence> {
         let mut builder = Builder::new(self.net.model);
         let halfway = self.write_invariant(&mut builder)?;
         let mut apply = |rule: usize, inputs: Vec<usize>| {
@@ -235,8 +241,8 @@ impl<'a> List<'a> {
             facts.push(apply(rule, vec![facts[from]]));
         }
         let invariant = 0;
-        builder.certificate.claims = vec![Claim::ExactSet { invariant, facts }];
-        Ok(builder.certificate)
+        let claim = Claim::ExactSet { invariant, facts };
+        Ok(Evidence::claim(claim, &builder.certificate.into()))
     }
 }
 

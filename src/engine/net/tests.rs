@@ -2,74 +2,51 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Certificate, Claim, Invariant, Model, Quantity, Query, Text};
+use bvass_certificate::{Certificate, Claim, Invariant, Model, Query, Text};
 use bvass_checker::{Closure, LinearSet, Proved, Verified};
 use fastrand::Rng;
 
 use super::bulk::{Bulk, fire_in_bulk};
-use super::{bounds, explicit, flatten, linear, walk};
-use crate::budget::Budget;
-use crate::certify::{Finding, certify};
-use crate::engine::Board;
+use super::{Bounds, Explicit, Linear, Walks};
+use crate::engine::{Engine, Problem};
 use crate::frontend::net::{Format, Net};
-use crate::model::goal::Goal;
+use crate::model::goal::{self, Goal};
+use crate::portfolio::run_briefly;
 use crate::proof::builder::Builder;
-use crate::scheduler::{Finish, Lane, Share, race};
 use crate::ticks::testing::with_ticker;
-use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, value_in};
-use crate::{Answer, Justification, Limits, Options, Technique};
-
-type Search = fn(&FlatNet, &[Goal], &Ticker, &Board) -> Counted;
+use crate::{Answer, Justification, Limits, Options, Question, Wanted};
 
 struct Answered {
     answers: Vec<Answer>,
     certificate: Certificate,
 }
 
-/// What `search` finds within `ticks`, once the checker has accepted it. A question is a query,
+/// What `engine` finds within `ticks`, once the checker has accepted it. A question is a query,
 /// `max` and a quantity, or `finite`.
-fn answered(search: Search, model: &Model, questions: &[&str], ticks: u64) -> Answered {
+fn answered(engine: &dyn Engine, model: &Model, questions: &[&str], ticks: u64) -> Answered {
     let options = Options::default();
-    let goal = |&question: &&str| match question.strip_prefix("max ") {
-        Some(text) => {
-            let quantity = Quantity::parse(text, model, &options.limits).unwrap();
-            Goal::Maximum(Text(text.to_owned()), quantity)
-        }
-        None if question == "finite" => Goal::Finite,
-        None => {
-            let query = Query::parse(question, model, &options.limits).unwrap();
-            Goal::Reach(Text(question.to_owned()), query)
-        }
+    let question = |&text: &&str| match text.strip_prefix("max ") {
+        Some(quantity) => Question::Maximum(quantity.to_owned()),
+        None if text == "finite" => Question::Finite,
+        None => Question::Reachable(text.to_owned()),
     };
-    let goals = Vec::from_iter(questions.iter().map(goal));
-    let net = flatten(model, &goals).unwrap();
-    let lane = Lane::new(Technique::Walks, Share::WHOLE, |ticker, board| {
-        ticker.at_most(ticks, || search(&net, &goals, ticker, board))
-    });
-    let budget = Budget::new(&options);
-    let finish = race(&budget, goals.len(), vec![lane], |finish| finish);
-    assert_eq!(finish.lanes[0].1, None, "{questions:?}\n{model}");
-
-    let mut findings = Vec::new();
-    for (slot, won) in finish.results.into_iter().enumerate() {
-        findings.extend(won.map(|won| Finding {
-            slot,
-            evidence: won.result,
-        }));
-    }
-    let mut answered = Answered {
-        answers: vec![Answer::Unknown; goals.len()],
-        certificate: Certificate::default(),
+    let asked = Vec::from_iter(questions.iter().map(question));
+    let goals = goal::parse(model, &asked, &options.limits).unwrap();
+    let conclusion = run_briefly(engine, &Problem::new(model, &goals, &options), ticks);
+    assert_eq!(conclusion.obstacle, None, "{questions:?}\n{model}");
+    let decoded = |bytes: Vec<u8>| {
+        verify_by_witness(model, &bytes);
+        Certificate::decode(&bytes).unwrap()
     };
-    if let Some(certified) = certify(model, &goals, findings, &budget, Result::unwrap) {
-        verify_by_witness(model, &certified.bytes);
-        answered.certificate = Certificate::decode(&certified.bytes).unwrap();
-        for (slot, answer) in certified.answers {
-            answered.answers[slot] = answer;
-        }
+    Answered {
+        answers: conclusion.answers.answers,
+        certificate: conclusion
+            .answers
+            .certificate
+            .map(decoded)
+            .unwrap_or_default(),
     }
-    answered
 }
 
 fn verify_by_witness(model: &Model, certificate: &[u8]) -> Verified {
@@ -78,8 +55,8 @@ fn verify_by_witness(model: &Model, certificate: &[u8]) -> Verified {
     bvass_checker::verify(model, certificate, &check).unwrap()
 }
 
-fn answers(search: Search, model: &Model, questions: &[&str]) -> Vec<Answer> {
-    answered(search, model, questions, 50_000_000).answers
+fn answers(engine: &dyn Engine, model: &Model, questions: &[&str]) -> Vec<Answer> {
+    answered(engine, model, questions, 50_000_000).answers
 }
 
 fn tina(text: &str) -> Model {
@@ -182,11 +159,7 @@ fn on_finite_models_the_listing_decides_all() {
     let rng = &mut Rng::with_seed(0);
     for (model, reached) in finite_models() {
         let query = random_query(rng);
-        let listed = answers(
-            explicit::search,
-            &model,
-            &[&query, "max q: x - y", "finite"],
-        );
+        let listed = answers(&Explicit, &model, &[&query, "max q: x - y", "finite"]);
         assert_eq!(
             listed[1..],
             [highest_in_q(&reached), Answer::Finite(true)],
@@ -206,14 +179,10 @@ fn on_finite_models_the_listing_decides_all() {
 #[test]
 fn the_listing_gives_the_exact_set() {
     let options = Options::default();
-    let budget = Budget::new(&options);
+    let goals = [Goal::ExactSet(Wanted::ListOnly)];
     for (model, reached) in finite_models() {
-        let net = flatten(&model, &[]).unwrap();
-        let lane = Lane::new(Technique::Listing, Share::WHOLE, |ticker, board| {
-            explicit::exact_set(&net, ticker, board)
-        });
-        let certificate = race(&budget, 1, vec![lane], Finish::only).unwrap();
-        let verified = verify_by_witness(&model, &certificate.encode());
+        let conclusion = run_briefly(&Explicit, &Problem::new(&model, &goals, &options), u64::MAX);
+        let verified = verify_by_witness(&model, &conclusion.answers.certificate.unwrap());
         let [Proved::ExactSet(sets)] = &verified.claims[..] else {
             panic!("no exact set for {model}");
         };
@@ -239,12 +208,8 @@ fn on_finite_models_the_other_searches_agree_with_brute_force_and_leave_little_o
     for (model, reached) in &models {
         let query = random_query(rng);
         let is_reachable = reached.iter().any(|point| meets(model, &query, point));
-        let search = if is_reachable {
-            walk::search
-        } else {
-            linear::search
-        };
-        match answered(search, model, &[&query], 300_000).answers[0] {
+        let engine: &dyn Engine = if is_reachable { &Walks } else { &Linear };
+        match answered(engine, model, &[&query], 300_000).answers[0] {
             Answer::Unknown => open_queries += 1,
             ref found => assert_eq!(
                 *found != Answer::Unreachable,
@@ -252,7 +217,7 @@ fn on_finite_models_the_other_searches_agree_with_brute_force_and_leave_little_o
                 "{query}\n{model}"
             ),
         }
-        match answered(bounds::search, model, &["max q: x - y"], 300_000).answers[0] {
+        match answered(&Bounds, model, &["max q: x - y"], 300_000).answers[0] {
             Answer::Unknown => open_maxima += 1,
             ref found => assert_eq!(*found, highest_in_q(reached), "{model}"),
         }
@@ -269,7 +234,7 @@ fn the_checker_accepts_the_inequalities_for_random_branching_models() {
         let model = random_model(rng, true);
         let queries = [(); 3].map(|()| random_query(rng));
         let queries = queries.each_ref().map(String::as_str);
-        let found = answered(linear::search, &model, &queries, 1_000_000).answers;
+        let found = answered(&Linear, &model, &queries, 1_000_000).answers;
         unreachable += found
             .iter()
             .filter(|&answer| *answer == Answer::Unreachable)
@@ -284,7 +249,7 @@ fn the_checker_accepts_the_bounds_of_random_branching_models() {
     for seed in 0..100 {
         let model = random_model(&mut Rng::with_seed(seed), true);
         let questions = ["max p: x", "max q: y - z", "finite"];
-        let found = answered(bounds::search, &model, &questions, 300_000).answers;
+        let found = answered(&Bounds, &model, &questions, 300_000).answers;
         known += found
             .iter()
             .filter(|&answer| *answer != Answer::Unknown)
@@ -295,7 +260,7 @@ fn the_checker_accepts_the_bounds_of_random_branching_models() {
 
 /// The formula of state 0 in the invariant by which the state equation refutes `query`.
 fn invariant(model: &Model, query: &str) -> String {
-    let answered = answered(linear::search, model, &[query], 50_000_000);
+    let answered = answered(&Linear, model, &[query], 50_000_000);
     assert_eq!(answered.answers, [Answer::Unreachable]);
     let [Invariant::ArguedFormulas { formulas, .. }] = &answered.certificate.invariants[..] else {
         panic!("no invariant of formulas");
@@ -328,7 +293,7 @@ fn a_dead_transition_is_shown_dead() {
 #[test]
 fn half_a_token_is_no_solution() {
     let model = tina("pl a (1)\ntr t a*2 -> b*2\ntr u a -> c\ntr v -> d\ntr w b -> a");
-    let found = answers(linear::search, &model, &["net: a = b and c = 0"]);
+    let found = answers(&Linear, &model, &["net: a = b and c = 0"]);
     assert_eq!(found, [Answer::Unreachable]);
 }
 
@@ -342,11 +307,7 @@ fn a_place_that_is_only_read_stays_empty_until_its_phase_ends() {
 #[test]
 fn a_solution_of_the_state_equation_is_fired() {
     let model = tina("pl a (900)\ntr t a -> b\ntr u a -> c\ntr v a -> d");
-    let found = answers(
-        linear::search,
-        &model,
-        &["net: b = 100 and c = 700 and d = 3"],
-    );
+    let found = answers(&Linear, &model, &["net: b = 100 and c = 700 and d = 3"]);
     let [Answer::Reachable(derivation)] = &found[..] else {
         panic!("{found:?}");
     };
@@ -356,7 +317,7 @@ fn a_solution_of_the_state_equation_is_fired() {
 #[test]
 fn a_walk_loses_what_the_target_does_not_need() {
     let model = tina("pl a (1)\ntr noise -> n\ntr t a -> b\ntr back b -> a\ntr u b -> c");
-    let found = answers(walk::search, &model, &["net: c = 1"]);
+    let found = answers(&Walks, &model, &["net: c = 1"]);
     let [Answer::Reachable(derivation)] = &found[..] else {
         panic!("{found:?}");
     };
@@ -367,11 +328,7 @@ fn a_walk_loses_what_the_target_does_not_need() {
 fn nested_loops_become_counts() {
     let text = "counters a, b, t, out\n-> p (20, 30, 0, 0)\np -> q (-1, 0, 0, 0)\nq -> q (0, -1, 1, 1)\n\
                 q -> r (0, 0, 0, 0)\nr -> r (0, 1, -1, 0)\nr -> p (0, 0, 0, 0)";
-    let found = answers(
-        walk::search,
-        &crate::parse(text).unwrap(),
-        &["p: out = 600"],
-    );
+    let found = answers(&Walks, &crate::parse(text).unwrap(), &["p: out = 600"]);
     let [Answer::Reachable(derivation)] = &found[..] else {
         panic!("{found:?}");
     };
@@ -389,13 +346,10 @@ fn bounds_need_no_exact_set() {
         Answer::Unbounded,
         Answer::Finite(false),
     ];
-    assert_eq!(answers(bounds::search, &tina(text), &questions), expected);
+    assert_eq!(answers(&Bounds, &tina(text), &questions), expected);
 
     let huge = tina("pl a (1000000)\ntr t a -> b*3\ntr u b c -> c d\ntr v a -> c");
-    assert_eq!(
-        answers(bounds::search, &huge, &["finite"]),
-        [Answer::Finite(true)]
-    );
+    assert_eq!(answers(&Bounds, &huge, &["finite"]), [Answer::Finite(true)]);
 }
 
 #[test]
@@ -410,13 +364,9 @@ fn a_billion_tokens_are_fired_in_bulk() {
     let model = tina(
         "pl jobs (1000000000)\npl idle (3)\ntr start jobs idle -> busy\ntr end busy -> idle done\ntr pack done*2 -> pairs",
     );
-    let found = answers(
-        linear::search,
-        &model,
-        &["net: pairs = 400000000 and busy = 2"],
-    );
+    let found = answers(&Linear, &model, &["net: pairs = 400000000 and busy = 2"]);
     assert!(matches!(&found[0], Answer::Reachable(derivation) if derivation.lines().len() < 20));
-    let found = answers(bounds::search, &model, &["max net: pairs"]);
+    let found = answers(&Bounds, &model, &["max net: pairs"]);
     assert_eq!(found, [Answer::Maximum(500_000_000.into())]);
 }
 
@@ -427,7 +377,7 @@ fn what_is_fired_in_bulk_can_be_fired() {
         let rng = &mut Rng::with_seed(seed);
         let model = format!("{}\n-> p (90000, 7000, 3)", random_model(rng, false));
         let model = crate::parse(&model).unwrap();
-        let net = flatten(&model, &[]).unwrap();
+        let net = FlatNet::of(&model, |_| false).unwrap();
         let mut firings = Vec::from_iter(net.transitions.iter().map(|_| rng.u64(2_000..50_000)));
         firings[net.transitions.len() - 1] = 50_000;
         with_ticker(|ticker| {
@@ -455,9 +405,9 @@ fn walks_and_pumps_go_through_branching_rules() {
     let text = "counters a, b, fuel, used\n-> t (0, 0, 500, 0)\n-> leaf (1, 0, 0, 0)\n\
                 t, leaf -> t (0, 1, 0, 0)\nleaf, t -> t (-1, 0, -1, 1)";
     let model = crate::parse(text).unwrap();
-    let found = answers(walk::search, &model, &["t: used = 500 and b >= 40"]);
+    let found = answers(&Walks, &model, &["t: used = 500 and b >= 40"]);
     assert!(matches!(found[0], Answer::Reachable(_)));
-    let found = answers(bounds::search, &model, &["max t: b", "max t: used"]);
+    let found = answers(&Bounds, &model, &["max t: b", "max t: used"]);
     assert_eq!(found, [Answer::Unbounded, Answer::Maximum(500.into())]);
 }
 
@@ -465,19 +415,19 @@ fn walks_and_pumps_go_through_branching_rules() {
 fn a_list_that_leaves_out_a_huge_sum_proves_nothing_unreachable() {
     let levels = (0..50).map(|level| format!("s{level}, s{level} -> s{} (0, 0, 0)\n", level + 1));
     let model = crate::parse(&format!("-> s0 (1, 0, 0)\n{}", String::from_iter(levels))).unwrap();
-    let found = answers(explicit::search, &model, &["s30: x > 0", "s50: x > 0"]);
+    let found = answers(&Explicit, &model, &["s30: x > 0", "s50: x > 0"]);
     assert!(matches!(found[..], [Answer::Reachable(_), Answer::Unknown]));
 }
 
 #[test]
 fn constants_beyond_32_bits_are_left_to_other_searches() {
     let model = crate::parse("-> p (1, 0, 0)\np -> p (0, 4294967296, 1)").unwrap();
-    assert!(flatten(&model, &[]).is_none());
+    assert!(FlatNet::of(&model, |_| false).is_none());
 
     let model = crate::parse("-> p (1, 0, 0)\np -> p (-1, 2, 1)").unwrap();
     let questions = ["p: 4294967296 * y >= 1", "p: y mod 3 = 2"];
     assert_eq!(
-        answers(explicit::search, &model, &questions),
+        answers(&Explicit, &model, &questions),
         [const { Answer::Unknown }; 2]
     );
 }

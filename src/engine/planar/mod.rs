@@ -15,9 +15,11 @@
 mod accelerate;
 mod auto;
 mod closure;
+mod driver;
+mod early;
 mod index;
 mod known;
-pub mod lift;
+mod lift;
 mod paper;
 mod sums;
 mod thin;
@@ -25,10 +27,10 @@ mod witness;
 
 use std::rc::Rc;
 
-use paper::Variant;
+pub use driver::BestFirst;
+pub use paper::Paper;
 use witness::Witness;
 
-use crate::Strategy;
 use crate::math::Point;
 use crate::math::periodic::{Periods, Pool};
 use crate::model::system::{Inputs, System};
@@ -132,22 +134,6 @@ impl<'a> Exploration<'a> {
             ticker,
             pool: Pool::new(),
             nodes: Vec::new(),
-        }
-    }
-
-    /// Explores to a fixpoint, unless `observer` ends it. The `ignored` states may be taken to be everything.
-    pub fn run(
-        &mut self,
-        strategy: Strategy,
-        ignored: &[usize],
-        observer: Observer,
-    ) -> Counted<Option<Fixpoint>> {
-        match strategy {
-            Strategy::Auto | Strategy::Pieces | Strategy::Sieve => {
-                auto::explore(self, ignored, observer)
-            }
-            Strategy::Paper => paper::explore(self, Variant::Published, observer),
-            Strategy::Pruned => paper::explore(self, Variant::Pruned, observer),
         }
     }
 

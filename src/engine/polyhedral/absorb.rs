@@ -132,7 +132,7 @@ impl Atlas<'_> {
             }
         }
         self.stuck = Some(node);
-        Err(Error::Unsupported("a piece needs more than one hidden count".to_owned()).into())
+        Err(Error::unsupported("a piece needs more than one hidden count").into())
     }
 
     /// Whether the `dark` shadow has all of the real one, and so all of `polytope`.

@@ -2,7 +2,7 @@
 
 use super::atlas::Atlas;
 use super::write::{Scribe, lifted};
-use crate::engine::sought::Sought;
+use crate::engine::open_goals::OpenGoals;
 use crate::proof::argue::{Meeting, meet};
 use crate::ticks::Counted;
 
@@ -11,33 +11,33 @@ const QUERY_TICKS: u64 = 50_000;
 
 /// Watches the search, and posts a derivation for each query that a new tile meets.
 pub struct EarlyAnswers<'a> {
-    pub sought: Sought<'a>,
+    pub goals: OpenGoals<'a>,
     scribe: Scribe,
 }
 
 impl<'a> EarlyAnswers<'a> {
-    pub fn new(sought: Sought<'a>) -> Self {
+    pub fn new(goals: OpenGoals<'a>) -> Self {
         EarlyAnswers {
-            sought,
+            goals,
             scribe: Scribe::default(),
         }
     }
 
     /// Tries the queries on a new tile. Returns whether every goal now has its answer.
     pub fn see(&mut self, atlas: &Atlas, node: usize) -> Counted<bool> {
-        let sought = &mut self.sought;
+        let goals = &mut self.goals;
         let ticker = atlas.ticker;
         let piece = lifted(atlas.system, atlas.polytope(node));
-        let dimension = sought.model.counters().len();
-        for target in sought.about(piece.state) {
+        let dimension = goals.model.counters().len();
+        for target in goals.about(piece.state) {
             let meeting = ticker.attempt(QUERY_TICKS, || {
                 meet(&piece, &target.query.formula, dimension, ticker)
             })?;
             if let Some(Meeting::Met(counts)) = meeting {
-                let fact = self.scribe.fact(atlas, &mut sought.scratch.builder, node)?;
-                sought.answer(target.slot, fact, counts, ticker)?;
+                let fact = self.scribe.fact(atlas, &mut goals.scratch.builder, node)?;
+                goals.answer(target.slot, fact, counts, ticker)?;
             }
         }
-        Ok(sought.is_done())
+        Ok(goals.is_done())
     }
 }

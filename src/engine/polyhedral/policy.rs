@@ -9,25 +9,15 @@ use bvass_certificate::Model;
 
 use super::atlas::Atlas;
 use super::tile::Tile;
+use crate::Wanted;
+use crate::engine::Problem;
 use crate::math::Int;
 use crate::math::forms::{self, Form};
-use crate::scheduler::Share;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
-use crate::{Error, Options, Strategy, Wanted};
 
 /// With constants of at most this many bits, lists are nearly always the faster.
 const SMALL_BITS: u64 = 8;
-const BESIDE_LARGE_CONSTANTS: Share = Share {
-    start: 50_000,
-    weight: 1,
-};
-/// Small constants can still make large values, as repeated doubling does.
-const BESIDE_SMALL_CONSTANTS: Share = Share {
-    start: 2_000_000,
-    weight: 8,
-};
-
 /// Beside other searches this one ends after so many ticks, and leaves them the machine.
 const ALLOWANCE: u64 = 300_000_000;
 /// The same where more than two counters vary freely. A failure to fold is reported after that.
@@ -50,18 +40,8 @@ const ENDLESS_PATIENCE: u64 = u64::MAX / 2;
 /// Claims give way for less long, since an answer is the same in either format.
 const CLAIM_PATIENCE: std::ops::RangeInclusive<u64> = 1_000_000..=20_000_000;
 
-/// The share of the search for pieces beside others, if it is to run there.
-pub fn share(model: &Model, options: &Options) -> Option<Share> {
-    (!options.format_1).then(|| {
-        if has_large_constants(model) {
-            BESIDE_LARGE_CONSTANTS
-        } else {
-            BESIDE_SMALL_CONSTANTS
-        }
-    })
-}
-
-fn has_large_constants(model: &Model) -> bool {
+/// Whether a constant of `model` is too large for lists of linear sets to be the faster.
+pub fn has_large_constants(model: &Model) -> bool {
     let mut entries = model
         .rules()
         .iter()
@@ -75,15 +55,11 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn new(model: &Model, options: &Options) -> Counted<Policy> {
-        if options.format_1 {
-            let cause = "pieces cannot be written in format 1";
-            return Err(Error::Unsupported(cause.to_owned()).into());
+    pub fn new(problem: &Problem) -> Policy {
+        Policy {
+            is_alone: problem.has_one_engine(),
+            has_large_constants: has_large_constants(problem.model),
         }
-        Ok(Policy {
-            is_alone: options.strategy == Strategy::Pieces,
-            has_large_constants: has_large_constants(model),
-        })
     }
 
     /// The ticks after which the search gives up.

@@ -91,7 +91,7 @@ impl Saturation<'_, '_> {
             };
         }
         let cause = "the search for pieces has met a set that it cannot simplify";
-        Err(Error::Unsupported(cause.to_owned()).into())
+        Err(Error::unsupported(cause).into())
     }
 
     /// Takes the short cycles and the `simple` rules by turns, a few times. Returns whether the tiles

@@ -258,8 +258,7 @@ fn add_other_inputs(run: &Run, nodes: &mut Vec<usize>) {
 
 /// The argument that `subject` is inside `shelters`, as the search has found it to be.
 fn argued(atlas: &Atlas, subject: &Polytope, shelters: &[Shelter]) -> Counted<Argument> {
-    let lost =
-        || Error::Unsupported("internal error: a piece has lost its cover".to_owned()).into();
+    let lost = || Error::unsupported("internal error: a piece has lost its cover").into();
     cover::argument(subject, shelters, atlas.ticker)?.ok_or_else(lost)
 }
 

@@ -60,7 +60,7 @@ fn line(model: &Model, piece: &Piece) -> Option<String> {
 }
 
 /// The exact set. It has no key `states`, so that no reader of the listed form can misread it.
-pub(super) fn json(subject: &Subject, pieces: &[Piece]) -> String {
+pub(super) fn json(subject: &Subject, pieces: &[Piece], more: Map<String, Value>) -> String {
     let model = &subject.model;
     let states = by_state(model, pieces);
     let entry = |state: usize| {
@@ -68,11 +68,14 @@ pub(super) fn json(subject: &Subject, pieces: &[Piece]) -> String {
         let objects = states[state].iter().map(|piece| object(model, piece));
         (name, Value::from_iter(objects))
     };
-    let whole = json!({
+    let mut whole = json!({
         "version": JSON_VERSION,
         "counters": Value::from_iter(model.counters()),
         "pieces": Map::from_iter(subject.shown_states().map(entry)),
     });
+    for (key, value) in more {
+        whole[key] = value;
+    }
     format!("{whole}\n")
 }
 

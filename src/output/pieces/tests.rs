@@ -150,7 +150,8 @@ fn json_has_pieces_and_no_states() {
         piece(&[7], &[], &[]),
         piece(&[0], &[&[1], &[0]], &[&[0, 1, -9], &[1, -1, 10]]),
     ];
-    let parsed: Value = serde_json::from_str(&super::json(&subject("x"), &pieces)).unwrap();
+    let parsed: Value =
+        serde_json::from_str(&super::json(&subject("x"), &pieces, Default::default())).unwrap();
     let constraints = json!([
         {"constant": "0", "coefficients": ["1", "-9"]},
         {"constant": "1", "coefficients": ["-1", "10"]},

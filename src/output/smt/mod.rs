@@ -10,7 +10,6 @@ pub use horn::horn;
 use super::pieces::by_state;
 use crate::budget::Budget;
 use crate::frontend::Subject;
-use crate::scheduler::alone;
 use crate::ticks::{Counted, Ticker};
 use crate::{Error, Model, Options, ReachableSet};
 
@@ -39,7 +38,7 @@ pub fn exact_set(
     options: &Options,
 ) -> Result<String, Error> {
     let dimension = subject.model.counters().len();
-    alone(&Budget::new(options), |ticker| match set {
+    Budget::new(options).run(|ticker| match set {
         ReachableSet::Listed(states) => definitions(subject, states, ticker, |family| {
             listed::family(dimension, family, ticker)
         }),

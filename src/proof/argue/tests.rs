@@ -285,14 +285,14 @@ fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
     let query = bvass_certificate::Query::parse(&text, &model, &Default::default()).unwrap();
     let full = Some(crate::Error::Memory.into());
 
-    let referee = FullAfter(5.into());
+    let supervisor = FullAfter(5.into());
     let mut problem = super::Problem::new(1);
     let point = problem.any_point();
-    let stated = problem.formula(&query.formula, &point, true, &Ticker::new(&referee));
+    let stated = problem.formula(&query.formula, &point, true, &Ticker::new(&supervisor));
     assert_eq!(stated.err(), full);
 
-    let referee = FullAfter(5.into());
-    let ticker = Ticker::new(&referee);
+    let supervisor = FullAfter(5.into());
+    let ticker = Ticker::new(&supervisor);
     let space = Space::of_counts([(0, Vector::from(vec![(0, 1.into())]))]);
     let stated = Intersection::new(&query.formula, 1, &Vector::default(), &space, &ticker);
     assert_eq!(stated.err(), full);

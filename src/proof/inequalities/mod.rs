@@ -319,7 +319,7 @@ impl Omega<'_> {
             |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row.terms[variable]));
         if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS {
             let cause = "the arithmetic needs too many inequalities";
-            return Err(Error::Unsupported(cause.to_owned()).into());
+            return Err(Error::unsupported(cause).into());
         }
         let mut shadow = self.collect(with(Int::is_zero).cloned())?;
         for lower in with(Int::is_positive) {
@@ -414,7 +414,7 @@ impl Shear {
 }
 
 fn lost() -> Error {
-    Error::Unsupported("internal error: the integer solver lost its solution".to_owned())
+    Error::unsupported("internal error: the integer solver lost its solution")
 }
 
 /// How many values the bounds on one `side` of `variable` could leave between the real and the integer solutions.

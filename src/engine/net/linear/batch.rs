@@ -8,7 +8,7 @@ use bvass_certificate::{BigInt, Claim, Invariant, Text};
 use super::phases::Phase;
 use super::pool::Pool;
 use super::prover::Proof;
-use crate::engine::Board;
+use crate::engine::Results;
 use crate::engine::net::post_checked;
 use crate::proof::argue::{Attempt, Candidate, conjunction};
 use crate::proof::builder::Builder;
@@ -56,7 +56,7 @@ pub fn post(
     pool: &Pool,
     mut findings: Vec<Finding>,
     ticker: &Ticker,
-    board: &Board,
+    results: &Results,
 ) -> Counted {
     let ticks = |inequalities: &BTreeSet<usize>| ticks(net, pool, inequalities);
     findings.retain(|finding| ticks(&finding.proof.inequalities) <= LARGEST_BATCH);
@@ -68,7 +68,7 @@ pub fn post(
         let cheapest = ticks(&findings[0].proof.inequalities);
         let ceiling = SMALL_BATCH.max(2 * cheapest);
         for finding in std::mem::take(&mut findings) {
-            if !board.was_open(finding.slot)? {
+            if !results.was_open(finding.slot)? {
                 continue;
             }
             let own = &finding.proof.inequalities;
@@ -85,7 +85,7 @@ pub fn post(
             }
         }
         if !batch.findings.is_empty() {
-            batch.post(net, pool, ticker, board)?;
+            batch.post(net, pool, ticker, results)?;
         }
     }
     Ok(())
@@ -104,8 +104,8 @@ fn ticks(net: &FlatNet, pool: &Pool, inequalities: &BTreeSet<usize>) -> u64 {
 }
 
 impl Batch {
-    fn post(self, net: &FlatNet, pool: &Pool, ticker: &Ticker, board: &Board) -> Counted {
-        let Some(invariant) = self.invariant(net, pool, ticker, board)? else {
+    fn post(self, net: &FlatNet, pool: &Pool, ticker: &Ticker, results: &Results) -> Counted {
+        let Some(invariant) = self.invariant(net, pool, ticker, results)? else {
             return Ok(());
         };
         let mut builder = Builder::new(net.model);
@@ -117,7 +117,7 @@ impl Batch {
             builder.certificate.claims.push(claim);
         }
         let ticks = ticks(net, pool, &self.inequalities);
-        post_checked(net.model, builder.certificate, &slots, ticks, board)
+        post_checked(net.model, builder.certificate, &slots, ticks, results)
     }
 
     /// With phases it is no conjunction, so its arguments have to be searched for.
@@ -126,7 +126,7 @@ impl Batch {
         net: &FlatNet,
         pool: &Pool,
         ticker: &Ticker,
-        board: &Board,
+        results: &Results,
     ) -> Counted<Option<Invariant>> {
         if self.phases.is_empty() {
             let inequalities = pool.inequalities(&self.inequalities);
@@ -137,7 +137,7 @@ impl Batch {
             formulas: pool.formulas(&self.inequalities, &self.phases),
             targets: Vec::new(),
         };
-        let argue = || candidate.argue(board.budget().options, ticker);
+        let argue = || candidate.argue(results.budget().options, ticker);
         Ok(match ticker.attempt(PHASED_TICKS, argue)? {
             Some(Attempt::Argued(mut certificate)) => certificate.invariants.pop(),
             _ => None,

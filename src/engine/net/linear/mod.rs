@@ -21,8 +21,9 @@ pub use prover::{Outcome, Prover};
 
 use super::bulk::fire_in_bulk;
 use super::walk::{guide_to, poster};
-use crate::engine::{Board, Evidence};
-use crate::model::goal::{Goal, Target, in_scope, targets};
+use crate::Error;
+use crate::engine::{Engine, Evidence, Problem, Results};
+use crate::model::goal::{Target, in_scope};
 use crate::proof::target::holds;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term, value_in};
@@ -43,58 +44,75 @@ struct Open {
     solutions_tried: usize,
 }
 
-/// Tries each query in rounds of growing allowance: to refute it, or else to fire a solution that meets it.
-pub fn search(net: &FlatNet, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let targets = Vec::from_iter(targets(goals));
-    let mut prover = Prover::new(net, goals, ticker);
-    let mut guide = guide_to(net, &targets);
-    let mut open = Vec::from_iter((0..targets.len()).map(|number| Open {
-        number,
-        solutions_tried: 0,
-    }));
-    let mut allowance = first_allowance(net);
-    while !open.is_empty() {
-        let mut findings = Vec::new();
-        for mut question in std::mem::take(&mut open) {
-            let target = targets[question.number];
-            if !board.was_open(target.slot)? {
-                guide.watch().retire(question.number);
-                continue;
-            }
-            match ticker.attempt(allowance, || prover.refute(target.query))? {
-                Some(Outcome::Proved(proof)) => findings.push(Finding {
-                    slot: target.slot,
-                    conclusion: Conclusion::Unreachable(target.text.clone()),
-                    proof,
-                }),
-                Some(Outcome::Suspected(firings)) => {
-                    if reach_in_bulk(net, &firings, target, ticker, board)? {
-                        guide.watch().retire(question.number);
-                        continue;
-                    }
-                    for _ in 0..WALKS {
-                        let plan = guide.counted_plan(&firings, question.number);
-                        let walk = || guide.walk(plan, ticker, poster(&targets, ticker, board));
-                        ticker.attempt(allowance / WALKS as u64, walk)?;
-                    }
-                    question.solutions_tried += 1;
-                    if question.solutions_tried < SOLUTIONS
-                        && guide.watch().is_open(question.number)
-                    {
-                        open.push(question);
-                    }
-                }
-                Some(Outcome::Undecided) => {}
-                None => open.push(question),
-            }
+/// The engine of this module.
+pub struct Linear;
+
+impl Engine for Linear {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        if problem.options.format_1 {
+            return Err(Error::unsupported(
+                "linear invariants cannot be written in format 1",
+            ));
         }
-        batch::post(net, &prover.pool, findings, ticker, board)?;
-        let Some(more) = allowance.checked_mul(GROWTH) else {
-            break;
-        };
-        allowance = more;
+        problem.require_targets()?;
+        problem.net().map(drop)
     }
-    Ok(())
+
+    /// Tries each query in rounds of growing allowance: to refute it, or else to fire a solution that meets it.
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let net = problem.net()?;
+        let targets = Vec::from_iter(problem.targets());
+        let mut prover = Prover::new(net, problem.goals, ticker);
+        let mut guide = guide_to(net, &targets);
+        let mut open = Vec::from_iter((0..targets.len()).map(|number| Open {
+            number,
+            solutions_tried: 0,
+        }));
+        let mut allowance = first_allowance(net);
+        while !open.is_empty() {
+            let mut findings = Vec::new();
+            for mut question in std::mem::take(&mut open) {
+                let target = targets[question.number];
+                if !results.was_open(target.slot)? {
+                    guide.watch().retire(question.number);
+                    continue;
+                }
+                match ticker.attempt(allowance, || prover.refute(target.query))? {
+                    Some(Outcome::Proved(proof)) => findings.push(Finding {
+                        slot: target.slot,
+                        conclusion: Conclusion::Unreachable(target.text.clone()),
+                        proof,
+                    }),
+                    Some(Outcome::Suspected(firings)) => {
+                        if reach_in_bulk(net, &firings, target, ticker, results)? {
+                            guide.watch().retire(question.number);
+                            continue;
+                        }
+                        for _ in 0..WALKS {
+                            let plan = guide.counted_plan(&firings, question.number);
+                            let walk =
+                                || guide.walk(plan, ticker, poster(&targets, ticker, results));
+                            ticker.attempt(allowance / WALKS as u64, walk)?;
+                        }
+                        question.solutions_tried += 1;
+                        if question.solutions_tried < SOLUTIONS
+                            && guide.watch().is_open(question.number)
+                        {
+                            open.push(question);
+                        }
+                    }
+                    Some(Outcome::Undecided) => {}
+                    None => open.push(question),
+                }
+            }
+            batch::post(net, &prover.pool, findings, ticker, results)?;
+            let Some(more) = allowance.checked_mul(GROWTH) else {
+                break;
+            };
+            allowance = more;
+        }
+        Ok(())
+    }
 }
 
 /// Posts a derivation if `firings` in bulk lead to `target`, and says whether they do.
@@ -103,7 +121,7 @@ fn reach_in_bulk(
     firings: &[u64],
     target: Target,
     ticker: &Ticker,
-    board: &Board,
+    results: &Results,
 ) -> Counted<bool> {
     fire_in_bulk(net, firings, ticker, |bulk| {
         let Query { state, formula, .. } = target.query;
@@ -113,7 +131,7 @@ fn reach_in_bulk(
                 && holds(formula, net.dimension(), &net.counters(&marking))
         });
         if is_met {
-            board.post(target.slot, Evidence::Derivation(bulk.derivation(ticker)?));
+            results.post(target.slot, Evidence::Derivation(bulk.derivation(ticker)?));
         }
         Ok(is_met)
     })

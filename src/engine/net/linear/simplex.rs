@@ -85,7 +85,7 @@ fn finish(
         paid += pivots;
         let ticks = pivots * pivot_ticks(slice.places.len(), slice.columns.len());
         // To stop at an allowance here would throw the work away.
-        ticker.unbroken(|| ticker.tick(ticks).and_then(|()| ticker.look()))?;
+        ticker.unbroken(|| ticker.tick(ticks).and_then(|()| ticker.poll()))?;
         if outcome.is_optimal() {
             return Ok(outcome.into_solution().ok());
         }

@@ -13,8 +13,9 @@ pub use walker::Walker;
 
 use super::markings::grafted;
 use super::watch::Watch;
-use crate::engine::{Board, Evidence};
-use crate::model::goal::{Goal, Target, targets};
+use crate::Error;
+use crate::engine::{Engine, Evidence, Problem, Results};
+use crate::model::goal::Target;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::flat::firings::derivation;
@@ -24,20 +25,30 @@ const TURN: u64 = 200_000;
 /// 2^64 divided by the golden ratio. Its multiples by neighbouring numbers lie far apart.
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Walks until no query is open.
-pub fn search(net: &FlatNet, goals: &[Goal], ticker: &Ticker, board: &Board) -> Counted {
-    let net = &*grafted(net, ticker)?;
-    let targets = Vec::from_iter(targets(goals));
-    let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
-    let mut guide = guide_to(net, &targets);
-    while super::retire_answered(guide.watch(), &slots, board)? {
-        let until = ticker.ticks() + TURN;
-        while ticker.ticks() < until && guide.watch().open().next().is_some() {
-            let plan = guide.any_plan();
-            guide.walk(plan, ticker, poster(&targets, ticker, board))?;
-        }
+/// The engine of this module.
+pub struct Walks;
+
+impl Engine for Walks {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_targets()?;
+        problem.net().map(drop)
     }
-    Ok(())
+
+    /// Walks until no query is open.
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let net = &*grafted(problem.net()?, ticker)?;
+        let targets = Vec::from_iter(problem.targets());
+        let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
+        let mut guide = guide_to(net, &targets);
+        while super::retire_answered(guide.watch(), &slots, results)? {
+            let until = ticker.ticks() + TURN;
+            while ticker.ticks() < until && guide.watch().open().next().is_some() {
+                let plan = guide.any_plan();
+                guide.walk(plan, ticker, poster(&targets, ticker, results))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// A guide whose watch has `targets`, in order.
@@ -50,13 +61,13 @@ pub fn guide_to<'a>(net: &'a FlatNet, targets: &[Target]) -> Guide<'a> {
 pub fn poster(
     targets: &[Target],
     ticker: &Ticker,
-    board: &Board,
+    results: &Results,
 ) -> impl Fn(&mut Walker, usize) -> Counted {
     move |walker, number| {
         let target = targets[number];
         let trace = shorten(walker.net, target.query, &walker.trace, ticker)?;
         let derivation = derivation(walker.net, &trace, ticker)?;
-        board.post(target.slot, Evidence::Derivation(derivation));
+        results.post(target.slot, Evidence::Derivation(derivation));
         walker.watch.retire(number);
         Ok(())
     }

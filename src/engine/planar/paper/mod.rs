@@ -42,8 +42,9 @@ use crate::math::Int;
 use crate::model::system::{Use, choices_with};
 use crate::ticks::Counted;
 
+/// The two variants of the algorithm. Each is an engine.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Variant {
+pub enum Paper {
     Published,
     /// See [`pruned`].
     Pruned,
@@ -52,7 +53,7 @@ pub enum Variant {
 /// The variables of the algorithm. The redundant nodes, the paper's `R`, are those that are never expanded.
 struct Algorithm<'a, 'e> {
     exploration: &'a mut Exploration<'e>,
-    variant: Variant,
+    variant: Paper,
     constant_of_iteration: Int,
     /// The paper's `W`. It leaves the order open, and this is first in first out.
     worklist: VecDeque<Pending>,
@@ -72,7 +73,7 @@ struct Pending {
 /// Explores to a fixpoint, unless `observer` ends it.
 pub fn explore(
     exploration: &mut Exploration,
-    variant: Variant,
+    variant: Paper,
     observer: Observer,
 ) -> Counted<Option<Fixpoint>> {
     let mut algorithm = Algorithm::initialise(exploration, variant)?;
@@ -91,7 +92,7 @@ pub fn explore(
 
 impl<'a, 'e> Algorithm<'a, 'e> {
     /// Lines 1-6: a node in the worklist for each rule without inputs whose displacement is natural.
-    fn initialise(exploration: &'a mut Exploration<'e>, variant: Variant) -> Counted<Self> {
+    fn initialise(exploration: &'a mut Exploration<'e>, variant: Paper) -> Counted<Self> {
         let system = exploration.system;
         let mut worklist = VecDeque::new();
         for (number, rule) in system.rules.iter().enumerate() {
@@ -174,8 +175,8 @@ impl<'a, 'e> Algorithm<'a, 'e> {
     fn expand(&mut self, node: usize) -> Counted {
         let system = self.exploration.system;
         let partners = match self.variant {
-            Variant::Published => &self.expanded,
-            Variant::Pruned => &self.known.by_state,
+            Paper::Published => &self.expanded,
+            Paper::Pruned => &self.known.by_state,
         };
         let state = self.exploration.nodes[node].set.state;
         for &Use { rule, position } in &system.uses[state] {

@@ -60,7 +60,7 @@ fn reproduces_figure_1() {
         assert_eq!(constant_of_iteration(&system), Int::from(4));
 
         let mut exploration = Exploration::new(&system, ticker);
-        let mut algorithm = Algorithm::initialise(&mut exploration, Variant::Published).unwrap();
+        let mut algorithm = Algorithm::initialise(&mut exploration, Paper::Published).unwrap();
         let mut next = || process_next(&mut algorithm, &model);
         assert_eq!(next(), expected("p", (4, 4), &[(-1, 0)], &[]), "n0");
         assert_eq!(next(), expected("q", (3, 4), &[], &[]), "n1");

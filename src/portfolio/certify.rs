@@ -1,7 +1,7 @@
 //! From the evidence that has won to one checked certificate, in the time that the limits leave.
 //!
-//! After a limit there is only a moment for checking. So small evidence is checked first, and its
-//! answers stand if the check of everything does not finish.
+//! After a limit there is only a moment for checking. So small evidence is checked first, even if it
+//! has lost to larger evidence. Its answers stand if the check of all winners does not finish.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -10,61 +10,89 @@ use bvass_certificate::{Argument, Case, Certificate, Claim, Invariant, Model, Re
 use bvass_checker::Monitor;
 
 use crate::budget::Budget;
-use crate::engine::Evidence;
+use crate::engine::{Evidence, Problem};
 use crate::model::goal::Goal;
+use crate::model::set::reachable_set;
 use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::trim::trim;
-use crate::{Answer, Error};
+use crate::{Answer, Error, ReachableSet};
 
 /// Evidence of this many entries in all is written and checked in a fraction of a second.
 const SMALL: usize = 100_000;
 
-/// Evidence, and the position of its question.
+/// Evidence that an engine has posted.
 #[derive(Clone)]
 pub struct Finding {
+    /// The position of its goal.
     pub slot: usize,
+    /// The position of its engine.
+    pub task: usize,
+    /// It is the earliest for its goal.
+    pub is_winner: bool,
     pub evidence: Evidence,
 }
 
-/// A certificate, and the answers that it proves.
+/// The answer that a [`Finding`] gives.
+pub struct Entry {
+    pub slot: usize,
+    pub task: usize,
+    pub answer: Answer,
+}
+
+/// A certificate, and what it proves.
+#[derive(Default)]
 pub struct Certified {
-    /// With the position of each one's question, in increasing order.
-    pub answers: Vec<(usize, Answer)>,
-    pub bytes: Vec<u8>,
+    /// One for each claim, in the order of the goals.
+    pub entries: Vec<Entry>,
+    /// The exact set, if that is claimed.
+    pub set: Option<ReachableSet>,
+    /// `None` if nothing is claimed.
+    pub bytes: Option<Vec<u8>>,
     pub needs_solver: bool,
 }
 
 /// Gives `then` all that is certified in time, which may be nothing.
 pub fn certify<R>(
-    model: &Model,
-    goals: &[Goal],
-    findings: Vec<Finding>,
+    problem: &Problem,
+    mut findings: Vec<Finding>,
     budget: &Budget,
-    then: impl FnOnce(Result<Option<Certified>, Error>) -> R,
+    then: impl FnOnce(Result<Certified, Error>) -> R,
 ) -> R {
     let certifier = Certifier {
-        model,
-        goals,
+        model: problem.model,
+        goals: problem.goals,
         budget,
     };
-    let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_checked);
-    let small = smallest(model, &unchecked);
-    let is_everything = small.len() == unchecked.len();
-    let cancel = budget.options.control.monitor.clone();
-    if is_everything {
-        return then(certifier.certify(small, checked, cancel));
+    let in_time = || budget.check_grace();
+    let mut in_hand = Certified::default();
+    if let Some(small) = fallback(problem.model, &findings) {
+        let check = |monitor| certifier.certify(small, monitor);
+        match supervised(check, in_time, Result::flatten) {
+            Ok(certified) => in_hand = certified,
+            Err(limit) if limit.is_limit() => {}
+            Err(error) => return then(Err(error)),
+        }
     }
-    let in_hand = match certifier.certify(small, checked.clone(), cancel) {
-        Ok(in_hand) => in_hand,
-        Err(error) => return then(Err(error)),
-    };
-    supervised(
-        |monitor| certifier.certify(unchecked, checked, monitor),
-        || budget.check_grace(),
-        |everything| then(everything.unwrap_or(Ok(in_hand))),
-    )
+    findings.retain(|finding| finding.is_winner);
+    let check = |monitor| certifier.certify(findings, monitor);
+    supervised(check, in_time, |winners| match winners.flatten() {
+        Err(limit) if limit.is_limit() => then(Ok(in_hand)),
+        winners => then(winners),
+    })
+}
+
+/// What to check first, with at most one finding for each goal. `None` if all winners are quick to check.
+fn fallback(model: &Model, findings: &[Finding]) -> Option<Vec<Finding>> {
+    let winners = Vec::from_iter(findings.iter().filter(|finding| finding.is_winner));
+    let are_all_small = smallest(model, winners.iter().copied()).len() == winners.len();
+    (!are_all_small).then(|| {
+        smallest(model, findings.iter())
+            .into_iter()
+            .cloned()
+            .collect()
+    })
 }
 
 fn is_checked(finding: &Finding) -> bool {
@@ -83,12 +111,17 @@ struct Weighed<'a> {
     proof: Option<*const Certificate>,
 }
 
-/// The smallest of `findings`, as many as are [`SMALL`] together.
-fn smallest(model: &Model, findings: &[Finding]) -> Vec<Finding> {
+/// The cheapest of `findings` to check, as many as are [`SMALL`] together, and at most one for each goal.
+fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> Vec<&'a Finding> {
     let mut proof_sizes = HashMap::new();
     let mut weighed = Vec::new();
     for finding in findings {
         weighed.push(match &finding.evidence {
+            _ if is_checked(finding) => Weighed {
+                finding,
+                size: 0,
+                proof: None,
+            },
             Evidence::Derivation(derivation) => Weighed {
                 finding,
                 size: derivation.lines().len(),
@@ -110,14 +143,18 @@ fn smallest(model: &Model, findings: &[Finding]) -> Vec<Finding> {
     weighed.sort_by_key(|each| each.size + each.proof.map_or(0, |proof| proof_sizes[&proof]));
     let mut total = 0;
     let mut small = Vec::new();
+    let mut slots = HashSet::new();
     for each in weighed {
+        if !slots.insert(each.finding.slot) {
+            continue;
+        }
         // Shared tables count once.
         let uncounted = each.proof.and_then(|proof| proof_sizes.remove(&proof));
         total += each.size + uncounted.unwrap_or(0);
         if total > SMALL {
             break;
         }
-        small.push(each.finding.clone());
+        small.push(each.finding);
     }
     small
 }
@@ -175,50 +212,47 @@ struct Certifier<'a> {
 /// A certificate in the making.
 struct Merged {
     builder: Builder,
-    /// For each claim, in order: its question's position, and the answer.
-    answers: Vec<(usize, Answer)>,
+    /// For each claim, in order.
+    entries: Vec<Entry>,
 }
 
 impl Certifier<'_> {
-    /// Checks `unchecked` together, and then adds what is `checked` already.
-    fn certify(
-        &self,
-        unchecked: Vec<Finding>,
-        checked: Vec<Finding>,
-        monitor: Arc<Monitor>,
-    ) -> Result<Option<Certified>, Error> {
-        if unchecked.is_empty() && checked.is_empty() {
-            return Ok(None);
-        }
+    /// Checks `findings` together. Those that their engines have checked are added afterwards.
+    fn certify(&self, findings: Vec<Finding>, monitor: Arc<Monitor>) -> Result<Certified, Error> {
+        let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_checked);
         let mut merged = Merged {
             builder: Builder::new(self.model),
-            answers: Vec::new(),
+            entries: Vec::new(),
         };
-        let mut bytes = Vec::new();
+        let mut certified = Certified::default();
         if !unchecked.is_empty() {
-            bytes = self.add(&mut merged, unchecked);
-            by_witness(self.model, &bytes, self.budget, monitor)?;
+            let bytes = self.add(&mut merged, unchecked);
+            if checked.is_empty() {
+                // The tables can take gigabytes, and the checker makes its own.
+                merged.builder = Builder::extending(Certificate::default());
+            }
+            let verified = by_witness(self.model, &bytes, self.budget, monitor)?;
+            certified.set = reachable_set(self.model, verified.claims);
+            certified.bytes = Some(bytes);
         }
         if !checked.is_empty() {
-            bytes = self.add(&mut merged, checked);
+            certified.bytes = Some(self.add(&mut merged, checked));
+            let mut invariants = merged.builder.certificate.invariants.iter();
+            certified.needs_solver = invariants.any(|it| matches!(it, Invariant::Formulas(_)));
         }
-        let mut invariants = merged.builder.certificate.invariants.iter();
-        let needs_solver = invariants.any(|invariant| matches!(invariant, Invariant::Formulas(_)));
-        Ok(Some(Certified {
-            answers: merged.answers,
-            bytes,
-            needs_solver,
-        }))
+        certified.entries = merged.entries;
+        Ok(certified)
     }
 
     /// Adds a claim for each of `findings`, and returns the bytes of all so far.
     fn add(&self, merged: &mut Merged, mut findings: Vec<Finding>) -> Vec<u8> {
         findings.sort_by_key(|finding| finding.slot);
         let earlier = std::mem::take(&mut merged.builder.certificate.claims);
-        let mut entries = Vec::from_iter(merged.answers.drain(..).zip(earlier));
+        let mut claimed = Vec::from_iter(merged.entries.drain(..).zip(earlier));
         let offsets = append_proofs(&mut merged.builder.certificate, &mut findings);
-        for (Finding { slot, evidence }, offsets) in findings.into_iter().zip(offsets) {
-            let (answer, claim) = match (evidence, &self.goals[slot], offsets) {
+        for (finding, offsets) in findings.into_iter().zip(offsets) {
+            let Finding { slot, task, .. } = finding;
+            let (answer, claim) = match (finding.evidence, &self.goals[slot], offsets) {
                 (Evidence::Derivation(derivation), Goal::Reach(text, _), _) => {
                     let fact = derivation.write(&mut merged.builder);
                     let query = text.clone();
@@ -235,11 +269,11 @@ impl Certifier<'_> {
                 }
                 _ => continue,
             };
-            entries.push(((slot, answer), claim));
+            claimed.push((Entry { slot, task, answer }, claim));
         }
-        entries.sort_by_key(|((slot, _), _)| *slot);
+        claimed.sort_by_key(|(entry, _)| entry.slot);
         let certificate = &mut merged.builder.certificate;
-        (merged.answers, certificate.claims) = entries.into_iter().unzip();
+        (merged.entries, certificate.claims) = claimed.into_iter().unzip();
         trim(certificate);
         certificate.encode()
     }

@@ -1,17 +1,18 @@
-//! The queries that a search may answer before it has the whole set.
+//! The goals that an engine has yet to answer. It may answer a query before it has the whole set.
 
 use bvass_certificate::{Certificate, Model, Vector};
 
-use super::{Board, Evidence};
-use crate::model::goal::{Goal, Target, in_scope, targets};
+use super::{Evidence, Problem, Results};
+use crate::model::goal::{Goal, Target, in_scope};
 use crate::proof::builder::Builder;
 use crate::proof::ledger::Ledger;
 use crate::ticks::{Counted, Ticker};
 
 /// The goals of one search, and which of them it has posted a derivation for.
-pub struct Sought<'a> {
+pub struct OpenGoals<'a> {
     pub model: &'a Model,
-    board: &'a Board<'a>,
+    goals: &'a [Goal],
+    pub results: &'a Results<'a>,
     /// The queries without a derivation so far.
     open: Vec<Target<'a>>,
     is_answered: Vec<bool>,
@@ -19,19 +20,23 @@ pub struct Sought<'a> {
     pub scratch: Ledger<'a>,
 }
 
-impl<'a> Sought<'a> {
-    pub fn new(model: &'a Model, goals: &'a [Goal], board: &'a Board) -> Self {
-        Sought {
+impl<'a> OpenGoals<'a> {
+    pub fn new(problem: &'a Problem, results: &'a Results) -> Self {
+        let Problem { model, goals, .. } = *problem;
+        OpenGoals {
             model,
-            board,
-            open: targets(goals).collect(),
+            goals,
+            results,
+            open: problem.targets().collect(),
             is_answered: vec![false; goals.len()],
             scratch: Ledger::new(model, Builder::extending(Certificate::default())),
         }
     }
 
-    pub fn is_open(&self, slot: usize) -> bool {
-        !self.is_answered[slot]
+    /// The goals that this engine has not answered, each with its slot.
+    pub fn unanswered(&self) -> Vec<(usize, &'a Goal)> {
+        let goals = self.goals.iter().enumerate();
+        goals.filter(|&(slot, _)| !self.is_answered[slot]).collect()
     }
 
     /// Whether every goal has its answer.
@@ -48,7 +53,7 @@ impl<'a> Sought<'a> {
     /// Answers `slot` with the derivation of the configuration that step `fact` of the scratch has at `counts`.
     pub fn answer(&mut self, slot: usize, fact: usize, counts: Vector, ticker: &Ticker) -> Counted {
         let derivation = self.scratch.derivation(fact, counts, ticker)?;
-        self.board.post(slot, Evidence::Derivation(derivation));
+        self.results.post(slot, Evidence::Derivation(derivation));
         self.is_answered[slot] = true;
         self.open.retain(|target| target.slot != slot);
         Ok(())

@@ -9,7 +9,7 @@ use z3::ast::{Ast, Int};
 use z3::{Config, FuncDecl, Params, SatResult, Solver, Sort};
 
 /// The service that solves Horn clauses.
-pub struct Engine;
+pub struct Spacer;
 
 #[derive(Serialize, Deserialize)]
 pub struct Request {
@@ -32,7 +32,7 @@ pub enum Reply {
     Unknown,
 }
 
-impl Service for Engine {
+impl Service for Spacer {
     const NAME: &str = "horn";
     type Request = Request;
     type Reply = Reply;

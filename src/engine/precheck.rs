@@ -1,4 +1,4 @@
-//! Checking claims in the lane that found them, where the check is too slow to leave to the end.
+//! Checking claims in the engine that found them, where the check is too slow to leave to the end.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,25 +6,25 @@ use std::time::Duration;
 use bvass_certificate::{Certificate, Model};
 use bvass_checker::{Closure, Failure};
 
-use super::{Board, Evidence};
+use super::{Evidence, Results};
 use crate::proof::check::{supervised, unlimited};
 use crate::ticks::Counted;
 
 /// The claims of `certificate` as evidence, or why the checker does not accept them within `timeout`.
-pub fn vetted(
+pub fn prechecked(
     model: &Model,
     mut certificate: Certificate,
     closure: Closure,
     timeout: Duration,
-    board: &Board,
+    results: &Results,
 ) -> Counted<Result<Vec<Evidence>, Failure>> {
-    let budget = board.budget();
+    let budget = results.budget();
     let check = |monitor| {
         let mut options = unlimited(budget, closure, monitor);
         options.timeout = timeout;
         bvass_checker::verify(model, &certificate.encode(), &options).map(drop)
     };
-    let verdict = supervised(check, || board.check(), |outcome| outcome)?;
+    let verdict = supervised(check, || results.check(), |outcome| outcome)?;
     let claims = std::mem::take(&mut certificate.claims);
     let proof = Arc::new(certificate);
     let evidence = |claim| Evidence::Claim {

@@ -1,0 +1,85 @@
+//! The planar searches as engines: fold the model, explore it, and answer from the fixpoint.
+
+use bvass_certificate::Certificate;
+
+use super::early::EarlyAnswers;
+use super::lift::Lifter;
+use super::{Exploration, Fixpoint, Observer, Paper, auto, paper};
+use crate::engine::exact::answer_all;
+use crate::engine::open_goals::OpenGoals;
+use crate::engine::{Engine, Problem, Results};
+use crate::model::goal::Goal;
+use crate::proof::builder::Builder;
+use crate::ticks::{Counted, Ticker};
+use crate::transform::fold::fold;
+
+/// The engine of [`auto`].
+pub struct BestFirst;
+
+impl Engine for BestFirst {
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let ignored = irrelevant_states(problem);
+        explore(problem, ticker, results, |exploration, observer| {
+            auto::explore(exploration, &ignored, observer)
+        })
+    }
+}
+
+impl Engine for Paper {
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        explore(problem, ticker, results, |exploration, observer| {
+            paper::explore(exploration, *self, observer)
+        })
+    }
+}
+
+/// Runs `search` until every goal is found reachable, or else to its fixpoint, which answers the rest.
+fn explore(
+    problem: &Problem,
+    ticker: &Ticker,
+    results: &Results,
+    search: impl FnOnce(&mut Exploration, Observer) -> Counted<Option<Fixpoint>>,
+) -> Counted {
+    let (system, lifting) = fold(problem.model, ticker)?;
+    let mut exploration = Exploration::new(&system, ticker);
+    let mut early = EarlyAnswers::new(OpenGoals::new(problem, results), &lifting, ticker);
+    let mut observer = |exploration: &mut Exploration, node: usize| early.see(exploration, node);
+    let Some(fixpoint) = search(&mut exploration, &mut observer)? else {
+        return Ok(());
+    };
+
+    let mut builder = Builder::extending(Certificate::default());
+    let mut lifter = Lifter::new(&lifting);
+    lifter.invariant(&mut exploration, &mut builder, &fixpoint)?;
+    let mut fact_of = |builder: &mut Builder, set: usize| {
+        lifter.fact(&mut exploration, builder, fixpoint.nodes[set])
+    };
+    answer_all(&early.goals, builder, &mut fact_of, ticker, 0)
+}
+
+/// The states from which no goal's state can be reached. With exactly two counters, an invariant can
+/// take them to be the whole quadrant, so they need not be explored.
+fn irrelevant_states(problem: &Problem) -> Vec<usize> {
+    let model = problem.model;
+    let scope = |goal: &Goal| match goal {
+        Goal::Reach(_, query) => query.state,
+        Goal::Maximum(_, quantity) => quantity.state,
+        Goal::Finite | Goal::ExactSet(_) => None,
+    };
+    let scopes: Option<Vec<usize>> = problem.goals.iter().map(scope).collect();
+    let Some(mut pending) = scopes.filter(|_| model.counters().len() == 2) else {
+        return Vec::new();
+    };
+    let mut sources = vec![Vec::<usize>::new(); model.states().len()];
+    for rule in model.rules() {
+        sources[rule.output].extend(&rule.inputs);
+    }
+    let mut is_relevant = vec![false; sources.len()];
+    while let Some(state) = pending.pop() {
+        is_relevant[state] = true;
+        pending.append(&mut sources[state]);
+    }
+    (0..sources.len())
+        .filter(|&state| !is_relevant[state])
+        .collect()
+}

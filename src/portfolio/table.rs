@@ -1,0 +1,197 @@
+//! The portfolio as a table: each engine, when it starts, and its share.
+
+use crate::engine::planar::{BestFirst, Paper};
+use crate::engine::{Engine, Problem, bitset, directed, equation, horn, net, polyhedral};
+use crate::scheduler::Schedule;
+use crate::tuning::portfolio::*;
+use crate::{Strategy, Technique};
+
+/// One engine of the portfolio.
+pub struct Row {
+    /// Its name in `--engines`, `--stats` and the log.
+    pub name: &'static str,
+    pub description: &'static str,
+    /// What its answers are reported as.
+    pub technique: Technique,
+    /// The value of `--strategy` that runs it alone.
+    pub strategy: Option<Strategy>,
+    pub engine: &'static dyn Engine,
+    /// `None` where it runs only if it is named.
+    pub schedule: fn(&Problem) -> Option<Schedule>,
+}
+
+const BEST_FIRST: &str = "best-first";
+
+/// Every engine. If two post a result at the same virtual time, the one that started first wins, and
+/// then the one that comes first here.
+pub static TABLE: &[Row] = &[
+    Row {
+        name: BEST_FIRST,
+        description: "The exact set in the plane, as linear sets: best-first search with acceleration",
+        technique: Technique::Exploration,
+        strategy: None,
+        engine: &BestFirst,
+        schedule: |problem| {
+            let schedule = match bitset::Bitset.applies(problem) {
+                Ok(()) => Schedule {
+                    head_start: bitset_start(problem),
+                    ..Schedule::from(0).slowed(BESIDE_BITSET_SLOWDOWN.get())
+                },
+                Err(_) => Schedule::from(0),
+            };
+            Some(behind_net_engines(problem, schedule))
+        },
+    },
+    Row {
+        name: "bitset",
+        description: "The exact set of a two-counter model with small constants: saturation on bitsets",
+        technique: Technique::Exploration,
+        strategy: Some(Strategy::Sieve),
+        engine: &bitset::Bitset,
+        schedule: |problem| Some(Schedule::from(bitset_start(problem))),
+    },
+    Row {
+        name: "pruned",
+        description: "The paper's algorithm without its covered nodes; it ends on every two-counter model",
+        technique: Technique::Exploration,
+        strategy: Some(Strategy::Pruned),
+        engine: &Paper::Pruned,
+        schedule: |problem| Some(behind_net_engines(problem, background())),
+    },
+    Row {
+        name: "paper",
+        description: "The paper's Algorithm 1, as printed; it runs only if it is named",
+        technique: Technique::Exploration,
+        strategy: Some(Strategy::Paper),
+        engine: &Paper::Published,
+        schedule: |_| None,
+    },
+    Row {
+        name: "polyhedral",
+        description: "The exact set as Z-polyhedra (pieces), at a cost that follows the digits of the constants",
+        technique: Technique::Exploration,
+        strategy: Some(Strategy::Pieces),
+        engine: &polyhedral::Polyhedral,
+        schedule: |problem| {
+            let schedule = if polyhedral::has_large_constants(problem.model) {
+                Schedule::from(SECOND_START.get())
+            } else {
+                Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(POLYHEDRAL_LATE_SLOWDOWN.get())
+            };
+            Some(behind_net_engines(problem, schedule))
+        },
+    },
+    Row {
+        name: "directed",
+        description: "Derivations in any dimension: breadth-first and greedy search that repeats loops",
+        technique: Technique::DirectedSearch,
+        strategy: None,
+        engine: &directed::Directed,
+        schedule: |problem| Some(behind_net_engines(problem, second())),
+    },
+    Row {
+        name: "state-equation",
+        description: "Unreachability in any dimension, by the state equation over the integers",
+        technique: Technique::StateEquation,
+        strategy: None,
+        engine: &equation::StateEquation,
+        schedule: |problem| Some(behind_net_engines(problem, second())),
+    },
+    Row {
+        name: "horn",
+        description: "Invariants and derivations from Spacer, z3's solver for Horn clauses",
+        technique: Technique::HornClauses,
+        strategy: None,
+        engine: &horn::Horn,
+        schedule: |problem| {
+            let start = if problem.is_planar() {
+                HORN_START_IN_PLANE.get()
+            } else {
+                HORN_START.get()
+            };
+            let schedule = Schedule {
+                fallback_for: Some(BEST_FIRST),
+                ..Schedule::from(start)
+            };
+            Some(behind_net_engines(problem, schedule))
+        },
+    },
+    Row {
+        name: "walks",
+        description: "Firing sequences of a net, by seeded random and guided walks",
+        technique: Technique::Walks,
+        strategy: None,
+        engine: &net::Walks,
+        schedule: on_a_net,
+    },
+    Row {
+        name: "bounds",
+        description: "Maxima and finiteness of a net: walks for lower bounds, linear invariants for upper ones",
+        technique: Technique::Walks,
+        strategy: None,
+        engine: &net::Bounds,
+        schedule: on_a_net,
+    },
+    Row {
+        name: "explicit",
+        description: "Every question about a net with few markings, by explicit-state search",
+        technique: Technique::Listing,
+        strategy: None,
+        engine: &net::Explicit,
+        schedule: on_a_net,
+    },
+    Row {
+        name: "linear",
+        description: "Linear invariants of a net from the state equation with traps, by linear programming",
+        technique: Technique::StateEquation,
+        strategy: None,
+        engine: &net::Linear,
+        schedule: on_a_net,
+    },
+];
+
+/// Also the schedule of an engine that runs only because it is named.
+pub fn background() -> Schedule {
+    Schedule::from(BACKGROUND_START.get()).slowed(BACKGROUND_SLOWDOWN.get())
+}
+
+fn second() -> Schedule {
+    Schedule::from(SECOND_START.get()).slowed(SECOND_SLOWDOWN.get())
+}
+
+fn bitset_start(problem: &Problem) -> u64 {
+    let rules = problem.model.rules().len() as u64;
+    match problem.wanted_set() {
+        Some(_) => BITSET_START_FOR_SET.get() + BITSET_DELAY_PER_RULE_FOR_SET.get() * rules,
+        None => BITSET_START.get() + BITSET_DELAY_PER_RULE.get() * rules,
+    }
+}
+
+/// The schedule of the net engines. With two counters the exact set answers everything, and they do not run.
+fn on_a_net(problem: &Problem) -> Option<Schedule> {
+    let start = if problem.wanted_set().is_some() {
+        EXPLICIT_START_FOR_SET.get()
+    } else if do_net_engines_lead(problem) {
+        0
+    } else {
+        SECOND_START.get()
+    };
+    (!problem.is_planar()).then(|| Schedule::from(start))
+}
+
+fn do_net_engines_lead(problem: &Problem) -> bool {
+    let is_wide = problem.model.counters().len() > WIDE_NET_COUNTERS.get();
+    is_wide && problem.wanted_set().is_none() && problem.net().is_ok()
+}
+
+/// `schedule`, made later and slower where the net engines lead.
+fn behind_net_engines(problem: &Problem, schedule: Schedule) -> Schedule {
+    if !do_net_engines_lead(problem) {
+        return schedule;
+    }
+    let times = WIDE_NET_SLOWDOWN.get();
+    Schedule {
+        start: schedule.start * times,
+        ..schedule.slowed(times)
+    }
+}
