@@ -136,7 +136,7 @@ fn random(settings: &Settings) -> Result<()> {
 }
 
 /// 2 to 5 states and displacements up to 2, but for the start or two rules, which are near 10^9.
-fn model(rng: &mut Rng) -> String {
+pub fn model(rng: &mut Rng) -> String {
     let states = rng.usize(2..=5);
     let mut rules = Vec::from_iter(
         (1..states)

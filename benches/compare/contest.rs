@@ -27,6 +27,15 @@ pub struct Contest {
     lola: Option<PathBuf>,
 }
 
+impl Contest {
+    /// The table, and the folder in which its paths start.
+    pub fn table_and_folder(&self) -> Option<(&Path, &Path)> {
+        let table = self.table.as_deref()?;
+        let folder = self.files.as_deref().or(table.parent());
+        Some((table, folder.unwrap_or(Path::new("."))))
+    }
+}
+
 /// A net, its properties, and the verdict on each, or `?`.
 struct Row<'a> {
     model: PathBuf,
@@ -46,10 +55,9 @@ struct Score {
 
 /// Does nothing without a table.
 pub fn run(contest: &Contest, out: &Path) -> Result<()> {
-    let Some(table) = &contest.table else {
+    let Some((table, folder)) = contest.table_and_folder() else {
         return Ok(());
     };
-    let folder = contest.files.as_deref().or(table.parent());
     let text = fs::read_to_string(table)?;
     let mut ours = Score::default();
     let mut theirs = Score::default();
@@ -58,7 +66,7 @@ pub fn run(contest: &Contest, out: &Path) -> Result<()> {
 
     heading("not all answered | bvass | LoLA");
     for line in text.lines().skip(1) {
-        let row = Row::parse(line, folder.unwrap_or(Path::new(".")));
+        let row = Row::parse(line, folder);
         properties += row.listed.len();
         let (own, check_seconds) = row.by_bvass(&out.join("contest.cert"))?;
         assert_eq!(own.wrong, 0, "a wrong answer on {line}");
@@ -143,7 +151,7 @@ impl<'a> Row<'a> {
 }
 
 /// The third word of each line that `bvass query --properties` has printed, unless it says that there is none.
-fn verdicts(run: &Run) -> Vec<Option<String>> {
+pub fn verdicts(run: &Run) -> Vec<Option<String>> {
     let verdict = |line: &str| {
         let word = line.split(' ').nth(2)?;
         (word != "CANNOT_COMPUTE").then(|| word.to_owned())

@@ -222,3 +222,35 @@ pub fn net(rng: &mut Rng) -> (String, String) {
     let made = rng.u32(..60);
     (text, format!("s{station} >= {least} and made = {made}"))
 }
+
+/// A model with four counters, three states and displacements up to 3. One rule in four branches.
+pub fn four_counters(rng: &mut Rng) -> String {
+    let vector = |rng: &mut Rng, values: RangeInclusive<i32>| {
+        let [a, b, c, d] = [(); 4].map(|()| rng.i32(values.clone()));
+        format!("({a}, {b}, {c}, {d})")
+    };
+    let mut text = format!("counters x, y, z, w\n-> q0 {}\n", vector(rng, 0..=6));
+    for number in 0..rng.usize(4..=8) {
+        let [mut input, other, mut output] = [(); 3].map(|()| rng.usize(..3));
+        // The first two rules lead to the other states.
+        if number < 2 {
+            (input, output) = (number, number + 1);
+        }
+        let inputs = match rng.u8(..4) {
+            0 if number >= 2 => format!("q{input}, q{other}"),
+            _ => format!("q{input}"),
+        };
+        text += &format!("{inputs} -> q{output} {}\n", vector(rng, -2..=3));
+    }
+    text
+}
+
+/// A query about the state `q1` of a model with so many `counters`: a point, or two inequalities.
+pub fn query(rng: &mut Rng, counters: usize) -> String {
+    if rng.bool() {
+        let values = Vec::from_iter((0..counters).map(|_| rng.u8(..64).to_string()));
+        return format!("q1({})", values.join(", "));
+    }
+    let [factor, gap, least] = [rng.u32(1..6), rng.u32(..50), rng.u32(..1_000)];
+    format!("q1: x > {factor} * y + {gap} and y >= {least}")
+}

@@ -1,5 +1,7 @@
 //! The benchmark: whole processes, side by side with other programs. It prints Markdown tables.
 
+mod ablation;
+mod baseline;
 mod cactus;
 mod constants;
 mod contest;
@@ -7,6 +9,7 @@ mod generate;
 mod listing;
 mod lola;
 mod measure;
+mod mix;
 mod models;
 mod questions;
 mod scaling;
@@ -39,6 +42,10 @@ enum Part {
     Constants,
     /// Files of the Model Checking Contest, beside LoLA
     Contest,
+    /// A mix of all kinds of input, with each engine left out in turn
+    Ablation,
+    /// The collections, beside the build that --baseline gives
+    Baseline,
 }
 
 /// Measures bvass, its checks and its peer, and draws a cactus plot.
@@ -62,6 +69,9 @@ pub struct Settings {
     /// A Python script that computes the reachable set of the model that it is given: the peer for large constants
     #[arg(long)]
     polyhedra: Option<PathBuf>,
+    /// Another build of bvass: the peer for `baseline`
+    #[arg(long, value_name = "PROGRAM")]
+    baseline: Option<PathBuf>,
     #[command(flatten)]
     contest: contest::Contest,
     /// Processes at once for the single-threaded runs: paper, pruned and the peer
@@ -114,6 +124,14 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Scaling) {
         scaling::run(&settings)?;
+    }
+    if settings.wants(Part::Ablation) {
+        ablation::run(&settings)?;
+    }
+    if let Some(program) = &settings.baseline
+        && settings.wants(Part::Baseline)
+    {
+        baseline::run(&settings, program)?;
     }
     std::fs::write(settings.out.join("cactus.svg"), cactus::svg(&curves))
 }

@@ -8,6 +8,8 @@ use std::time::Instant;
 
 use wait4::Wait4;
 
+/// The build that is measured.
+pub const BVASS: &str = env!("CARGO_BIN_EXE_bvass");
 /// A run of fewer seconds than this is noisy, so it is made [`REPEATS`] times.
 const QUICK: f64 = 0.1;
 const REPEATS: usize = 5;
@@ -74,12 +76,12 @@ fn measure(command: &mut Command) -> Result<Run> {
 }
 
 pub fn bvass(command: &str, model: &Path, rest: &[&str]) -> Result<Run> {
-    measure(
-        Command::new(env!("CARGO_BIN_EXE_bvass"))
-            .arg(command)
-            .arg(model)
-            .args(rest),
-    )
+    bvass_at(Path::new(BVASS), command, model, rest)
+}
+
+/// The same for any build.
+pub fn bvass_at(program: &Path, command: &str, model: &Path, rest: &[&str]) -> Result<Run> {
+    measure(Command::new(program).arg(command).arg(model).args(rest))
 }
 
 pub fn program(name: &str, arguments: &[&Path]) -> Result<Run> {

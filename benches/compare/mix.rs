@@ -1,0 +1,179 @@
+//! Inputs of every kind, each as one command: drawn from the seed, or listed in a collection.
+
+use std::fs;
+use std::io::Result;
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+
+use crate::measure::{Run, bvass_at};
+use crate::{Settings, constants, generate};
+
+#[derive(Clone)]
+pub enum Task {
+    Solve,
+    Bounds,
+    Query(String),
+    /// The target that a net's own file gives.
+    OwnTarget,
+    Properties(PathBuf),
+}
+
+#[derive(Clone)]
+pub struct Input {
+    pub model: PathBuf,
+    pub task: Task,
+}
+
+/// Inputs of one kind.
+pub struct Group {
+    pub name: &'static str,
+    pub inputs: Vec<Input>,
+}
+
+impl Input {
+    /// Runs `program` on it with these `flags`. A certificate is always written.
+    pub fn run(&self, program: &Path, flags: &[&str], settings: &Settings) -> Result<Run> {
+        let (command, question) = match &self.task {
+            Task::Solve => ("solve", None),
+            Task::Bounds => ("bounds", None),
+            Task::Query(query) => ("query", Some(query.clone())),
+            Task::OwnTarget => ("query", None),
+            Task::Properties(file) => ("query", Some(format!("--properties={}", file.display()))),
+        };
+        let certificate = format!("--cert={}", settings.out.join("mix.cert").display());
+        let mut rest = Vec::from_iter(question.as_deref());
+        rest.push(&certificate);
+        rest.extend(flags);
+        bvass_at(program, command, &self.model, &rest)
+    }
+}
+
+impl std::fmt::Display for Input {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let model = self.model.display();
+        match &self.task {
+            Task::Solve => write!(out, "solve {model}"),
+            Task::Bounds => write!(out, "bounds {model}"),
+            Task::Query(query) => write!(out, "query {model} '{query}'"),
+            Task::OwnTarget => write!(out, "query {model}"),
+            Task::Properties(file) => write!(out, "query {model} --properties {}", file.display()),
+        }
+    }
+}
+
+fn group(name: &'static str, inputs: impl IntoIterator<Item = (PathBuf, Task)>) -> Group {
+    let input = |(model, task)| Input { model, task };
+    let inputs = inputs.into_iter().map(input).collect();
+    Group { name, inputs }
+}
+
+/// For each family of drawn models: their sets, their bounds, and a query about each.
+pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
+    let rng = &mut Rng::with_seed(settings.seed);
+    let planar = generate::models(settings, &generate::KINDS, settings.count.div_ceil(4))?;
+    let planar = Vec::from_iter(planar.into_iter().map(|model| {
+        let query = generate::query(rng, 2);
+        (model.path, query)
+    }));
+    let mut family = |name: &str, draw: fn(&mut Rng) -> (String, String)| {
+        let write = |number: u64| {
+            let (text, query) = draw(rng);
+            let path = settings.out.join(format!("{number:02}-{name}"));
+            fs::write(&path, text).map(|()| (path, query))
+        };
+        (0..settings.count).map(write).collect::<Result<Vec<_>>>()
+    };
+    let large = family("large-constants.bvass", |rng| {
+        (constants::model(rng), generate::query(rng, 2))
+    })?;
+    let spatial = family("four-counters.bvass", |rng| {
+        (generate::four_counters(rng), generate::query(rng, 4))
+    })?;
+    let nets = family("ring.net", generate::net)?;
+
+    let with = |name, models: &[(PathBuf, String)], task: fn(String) -> Task| {
+        let models = models.iter().cloned();
+        group(name, models.map(|(model, query)| (model, task(query))))
+    };
+    Ok(vec![
+        with("two counters: set", &planar, |_| Task::Solve),
+        with("two counters: query", &planar, Task::Query),
+        with("two counters: bounds", &planar, |_| Task::Bounds),
+        with("large constants: set", &large, |_| Task::Solve),
+        with("large constants: query", &large, Task::Query),
+        with("four counters: query", &spatial, Task::Query),
+        with("four counters: bounds", &spatial, |_| Task::Bounds),
+        with("ring nets: set", &nets, |_| Task::Solve),
+        with("ring nets: query", &nets, Task::Query),
+    ])
+}
+
+/// The first two columns of a table with a heading. The first is a path that starts in `folder`.
+fn table(file: &Path, folder: &Path, task: impl Fn(&str) -> Task) -> Result<Vec<(PathBuf, Task)>> {
+    let row = |line: &str| {
+        let [model, question, ..] = Vec::from_iter(line.split('\t'))[..] else {
+            panic!("fewer than two columns in {line}");
+        };
+        (folder.join(model), task(question))
+    };
+    Ok(fs::read_to_string(file)?.lines().skip(1).map(row).collect())
+}
+
+fn questions(folder: &Path, name: &str) -> Result<Vec<(PathBuf, Task)>> {
+    table(&folder.join(name), folder, |question| match question {
+        "solve" => Task::Solve,
+        "bounds" => Task::Bounds,
+        query => Task::Query(query.to_owned()),
+    })
+}
+
+fn properties(file: &Path, folder: &Path) -> Result<Vec<(PathBuf, Task)>> {
+    table(file, folder, |question| match question {
+        "-" => Task::OwnTarget,
+        properties => Task::Properties(folder.join(properties)),
+    })
+}
+
+/// The task of solving each model in these subfolders.
+fn sets(folder: &Path, subfolders: &[&str]) -> Result<Vec<(PathBuf, Task)>> {
+    let mut models = Vec::new();
+    for subfolder in subfolders {
+        for entry in folder.join(subfolder).read_dir()? {
+            models.push(entry?.path());
+        }
+    }
+    models.sort();
+    Ok(Vec::from_iter(
+        models.into_iter().map(|model| (model, Task::Solve)),
+    ))
+}
+
+/// All that the collections on the command line have.
+pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
+    let mut groups = Vec::new();
+    if let Some(corpus) = &settings.corpus {
+        let kinds = ["known", "small", "medium", "wide", "wider", "large"];
+        let deep = &corpus.join("deep");
+        groups.extend([
+            group("corpus: set", sets(corpus, &kinds)?),
+            group("corpus: query", questions(corpus, "queries.tsv")?),
+            group("deep: set", sets(deep, &["written", "plain", "hard"])?),
+            group("deep: query", questions(deep, "queries.tsv")?),
+            group(
+                "grammars",
+                questions(&corpus.join("grammars"), "questions.tsv")?,
+            ),
+        ]);
+    }
+    if let Some(nets) = &settings.nets {
+        groups.push(group(
+            "other nets",
+            properties(&nets.join("expected.tsv"), nets)?,
+        ));
+    }
+    if let Some((table, folder)) = settings.contest.table_and_folder() {
+        groups.push(group("contest", properties(table, folder)?));
+    }
+    Ok(groups)
+}
