@@ -22,7 +22,7 @@ pub enum Strategy {
     Paper,
     /// Only the search for pieces, whose cost follows the digits of the constants. It may give up.
     Pieces,
-    /// Only the search on bitmaps, for two counters and displacements up to 255. It may give up.
+    /// Only bitset saturation, for displacements up to 1,023. It may give up.
     Sieve,
 }
 

@@ -17,9 +17,7 @@ use crate::proof::builder::Builder;
 use crate::proof::target::{Intersection, Space, Verdict};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::Drift;
-
-/// With more periods than this, eliminating them is hopeless.
-const MOST_PERIODS: usize = 200;
+use crate::tuning::directed::MOST_EQUATION_PERIODS;
 
 /// The engine of this module.
 pub struct StateEquation;
@@ -38,7 +36,7 @@ impl Engine for StateEquation {
             (&rule.inputs[..], rule.output, &rule.displacement)
         });
         let drift = Drift::of(model.states().len(), parts);
-        if drift.periods.len() > MOST_PERIODS {
+        if drift.periods.len() > MOST_EQUATION_PERIODS.get() {
             return Ok(());
         }
         let equation = Equation::new(model, &rules, &drift);

@@ -1,6 +1,5 @@
 //! The engines, which answer goals. None is trusted: what one finds becomes a certificate, and is checked.
 
-pub mod bitset;
 pub mod directed;
 pub mod equation;
 pub mod exact;
@@ -32,10 +31,6 @@ pub trait Engine: Sync {
     /// Posts evidence for as many goals as it can. All its work is counted by `ticker`, which stops it.
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted;
 }
-
-/// The checker's shortcut for pairs skips an image that lies one period above another. It applies only
-/// where all bases and periods of the inputs are below this, so the two must agree.
-const PAIR_SHORTCUT_BOUND: u16 = 4096;
 
 /// What an engine has found for one goal.
 #[derive(Clone)]

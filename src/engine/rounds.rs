@@ -1,11 +1,7 @@
 //! Taking questions in rounds, so that one hard question does not cost the others their answers.
 
 use crate::ticks::{Counted, Stop, Ticker};
-
-/// Ticks for each question in the first round: a fraction of a second.
-const FIRST_ALLOWANCE: u64 = 4_000_000;
-/// Each round allows this many times more. A question is started over, so little of that is wasted.
-const GROWTH: u64 = 8;
+use crate::tuning::goals::{FIRST_ALLOWANCE, GROWTH};
 
 /// Does `work` on each of `questions`. One that takes long is put off until the others have had
 /// their turn, and one that is unsupported is given up.
@@ -14,7 +10,7 @@ pub fn in_rounds<Q>(
     ticker: &Ticker,
     mut work: impl FnMut(&Q) -> Counted,
 ) -> Counted {
-    let mut allowance = FIRST_ALLOWANCE;
+    let mut allowance = FIRST_ALLOWANCE.get();
     let mut ended = Ok(());
     while !questions.is_empty() {
         if questions.len() == 1 {
@@ -28,7 +24,7 @@ pub fn in_rounds<Q>(
                 Err(stop) => return Err(stop),
             }
         }
-        allowance = allowance.saturating_mul(GROWTH);
+        allowance = allowance.saturating_mul(GROWTH.get());
     }
     ended
 }

@@ -2,8 +2,7 @@
 
 use std::ops::{Add, Index, Mul, Neg, Sub};
 
-use bvass_certificate::Vector;
-use num_traits::ToPrimitive;
+use super::Point;
 
 /// Two small integers. A search that uses them gives up long before a sum could overflow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,10 +14,10 @@ pub struct Pair {
 impl Pair {
     pub const ZERO: Pair = Pair { x: 0, y: 0 };
 
-    /// The first two counters of `vector`, if neither is beyond `limit` either way.
-    pub fn within(vector: &Vector, limit: i32) -> Option<Pair> {
-        let value = |counter| {
-            let value = vector.get(counter).to_i32()?;
+    /// `point`, if neither counter is beyond `limit` in absolute value.
+    pub fn within(point: &Point, limit: i32) -> Option<Pair> {
+        let value = |counter: usize| {
+            let value = i32::try_from(point[counter].big()).ok()?;
             (-limit..=limit).contains(&value).then_some(value)
         };
         Some(Pair {
@@ -33,10 +32,6 @@ impl Pair {
             0 => Pair { x: length, y: 0 },
             _ => Pair { x: 0, y: length },
         }
-    }
-
-    pub fn vector(self) -> Vector {
-        vec![(0, self.x.into()), (1, self.y.into())].into()
     }
 
     pub fn is_natural(self) -> bool {
@@ -74,6 +69,15 @@ impl Pair {
     /// `x + y`.
     pub fn size(self) -> i32 {
         self.x + self.y
+    }
+}
+
+impl From<Pair> for Point {
+    fn from(pair: Pair) -> Point {
+        Point {
+            x: i64::from(pair.x).into(),
+            y: i64::from(pair.y).into(),
+        }
     }
 }
 

@@ -17,10 +17,8 @@ use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::trim::trim;
+use crate::tuning::goals::SMALL_EVIDENCE;
 use crate::{Answer, Error, ReachableSet};
-
-/// Evidence of this many entries in all is written and checked in a fraction of a second.
-const SMALL: usize = 100_000;
 
 /// Evidence that an engine has posted.
 #[derive(Clone)]
@@ -111,7 +109,7 @@ struct Weighed<'a> {
     proof: Option<*const Certificate>,
 }
 
-/// The cheapest of `findings` to check, as many as are [`SMALL`] together, and at most one for each goal.
+/// The cheapest of `findings` to check, as many as are [`SMALL_EVIDENCE`] together, and at most one for each goal.
 fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> Vec<&'a Finding> {
     let mut proof_sizes = HashMap::new();
     let mut weighed = Vec::new();
@@ -151,7 +149,7 @@ fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> V
         // Shared tables count once.
         let uncounted = each.proof.and_then(|proof| proof_sizes.remove(&proof));
         total += each.size + uncounted.unwrap_or(0);
-        if total > SMALL {
+        if total > SMALL_EVIDENCE.get() {
             break;
         }
         small.push(each.finding);

@@ -113,11 +113,9 @@ fn tried(
 }
 
 fn obstacle(reports: &[Report], limit: Option<Error>) -> Option<Error> {
-    let mut failures = reports.iter().filter_map(|report| report.failure.clone());
-    match failures.next() {
-        Some(unbounded @ Error::Unbounded(_)) => Some(unbounded),
-        first => limit.or(first),
-    }
+    let failures = || reports.iter().filter_map(|report| report.failure.clone());
+    let unbounded = failures().find(|failure| matches!(failure, Error::Unbounded(_)));
+    unbounded.or(limit).or_else(|| failures().next())
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The portfolio as a table: each engine, when it starts, and its share.
 
-use crate::engine::planar::{BestFirst, Paper};
-use crate::engine::{Engine, Problem, bitset, directed, equation, horn, net, polyhedral};
+use crate::engine::planar::{BestFirst, Bitset, Paper};
+use crate::engine::{Engine, Problem, directed, equation, horn, net, polyhedral};
 use crate::scheduler::Schedule;
 use crate::tuning::portfolio::*;
 use crate::{Strategy, Technique};
@@ -32,23 +32,31 @@ pub static TABLE: &[Row] = &[
         strategy: None,
         engine: &BestFirst,
         schedule: |problem| {
-            let schedule = match bitset::Bitset.applies(problem) {
-                Ok(()) => Schedule {
+            let schedule = if does_bitset_lead(problem) {
+                Schedule {
                     head_start: bitset_start(problem),
                     ..Schedule::from(0).slowed(BESIDE_BITSET_SLOWDOWN.get())
-                },
-                Err(_) => Schedule::from(0),
+                }
+            } else {
+                Schedule::from(0)
             };
             Some(behind_net_engines(problem, schedule))
         },
     },
     Row {
         name: "bitset",
-        description: "The exact set of a two-counter model with small constants: saturation on bitsets",
+        description: "The exact set in the plane, for displacements up to 1,023: saturation on bitsets",
         technique: Technique::Exploration,
         strategy: Some(Strategy::Sieve),
-        engine: &bitset::Bitset,
-        schedule: |problem| Some(Schedule::from(bitset_start(problem))),
+        engine: &Bitset,
+        schedule: |problem| {
+            let schedule = if does_bitset_lead(problem) {
+                Schedule::from(bitset_start(problem))
+            } else {
+                Schedule::from(BITSET_LATE_START.get()).slowed(BITSET_LATE_SLOWDOWN.get())
+            };
+            Some(behind_net_engines(problem, schedule))
+        },
     },
     Row {
         name: "pruned",
@@ -157,6 +165,11 @@ pub fn background() -> Schedule {
 
 fn second() -> Schedule {
     Schedule::from(SECOND_START.get()).slowed(SECOND_SLOWDOWN.get())
+}
+
+fn does_bitset_lead(problem: &Problem) -> bool {
+    let is_small = !polyhedral::has_large_constants(problem.model);
+    problem.is_planar() && is_small && Bitset.applies(problem).is_ok()
 }
 
 fn bitset_start(problem: &Problem) -> u64 {

@@ -1,5 +1,6 @@
 //! Random systems against a brute-force oracle, which shares no code with the explorer.
 
+mod bitset;
 mod conditions;
 mod large_constants;
 mod nets;
@@ -7,5 +8,4 @@ mod pieces;
 mod properties;
 mod questions;
 mod sets;
-mod sieve;
 mod system;

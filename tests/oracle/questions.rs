@@ -30,12 +30,12 @@ fn random_formulas_on_pieces_match_brute_force() {
 }
 
 #[test]
-fn random_formulas_on_sieved_sets_match_brute_force() {
+fn random_formulas_on_sets_from_bitsets_match_brute_force() {
     formulas_match(Strategy::Sieve);
 }
 
 #[test]
-fn bounds_on_sieved_sets_match_brute_force() {
+fn bounds_on_sets_from_bitsets_match_brute_force() {
     bounds_match(Strategy::Sieve);
 }
 

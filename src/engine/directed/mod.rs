@@ -26,15 +26,7 @@ use crate::proof::derivation::{Draft, Justification, Move};
 use crate::proof::facts::{dot, value_at};
 use crate::proof::target::atom_values;
 use crate::ticks::{Counted, Ticker};
-
-/// Ticks for one question before the next has its turn, so that a hard one does not hold up the rest.
-const TURN: u64 = 20_000;
-/// The longest loop that is repeated. Every expansion looks this far back.
-const LONGEST_LOOP: usize = 16;
-/// How many loops are repeated from one line. Each one makes several new lines.
-const LOOPS: usize = 4;
-/// How many atoms of the target a loop is aimed at. Each one makes up to two new lines.
-const AIMS: usize = 8;
+use crate::tuning::directed::{AIMS, LONGEST_LOOP, LOOPS, TURN};
 
 /// The engine of this module.
 pub struct Directed;
@@ -56,7 +48,7 @@ impl Engine for Directed {
                 Some(search) if results.is_open(target.slot)? => search,
                 Some(_) => continue,
             };
-            let until = ticker.ticks() + TURN;
+            let until = ticker.ticks() + TURN.get();
             let mut is_exhausted = false;
             while search.found.is_none() && !is_exhausted && ticker.ticks() < until {
                 is_exhausted = !search.expand(&uses)?;
@@ -244,7 +236,7 @@ impl<'a> DirectedSearch<'a> {
         let mut body = Vec::new();
         let mut start = line;
         let mut loops = 0;
-        while body.len() < LONGEST_LOOP && loops < LOOPS {
+        while body.len() < LONGEST_LOOP.get() && loops < LOOPS.get() {
             let Justification::Rule { rule, inputs } = &self.draft.lines[start].justification
             else {
                 break;
@@ -270,7 +262,7 @@ impl<'a> DirectedSearch<'a> {
             .tick((40 + body.len() * (12 + 4 * here.entries().len())) as u64)?;
         let most = self.most_rounds(here, body, &round);
         let mut counts = BTreeSet::from_iter(most.clone());
-        for atom in self.query.formula.atoms().take(AIMS) {
+        for atom in self.query.formula.atoms().take(AIMS.get()) {
             let slope = dot(&atom.coefficients, &round);
             if !slope.is_zero() {
                 let missing = -value_at(atom, here);

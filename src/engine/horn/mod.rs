@@ -26,11 +26,8 @@ use crate::Error;
 use crate::model::goal::Target;
 use crate::proof::argue::{Attempt, Candidate};
 use crate::ticks::{Counted, Stop, Ticker};
+use crate::tuning::horn::{FIRST_RESOURCES, GROWTH};
 
-/// z3's resource limit for the first try at a question: enough for those that it finds easy.
-const FIRST_RESOURCES: u32 = 250_000;
-/// Each later try has this many times more, so that starting over wastes little.
-const GROWTH: u32 = 4;
 /// Our ticks that take about as long as one unit of z3's resources.
 const TICKS_PER_RESOURCE: u64 = 16;
 /// The same for reading the clauses, for each counter of each rule. z3 does not count that.
@@ -69,14 +66,14 @@ impl Engine for Horn {
             worker: None,
         };
         let mut open = Vec::from_iter(problem.targets());
-        let mut resources = Some(FIRST_RESOURCES);
+        let mut resources = Some(FIRST_RESOURCES.get());
         while let Some(allowed) = resources {
             for target in std::mem::take(&mut open) {
                 if results.is_open(target.slot)? && !solver.settle(target, allowed)? {
                     open.push(target);
                 }
             }
-            resources = allowed.checked_mul(GROWTH);
+            resources = allowed.checked_mul(GROWTH.get());
         }
         Ok(())
     }
@@ -126,7 +123,7 @@ impl HornSearch<'_> {
             dimension,
             // Keeping a proof takes z3 more resources for the same search.
             resources: if wants_proof {
-                resources.saturating_mul(GROWTH)
+                resources.saturating_mul(GROWTH.get())
             } else {
                 resources
             },

@@ -9,7 +9,7 @@ use bvass_certificate::{BigInt, Claim, Limits, Quantity, Query, Text};
 
 use super::bulk::fire_in_bulk;
 use super::linear::batch::{self, Conclusion, Finding};
-use super::linear::{GROWTH, Outcome, Prover, first_allowance};
+use super::linear::{Outcome, Prover, first_allowance};
 use super::markings::grafted;
 use super::pump::{Pump, each_pump};
 use super::walk::{Guide, Plan, Walker, shorten};
@@ -22,11 +22,9 @@ use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::derivation;
 use crate::transform::flat::{FlatNet, Term};
+use crate::tuning::bounds::{FIRST_WALKS, WALKS_PER_SOLUTION};
+use crate::tuning::linear::GROWTH;
 
-/// Ticks for the first round of walks. Each round has twice as many.
-const FIRST_WALKS: u64 = 50_000;
-/// So many walks try to fire each solution of the state equation.
-const WALKS: usize = 2;
 /// What the watch takes for the record of a quantity that has none yet.
 const NO_RECORD: i64 = i64::MIN / 2;
 
@@ -48,7 +46,7 @@ impl Engine for Bounds {
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let net = &*grafted(problem.net()?, ticker)?;
         let mut bounds = BoundSearch::new(net, problem.goals, ticker, results);
-        let mut walks = FIRST_WALKS;
+        let mut walks = FIRST_WALKS.get();
         let mut allowance = first_allowance(net);
         while bounds.retire_answered()? {
             let until = ticker.ticks().saturating_add(walks);
@@ -62,7 +60,7 @@ impl Engine for Bounds {
                 bounds.prove(allowance)?;
             }
             walks = walks.saturating_mul(2);
-            allowance = allowance.saturating_mul(GROWTH);
+            allowance = allowance.saturating_mul(GROWTH.get());
         }
         Ok(())
     }
@@ -277,7 +275,7 @@ impl<'a> BoundSearch<'a> {
             None => self.pump_record(number)?,
         }
         for firings in highest.into_iter().chain([higher]) {
-            for _ in 0..WALKS {
+            for _ in 0..WALKS_PER_SOLUTION.get() {
                 let plan = self.guide.counted_plan(&firings, number);
                 self.walk(plan)?;
             }

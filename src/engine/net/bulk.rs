@@ -10,16 +10,10 @@ use crate::proof::derivation::{Derivation, Stretch};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::{Round, derivation_in_rounds};
 use crate::transform::flat::{Entry, FlatNet, Transition};
+use crate::tuning::linear::{FEW_FIRINGS, MOST_ROUNDS, ORDERS};
 
-/// A solution with fewer firings is left to the walks, whose derivations are shorter.
-const FEW_FIRINGS: u64 = 2_000;
 /// One with more for a transition is not tried, so that no product overflows.
 const MOST_FIRINGS: u64 = 1 << 62;
-/// An order is given up after this many different rounds.
-const MOST_ROUNDS: usize = 64;
-/// So many orders of the transitions are tried.
-const ORDERS: usize = 8;
-
 /// Rounds of firings, and the marking that they lead to.
 pub struct Bulk<'a> {
     net: &'a FlatNet<'a>,
@@ -56,7 +50,7 @@ pub fn fire_in_bulk(
         return Ok(false);
     };
     let most = firings.iter().copied().max().unwrap_or(0);
-    if !(FEW_FIRINGS..=MOST_FIRINGS).contains(&most) {
+    if !(FEW_FIRINGS.get()..=MOST_FIRINGS).contains(&most) {
         return Ok(false);
     }
     let mut due = Vec::new();
@@ -67,10 +61,10 @@ pub fn fire_in_bulk(
         }
     }
     let mut rng = Rng::with_seed(0);
-    for _ in 0..ORDERS {
+    for _ in 0..ORDERS.get() {
         ticker.tick((net.places.len() / 4 + due.len()) as u64)?;
         let mut bulk = Bulk::new(net, initial, due.clone());
-        while bulk.rounds.len() < MOST_ROUNDS && bulk.fire_round() {
+        while bulk.rounds.len() < MOST_ROUNDS.get() && bulk.fire_round() {
             ticker.tick(16 * due.len() as u64)?;
         }
         if visit(&bulk)? {

@@ -12,17 +12,13 @@ use crate::model::goal::{Goal, Target, in_scope, whole_state};
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Stop, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, negated, sum};
+use crate::tuning::explicit::{MOST_ENTRIES, TURN};
 use crate::{Error, Options};
 
-/// The listing ends once its certificate would have this many entries, and come near the limit on files.
-const MOST_ENTRIES: usize = 16_000_000;
 /// Or sooner, since writing and checking an entry takes up to this much memory.
 const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;
-/// Ticks between two looks at what the other searches have answered.
-const TURN: u64 = 500_000;
-
 /// The engine of this module.
 pub struct Explicit;
 
@@ -38,7 +34,7 @@ impl Engine for Explicit {
         let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
         let mut watch = Watch::of(net, targets.iter().map(|target| target.query));
         let is_set_wanted = problem.wanted_set().is_some();
-        let mut next_turn = TURN;
+        let mut next_turn = TURN.get();
         let visit = |markings: &Markings, number: usize, watch: &mut Watch| {
             // Once another engine has found unbounded counters, the set is known to be infinite.
             let is_infinite = |failure: &Error| matches!(failure, Error::Unbounded(_));
@@ -47,7 +43,7 @@ impl Engine for Explicit {
             }
             if ticker.ticks() > next_turn {
                 retire_answered(watch, &slots, results)?;
-                next_turn = ticker.ticks() + TURN;
+                next_turn = ticker.ticks() + TURN.get();
             }
             while let Some(met) = watch.next_met() {
                 let derivation = markings.derivation(number)?;
@@ -94,7 +90,9 @@ impl<'a> List<'a> {
         mut visit: impl FnMut(&Markings, usize, &mut Watch) -> Counted,
     ) -> Counted<Option<Self>> {
         let fitting = options.memory_limit.unwrap_or(u64::MAX) / BYTES_PER_ENTRY;
-        let most_entries = MOST_ENTRIES.min(usize::try_from(fitting).unwrap_or(usize::MAX));
+        let most_entries = MOST_ENTRIES
+            .get()
+            .min(usize::try_from(fitting).unwrap_or(usize::MAX));
         let mut markings = Markings::new(net, ticker);
         let mut next = 0;
         while next < markings.listed.len() {

@@ -12,6 +12,7 @@ use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::derivation_of_arrival;
 use crate::transform::flat::{Arrival, Entry, FlatNet, Seed, add_into, negated, sum};
+use crate::tuning::walks::{SIDE_INPUT_TICKS, SIDE_INPUT_TICKS_PER_TRANSITION, SIDE_INPUTS};
 
 /// What a configuration costs the checker beside its entries, counted in entries.
 const ENTRIES_PER_SET: usize = 3;
@@ -19,12 +20,6 @@ const ENTRIES_PER_SET: usize = 3;
 const TICKS_PER_LOOKUP: usize = 2;
 /// A branching rule can double the tokens. A sum with more is left out, so that nothing overflows.
 const MOST_TOKENS: i64 = 1 << 40;
-/// Ticks for finding the configurations that grafts put in, and more for each transition.
-const SEED_TICKS: u64 = 20_000;
-const SEED_TICKS_PER_TRANSITION: u64 = 200;
-/// Grafts put in so many configurations of each state.
-const SEEDS: usize = 4;
-
 pub struct Markings<'a> {
     net: &'a FlatNet<'a>,
     ticker: &'a Ticker<'a>,
@@ -191,7 +186,8 @@ pub fn grafted<'n, 'a>(net: &'n FlatNet<'a>, ticker: &Ticker) -> Counted<Cow<'n,
     }
     let mut markings = Markings::new(net, ticker);
     let mut no_targets = Watch::of(net, []);
-    let ticks = SEED_TICKS + SEED_TICKS_PER_TRANSITION * net.transitions.len() as u64;
+    let ticks = SIDE_INPUT_TICKS.get()
+        + SIDE_INPUT_TICKS_PER_TRANSITION.get() * net.transitions.len() as u64;
     ticker.attempt(ticks, || {
         let mut next = 0;
         while next < markings.listed.len() {
@@ -204,7 +200,7 @@ pub fn grafted<'n, 'a>(net: &'n FlatNet<'a>, ticker: &Ticker) -> Counted<Cow<'n,
     let mut seeds = Vec::from_iter(net.model.states().map(|_| Vec::new()));
     for (arrival, marking) in markings.listed.iter().enumerate() {
         let of_state = &mut seeds[net.state(marking)];
-        if of_state.len() < SEEDS {
+        if of_state.len() < SIDE_INPUTS.get() {
             of_state.push(Seed { arrival, marking });
         }
     }

@@ -9,9 +9,7 @@ use crate::proof::derivation::write_moves;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::{derivation, derivation_of_arrival, moves, put_in};
 use crate::transform::flat::{Entry, FlatNet, add_into};
-
-/// From each start, a pump is looked for in as many firings as came before, and this many more.
-const SLACK: usize = 64;
+use crate::tuning::bounds::PUMP_SLACK;
 
 pub struct Pump<'a> {
     trace: &'a [usize],
@@ -35,7 +33,7 @@ pub fn each_pump(
     while start < trace.len() {
         let state = net.state(&net.transitions[trace[start - 1]].gift);
         let mut gain = Vec::new();
-        for end in start..trace.len().min(2 * start + SLACK) {
+        for end in start..trace.len().min(2 * start + PUMP_SLACK.get()) {
             ticker.tick(1 + gain.len() as u64 / 16)?;
             add_into(&mut spare, &gain, &net.transitions[trace[end]].change);
             std::mem::swap(&mut gain, &mut spare);

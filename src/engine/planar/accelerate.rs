@@ -38,6 +38,7 @@ impl Exploration<'_> {
         }
         Cycle {
             edges,
+            rounds: 1,
             guard,
             displacement,
         }

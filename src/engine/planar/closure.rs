@@ -1,12 +1,9 @@
 //! Finding the witnesses that the known set is closed under the rules.
 
 use super::known::Known;
-use super::witness::{EFFORT, Prover, Witness};
+use super::witness::{Prover, Witness};
 use super::{Application, Exploration};
 use crate::ticks::Counted;
-
-/// Splits spent on one image. It is more than thinning gets, since a failure here undoes the thinning.
-pub const CLOSING_EFFORT: usize = 16 * EFFORT;
 
 /// Adds the witnesses that `rules` lead from the known set into it, with at most `effort` splits for each image.
 /// Where that fails, it adds none and returns the applications at fault.

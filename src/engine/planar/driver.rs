@@ -4,7 +4,8 @@ use bvass_certificate::Certificate;
 
 use super::early::EarlyAnswers;
 use super::lift::Lifter;
-use super::{Exploration, Fixpoint, Observer, Paper, auto, paper};
+use super::{Exploration, Fixpoint, Observer, Paper, best_first, bitset, paper};
+use crate::Error;
 use crate::engine::exact::answer_all;
 use crate::engine::open_goals::OpenGoals;
 use crate::engine::{Engine, Problem, Results};
@@ -13,14 +14,33 @@ use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::fold;
 
-/// The engine of [`auto`].
+/// The engine of [`best_first`].
 pub struct BestFirst;
 
 impl Engine for BestFirst {
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let ignored = irrelevant_states(problem);
         explore(problem, ticker, results, |exploration, observer| {
-            auto::explore(exploration, &ignored, observer)
+            best_first::explore(exploration, &ignored, observer)
+        })
+    }
+}
+
+/// The engine of [`bitset`].
+pub struct Bitset;
+
+impl Engine for Bitset {
+    /// With more than two counters, only folding shows which displacements matter.
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        if problem.is_planar() {
+            bitset::check_rules(problem.model)?;
+        }
+        Ok(())
+    }
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        explore(problem, ticker, results, |exploration, _| {
+            bitset::explore(exploration).map(Some)
         })
     }
 }

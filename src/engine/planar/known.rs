@@ -3,10 +3,9 @@
 use smallvec::SmallVec;
 
 use super::index::SetIndex;
-use super::sums::{MANY, Sums, is_small};
 use super::{Exploration, LinearSet};
 use crate::math::periodic::Periods;
-use crate::model::system::{Use, choices};
+use crate::model::system::choices;
 use crate::ticks::Counted;
 
 /// The *live* nodes. One that turns out to add nothing is *retired*, and stays only in the exploration.
@@ -59,7 +58,7 @@ impl Known {
         if !retired.is_empty() {
             self.by_state[set.state].retain(|other| retired.binary_search(other).is_err());
         }
-        self.index.insert(set, node, pool, ticker)?;
+        self.index.insert(set, node, pool);
         self.by_state[set.state].push(node);
         Ok(())
     }
@@ -77,8 +76,7 @@ impl Known {
             let set = exploration.nodes[node].set.clone();
             self.index.remove(&set, node, &exploration.pool);
             if !is_spare(exploration, self, &set)? {
-                self.index
-                    .insert(&set, node, &exploration.pool, exploration.ticker)?;
+                self.index.insert(&set, node, &exploration.pool);
                 kept.push(node);
             }
         }
@@ -86,7 +84,7 @@ impl Known {
         Ok(())
     }
 
-    /// Visits choices of inputs for `rule`: all of them, but for some that the checker does not ask about either.
+    /// Visits every choice of inputs for `rule`.
     pub fn each_choice(
         &self,
         exploration: &mut Exploration,
@@ -96,21 +94,7 @@ impl Known {
         let states = &exploration.system.rules[rule].inputs;
         let lists =
             SmallVec::<[_; 2]>::from_iter(states.iter().map(|&state| &self.by_state[state][..]));
-        let (firsts, seconds) = match lists[..] {
-            [firsts, seconds] if firsts.len().min(seconds.len()) >= MANY => (firsts, seconds),
-            _ => return choices(&lists, |inputs| visit(exploration, inputs)),
-        };
-        // Only then does the checker skip an image that lies one period above another.
-        let small = |&node: &usize| is_small(exploration, &exploration.nodes[node].set);
-        let lowest_only = exploration.system.is_unfolded && firsts.iter().chain(seconds).all(small);
-        let place = Use { rule, position: 0 };
-        let mut sums = Sums::default();
-        for &first in firsts {
-            for pair in sums.fresh(exploration, place, first, seconds, lowest_only)? {
-                visit(exploration, &pair)?;
-            }
-        }
-        Ok(())
+        choices(&lists, |inputs| visit(exploration, inputs))
     }
 
     /// Forgets the nodes of `state`.

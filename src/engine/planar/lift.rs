@@ -6,9 +6,9 @@ use bvass_certificate::{Case, Invariant, Reason, Region, Step, Vector};
 use rustc_hash::FxHashMap;
 
 use super::witness::{Argument, Container, Witness};
-use super::{Cycle, Exploration, Fixpoint, LinearSet, Origin};
-use crate::math::Point;
+use super::{Cycle, Edge, Exploration, Fixpoint, LinearSet, Origin};
 use crate::math::periodic::Periods;
+use crate::math::{Int, Point};
 use crate::proof::builder::{Builder, push};
 use crate::ticks::Counted;
 use crate::transform::fold::Lifting;
@@ -19,6 +19,8 @@ pub struct Lifter<'a> {
     lists: FxHashMap<Periods, LiftedList>,
     /// The step for each node.
     steps: FxHashMap<usize, usize>,
+    /// The step for each edge. The rotations of a cycle share theirs.
+    edges: FxHashMap<Edge, usize>,
     /// The step for each cycle. The exploration keeps its cycles alive, so no address is used twice.
     runs: FxHashMap<*const Cycle, usize>,
 }
@@ -37,6 +39,7 @@ impl<'a> Lifter<'a> {
             lifting,
             lists: FxHashMap::default(),
             steps: FxHashMap::default(),
+            edges: FxHashMap::default(),
             runs: FxHashMap::default(),
         }
     }
@@ -201,18 +204,28 @@ impl<'a> Lifter<'a> {
         }))
     }
 
-    /// The step for one round of `cycle`.
+    /// The step for taking `cycle` once.
     fn run(&mut self, builder: &mut Builder, cycle: &Rc<Cycle>) -> usize {
         *self.runs.entry(Rc::as_ptr(cycle)).or_insert_with(|| {
             let mut edges = Vec::new();
             for edge in &cycle.edges {
-                edges.push(builder.step(Step::Edge {
-                    rule: self.lifting.rules[edge.rule],
-                    open: edge.open,
-                    others: edge.others.iter().map(|other| self.steps[other]).collect(),
-                }));
+                let write = || {
+                    builder.step(Step::Edge {
+                        rule: self.lifting.rules[edge.rule],
+                        open: edge.open,
+                        others: edge.others.iter().map(|other| self.steps[other]).collect(),
+                    })
+                };
+                edges.push(*self.edges.entry(edge.clone()).or_insert_with(write));
             }
-            builder.chain(&edges)
+            let run = builder.chain(&edges);
+            match cycle.rounds {
+                1 => run,
+                rounds => builder.step(Step::Repeat {
+                    run,
+                    times: rounds.into(),
+                }),
+            }
         })
     }
 
@@ -265,6 +278,13 @@ impl<'a> Lifter<'a> {
     ) -> Counted<Vector> {
         if member.is_zero() {
             return Ok(Vector::default());
+        }
+        if let Some(sums) = &mut exploration.small_sums
+            && let Some(counts) = sums.counts(periods, member)?
+        {
+            let entry =
+                |(period, count): (Point, Int)| (self.period(builder, &period), count.big());
+            return Ok(counts.into_iter().map(entry).collect());
         }
         let counts = exploration.pool[periods].counts(member, exploration.ticker)?;
         let lifted = self.list(exploration, builder, periods).periods;

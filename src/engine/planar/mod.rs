@@ -1,19 +1,22 @@
 //! The exploration of a system with two counters: a DAG of linear sets, each reachable in full.
 //!
-//! A node is a rule applied to earlier nodes, or an earlier node with more periods. The strategies, [`paper`] and
-//! [`auto`], choose which nodes to make until their union is closed under the rules. They share the rest:
+//! A node is a rule applied to earlier nodes, or an earlier node with more periods. Three searches choose which
+//! nodes to make until their union is closed under the rules: [`paper`], [`best_first`] and [`bitset`].
 //!
 //! | module | job |
 //! |---|---|
+//! | [`driver`], [`early`] | fold the model, run a search, and answer the goals |
+//! | [`lift`] | writes nodes and witnesses into a certificate about the unfolded model |
 //! | [`accelerate`] | turns cycles into periods |
 //! | [`known`], [`index`] | keep the nodes found so far, and find one that contains a set |
-//! | [`sums`] | pairs the nodes of large states for a rule with two inputs |
 //! | [`witness`] | shows that a set lies inside several nodes together |
 //! | [`thin`], [`closure`] | use that to drop nodes, and to show that the rest are closed |
-//! | [`lift`] | writes nodes and witnesses into a certificate |
+//!
+//! The last four rows work on integers of any size. [`bitset`] has its own counterparts on machine integers.
 
 mod accelerate;
-mod auto;
+mod best_first;
+mod bitset;
 mod closure;
 mod driver;
 mod early;
@@ -21,13 +24,12 @@ mod index;
 mod known;
 mod lift;
 mod paper;
-mod sums;
 mod thin;
 mod witness;
 
 use std::rc::Rc;
 
-pub use driver::BestFirst;
+pub use driver::{BestFirst, Bitset};
 pub use paper::Paper;
 use witness::Witness;
 
@@ -87,7 +89,7 @@ impl From<Application> for Origin {
 }
 
 /// A rule with one input left open, and the bases of nodes for the others.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Edge {
     pub rule: usize,
     pub open: usize,
@@ -106,8 +108,23 @@ impl Edge {
 /// Edges that lead from a state back to it, and can be taken from any point that is at least `guard`.
 pub struct Cycle {
     pub edges: Vec<Edge>,
+    /// How often the edges are taken. The guard and the displacement are those of all rounds together.
+    pub rounds: i64,
     pub guard: Point,
     pub displacement: Point,
+}
+
+impl Cycle {
+    /// This cycle, taken so many `times` in a row.
+    fn repeated(self, times: i64) -> Cycle {
+        let before_last = self.displacement.times(&(times - 1).into());
+        Cycle {
+            edges: self.edges,
+            rounds: self.rounds * times,
+            guard: self.guard.join(&(&self.guard - &before_last)),
+            displacement: &before_last + &self.displacement,
+        }
+    }
 }
 
 /// Every node made so far. Nodes are never changed or removed, so that their numbers and proofs stay valid.
@@ -116,6 +133,8 @@ pub struct Exploration<'a> {
     pub ticker: &'a Ticker<'a>,
     pub pool: Pool,
     pub nodes: Vec<Node>,
+    /// What [`bitset`] has left, if it has made the nodes.
+    small_sums: Option<bitset::SmallSums<'a>>,
 }
 
 /// Nodes whose union is closed under every rule, and the witnesses of that.
@@ -134,6 +153,7 @@ impl<'a> Exploration<'a> {
             ticker,
             pool: Pool::new(),
             nodes: Vec::new(),
+            small_sums: None,
         }
     }
 

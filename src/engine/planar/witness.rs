@@ -7,6 +7,7 @@ use super::{Exploration, LinearSet};
 use crate::math::periodic::Periods;
 use crate::math::{Int, Point};
 use crate::ticks::Counted;
+use crate::tuning::planar::PEEL_REACH;
 
 /// Why the natural part of `set` is inside the known set. It becomes a case of the certificate.
 pub struct Witness {
@@ -28,11 +29,6 @@ pub enum Container {
     Node(usize),
     Witness(usize),
 }
-
-/// Splits spent on showing that a set adds nothing. Past that, keeping it is cheaper.
-pub const EFFORT: usize = 100;
-/// A period is peeled off only if this many of it lead into a single node, since each one on the way costs a split.
-const REACH: i64 = 32;
 
 /// Remembers what it has shown, so the known set may grow between calls but not shrink.
 #[derive(Default)]
@@ -303,7 +299,7 @@ impl Prover {
     }
 }
 
-/// The periods of `set` that do not lead it into a single node within [`REACH`].
+/// The periods of `set` that do not lead it into a single node within [`PEEL_REACH`].
 fn periods_leading_nowhere(
     exploration: &mut Exploration,
     known: &Known,
@@ -311,7 +307,7 @@ fn periods_leading_nowhere(
 ) -> Counted<Periods> {
     let mut kept = Vec::new();
     for period in exploration.pool[set.periods].generators.clone() {
-        let base = &set.base + &period.times(&REACH.into());
+        let base = &set.base + &period.times(&PEEL_REACH.get().into());
         if known
             .find(exploration, &LinearSet { base, ..*set })?
             .is_none()

@@ -10,12 +10,7 @@ use crate::Error;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, Values, dot};
 use crate::ticks::Counted;
-
-/// A hidden count whose projection could leave more slivers than this is kept.
-const MOST_SLIVERS: i64 = 48;
-
-/// So many faces are tried of a tile that keeps several hidden counts.
-const MOST_FACES: usize = 4;
+use crate::tuning::polyhedral::{MOST_FACES, MOST_SPLINTERS};
 
 /// What removing a hidden count costs. The derived order puts the cheapest first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -90,7 +85,7 @@ impl Atlas<'_> {
                 None => Ok(()),
             };
         }
-        if projection.slivers > MOST_SLIVERS.into() {
+        if projection.slivers > MOST_SPLINTERS.get().into() {
             if tile.hidden() == 1 {
                 return self.grow_and_admit(node);
             }
@@ -116,7 +111,7 @@ impl Atlas<'_> {
         let tile = self.tile(node).clone();
         let polytope = &tile.polytope;
         let is_hidden = |row: &&Form| row[tile.rank() + 1..].iter().any(|slope| !slope.is_zero());
-        for _ in 0..MOST_FACES {
+        for _ in 0..MOST_FACES.get() {
             let Some(counts) = self.escape(polytope)? else {
                 return Ok(());
             };

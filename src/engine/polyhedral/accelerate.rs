@@ -13,19 +13,9 @@ use super::runs::{Course, Run, size};
 use crate::math::{Int, forms};
 use crate::model::system::{Component, choices};
 use crate::ticks::Counted;
-
-/// How often a new tile goes through its cycles before the rules are applied to it.
-const LAPS: usize = 3;
-/// After this many rounds, and each time that many more, more cycles are looked for.
-const ROUNDS_PER_EFFORT: usize = 3;
-/// Ticks for telling whether a cycle leads anywhere new.
-const TRIAL_TICKS: u64 = 200_000;
-/// Long cycles that are iterated in one round. Each makes all later covers dearer.
-const LEAPS: usize = 6;
-/// Long cycles start from this many of the broadest tiles of a state that have one left to try.
-const SPRINGBOARDS: usize = 4;
-/// Short cycles that are tried on a leap whose result has too many holes to be a tile.
-const FILLERS: usize = 4;
+use crate::tuning::polyhedral::{
+    FILLERS, LAPS, LONG_CYCLE_STARTS, LONG_CYCLES, ROUNDS_PER_EFFORT, TRIAL_TICKS,
+};
 
 #[derive(Default)]
 pub struct Accelerator {
@@ -57,7 +47,7 @@ impl Accelerator {
     pub fn survey(&mut self, atlas: &Atlas, component: &Component, round: usize) -> Counted {
         let edges = self.edges(atlas, component)?;
         let displacements = Vec::from_iter(edges.iter().map(|edge| edge.displacement.clone()));
-        let effort = 1 + round / ROUNDS_PER_EFFORT;
+        let effort = 1 + round / ROUNDS_PER_EFFORT.get();
         let surveyed = Some(Survey {
             displacements,
             effort,
@@ -71,7 +61,7 @@ impl Accelerator {
 
     /// Iterates the short cycles at `state` on its new tiles, and on what that gives.
     pub fn accelerate_at(&mut self, atlas: &mut Atlas, state: usize) -> Counted {
-        for _ in 0..LAPS {
+        for _ in 0..LAPS.get() {
             for node in atlas.live(state) {
                 if atlas.is_live(node) && self.accelerated.insert(node) {
                     let cycles = self.cycles.at(state, atlas.ticker)?;
@@ -99,7 +89,7 @@ impl Accelerator {
                 self.accelerate_at(atlas, cycle.from)?;
             }
             leaps += 1;
-            if leaps == LEAPS {
+            if leaps == LONG_CYCLES.get() {
                 break;
             }
         }
@@ -122,7 +112,7 @@ impl Accelerator {
                 !self.leapt.contains(&(node, cycle.displacement.clone()))
             };
             nodes.retain(|&node| long.iter().any(|cycle| is_untried(node, cycle)));
-            for node in nodes.into_iter().take(SPRINGBOARDS) {
+            for node in nodes.into_iter().take(LONG_CYCLE_STARTS.get()) {
                 candidates.extend(long.iter().map(|&cycle| (node, cycle.clone())));
             }
         }
@@ -142,7 +132,7 @@ impl Accelerator {
     /// Iterates short cycles on a polytope that is stuck, until its holes are gone.
     fn fill_in(&mut self, atlas: &mut Atlas, state: usize) -> Counted {
         let cycles = self.cycles.at(state, atlas.ticker)?;
-        for cycle in short(&cycles).take(FILLERS) {
+        for cycle in short(&cycles).take(FILLERS.get()) {
             let Some(stuck) = atlas.stuck else { break };
             if iterate(atlas, stuck, cycle)? {
                 break;
@@ -230,7 +220,9 @@ fn leads_out(atlas: &Atlas, node: usize, cycle: &Run) -> Counted<bool> {
     let moved = atlas
         .polytope(node)
         .moved(&cycle.guard, &cycle.displacement);
-    let escape = atlas.ticker.attempt(TRIAL_TICKS, || atlas.escape(&moved))?;
+    let escape = atlas
+        .ticker
+        .attempt(TRIAL_TICKS.get(), || atlas.escape(&moved))?;
     Ok(escape.flatten().is_some())
 }
 

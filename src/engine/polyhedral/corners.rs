@@ -11,9 +11,7 @@ use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Values, dot};
 use crate::ticks::{Counted, Ticker};
-
-/// Ticks for finding one corner. Any other point of the tile would do, only less well.
-const CORNER_TICKS: u64 = 20_000;
+use crate::tuning::polyhedral::CORNER_TICKS;
 
 /// A direction to look in: one counter first, and then the sum of the others.
 #[derive(Clone, Copy)]
@@ -86,7 +84,7 @@ impl Corners {
         for &node in &live {
             if let Entry::Vacant(entry) = self.extremes.entry(node) {
                 let extreme = |outlook: &Outlook| {
-                    let found = atlas.ticker.attempt(CORNER_TICKS, || {
+                    let found = atlas.ticker.attempt(CORNER_TICKS.get(), || {
                         outlook.extreme(atlas.polytope(node), atlas.ticker)
                     });
                     found.map(Option::flatten)

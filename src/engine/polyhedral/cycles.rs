@@ -12,19 +12,10 @@ use super::polytope::Offset;
 use super::runs::{Course, Effect, Run, is_at_most, size};
 use crate::math::Int;
 use crate::ticks::{Counted, Ticker};
-
-/// A run that moves further than this is *long*. Long cycles make sparse lattices and hidden counts,
-/// which short ones often fill in, so they are tried later.
-const SHORT: i64 = 64;
-/// Paths that each walk may look at, for each unit of effort.
-const PATHS: usize = 400;
-/// The shortest elementary cycles that are kept, for each unit of effort, of the short and of the long.
-const ELEMENTARY: usize = 8;
-/// The level cycles that are kept in each direction, for each unit of effort.
-const LEVEL: usize = 2;
+use crate::tuning::polyhedral::{AXIS_CYCLES, ELEMENTARY_CYCLES, PATHS, SHORT_DISPLACEMENT};
 
 pub fn is_short(offset: &[Int]) -> bool {
-    size(offset) <= SHORT.into()
+    size(offset) <= SHORT_DISPLACEMENT.get().into()
 }
 
 /// The edges of one component, and the cycles found among them so far.
@@ -102,7 +93,8 @@ impl Cycles {
         for cycle in cycles {
             let is_alike =
                 |other: &&Rc<Run>| is_short(&other.displacement) == is_short(&cycle.displacement);
-            let has_room = kept.iter().filter(is_alike).count() < ELEMENTARY * self.effort;
+            let has_room =
+                kept.iter().filter(is_alike).count() < ELEMENTARY_CYCLES.get() * self.effort;
             if has_room && !kept.iter().any(|other| other.replaces(&cycle)) {
                 kept.push(cycle);
             }
@@ -126,7 +118,7 @@ impl Cycles {
         let mut guards: FxHashMap<(usize, Offset), Vec<Offset>> = FxHashMap::default();
         let mut cycles = Vec::new();
         // Every state gets its turn in an elementary walk, however many there are.
-        let most = PATHS * self.effort + 2 * self.leaving.len();
+        let most = PATHS.get() * self.effort + 2 * self.leaving.len();
         for number in 0..most {
             let Some(path) = paths.get(number) else { break };
             if number > 0 && path.end == start && walk == Walk::Elementary {
@@ -182,7 +174,7 @@ impl Cycles {
         let Course::Sequence(edges) = &cycle.course else {
             return Ok(());
         };
-        for stop in 0..edges.len().min(ELEMENTARY * self.effort) {
+        for stop in 0..edges.len().min(ELEMENTARY_CYCLES.get() * self.effort) {
             for other in self.elementary(edges[stop].to, ticker)? {
                 for (own, theirs) in cycle.displacement.iter().zip(&other.displacement) {
                     ticker.tick(1)?;
@@ -223,7 +215,7 @@ impl Cycles {
             let is_closer = alike
                 .iter()
                 .all(|other| distance_from_axis(&cycle) < distance_from_axis(other));
-            if is_closer && alike.len() < LEVEL * self.effort + 1 {
+            if is_closer && alike.len() < AXIS_CYCLES.get() * self.effort + 1 {
                 kept.push(cycle);
             }
         }

@@ -5,9 +5,7 @@ use super::write::{Scribe, lifted};
 use crate::engine::open_goals::OpenGoals;
 use crate::proof::argue::{Meeting, meet};
 use crate::ticks::Counted;
-
-/// Ticks for one query on one tile. A harder query waits for the whole set.
-const QUERY_TICKS: u64 = 50_000;
+use crate::tuning::polyhedral::QUERY_TICKS;
 
 /// Watches the search, and posts a derivation for each query that a new tile meets.
 pub struct EarlyAnswers<'a> {
@@ -30,7 +28,7 @@ impl<'a> EarlyAnswers<'a> {
         let piece = lifted(atlas.system, atlas.polytope(node));
         let dimension = goals.model.counters().len();
         for target in goals.about(piece.state) {
-            let meeting = ticker.attempt(QUERY_TICKS, || {
+            let meeting = ticker.attempt(QUERY_TICKS.get(), || {
                 meet(&piece, &target.query.formula, dimension, ticker)
             })?;
             if let Some(Meeting::Met(counts)) = meeting {

@@ -10,17 +10,10 @@ use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, Values, dot};
 use crate::model::system::choices;
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::lists::{ESTIMATE_ERROR, LIST_TICKS, SIZING_TICKS, UNKNOWN_SIZE};
 
 /// Widths are measured in powers of two, up to this one.
 const MOST_BITS: u32 = 24;
-/// Ticks for sizing up one tile, and for making a list.
-const TILE_TICKS: u64 = 100_000;
-const LIST_TICKS: u64 = 1_000_000;
-/// The size that is assumed for a tile that could not be measured.
-const UNKNOWN_SIZE: u64 = 100_000;
-/// An estimate may be too large by this factor.
-const SLACK: u64 = 8;
-
 /// A linear set over the large counters.
 pub struct PlainSet {
     pub state: usize,
@@ -51,20 +44,22 @@ impl PlainSet {
 pub fn size(atlas: &Atlas) -> Counted<u64> {
     let mut total = 0_u64;
     for node in atlas.all_live() {
-        let bases = atlas
-            .ticker
-            .attempt(TILE_TICKS, || count_bases(atlas.tile(node), atlas.ticker))?;
-        total = total.saturating_add(bases.flatten().unwrap_or(UNKNOWN_SIZE));
+        let bases = atlas.ticker.attempt(SIZING_TICKS.get(), || {
+            count_bases(atlas.tile(node), atlas.ticker)
+        })?;
+        total = total.saturating_add(bases.flatten().unwrap_or(UNKNOWN_SIZE.get()));
     }
     Ok(total)
 }
 
 /// Linear sets whose union is the live tiles, if `most` are enough. `size` is the estimate.
 pub fn short_list(atlas: &Atlas, size: u64, most: usize) -> Counted<Option<Vec<PlainSet>>> {
-    if size > SLACK * most as u64 {
+    if size > ESTIMATE_ERROR.get() * most as u64 {
         return Ok(None);
     }
-    let listed = atlas.ticker.attempt(LIST_TICKS, || list(atlas, most))?;
+    let listed = atlas
+        .ticker
+        .attempt(LIST_TICKS.get(), || list(atlas, most))?;
     Ok(listed.flatten())
 }
 

@@ -9,11 +9,7 @@ use super::tile::Tile;
 use crate::math::Int;
 use crate::math::forms::{self, Form, dot};
 use crate::ticks::Counted;
-
-/// Ticks for testing one guess. Doing without it costs only a tile more.
-const GUESS_TICKS: u64 = 30_000;
-/// By how many lines of its lattice the constraints of a tile are moved outwards at most, all together.
-const MOST_LINES: usize = 16;
+use crate::tuning::polyhedral::{GUESS_TICKS, MOST_LINES};
 
 impl Atlas<'_> {
     /// Makes `node` live, or a larger tile in its place.
@@ -50,7 +46,7 @@ impl Atlas<'_> {
         let mut lines = 0;
         while position < self.polytope(node).constraints.len() {
             match self.loosened(node, position)? {
-                Some(larger) if lines < MOST_LINES => {
+                Some(larger) if lines < MOST_LINES.get() => {
                     node = larger;
                     lines += 1;
                 }
@@ -144,9 +140,9 @@ impl Atlas<'_> {
 
     /// Whether `guess` is quickly found to be inside `node` and the live tiles.
     fn is_known(&self, guess: &Polytope, node: usize) -> Counted<bool> {
-        let escape = self
-            .ticker
-            .attempt(GUESS_TICKS, || self.escape_from(guess, &self.around(node)))?;
+        let escape = self.ticker.attempt(GUESS_TICKS.get(), || {
+            self.escape_from(guess, &self.around(node))
+        })?;
         Ok(escape == Some(None))
     }
 
@@ -157,7 +153,7 @@ impl Atlas<'_> {
         }
         let tidied = self
             .ticker
-            .attempt(GUESS_TICKS, || Tile::tidy(guess, self.ticker))?;
+            .attempt(GUESS_TICKS.get(), || Tile::tidy(guess, self.ticker))?;
         let origin = Origin::Covered(self.around(node));
         Ok(tidied
             .flatten()

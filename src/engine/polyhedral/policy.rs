@@ -15,38 +15,21 @@ use crate::math::Int;
 use crate::math::forms::{self, Form};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
+use crate::tuning::lists::{
+    DELAY_PER_SET, LEAST_CLAIM_DELAY, LISTABLE, LONG_DELAY, MOST_CLAIM_DELAY, SHORT_DELAY,
+    SHORT_LIST, SHORT_LIST_DELAY,
+};
+use crate::tuning::polyhedral::{ALLOWANCE, ALLOWANCE_ABOVE_RANK_TWO, SMALL_BITS};
 
-/// With constants of at most this many bits, lists are nearly always the faster.
-const SMALL_BITS: u64 = 8;
-/// Beside other searches this one ends after so many ticks, and leaves them the machine.
-const ALLOWANCE: u64 = 300_000_000;
-/// The same where more than two counters vary freely. A failure to fold is reported after that.
-const ALLOWANCE_ABOVE_RANK_TWO: u64 = 3_000_000;
-
-/// This many linear sets are written in place of the pieces that they make up.
-const SHORT_LIST: usize = 32;
-/// A list of more linear sets takes gigabytes to find, so nobody waits for it.
-const LISTABLE: u64 = 4_000_000;
-/// What the search for lists gets for each set that it has to find.
-const TICKS_PER_SET: u64 = 200;
-/// What it gets besides, for the sets that it finds and drops again.
-const LEAST_PATIENCE: u64 = 10_000_000;
-/// What it gets where it is likely to succeed, or where nothing but a list will do.
-const LONG_PATIENCE: u64 = 400_000_000;
-/// Against a short list in format 2 it gets this many times the ticks that went into that.
-const FORMAT_1_FACTOR: u64 = 4;
 /// Longer than any search runs, and yet short of where a lane's clock saturates.
 const ENDLESS_PATIENCE: u64 = u64::MAX / 2;
-/// Claims give way for less long, since an answer is the same in either format.
-const CLAIM_PATIENCE: std::ops::RangeInclusive<u64> = 1_000_000..=20_000_000;
-
 /// Whether a constant of `model` is too large for lists of linear sets to be the faster.
 pub fn has_large_constants(model: &Model) -> bool {
     let mut entries = model
         .rules()
         .iter()
         .flat_map(|rule| rule.displacement.entries());
-    entries.any(|(_, value)| value.bits() > SMALL_BITS)
+    entries.any(|(_, value)| value.bits() > SMALL_BITS.get())
 }
 
 pub struct Policy {
@@ -67,9 +50,9 @@ impl Policy {
         Ok(if self.is_alone {
             u64::MAX
         } else if is_above_rank_two(system, ticker)? {
-            ALLOWANCE_ABOVE_RANK_TWO
+            ALLOWANCE_ABOVE_RANK_TWO.get()
         } else {
-            ALLOWANCE
+            ALLOWANCE.get()
         })
     }
 
@@ -95,38 +78,39 @@ impl Policy {
     /// How many linear sets may stand for so many `pieces`.
     pub fn most_sets(&self, wanted: Wanted, pieces: usize) -> usize {
         if self.is_alone && wanted != Wanted::ListOnly {
-            pieces.min(SHORT_LIST)
+            pieces.min(SHORT_LIST.get())
         } else {
-            SHORT_LIST
+            SHORT_LIST.get()
         }
     }
 
     /// For a short list that took `ticks`.
     pub fn patience_with_list(&self, ticks: u64) -> u64 {
-        ticks.saturating_mul(FORMAT_1_FACTOR)
+        ticks.saturating_mul(SHORT_LIST_DELAY.get())
     }
 
     /// For pieces whose list would have about `size` sets.
     pub fn patience_with_pieces(&self, wanted: Wanted, size: u64) -> u64 {
-        let for_sets = size.min(LISTABLE) * TICKS_PER_SET;
+        let for_sets = size.min(LISTABLE.get()) * DELAY_PER_SET.get();
         match wanted {
-            Wanted::ListOnly if size <= LISTABLE => ENDLESS_PATIENCE,
-            Wanted::ListOnly => LONG_PATIENCE,
-            _ if size > LISTABLE => 0,
+            Wanted::ListOnly if size <= LISTABLE.get() => ENDLESS_PATIENCE,
+            Wanted::ListOnly => LONG_DELAY.get(),
+            _ if size > LISTABLE.get() => 0,
             Wanted::Either if self.has_large_constants => 0,
-            Wanted::Either => LEAST_PATIENCE,
-            Wanted::ListIfPossible if self.has_large_constants => LEAST_PATIENCE + for_sets,
-            Wanted::ListIfPossible => LONG_PATIENCE + for_sets,
+            Wanted::Either => SHORT_DELAY.get(),
+            Wanted::ListIfPossible if self.has_large_constants => SHORT_DELAY.get() + for_sets,
+            Wanted::ListIfPossible => LONG_DELAY.get() + for_sets,
         }
     }
 
     /// For claims about pieces whose list would have about `size` sets.
     pub fn patience_with_claims(&self, size: u64) -> u64 {
-        let (least, most) = CLAIM_PATIENCE.into_inner();
-        if size > LISTABLE {
+        let least = LEAST_CLAIM_DELAY.get();
+        let most = MOST_CLAIM_DELAY.get();
+        if size > LISTABLE.get() {
             least
         } else if self.has_large_constants {
-            most.min(least + size * TICKS_PER_SET)
+            most.min(least + size * DELAY_PER_SET.get())
         } else {
             most
         }

@@ -10,18 +10,7 @@ use super::polytope::Polytope;
 use crate::Error;
 use crate::model::system::{Component, choices};
 use crate::ticks::Counted;
-
-/// Passes of the rules with one input, before the others have their turn. Sums of finished tiles
-/// are far fewer than sums of all their stages.
-const PASSES: usize = 6;
-/// A rule with several inputs adds this many tiles in the first round, and one more in each other.
-/// Its cycles then have their turn, and often cover the sums that are left.
-const SUMS: usize = 4;
-/// Ticks for absorbing one polytope in the first round. What does not fit is put off, since the
-/// rest often covers it.
-const FIRST_ALLOWANCE: u64 = 200_000;
-/// The search gives up after this many rounds in a row without a new tile.
-const FRUITLESS_ROUNDS: u32 = 8;
+use crate::tuning::polyhedral::{ABSORB_TICKS, FRUITLESS_ROUNDS, PASSES, SUMS};
 
 /// Sees each new tile, and returns `true` to end the search.
 pub type Observer<'a> = &'a mut dyn FnMut(&Atlas, usize) -> Counted<bool>;
@@ -65,9 +54,9 @@ impl Saturation<'_, '_> {
             component.rules.iter().partition(is_simple);
         self.accelerator.forget_cycles();
         self.round = 0;
-        self.atlas.allowance = FIRST_ALLOWANCE;
+        self.atlas.allowance = ABSORB_TICKS.get();
         let mut fruitless = 0;
-        while fruitless < FRUITLESS_ROUNDS {
+        while fruitless < FRUITLESS_ROUNDS.get() {
             let admitted = self.atlas.admitted.len();
             let Some(mut is_closed) = self.passes(component, &simple)? else {
                 return Ok(false);
@@ -81,7 +70,7 @@ impl Saturation<'_, '_> {
             }
             self.round += 1;
             // It grows with each round, and doubles with each that has been fruitless.
-            self.atlas.allowance = (FIRST_ALLOWANCE * (1 + self.round as u64)) << fruitless;
+            self.atlas.allowance = (ABSORB_TICKS.get() * (1 + self.round as u64)) << fruitless;
             self.accelerator.survey(self.atlas, component, self.round)?;
             self.accelerator.leap(self.atlas, component)?;
             fruitless = if self.atlas.admitted.len() == admitted {
@@ -97,7 +86,7 @@ impl Saturation<'_, '_> {
     /// Takes the short cycles and the `simple` rules by turns, a few times. Returns whether the tiles
     /// are closed under those rules, or `None` if the search is ended.
     fn passes(&mut self, component: &Component, simple: &[usize]) -> Counted<Option<bool>> {
-        for _ in 0..PASSES {
+        for _ in 0..PASSES.get() {
             let before = self.atlas.admitted.len();
             self.accelerator.survey(self.atlas, component, self.round)?;
             for &state in &component.states {
@@ -136,7 +125,8 @@ impl Saturation<'_, '_> {
                 if !inputs.iter().all(|&input| self.atlas.is_live(input)) {
                     continue;
                 }
-                if inputs.len() > 1 && self.atlas.admitted.len() > before + SUMS + self.round {
+                if inputs.len() > 1 && self.atlas.admitted.len() > before + SUMS.get() + self.round
+                {
                     break;
                 }
                 let polytopes =

@@ -9,9 +9,7 @@ use rustc_hash::FxHashSet;
 use super::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
 use crate::ticks::{Counted, Ticker};
-
-/// A point is far if it is this many of the longest generator away. Nearer, listing the Apéry set may cost more than it saves.
-const FAR: i64 = 64;
+use crate::tuning::planar::FAR_MULTIPLE;
 
 type Visit<'a> = &'a mut dyn FnMut(&mut PeriodicSet, Point) -> Counted<bool>;
 
@@ -106,10 +104,9 @@ impl Pool {
     pub fn is_far(&self, periods: Periods, least: &Point) -> bool {
         let set = &self[periods];
         !set.is_simple()
-            && set
-                .generators
-                .last()
-                .is_some_and(|longest| least.size() > longest.size() * Int::from(FAR))
+            && set.generators.last().is_some_and(|longest| {
+                least.size() > longest.size() * Int::from(FAR_MULTIPLE.get())
+            })
     }
 
     /// The list of just the extremal generators.

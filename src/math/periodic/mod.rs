@@ -8,13 +8,11 @@ mod tests;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-pub use set::{Breadth, MANY_GENERATORS, PeriodicSet, Spread};
+pub use set::{Breadth, PeriodicSet, Spread};
 
 use crate::math::Point;
 use crate::ticks::{Counted, Ticker};
-
-/// New generators that one call of [`Pool::grow`] looks for. The least few usually make the later ones redundant.
-const FRESH_PER_ROUND: usize = 4;
+use crate::tuning::planar::PERIODS_PER_PUMP;
 
 /// A list of generators in a [`Pool`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -206,7 +204,7 @@ impl Pool {
             if !set.contains(&period, ticker)? {
                 fresh.push(period);
             }
-            Ok(fresh.len() < FRESH_PER_ROUND)
+            Ok(fresh.len() < PERIODS_PER_PUMP.get())
         })?;
         let mut growth = None;
         if !fresh.is_empty() {

@@ -11,14 +11,10 @@ use smallvec::SmallVec;
 
 use crate::math::{Int, Lattice, Point, Rays};
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::planar::MANY_GENERATORS;
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
 const FIXED_POINT: f64 = 1e9;
-/// How many questions about a base its group is expected to get, in weighing a search against a listing.
-const QUESTIONS_PER_BASE: f64 = 16.0;
-/// With more generators than this, a vector is looked for among them before any sums are listed.
-pub const MANY_GENERATORS: usize = 24;
-
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
     /// By increasing size.
@@ -158,17 +154,6 @@ impl PeriodicSet {
         self.inner.iter().map(|inner| &self.generators[inner.index])
     }
 
-    /// Their frames.
-    pub fn inner_frames(&self) -> impl Iterator<Item = &Point> {
-        self.inner.iter().map(|inner| &inner.frame)
-    }
-
-    /// Listing every class modulo the extremal generators is cheap beside searching `bases` bases again and again.
-    pub fn has_few_classes(&self, bases: usize) -> bool {
-        let listing = self.unit.approximate() * self.inner.len() as f64;
-        listing <= QUESTIONS_PER_BASE * (bases * bases) as f64
-    }
-
     /// The dimension of the cone.
     pub fn rank(&self) -> usize {
         match self.rays {
@@ -222,7 +207,7 @@ impl PeriodicSet {
 
     /// Which generator has this frame, if there are many.
     fn one_of_many(&self, frame: &Point) -> Option<usize> {
-        if self.generators.len() <= MANY_GENERATORS {
+        if self.generators.len() <= MANY_GENERATORS.get() {
             return None;
         }
         let found = self.inner.iter().find(|inner| inner.frame == *frame);
@@ -294,7 +279,7 @@ impl PeriodicSet {
     }
 
     /// A frame modulo the extremal generators.
-    pub fn class(&self, frame: &Point) -> Point {
+    fn class(&self, frame: &Point) -> Point {
         Point {
             x: frame.x.modulo(&self.unit),
             y: frame.y.modulo(&self.unit),
@@ -304,7 +289,7 @@ impl PeriodicSet {
     /// Looks at the least sum on the frontier. Returns its class if it is a new element.
     fn list_next(&mut self, ticker: &Ticker) -> Counted<Option<Point>> {
         // A new element puts a sum on the frontier for each generator.
-        ticker.tick(3 + (self.inner.len() / MANY_GENERATORS) as u64)?;
+        ticker.tick(3 + (self.inner.len() / MANY_GENERATORS.get()) as u64)?;
         let Some(Reverse(Extension { last, parent, .. })) = self.frontier.pop() else {
             return Ok(None);
         };

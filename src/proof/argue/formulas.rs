@@ -10,10 +10,7 @@ use super::{Meeting, Problem};
 use crate::Options;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Stop, Ticker};
-
-/// The ticks after which z3 is left to check an invariant: a second or two. Arguments that take
-/// longer to find are also large, and slower to check than z3 is.
-const ALLOWANCE: u64 = 30_000_000;
+use crate::tuning::omega::INVARIANT_TICKS;
 
 /// An invariant that has not been checked, and the targets that it is to miss.
 pub struct Candidate<'a> {
@@ -54,7 +51,7 @@ impl Candidate<'_> {
         if options.solver_free {
             return self.attempt(&arguer);
         }
-        match ticker.at_most(ALLOWANCE, || self.attempt(&arguer)) {
+        match ticker.at_most(INVARIANT_TICKS.get(), || self.attempt(&arguer)) {
             Err(stop) if stop == Stop::Spent || stop.is_unsupported() => Ok(Attempt::Undecided),
             attempt => attempt,
         }

@@ -7,13 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Derivation, Justification, Line, Move, Stretch, leading_rounds};
 use crate::proof::builder::push;
-
-/// The longest body that is looked for in a run of single rules. Every length up to it is tried at every line.
-const LONGEST_BODY: usize = 12;
-/// Fewer rules than this are as short to read written out as they are as a loop.
-const SHORTEST_REPETITION: usize = 3;
-/// Up to this many rounds of a nested loop are written out. They add few lines, all of them plain.
-const FEW_ROUNDS: usize = 4;
+use crate::tuning::derivation::{FEW_ROUNDS, LONGEST_RULE_LOOP, SHORTEST_REPETITION};
 
 /// Lines in the making. A configuration that is derived twice keeps its first line.
 pub struct Draft<'a> {
@@ -110,7 +104,7 @@ impl<'a> Draft<'a> {
             times += rounds;
         }
         if let Ok(times) = usize::try_from(&times)
-            && (times <= FEW_ROUNDS || self.unroll)
+            && (times <= FEW_ROUNDS.get() || self.unroll)
         {
             let mut line = from;
             for stretch in (0..times).flat_map(|_| &stretches) {
@@ -286,13 +280,13 @@ fn as_moves(lines: &[Line]) -> Vec<Option<Move>> {
 
 /// The repetition with the shortest body that `moves` begin with.
 fn repetition_at_start(moves: &[Option<Move>]) -> Option<Repetition> {
-    for length in 1..=LONGEST_BODY {
+    for length in 1..=LONGEST_RULE_LOOP.get() {
         let body = moves.get(..length)?;
         if body.iter().any(Option::is_none) {
             return None;
         }
         let times = leading_rounds(moves, length);
-        if times > 1 && times * length >= SHORTEST_REPETITION {
+        if times > 1 && times * length >= SHORTEST_REPETITION.get() {
             let body = body.iter().flatten().cloned().collect();
             return Some(Repetition { body, times });
         }

@@ -6,12 +6,7 @@ use num_traits::One;
 use super::{Move, Stretch};
 use crate::Error;
 use crate::ticks::{Counted, Ticker};
-
-/// A body of up to this many moves is written without inner loops. It still fits a few lines of text,
-/// and readers that know only plain loops can follow it.
-const SHORT_BODY: usize = 36;
-/// The most moves that are added by writing loops out to avoid a third level. Nobody reads more.
-const MOST_ADDED: usize = 10_000;
+use crate::tuning::derivation::{MOST_ADDED, SHORT_BODY};
 
 /// A part of a run: stretches that are made one after the other, and how often. The other inputs of
 /// its moves are steps, not yet lines.
@@ -75,7 +70,7 @@ pub fn repeated(mut round: Vec<Leg>, times: &BigInt, ticker: &Ticker) -> Counted
     let added_outside: BigInt = (times - 1) * size;
     let added_inside = round.iter().map(added_by_writing_out).sum::<BigInt>();
     match usize::try_from((&added_outside).min(&added_inside)) {
-        Ok(added) if added <= MOST_ADDED => ticker.tick((size + added) as u64)?,
+        Ok(added) if added <= MOST_ADDED.get() => ticker.tick((size + added) as u64)?,
         _ => return Err(unsupported("long loops that are nested three deep").into()),
     }
     if added_outside < added_inside {
@@ -140,7 +135,7 @@ fn added_by_writing_out(leg: &Leg) -> BigInt {
 /// All the moves of `stretches`, if they are few.
 fn short_body(stretches: &[Stretch]) -> Option<Vec<Move>> {
     let length = |stretch: &Stretch| &stretch.times * stretch.body.len();
-    if stretches.iter().map(length).sum::<BigInt>() > SHORT_BODY.into() {
+    if stretches.iter().map(length).sum::<BigInt>() > SHORT_BODY.get().into() {
         return None;
     }
     let moves = |stretch: &Stretch| written_out(&stretch.body, &stretch.times);

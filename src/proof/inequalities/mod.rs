@@ -15,12 +15,7 @@ use crate::math::Int;
 use crate::math::forms::divisor;
 pub use crate::math::forms::{Form, adjusted, complement, dot};
 use crate::ticks::{Counted, Ticker};
-
-/// The most inequalities that eliminating one variable may make. Their number can square each time.
-const MOST_ROWS: usize = 100_000;
-
-/// An elimination that may leave more cases than this is worth a change of variables.
-const FEW_SPLINTERS: i64 = 256;
+use crate::tuning::omega::{FEW_SPLINTERS, MOST_ROWS};
 
 /// An inequality, with the positive combination that it is cut from. An assumption has none.
 pub struct Inequality {
@@ -208,7 +203,7 @@ impl Omega<'_> {
             Some(Strip { gap, sides }) if gap.is_negative() => Ok(Refuted(Row::clash(&sides))),
             Some(Strip { gap, sides }) if gap.is_zero() => self.substitute(rows, sides, depth),
             _ => {
-                if cheapest.splinters > FEW_SPLINTERS.into()
+                if cheapest.splinters > FEW_SPLINTERS.get().into()
                     && let Some(outcome) = self.solve_shortened(&rows, depth)?
                 {
                     return Ok(outcome);
@@ -241,7 +236,7 @@ impl Omega<'_> {
         let least_cases = narrowest
             .as_ref()
             .map_or(&splinters, |strip| (&strip.gap).min(&splinters));
-        if *least_cases > FEW_SPLINTERS.into()
+        if *least_cases > FEW_SPLINTERS.get().into()
             && let Some(outcome) = self.solve_thin(rows, variable, least_cases, depth)?
         {
             return Ok(outcome);
@@ -317,7 +312,7 @@ impl Omega<'_> {
     fn shadow(&self, rows: &[Row], variable: usize) -> Counted<Vec<Row>> {
         let with =
             |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row.terms[variable]));
-        if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS {
+        if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS.get() {
             let cause = "the arithmetic needs too many inequalities";
             return Err(Error::unsupported(cause).into());
         }

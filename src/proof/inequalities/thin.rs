@@ -8,9 +8,7 @@ use super::{
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow};
 use crate::ticks::Counted;
-
-/// With more variables than this, projecting on every row in turn costs more than it saves.
-const MOST_VARIABLES: usize = 4;
+use crate::tuning::omega::MOST_THIN_VARIABLES;
 
 impl Omega<'_> {
     /// Solves `rows` in variables that give them smaller coefficients, if there are any.
@@ -43,7 +41,7 @@ impl Omega<'_> {
         let used = Vec::from_iter(
             (1..self.width).filter(|&column| terms.iter().any(|form| !form[column].is_zero())),
         );
-        if used.len() > MOST_VARIABLES {
+        if used.len() > MOST_THIN_VARIABLES.get() {
             return Ok(None);
         }
         let mut rows = self.copy(rows, None)?;

@@ -9,9 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Arrival, FlatNet};
 use crate::proof::derivation::{Derivation, Draft, Move, Stretch, leading_rounds};
 use crate::ticks::{Counted, Ticker};
-
-/// The longest body that is looked for. Every length up to it is tried at every position.
-const LONGEST_BODY: usize = 24;
+use crate::tuning::derivation::LONGEST_FIRING_LOOP;
 
 /// A loop whose body is loops of transitions.
 pub type Round = Stretch<Stretch<usize>>;
@@ -133,7 +131,7 @@ fn repetitions<T: Clone + PartialEq>(mut items: &[T]) -> Vec<Stretch<T>> {
     let mut stretches = Vec::new();
     while !items.is_empty() {
         let rounds = |length: usize| leading_rounds(items, length);
-        let mut lengths = 1..=LONGEST_BODY.min(items.len() / 2);
+        let mut lengths = 1..=LONGEST_FIRING_LOOP.get().min(items.len() / 2);
         let length = lengths.find(|&length| rounds(length) > 1).unwrap_or(1);
         let times = rounds(length);
         stretches.push(Stretch {

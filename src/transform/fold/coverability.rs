@@ -10,11 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::model::system::{Inputs, Use, choices_with, uses};
 use crate::ticks::{Counted, Ticker};
-
-/// Ticks spent on finding more unbounded counters, once there are too many, so that the error can name them.
-const AFTERTHOUGHT: u64 = 200_000;
-/// Ancestors that every new label is compared with. It is enough for short cycles, and keeps deep graphs cheap.
-const NEAR_ANCESTORS: usize = 8;
+use crate::tuning::fold::{NAMING_TICKS, NEAR_ANCESTORS};
 
 /// A configuration in which the counters of one set are as large as one likes, and left out of `counters`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -100,7 +96,7 @@ impl Graph {
         let mut deadline = None;
         while let Some(next) = graph.queue.pop() {
             if graph.unbounded.len() > 2 && graph.tested_and_unbounded().count() > 2 {
-                let deadline = *deadline.get_or_insert(ticker.ticks() + AFTERTHOUGHT);
+                let deadline = *deadline.get_or_insert(ticker.ticks() + NAMING_TICKS.get());
                 if ticker.ticks() > deadline {
                     graph.is_cut_short = true;
                     break;
@@ -257,7 +253,7 @@ impl Graph {
     ) -> Counted<bool> {
         let before = unbounded.len();
         let depth = self.lineages[ancestor].depth + 1;
-        let reach = depth.min(NEAR_ANCESTORS << depth.trailing_zeros());
+        let reach = depth.min(NEAR_ANCESTORS.get() << depth.trailing_zeros());
         ticker.tick(reach as u64 / 2)?;
         for _ in 0..reach {
             let earlier = &self.labels[ancestor];

@@ -15,13 +15,7 @@ use crate::Error;
 use crate::math::Int;
 use crate::model::system::{Component, Inputs, Use, choices_with, components, uses};
 use crate::ticks::{Counted, Ticker};
-
-/// A counter that gets larger than this is no longer worth a state for each value.
-const SMALL: u32 = 128;
-/// With more states than this, the counter with the largest values is made a large one.
-const MOST_STATES: usize = 2_000;
-/// Two counters that vary freely seldom determine more than a few others.
-const MOST_COUNTERS: usize = 8;
+use crate::tuning::fold::{LARGEST_FOLDED_VALUE, MOST_COUNTERS, MOST_STATES};
 
 /// A state of the model, with the values of the small counters.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,8 +49,9 @@ impl BySize {
             large.extend(0..dimension);
         }
         loop {
-            if large.len() > MOST_COUNTERS {
-                let cause = format!("pieces need at most {MOST_COUNTERS} large counters");
+            if large.len() > MOST_COUNTERS.get() {
+                let most = MOST_COUNTERS.get();
+                let cause = format!("pieces need at most {most} large counters");
                 return Err(Error::Unsupported(cause).into());
             }
             let mut folded = BySize {
@@ -85,8 +80,10 @@ impl BySize {
         let mut next = 0;
         while let Some(control) = self.states.get_index(next).cloned() {
             let values = control.small_counters.entries();
-            let has_outgrown = values.iter().any(|(_, value)| *value > SMALL.into());
-            if has_outgrown || self.states.len() > MOST_STATES + model.states().len() {
+            let has_outgrown = values
+                .iter()
+                .any(|(_, value)| *value > LARGEST_FOLDED_VALUE.get().into());
+            if has_outgrown || self.states.len() > MOST_STATES.get() + model.states().len() {
                 return Ok(self.largest_small_counter());
             }
             expanded[control.state].push(next);

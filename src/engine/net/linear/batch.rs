@@ -15,13 +15,7 @@ use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
-
-/// A batch of this many ticks is soon checked, so proofs may join it even if they make it much larger.
-const SMALL_BATCH: u64 = 4_000_000;
-/// An invariant of more ticks would take gigabytes.
-const LARGEST_BATCH: u64 = 400_000_000;
-/// The ticks for the arguments of an invariant with phases.
-const PHASED_TICKS: u64 = 20_000_000;
+use crate::tuning::linear::{LARGEST_BATCH, PHASED_TICKS, SMALL_BATCH};
 
 /// What a proof shows.
 pub enum Conclusion {
@@ -59,14 +53,14 @@ pub fn post(
     results: &Results,
 ) -> Counted {
     let ticks = |inequalities: &BTreeSet<usize>| ticks(net, pool, inequalities);
-    findings.retain(|finding| ticks(&finding.proof.inequalities) <= LARGEST_BATCH);
+    findings.retain(|finding| ticks(&finding.proof.inequalities) <= LARGEST_BATCH.get());
     findings.sort_by_key(|finding| ticks(&finding.proof.inequalities));
     while !findings.is_empty() {
         ticker.tick(findings.len() as u64)?;
         let mut batch = Batch::default();
         // A cheap proof must not wait for the check of a dear one.
         let cheapest = ticks(&findings[0].proof.inequalities);
-        let ceiling = SMALL_BATCH.max(2 * cheapest);
+        let ceiling = SMALL_BATCH.get().max(2 * cheapest);
         for finding in std::mem::take(&mut findings) {
             if !results.was_open(finding.slot)? {
                 continue;
@@ -138,7 +132,7 @@ impl Batch {
             targets: Vec::new(),
         };
         let argue = || candidate.argue(results.budget().options, ticker);
-        Ok(match ticker.attempt(PHASED_TICKS, argue)? {
+        Ok(match ticker.attempt(PHASED_TICKS.get(), argue)? {
             Some(Attempt::Argued(mut certificate)) => certificate.invariants.pop(),
             _ => None,
         })

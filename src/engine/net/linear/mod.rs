@@ -27,15 +27,7 @@ use crate::model::goal::{Target, in_scope};
 use crate::proof::target::holds;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term, value_in};
-
-/// The least ticks for each question in the first round.
-const LEAST_ALLOWANCE: u64 = 500_000;
-/// Each round allows this many times more. The inequalities stay, so little is done twice.
-pub const GROWTH: u64 = 4;
-/// So many solutions are tried for one question. Each is the cheapest under other costs.
-const SOLUTIONS: usize = 6;
-/// So many walks try to fire each.
-const WALKS: usize = 16;
+use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, SOLUTIONS, WALKS_PER_SOLUTION};
 
 /// A query that has neither been answered nor given up.
 struct Open {
@@ -88,14 +80,14 @@ impl Engine for Linear {
                             guide.watch().retire(question.number);
                             continue;
                         }
-                        for _ in 0..WALKS {
+                        for _ in 0..WALKS_PER_SOLUTION.get() {
                             let plan = guide.counted_plan(&firings, question.number);
                             let walk =
                                 || guide.walk(plan, ticker, poster(&targets, ticker, results));
-                            ticker.attempt(allowance / WALKS as u64, walk)?;
+                            ticker.attempt(allowance / WALKS_PER_SOLUTION.get() as u64, walk)?;
                         }
                         question.solutions_tried += 1;
-                        if question.solutions_tried < SOLUTIONS
+                        if question.solutions_tried < SOLUTIONS.get()
                             && guide.watch().is_open(question.number)
                         {
                             open.push(question);
@@ -106,7 +98,7 @@ impl Engine for Linear {
                 }
             }
             batch::post(net, &prover.pool, findings, ticker, results)?;
-            let Some(more) = allowance.checked_mul(GROWTH) else {
+            let Some(more) = allowance.checked_mul(GROWTH.get()) else {
                 break;
             };
             allowance = more;
@@ -141,7 +133,7 @@ fn reach_in_bulk(
 pub fn first_allowance(net: &FlatNet) -> u64 {
     let entries = net.transitions.iter().map(|each| each.change.len()).sum();
     let places = net.dimension();
-    LEAST_ALLOWANCE + 2 * simplex::ticks(places, net.transitions.len(), entries)
+    LEAST_ALLOWANCE.get() + 2 * simplex::ticks(places, net.transitions.len(), entries)
 }
 
 /// What `term` is in `state` if all counters are 0.

@@ -17,11 +17,7 @@ use crate::model::goal::{Goal, in_scope};
 use crate::proof::argue::{Meeting, Problem, absurdity, extracted, is_variable};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term};
-
-/// Each phase doubles the cases of every rule.
-const MOST_PHASES: usize = 2;
-/// With phases, the argument for each rule takes a search.
-const MOST_PHASED_RULES: usize = 2_000;
+use crate::tuning::linear::{MOST_PHASED_RULES, MOST_PHASES};
 
 /// Any invariant with these inequalities of the pool and these phases misses the target, by these arguments.
 #[derive(Clone, Default)]
@@ -77,7 +73,9 @@ impl<'a> Prover<'a> {
             let Outcome::Suspected(firings) = &outcome else {
                 return Ok(outcome);
             };
-            if phases.len() == MOST_PHASES || net.model.rules().len() > MOST_PHASED_RULES {
+            if phases.len() == MOST_PHASES.get()
+                || net.model.rules().len() > MOST_PHASED_RULES.get()
+            {
                 return Ok(outcome);
             }
             match phases::blocking(net, &slice, firings, &mut self.pool, self.ticker)? {

@@ -13,9 +13,7 @@ use super::{constant_in, traps, weights};
 use crate::proof::argue::{Objection, Oracle, absurdity};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term};
-
-/// How often a case is divided at a fraction of a token, one split inside the other.
-const DEEPEST_SPLIT: usize = 12;
+use crate::tuning::linear::DEEPEST_SPLIT;
 
 pub struct Separator<'a, 'n> {
     pub net: &'n FlatNet<'n>,
@@ -86,7 +84,7 @@ impl<'a> Separator<'a, '_> {
         let places = mentioned.map(|factor| factor.place);
         let mut places = places.chain(self.slice.places.iter().copied());
         let split = places.find_map(|place| flow.rounded_up(place));
-        let Some(split) = split.filter(|_| depth < DEEPEST_SPLIT) else {
+        let Some(split) = split.filter(|_| depth < DEEPEST_SPLIT.get()) else {
             self.suspect = Some(flow.firings(self.net));
             return Ok(false);
         };

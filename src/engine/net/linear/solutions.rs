@@ -8,9 +8,8 @@ use super::simplex::{TOLERANCE, narrow, program, solve};
 use super::slice::Slice;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term, value_in};
+use crate::tuning::linear::REWARD;
 
-/// What one more of the highest term is worth, where a firing costs 1 to 8.
-const REWARD: f64 = 1e4;
 /// Tokens that are nearer than this to an integer are not worth a split.
 const LEAST_FRACTION: f64 = 1e-4;
 
@@ -54,7 +53,7 @@ impl<'a> Flow<'a> {
                 Some(_) => (0.0, 0.0),
             };
             let factor = aim.highest.map_or(0, |term| value_in(&term.factors, place));
-            let variable = program.add_var(-REWARD * factor as f64, range);
+            let variable = program.add_var(-REWARD.get() * factor as f64, range);
             tokens.push(variable);
             balances.push(vec![(variable, -1.0)]);
         }

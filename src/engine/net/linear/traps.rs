@@ -8,9 +8,7 @@ use super::slice::Slice;
 use super::solutions::Flow;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, value_in};
-
-/// So many small traps are grown inside the largest one.
-const SEEDS: usize = 4;
+use crate::tuning::linear::SMALL_TRAPS;
 
 /// A small trap that has fewer tokens in `flow` than it must.
 pub fn failing(
@@ -28,7 +26,9 @@ pub fn failing(
             .gift
             .iter()
             .map(|entry| entry.place);
-        let seeds = marked.filter(|&place| is_inside[place]).take(SEEDS);
+        let seeds = marked
+            .filter(|&place| is_inside[place])
+            .take(SMALL_TRAPS.get());
         sets.extend(seeds.filter_map(|seed| grown(net, &is_inside, seed)));
     }
     let traps = sets.iter().map(|set| least_tokens(net, set));

@@ -12,10 +12,7 @@ use super::simplex::{program, proportions, solve};
 use super::slice::Slice;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term};
-
-/// What a condition costs for each of its factors, where a weight costs 1. Every weight is written
-/// for every rule of the model, and a condition only once.
-const CONDITION_COST: f64 = 0.125;
+use crate::tuning::linear::CONDITION_COST;
 
 /// `times` the weight of a marking and multiples of some conditions add up to less than 0.
 pub struct Farkas {
@@ -43,7 +40,7 @@ pub fn refuting(
     let at_state = slice.position(net.place_of(state));
     let mut multiples = Vec::new();
     for condition in conditions {
-        let cost = CONDITION_COST * (1 + condition.factors.len()) as f64;
+        let cost = CONDITION_COST.get() * (1 + condition.factors.len()) as f64;
         let multiple = weighing.program.add_var(cost, (0.0, f64::INFINITY));
         let (counters, _) = net.split(&condition.factors);
         for factor in counters {

@@ -10,20 +10,12 @@ use super::walker::Walker;
 use crate::engine::net::LOOKS_PER_TICK;
 use crate::engine::net::watch::Watch;
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::walks::{HIGH_NOISE, INERTIA, LOW_NOISE, SHORT_WALK, WINDOW};
 
-/// Walks have a multiple of this length.
-const SHORT_WALK: usize = 128;
 /// No walk is longer, so that its tokens stay far below 2^63.
 const LONGEST_WALK: usize = 1 << 22;
-/// A choice by score looks at no more enabled transitions than this.
-const WINDOW: usize = 24;
-/// A plan's noise is one of these, at random. So half the walks keep strictly to their taste.
-const NOISES: [u8; 4] = [0, 0, 8, 64];
-/// The same for its inertia. One walk in four fires a transition for about as long as it can.
-const INERTIAS: [u8; 4] = [0, 0, 0, 250];
-
 /// Which of the enabled transitions a walk prefers.
-enum Taste {
+enum Heuristic {
     None,
     /// That of the highest rank, in an order drawn for this walk. It drives a net to its extremes.
     Ranked,
@@ -42,10 +34,10 @@ enum Taste {
 
 /// One walk.
 pub struct Plan {
-    taste: Taste,
+    heuristic: Heuristic,
     length: usize,
     salt: u64,
-    /// Of 256 choices, how many ignore the taste.
+    /// Of 256 choices, how many ignore the heuristic.
     noise: u8,
     /// Of 256 choices, how many repeat the last transition if they can.
     inertia: u8,
@@ -79,21 +71,23 @@ impl<'a> Guide<'a> {
     /// A walk drawn at random. Lengths follow Luby's sequence, which gives each the same time.
     pub fn any_plan(&mut self) -> Plan {
         self.walks += 1;
-        let shortest = SHORT_WALK.max(self.walker.marking.len() / 8);
+        let shortest = SHORT_WALK.get().max(self.walker.marking.len() / 8);
         let mut length = shortest.saturating_mul(luby(self.walks));
-        let taste = match self.rng.u8(..16) {
-            0 => Taste::None,
-            1..=5 => Taste::Ranked,
-            6 => Taste::Newest,
-            7 | 8 => Taste::Rarest,
+        let heuristic = match self.rng.u8(..16) {
+            0 => Heuristic::None,
+            1..=5 => Heuristic::Ranked,
+            6 => Heuristic::Newest,
+            7 | 8 => Heuristic::Rarest,
             _ => {
                 // Its choices cost much more, and take it further.
                 length /= 2;
                 let open = Vec::from_iter(self.walker.watch.open());
-                self.rng.choice(open).map_or(Taste::None, Taste::Target)
+                self.rng
+                    .choice(open)
+                    .map_or(Heuristic::None, Heuristic::Target)
             }
         };
-        self.plan(taste, length)
+        self.plan(heuristic, length)
     }
 
     /// A walk that fires each transition about as often as `firings` says, in the hope of meeting `target`.
@@ -102,24 +96,27 @@ impl<'a> Guide<'a> {
             .iter()
             .fold(0, |sum, &times| times.saturating_add(sum));
         let length = usize::try_from(total).unwrap_or(usize::MAX);
-        let taste = Taste::Counted {
+        let heuristic = Heuristic::Counted {
             firings: firings.to_vec(),
             target,
         };
-        self.plan(taste, length.saturating_mul(2).saturating_add(SHORT_WALK))
+        self.plan(
+            heuristic,
+            length.saturating_mul(2).saturating_add(SHORT_WALK.get()),
+        )
     }
 
-    fn plan(&mut self, taste: Taste, length: usize) -> Plan {
-        let noise = match taste {
-            Taste::Counted { .. } => 0,
-            _ => NOISES[self.rng.usize(..NOISES.len())],
+    fn plan(&mut self, heuristic: Heuristic, length: usize) -> Plan {
+        let noise = match heuristic {
+            Heuristic::Counted { .. } => 0,
+            _ => [0, 0, LOW_NOISE.get(), HIGH_NOISE.get()][self.rng.usize(..4)],
         };
         Plan {
-            taste,
+            heuristic,
             length: length.min(LONGEST_WALK),
             salt: self.rng.u64(..),
             noise,
-            inertia: INERTIAS[self.rng.usize(..INERTIAS.len())],
+            inertia: [0, 0, 0, INERTIA.get()][self.rng.usize(..4)],
         }
     }
 
@@ -164,8 +161,8 @@ impl<'a> Guide<'a> {
         let rotated = onward.iter().chain(before).copied();
         let salt = plan.salt;
 
-        let target = match &mut plan.taste {
-            Taste::Counted { firings, target } => {
+        let target = match &mut plan.heuristic {
+            Heuristic::Counted { firings, target } => {
                 walker.looks += enabled.len();
                 let mut candidates = again.into_iter().chain(rotated);
                 if let Some(due) = candidates.find(|&transition| firings[transition] > 0) {
@@ -176,19 +173,19 @@ impl<'a> Guide<'a> {
             }
             _ if again.is_some() => return again,
             _ if self.rng.u8(..) < plan.noise => return Some(any),
-            Taste::None => return Some(any),
-            Taste::Newest => return enabled.last().copied(),
-            Taste::Ranked => {
-                walker.looks += enabled.len().min(WINDOW);
-                let window = rotated.take(WINDOW);
+            Heuristic::None => return Some(any),
+            Heuristic::Newest => return enabled.last().copied(),
+            Heuristic::Ranked => {
+                walker.looks += enabled.len().min(WINDOW.get());
+                let window = rotated.take(WINDOW.get());
                 return window.max_by_key(|&transition| rank(transition, salt));
             }
-            Taste::Rarest => {
-                walker.looks += enabled.len().min(WINDOW);
-                let window = rotated.take(WINDOW);
+            Heuristic::Rarest => {
+                walker.looks += enabled.len().min(WINDOW.get());
+                let window = rotated.take(WINDOW.get());
                 return window.max_by_key(|&transition| Reverse(self.fired[transition]));
             }
-            Taste::Target(target) => *target,
+            Heuristic::Target(target) => *target,
         };
         if !walker.watch.is_open(target) {
             return None;

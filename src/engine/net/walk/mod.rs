@@ -19,9 +19,8 @@ use crate::model::goal::Target;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::flat::firings::derivation;
+use crate::tuning::walks::TURN;
 
-/// Ticks between two looks at what the other searches have answered.
-const TURN: u64 = 200_000;
 /// 2^64 divided by the golden ratio. Its multiples by neighbouring numbers lie far apart.
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -41,7 +40,7 @@ impl Engine for Walks {
         let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
         let mut guide = guide_to(net, &targets);
         while super::retire_answered(guide.watch(), &slots, results)? {
-            let until = ticker.ticks() + TURN;
+            let until = ticker.ticks() + TURN.get();
             while ticker.ticks() < until && guide.watch().open().next().is_some() {
                 let plan = guide.any_plan();
                 guide.walk(plan, ticker, poster(&targets, ticker, results))?;

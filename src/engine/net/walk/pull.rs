@@ -6,9 +6,7 @@ use super::rank;
 use super::walker::Walker;
 use crate::engine::net::watch::{Gate, Watch};
 use crate::transform::flat::Term;
-
-/// Choices at random may have gone this far along a path.
-const LOOKAHEAD: usize = 16;
+use crate::tuning::walks::LOOKAHEAD;
 
 /// A search backwards through the net, from an atom to the nearest transition that is enabled.
 pub struct Pull {
@@ -58,7 +56,7 @@ impl Pull {
         // A path is followed for as long as it can be, so that a long one is searched for only once.
         let is_enabled = |&position: &usize| walker.is_enabled(self.queue[position].transition);
         let path = std::iter::successors(self.next, |&position| self.queue[position].by);
-        let onward = path.take(LOOKAHEAD).find(is_enabled);
+        let onward = path.take(LOOKAHEAD.get()).find(is_enabled);
         self.next = None;
         let position = onward.or_else(|| self.nearest(walker, call, rng))?;
         let Wanted { transition, by } = self.queue[position];

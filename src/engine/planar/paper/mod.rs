@@ -33,14 +33,14 @@ use ancestors::{Ancestors, Parents};
 use iterable::{Iterables, constant_of_iteration};
 use replay::pump_at_ancestor;
 
-use super::closure::{CLOSING_EFFORT, close};
+use super::closure::close;
 use super::known::Known;
 use super::thin::thin;
-use super::witness::EFFORT;
 use super::{Application, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::Int;
 use crate::model::system::{Use, choices_with};
 use crate::ticks::Counted;
+use crate::tuning::planar::{CLOSING_SPLITS, COVER_SPLITS};
 
 /// The two variants of the algorithm. Each is an engine.
 #[derive(Clone, Copy, PartialEq)]
@@ -202,13 +202,13 @@ impl<'a, 'e> Algorithm<'a, 'e> {
         // A thinner result is shorter to read, but its witnesses may not be found.
         let mut thinned = known.clone();
         for state in 0..exploration.system.states() {
-            thin(exploration, &mut thinned, state, EFFORT)?;
+            thin(exploration, &mut thinned, state, COVER_SPLITS.get())?;
         }
         let failures = close(
             exploration,
             &thinned,
             &rules,
-            CLOSING_EFFORT,
+            CLOSING_SPLITS.get(),
             &mut witnesses,
         )?;
         let nodes = if failures.is_empty() {

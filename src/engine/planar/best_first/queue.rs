@@ -1,9 +1,8 @@
-//! The children that the fast search has yet to look at, best first.
+//! The children that the search has yet to look at, best first.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
-use super::policy::Policy;
 use crate::engine::planar::known::Known;
 use crate::engine::planar::{Application, Exploration, LinearSet};
 use crate::math::periodic::Breadth;
@@ -47,26 +46,14 @@ impl PartialEq for Candidate {
 
 impl Eq for Candidate {}
 
+#[derive(Default)]
 pub struct Queue {
-    pub policy: Policy,
     candidates: BinaryHeap<Candidate>,
     /// How many candidates there have been.
     made: usize,
 }
 
 impl Queue {
-    pub fn new(policy: Policy) -> Queue {
-        Queue {
-            policy,
-            candidates: BinaryHeap::new(),
-            made: 0,
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.candidates.len()
-    }
-
     /// Takes the best candidate.
     pub fn pop(&mut self) -> Option<Candidate> {
         self.candidates.pop()
@@ -108,13 +95,8 @@ impl Queue {
             }
             exploration.ticker.tick(4)?;
             self.made += 1;
-            let breadth = match self.policy {
-                Policy::Rich => exploration.pool[set.periods].breadth,
-                // Lean sets are all alike, and taking the lowest first means that few are retired later.
-                Policy::Lean => Breadth::default(),
-            };
             let priority = Priority {
-                breadth,
+                breadth: exploration.pool[set.periods].breadth,
                 size: Reverse(set.base.size().approximate().to_bits()),
                 serial: Reverse(self.made),
             };

@@ -8,18 +8,16 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::planar::{Edge, Exploration, LinearSet, Origin};
 use crate::math::Point;
-use crate::math::periodic::MANY_GENERATORS;
 use crate::ticks::Counted;
-
-/// Ticks for finding the loops that are sums of others. If that takes longer, all become periods.
-const THINNING_TICKS: u64 = 100_000;
+use crate::tuning::best_first::LOOP_THINNING_TICKS;
+use crate::tuning::planar::MANY_GENERATORS;
 
 /// Pumps `node` with the natural loops of its state, if there are many.
 pub fn take_all(exploration: &mut Exploration, mut node: usize) -> Counted<usize> {
     let system = exploration.system;
     let LinearSet { state, periods, .. } = exploration.nodes[node].set;
     let uses = &system.uses[state];
-    if uses.len() <= MANY_GENERATORS {
+    if uses.len() <= MANY_GENERATORS.get() {
         return Ok(node);
     }
     let ticker = exploration.ticker;
@@ -31,13 +29,13 @@ pub fn take_all(exploration: &mut Exploration, mut node: usize) -> Counted<usize
             loops.insert(&rule.displacement, place.rule);
         }
     }
-    if loops.len() <= MANY_GENERATORS {
+    if loops.len() <= MANY_GENERATORS.get() {
         return Ok(node);
     }
     let pool = &mut exploration.pool;
     let of_loops = pool.list(loops.keys().copied().cloned());
     let all = pool.union(periods, of_loops);
-    let thinned = pool.minimal_within(all, THINNING_TICKS, ticker)?;
+    let thinned = pool.minimal_within(all, LOOP_THINNING_TICKS.get(), ticker)?;
     let mut wanted = pool[thinned].generators.clone();
     wanted.retain(|period| !pool[periods].generators.contains(period));
 

@@ -2,17 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::policy::Policy;
 use crate::engine::planar::{Cycle, Edge, Exploration, Origin};
 use crate::math::Point;
 use crate::ticks::Counted;
-
-/// Ancestors that a rich node may look at, on average. A constant keeps the work linear on a long ring of states.
-const RICH_CREDIT: isize = 64;
-/// A lean node gets less, since there are many more of them and the survey finds most of their cycles.
-const LEAN_CREDIT: isize = RICH_CREDIT / 5;
-/// Ancestors that a node may look at without credit. It is less than a rich node earns, so the debt shrinks.
-const SHORT_WALK: usize = RICH_CREDIT as usize / 2;
+use crate::tuning::best_first::ANCESTORS_PER_NODE;
 
 #[derive(Default)]
 pub struct Ancestry {
@@ -33,31 +26,24 @@ struct Ancestor {
 
 impl Ancestry {
     /// Adds the credit for one new node.
-    pub fn earn(&mut self, policy: Policy) {
-        self.credit += match policy {
-            Policy::Rich => RICH_CREDIT,
-            Policy::Lean => LEAN_CREDIT,
-        };
+    pub fn earn(&mut self) {
+        self.credit += ANCESTORS_PER_NODE.get();
     }
 
-    pub fn is_in_debt(&self) -> bool {
-        self.credit < 0
-    }
-
-    /// Up to `count` paths to `node` from ancestors in its state, nearest first, whose displacement is `wanted`.
+    /// Up to `count` paths to `node` from ancestors in its state, nearest first.
     pub fn cycles(
         &mut self,
         exploration: &Exploration,
         node: usize,
         component_of: &[usize],
         count: usize,
-        wanted: impl Fn(&Point) -> bool,
     ) -> Counted<Vec<Cycle>> {
         let state = exploration.nodes[node].set.state;
         let reach = if self.credit > 0 {
             usize::MAX
         } else {
-            SHORT_WALK
+            // This is less than a node earns, so the debt shrinks.
+            ANCESTORS_PER_NODE.get() as usize / 2
         };
         let mut walk = vec![Ancestor {
             node: exploration.unpumped(node),
@@ -72,7 +58,7 @@ impl Ancestry {
             exploration.ticker.tick(2)?;
             let ancestor = &exploration.nodes[walk[next].node];
             let displacement = &walk[next].displacement;
-            if ancestor.set.state == state && !displacement.is_zero() && wanted(displacement) {
+            if ancestor.set.state == state && !displacement.is_zero() {
                 cycles.push(exploration.cycle(path_to_start(exploration, &walk, next)));
             }
             if let Origin::Rule { rule, inputs } = &ancestor.origin {

@@ -2,17 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Area;
 use super::kinds::Kind;
 use super::marks::Marks;
-use super::{Area, LARGEST_DISPLACEMENT};
 use crate::math::Pair;
 use crate::model::system::Inputs;
-
-/// Added to the base of an image, it gives a natural point.
-const LIFT: Pair = Pair {
-    x: LARGEST_DISPLACEMENT,
-    y: LARGEST_DISPLACEMENT,
-};
 
 /// A rule applied to nodes.
 pub struct Image {
@@ -34,6 +28,8 @@ pub struct Part {
 #[derive(Default)]
 pub struct Queue {
     pub images: Vec<Image>,
+    /// Added to the base of any image, it gives a natural point.
+    lift: Pair,
     /// By the size of the lifted base.
     parts: Vec<Vec<Part>>,
     /// No part is lower.
@@ -44,6 +40,13 @@ pub struct Queue {
 }
 
 impl Queue {
+    pub fn new(lift: Pair) -> Queue {
+        Queue {
+            lift,
+            ..Queue::default()
+        }
+    }
+
     /// Adds the whole of an image.
     pub fn push_image(&mut self, rule: usize, inputs: Inputs, area: Area) {
         let marks = *self
@@ -67,7 +70,7 @@ impl Queue {
     }
 
     fn push(&mut self, part: Part) {
-        let lifted = part.base + LIFT;
+        let lifted = part.base + self.lift;
         if !self.marks[self.images[part.image].marks].insert(lifted) {
             return;
         }
@@ -87,7 +90,7 @@ impl Queue {
             let lower = part.base - period;
             period[counter] == 0
                 && lower.negative_counter() == Some(counter)
-                && marks.has(lower + LIFT)
+                && marks.has(lower + self.lift)
         };
         if periods.iter().any(is_repeat) {
             return;
@@ -100,7 +103,7 @@ impl Queue {
 
     /// Takes a lowest part, unless its size is above `horizon`.
     pub fn pop(&mut self, horizon: i32) -> Option<Part> {
-        while self.lowest as i32 <= horizon + LIFT.size() {
+        while self.lowest as i32 <= horizon + self.lift.size() {
             if let Some(part) = self.parts.get_mut(self.lowest)?.pop() {
                 return Some(part);
             }

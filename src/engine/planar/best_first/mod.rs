@@ -1,57 +1,38 @@
-//! The fast search: one component at a time, best first, starting over whenever better cycles turn up.
+//! Best-first search with acceleration: one component at a time, the broadest sets first.
 //!
-//! An *attempt* at a component takes the best candidate from its [`queue`], drops it if the known nodes together
-//! contain it, and otherwise [`pump`]s it and queues its children. The cycles come from a [`library`] that outlives
-//! the attempt, and from the candidate's [`ancestry`].
+//! An *attempt* at a component takes the best candidate from its [`queue`]. It drops the candidate if the known nodes
+//! together contain it. Otherwise it [`pump`]s it with every period that elementary cycles give, and queues its
+//! children. The cycles come from the candidate's [`ancestry`], and from a [`library`] that outlives the attempt.
 //!
-//! An attempt pauses now and then, and starts over if the library has learned a better cycle. The first attempts
-//! follow the rich [`policy`]. If they take too long, a [`survey`] looks for the flattest and the steepest cycles,
-//! and the lean policy takes over. Once a queue runs empty, the component is thinned and its witnesses are found.
+//! An attempt pauses now and then, and starts over if the library has learned a cycle that earlier nodes have missed.
+//! Once the queue runs empty, the component's redundant nodes are dropped and its closure witnesses are found.
 //!
-//! Nothing here is known to terminate. A `pruned` search runs beside it.
+//! This gives few linear sets, for constants of any size. It is not known to terminate, and tends to finish soon or
+//! not at all, since the number of different lists of periods can explode.
 
 mod ancestry;
 mod library;
 mod loops;
-mod policy;
 mod pump;
 mod queue;
-mod survey;
 
 use library::Library;
-use policy::Policy;
 use pump::Pumping;
 use queue::{Candidate, Queue};
 use rustc_hash::FxHashMap;
 
-use super::closure::{CLOSING_EFFORT, close};
+use super::closure::close;
 use super::known::Known;
-use super::sums::{MANY, Sums};
 use super::thin::thin;
-use super::witness::{EFFORT, Prover, Witness};
+use super::witness::{Prover, Witness};
 use super::{Application, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::Point;
 use crate::model::system::{Component, Use, choices_with};
 use crate::ticks::Counted;
+use crate::tuning::best_first::{CHEAP_TICKS, EAGER_GROUP, FIRST_PAUSE, LARGEST_UNSWEPT};
+use crate::tuning::planar::{CLOSING_SPLITS, COVER_SPLITS};
 
-/// Ticks before the first pause. It comes early, while starting over loses little.
-/// Each later stretch is half as long again, so that an attempt can always get long enough to finish.
-const FIRST_STRETCH: u64 = 2_000;
-/// Ticks that the rich policy gets. It tends to finish a component soon or not at all.
-const RICH_TICKS: u64 = 300_000;
-/// More of them for each rule and first candidate, since a large component is slow under either policy.
-const RICH_ALLOWANCE: u64 = 400;
-/// The least ticks of a survey, less than the rich policy has had by then.
-const SURVEY_TICKS: u64 = 100_000;
-/// A survey gets one more tick for this many of a stretch, so that surveying stays a fraction of the work.
-const STRETCH_PER_SURVEY_TICK: u64 = 5;
-/// A new node retires older ones at once only in groups up to this size, as it has to look through them.
-/// Sweeps deal with the rest.
-const EAGER_GROUP: usize = 16;
-/// A state with no more nodes than this has had most of its retirements at once, and is not swept.
-const LARGEST_UNSWEPT: usize = 2 * EAGER_GROUP;
-
-struct AutoSearch<'a, 'e> {
+struct Search<'a, 'e> {
     exploration: &'a mut Exploration<'e>,
     observer: Observer<'a>,
     /// For each state.
@@ -64,7 +45,6 @@ struct AutoSearch<'a, 'e> {
 /// One try at a component.
 struct Attempt {
     queue: Queue,
-    sums: Sums,
     prover: Prover,
     /// How many nodes each state had after its last sweep.
     swept: FxHashMap<usize, usize>,
@@ -86,7 +66,7 @@ pub fn explore(
     observer: Observer,
 ) -> Counted<Option<Fixpoint>> {
     let (components, component_of) = exploration.system.components();
-    let mut search = AutoSearch {
+    let mut search = Search {
         known: Known::new(exploration.system.states()),
         exploration,
         observer,
@@ -111,7 +91,7 @@ pub fn explore(
     }))
 }
 
-impl AutoSearch<'_, '_> {
+impl Search<'_, '_> {
     fn assume_everything(&mut self, state: usize) -> Counted {
         let everything = LinearSet {
             state,
@@ -128,12 +108,9 @@ impl AutoSearch<'_, '_> {
     /// Tries the component until an attempt is saturated. Returns `None` if the observer ends it.
     fn settle(&mut self, component: &Component, library: &mut Library) -> Counted<Option<Attempt>> {
         let ticker = self.exploration.ticker;
-        let mut attempt = self.start(component, Policy::Rich)?;
-        let size = (component.rules.len() + attempt.queue.len()) as u64;
-        let cheap_until = ticker.ticks() + RICH_TICKS;
-        let rich_until = cheap_until + RICH_ALLOWANCE * size;
-        let mut stretch = FIRST_STRETCH;
-        let mut last_survey = 0;
+        let mut attempt = self.start(component)?;
+        let cheap_until = ticker.ticks() + CHEAP_TICKS.get();
+        let mut stretch = FIRST_PAUSE.get();
         loop {
             match self.saturate(&mut attempt, library, ticker.ticks() + stretch)? {
                 Progress::Ended => return Ok(None),
@@ -142,26 +119,11 @@ impl AutoSearch<'_, '_> {
                 Progress::Saturated => return Ok(Some(attempt)),
                 Progress::Paused => stretch += stretch / 2,
             }
-            let mut policy = attempt.queue.policy;
-            if ticker.ticks() > rich_until && library.has_cycles() {
-                let exploration = &*self.exploration;
-                let effort = SURVEY_TICKS + stretch / STRETCH_PER_SURVEY_TICK;
-                // With less than twice the effort, a survey would mostly repeat the last.
-                if effort > 2 * last_survey {
-                    last_survey = effort;
-                    let cycles = survey::in_boxes(exploration, component, &self.known, effort)?;
-                    library.offer_all(exploration, cycles, policy)?;
-                }
-                let cycles =
-                    survey::outermost(exploration, component, &self.known, library.rays.as_ref())?;
-                library.offer_all(exploration, cycles, policy)?;
-                policy = library.best_policy();
-            }
-            if std::mem::take(&mut library.learned) || policy != attempt.queue.policy {
+            if std::mem::take(&mut library.learned) {
                 for &state in &component.states {
                     self.known.clear(state);
                 }
-                attempt = self.start(component, policy)?;
+                attempt = self.start(component)?;
             }
         }
     }
@@ -174,14 +136,14 @@ impl AutoSearch<'_, '_> {
         library: &mut Library,
     ) -> Counted<Progress> {
         for &state in &component.states {
-            thin(self.exploration, &mut self.known, state, EFFORT)?;
+            thin(self.exploration, &mut self.known, state, COVER_SPLITS.get())?;
         }
         loop {
             let failures = close(
                 self.exploration,
                 &self.known,
                 &component.rules,
-                CLOSING_EFFORT,
+                CLOSING_SPLITS.get(),
                 &mut self.witnesses,
             )?;
             if failures.is_empty() {
@@ -200,8 +162,8 @@ impl AutoSearch<'_, '_> {
     }
 
     /// An attempt that has what the component's rules make from earlier components.
-    fn start(&mut self, component: &Component, policy: Policy) -> Counted<Attempt> {
-        let mut queue = Queue::new(policy);
+    fn start(&mut self, component: &Component) -> Counted<Attempt> {
+        let mut queue = Queue::default();
         for &rule in &component.rules {
             self.known
                 .each_choice(self.exploration, rule, |exploration, inputs| {
@@ -210,7 +172,6 @@ impl AutoSearch<'_, '_> {
         }
         Ok(Attempt {
             queue,
-            sums: Sums::default(),
             prover: Prover::default(),
             swept: FxHashMap::default(),
         })
@@ -229,11 +190,11 @@ impl AutoSearch<'_, '_> {
                 continue;
             }
             let state = candidate.set.state;
-            let node = self.admit(candidate, library, attempt.queue.policy)?;
+            let node = self.admit(candidate, library)?;
             if (self.observer)(self.exploration, node)? {
                 return Ok(Progress::Ended);
             }
-            self.expand(attempt, node)?;
+            self.expand(&mut attempt.queue, node)?;
             self.sweep_if_doubled(attempt, state)?;
             if self.exploration.ticker.ticks() > until {
                 return Ok(Progress::Paused);
@@ -248,57 +209,47 @@ impl AutoSearch<'_, '_> {
         if candidate.made_by.inputs.iter().any(is_retired) {
             return Ok(true);
         }
-        let effort = if candidate.needed { 0 } else { EFFORT };
+        let effort = if candidate.needed {
+            0
+        } else {
+            COVER_SPLITS.get()
+        };
         prover.is_inside(self.exploration, &self.known, &candidate.set, effort)
     }
 
     /// Makes `candidate` a node, pumps it, and adds it to the known set.
-    fn admit(
-        &mut self,
-        candidate: Candidate,
-        library: &mut Library,
-        policy: Policy,
-    ) -> Counted<usize> {
+    fn admit(&mut self, candidate: Candidate, library: &mut Library) -> Counted<usize> {
         let state = candidate.set.state;
         let is_first = self.known.by_state[state].is_empty();
         let node = self
             .exploration
             .push(candidate.set, candidate.made_by.into());
         let node = loops::take_all(self.exploration, node)?;
-        let node = Pumping::new(self.exploration, library, self.component_of)
-            .pump(node, policy, is_first)?;
-        self.known.add(self.exploration, node, EAGER_GROUP)?;
+        let node =
+            Pumping::new(self.exploration, library, self.component_of).pump(node, is_first)?;
+        self.known.add(self.exploration, node, EAGER_GROUP.get())?;
         Ok(node)
     }
 
     /// Queues the children of `node` that stay in its component.
-    fn expand(&mut self, attempt: &mut Attempt, node: usize) -> Counted {
-        let Attempt { queue, sums, .. } = attempt;
+    fn expand(&mut self, queue: &mut Queue, node: usize) -> Counted {
         let exploration = &mut *self.exploration;
         let known = &self.known;
         let system = exploration.system;
         let state = exploration.nodes[node].set.state;
-        for &place in &system.uses[state] {
-            let Use { rule, position } = place;
+        for &Use { rule, position } in &system.uses[state] {
             if self.component_of[system.rules[rule].output] != self.component_of[state] {
                 continue;
             }
             let states = &system.rules[rule].inputs;
-            if states.len() == 2 && known.by_state[states[1 - position]].len() >= MANY {
-                let partners = &known.by_state[states[1 - position]];
-                for inputs in sums.fresh(exploration, place, node, partners, true)? {
-                    queue.offer(exploration, known, rule, &inputs)?;
-                }
-            } else {
-                let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs);
-                choices_with(
-                    states,
-                    position,
-                    node,
-                    |state| &known.by_state[state],
-                    offer,
-                )?;
-            }
+            let offer = |inputs: &[usize]| queue.offer(exploration, known, rule, inputs);
+            choices_with(
+                states,
+                position,
+                node,
+                |state| &known.by_state[state],
+                offer,
+            )?;
         }
         Ok(())
     }
@@ -306,7 +257,7 @@ impl AutoSearch<'_, '_> {
     /// Drops the nodes of `state` that one other contains. Waiting for their number to double spreads the cost.
     fn sweep_if_doubled(&mut self, attempt: &mut Attempt, state: usize) -> Counted {
         let count = self.known.by_state[state].len();
-        if count > LARGEST_UNSWEPT && count > 2 * attempt.swept.get(&state).unwrap_or(&0) {
+        if count > LARGEST_UNSWEPT.get() && count > 2 * attempt.swept.get(&state).unwrap_or(&0) {
             thin(self.exploration, &mut self.known, state, 0)?;
             attempt
                 .swept

@@ -7,14 +7,14 @@ use super::kinds::Kind;
 use super::known::Group;
 use super::marks::Marks;
 use super::saturate::SUMS_PER_TICK;
-use super::{Area, Sieve};
-use crate::engine::PAIR_SHORTCUT_BOUND;
+use super::{Area, Saturation};
 use crate::math::Pair;
 use crate::model::system::{Inputs, choices};
 use crate::ticks::Counted;
 
-/// The checker skips images only where all bases and periods are below this.
-pub const SMALL: i32 = PAIR_SHORTCUT_BOUND as i32;
+/// The checker's shortcut for pairs skips an image that lies one period above another. It applies only
+/// where all bases and periods of the inputs are below this, so the two must agree.
+pub const SMALL: i32 = 4096;
 
 /// The pairs of nodes whose images have one list of periods: one pair for each sum of bases.
 #[derive(Default)]
@@ -29,7 +29,7 @@ struct Summands {
     sum: Pair,
 }
 
-impl Sieve<'_> {
+impl Saturation<'_> {
     /// The displacement of `rule` plus the bases of `inputs`.
     pub fn shifted(&self, rule: usize, inputs: &[usize]) -> Pair {
         let bases = inputs.iter().map(|&input| self.nodes[input].base);
@@ -100,7 +100,7 @@ impl Sieve<'_> {
                 }
             }
         }
-        let lowest_only = self.is_small(rule);
+        let lowest_only = self.is_unfolded && self.is_small(rule);
         let mut choices = Vec::new();
         for (kind, Sums { marks, pairs }) in by_kind {
             self.ticker.tick(pairs.len() as u64)?;

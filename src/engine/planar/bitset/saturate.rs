@@ -7,14 +7,13 @@ use super::known::{Base, Group};
 use super::library::{Library, Pumped};
 use super::marks::Marks;
 use super::queue::{Part, Queue};
-use super::{Area, Node, Sieve};
+use super::{Area, Node, Saturation};
 use crate::model::system::{Component, Inputs, Use};
 use crate::ticks::Counted;
+use crate::tuning::bitset::FIRST_HORIZON;
 
 /// Sums of two bases that are marked in the time of one tick.
 pub const SUMS_PER_TICK: usize = 16;
-/// The horizon of a new attempt. It grows by a quarter whenever all below it is done.
-const FIRST_HORIZON: i32 = 16;
 /// A horizon that every sum of two bases is above.
 const BELOW_ALL: i32 = -1;
 
@@ -33,52 +32,52 @@ pub struct Attempt<'a> {
 
 impl<'a> Attempt<'a> {
     /// Forgets the component's sets, and begins with what its rules make from earlier components.
-    pub fn new(sieve: &mut Sieve, component: &'a Component) -> Counted<Self> {
+    pub fn new(search: &mut Saturation, component: &'a Component) -> Counted<Self> {
         for &state in &component.states {
-            sieve.known[state].groups.clear();
+            search.known[state].groups.clear();
         }
         let mut attempt = Attempt {
             component,
-            queue: Queue::default(),
+            queue: Queue::new(search.lift),
             sums: FxHashMap::default(),
-            horizon: FIRST_HORIZON,
+            horizon: FIRST_HORIZON.get(),
             ticks: 0,
-            first_node: sieve.nodes.len(),
+            first_node: search.nodes.len(),
         };
         for &rule in &component.rules {
-            if sieve.rules[rule].inputs.len() != 2 {
-                for inputs in sieve.choices(rule)? {
-                    attempt.offer(sieve, rule, inputs)?;
+            if search.rules[rule].inputs.len() != 2 {
+                for inputs in search.choices(rule)? {
+                    attempt.offer(search, rule, inputs)?;
                 }
             }
         }
-        attempt.offer_pairs_above(sieve, BELOW_ALL)?;
+        attempt.offer_pairs_above(search, BELOW_ALL)?;
         Ok(attempt)
     }
 
     /// Goes on until it has taken `limit` ticks in all. Returns whether the component is saturated.
-    pub fn run(&mut self, sieve: &mut Sieve, library: &Library, limit: u64) -> Counted<bool> {
-        let until = sieve.ticker.ticks() + limit.saturating_sub(self.ticks);
+    pub fn run(&mut self, search: &mut Saturation, library: &Library, limit: u64) -> Counted<bool> {
+        let until = search.ticker.ticks() + limit.saturating_sub(self.ticks);
         self.ticks = limit;
-        while sieve.ticker.ticks() < until {
+        while search.ticker.ticks() < until {
             if let Some(part) = self.queue.pop(self.horizon) {
-                self.visit(sieve, library, part)?;
+                self.visit(search, library, part)?;
                 continue;
             }
             let passed = self.horizon;
-            if self.queue.is_empty() && passed >= self.highest_sum(sieve) {
+            if self.queue.is_empty() && passed >= self.highest_sum(search) {
                 return Ok(true);
             }
             self.horizon += self.horizon / 4;
-            self.offer_pairs_above(sieve, passed)?;
+            self.offer_pairs_above(search, passed)?;
         }
         Ok(false)
     }
 
     /// Makes `part` a node, unless it is negative or adds nothing.
-    fn visit(&mut self, sieve: &mut Sieve, library: &Library, part: Part) -> Counted {
-        let ticker = sieve.ticker;
-        let kinds = &mut sieve.kinds;
+    fn visit(&mut self, search: &mut Saturation, library: &Library, part: Part) -> Counted {
+        let ticker = search.ticker;
+        let kinds = &mut search.kinds;
         let image = &self.queue.images[part.image];
         let base = part.base;
         if let Some(counter) = base.negative_counter() {
@@ -86,7 +85,7 @@ impl<'a> Attempt<'a> {
             self.queue.raise(part, counter, periods);
             return ticker.tick(1 + periods.len() as u64 / 4);
         }
-        let known = &mut sieve.known[image.state];
+        let known = &mut search.known[image.state];
         if known.contains(base, image.kind, kinds, ticker)? {
             return Ok(());
         }
@@ -97,9 +96,9 @@ impl<'a> Attempt<'a> {
             kind: image.kind,
         };
         let Pumped { kind, taken } = library.pump(set, kinds)?;
-        let node = sieve.nodes.len();
+        let node = search.nodes.len();
         known.add(Base { point: base, node }, kind, kinds, ticker)?;
-        sieve.nodes.push(Node {
+        search.nodes.push(Node {
             state: image.state,
             base,
             kind,
@@ -107,25 +106,25 @@ impl<'a> Attempt<'a> {
             inputs: image.inputs.clone(),
             pumps: taken,
         });
-        self.expand(sieve, node)
+        self.expand(search, node)
     }
 
     /// Offers the images of `node` that stay in its component.
-    fn expand(&mut self, sieve: &mut Sieve, node: usize) -> Counted {
-        let state = sieve.nodes[node].state;
-        for place in sieve.uses[state].clone() {
-            let rule = &sieve.rules[place.rule];
-            if sieve.component_of[rule.output] != sieve.component_of[state] {
+    fn expand(&mut self, search: &mut Saturation, node: usize) -> Counted {
+        let state = search.nodes[node].state;
+        for &place in &search.uses[state] {
+            let rule = &search.rules[place.rule];
+            if search.component_of[rule.output] != search.component_of[state] {
                 continue;
             }
             match rule.inputs.len() {
-                1 => self.offer(sieve, place.rule, Inputs::from_slice(&[node]))?,
-                2 => self.offer_pairs(sieve, place, node, BELOW_ALL)?,
+                1 => self.offer(search, place.rule, Inputs::from_slice(&[node]))?,
+                2 => self.offer_pairs(search, place, node, BELOW_ALL)?,
                 _ => {
-                    let mut lists = sieve.input_nodes(place.rule);
+                    let mut lists = search.input_nodes(place.rule);
                     lists[place.position] = vec![node];
-                    for inputs in sieve.product(&lists)? {
-                        self.offer(sieve, place.rule, inputs)?;
+                    for inputs in search.product(&lists)? {
+                        self.offer(search, place.rule, inputs)?;
                     }
                 }
             }
@@ -134,29 +133,29 @@ impl<'a> Attempt<'a> {
     }
 
     /// The rules of the component that have two inputs.
-    fn branching(&self, sieve: &Sieve) -> Vec<usize> {
+    fn branching(&self, search: &Saturation) -> Vec<usize> {
         let rules = self.component.rules.iter().copied();
-        Vec::from_iter(rules.filter(|&rule| sieve.rules[rule].inputs.len() == 2))
+        Vec::from_iter(rules.filter(|&rule| search.rules[rule].inputs.len() == 2))
     }
 
     /// No two bases that a rule takes have a larger sum.
-    fn highest_sum(&self, sieve: &Sieve) -> i32 {
+    fn highest_sum(&self, search: &Saturation) -> i32 {
         let highest = |&state: &usize| {
             let last = |group: &Group| Some(group.bases.last()?.point.size());
-            sieve.known[state].groups.iter().filter_map(last).max()
+            search.known[state].groups.iter().filter_map(last).max()
         };
-        let sum = |rule: usize| sieve.rules[rule].inputs.iter().map(highest).sum();
-        let sums = self.branching(sieve).into_iter().map(sum);
+        let sum = |rule: usize| search.rules[rule].inputs.iter().map(highest).sum();
+        let sums = self.branching(search).into_iter().map(sum);
         sums.max().flatten().unwrap_or(0)
     }
 
     /// Offers all pairs whose sum is between `passed` and the horizon.
-    fn offer_pairs_above(&mut self, sieve: &mut Sieve, passed: i32) -> Counted {
-        for rule in self.branching(sieve) {
-            let first_state = sieve.rules[rule].inputs[0];
-            for node in Vec::from_iter(sieve.known[first_state].nodes()) {
-                if sieve.nodes[node].base.size() <= self.horizon {
-                    self.offer_pairs(sieve, Use { rule, position: 0 }, node, passed)?;
+    fn offer_pairs_above(&mut self, search: &mut Saturation, passed: i32) -> Counted {
+        for rule in self.branching(search) {
+            let first_state = search.rules[rule].inputs[0];
+            for node in Vec::from_iter(search.known[first_state].nodes()) {
+                if search.nodes[node].base.size() <= self.horizon {
+                    self.offer_pairs(search, Use { rule, position: 0 }, node, passed)?;
                 }
             }
         }
@@ -164,25 +163,31 @@ impl<'a> Attempt<'a> {
     }
 
     /// Offers those of them that have `node` at `place`, unless an earlier pair's image contains theirs.
-    fn offer_pairs(&mut self, sieve: &mut Sieve, place: Use, node: usize, passed: i32) -> Counted {
-        let own = &sieve.nodes[node];
-        let other_state = sieve.rules[place.rule].inputs[1 - place.position];
+    fn offer_pairs(
+        &mut self,
+        search: &mut Saturation,
+        place: Use,
+        node: usize,
+        passed: i32,
+    ) -> Counted {
+        let own = &search.nodes[node];
+        let other_state = search.rules[place.rule].inputs[1 - place.position];
         let mut fresh = Vec::new();
-        for group in &sieve.known[other_state].groups {
+        for group in &search.known[other_state].groups {
             let up_to = |size| {
                 let is_within = |partner: &Base| (own.base + partner.point).size() <= size;
                 group.bases.partition_point(is_within)
             };
             let partners = &group.bases[up_to(passed)..up_to(self.horizon)];
-            sieve
+            search
                 .ticker
                 .tick((1 + partners.len() / SUMS_PER_TICK) as u64)?;
             if partners.is_empty() {
                 continue;
             }
-            let union = sieve.kinds.union(own.kind, group.kind);
-            let kind = sieve.kinds.minimal(union)?;
-            let periods = sieve.kinds.periods(kind);
+            let union = search.kinds.union(own.kind, group.kind);
+            let kind = search.kinds.minimal(union)?;
+            let periods = search.kinds.periods(kind);
             let sums = self.sums.entry((place.rule, kind)).or_default();
             for partner in partners {
                 let sum = own.base + partner.point;
@@ -194,15 +199,15 @@ impl<'a> Attempt<'a> {
         for partner in fresh {
             let mut pair = [partner; 2];
             pair[place.position] = node;
-            self.offer(sieve, place.rule, pair.into())?;
+            self.offer(search, place.rule, pair.into())?;
         }
         Ok(())
     }
 
-    fn offer(&mut self, sieve: &mut Sieve, rule: usize, inputs: Inputs) -> Counted {
-        let image = sieve.image(rule, &inputs);
-        let kind = sieve.kinds.minimal(image.kind)?;
+    fn offer(&mut self, search: &mut Saturation, rule: usize, inputs: Inputs) -> Counted {
+        let image = search.image(rule, &inputs);
+        let kind = search.kinds.minimal(image.kind)?;
         self.queue.push_image(rule, inputs, Area { kind, ..image });
-        sieve.ticker.tick(3)
+        search.ticker.tick(3)
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::kinds::Kind;
 use super::known::Known;
-use super::{Area, Sieve};
+use super::{Area, Saturation};
 use crate::Error;
 use crate::math::Pair;
 use crate::ticks::Counted;
@@ -33,7 +33,7 @@ pub struct Closure {
 }
 
 struct Closer<'a, 's> {
-    sieve: &'a mut Sieve<'s>,
+    search: &'a mut Saturation<'s>,
     closure: Closure,
     /// Where each safe area is in the list.
     positions: FxHashMap<Area, usize>,
@@ -42,13 +42,13 @@ struct Closer<'a, 's> {
 }
 
 /// Finds a case for every image that the checker asks about.
-pub fn close(sieve: &mut Sieve) -> Counted<Closure> {
-    let nodes = Vec::from_iter(sieve.known.iter().flat_map(Known::nodes));
-    let safe = Vec::from_iter(nodes.iter().map(|&node| sieve.nodes[node].area()));
+pub fn close(search: &mut Saturation) -> Counted<Closure> {
+    let nodes = Vec::from_iter(search.known.iter().flat_map(Known::nodes));
+    let safe = Vec::from_iter(nodes.iter().map(|&node| search.nodes[node].area()));
     let mut images = Vec::new();
-    for rule in 0..sieve.rules.len() {
-        for inputs in sieve.choices(rule)? {
-            images.push(sieve.image(rule, &inputs));
+    for rule in 0..search.rules.len() {
+        for inputs in search.choices(rule)? {
+            images.push(search.image(rule, &inputs));
         }
     }
     // The cases of a low image serve for those above it.
@@ -56,7 +56,7 @@ pub fn close(sieve: &mut Sieve) -> Counted<Closure> {
     let mut closer = Closer {
         positions: safe.iter().copied().zip(0..).collect(),
         negative: FxHashMap::default(),
-        sieve,
+        search,
         closure: Closure {
             nodes,
             safe,
@@ -72,14 +72,14 @@ pub fn close(sieve: &mut Sieve) -> Counted<Closure> {
 impl Closer<'_, '_> {
     /// Makes `area` safe for the checker: plainly empty, a set of the invariant, or with a case.
     fn show(&mut self, area: Area, depth: usize) -> Counted {
-        let ticker = self.sieve.ticker;
+        let ticker = self.search.ticker;
         ticker.descend(depth)?;
         if self.positions.contains_key(&area) || self.is_blocked(area) {
             return Ok(());
         }
         ticker.tick(4)?;
         let Area { state, base, kind } = area;
-        let kinds = &mut self.sieve.kinds;
+        let kinds = &mut self.search.kinds;
         let one_below = |&period: &Pair| {
             let base = base - period;
             self.positions.get(&Area { base, ..area })
@@ -89,9 +89,9 @@ impl Closer<'_, '_> {
             return Ok(());
         }
         let Some(counter) = base.negative_counter() else {
-            let node = self.sieve.known[state].find(base, kind, kinds, ticker)?;
+            let node = self.search.known[state].find(base, kind, kinds, ticker)?;
             let node = node.ok_or_else(|| Error::unsupported("a set is not closed"))?;
-            let container = self.positions[&self.sieve.nodes[node].area()];
+            let container = self.positions[&self.search.nodes[node].area()];
             self.record(area, Why::Inside(container));
             return Ok(());
         };
@@ -101,10 +101,10 @@ impl Closer<'_, '_> {
     /// The same for an area whose base is negative in `counter`: by a lower such area, or else by its parts.
     fn show_negative(&mut self, area: Area, counter: usize, depth: usize) -> Counted {
         let Area { state, base, kind } = area;
-        let ticker = self.sieve.ticker;
+        let ticker = self.search.ticker;
         let lower = self.negative.entry((state, kind)).or_default();
         ticker.tick(lower.len() as u64 / 16)?;
-        let sums = self.sieve.kinds.sums(kind)?;
+        let sums = self.search.kinds.sums(kind)?;
         for &(other, container) in lower.iter().rev() {
             if base.at_least(other) && sums.contains(base - other, ticker)? {
                 self.record(area, Why::Inside(container));
@@ -123,7 +123,7 @@ impl Closer<'_, '_> {
 
     /// Splits `area` along the periods that raise `counter`, which is negative, and shows the parts.
     fn raise(&mut self, area: Area, counter: usize, depth: usize) -> Counted<Why> {
-        let periods = self.sieve.kinds.periods(area.kind).clone();
+        let periods = self.search.kinds.periods(area.kind).clone();
         let (mut raising, mut kept): (Vec<Pair>, Vec<Pair>) =
             periods.iter().partition(|period| period[counter] > 0);
         raising.sort_by_key(|period| period[counter]);
@@ -142,7 +142,7 @@ impl Closer<'_, '_> {
         if times > 1 {
             kept.push(raising.remove(0));
         }
-        let keep = self.sieve.kinds.list(kept);
+        let keep = self.search.kinds.list(kept);
         for period in raising {
             self.show(above(period), depth + 1)?;
         }
@@ -152,7 +152,7 @@ impl Closer<'_, '_> {
 
     /// A counter is negative and no period raises it.
     fn is_blocked(&self, area: Area) -> bool {
-        let periods = self.sieve.kinds.periods(area.kind);
+        let periods = self.search.kinds.periods(area.kind);
         let is_level = |counter: usize| periods.iter().all(|period| period[counter] == 0);
         (0..2).any(|counter| area.base[counter] < 0 && is_level(counter))
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Sieve;
+use super::Saturation;
 use super::library::{Cycle, Edge};
 use crate::math::Pair;
 use crate::ticks::Counted;
@@ -41,23 +41,23 @@ impl Offer {
     }
 
     /// Its cycles, each taken `rounds` times, with the slack that makes up `period`.
-    pub fn cycles(&self, sieve: &Sieve, rounds: i32, period: Pair) -> [Cycle; 2] {
+    pub fn cycles(&self, search: &Saturation, rounds: i32, period: Pair) -> [Cycle; 2] {
         [self.earliest, self.latest]
-            .map(|descent| Cycle::new(edges(sieve, descent), rounds, period))
+            .map(|descent| Cycle::new(edges(search, descent), rounds, period))
     }
 }
 
 /// The offers that lead to `nodes`, which are in increasing order.
-pub fn offers(sieve: &Sieve, nodes: &[usize]) -> Counted<Offers> {
+pub fn offers(search: &Saturation, nodes: &[usize]) -> Counted<Offers> {
     let mut offers = Offers::default();
     for &node in nodes {
-        let own = &sieve.nodes[node];
+        let own = &search.nodes[node];
         for line in [Line::Newest, Line::Random] {
-            for Link { child, open } in walk(sieve, node, line) {
-                sieve.ticker.tick(1)?;
-                let ancestor = sieve.nodes[child].inputs[open];
-                let shift = own.base - sieve.nodes[ancestor].base;
-                if sieve.nodes[ancestor].state != own.state || shift == Pair::ZERO {
+            for Link { child, open } in walk(search, node, line) {
+                search.ticker.tick(1)?;
+                let ancestor = search.nodes[child].inputs[open];
+                let shift = own.base - search.nodes[ancestor].base;
+                if search.nodes[ancestor].state != own.state || shift == Pair::ZERO {
                     continue;
                 }
                 let descent = Descent {
@@ -86,12 +86,12 @@ struct Link {
 }
 
 /// Walks up from `node` for as long as it stays in the component. It takes the same way each time.
-fn walk(sieve: &Sieve, mut node: usize, line: Line) -> impl Iterator<Item = Link> {
-    let component = |node: usize| sieve.component_of[sieve.nodes[node].state];
+fn walk(search: &Saturation, mut node: usize, line: Line) -> impl Iterator<Item = Link> {
+    let component = |node: usize| search.component_of[search.nodes[node].state];
     let mut random = fastrand::Rng::with_seed(node as u64);
     std::iter::from_fn(move || {
         let child = node;
-        let inputs = &sieve.nodes[child].inputs;
+        let inputs = &search.nodes[child].inputs;
         let inside = (0..inputs.len()).filter(|&open| component(inputs[open]) == component(child));
         let open = inside.max_by_key(|&open| match line {
             Line::Newest => inputs[open] as u64,
@@ -102,17 +102,17 @@ fn walk(sieve: &Sieve, mut node: usize, line: Line) -> impl Iterator<Item = Link
     })
 }
 
-fn edges(sieve: &Sieve, descent: Descent) -> Vec<Edge> {
+fn edges(search: &Saturation, descent: Descent) -> Vec<Edge> {
     let mut edges = Vec::new();
-    for Link { child, open } in walk(sieve, descent.node, descent.line) {
-        let child = &sieve.nodes[child];
+    for Link { child, open } in walk(search, descent.node, descent.line) {
+        let child = &search.nodes[child];
         let mut others = child.inputs.clone();
         let parent = others.remove(open);
         edges.push(Edge {
             rule: child.rule,
             open,
-            source: sieve.nodes[parent].state,
-            displacement: sieve.shifted(child.rule, &others),
+            source: search.nodes[parent].state,
+            displacement: search.shifted(child.rule, &others),
             others,
         });
         if parent == descent.ancestor {
