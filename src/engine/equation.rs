@@ -14,7 +14,7 @@ use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
 use crate::model::goal::{Target, in_scope};
 use crate::proof::builder::Builder;
-use crate::proof::target::{Intersection, Space, Verdict};
+use crate::proof::linear_sets::{Space, Verdict};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::Drift;
 use crate::tuning::directed::MOST_EQUATION_PERIODS;
@@ -172,9 +172,7 @@ impl Equation {
     /// Why `set` misses `query`, in the first space where it is found to.
     fn decide(&self, set: &Region, query: &Query, ticker: &Ticker) -> Counted<Option<Verdict>> {
         for space in &self.spaces {
-            match Intersection::new(&query.formula, self.dimension, &set.base, space, ticker)?
-                .decide()
-            {
+            match space.decide(&query.formula, self.dimension, &set.base, ticker) {
                 Ok(Verdict::Met(_)) => {}
                 Err(stop) if stop.is_unsupported() => {}
                 missed => return missed.map(Some),

@@ -1,6 +1,6 @@
 //! The goals that an engine has yet to answer. It may answer a query before it has the whole set.
 
-use bvass_certificate::{Certificate, Model, Vector};
+use bvass_certificate::{Certificate, Formula, Model, Vector};
 
 use super::{Evidence, Problem, Results};
 use crate::model::goal::{Goal, Target, in_scope};
@@ -17,7 +17,7 @@ pub struct OpenGoals<'a> {
     open: Vec<Target<'a>>,
     is_answered: Vec<bool>,
     /// Derivations are read off a certificate of their own, which nobody else sees.
-    pub scratch: Ledger<'a>,
+    scratch: Ledger<'a>,
 }
 
 impl<'a> OpenGoals<'a> {
@@ -39,23 +39,33 @@ impl<'a> OpenGoals<'a> {
         goals.filter(|&(slot, _)| !self.is_answered[slot]).collect()
     }
 
-    /// Whether every goal has its answer.
-    pub fn is_done(&self) -> bool {
-        self.open.is_empty() && !self.is_answered.contains(&false)
-    }
-
-    /// The open queries that a configuration in `state` may meet.
-    pub fn about(&self, state: usize) -> Vec<Target<'a>> {
+    /// Tries the open queries on a new part of the reachable set, which lies in `state`, and posts a
+    /// derivation for each that it meets. Returns whether every goal now has its answer.
+    ///
+    /// `meet` looks for a configuration of the part that meets a formula. It writes its proof into the builder.
+    pub fn try_part(
+        &mut self,
+        state: usize,
+        ticker: &Ticker,
+        mut meet: impl FnMut(&mut Builder, &Formula) -> Counted<Option<Instance>>,
+    ) -> Counted<bool> {
         let is_about = |target: &&Target| in_scope(target.query.state, state);
-        self.open.iter().filter(is_about).copied().collect()
+        for target in Vec::from_iter(self.open.iter().filter(is_about).copied()) {
+            let found = meet(&mut self.scratch.builder, &target.query.formula)?;
+            if let Some(Instance { fact, counts }) = found {
+                let derivation = self.scratch.derivation(fact, counts, ticker)?;
+                self.results
+                    .post(target.slot, Evidence::Derivation(derivation));
+                self.is_answered[target.slot] = true;
+                self.open.retain(|other| other.slot != target.slot);
+            }
+        }
+        Ok(self.open.is_empty() && !self.is_answered.contains(&false))
     }
+}
 
-    /// Answers `slot` with the derivation of the configuration that step `fact` of the scratch has at `counts`.
-    pub fn answer(&mut self, slot: usize, fact: usize, counts: Vector, ticker: &Ticker) -> Counted {
-        let derivation = self.scratch.derivation(fact, counts, ticker)?;
-        self.results.post(slot, Evidence::Derivation(derivation));
-        self.is_answered[slot] = true;
-        self.open.retain(|target| target.slot != slot);
-        Ok(())
-    }
+/// The configuration that step `fact` has at `counts`.
+pub struct Instance {
+    pub fact: usize,
+    pub counts: Vector,
 }

@@ -4,3 +4,4 @@ pub mod builder;
 pub mod goal;
 pub mod set;
 pub mod system;
+pub mod truth;

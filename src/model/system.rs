@@ -12,11 +12,27 @@ use crate::ticks::Counted;
 /// States, or nodes of an exploration, one for each input of a rule.
 pub type Inputs = SmallVec<[usize; 2]>;
 
-/// A rule whose displacement has two counters.
-pub struct PlanarRule {
+/// A rule of the model, between the states of a system that is folded from it.
+#[derive(PartialEq, Eq, Hash)]
+pub struct FoldedRule<Displacement> {
+    /// Its number in the model.
+    pub original: usize,
     pub inputs: Inputs,
     pub output: usize,
-    pub displacement: Point,
+    /// What it adds to the counters that the system keeps.
+    pub displacement: Displacement,
+}
+
+impl<Displacement> FoldedRule<Displacement> {
+    /// The same rule, with `displacement` in place of its own.
+    pub fn with<Other>(&self, displacement: Other) -> FoldedRule<Other> {
+        FoldedRule {
+            original: self.original,
+            inputs: self.inputs.clone(),
+            output: self.output,
+            displacement,
+        }
+    }
 }
 
 /// A place where a state is an input.
@@ -43,7 +59,7 @@ pub fn uses<'a>(states: usize, inputs: impl Iterator<Item = &'a [usize]>) -> Use
 
 /// The paper's 2-BVASS `(Q, Δ)`. States are numbers.
 pub struct System {
-    pub rules: Vec<PlanarRule>,
+    pub rules: Vec<FoldedRule<Point>>,
     /// It is the model itself, so the checker sees the same plane.
     pub is_unfolded: bool,
     pub uses: Uses,
@@ -57,7 +73,7 @@ pub struct Component {
 }
 
 impl System {
-    pub fn new(states: usize, rules: Vec<PlanarRule>, is_unfolded: bool) -> System {
+    pub fn new(states: usize, rules: Vec<FoldedRule<Point>>, is_unfolded: bool) -> System {
         let uses = uses(states, rules.iter().map(|rule| &rule.inputs[..]));
         System {
             rules,
@@ -72,24 +88,17 @@ impl System {
 
     /// The strongly connected components, each after those it depends on, and the component of each state.
     pub fn components(&self) -> (Vec<Component>, Vec<usize>) {
-        let rules = self
-            .rules
-            .iter()
-            .map(|rule| (&rule.inputs[..], rule.output));
-        components(self.states(), rules)
+        components(self.states(), &self.rules)
     }
 }
 
-/// [`System::components`], for any rules with these inputs and outputs.
-pub fn components<'a>(
-    states: usize,
-    rules: impl Iterator<Item = (&'a [usize], usize)> + Clone,
-) -> (Vec<Component>, Vec<usize>) {
+/// [`System::components`], for any folded rules.
+pub fn components<D>(states: usize, rules: &[FoldedRule<D>]) -> (Vec<Component>, Vec<usize>) {
     let mut graph = DiGraph::<(), (), usize>::default();
     let nodes = Vec::from_iter((0..states).map(|_| graph.add_node(())));
-    for (inputs, output) in rules.clone() {
-        for &input in inputs {
-            graph.add_edge(nodes[output], nodes[input], ());
+    for rule in rules {
+        for &input in &rule.inputs {
+            graph.add_edge(nodes[rule.output], nodes[input], ());
         }
     }
     let mut components = Vec::new();
@@ -102,8 +111,8 @@ pub fn components<'a>(
         }
         components.push(component);
     }
-    for (number, (_, output)) in rules.enumerate() {
-        components[of_state[output]].rules.push(number);
+    for (number, rule) in rules.iter().enumerate() {
+        components[of_state[rule.output]].rules.push(number);
     }
     (components, of_state)
 }

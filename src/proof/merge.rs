@@ -4,11 +4,10 @@
 // The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use bvass_certificate::{
-    Case, Certificate, Claim, Invariant, Linear, Move, Reason, Region, Step, Vector,
-};
+use bvass_certificate::{Case, Certificate, Claim, Invariant, Move, Reason, Region, Step, Vector};
 
 use super::facts::{premises, unknown_kind};
+use super::moves::terms_of_move;
 
 /// Where the tables of one proof start in the merged certificate.
 #[derive(Clone, Copy)]
@@ -167,15 +166,8 @@ impl Offsets {
 
     /// The variables of a refutation are the quotients of the remainders, then the periods' counts.
     fn moves(self, moves: &mut [Move], remainders: usize) {
-        let renumber = |term: &mut Linear| self.shift_from(remainders, &mut term.coefficients);
-        for step in moves {
-            match step {
-                Move::Split(term) => renumber(term),
-                Move::Cut(terms) => terms.iter_mut().for_each(|(_, term)| renumber(term)),
-                Move::Inside { counts, .. } => counts.iter_mut().for_each(renumber),
-                Move::Close => {}
-                _ => unknown_kind("move"),
-            }
+        for term in moves.iter_mut().flat_map(terms_of_move) {
+            self.shift_from(remainders, &mut term.coefficients);
         }
     }
 

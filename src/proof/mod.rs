@@ -3,13 +3,12 @@
 pub mod argue;
 pub mod builder;
 pub mod check;
-pub mod clear;
 pub mod derivation;
 pub mod facts;
 pub mod inequalities;
 pub mod ledger;
+pub mod linear_sets;
 pub mod merge;
 pub mod moves;
-pub mod target;
 pub mod trim;
 pub mod unwind;

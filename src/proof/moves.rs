@@ -5,6 +5,7 @@ use std::rc::Rc;
 use bvass_certificate::{BigInt, Linear, Move};
 use rustc_hash::FxHashSet;
 
+use super::facts::unknown_kind;
 use super::inequalities::{Inequality, Refutation};
 use crate::math::Int;
 
@@ -16,6 +17,18 @@ pub fn term(form: &[Int]) -> Linear {
     Linear {
         constant: form[0].big(),
         coefficients: form[1..].iter().map(Int::big).enumerate().collect(),
+    }
+}
+
+/// The terms in `step`.
+#[deny(clippy::wildcard_enum_match_arm)]
+pub fn terms_of_move(step: &mut Move) -> Vec<&mut Linear> {
+    match step {
+        Move::Split(term) => vec![term],
+        Move::Cut(summands) => summands.iter_mut().map(|(_, term)| term).collect(),
+        Move::Inside { counts, .. } => counts.iter_mut().collect(),
+        Move::Close => Vec::new(),
+        _ => unknown_kind("move"),
     }
 }
 
@@ -37,7 +50,6 @@ pub fn write(refutation: &Refutation, to_term: ToTerm, moves: &mut Vec<Move>) {
             }
             moves.push(Move::Close);
         }
-        Refutation::Settled => moves.push(Move::Close),
     }
 }
 

@@ -368,6 +368,8 @@ super::groups! {
         FEW_SPLINTERS: i64 = 256, 1..=1e6;
         /// A thin direction is looked for only with up to so many variables.
         MOST_THIN_VARIABLES: usize = 4, 0..=64;
+        /// From this many parallel atoms on, their cases are found by bisection.
+        LONG_LADDER: usize = 8, 2..=1e6;
         /// After this time an invariant of formulas is left to z3. Longer proofs are slower to check than z3 is.
         INVARIANT_TICKS: u64 = 30_000_000, 0..=1e12;
     }

@@ -21,10 +21,10 @@ use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
 use crate::model::goal::in_scope;
 use crate::model::system::{Use, Uses, choices_with, uses};
+use crate::model::truth::atom_values;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
 use crate::proof::facts::{dot, value_at};
-use crate::proof::target::atom_values;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::directed::{AIMS, LONGEST_LOOP, LOOPS, TURN};
 

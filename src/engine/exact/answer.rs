@@ -67,7 +67,7 @@ pub fn answer_all(
         Some(Invariant::Sets { sets, .. }) => {
             let source = Sets {
                 sets,
-                clearer: None,
+                intersector: None,
                 ticker,
             };
             (Box::new(source), sets.iter().map(|set| set.state).collect())

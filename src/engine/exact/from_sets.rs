@@ -6,14 +6,14 @@ use bvass_certificate::{Claim, Quantity, Query, Region, Text, Vector};
 use num_traits::Signed;
 
 use super::answer::{Answerer, Source};
-use crate::proof::clear::{Cases, Clearer};
 use crate::proof::facts::dot;
+use crate::proof::linear_sets::{Cases, Intersector};
 use crate::ticks::{Counted, Ticker};
 
 pub struct Sets<'a> {
     pub sets: &'a [Region],
     /// It is taken for each query, and not put back if that is broken off: its tables may be half built.
-    pub clearer: Option<Clearer<'a>>,
+    pub intersector: Option<Intersector<'a>>,
     pub ticker: &'a Ticker<'a>,
 }
 
@@ -26,8 +26,8 @@ impl Source for Sets<'_> {
         query: &Query,
     ) -> Counted<Option<Claim>> {
         let dimension = answerer.model.counters().len();
-        let fresh = || Clearer::new(dimension, self.ticker);
-        let mut clearer = self.clearer.take().unwrap_or_else(fresh);
+        let fresh = || Intersector::new(dimension, self.ticker);
+        let mut intersector = self.intersector.take().unwrap_or_else(fresh);
         let mut cases = Cases::new(&query.formula, dimension, true);
         // A point is looked for in all sets before any is refuted, which costs far more.
         let mut glance = Cases::new(&query.formula, dimension, false);
@@ -35,15 +35,17 @@ impl Source for Sets<'_> {
         for pass in first_pass.into_iter().chain([&mut cases]) {
             for set in answerer.parts_in(query.state) {
                 let region = &self.sets[set];
-                if let Some(counts) = clearer.meet(&mut answerer.ledger.builder, pass, region)? {
-                    self.clearer = Some(clearer);
+                if let Some(counts) =
+                    intersector.meet(&mut answerer.ledger.builder, pass, region)?
+                {
+                    self.intersector = Some(intersector);
                     let fact = answerer.fact(set)?;
                     answerer.post_derivation(slot, fact, counts)?;
                     return Ok(None);
                 }
             }
         }
-        self.clearer = Some(clearer);
+        self.intersector = Some(intersector);
         Ok(Some(Claim::Unreachable {
             query: text.clone(),
             invariant: 0,

@@ -10,8 +10,8 @@ use super::sexpr;
 use crate::Line;
 use crate::model::goal::in_scope;
 use crate::model::system::choices;
+use crate::model::truth::holds;
 use crate::proof::derivation::{Derivation, Draft};
-use crate::proof::target::holds;
 use crate::ticks::{Counted, Ticker};
 
 /// A derivation that uses only the configurations that `proof` mentions, and passages between them.

@@ -2,15 +2,15 @@
 
 use bvass_certificate::Certificate;
 
-use super::early::EarlyAnswers;
 use super::lift::Lifter;
 use super::{Exploration, Fixpoint, Observer, Paper, best_first, bitset, paper};
 use crate::Error;
 use crate::engine::exact::answer_all;
-use crate::engine::open_goals::OpenGoals;
+use crate::engine::open_goals::{Instance, OpenGoals};
 use crate::engine::{Engine, Problem, Results};
 use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
+use crate::proof::linear_sets::{Cases, Intersector};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::fold;
 
@@ -62,8 +62,24 @@ fn explore(
 ) -> Counted {
     let (system, lifting) = fold(problem.model, ticker)?;
     let mut exploration = Exploration::new(&system, ticker);
-    let mut early = EarlyAnswers::new(OpenGoals::new(problem, results), &lifting, ticker);
-    let mut observer = |exploration: &mut Exploration, node: usize| early.see(exploration, node);
+    let mut goals = OpenGoals::new(problem, results);
+    let dimension = problem.model.counters().len();
+    let mut intersector = Intersector::new(dimension, ticker);
+    let mut early_lifter = Lifter::new(&lifting);
+    let mut observer = |exploration: &mut Exploration, node: usize| {
+        let state = lifting.state(exploration.nodes[node].set.state);
+        goals.try_part(state, ticker, |builder, formula| {
+            let set = early_lifter.region(exploration, builder, &exploration.nodes[node].set)?;
+            // A query that is too hard for the arithmetic must not cost the others their answers.
+            let mut cases = Cases::new(formula, dimension, false);
+            let met = ticker.attempt(u64::MAX, || intersector.meet(builder, &mut cases, &set))?;
+            let Some(counts) = met.flatten() else {
+                return Ok(None);
+            };
+            let fact = early_lifter.fact(exploration, builder, node)?;
+            Ok(Some(Instance { fact, counts }))
+        })
+    };
     let Some(fixpoint) = search(&mut exploration, &mut observer)? else {
         return Ok(());
     };
@@ -74,7 +90,7 @@ fn explore(
     let mut fact_of = |builder: &mut Builder, set: usize| {
         lifter.fact(&mut exploration, builder, fixpoint.nodes[set])
     };
-    answer_all(&early.goals, builder, &mut fact_of, ticker, 0)
+    answer_all(&goals, builder, &mut fact_of, ticker, 0)
 }
 
 /// The states from which no goal's state can be reached. With exactly two counters, an invariant can

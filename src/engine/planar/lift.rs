@@ -9,6 +9,7 @@ use super::witness::{Argument, Container, Witness};
 use super::{Cycle, Edge, Exploration, Fixpoint, LinearSet, Origin};
 use crate::math::periodic::Periods;
 use crate::math::{Int, Point};
+use crate::model::system::System;
 use crate::proof::builder::{Builder, push};
 use crate::ticks::Counted;
 use crate::transform::fold::Lifting;
@@ -157,7 +158,7 @@ impl<'a> Lifter<'a> {
                 let offset = &set.base - &exploration.shifted(rule, &inputs);
                 let offset = self.combination(exploration, builder, set.periods, &offset)?;
                 let inputs = inputs.iter().map(|input| self.steps[input]).collect();
-                let rule = self.lifting.rules[rule];
+                let rule = exploration.system.rules[rule].original;
                 (
                     builder.step(Step::Apply {
                         rule,
@@ -173,7 +174,7 @@ impl<'a> Lifter<'a> {
                 offsets,
                 ..
             } => {
-                let run = self.run(builder, &cycle);
+                let run = self.run(exploration.system, builder, &cycle);
                 let before = exploration.nodes[from].set.periods;
                 let mut step = self.steps[&from];
                 let added =
@@ -205,13 +206,13 @@ impl<'a> Lifter<'a> {
     }
 
     /// The step for taking `cycle` once.
-    fn run(&mut self, builder: &mut Builder, cycle: &Rc<Cycle>) -> usize {
+    fn run(&mut self, system: &System, builder: &mut Builder, cycle: &Rc<Cycle>) -> usize {
         *self.runs.entry(Rc::as_ptr(cycle)).or_insert_with(|| {
             let mut edges = Vec::new();
             for edge in &cycle.edges {
                 let write = || {
                     builder.step(Step::Edge {
-                        rule: self.lifting.rules[edge.rule],
+                        rule: system.rules[edge.rule].original,
                         open: edge.open,
                         others: edge.others.iter().map(|other| self.steps[other]).collect(),
                     })

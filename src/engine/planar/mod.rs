@@ -5,7 +5,7 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | [`driver`], [`early`] | fold the model, run a search, and answer the goals |
+//! | [`driver`] | folds the model, runs a search, and answers the goals |
 //! | [`lift`] | writes nodes and witnesses into a certificate about the unfolded model |
 //! | [`accelerate`] | turns cycles into periods |
 //! | [`known`], [`index`] | keep the nodes found so far, and find one that contains a set |
@@ -19,7 +19,6 @@ mod best_first;
 mod bitset;
 mod closure;
 mod driver;
-mod early;
 mod index;
 mod known;
 mod lift;

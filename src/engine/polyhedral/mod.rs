@@ -12,7 +12,6 @@ mod atlas;
 mod corners;
 mod cover;
 mod cycles;
-mod early;
 mod enumerate;
 mod grow;
 mod policy;
@@ -26,19 +25,20 @@ mod write;
 
 use atlas::Atlas;
 use bvass_certificate::Certificate;
-use early::EarlyAnswers;
 use policy::Policy;
 pub use policy::has_large_constants;
 use saturate::saturate;
 use write::Scribe;
 
 use super::exact::answer_all;
-use super::open_goals::OpenGoals;
+use super::open_goals::{Instance, OpenGoals};
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
+use crate::proof::argue::{Meeting, meet};
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
+use crate::tuning::polyhedral::QUERY_TICKS;
 
 /// The engine of this module.
 pub struct Polyhedral;
@@ -56,9 +56,11 @@ impl Engine for Polyhedral {
         let policy = Policy::new(problem);
         let system = BySize::of(problem.model, ticker)?;
         let mut atlas = Atlas::new(&system, ticker);
-        let mut early = EarlyAnswers::new(OpenGoals::new(problem, results));
+        let mut goals = OpenGoals::new(problem, results);
         let allowance = policy.allowance(&system, ticker)?;
-        let mut observer = |atlas: &Atlas, node: usize| early.see(atlas, node);
+        let mut early_scribe = Scribe::default();
+        let mut observer =
+            |atlas: &Atlas, node: usize| try_queries(&mut goals, &mut early_scribe, atlas, node);
         if !ticker.at_most(allowance, || saturate(&mut atlas, &mut observer))? {
             return Ok(());
         }
@@ -85,6 +87,28 @@ impl Engine for Polyhedral {
         write::live_invariant(problem.model, &atlas, &mut builder)?;
         let mut fact_of =
             |builder: &mut Builder, piece: usize| scribe.fact(&atlas, builder, nodes[piece]);
-        answer_all(&early.goals, builder, &mut fact_of, ticker, patience)
+        answer_all(&goals, builder, &mut fact_of, ticker, patience)
     }
+}
+
+/// Tries the open queries on a new node. Returns whether every goal now has its answer.
+fn try_queries(
+    goals: &mut OpenGoals,
+    scribe: &mut Scribe,
+    atlas: &Atlas,
+    node: usize,
+) -> Counted<bool> {
+    let ticker = atlas.ticker;
+    let piece = write::lifted(atlas.system, atlas.polytope(node));
+    let dimension = goals.model.counters().len();
+    goals.try_part(piece.state, ticker, |builder, formula| {
+        let meeting = ticker.attempt(QUERY_TICKS.get(), || {
+            meet(&piece, formula, dimension, ticker)
+        })?;
+        let Some(Meeting::Met(counts)) = meeting else {
+            return Ok(None);
+        };
+        let fact = scribe.fact(atlas, builder, node)?;
+        Ok(Some(Instance { fact, counts }))
+    })
 }

@@ -143,7 +143,7 @@ impl Scribe {
         let Cover { argument, nodes } = match &atlas.nodes[node].origin {
             Origin::Image { rule, inputs } => {
                 return Ok(Step::Image {
-                    rule: atlas.system.rules[*rule].rule,
+                    rule: atlas.system.rules[*rule].original,
                     inputs: self.steps_of(inputs),
                 });
             }
@@ -187,7 +187,7 @@ impl Scribe {
                     .map(|spot| self.spot(atlas, builder, spot))
                     .collect::<Counted<_>>()?;
                 builder.step(Step::Edge {
-                    rule: atlas.system.rules[*rule].rule,
+                    rule: atlas.system.rules[*rule].original,
                     open: *open,
                     others,
                 })
@@ -353,7 +353,7 @@ fn invariant(
     }
     let mut folded = FxHashMap::default();
     for rule in &system.rules {
-        folded.insert((rule.rule, rule.inputs.to_vec()), rule);
+        folded.insert((rule.original, rule.inputs.to_vec()), rule);
     }
     let mut arguments = Vec::new();
     for (number, rule) in model.rules().iter().enumerate() {

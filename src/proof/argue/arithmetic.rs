@@ -214,7 +214,6 @@ fn assumptions(refutation: &Refutation) -> FxHashSet<&Form> {
         match branch {
             Refutation::Absurd(absurd) => inequalities.push(absurd),
             Refutation::Split(_, halves) => branches.extend(halves.iter()),
-            Refutation::Settled => {}
         }
     }
     let mut seen = FxHashSet::default();

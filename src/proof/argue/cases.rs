@@ -6,13 +6,14 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Argument, Linear, Move};
+use bvass_certificate::{Argument, BigInt, Linear, Move};
 use rustc_hash::FxHashSet;
 
 use super::Meeting;
 use super::arithmetic::{Arithmetic, Lemma};
 use super::atoms::{Atoms, GIVEN, Known, Literal};
 use super::circuit::{Circuit, Falsity};
+use super::ladders::Ladders;
 use crate::ticks::{Counted, Ticker};
 
 /// Gates that are evaluated, or entries of an outline that are copied, in the time of one tick.
@@ -42,6 +43,8 @@ enum Outline {
     Close,
     /// The moves of this lemma.
     Lemma(usize),
+    /// The terms of these literals add up to a negative constant.
+    Clash([Literal; 2]),
 }
 
 /// A proof that some atoms cannot all have the values that they have now.
@@ -57,6 +60,8 @@ enum Reason {
     /// This one is worked out only if it is needed.
     Formulas,
     Lemma(usize),
+    /// This parallel literal is stronger.
+    Implied(Literal),
     Refuted(Contradiction),
 }
 
@@ -77,6 +82,7 @@ pub struct Cases<'a> {
     circuit: &'a Circuit,
     ticker: &'a Ticker<'a>,
     arithmetic: Arithmetic<'a>,
+    ladders: Ladders,
     /// For each atom, its value in the case at hand.
     known: Vec<Option<Known>>,
     /// The literals that make that case, in order.
@@ -98,6 +104,7 @@ impl<'a> Cases<'a> {
             circuit,
             ticker,
             arithmetic: Arithmetic::new(atoms, variables, ticker)?,
+            ladders: Ladders::of(atoms, &given),
             known: given,
             trail: Vec::new(),
             lemmas: Vec::new(),
@@ -146,7 +153,12 @@ impl<'a> Cases<'a> {
         let Some(culprit) = self.circuit.culprit(&in_case, &self.at_point()?) else {
             return Ok(Progress::Solved);
         };
-        self.assign(culprit, Reason::Guess);
+        let middle = self.ladders.middle(culprit.atom, &self.known);
+        let guess = middle.map_or(culprit, |atom| Literal {
+            atom,
+            value: self.arithmetic.holds(atom),
+        });
+        self.assign(guess, Reason::Guess);
         Ok(Progress::Narrowed)
     }
 
@@ -200,7 +212,15 @@ impl<'a> Cases<'a> {
         Ok(self.circuit.falsity(known))
     }
 
+    /// Adds `literal` to the case, with the parallel literals that it implies.
     fn assign(&mut self, literal: Literal, reason: Reason) {
+        self.push(literal, reason);
+        for atom in self.ladders.implied(literal, &self.known) {
+            self.push(Literal { atom, ..literal }, Reason::Implied(literal));
+        }
+    }
+
+    fn push(&mut self, literal: Literal, reason: Reason) {
         self.trail.push(Assignment { literal, reason });
         self.known[literal.atom] = Some(Known {
             value: literal.value,
@@ -256,6 +276,10 @@ impl<'a> Cases<'a> {
                 }
                 Reason::Formulas => self.against(!literal)?,
                 Reason::Lemma(number) => self.by_lemma(number),
+                Reason::Implied(stronger) => Contradiction {
+                    atoms: FxHashSet::from_iter([stronger.atom, literal.atom]),
+                    outline: vec![Outline::Clash([stronger, !literal])],
+                },
                 Reason::Refuted(opposite) => opposite,
             };
             let entries = opposite.outline.len() + 4 * opposite.atoms.len();
@@ -283,6 +307,10 @@ impl<'a> Cases<'a> {
             match *entry {
                 Outline::Split(literal) => moves.push(Move::Split(self.atoms.term(literal))),
                 Outline::Close => moves.push(Move::Close),
+                Outline::Clash(literals) => {
+                    let summands = literals.map(|literal| (BigInt::ONE, self.atoms.term(literal)));
+                    moves.extend([Move::Cut(summands.into()), Move::Close]);
+                }
                 Outline::Lemma(number) => moves.extend_from_slice(&self.lemmas[number].moves),
             }
             let size: usize = moves[before..].iter().map(terms_of).sum();

@@ -1,4 +1,5 @@
-//! Arguments of format 2: a solution of some inequalities and formulas, or the cases that show there is none.
+//! The prover for Boolean combinations of linear inequalities over the integers. It finds a solution, or
+//! a branch-and-cut proof that there is none, which the certificate calls an *argument*.
 //!
 //! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `circuit`
 //! what the formulas force and `arithmetic` whether the inequalities can hold.
@@ -12,6 +13,7 @@ mod circuit;
 mod conjunction;
 mod extent;
 mod formulas;
+mod ladders;
 mod problem;
 #[cfg(test)]
 mod tests;

@@ -47,6 +47,11 @@ impl Terms {
         point
     }
 
+    /// The term of each counter that is not always 0.
+    pub fn terms(&self) -> impl Iterator<Item = &Linear> {
+        self.by_counter.values()
+    }
+
     pub fn add(&mut self, other: &Terms) {
         for (counter, term) in &other.by_counter {
             let sum = self.by_counter.entry(*counter).or_default();
@@ -149,6 +154,18 @@ impl Problem {
         value: bool,
         ticker: &Ticker,
     ) -> Counted {
+        self.formula_given(formula, point, value, |_| None, ticker)
+    }
+
+    /// The same, where the checker takes an atom to have the truth that `evident` gives it, if any.
+    pub fn formula_given(
+        &mut self,
+        formula: &Formula,
+        point: &Terms,
+        value: bool,
+        evident: impl Fn(&Linear) -> Option<bool>,
+        ticker: &Ticker,
+    ) -> Counted {
         let mut remainders = Vec::new();
         for (dividend, modulus) in formula.remainders() {
             let dividend = self.substitute(dividend, point, &remainders);
@@ -160,6 +177,10 @@ impl Problem {
         for atom in formula.atoms() {
             let term = self.substitute(atom, point, &remainders);
             ticker.allocate::<(usize, BigInt)>(term.coefficients.entries().len())?;
+            if let Some(truth) = evident(&term) {
+                atoms.push(Gate::Constant(truth));
+                continue;
+            }
             atoms.push(match self.atoms.literal(&term) {
                 Some(literal) => Gate::Literal(literal),
                 None => Gate::Constant(!term.constant.is_negative()),

@@ -10,9 +10,9 @@ use num_traits::Signed;
 
 use super::problem::Terms;
 use super::{Attempt, Candidate, Meeting, Slope, meet};
+use crate::model::truth::holds;
 use crate::proof::builder::Builder;
 use crate::proof::facts::dot;
-use crate::proof::target::holds;
 use crate::ticks::testing::with_ticker;
 use crate::{Limits, Options};
 
@@ -274,8 +274,7 @@ fn an_argument_leaves_out_the_clauses_that_it_does_not_need() {
 }
 
 #[test]
-fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
-    use crate::proof::target::{Intersection, Space};
+fn the_prover_heeds_the_memory_limit_while_it_states_a_chain_of_remainders() {
     use crate::ticks::Ticker;
     use crate::ticks::testing::FullAfter;
 
@@ -289,11 +288,5 @@ fn both_provers_heed_the_memory_limit_while_they_state_a_chain_of_remainders() {
     let mut problem = super::Problem::new(1);
     let point = problem.any_point();
     let stated = problem.formula(&query.formula, &point, true, &Ticker::new(&supervisor));
-    assert_eq!(stated.err(), full);
-
-    let supervisor = FullAfter(5.into());
-    let ticker = Ticker::new(&supervisor);
-    let space = Space::of_counts([(0, Vector::from(vec![(0, 1.into())]))]);
-    let stated = Intersection::new(&query.formula, 1, &Vector::default(), &space, &ticker);
     assert_eq!(stated.err(), full);
 }

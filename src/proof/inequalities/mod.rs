@@ -23,21 +23,12 @@ pub struct Inequality {
     pub cut_from: Vec<(Int, Rc<Inequality>)>,
 }
 
-/// Why some assumptions have no integer solution that meets the target.
+/// Why some assumptions have no integer solution.
 pub enum Refutation {
     /// This inequality is a negative constant.
     Absurd(Rc<Inequality>),
-    /// The assumptions make the target false.
-    Settled,
     /// One refutation where the form holds, and one where its complement does.
     Split(Form, Box<[Refutation; 2]>),
-}
-
-impl Refutation {
-    /// For two assumptions that add up to a negative constant.
-    pub fn of_opposites(a: &Form, b: &Form) -> Refutation {
-        Row::clash(&[a, b].map(|form| Row::given(form.clone())))
-    }
 }
 
 pub enum Outcome {

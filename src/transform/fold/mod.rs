@@ -16,15 +16,13 @@ pub use size::BySize;
 
 use crate::Error;
 use crate::math::{Plane, Point};
-use crate::model::system::{Inputs, PlanarRule, System};
+use crate::model::system::{FoldedRule, System};
 use crate::ticks::{Counted, Ticker};
 
-/// What the states, rules and points of a folded system stand for.
+/// What the states and points of a folded system stand for.
 pub struct Lifting {
     pub plane: Plane,
     states: Vec<FoldedState>,
-    /// The model's rule, for each rule.
-    pub rules: Vec<usize>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -33,14 +31,6 @@ struct FoldedState {
     original: usize,
     /// A vector that all its configurations differ from within the plane.
     anchor: Vector,
-}
-
-/// A rule of the model, between folded states.
-#[derive(PartialEq, Eq, Hash)]
-struct FoldedRule {
-    original: usize,
-    inputs: Inputs,
-    output: usize,
 }
 
 impl Lifting {
@@ -73,30 +63,18 @@ pub fn fold(model: &Model, ticker: &Ticker) -> Counted<(System, Lifting)> {
     } else {
         Folding::of(model, ticker)?
     };
-    let originals = rules.iter().map(|rule| rule.original).collect();
-    let project = |rule: FoldedRule| PlanarRule {
-        inputs: rule.inputs,
-        output: rule.output,
-        displacement: plane.project(&model.rules()[rule.original].displacement),
+    let project = |rule: &FoldedRule<()>| {
+        rule.with(plane.project(&model.rules()[rule.original].displacement))
     };
-    let system = System::new(
-        states.len(),
-        rules.into_iter().map(project).collect(),
-        is_planar,
-    );
-    let lifting = Lifting {
-        plane,
-        states,
-        rules: originals,
-    };
-    Ok((system, lifting))
+    let system = System::new(states.len(), rules.iter().map(project).collect(), is_planar);
+    Ok((system, Lifting { plane, states }))
 }
 
 /// A system and its lifting, before they are taken apart.
 struct Folding {
     plane: Plane,
     states: Vec<FoldedState>,
-    rules: Vec<FoldedRule>,
+    rules: Vec<FoldedRule<()>>,
 }
 
 impl Folding {
@@ -114,6 +92,7 @@ impl Folding {
                 original,
                 inputs: rule.inputs[..].into(),
                 output: rule.output,
+                displacement: (),
             });
         Folding {
             plane: Plane::of_counters(0..model.counters().len()),
@@ -151,7 +130,7 @@ impl Folding {
 fn bounded_counters_as_states(
     graph: &Graph,
     ticker: &Ticker,
-) -> Counted<(Vec<FoldedState>, Vec<FoldedRule>)> {
+) -> Counted<(Vec<FoldedState>, Vec<FoldedRule<()>>)> {
     let mut states = IndexSet::<_, FxBuildHasher>::default();
     let mut state_of_label = Vec::new();
     for label in &graph.labels {
@@ -170,13 +149,14 @@ fn bounded_counters_as_states(
             .map(|&input| state_of_label[input])
             .collect(),
         output: state_of_label[firing.output],
+        displacement: (),
     });
     let rules = IndexSet::<_, FxBuildHasher>::from_iter(rules);
     Ok((Vec::from_iter(states), Vec::from_iter(rules)))
 }
 
 /// The state equation of the folded rules, in the unbounded counters alone.
-fn unbounded_drift(model: &Model, graph: &Graph, states: usize, rules: &[FoldedRule]) -> Drift {
+fn unbounded_drift(model: &Model, graph: &Graph, states: usize, rules: &[FoldedRule<()>]) -> Drift {
     let displacements = Vec::from_iter(rules.iter().map(|rule| {
         let displacement = &model.rules()[rule.original].displacement;
         without(displacement, |counter| !graph.unbounded.contains(counter))

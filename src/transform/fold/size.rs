@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 use super::coverability::without;
 use crate::Error;
 use crate::math::Int;
-use crate::model::system::{Component, Inputs, Use, choices_with, components, uses};
+use crate::model::system::{Component, FoldedRule, Use, choices_with, components, uses};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::fold::{LARGEST_FOLDED_VALUE, MOST_COUNTERS, MOST_STATES};
 
@@ -24,21 +24,12 @@ pub struct ControlState {
     pub small_counters: Vector,
 }
 
-/// A rule of the model, between control states.
-pub struct ControlRule {
-    pub rule: usize,
-    pub inputs: Inputs,
-    pub output: usize,
-    /// What it adds to each large counter.
-    pub displacement: Vec<Int>,
-}
-
 /// A model with only its large counters. It may have control states that cannot be reached.
 pub struct BySize {
     /// The large counters, in increasing order.
     pub counters: Vec<usize>,
     pub states: IndexSet<ControlState, FxBuildHasher>,
-    pub rules: Vec<ControlRule>,
+    pub rules: Vec<FoldedRule<Vec<Int>>>,
 }
 
 impl BySize {
@@ -118,8 +109,8 @@ impl BySize {
             small_counters,
         });
         let change = |&counter: &usize| rule.displacement.get(counter).into();
-        self.rules.push(ControlRule {
-            rule: number,
+        self.rules.push(FoldedRule {
+            original: number,
             inputs: inputs.into(),
             output,
             displacement: self.counters.iter().map(change).collect(),
@@ -137,11 +128,7 @@ impl BySize {
 
     /// The strongly connected components, each after those it depends on.
     pub fn components(&self) -> Vec<Component> {
-        let shapes = self
-            .rules
-            .iter()
-            .map(|rule| (&rule.inputs[..], rule.output));
-        let (components, _) = components(self.states.len(), shapes);
+        let (components, _) = components(self.states.len(), &self.rules);
         components
     }
 }

@@ -24,7 +24,7 @@ use super::walk::{guide_to, poster};
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Target, in_scope};
-use crate::proof::target::holds;
+use crate::model::truth::holds;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term, value_in};
 use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, SOLUTIONS, WALKS_PER_SOLUTION};

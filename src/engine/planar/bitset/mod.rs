@@ -40,20 +40,14 @@ use library::Rotation;
 
 use super::{Exploration, Fixpoint};
 use crate::Error;
-use crate::math::Pair;
-use crate::model::system::{Inputs, PlanarRule, System, Uses};
+use crate::math::{Pair, Point};
+use crate::model::system::{FoldedRule, Inputs, System, Uses};
 use crate::ticks::{Counted, Stop, Ticker};
 
 /// The largest displacement that this search takes on, in absolute value.
 const LARGEST_DISPLACEMENT: i32 = 1023;
 /// The most inputs of a rule. With more, a sum of bases could overflow.
 const MOST_INPUTS: usize = 16;
-
-struct SmallRule {
-    inputs: Inputs,
-    output: usize,
-    displacement: Pair,
-}
 
 /// The natural points of `state(base + Per(kind))`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,7 +80,7 @@ impl Node {
 
 struct Saturation<'a> {
     ticker: &'a Ticker<'a>,
-    rules: Vec<SmallRule>,
+    rules: Vec<FoldedRule<Pair>>,
     /// Added to the base of any image, it gives a natural point.
     lift: Pair,
     /// The checker has the same plane, so its shortcut for pairs applies.
@@ -106,13 +100,10 @@ fn too_large() -> Stop {
 }
 
 /// The rules of `system`, on machine integers.
-fn small_rules(system: &System) -> Result<Vec<SmallRule>, Error> {
-    let small = |rule: &PlanarRule| {
-        Some(SmallRule {
-            inputs: (rule.inputs.len() <= MOST_INPUTS).then(|| rule.inputs.clone())?,
-            output: rule.output,
-            displacement: Pair::within(&rule.displacement, LARGEST_DISPLACEMENT)?,
-        })
+fn small_rules(system: &System) -> Result<Vec<FoldedRule<Pair>>, Error> {
+    let small = |rule: &FoldedRule<Point>| {
+        let displacement = Pair::within(&rule.displacement, LARGEST_DISPLACEMENT)?;
+        (rule.inputs.len() <= MOST_INPUTS).then(|| rule.with(displacement))
     };
     let rules: Option<_> = system.rules.iter().map(small).collect();
     rules.ok_or_else(rules_too_large)

@@ -1,21 +1,23 @@
-//! Showing that the sets of an invariant miss a target, or finding the point where one meets it.
+//! Showing that the sets of an invariant are disjoint from a target, or finding the point where one meets it.
 //!
 //! A set is first relaxed to its cone and lattice, which have two variables however many periods there are.
 //! If only holes of the set meet the target, they lie along an edge, and peeling moves the cone past them.
 
 use std::rc::Rc;
 
-use bvass_certificate::{BigInt, Case, Formula, Reason, Region, Vector};
+use bvass_certificate::{BigInt, Case, Formula, Linear, Reason, Region, Vector};
 use rustc_hash::FxHashMap;
 
-use super::builder::Builder;
-use super::target::{Intersection, Space, SpacePeriod, Verdict, holds, only_point};
+use super::point::only_point;
+use super::space::{Space, SpacePeriod, Verdict};
 use crate::math::periodic::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Plane, Point};
+use crate::model::truth::holds;
+use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
 
 /// What is known about the period sets of one builder.
-pub struct Clearer<'a> {
+pub struct Intersector<'a> {
     dimension: usize,
     ticker: &'a Ticker<'a>,
     pool: Pool,
@@ -78,7 +80,7 @@ impl<'a> Cases<'a> {
         }
     }
 
-    /// Why `part` is clear, if it lies one of its periods above a region that is.
+    /// Why `part` is disjoint from the target, if it lies one of its periods above a region that is.
     fn above_shown(&self, builder: &Builder, part: &Region) -> Option<Reason> {
         if self.shown.is_empty() {
             return None;
@@ -95,9 +97,9 @@ impl<'a> Cases<'a> {
     }
 }
 
-impl<'a> Clearer<'a> {
+impl<'a> Intersector<'a> {
     pub fn new(dimension: usize, ticker: &'a Ticker) -> Self {
-        Clearer {
+        Intersector {
             dimension,
             ticker,
             pool: Pool::new(),
@@ -160,15 +162,7 @@ impl<'a> Clearer<'a> {
         let plane = whole.planar.map(|planar| &planar.plane);
         let relaxation = self.relax(builder, part.periods, plane);
         let space = &relaxation.space;
-        let verdict = Intersection::new(
-            cases.formula,
-            self.dimension,
-            &part.base,
-            space,
-            self.ticker,
-        )?
-        .decide()?;
-        let values = match verdict {
+        let values = match space.decide(cases.formula, self.dimension, &part.base, self.ticker)? {
             Verdict::Plain => return Ok(None),
             Verdict::Refuted(moves) => {
                 cases.record(part, Reason::Refute(moves));
@@ -178,14 +172,19 @@ impl<'a> Clearer<'a> {
         };
         let (Some(all), Some(own)) = (whole.planar, &relaxation.planar) else {
             let periods = space.periods.iter().map(|period| period.number);
-            return Ok(Some(periods.zip(values.iter().map(Int::big)).collect()));
+            return Ok(Some(
+                periods
+                    .enumerate()
+                    .map(|(variable, period)| (period, values.get(variable).clone()))
+                    .collect(),
+            ));
         };
 
         // The relaxation meets the target, at a point of the whole set or at a hole.
         let plane = &all.plane;
         let mut offset = &plane.project(&part.base) - &plane.project(whole.base);
-        for (unit, count) in space.units.iter().zip(&values) {
-            offset = &offset + &plane.project(unit).times(count);
+        for (variable, unit) in space.units.iter().enumerate() {
+            offset = &offset + &plane.project(unit).times(&values.get(variable).into());
         }
         if self.pool[all.periods].contains(&offset, self.ticker)? {
             return self.combination(builder, all, &offset).map(Some);
@@ -313,17 +312,22 @@ fn cone_and_lattice(
     let axes = Vec::from_iter((0..2).filter(|&axis| !basis[axis].is_zero()));
     let period = |(&number, vector): (&usize, &Vector)| {
         let (counts, _) = lattice.divide(&plane.project(vector));
-        let coordinates = axes.iter().map(|&axis| counts[axis].clone()).collect();
+        let coordinates = axes
+            .iter()
+            .map(|&axis| counts[axis].big())
+            .enumerate()
+            .collect();
         SpacePeriod {
             number,
             coordinates,
         }
     };
     let distance_from = |side: usize| {
-        Vec::from_iter(
-            axes.iter()
-                .map(|&axis| set.frame(&basis[axis])[side].clone()),
-        )
+        let distances = axes.iter().map(|&axis| set.frame(&basis[axis])[side].big());
+        Linear {
+            constant: BigInt::ZERO,
+            coefficients: distances.enumerate().collect(),
+        }
     };
     Space {
         units: axes.iter().map(|&axis| plane.lift(&basis[axis])).collect(),
