@@ -56,7 +56,7 @@ pub use solve::{Description, Solution, describe, solve};
 #[doc(hidden)]
 pub use {
     ask::ask_promptly,
-    engine::horn::sexpr::to_condition,
+    engine::horn::sexpr::to_formula,
     model::goal::Wanted,
     solve::{describe_promptly, recheck},
 };

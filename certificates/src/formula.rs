@@ -52,8 +52,9 @@ impl Hash for Formula {
 }
 
 impl Formula {
-    /// A formula without nodes. It must get one before it leaves this crate.
-    pub(crate) fn new(dimension: usize) -> Formula {
+    /// A formula without nodes. It must get one before it is used.
+    #[doc(hidden)]
+    pub fn new(dimension: usize) -> Formula {
         Formula {
             dimension,
             remainders: IndexSet::new(),
@@ -78,19 +79,22 @@ impl Formula {
     }
 
     /// Adds a node, and returns its number.
-    pub(crate) fn push(&mut self, node: Node) -> usize {
+    #[doc(hidden)]
+    pub fn push(&mut self, node: Node) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1
     }
 
     /// Adds the node for `term >= 0`.
-    pub(crate) fn at_least_zero(&mut self, term: Linear) -> usize {
+    #[doc(hidden)]
+    pub fn at_least_zero(&mut self, term: Linear) -> usize {
         let (atom, _) = self.atoms.insert_full(term);
         self.push(Node::Atom(atom))
     }
 
     /// Adds the node for `term >= 0 and -term >= 0`.
-    pub(crate) fn is_zero(&mut self, term: Linear) -> usize {
+    #[doc(hidden)]
+    pub fn is_zero(&mut self, term: Linear) -> usize {
         let negated = Linear::default().plus_times(&BigInt::NEG_ONE, &term);
         let at_least = self.at_least_zero(term);
         let at_most = self.at_least_zero(negated);
@@ -98,7 +102,8 @@ impl Formula {
     }
 
     /// The variable that stands for `dividend mod modulus`. The modulus must be positive.
-    pub(crate) fn remainder(&mut self, dividend: Linear, modulus: BigInt) -> Linear {
+    #[doc(hidden)]
+    pub fn remainder(&mut self, dividend: Linear, modulus: BigInt) -> Linear {
         let (remainder, _) = self.remainders.insert_full((dividend, modulus));
         Linear::variable(self.dimension + remainder)
     }

@@ -1,7 +1,7 @@
 //! The reader of z3's invariants.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|text: &str| drop(bvass::to_condition(
+libfuzzer_sys::fuzz_target!(|text: &str| drop(bvass::to_formula(
     text,
-    &["x".to_owned(), "y".to_owned()]
+    &[0, 1].map(bvass::Linear::variable)
 )));

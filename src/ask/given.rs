@@ -28,11 +28,8 @@ pub fn certify_invariant(
         return Ok(result);
     }
     let targets = targets(&goals).map(|target| (target.text, target.query));
-    let candidate = Candidate {
-        model,
-        formulas: invariant.iter().cloned().map(Text).collect(),
-        targets: targets.collect(),
-    };
+    let texts = invariant.iter().cloned().map(Text).collect();
+    let candidate = Candidate::parse(model, texts, targets.collect(), &options.limits);
     let bytes = match budget.run(|ticker| candidate.argue(options, ticker))? {
         Attempt::Argued(certificate) => {
             let bytes = certificate.encode();

@@ -1,13 +1,13 @@
 //! A user's invariant file, as a query for each state.
 
-use bvass_certificate::{BigInt, Formula, Limits, Linear, Model, Node, Query, SyntaxError, Vector};
+use bvass_certificate::{BigInt, Limits, Model, Query, SyntaxError, Vector};
 use bvass_checker::Translate;
 use num_traits::Zero;
 
 use super::Subject;
 use crate::frontend::net::STATE;
 use crate::model::goal::in_scope;
-use crate::proof::facts::value_at;
+use crate::model::show::show_condition;
 
 /// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
@@ -37,7 +37,7 @@ pub fn parse_with(
     }
     let at = |state: usize, shift: &Vector| {
         let about = queries.iter().filter(|query| in_scope(query.state, state));
-        all(about.map(|query| format!("({})", condition(model, &query.formula, shift))))
+        all(about.map(|query| format!("({})", show_condition(model, &query.formula, shift))))
     };
     let invariant = |state: usize| {
         let is_helper = !subject.shows(state);
@@ -80,53 +80,4 @@ fn initial_markings(model: &Model, state: usize) -> String {
         let most: BigInt = so_far.iter().map(|rule| rule.displacement.get(place)).sum();
         format!("{name} >= {least} and {name} <= {most}")
     }))
-}
-
-/// `formula` in the query language, with `shift` added to the counters.
-fn condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
-    let counters = 0..model.counters().len();
-    let mut variables = Vec::from_iter(counters.map(|counter| model.show_counter(counter)));
-    for (dividend, modulus) in formula.remainders() {
-        let dividend = sum(dividend, &variables, shift);
-        variables.push(format!("(({dividend}) mod {modulus})"));
-    }
-    let comparison = |atom| format!("{} >= 0", sum(atom, &variables, shift));
-    let atoms = Vec::from_iter(formula.atoms().map(comparison));
-    connected(formula.nodes(), &atoms)
-}
-
-/// `term` over the texts of its `variables`, with `shift` added to them.
-fn sum(term: &Linear, variables: &[String], shift: &Vector) -> String {
-    let mut text = String::new();
-    for (variable, factor) in term.coefficients.entries() {
-        text += &format!("{factor}*{} + ", variables[*variable]);
-    }
-    let constant = value_at(term, shift);
-    format!("{text}{constant}")
-}
-
-/// The text of the last of `nodes`, given that of each atom.
-fn connected(nodes: &[Node], atoms: &[String]) -> String {
-    // Each node has one user, which takes its text.
-    let mut texts: Vec<String> = Vec::new();
-    for node in nodes {
-        let mut operand = |operand: usize| {
-            let text = std::mem::take(&mut texts[operand]);
-            match (node, nodes[operand]) {
-                (Node::Not(_), Node::And(..) | Node::Or(..)) | (Node::And(..), Node::Or(..)) => {
-                    format!("({text})")
-                }
-                _ => text,
-            }
-        };
-        let text = match *node {
-            Node::Constant(value) => value.to_string(),
-            Node::Atom(atom) => atoms[atom].clone(),
-            Node::Not(a) => format!("not {}", operand(a)),
-            Node::And(a, b) => operand(a) + " and " + &operand(b),
-            Node::Or(a, b) => operand(a) + " or " + &operand(b),
-        };
-        texts.push(text);
-    }
-    texts.pop().unwrap_or_default()
 }

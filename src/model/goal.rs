@@ -1,6 +1,6 @@
 //! What is asked of a model.
 
-use bvass_certificate::{Limits, Model, Quantity, Query, Text};
+use bvass_certificate::{Formula, Limits, Model, Node, Quantity, Query, Text};
 
 use crate::Error;
 
@@ -67,9 +67,10 @@ pub fn in_scope(scope: Option<usize>, state: usize) -> bool {
 }
 
 /// The query that every configuration in `state`, or in any, meets.
-pub fn whole_state(model: &Model, state: Option<usize>) -> Text {
-    let name = state.map_or_else(|| "*".to_owned(), |state| model.show_state(state));
-    Text(format!("{name}: true"))
+pub fn whole_state(model: &Model, state: Option<usize>) -> Query {
+    let mut formula = Formula::new(model.counters().len());
+    formula.push(Node::Constant(true));
+    Query::new(state, formula)
 }
 
 /// Which form of the set a caller can use.

@@ -2,7 +2,7 @@
 // The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use bvass_certificate::{BigInt, Certificate, Linear, Model, Step, Vector};
+use bvass_certificate::{Certificate, Model, Step, Vector};
 
 /// What a step proves: a set, a run or a piece.
 ///
@@ -157,18 +157,4 @@ pub fn premises(step: &mut Step) -> Vec<&mut usize> {
 /// leave wrong numbers behind.
 pub fn unknown_kind(part: &str) -> ! {
     unreachable!("bvass-certificate has a kind of {part} that this version of bvass does not know")
-}
-
-/// The value of `term` where its variables have `values`.
-pub fn value_at(term: &Linear, values: &Vector) -> BigInt {
-    &term.constant + dot(&term.coefficients, values)
-}
-
-/// `coefficients · vector`.
-pub fn dot(coefficients: &Vector, vector: &Vector) -> BigInt {
-    coefficients
-        .entries()
-        .iter()
-        .map(|(counter, factor)| factor * vector.get(*counter))
-        .sum()
 }

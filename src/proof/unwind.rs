@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::legs::{self, Leg, unsupported};
 use super::derivation::{Derivation, Draft};
-use super::facts::{Fact, value_at};
+use super::facts::Fact;
+use crate::model::evaluate::value_at;
 use crate::ticks::{Counted, Ticker};
 
 /// A point of a set or of a piece.

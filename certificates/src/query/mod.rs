@@ -29,6 +29,12 @@ pub struct Quantity {
 }
 
 impl Query {
+    /// The configurations of `state`, or of any, that meet `formula`.
+    #[doc(hidden)]
+    pub fn new(state: Option<usize>, formula: Formula) -> Query {
+        Query { state, formula }
+    }
+
     /// Reads `r(7, 8)`, `r: CONDITION` or `*: CONDITION`.
     pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Query, SyntaxError> {
         Parser::new(text, model, limits)?.query()

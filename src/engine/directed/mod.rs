@@ -19,12 +19,11 @@ use rustc_hash::FxHashMap;
 use super::precheck::prechecked;
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
+use crate::model::evaluate::{atom_values, dot, value_at};
 use crate::model::goal::in_scope;
 use crate::model::system::{Use, Uses, choices_with, uses};
-use crate::model::truth::atom_values;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
-use crate::proof::facts::{dot, value_at};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::directed::{AIMS, LONGEST_LOOP, LOOPS, TURN};
 

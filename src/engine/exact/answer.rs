@@ -10,7 +10,7 @@ use crate::Error;
 use crate::engine::open_goals::OpenGoals;
 use crate::engine::rounds::in_rounds;
 use crate::engine::{Evidence, Results};
-use crate::model::goal::{Goal, whole_state};
+use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
 use crate::proof::ledger::Ledger;
 use crate::ticks::{Counted, Ticker};
@@ -146,11 +146,6 @@ impl Answerer<'_> {
             Some(state) => self.by_state[state].clone(),
             None => self.by_state.concat(),
         }
-    }
-
-    /// The query that every configuration in `state`, or in any, meets.
-    pub fn whole_state(&self, state: Option<usize>) -> Text {
-        whole_state(self.model, state)
     }
 
     /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.

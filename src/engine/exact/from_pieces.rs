@@ -6,6 +6,8 @@ use bvass_certificate::{
 
 use super::answer::{Answerer, Source};
 use crate::Error;
+use crate::model::goal::whole_state;
+use crate::model::show::show_query;
 use crate::proof::argue::{Meeting, Peak, Slope, meet, set_inside};
 use crate::ticks::Counted;
 
@@ -59,11 +61,9 @@ impl Source for Pieces<'_> {
             });
         }
         let Some(Located { piece, peak }) = self.highest(answerer, quantity)? else {
-            let Text(text) = answerer.whole_state(quantity.state);
-            let limits = &answerer.results.budget().options.limits;
-            let query = Query::parse(&text, answerer.model, limits).map_err(Error::from)?;
+            let query = whole_state(answerer.model, quantity.state);
             return Ok(Claim::ArguedUnreachable {
-                query: Text(text),
+                query: show_query(answerer.model, &query),
                 invariant: 0,
                 arguments: self.missing(answerer, &query)?,
             });

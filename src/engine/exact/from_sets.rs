@@ -6,7 +6,9 @@ use bvass_certificate::{Claim, Quantity, Query, Region, Text, Vector};
 use num_traits::Signed;
 
 use super::answer::{Answerer, Source};
-use crate::proof::facts::dot;
+use crate::model::evaluate::dot;
+use crate::model::goal::whole_state;
+use crate::model::show::show_query;
 use crate::proof::linear_sets::{Cases, Intersector};
 use crate::ticks::{Counted, Ticker};
 
@@ -70,7 +72,7 @@ impl Source for Sets<'_> {
         let sets = answerer.parts_in(quantity.state).into_iter();
         let Some(best) = sets.max_by_key(|&set| (slope(&self.sets[set].base), Reverse(set))) else {
             return Ok(Claim::Unreachable {
-                query: answerer.whole_state(quantity.state),
+                query: show_query(answerer.model, &whole_state(answerer.model, quantity.state)),
                 invariant: 0,
                 cases: Vec::new(),
             });

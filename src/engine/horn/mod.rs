@@ -1,22 +1,18 @@
-//! z3's engine for Horn clauses as one more search.
+//! Spacer, z3's solver for Horn clauses, as an engine.
 //!
 //! Each open question is tried with ever more resources. z3 counts those, so the outcome does not
 //! depend on the clock. Nothing that z3 says is believed: its invariant is argued for and goes
 //! to the checker, and its proof only guides a derivation.
 
-mod clauses;
 mod replay;
 pub mod sexpr;
 mod spacer;
 
 use std::time::Duration;
 
-use bvass_certificate::{Model, Text};
+use bvass_certificate::{BigInt, Formula, Linear, Model};
 use bvass_checker::Closure;
 use bvass_checker::solver::worker::{Broken, Worker};
-use clauses::clauses;
-pub use clauses::{Passage, passages};
-use num_traits::Zero;
 pub use spacer::Spacer;
 use spacer::{Reply, Request};
 
@@ -26,6 +22,7 @@ use crate::Error;
 use crate::model::goal::Target;
 use crate::proof::argue::{Attempt, Candidate};
 use crate::ticks::{Counted, Stop, Ticker};
+use crate::transform::horn::{Passage, clauses, passages};
 use crate::tuning::horn::{FIRST_RESOURCES, GROWTH};
 
 /// Our ticks that take about as long as one unit of z3's resources.
@@ -155,15 +152,11 @@ impl HornSearch<'_> {
     /// z3's `formulas` as evidence, if the query language can say them and the checker accepts them.
     fn invariant(&self, target: Target, formulas: &[String]) -> Counted<Option<Evidence>> {
         let passages = passages(self.model, target.query).into_iter().enumerate();
-        let queries = passages.map(|(state, passage)| self.query(state, passage, formulas));
-        let Some(queries) = queries.collect() else {
+        let read = passages.map(|(state, passage)| self.formula(state, passage, formulas));
+        let Some(formulas) = read.collect() else {
             return Ok(None);
         };
-        let candidate = Candidate {
-            model: self.model,
-            formulas: queries,
-            targets: vec![(target.text, target.query)],
-        };
+        let candidate = Candidate::new(self.model, formulas, vec![(target.text, target.query)]);
         let options = self.results.budget().options;
         let (certificate, closure) = match candidate.argue(options, self.ticker)? {
             Attempt::Argued(certificate) => (certificate, Closure::Witness),
@@ -177,21 +170,14 @@ impl HornSearch<'_> {
     }
 
     /// The invariant of `state`. That of a passage is its source's, moved by its displacement.
-    fn query(&self, state: usize, passage: Option<Passage>, formulas: &[String]) -> Option<Text> {
-        let counter = |i: usize| {
-            let name = self.model.show_counter(i);
-            match passage.map(|passage| passage.displacement.get(i)) {
-                Some(change) if !change.is_zero() => format!("({name} + {})", -change),
-                _ => name,
-            }
+    fn formula(&self, state: usize, passage: Option<Passage>, texts: &[String]) -> Option<Formula> {
+        let before = |counter: usize| Linear {
+            constant: passage.map_or(BigInt::ZERO, |it| -it.displacement.get(counter)),
+            ..Linear::variable(counter)
         };
-        let counters = Vec::from_iter((0..self.model.counters().len()).map(counter));
-        let formula = &formulas[passage.map_or(state, |passage| passage.source)];
-        let condition = sexpr::to_condition(formula, &counters)?;
-        Some(Text(format!(
-            "{}: {condition}",
-            self.model.show_state(state)
-        )))
+        let counters = Vec::from_iter((0..self.model.counters().len()).map(before));
+        let source = passage.map_or(state, |passage| passage.source);
+        sexpr::to_formula(&texts[source], &counters)
     }
 }
 

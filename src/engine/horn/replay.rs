@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use bvass_certificate::{BigInt, Model, Query};
 use num_traits::Signed;
 
-use super::clauses::passages;
 use super::sexpr;
 use crate::Line;
+use crate::model::evaluate::holds;
 use crate::model::goal::in_scope;
 use crate::model::system::choices;
-use crate::model::truth::holds;
 use crate::proof::derivation::{Derivation, Draft};
 use crate::ticks::{Counted, Ticker};
+use crate::transform::horn::passages;
 
 /// A derivation that uses only the configurations that `proof` mentions, and passages between them.
 pub fn replay(

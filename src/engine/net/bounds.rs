@@ -1,11 +1,12 @@
 //! Maxima and finiteness without the exact set.
 //!
-//! Walks set ever higher records for each quantity, and a record is the maximum once inequalities
-//! show that nothing is above it. A pump on the way shows that there is no maximum.
+//! Random walks give a lower bound on each maximum, called its *record*. The record is the maximum once a linear
+//! invariant rules out every larger value. If a walk passes a *pump*, a stretch of firings that lowers no place and
+//! raises the quantity, there is no maximum.
 
 use std::sync::Arc;
 
-use bvass_certificate::{BigInt, Claim, Limits, Quantity, Query, Text};
+use bvass_certificate::{BigInt, Claim, Quantity, Query, Text};
 
 use super::bulk::fire_in_bulk;
 use super::linear::batch::{self, Conclusion, Finding};
@@ -17,6 +18,7 @@ use super::watch::Watch;
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Goal, in_scope, whole_state};
+use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
@@ -242,7 +244,7 @@ impl<'a> BoundSearch<'a> {
             }
             let maximum = &self.maxima[number];
             let record = maximum.record;
-            let query = maximum.beyond_record(net, &self.results.budget().options.limits)?;
+            let query = maximum.beyond_record(net);
             match ticker.attempt(allowance, || self.prover.refute(&query))? {
                 Some(Outcome::Proved(proof)) => {
                     self.guide.watch().retire(number);
@@ -320,12 +322,11 @@ impl OpenMaximum<'_> {
     }
 
     /// The query for all that would set a record.
-    fn beyond_record(&self, net: &FlatNet, limits: &Limits) -> Result<Query, Error> {
-        if self.way.is_some() {
-            return Ok(self.above(net, self.record));
+    fn beyond_record(&self, net: &FlatNet) -> Query {
+        match self.way {
+            Some(_) => self.above(net, self.record),
+            None => whole_state(net.model, self.quantity.state),
         }
-        let Text(text) = whole_state(net.model, self.quantity.state);
-        Ok(Query::parse(&text, net.model, limits)?)
     }
 
     /// `trace` reaches the record, and so does the result.
@@ -338,7 +339,7 @@ impl OpenMaximum<'_> {
         let derivation = match &self.way {
             None => {
                 let state = whole_state(net.model, self.quantity.state);
-                return Ok(Conclusion::Unreachable(state));
+                return Ok(Conclusion::Unreachable(show_query(net.model, &state)));
             }
             Some(Way::Walked(trace)) => {
                 derivation(net, &self.shortened(net, trace, ticker)?, ticker)?

@@ -9,6 +9,7 @@ use super::watch::Watch;
 use super::{post_checked, retire_answered};
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Goal, Target, in_scope, whole_state};
+use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Stop, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, negated, sum};
@@ -167,7 +168,8 @@ impl<'a> List<'a> {
             .filter(|(_, marking)| in_scope(quantity.state, net.state(marking)))
             .max_by_key(|&(number, marking)| (term.at(marking), Reverse(number)));
         let Some((number, marking)) = best else {
-            return Ok(Some(unreachable(whole_state(net.model, quantity.state))));
+            let state = whole_state(net.model, quantity.state);
+            return Ok(Some(unreachable(show_query(net.model, &state))));
         };
         Ok(Some(Claim::Maximum {
             quantity: text.clone(),

@@ -151,7 +151,7 @@ fn meets(model: &Model, text: &str, &(state, counters): &Configuration) -> bool 
     let query = Query::parse(text, model, &Limits::default()).unwrap();
     let point = counters.into_iter().map(Into::into).enumerate().collect();
     crate::model::goal::in_scope(query.state, state)
-        && crate::model::truth::holds(&query.formula, 3, &point)
+        && crate::model::evaluate::holds(&query.formula, 3, &point)
 }
 
 #[test]

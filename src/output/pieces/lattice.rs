@@ -4,7 +4,7 @@ use bvass_certificate::{BigInt, Vector};
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-pub use crate::proof::facts::dot;
+pub use crate::model::evaluate::dot;
 
 /// The unit vectors with indices below `dimension`.
 pub fn units(dimension: usize) -> Vec<Vector> {

@@ -7,7 +7,7 @@ use num_traits::Zero;
 
 use crate::math::periodic::PeriodicSet;
 use crate::math::{Int, Plane, Point};
-use crate::proof::facts::dot;
+use crate::model::evaluate::dot;
 use crate::ticks::{Counted, Ticker};
 use crate::{Family, Vector};
 

@@ -1,22 +1,29 @@
 //! SMT-LIB for other tools: a question as Horn clauses, and the exact set as functions.
 
-mod horn;
 mod listed;
 mod pieces;
 
-use bvass_certificate::smt_join;
-pub use horn::horn;
+use bvass_certificate::{Query, smt_join};
 
 use super::pieces::by_state;
 use crate::budget::Budget;
 use crate::frontend::Subject;
 use crate::ticks::{Counted, Ticker};
+use crate::transform::horn::clauses;
 use crate::{Error, Model, Options, ReachableSet};
 
 fn legend(model: &Model) -> String {
     (0..model.counters().len())
         .map(|i| format!("; x{i} is the counter {}\n", model.show_counter(i)))
         .collect()
+}
+
+/// A script in the format of CHC-COMP that is satisfiable exactly if `query` is unreachable.
+pub fn horn(model: &Model, query: &Query) -> String {
+    let heading = "; sat means unreachable, and unsat means reachable.";
+    let legend = legend(model);
+    let clauses = clauses(model, query);
+    format!("{heading}\n{legend}(set-logic HORN)\n{clauses}(check-sat)\n")
 }
 
 /// A symbol that no other name gets, and that is no word of SMT-LIB.

@@ -6,14 +6,14 @@
 //!
 //! So its arguments need no search, and cost nothing for the counters that it does not mention.
 
-use bvass_certificate::{Argument, BigInt, Invariant, Linear, Model, Move, Rule, Text, Vector};
+use bvass_certificate::{
+    Argument, BigInt, Formula, Invariant, Linear, Model, Move, Node, Query, Rule, Text, Vector,
+};
 use num_traits::{One, Signed, Zero};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::proof::facts::dot;
-
-/// A sum is read in time that is quadratic in its length, so a long one is written in groups of this many.
-const GROUP: usize = 16;
+use crate::model::evaluate::dot;
+use crate::model::show::show_query;
 
 /// `factors · counters + constant >= 0`, with a constant for each state.
 pub struct Inequality {
@@ -25,7 +25,7 @@ pub struct Inequality {
 pub fn conjunction(model: &Model, inequalities: &[Inequality]) -> Invariant {
     let writer = Writer::new(model, inequalities);
     Invariant::ArguedFormulas {
-        formulas: writer.formulas(&[]),
+        formulas: writer.texts(),
         arguments: model
             .rules()
             .iter()
@@ -34,13 +34,38 @@ pub fn conjunction(model: &Model, inequalities: &[Inequality]) -> Invariant {
     }
 }
 
-/// For each state, the query that has all of `inequalities`, and one at least of each pair in `choices`.
-pub fn formulas(
+/// The formula for `state` that has all of `inequalities`, and at least one of each pair in `choices`.
+pub fn formula(
     model: &Model,
+    state: usize,
     inequalities: &[Inequality],
     choices: &[[Inequality; 2]],
-) -> Vec<Text> {
-    Writer::new(model, inequalities).formulas(choices)
+) -> Formula {
+    let mut formula = Formula::new(model.counters().len());
+    if inequalities.iter().any(|each| each.excludes(state)) {
+        formula.push(Node::Constant(false));
+        return formula;
+    }
+    let mut conjunction = None;
+    let alternatives = inequalities
+        .chunks(1)
+        .chain(choices.iter().map(|pair| &pair[..]));
+    for alternatives in alternatives {
+        let mut disjunction = None;
+        for inequality in alternatives {
+            let atom = formula.at_least_zero(inequality.in_state(state));
+            disjunction =
+                Some(disjunction.map_or(atom, |others| formula.push(Node::Or(others, atom))));
+        }
+        conjunction = match (conjunction, disjunction) {
+            (Some(earlier), Some(next)) => Some(formula.push(Node::And(earlier, next))),
+            _ => disjunction,
+        };
+    }
+    if conjunction.is_none() {
+        formula.push(Node::Constant(true));
+    }
+    formula
 }
 
 /// Moves that give `term`, which is an atom that an assumed formula cannot do without.
@@ -72,6 +97,18 @@ impl Inequality {
     fn is_cap(&self) -> bool {
         let mut factors = self.factors.entries().iter();
         factors.all(|(_, factor)| factor.is_negative())
+    }
+
+    /// Whether plainly no configuration of `state` meets it.
+    fn excludes(&self, state: usize) -> bool {
+        self.constants[state].is_negative() && self.is_cap()
+    }
+
+    fn in_state(&self, state: usize) -> Linear {
+        Linear {
+            constant: self.constants[state].clone(),
+            coefficients: self.factors.clone(),
+        }
     }
 
     /// What the tokens that `rule` takes are worth, with the constants of its inputs.
@@ -117,54 +154,19 @@ impl<'a> Writer<'a> {
         caps.any(|cap| cap.constants[state].is_negative())
     }
 
-    fn formulas(&self, choices: &[[Inequality; 2]]) -> Vec<Text> {
-        let shown = |inequality: &Inequality| {
-            let sum = self.show_sum(&inequality.factors);
-            let constants = inequality.constants.clone();
-            move |state: usize| format!("{sum} >= {}", -&constants[state])
+    /// The text of each state's formula. The helper states of a large net mostly have the same few.
+    fn texts(&self) -> Vec<Text> {
+        let mut by_constants = FxHashMap::default();
+        let text = |state: usize| {
+            let constants =
+                Vec::from_iter(self.inequalities.iter().map(|each| &each.constants[state]));
+            let show = || {
+                let formula = formula(self.model, state, self.inequalities, &[]);
+                show_query(self.model, &Query::new(None, formula))
+            };
+            by_constants.entry(constants).or_insert_with(show).clone()
         };
-        let atoms = Vec::from_iter(self.inequalities.iter().map(shown));
-        let choices = Vec::from_iter(choices.iter().map(|pair| pair.each_ref().map(shown)));
-        let formula = |state: usize| {
-            if self.is_void(state) {
-                return "*: false".to_owned();
-            }
-            let mut parts = Vec::from_iter(atoms.iter().map(|atom| atom(state)));
-            for [a, b] in &choices {
-                parts.push(format!("({} or {})", a(state), b(state)));
-            }
-            if parts.is_empty() {
-                return "*: true".to_owned();
-            }
-            format!("*: {}", parts.join(" and "))
-        };
-        let states = 0..self.model.states().len();
-        states.map(formula).map(Text).collect()
-    }
-
-    fn show_sum(&self, factors: &Vector) -> String {
-        let show_group = |group: &[(usize, BigInt)]| {
-            let mut text = String::new();
-            for (counter, factor) in group {
-                text += match (text.is_empty(), factor.is_negative()) {
-                    (true, false) => "",
-                    (true, true) => "-",
-                    (false, false) => " + ",
-                    (false, true) => " - ",
-                };
-                if !factor.magnitude().is_one() {
-                    text += &format!("{} * ", factor.magnitude());
-                }
-                text += &self.model.show_counter(*counter);
-            }
-            text
-        };
-        let groups = Vec::from_iter(factors.entries().chunks(GROUP).map(show_group));
-        match &groups[..] {
-            [] => "0".to_owned(),
-            [only] => only.clone(),
-            _ => format!("({})", groups.join(") + (")),
-        }
+        (0..self.model.states().len()).map(text).collect()
     }
 
     /// The argument that `rule` keeps the invariant.

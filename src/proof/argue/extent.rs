@@ -5,8 +5,8 @@ use num_traits::{Signed, Zero};
 
 use super::problem::Terms;
 use super::{Meeting, Problem};
+use crate::model::evaluate::{dot, value_at};
 use crate::proof::builder::Builder;
-use crate::proof::facts::{dot, value_at};
 use crate::ticks::{Counted, Ticker};
 
 /// A configuration of a piece, and the value of a term there.

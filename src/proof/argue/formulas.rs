@@ -8,6 +8,8 @@ use bvass_checker::{Failure, Fault};
 use super::problem::Terms;
 use super::{Meeting, Problem};
 use crate::Options;
+use crate::model::goal::in_scope;
+use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Stop, Ticker};
 use crate::tuning::omega::INVARIANT_TICKS;
@@ -15,10 +17,12 @@ use crate::tuning::omega::INVARIANT_TICKS;
 /// An invariant that has not been checked, and the targets that it is to miss.
 pub struct Candidate<'a> {
     pub model: &'a Model,
-    /// A query for each state, in order.
-    pub formulas: Vec<Text>,
+    /// For each state, its formula as the certificate states it.
+    texts: Vec<Text>,
+    /// The same, as parsed. `None` if a text is malformed, which the checker will report.
+    formulas: Option<Vec<Formula>>,
     /// Each as its text and as parsed.
-    pub targets: Vec<(&'a Text, &'a Query)>,
+    targets: Vec<(&'a Text, &'a Query)>,
 }
 
 /// What comes of arguing for a [`Candidate`].
@@ -34,13 +38,50 @@ pub enum Attempt {
 /// Arguments, or why there are none.
 type Argued = Result<Vec<Argument>, Failure>;
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
+    /// The invariant with one of `formulas` for each state.
+    pub fn new(
+        model: &'a Model,
+        formulas: Vec<Formula>,
+        targets: Vec<(&'a Text, &'a Query)>,
+    ) -> Self {
+        let text = |(state, formula): (usize, &Formula)| {
+            show_query(model, &Query::new(Some(state), formula.clone()))
+        };
+        Candidate {
+            model,
+            texts: formulas.iter().enumerate().map(text).collect(),
+            formulas: Some(formulas),
+            targets,
+        }
+    }
+
+    /// The invariant that a user has written, as a query for each state.
+    pub fn parse(
+        model: &'a Model,
+        texts: Vec<Text>,
+        targets: Vec<(&'a Text, &'a Query)>,
+        limits: &Limits,
+    ) -> Self {
+        let formula = |(state, Text(text)): (usize, &Text)| {
+            let query = Query::parse(text, model, limits).ok()?;
+            in_scope(query.state, state).then_some(query.formula)
+        };
+        let formulas: Option<Vec<_>> = texts.iter().enumerate().map(formula).collect();
+        Candidate {
+            model,
+            formulas: formulas.filter(|formulas| formulas.len() == model.states().len()),
+            texts,
+            targets,
+        }
+    }
+
     /// Looks for arguments, for as long as `options` make that worth while.
     pub fn argue(&self, options: &Options, ticker: &Ticker) -> Counted<Attempt> {
         if options.format_1 {
             return Ok(Attempt::Undecided);
         }
-        let Some(formulas) = self.read(&options.limits) else {
+        let Some(formulas) = &self.formulas else {
             return Ok(Attempt::Undecided);
         };
         let arguer = Arguer {
@@ -60,7 +101,7 @@ impl Candidate<'_> {
     /// The certificate of format 1, which only a solver can check.
     pub fn unargued(&self) -> Certificate {
         let mut certificate = Builder::new(self.model).certificate;
-        certificate.invariants = vec![Invariant::Formulas(self.formulas.clone())];
+        certificate.invariants = vec![Invariant::Formulas(self.texts.clone())];
         for &(text, _) in &self.targets {
             certificate.claims.push(Claim::Unreachable {
                 query: text.clone(),
@@ -71,24 +112,11 @@ impl Candidate<'_> {
         certificate
     }
 
-    /// The formula of each state, if the texts are well formed.
-    fn read(&self, limits: &Limits) -> Option<Vec<Formula>> {
-        let mut formulas = Vec::new();
-        for (state, Text(text)) in self.formulas.iter().enumerate() {
-            let query = Query::parse(text, self.model, limits).ok()?;
-            if query.state.is_some_and(|named| named != state) {
-                return None;
-            }
-            formulas.push(query.formula);
-        }
-        (formulas.len() == self.model.states().len()).then_some(formulas)
-    }
-
     fn attempt(&self, arguer: &Arguer) -> Counted<Attempt> {
         let mut certificate = Builder::new(self.model).certificate;
         match arguer.closed()? {
             Ok(arguments) => certificate.invariants.push(Invariant::ArguedFormulas {
-                formulas: self.formulas.clone(),
+                formulas: self.texts.clone(),
                 arguments,
             }),
             Err(failure) => return Ok(Attempt::Broken(failure.at("invariant 0"))),
@@ -110,7 +138,7 @@ impl Candidate<'_> {
 struct Arguer<'a> {
     model: &'a Model,
     /// One for each state.
-    formulas: Vec<Formula>,
+    formulas: &'a [Formula],
     ticker: &'a Ticker<'a>,
 }
 

@@ -20,7 +20,7 @@ mod tests;
 
 use bvass_certificate::{Argument, Formula, Piece, Vector};
 pub use cases::{Objection, Oracle};
-pub use conjunction::{Inequality, absurdity, conjunction, extracted, formulas, is_variable};
+pub use conjunction::{Inequality, absurdity, conjunction, extracted, formula, is_variable};
 pub use extent::{Peak, Slope, set_inside};
 pub use formulas::{Attempt, Candidate};
 pub use problem::Problem;

@@ -11,7 +11,7 @@ use super::Meeting;
 use super::atoms::{Atoms, GIVEN, Known};
 use super::cases::{Cases, Oracle};
 use super::circuit::{Circuit, Gate};
-use crate::proof::facts::value_at;
+use crate::model::evaluate::value_at;
 use crate::ticks::{Counted, Ticker};
 
 /// Ticks for stating one term, beside one for each coefficient. It is copied and hashed a few times.

@@ -10,9 +10,8 @@ use num_traits::Signed;
 
 use super::problem::Terms;
 use super::{Attempt, Candidate, Meeting, Slope, meet};
-use crate::model::truth::holds;
+use crate::model::evaluate::{dot, holds};
 use crate::proof::builder::Builder;
-use crate::proof::facts::dot;
 use crate::ticks::testing::with_ticker;
 use crate::{Limits, Options};
 
@@ -190,11 +189,8 @@ fn the_summit_of_a_bounded_piece_is_its_highest_configuration() {
 /// Argues that `invariant`, of the model's one state, misses `target`.
 fn attempt(model: &Model, invariant: &Text, target: &Text) -> Attempt {
     let parsed = query(model, target);
-    let candidate = Candidate {
-        model,
-        formulas: vec![invariant.clone()],
-        targets: vec![(target, &parsed)],
-    };
+    let texts = vec![invariant.clone()];
+    let candidate = Candidate::parse(model, texts, vec![(target, &parsed)], &Default::default());
     let mut attempt = Attempt::Undecided;
     with_ticker(|ticker| attempt = candidate.argue(&Options::default(), ticker).unwrap());
     attempt

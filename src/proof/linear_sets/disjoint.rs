@@ -12,7 +12,7 @@ use super::point::only_point;
 use super::space::{Space, SpacePeriod, Verdict};
 use crate::math::periodic::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Plane, Point};
-use crate::model::truth::holds;
+use crate::model::evaluate::holds;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
 

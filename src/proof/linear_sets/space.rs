@@ -6,8 +6,8 @@
 use bvass_certificate::{BigInt, Formula, Linear, Move, Piece, Vector};
 use num_traits::Signed;
 
+use crate::model::evaluate::dot;
 use crate::proof::argue::{Meeting, Problem};
-use crate::proof::facts::dot;
 use crate::proof::moves::terms_of_move;
 use crate::ticks::{Counted, Ticker};
 

@@ -126,11 +126,8 @@ impl Batch {
             let inequalities = pool.inequalities(&self.inequalities);
             return Ok(Some(conjunction(net.model, &inequalities)));
         }
-        let candidate = Candidate {
-            model: net.model,
-            formulas: pool.formulas(&self.inequalities, &self.phases),
-            targets: Vec::new(),
-        };
+        let formulas = pool.formulas(&self.inequalities, &self.phases);
+        let candidate = Candidate::new(net.model, formulas, Vec::new());
         let argue = || candidate.argue(results.budget().options, ticker);
         Ok(match ticker.attempt(PHASED_TICKS.get(), argue)? {
             Some(Attempt::Argued(mut certificate)) => certificate.invariants.pop(),

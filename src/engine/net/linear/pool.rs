@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{BigInt, Linear, Text};
+use bvass_certificate::{BigInt, Formula, Linear};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::constant_in;
 use super::phases::Phase;
 use crate::model::goal::Goal;
-use crate::proof::argue::{Inequality, formulas};
+use crate::proof::argue::{Inequality, formula};
 use crate::transform::flat::{Entry, FlatNet, Term, Transition, narrowed, negated};
 
 /// Each is kept by every transition that is not dead.
@@ -96,12 +96,17 @@ impl<'a> Pool<'a> {
         terms.map(|term| self.inequality(term)).collect()
     }
 
-    /// For each state, the query that has the inequalities `numbers` and `phases`.
-    pub fn formulas(&self, numbers: &BTreeSet<usize>, phases: &[Phase]) -> Vec<Text> {
+    /// For each state, the formula that has the inequalities `numbers` and `phases`.
+    pub fn formulas(&self, numbers: &BTreeSet<usize>, phases: &[Phase]) -> Vec<Formula> {
         let choice =
             |phase: &Phase| [&phase.before, &phase.after].map(|term| self.inequality(term));
         let choices = Vec::from_iter(phases.iter().map(choice));
-        formulas(self.net.model, &self.inequalities(numbers), &choices)
+        let inequalities = self.inequalities(numbers);
+        let model = self.net.model;
+        let states = 0..model.states().len();
+        states
+            .map(|state| formula(model, state, &inequalities, &choices))
+            .collect()
     }
 
     /// Makes the inequalities `numbers` an invariant, with `phases`. If a dead transition would break one,

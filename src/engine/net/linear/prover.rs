@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Argument, BigInt, Limits, Linear, Move, Query, Text};
+use bvass_certificate::{Argument, BigInt, Linear, Move, Query};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -12,7 +12,6 @@ use super::separator::Separator;
 use super::slice::Slice;
 use super::solutions::{Aim, Flow};
 use super::weights;
-use crate::Error;
 use crate::model::goal::{Goal, in_scope};
 use crate::proof::argue::{Meeting, Problem, absurdity, extracted, is_variable};
 use crate::ticks::{Counted, Ticker};
@@ -104,14 +103,7 @@ impl<'a> Prover<'a> {
             let mut problem = Problem::new(net.dimension());
             let point = problem.any_point();
             if let Some(formulas) = &of_phases {
-                let Text(text) = &formulas[state];
-                let phases = Query::parse(text, net.model, &Limits::default());
-                problem.formula(
-                    &phases.map_err(Error::from)?.formula,
-                    &point,
-                    true,
-                    self.ticker,
-                )?;
+                problem.formula(&formulas[state], &point, true, self.ticker)?;
             }
             problem.formula(&query.formula, &point, true, self.ticker)?;
             let mut separator = Separator {

@@ -4,7 +4,7 @@ use bvass_certificate::{Argument, Linear, Move, Piece};
 use fastrand::Rng;
 
 use super::*;
-use crate::proof::facts::dot;
+use crate::model::evaluate::dot;
 
 const COUNTERS: usize = 2;
 /// The first rule with a random displacement. Before it are two initial ones, and one that makes a period.

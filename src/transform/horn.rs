@@ -3,17 +3,49 @@
 //! There a predicate has only variables as arguments, the predicates of a clause come before its
 //! constraints, and one clause, the last, concludes `false`.
 
-use bvass_certificate::{Model, Query, Rule, smt_integer, smt_join};
+use bvass_certificate::{Model, Query, Rule, Vector, smt_integer, smt_join};
 
-use super::legend;
-use crate::engine::horn::{Passage, passages};
 use crate::model::goal::in_scope;
 
 /// The predicate, without arguments, that gathers the states of a query about several.
 const GOAL: &str = "goal";
 
-/// A script that is satisfiable exactly if `query` is unreachable. Predicate `s{i}` is state `i`.
-pub fn horn(model: &Model, query: &Query) -> String {
+/// A state that only passes on what one rule gives it. It gets no predicate, which keeps a
+/// transition with a read arc one step for the solver.
+///
+/// This asks less than a net's [passage](crate::transform::flat::Passage) does: the rule may have any
+/// displacement, and any number of rules may lead out.
+#[derive(Clone, Copy)]
+pub struct Passage<'a> {
+    /// That rule's input.
+    pub source: usize,
+    pub displacement: &'a Vector,
+}
+
+/// For each state, the passage that it is, if it is one.
+pub fn passages<'a>(model: &'a Model, query: &Query) -> Vec<Option<Passage<'a>>> {
+    let mut producers = vec![Vec::new(); model.states().len()];
+    for rule in model.rules() {
+        producers[rule.output].push(rule);
+    }
+    let passage = |state: usize| {
+        let [rule] = producers[state][..] else {
+            return None;
+        };
+        let [source] = rule.inputs[..] else {
+            return None;
+        };
+        let passes = producers[source].len() > 1 && !in_scope(query.state, state);
+        passes.then_some(Passage {
+            source,
+            displacement: &rule.displacement,
+        })
+    };
+    (0..producers.len()).map(passage).collect()
+}
+
+/// Declarations and clauses that are satisfiable exactly if `query` is unreachable. Predicate `s{i}` is state `i`.
+pub fn clauses(model: &Model, query: &Query) -> String {
     let writer = Writer {
         dimension: model.counters().len(),
         passages: passages(model, query),
@@ -22,9 +54,7 @@ pub fn horn(model: &Model, query: &Query) -> String {
     let asked = Vec::from_iter(states.clone().filter(|&state| in_scope(query.state, state)));
     let has_predicate = |state: usize| writer.passages[state].is_none();
 
-    let mut text = "; sat means unreachable, and unsat means reachable.\n".to_owned();
-    text += &legend(model);
-    text += "(set-logic HORN)\n";
+    let mut text = String::new();
     let sorts = vec!["Int"; writer.dimension].join(" ");
     for state in states.filter(|&state| has_predicate(state)) {
         let name = model.show_state(state);
@@ -45,7 +75,7 @@ pub fn horn(model: &Model, query: &Query) -> String {
         // The grammar wants a variable in every clause.
         text += &format!("(assert (forall ((unused Int)) (=> {GOAL} false)))\n");
     }
-    text + "(check-sat)\n"
+    text
 }
 
 /// What a clause assumes.

@@ -1,4 +1,4 @@
-//! The truth of a formula at a point.
+//! The value of a term or a formula at a point.
 
 use bvass_certificate::{BigInt, Formula, Linear, Node, Vector};
 use num_integer::Integer;
@@ -41,4 +41,18 @@ pub fn atom_values(formula: &Formula, dimension: usize, point: &Vector) -> Vec<B
         .atoms()
         .map(|atom| value(atom, &remainders))
         .collect()
+}
+
+/// The value of `term` where its variables have `values`.
+pub fn value_at(term: &Linear, values: &Vector) -> BigInt {
+    &term.constant + dot(&term.coefficients, values)
+}
+
+/// `coefficients · vector`.
+pub fn dot(coefficients: &Vector, vector: &Vector) -> BigInt {
+    coefficients
+        .entries()
+        .iter()
+        .map(|(counter, factor)| factor * vector.get(*counter))
+        .sum()
 }

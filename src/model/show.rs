@@ -1,0 +1,100 @@
+//! A formula as the text that a certificate states it in.
+
+use bvass_certificate::{BigInt, Formula, Linear, Model, Node, Query, Text, Vector};
+use num_traits::{One, Signed};
+
+use super::evaluate::value_at;
+
+/// A sum is read in time that is quadratic in its length, so a long one is written in groups of this many.
+const GROUP: usize = 16;
+
+/// `query` in the query language.
+pub fn show_query(model: &Model, query: &Query) -> Text {
+    let state = query.state.map(|state| model.show_state(state));
+    let condition = show_condition(model, &query.formula, &Vector::default());
+    Text(format!("{}: {condition}", state.as_deref().unwrap_or("*")))
+}
+
+/// The condition that the counters plus `shift` meet `formula`.
+pub fn show_condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
+    let mut names = Names {
+        model,
+        remainders: Vec::new(),
+    };
+    for (dividend, modulus) in formula.remainders() {
+        let sum = names.sum(&dividend.coefficients);
+        let constant = value_at(dividend, shift);
+        names
+            .remainders
+            .push(format!("(({sum} + {constant}) mod {modulus})"));
+    }
+    let comparison = |atom: &Linear| {
+        let sum = names.sum(&atom.coefficients);
+        format!("{sum} >= {}", -value_at(atom, shift))
+    };
+    let atoms = Vec::from_iter(formula.atoms().map(comparison));
+    connected(formula.nodes(), &atoms)
+}
+
+/// The texts of the variables of a term: the counters, and then the remainders.
+struct Names<'a> {
+    model: &'a Model,
+    remainders: Vec<String>,
+}
+
+impl Names<'_> {
+    fn sum(&self, factors: &Vector) -> String {
+        let groups = factors.entries().chunks(GROUP);
+        match &Vec::from_iter(groups.map(|group| self.short_sum(group)))[..] {
+            [] => "0".to_owned(),
+            [only] => only.clone(),
+            groups => format!("({})", groups.join(") + (")),
+        }
+    }
+
+    fn short_sum(&self, factors: &[(usize, BigInt)]) -> String {
+        let mut text = String::new();
+        for (variable, factor) in factors {
+            text += match (text.is_empty(), factor.is_negative()) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            if !factor.magnitude().is_one() {
+                text += &format!("{} * ", factor.magnitude());
+            }
+            match variable.checked_sub(self.model.counters().len()) {
+                None => text += &self.model.show_counter(*variable),
+                Some(remainder) => text += &self.remainders[remainder],
+            }
+        }
+        text
+    }
+}
+
+/// The text of the last of `nodes`, given that of each atom.
+fn connected(nodes: &[Node], atoms: &[String]) -> String {
+    // Each node has one user, which takes its text.
+    let mut texts: Vec<String> = Vec::new();
+    for node in nodes {
+        let mut operand = |operand: usize| {
+            let text = std::mem::take(&mut texts[operand]);
+            match (node, nodes[operand]) {
+                (Node::Not(_), Node::And(..) | Node::Or(..)) | (Node::And(..), Node::Or(..)) => {
+                    format!("({text})")
+                }
+                _ => text,
+            }
+        };
+        let text = match *node {
+            Node::Constant(value) => value.to_string(),
+            Node::Atom(atom) => atoms[atom].clone(),
+            Node::Not(a) => format!("not {}", operand(a)),
+            Node::And(a, b) => operand(a) + " and " + &operand(b),
+            Node::Or(a, b) => operand(a) + " or " + &operand(b),
+        };
+        texts.push(text);
+    }
+    texts.pop().unwrap_or_default()
+}
