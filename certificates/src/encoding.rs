@@ -6,10 +6,7 @@ use bincode::config::standard;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use crate::{Case, Certificate, Claim, Invariant, Move, Reason, Step};
-
-/// The newest version of the certificate format. This release reads every version from 1 to this.
-pub const FORMAT_VERSION: u32 = 2;
+use crate::{Certificate, FORMAT_VERSION};
 
 /// The first bytes of every certificate file.
 const MAGIC: &[u8; 8] = b"BVASSCRT";
@@ -67,14 +64,6 @@ pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
 }
 
 impl Certificate {
-    /// The oldest version of the format that has all of this certificate's kinds of entry.
-    pub fn format_version(&self) -> u32 {
-        let is_new = self.claims.iter().any(is_new_claim)
-            || self.steps.iter().any(is_new_step)
-            || self.invariants.iter().any(is_new_invariant);
-        if is_new { 2 } else { 1 }
-    }
-
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
@@ -115,40 +104,4 @@ fn checked_body(file: &[u8]) -> Result<(u32, &[u8]), DecodeError> {
         return Err(DecodeError::Damaged);
     }
     Ok((version, body))
-}
-
-fn is_new_claim(claim: &Claim) -> bool {
-    match claim {
-        Claim::ArguedUnreachable { .. }
-        | Claim::ArguedMaximum { .. }
-        | Claim::ArguedFinite { .. } => true,
-        Claim::Unreachable { cases, .. } | Claim::Maximum { cases, .. } => {
-            cases.iter().any(is_new_case)
-        }
-        Claim::ExactSet { .. }
-        | Claim::Reachable { .. }
-        | Claim::Unbounded { .. }
-        | Claim::Finite { .. }
-        | Claim::Infinite { .. } => false,
-    }
-}
-
-fn is_new_step(step: &Step) -> bool {
-    matches!(
-        step,
-        Step::Image { .. } | Step::Iterate { .. } | Step::Cover { .. } | Step::CoverSet { .. }
-    )
-}
-
-fn is_new_invariant(invariant: &Invariant) -> bool {
-    match invariant {
-        Invariant::Pieces { .. } | Invariant::ArguedFormulas { .. } => true,
-        Invariant::Sets { cases, .. } => cases.iter().any(is_new_case),
-        Invariant::Formulas(_) => false,
-    }
-}
-
-fn is_new_case(case: &Case) -> bool {
-    let is_new_move = |next: &Move| matches!(next, Move::Inside { .. });
-    matches!(&case.reason, Reason::Refute(moves) if moves.iter().any(is_new_move))
 }

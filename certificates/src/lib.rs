@@ -27,11 +27,12 @@ mod query;
 mod smt;
 pub mod text;
 mod vector;
+mod version;
 
 pub use certificate::{
     Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text,
 };
-pub use encoding::{DecodeError, Digest, FORMAT_VERSION};
+pub use encoding::{DecodeError, Digest};
 pub use formula::{Formula, Node};
 pub use limits::Limits;
 pub use model::{Model, Rule};
@@ -41,3 +42,4 @@ pub use query::{Quantity, Query};
 pub use smt::{smt_integer, smt_join};
 pub use text::SyntaxError;
 pub use vector::{Linear, Vector};
+pub use version::FORMAT_VERSION;

@@ -24,48 +24,28 @@
     clippy::panic
 )]
 
-mod argued;
-mod argument;
-mod claims;
+// The three parts. The second and the third use the first, which uses neither.
+mod core;
+#[doc(hidden)]
+pub mod solver;
+
 #[doc(hidden)]
 pub mod cli;
-mod condition;
-mod context;
-mod images;
-mod invariants;
-#[doc(hidden)]
-pub mod launch;
-mod obligations;
-mod options;
-mod pairs;
-mod parts;
-mod pieces;
-mod points;
-mod queries;
-mod refutation;
-mod require;
-mod smt;
-#[doc(hidden)]
-#[cfg_attr(not(feature = "z3"), path = "solver/absent.rs")]
-pub mod solver;
-mod steps;
-mod target;
-mod verdict;
-mod witness;
-mod words;
 
 use std::time::Duration;
 
 use bvass_certificate::Certificate;
 pub use bvass_certificate::{BigInt, Digest, Limits, Model, Piece, Query, Vector};
-use context::Context;
-use obligations::Obligation;
-pub use options::{Closure, Monitor, Options};
+use solver::{Prover, smt};
+
+use crate::core::context::Context;
+use crate::core::obligations::Obligation;
+pub use crate::core::options::{Closure, Monitor, Options};
 #[doc(hidden)]
-pub use require::Translate;
-pub use require::{Requirement, Requirements, Statement, Unmet};
-use solver::Prover;
-pub use verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
+pub use crate::core::require::Translate;
+pub use crate::core::require::{Requirement, Requirements, Statement, Unmet};
+pub use crate::core::verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
+use crate::core::{claims, invariants, steps, witness};
 
 /// How long z3 may look for a configuration that explains a rejection.
 const EXPLANATION_TIME: Duration = Duration::from_secs(5);

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use bvass_checker::cli::Exit;
-use bvass_checker::launch::{self, Interpreter};
+use bvass_checker::solver::launch::{self, Interpreter};
 use pyo3::prelude::*;
 
 /// Says how to start an interpreter that calls `serve`.

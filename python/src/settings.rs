@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bvass::{Limits, Options};
-use bvass_checker::launch;
+use bvass_checker::solver::launch;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bvass_checker::cli::{claim_text, within_size};
-use bvass_checker::{Closure, LinearSet, Options, Proved, Requirements, Verified, launch};
+use bvass_checker::solver::launch;
+use bvass_checker::{Closure, LinearSet, Options, Proved, Requirements, Verified};
 use clap::ValueEnum;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -96,7 +96,7 @@ impl Job {
         let options = Options {
             limits: limits.limits(),
             memory_limit: None,
-            solver_program: Some(bvass_checker::launch::this_program()),
+            solver_program: Some(bvass_checker::solver::launch::this_program()),
             ..Options::default()
         };
         Job {

@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
 use crate::{Closure, Limits};
 
 /// Checks that a certificate proves its claims about a model.
@@ -134,4 +137,20 @@ pub fn bytes(text: &str) -> Result<u64, &'static str> {
     };
     let count: u64 = digits.trim().parse().map_err(|_| EXPECTED)?;
     count.checked_mul(unit).ok_or(EXPECTED)
+}
+
+/// It is written out here, so that the core does not depend on clap.
+impl ValueEnum for Closure {
+    fn value_variants<'a>() -> &'a [Closure] {
+        &[Closure::Both, Closure::Z3, Closure::Witness]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Closure::Both => ("both", "By the witnesses, and again with z3"),
+            Closure::Z3 => ("z3", "With z3 only"),
+            Closure::Witness => ("witness", "By the witnesses only, with no solver"),
+        };
+        Some(PossibleValue::new(name).help(help))
+    }
 }

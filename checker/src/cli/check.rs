@@ -96,7 +96,7 @@ pub fn options(
         ..Options::default()
     };
     options.closure = demands.closure.unwrap_or(options.closure);
-    options.solver_program = Some(crate::launch::this_program());
+    options.solver_program = Some(crate::solver::launch::this_program());
     options.solver_memory = Some(demands.memory_limit);
     if let Some(written) = &demands.query {
         options.query = Some(parse_query(

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use bvass_certificate::{Certificate, DecodeError, text};
 
 use super::{Error, Exit};
-use crate::context::wide;
+use crate::core::context::wide;
 use crate::{Limit, Limits};
 
 /// A terminal gets a longer listing only in part: this many lines from its start and its end.

@@ -9,7 +9,7 @@ use clap::Parser;
 
 use crate::cli::watch::{self, Clock};
 use crate::cli::{self, Arguments, Error, Exit, Expected};
-use crate::require::as_written;
+use crate::core::require::as_written;
 use crate::{Limits, Model};
 
 /// Checks that a certificate proves its claims about a model.

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::context::{Checked, Context};
-use crate::obligations::Obligation;
+use crate::core::context::{Checked, Context};
+use crate::core::obligations::Obligation;
 use crate::{Limit, Options};
 
 #[derive(Default)]

@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::processes::{Processes, Started};
-use crate::launch;
+use crate::solver::launch;
 
 /// The first argument of a program that is started as a worker. The second is the service.
 const ARGUMENT: &str = "--z3-worker";

@@ -10,7 +10,7 @@ use std::sync::mpsc::channel;
 use std::time::Duration;
 
 use bvass_certificate::Claim;
-use bvass_checker::launch::{self, Interpreter};
+use bvass_checker::solver::launch::{self, Interpreter};
 use bvass_checker::solver::processes::Processes;
 use bvass_checker::{Closure, Failure, Limit, Options};
 

@@ -3,7 +3,7 @@
 use bvass_certificate::Reason;
 use num_traits::Signed;
 
-use crate::context::{Checked, Context, Periods, Set, ensure, union, wide};
+use crate::core::context::{Checked, Context, Periods, Set, ensure, union, wide};
 use crate::{BigInt, Fault};
 
 /// How far the base of a part is from that of the whole: `times * period`.

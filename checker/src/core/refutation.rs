@@ -13,7 +13,7 @@ use indexmap::map::RawEntryApiV1;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use crate::context::{Checked, Context, Sum, ensure, term_words, words};
+use crate::core::context::{Checked, Context, Sum, ensure, term_words, words};
 use crate::{BigInt, Fault};
 
 /// The integer points at which all of some terms are at least 0.

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use bvass_certificate::Formula;
 
 use super::points::{Point, value};
-use crate::context::Context;
-use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation};
+use crate::core::context::Context;
+use crate::core::invariants::ReadInvariant;
+use crate::core::obligations::{Aim, Obligation};
 
 /// The functions that the obligation's questions call: `state0`, `state1`, ..., and `target`.
 pub fn definitions(context: &Context, obligation: &Obligation) -> String {

@@ -18,9 +18,9 @@ pub use syntax::{all, declarations};
 pub use {pieces::outside_all_pieces, points::outside_all};
 
 use crate::Fault;
-use crate::context::{Checked, Context, wide};
-use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation, Witnesses};
+use crate::core::context::{Checked, Context, wide};
+use crate::core::invariants::ReadInvariant;
+use crate::core::obligations::{Aim, Obligation, Witnesses};
 
 /// Is there a configuration that meets `premise` and `outside`? The unknowns are `n0`, `n1`, ...
 pub struct Question {

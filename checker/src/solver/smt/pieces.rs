@@ -12,11 +12,12 @@ use super::functions::Function;
 use super::points::{Point, value};
 use super::syntax::{TRUE, all, natural, sum, unknown};
 use super::{Ask, Configuration, Question, cases};
-use crate::context::{Checked, Context, wide};
-use crate::images::each_choice;
-use crate::invariants::Mosaic;
-use crate::obligations::scope;
-use crate::{BigInt, Query, pieces};
+use crate::core::context::{Checked, Context, wide};
+use crate::core::images::each_choice;
+use crate::core::invariants::Mosaic;
+use crate::core::obligations::scope;
+use crate::core::pieces;
+use crate::{BigInt, Query};
 
 /// For each rule and each choice of pieces: a natural point of the image is outside the invariant.
 pub fn closed(context: &Context, invariant: &Mosaic, ask: Ask) -> Checked {

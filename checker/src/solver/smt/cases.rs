@@ -11,9 +11,9 @@ use super::Configuration;
 use super::pieces::{integer, is_point, term};
 use super::syntax::{TRUE, unknown};
 use crate::BigInt;
-use crate::context::{Checked, Context, words};
-use crate::invariants::Mosaic;
-use crate::refutation::rounded;
+use crate::core::context::{Checked, Context, words};
+use crate::core::invariants::Mosaic;
+use crate::core::refutation::rounded;
 
 /// What is still to be written once the case in hand is done.
 enum Pending {

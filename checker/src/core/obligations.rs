@@ -5,8 +5,8 @@ use std::ops::Range;
 use bvass_certificate::{Argument, Case};
 
 use crate::Query;
-use crate::context::{Checked, Context, wide};
-use crate::invariants::ReadInvariant;
+use crate::core::context::{Checked, Context, wide};
+use crate::core::invariants::ReadInvariant;
 
 /// A statement about an invariant, on which the claims rest.
 pub struct Obligation<'a> {

@@ -6,7 +6,7 @@
 use bvass_certificate::{Formula, Linear, Node, Vector};
 use foldhash::{HashMap, HashSet};
 
-use crate::context::{Checked, Context, Set, wide};
+use crate::core::context::{Checked, Context, Set, wide};
 
 /// A counter that is not 0. Its value is a sum of at most two `i32`, so nothing here overflows.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -7,9 +7,12 @@ use std::borrow::Cow;
 use bvass_certificate::{Argument, Piece, Region, Rule, Step};
 use num_traits::Signed;
 
-use crate::argument::covers;
-use crate::context::{Checked, Context, Set, WORD_BYTES, ensure, entry, same_count, union, wide};
-use crate::{BigInt, Fault, Vector, pieces};
+use crate::core::argument::covers;
+use crate::core::context::{
+    Checked, Context, Set, WORD_BYTES, ensure, entry, same_count, union, wide,
+};
+use crate::core::pieces;
+use crate::{BigInt, Fault, Vector};
 
 /// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
 pub struct Run {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::{Fault, Limits, Proved, Query, Requirements};
 
 /// How invariants are checked. Each way is a complete proof alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Closure {
     /// By the witnesses, and again with z3.

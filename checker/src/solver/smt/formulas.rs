@@ -9,8 +9,8 @@ use super::points::{Point, value};
 use super::syntax::{TRUE, all, natural, sum, unknown};
 use super::{Ask, Configuration, Question};
 use crate::Query;
-use crate::context::{Checked, Context, wide};
-use crate::obligations::scope;
+use crate::core::context::{Checked, Context, wide};
+use crate::core::obligations::scope;
 
 /// For each rule: each input meets its formula and `x = a + the inputs >= 0`, but `x` fails the output's formula.
 pub fn closed(context: &Context, formulas: &[Rc<Formula>], ask: Ask) -> Checked {

@@ -18,7 +18,7 @@ use indexmap::IndexMap;
 use num_traits::ToPrimitive;
 
 use crate::Vector;
-use crate::context::{Checked, Context, Periods, Set, union, wide};
+use crate::core::context::{Checked, Context, Periods, Set, union, wide};
 
 /// The shortcut applies when all values of both inputs' sets are natural and below this. It bounds the grid.
 const SMALL: usize = 4096;

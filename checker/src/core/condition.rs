@@ -4,8 +4,8 @@ use bvass_certificate::{Formula, Linear, Node};
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-use crate::context::{Checked, Context, Sum, full_words, term_words, wide, words_of_bits};
-use crate::refutation::{Branch, Hashed};
+use crate::core::context::{Checked, Context, Sum, full_words, term_words, wide, words_of_bits};
+use crate::core::refutation::{Branch, Hashed};
 use crate::{BigInt, Vector};
 
 /// A formula about one point, whose counters are terms in the variables of a branch.

@@ -8,10 +8,10 @@ use std::collections::BTreeSet;
 use bvass_certificate::{Argument, Formula, Linear, Piece};
 use num_traits::Signed;
 
-use crate::condition::Condition;
-use crate::context::{Checked, Context, ensure, entry, same_count, term_words};
-use crate::pieces::{Terms, in_scope};
-use crate::refutation::Branch;
+use crate::core::condition::Condition;
+use crate::core::context::{Checked, Context, ensure, entry, same_count, term_words};
+use crate::core::pieces::{Terms, in_scope};
+use crate::core::refutation::Branch;
 use crate::{BigInt, Fault};
 
 /// What an argument starts from.

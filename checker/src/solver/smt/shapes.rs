@@ -14,10 +14,10 @@ use super::points::{outside, value};
 use super::sets::AnyPoint;
 use super::syntax::{TRUE, all, natural};
 use super::{Question, suggestions};
-use crate::context::{Checked, Context, Periods, Set, ensure, entry, wide};
-use crate::images::images;
-use crate::invariants::Union;
-use crate::parts::parts;
+use crate::core::context::{Checked, Context, Periods, Set, ensure, entry, wide};
+use crate::core::images::images;
+use crate::core::invariants::Union;
+use crate::core::parts::parts;
 use crate::{BigInt, Failure, Fault, Vector};
 
 /// With fewer sets and cases than this, z3 has time to see each.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bvass_certificate::{Linear, Piece, Rule};
 use num_traits::{Signed, Zero};
 
-use crate::context::{
+use crate::core::context::{
     Checked, Context, LIST_BYTES, Set, ensure, full_words, term_bytes, wide, words,
 };
 use crate::{BigInt, Fault, Vector};

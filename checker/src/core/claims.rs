@@ -5,14 +5,15 @@
 use bvass_certificate::{Claim, Linear, Piece, Quantity, Text};
 use num_traits::Signed;
 
-use crate::context::{
+use crate::core::context::{
     Checked, Context, Set, ensure, entry, same_count, wide, words, words_of_bits,
 };
-use crate::invariants::ReadInvariant;
-use crate::obligations::{Aim, Obligation, Witnesses};
-use crate::steps::{Fact, reachable, reachable_piece};
-use crate::target::View;
-use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector, pieces, queries};
+use crate::core::invariants::ReadInvariant;
+use crate::core::obligations::{Aim, Obligation, Witnesses};
+use crate::core::steps::{Fact, reachable, reachable_piece};
+use crate::core::target::View;
+use crate::core::{pieces, queries};
+use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector};
 
 /// About what one number takes in a verdict that is written out.
 const NUMBER_BYTES: u64 = 64;

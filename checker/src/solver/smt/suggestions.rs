@@ -6,8 +6,8 @@ use bvass_certificate::{Reason, smt_integer};
 
 use super::points::Count;
 use crate::Vector;
-use crate::context::{Context, Set};
-use crate::parts::Shift;
+use crate::core::context::{Context, Set};
+use crate::core::parts::Shift;
 
 /// Counts in `larger`, for the point at `counts` of a region that starts at `offset` in it.
 pub fn in_larger(context: &Context, counts: &[Count], larger: &Set, offset: &Vector) -> Vec<Count> {

@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use bvass_certificate::{Argument, Formula, Linear, Rule};
 
-use crate::argument::{Assumptions, covers};
-use crate::context::{Checked, Context, entry, same_count};
-use crate::images::each_choice;
-use crate::invariants::Mosaic;
-use crate::obligations::scope;
-use crate::{BigInt, Query, Vector, pieces};
+use crate::core::argument::{Assumptions, covers};
+use crate::core::context::{Checked, Context, entry, same_count};
+use crate::core::images::each_choice;
+use crate::core::invariants::Mosaic;
+use crate::core::obligations::scope;
+use crate::core::pieces;
+use crate::{BigInt, Query, Vector};
 
 /// Hands out one argument after the other.
 struct Arguments<'a> {

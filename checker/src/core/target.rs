@@ -4,9 +4,9 @@ use bvass_certificate::{Formula, Linear, Move};
 use num_traits::{Signed, Zero};
 
 use crate::Fault;
-use crate::condition::Condition;
-use crate::context::{Checked, Context, Set, wide};
-use crate::refutation::Branch;
+use crate::core::condition::Condition;
+use crate::core::context::{Checked, Context, Set, wide};
+use crate::core::refutation::Branch;
 
 /// A formula with a set's points put in for the counters. With `r` remainders, variable `j < r` is the
 /// quotient of remainder `j`, and variable `r + p` is how often period `p` is taken.

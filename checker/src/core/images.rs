@@ -2,9 +2,10 @@
 
 use bvass_certificate::{Piece, Rule};
 
-use crate::context::{Checked, Context, Set, union, wide};
-use crate::invariants::{Mosaic, Union};
-use crate::{Limit, Vector, pairs};
+use crate::core::context::{Checked, Context, Set, union, wide};
+use crate::core::invariants::{Mosaic, Union};
+use crate::core::pairs;
+use crate::{Limit, Vector};
 
 /// What `rule` makes from one set for each input: the sum of `bases`, plus any sum of `periods`.
 pub struct Image<'a> {

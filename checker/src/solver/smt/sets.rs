@@ -16,11 +16,11 @@ use super::functions::Function;
 use super::points::{Count, Point, outside, outside_all, point_at, value};
 use super::syntax::{TRUE, all, natural, unknown};
 use super::{Ask, Configuration, Question, suggestions};
-use crate::context::{Checked, Context, Set, entry, wide};
-use crate::images::{Image, images};
-use crate::invariants::Union;
-use crate::obligations::scope;
-use crate::parts::parts;
+use crate::core::context::{Checked, Context, Set, entry, wide};
+use crate::core::images::{Image, images};
+use crate::core::invariants::Union;
+use crate::core::obligations::scope;
+use crate::core::parts::parts;
 use crate::{BigInt, Query, Vector};
 
 /// About what one value of a [`Column`] takes.

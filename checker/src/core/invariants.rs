@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use bvass_certificate::{Argument, Case, Formula, Invariant, Piece, Region, Text};
 
-use crate::context::{Checked, Context, LIST_BYTES, Set, same_count, wide};
-use crate::points::Points;
-use crate::{Fault, pieces, queries};
+use crate::Fault;
+use crate::core::context::{Checked, Context, LIST_BYTES, Set, same_count, wide};
+use crate::core::points::Points;
+use crate::core::{pieces, queries};
 
 /// An invariant that is well formed, but not yet known to be closed.
 pub enum ReadInvariant<'a> {

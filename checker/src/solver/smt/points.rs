@@ -6,7 +6,7 @@ use bvass_certificate::smt_integer;
 
 use super::syntax::{all, natural, sum};
 use crate::Vector;
-use crate::context::{Checked, Context, Set, wide};
+use crate::core::context::{Checked, Context, Set, wide};
 
 /// A term for each counter that is not simply 0.
 pub type Point = BTreeMap<usize, String>;

@@ -2,7 +2,7 @@
 
 use bvass_certificate::{Quantity, SyntaxError, Text};
 
-use crate::context::{Checked, Context};
+use crate::core::context::{Checked, Context};
 use crate::{Failure, Fault, Limit, Query};
 
 /// About what an atom takes beside its coefficients: its constant, its entry in the formula, and its nodes.

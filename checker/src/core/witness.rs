@@ -6,15 +6,16 @@
 use bvass_certificate::{Case, Reason};
 use foldhash::HashSet;
 
-use crate::condition::holds_at;
-use crate::context::{Checked, Context, Set, ensure, entry};
-use crate::images::{Image, images, images_of};
-use crate::invariants::{ReadInvariant, Union};
-use crate::obligations::{Aim, Obligation, Witnesses, scope};
-use crate::parts::parts;
-use crate::points::SmallTarget;
-use crate::target::View;
-use crate::{Fault, Limit, Query, Vector, argued};
+use crate::core::argued;
+use crate::core::condition::holds_at;
+use crate::core::context::{Checked, Context, Set, ensure, entry};
+use crate::core::images::{Image, images, images_of};
+use crate::core::invariants::{ReadInvariant, Union};
+use crate::core::obligations::{Aim, Obligation, Witnesses, scope};
+use crate::core::parts::parts;
+use crate::core::points::SmallTarget;
+use crate::core::target::View;
+use crate::{Fault, Limit, Query, Vector};
 
 /// Proves `obligation` from its cases or arguments.
 pub fn check(context: &Context, obligation: &Obligation) -> Checked {

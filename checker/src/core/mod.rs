@@ -1,0 +1,36 @@
+//! The core: the proof rules, and all else that a check by witnesses needs.
+//!
+//! It uses neither [`solver`](crate::solver) nor [`cli`](crate::cli), and it has no input or output.
+//!
+//! | module | job |
+//! |---|---|
+//! | [`steps`], [`pieces`] | what is reachable: one function for each proof step |
+//! | [`invariants`], [`claims`], [`queries`], [`obligations`] | what must be shown of each invariant, for the claims to hold |
+//! | [`images`], [`pairs`] | the images of an invariant under the rules |
+//! | [`witness`], [`parts`], [`points`], [`target`] | those obligations, by the cases of format 1 |
+//! | [`argued`], [`argument`] | the same, by the arguments of format 2 |
+//! | [`refutation`], [`condition`] | branch-and-cut proofs, which both use |
+//! | [`context`], [`options`] | the tables of the certificate, arithmetic, and the limits on both |
+//! | [`require`], [`verdict`], [`words`] | what the caller demands, and what it is told |
+
+mod argued;
+mod argument;
+pub mod claims;
+mod condition;
+pub mod context;
+pub mod images;
+pub mod invariants;
+pub mod obligations;
+pub mod options;
+mod pairs;
+pub mod parts;
+pub mod pieces;
+mod points;
+mod queries;
+pub mod refutation;
+pub mod require;
+pub mod steps;
+mod target;
+pub mod verdict;
+pub mod witness;
+mod words;
