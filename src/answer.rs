@@ -38,7 +38,7 @@ pub enum Technique {
     Given,
     /// Seeded walks, at random and towards the target. For a maximum, with the state equation.
     Walks,
-    /// Listing all reachable configurations.
+    /// Explicit-state search through all reachable configurations.
     Listing,
 }
 

@@ -190,7 +190,7 @@ pub enum Invariant {
     },
 }
 
-/// A lemma: `region` is safe, that is, inside the invariant or (in a claim) clear of the target.
+/// A lemma: `region` is safe, that is, inside the invariant or (in a claim) disjoint from the target.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     /// What is safe.

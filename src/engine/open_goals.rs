@@ -5,7 +5,7 @@ use bvass_certificate::{Certificate, Formula, Model, Vector};
 use super::{Evidence, Problem, Results};
 use crate::model::goal::{Goal, Target, in_scope};
 use crate::proof::builder::Builder;
-use crate::proof::ledger::Ledger;
+use crate::proof::proof_builder::ProofBuilder;
 use crate::ticks::{Counted, Ticker};
 
 /// The goals of one search, and which of them it has posted a derivation for.
@@ -17,7 +17,7 @@ pub struct OpenGoals<'a> {
     open: Vec<Target<'a>>,
     is_answered: Vec<bool>,
     /// Derivations are read off a certificate of their own, which nobody else sees.
-    scratch: Ledger<'a>,
+    scratch: ProofBuilder<'a>,
 }
 
 impl<'a> OpenGoals<'a> {
@@ -29,7 +29,7 @@ impl<'a> OpenGoals<'a> {
             results,
             open: problem.targets().collect(),
             is_answered: vec![false; goals.len()],
-            scratch: Ledger::new(model, Builder::extending(Certificate::default())),
+            scratch: ProofBuilder::new(model, Builder::extending(Certificate::default())),
         }
     }
 

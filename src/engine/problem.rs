@@ -52,7 +52,7 @@ impl<'a> Problem<'a> {
 
     /// Fails unless a goal is a reachability question.
     pub fn require_targets(&self) -> Result<(), Error> {
-        let only_queries = || Error::unsupported("this engine answers only reachability queries");
+        let only_queries = || Error::unsupported("it answers only reachability queries");
         self.targets().next().map(drop).ok_or_else(only_queries)
     }
 

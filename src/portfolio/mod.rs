@@ -79,7 +79,7 @@ fn entrants<'a>(problem: &'a Problem) -> Vec<Entrant<'a>> {
             name: row.name,
             schedule,
             work: Box::new(move |ticker, results| {
-                applies?;
+                applies.map_err(|reason| Error::Unsupported(format!("{}: {reason}", row.name)))?;
                 row.engine.run(problem, ticker, results)
             }),
         },

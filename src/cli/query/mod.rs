@@ -1,7 +1,7 @@
 //! `bvass query`: queries from the command line, or a file of properties or of requirements.
 
-mod listing;
 mod plain;
+mod printout;
 mod properties;
 mod requirements;
 
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use bvass_checker::cli::watch::Overrun;
 use bvass_checker::cli::{Console, Error, Exit, Expected, note};
-use listing::Listing;
+use printout::Printout;
 use serde_json::{Value, json};
 
 use super::answers::{add_tried, remark_on};
@@ -42,7 +42,7 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
             .or(arguments.require.as_deref()),
     )?;
     let file = file.unwrap_or_default();
-    let (subject, (result, listing)) = match answer(&mut job, arguments, &file) {
+    let (subject, (result, printout)) = match answer(&mut job, arguments, &file) {
         Ok((subject, answered)) => (Some(subject), answered),
         Err(Halt::Limit(overrun)) => (None, unread(&job, arguments, &file, overrun)),
         Err(Halt::Failed(error)) => return Err(error),
@@ -53,24 +53,24 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
     save_and_print(path, result.certificate.as_deref(), || {
         remark_on(&result, path.is_some());
         if !arguments.input.json {
-            return console.list(&listing.text);
+            return console.list(&printout.text);
         }
         let counters = Value::from_iter(subject.iter().flat_map(|read| read.model.counters()));
-        let mut object = json!({"counters": counters, listing.key: listing.entries, "needs_solver": result.needs_solver});
+        let mut object = json!({"counters": counters, printout.key: printout.entries, "needs_solver": result.needs_solver});
         if let Some(names) = subject.as_deref().and_then(output::json::names) {
             object["names"] = names;
         }
         add_tried(&mut object, &result);
-        if let ("answers", [only]) = (listing.key, &listing.entries[..]) {
+        if let ("answers", [only]) = (printout.key, &printout.entries[..]) {
             object["answer"] = only["answer"].clone();
         }
         print_result(&job, console, object)
     })?;
-    if let Some(contrary) = &listing.contrary {
+    if let Some(contrary) = &printout.contrary {
         note(&format!("not as expected: {contrary}"));
         return Ok(Exit::Refused);
     }
-    Ok(if listing.is_incomplete {
+    Ok(if printout.is_incomplete {
         Exit::NoVerdict
     } else {
         Exit::Done
@@ -81,7 +81,7 @@ fn answer(
     job: &mut Job,
     arguments: &Query,
     file: &Arc<Vec<u8>>,
-) -> Result<(Arc<Subject>, (Answers, Listing)), Halt> {
+) -> Result<(Arc<Subject>, (Answers, Printout)), Halt> {
     let subject = job.open(&arguments.input)?;
     job.will_ask_about(&subject);
     let from = job.read_optional(arguments.from.as_deref())?;
@@ -98,8 +98,8 @@ fn answer(
 }
 
 /// Every question is unknown, since a limit struck while the inputs were being read.
-fn unread(job: &Job, arguments: &Query, file: &[u8], overrun: Overrun) -> (Answers, Listing) {
-    let listing = if arguments.properties.is_some() {
+fn unread(job: &Job, arguments: &Query, file: &[u8], overrun: Overrun) -> (Answers, Printout) {
+    let printout = if arguments.properties.is_some() {
         properties::unread(file, &job.options.limits)
     } else if arguments.require.is_some() {
         requirements::unread(file)
@@ -109,9 +109,9 @@ fn unread(job: &Job, arguments: &Query, file: &[u8], overrun: Overrun) -> (Answe
     let tried = vec![(Technique::Exploration, Some(limit_error(overrun)))];
     (
         Answers::unknown(1, tried),
-        Listing {
+        Printout {
             is_incomplete: true,
-            ..listing
+            ..printout
         },
     )
 }

@@ -8,7 +8,7 @@ use bvass_checker::cli::{self, Error, Exit, Expected, note};
 use bvass_checker::{Failure, Fault};
 use serde_json::json;
 
-use super::listing::{Listing, add_derivation};
+use super::printout::{Printout, add_derivation};
 use crate::cli::answers::{ask, unknown_at_a_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job, failed};
@@ -23,7 +23,7 @@ pub fn answer(
     subject: &Arc<Subject>,
     invariant: Option<Arc<Vec<u8>>>,
     from: Option<Arc<Vec<u8>>>,
-) -> Result<(Answers, Listing), Halt> {
+) -> Result<(Answers, Printout), Halt> {
     let queries = completed(subject, &arguments.queries, &job.options.limits)?;
     let result = match arguments.invariant.as_deref().zip(invariant) {
         Some((path, bytes)) => by_invariant(job, subject, path, &bytes, &queries)?,
@@ -34,32 +34,38 @@ pub fn answer(
             queries.iter().cloned().map(Question::Reachable).collect(),
         )?,
     };
-    let mut listing = Listing::new("answers");
+    let mut printout = Printout::new("answers");
     let expected = arguments.expect.and_then(Expected::reachable);
     for (position, answer) in result.answers.iter().enumerate() {
         let heading = heading(&arguments.queries, position).map(|query| subject.scoped(query));
         let technique = result.techniques[position];
-        add_answer(&mut listing, &queries[position], heading, answer, technique);
-        add_evidence(&mut listing, arguments, subject, answer);
+        add_answer(
+            &mut printout,
+            &queries[position],
+            heading,
+            answer,
+            technique,
+        );
+        add_evidence(&mut printout, arguments, subject, answer);
         let is_reachable = matches!(answer, Answer::Reachable(_));
         if *answer != Answer::Unknown && expected == Some(!is_reachable) {
-            listing
+            printout
                 .contrary
                 .get_or_insert(format!("an answer is {}", json::word(answer)));
         }
     }
-    Ok((result, listing))
+    Ok((result, printout))
 }
 
 /// With no queries given, the one that is unknown is the net's own target.
-pub fn unread(queries: &[String]) -> Listing {
-    let mut listing = Listing::new("answers");
+pub fn unread(queries: &[String]) -> Printout {
+    let mut printout = Printout::new("answers");
     for position in 0..queries.len().max(1) {
         let query = queries.get(position).map_or("", String::as_str);
         let heading = heading(queries, position).cloned();
-        add_answer(&mut listing, query, heading, &Answer::Unknown, None);
+        add_answer(&mut printout, query, heading, &Answer::Unknown, None);
     }
-    listing
+    printout
 }
 
 /// The query as it was written, which heads its answer if there are several.
@@ -69,28 +75,28 @@ fn heading(written: &[String], position: usize) -> Option<&String> {
 
 /// Starts the block and the entry of one query.
 fn add_answer(
-    listing: &mut Listing,
+    printout: &mut Printout,
     query: &str,
     heading: Option<String>,
     answer: &Answer,
     technique: Option<Technique>,
 ) {
-    if !listing.entries.is_empty() {
-        listing.text.push('\n');
+    if !printout.entries.is_empty() {
+        printout.text.push('\n');
     }
-    listing.text += &format!("{}\n", json::word(answer));
+    printout.text += &format!("{}\n", json::word(answer));
     if let Some(heading) = heading {
-        listing.text += &format!("for `{}`\n", escaped(&heading));
+        printout.text += &format!("for `{}`\n", escaped(&heading));
     }
     let technique = technique.map(text::technique);
-    listing
+    printout
         .entries
         .push(json!({"query": query, "answer": json::word(answer), "technique": technique}));
-    listing.is_incomplete |= *answer == Answer::Unknown;
+    printout.is_incomplete |= *answer == Answer::Unknown;
 }
 
 /// Adds the derivation of the latest answer, if it has one.
-fn add_evidence(listing: &mut Listing, arguments: &Query, subject: &Subject, answer: &Answer) {
+fn add_evidence(printout: &mut Printout, arguments: &Query, subject: &Subject, answer: &Answer) {
     let Answer::Reachable(derivation) = answer else {
         return;
     };
@@ -102,17 +108,17 @@ fn add_evidence(listing: &mut Listing, arguments: &Query, subject: &Subject, ans
             note(&format!(
                 "the tree has {size} nodes, and --tree shows at most {most}"
             ));
-            listing.is_incomplete = true;
+            printout.is_incomplete = true;
         }
     }
     match (
-        listing.entries.last_mut().filter(|_| arguments.input.json),
+        printout.entries.last_mut().filter(|_| arguments.input.json),
         tree,
     ) {
         (Some(entry), Some(tree)) => add_derivation(entry, subject, &Answer::Reachable(tree)),
         (Some(entry), None) => add_derivation(entry, subject, answer),
-        (None, Some(tree)) => listing.text += &text::tree(subject, &tree),
-        (None, None) => listing.text += &text::derivation(subject, derivation),
+        (None, Some(tree)) => printout.text += &text::tree(subject, &tree),
+        (None, None) => printout.text += &text::derivation(subject, derivation),
     }
 }
 

@@ -8,7 +8,7 @@ use bvass_checker::cli::note;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::listing::{Listing, add_derivation};
+use super::printout::{Printout, add_derivation};
 use crate::cli::answers::{ask, has_unknown, note_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job};
@@ -26,7 +26,7 @@ pub fn answer(
     subject: &Arc<Subject>,
     (path, bytes): (&Path, &Arc<Vec<u8>>),
     from: Option<Arc<Vec<u8>>>,
-) -> Result<(Answers, Listing), Halt> {
+) -> Result<(Answers, Printout), Halt> {
     let properties = {
         let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
         job.prepare(move |limits| properties::parse(&subject, &path, &bytes, limits))?
@@ -37,14 +37,14 @@ pub fn answer(
     let questions = asked.flat_map(|asked| asked.inquiry.questions.clone());
     let mut result = ask(job, subject, from, questions.collect())?;
 
-    let mut listing = Listing::new("properties");
+    let mut printout = Printout::new("properties");
     let mut answered = 0;
     let mut is_open = false;
     for property in &properties {
         let inquiry = match &property.asked {
             Ok(asked) => &asked.inquiry,
             Err(reason) => {
-                add_unanswered(&mut listing, property, reason);
+                add_unanswered(&mut printout, property, reason);
                 continue;
             }
         };
@@ -54,17 +54,17 @@ pub fn answer(
         let techniques = &result.techniques[own];
         let Some(decision) = inquiry.decide(&Vec::from_iter(answers.iter().map(Outcome::from)))
         else {
-            add_unanswered(&mut listing, property, NO_ANSWER);
+            add_unanswered(&mut printout, property, NO_ANSWER);
             is_open = true;
             continue;
         };
-        let mut entry = add_verdict(&mut listing, property, &decision, techniques);
+        let mut entry = add_verdict(&mut printout, property, &decision, techniques);
         if let (true, [only]) = (arguments.input.json, answers) {
             add_derivation(&mut entry, subject, only);
         }
-        listing.entries.push(entry);
+        printout.entries.push(entry);
         if arguments.expect.is_some() && decision.verdict == "FALSE" {
-            listing
+            printout
                 .contrary
                 .get_or_insert(format!("{} is FALSE", property.name()));
         }
@@ -74,13 +74,13 @@ pub fn answer(
         note_limit(&result);
         result.answers.retain(|answer| *answer != Answer::Unknown);
     }
-    Ok((result, listing))
+    Ok((result, printout))
 }
 
 /// Adds the line of a verdict, and returns the start of its JSON entry.
 /// `techniques` has what answered each question of the property.
 fn add_verdict(
-    listing: &mut Listing,
+    printout: &mut Printout,
     property: &ListedProperty,
     decision: &Decision,
     techniques: &[Option<Technique>],
@@ -90,7 +90,7 @@ fn add_verdict(
     let words = used.iter().flat_map(|&each| contest_words(each).split(' '));
     let words = Vec::from_iter(IndexSet::<&str>::from_iter(words)).join(" ");
     let verdict = &decision.verdict;
-    listing.text += &format!("{} TECHNIQUES {words}\n", property.line(verdict));
+    printout.text += &format!("{} TECHNIQUES {words}\n", property.line(verdict));
     let technique = used.first().copied().map(text::technique);
     let mut entry = json!({"id": property.id, "verdict": verdict, "technique": technique});
     if let Some(remark) = &decision.remark {
@@ -100,21 +100,21 @@ fn add_verdict(
     entry
 }
 
-pub fn unread(bytes: &[u8], limits: &Limits) -> Listing {
-    let mut listing = Listing::new("properties");
+pub fn unread(bytes: &[u8], limits: &Limits) -> Printout {
+    let mut printout = Printout::new("properties");
     for property in properties::unasked(bytes, limits, NO_ANSWER) {
-        add_unanswered(&mut listing, &property, NO_ANSWER);
+        add_unanswered(&mut printout, &property, NO_ANSWER);
     }
-    listing
+    printout
 }
 
-fn add_unanswered(listing: &mut Listing, property: &ListedProperty, reason: &str) {
+fn add_unanswered(printout: &mut Printout, property: &ListedProperty, reason: &str) {
     note(&format!("{}: {reason}", property.name()));
-    listing.text += &format!("{}\n", property.line(CANNOT_COMPUTE));
-    listing
+    printout.text += &format!("{}\n", property.line(CANNOT_COMPUTE));
+    printout
         .entries
         .push(json!({"id": property.id, "verdict": CANNOT_COMPUTE, "reason": reason}));
-    listing.is_incomplete = true;
+    printout.is_incomplete = true;
 }
 
 fn contest_words(technique: Technique) -> &'static str {

@@ -8,7 +8,7 @@ use bvass_checker::cli::Error;
 use bvass_checker::{Requirements, Statement};
 use serde_json::{Value, json};
 
-use super::listing::{Listing, add_derivation};
+use super::printout::{Printout, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
 use crate::cli::queries::translated;
@@ -21,7 +21,7 @@ pub fn answer(
     subject: &Arc<Subject>,
     (path, bytes): (&Path, &Arc<Vec<u8>>),
     from: Option<Arc<Vec<u8>>>,
-) -> Result<(Answers, Listing), Halt> {
+) -> Result<(Answers, Printout), Halt> {
     let requirements = {
         let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
         job.prepare(move |limits| {
@@ -40,49 +40,49 @@ pub fn answer(
         lines.iter().map(|line| question(&line.statement)).collect(),
     )?;
 
-    let mut listing = Listing::new("requirements");
+    let mut printout = Printout::new("requirements");
     for ((line, answer), technique) in lines.iter().zip(&result.answers).zip(&result.techniques) {
         let holds = holds(&line.statement, answer);
-        let mut entry = add_line(&mut listing, line.line, &line.text, holds);
+        let mut entry = add_line(&mut printout, line.line, &line.text, holds);
         entry["answer"] = json!(in_words(answer));
         entry["technique"] = json!(technique.map(text::technique));
         add_derivation(&mut entry, subject, answer);
-        listing.entries.push(entry);
+        printout.entries.push(entry);
         if holds == Some(false) {
-            listing.text += &format!("  the answer is {}\n", in_words(answer));
+            printout.text += &format!("  the answer is {}\n", in_words(answer));
             if let Answer::Reachable(derivation) = answer {
                 let shown = text::derivation(subject, derivation);
-                listing
+                printout
                     .text
                     .extend(shown.lines().map(|line| format!("  {line}\n")));
             }
-            listing
+            printout
                 .contrary
                 .get_or_insert(format!("line {} fails", line.line));
         }
     }
-    Ok((result, listing))
+    Ok((result, printout))
 }
 
-pub fn unread(bytes: &[u8]) -> Listing {
-    let mut listing = Listing::new("requirements");
+pub fn unread(bytes: &[u8]) -> Printout {
+    let mut printout = Printout::new("requirements");
     for (number, line) in statements(&decode(bytes).unwrap_or_default()) {
-        let mut entry = add_line(&mut listing, number, line.trim_start(), None);
+        let mut entry = add_line(&mut printout, number, line.trim_start(), None);
         entry["answer"] = json!("unknown");
-        listing.entries.push(entry);
+        printout.entries.push(entry);
     }
-    listing
+    printout
 }
 
 /// Adds the text for one line, and returns the start of its JSON entry.
-fn add_line(listing: &mut Listing, number: usize, written: &str, holds: Option<bool>) -> Value {
+fn add_line(printout: &mut Printout, number: usize, written: &str, holds: Option<bool>) -> Value {
     let verdict = match holds {
         Some(true) => "holds",
         Some(false) => "fails",
         None => "unknown",
     };
-    listing.text += &format!("{verdict}, line {number}: {}\n", escaped(written));
-    listing.is_incomplete |= holds.is_none();
+    printout.text += &format!("{verdict}, line {number}: {}\n", escaped(written));
+    printout.is_incomplete |= holds.is_none();
     json!({"line": number, "requirement": written, "verdict": verdict})
 }
 

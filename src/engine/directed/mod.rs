@@ -58,7 +58,7 @@ impl Engine for Directed {
                 searches.push_back((target, Some(search)));
             } else if !search.ceilings.is_empty() {
                 // Without a ceiling the set is finite, and the exact search gives the better invariant.
-                let certificate = search.listing(target.text)?;
+                let certificate = search.enumeration(target.text)?;
                 let checked =
                     prechecked(model, certificate, Closure::Witness, Duration::MAX, results)?;
                 for evidence in checked.unwrap_or_default() {
@@ -146,7 +146,7 @@ impl<'a> DirectedSearch<'a> {
     }
 
     /// That `query` is unreachable, once all that lies below the ceilings has been listed.
-    fn listing(self, query: &Text) -> Counted<Certificate> {
+    fn enumeration(self, query: &Text) -> Counted<Certificate> {
         let lines = self.draft.lines.into_iter();
         let below = lines.filter(|line| self.ceilings.reached(&line.counters).is_none());
         let points = Vec::from_iter(below.map(|line| (line.state, line.counters)));

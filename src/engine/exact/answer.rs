@@ -12,7 +12,7 @@ use crate::engine::rounds::in_rounds;
 use crate::engine::{Evidence, Results};
 use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
-use crate::proof::ledger::Ledger;
+use crate::proof::proof_builder::ProofBuilder;
 use crate::ticks::{Counted, Ticker};
 
 /// Gives the step that proves a part of the invariant reachable, writing it if need be.
@@ -44,7 +44,7 @@ pub(super) struct Answerer<'a> {
     pub model: &'a Model,
     pub ticker: &'a Ticker<'a>,
     pub results: &'a Results<'a>,
-    pub ledger: Ledger<'a>,
+    pub proof: ProofBuilder<'a>,
     fact_of: FactOf<'a>,
     /// For each state, the numbers of its parts.
     by_state: Vec<Vec<usize>>,
@@ -53,13 +53,13 @@ pub(super) struct Answerer<'a> {
 /// Posts evidence for each of `goals` that is still open.
 ///
 /// The builder's only invariant is the exact set, in every state that matters. Claims are
-/// [deferred](Results::defer) by `patience` ticks, and derivations are not.
+/// [deferred](Results::defer) by `delay` ticks, and derivations are not.
 pub fn answer_all(
     goals: &OpenGoals,
     mut builder: Builder,
     fact_of: FactOf,
     ticker: &Ticker,
-    patience: u64,
+    delay: u64,
 ) -> Counted {
     let OpenGoals { model, results, .. } = *goals;
     let invariants = std::mem::take(&mut builder.certificate.invariants);
@@ -86,7 +86,7 @@ pub fn answer_all(
         model,
         ticker,
         results,
-        ledger: Ledger::new(model, builder),
+        proof: ProofBuilder::new(model, builder),
         fact_of,
         by_state,
     };
@@ -104,10 +104,10 @@ pub fn answer_all(
     drop(source);
 
     // The claims in hand are posted even if a limit has struck.
-    let mut proof = answerer.ledger.builder.certificate;
+    let mut proof = answerer.proof.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
-    results.defer(patience);
+    results.defer(delay);
     for (slot, claim) in claims {
         results.post(slot, Evidence::claim(claim, &proof));
     }
@@ -120,7 +120,7 @@ impl Answerer<'_> {
     /// The search's tables must stay whole, so this is not broken off for another question.
     pub fn fact(&mut self, part: usize) -> Counted<usize> {
         self.ticker
-            .unbroken(|| (self.fact_of)(&mut self.ledger.builder, part))
+            .unbroken(|| (self.fact_of)(&mut self.proof.builder, part))
     }
 
     /// The claim that the invariant is the reachable set.
@@ -150,7 +150,7 @@ impl Answerer<'_> {
 
     /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.
     pub fn post_derivation(&mut self, slot: usize, fact: usize, counts: Vector) -> Counted {
-        let derivation = self.ledger.derivation(fact, counts, self.ticker)?;
+        let derivation = self.proof.derivation(fact, counts, self.ticker)?;
         self.results.post(slot, Evidence::Derivation(derivation));
         Ok(())
     }

@@ -35,7 +35,7 @@ impl Source for Pieces<'_> {
                 Meeting::Missed(argument) => arguments.push(argument),
                 Meeting::Met(counts) => {
                     let fact = answerer.fact(piece)?;
-                    let counts = answerer.ledger.facts()[fact].point_at(counts);
+                    let counts = answerer.proof.facts()[fact].point_at(counts);
                     answerer.post_derivation(slot, fact, counts)?;
                     return Ok(None);
                 }
@@ -161,11 +161,6 @@ impl Pieces<'_> {
     ) -> Counted<usize> {
         let fact = answerer.fact(piece)?;
         let proved = (fact, &self.pieces[piece]);
-        Ok(set_inside(
-            &mut answerer.ledger.builder,
-            proved,
-            counts,
-            ray,
-        ))
+        Ok(set_inside(&mut answerer.proof.builder, proved, counts, ray))
     }
 }

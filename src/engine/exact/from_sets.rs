@@ -37,9 +37,7 @@ impl Source for Sets<'_> {
         for pass in first_pass.into_iter().chain([&mut cases]) {
             for set in answerer.parts_in(query.state) {
                 let region = &self.sets[set];
-                if let Some(counts) =
-                    intersector.meet(&mut answerer.ledger.builder, pass, region)?
-                {
+                if let Some(counts) = intersector.meet(&mut answerer.proof.builder, pass, region)? {
                     self.intersector = Some(intersector);
                     let fact = answerer.fact(set)?;
                     answerer.post_derivation(slot, fact, counts)?;
@@ -103,7 +101,7 @@ impl Sets<'_> {
         state: Option<usize>,
         grows: impl Fn(&Vector) -> bool,
     ) -> Counted<Option<usize>> {
-        let certificate = &answerer.ledger.builder.certificate;
+        let certificate = &answerer.proof.builder.certificate;
         let sets = answerer.parts_in(state);
         self.ticker.tick(sets.len() as u64)?;
         let found = sets.into_iter().find(|&set| {

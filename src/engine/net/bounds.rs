@@ -37,9 +37,7 @@ impl Engine for Bounds {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
         let is_bound = |goal: &Goal| matches!(goal, Goal::Maximum(..) | Goal::Finite);
         if !problem.goals.iter().any(is_bound) {
-            return Err(Error::unsupported(
-                "this engine finds only maxima and finiteness",
-            ));
+            return Err(Error::unsupported("it finds only maxima and finiteness"));
         }
         problem.net().map(drop)
     }

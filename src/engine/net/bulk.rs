@@ -78,7 +78,7 @@ pub fn fire_in_bulk(
 impl<'a> Bulk<'a> {
     fn new(net: &'a FlatNet, initial: usize, due: Vec<Batch>) -> Self {
         let mut tokens = vec![0; net.places.len()];
-        for entry in &net.transitions[initial].gift {
+        for entry in &net.transitions[initial].postset {
             tokens[entry.place] = entry.value.into();
         }
         Bulk {

@@ -1,4 +1,4 @@
-//! Listing all reachable configurations. If there are few enough, the list answers every question.
+//! Explicit-state search, breadth first. If there are few enough configurations, their list answers every question.
 
 use std::cmp::Reverse;
 

@@ -65,7 +65,7 @@ impl<'a> Markings<'a> {
         };
         for (number, transition) in net.transitions.iter().enumerate() {
             let places = transition.guard.iter().map(|need| need.place);
-            match places.min_by_key(|&place| net.places[place].takers.len()) {
+            match places.min_by_key(|&place| net.places[place].consumers.len()) {
                 None => markings.fire(number, &[]),
                 Some(place) if transition.inputs == 1 => markings.triggers[place].push(number),
                 Some(_) => {

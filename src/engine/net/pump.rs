@@ -31,7 +31,7 @@ pub fn each_pump(
     let mut spare = Vec::new();
     let mut start = 1;
     while start < trace.len() {
-        let state = net.state(&net.transitions[trace[start - 1]].gift);
+        let state = net.state(&net.transitions[trace[start - 1]].postset);
         let mut gain = Vec::new();
         for end in start..trace.len().min(2 * start + PUMP_SLACK.get()) {
             ticker.tick(1 + gain.len() as u64 / 16)?;

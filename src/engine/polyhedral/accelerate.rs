@@ -1,15 +1,15 @@
-//! Iterating cycles on tiles: the short ones on every new tile, and a few long ones in each round.
+//! Iterating cycles on polyhedra: the short ones on every new polyhedron, and a few long ones in each round.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::atlas::{Atlas, Origin};
 use super::corners::{Corner, Corners};
 use super::cycles::{Cycles, is_short};
-use super::polytope::Offset;
+use super::polyhedron::Offset;
 use super::runs::{Course, Run, size};
+use super::search::{Origin, Search};
 use crate::math::{Int, forms};
 use crate::model::system::{Component, choices};
 use crate::ticks::Counted;
@@ -44,8 +44,8 @@ impl Accelerator {
     }
 
     /// Looks for cycles again, if the edges have changed or more effort is due.
-    pub fn survey(&mut self, atlas: &Atlas, component: &Component, round: usize) -> Counted {
-        let edges = self.edges(atlas, component)?;
+    pub fn survey(&mut self, search: &Search, component: &Component, round: usize) -> Counted {
+        let edges = self.edges(search, component)?;
         let displacements = Vec::from_iter(edges.iter().map(|edge| edge.displacement.clone()));
         let effort = 1 + round / ROUNDS_PER_EFFORT.get();
         let surveyed = Some(Survey {
@@ -59,34 +59,34 @@ impl Accelerator {
         Ok(())
     }
 
-    /// Iterates the short cycles at `state` on its new tiles, and on what that gives.
-    pub fn accelerate_at(&mut self, atlas: &mut Atlas, state: usize) -> Counted {
+    /// Iterates the short cycles at `state` on its new polyhedra, and on what that gives.
+    pub fn accelerate_at(&mut self, search: &mut Search, state: usize) -> Counted {
         for _ in 0..LAPS.get() {
-            for node in atlas.live(state) {
-                if atlas.is_live(node) && self.accelerated.insert(node) {
-                    let cycles = self.cycles.at(state, atlas.ticker)?;
-                    accelerate(atlas, node, &cycles)?;
+            for node in search.live(state) {
+                if search.is_live(node) && self.accelerated.insert(node) {
+                    let cycles = self.cycles.at(state, search.ticker)?;
+                    accelerate(search, node, &cycles)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Iterates a few long cycles on the plainest and broadest tiles.
-    pub fn leap(&mut self, atlas: &mut Atlas, component: &Component) -> Counted {
+    /// Iterates a few long cycles on the plainest and broadest polyhedra.
+    pub fn leap(&mut self, search: &mut Search, component: &Component) -> Counted {
         let mut leaps = 0;
-        for (node, cycle) in self.leap_candidates(atlas, component)? {
+        for (node, cycle) in self.leap_candidates(search, component)? {
             let is_due =
-                atlas.is_live(node) && self.leapt.insert((node, cycle.displacement.clone()));
-            if !is_due || !leads_out(atlas, node, &cycle)? {
+                search.is_live(node) && self.leapt.insert((node, cycle.displacement.clone()));
+            if !is_due || !leads_out(search, node, &cycle)? {
                 continue;
             }
-            let admitted = atlas.admitted.len();
-            atlas.stuck = None;
-            iterate(atlas, node, &cycle)?;
-            self.fill_in(atlas, cycle.from)?;
-            if atlas.admitted.len() > admitted {
-                self.accelerate_at(atlas, cycle.from)?;
+            let admitted = search.admitted.len();
+            search.stuck = None;
+            iterate(search, node, &cycle)?;
+            self.fill_in(search, cycle.from)?;
+            if search.admitted.len() > admitted {
+                self.accelerate_at(search, cycle.from)?;
             }
             leaps += 1;
             if leaps == LONG_CYCLES.get() {
@@ -100,14 +100,14 @@ impl Accelerator {
     /// made of the others, and alone leave holes that are dear to fill.
     fn leap_candidates(
         &mut self,
-        atlas: &Atlas,
+        search: &Search,
         component: &Component,
     ) -> Counted<Vec<(usize, Rc<Run>)>> {
         let mut candidates = Vec::new();
         for &state in &component.states {
-            let cycles = self.cycles.at(state, atlas.ticker)?;
+            let cycles = self.cycles.at(state, search.ticker)?;
             let long = Vec::from_iter(cycles.iter().filter(|cycle| !is_short(&cycle.displacement)));
-            let mut nodes = atlas.live(state);
+            let mut nodes = search.live(state);
             let is_untried = |node: usize, cycle: &Run| {
                 !self.leapt.contains(&(node, cycle.displacement.clone()))
             };
@@ -117,11 +117,11 @@ impl Accelerator {
             }
         }
         candidates.sort_by_cached_key(|(node, cycle)| {
-            let tile = atlas.tile(*node);
+            let normal_form = search.normal_form(*node);
             let is_level = cycle.displacement.iter().any(Int::is_zero);
             (
-                tile.hidden(),
-                Reverse(tile.rank()),
+                normal_form.hidden(),
+                Reverse(normal_form.rank()),
                 is_level,
                 size(&cycle.displacement),
             )
@@ -129,12 +129,12 @@ impl Accelerator {
         Ok(candidates)
     }
 
-    /// Iterates short cycles on a polytope that is stuck, until its holes are gone.
-    fn fill_in(&mut self, atlas: &mut Atlas, state: usize) -> Counted {
-        let cycles = self.cycles.at(state, atlas.ticker)?;
+    /// Iterates short cycles on a polyhedron that is stuck, until its holes are gone.
+    fn fill_in(&mut self, search: &mut Search, state: usize) -> Counted {
+        let cycles = self.cycles.at(state, search.ticker)?;
         for cycle in short(&cycles).take(FILLERS.get()) {
-            let Some(stuck) = atlas.stuck else { break };
-            if iterate(atlas, stuck, cycle)? {
+            let Some(stuck) = search.stuck else { break };
+            if iterate(search, stuck, cycle)? {
                 break;
             }
         }
@@ -142,13 +142,13 @@ impl Accelerator {
     }
 
     /// The rules of `component` as edges within it, with corners for their other inputs.
-    fn edges(&mut self, atlas: &Atlas, component: &Component) -> Counted<Vec<Rc<Run>>> {
+    fn edges(&mut self, search: &Search, component: &Component) -> Counted<Vec<Rc<Run>>> {
         let states = FxHashSet::from_iter(&component.states);
         let mut edges = Vec::new();
         for &rule in &component.rules {
-            for (open, from) in atlas.system.rules[rule].inputs.iter().enumerate() {
+            for (open, from) in search.system.rules[rule].inputs.iter().enumerate() {
                 if states.contains(from) {
-                    self.add_edges(atlas, rule, open, &mut edges)?;
+                    self.add_edges(search, rule, open, &mut edges)?;
                 }
             }
         }
@@ -158,16 +158,16 @@ impl Accelerator {
     /// Adds an edge through the input `open` of a rule, for each choice of corners for the others.
     fn add_edges(
         &mut self,
-        atlas: &Atlas,
+        search: &Search,
         number: usize,
         open: usize,
         edges: &mut Vec<Rc<Run>>,
     ) -> Counted {
-        let rule = &atlas.system.rules[number];
+        let rule = &search.system.rules[number];
         let mut corners = Vec::new();
         for (input, &state) in rule.inputs.iter().enumerate() {
             if input != open {
-                corners.push(self.corners.of(atlas, state)?);
+                corners.push(self.corners.of(search, state)?);
             }
         }
         let positions = Vec::from_iter(corners.iter().map(|list| Vec::from_iter(0..list.len())));
@@ -187,7 +187,7 @@ impl Accelerator {
                 others,
             };
             edges.push(Run::edge(from, rule.output, displacement, course));
-            atlas.ticker.tick(8)
+            search.ticker.tick(8)
         })
     }
 }
@@ -199,13 +199,13 @@ fn short(cycles: &[Rc<Run>]) -> impl Iterator<Item = &Rc<Run>> {
         .take_while(|cycle| is_short(&cycle.displacement))
 }
 
-/// Iterates each short cycle on `node`, or on the tile that has taken its place.
-fn accelerate(atlas: &mut Atlas, mut node: usize, cycles: &[Rc<Run>]) -> Counted {
+/// Iterates each short cycle on `node`, or on the polyhedron that has taken its place.
+fn accelerate(search: &mut Search, mut node: usize, cycles: &[Rc<Run>]) -> Counted {
     for cycle in short(cycles) {
-        if leads_out(atlas, node, cycle)? {
-            iterate(atlas, node, cycle)?;
-            if !atlas.is_live(node)
-                && let Some(&latest) = atlas.admitted.last()
+        if leads_out(search, node, cycle)? {
+            iterate(search, node, cycle)?;
+            if !search.is_live(node)
+                && let Some(&latest) = search.admitted.last()
             {
                 node = latest;
             }
@@ -214,23 +214,23 @@ fn accelerate(atlas: &mut Atlas, mut node: usize, cycles: &[Rc<Run>]) -> Counted
     Ok(())
 }
 
-/// Whether one round of `cycle` leads from `node` to something new. If not, the tiles that it leads
+/// Whether one round of `cycle` leads from `node` to something new. If not, the polyhedra that it leads
 /// to take it from there.
-fn leads_out(atlas: &Atlas, node: usize, cycle: &Run) -> Counted<bool> {
-    let moved = atlas
-        .polytope(node)
+fn leads_out(search: &Search, node: usize, cycle: &Run) -> Counted<bool> {
+    let moved = search
+        .polyhedron(node)
         .moved(&cycle.guard, &cycle.displacement);
-    let escape = atlas
+    let escape = search
         .ticker
-        .attempt(TRIAL_TICKS.get(), || atlas.escape(&moved))?;
+        .attempt(TRIAL_TICKS.get(), || search.escape(&moved))?;
     Ok(escape.flatten().is_some())
 }
 
 /// Returns whether all that `cycle` makes from the node `from` is now known.
-fn iterate(atlas: &mut Atlas, from: usize, cycle: &Rc<Run>) -> Counted<bool> {
-    let iterated = atlas
-        .polytope(from)
+fn iterate(search: &mut Search, from: usize, cycle: &Rc<Run>) -> Counted<bool> {
+    let iterated = search
+        .polyhedron(from)
         .iterated(&cycle.guard, &cycle.displacement);
     let cycle = cycle.clone();
-    atlas.absorb(iterated, Origin::Iterate { from, cycle })
+    search.absorb(iterated, Origin::Iterate { from, cycle })
 }

@@ -1,12 +1,12 @@
-//! The points of a state that stand for it as the other input of a rule on a cycle.
+//! Vertices of the known polyhedra. A branching rule becomes an edge of a cycle once its other inputs are fixed to those.
 
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::atlas::Atlas;
-use super::polytope::{Offset, Polytope};
+use super::polyhedron::{Offset, Polyhedron};
 use super::runs::Spot;
+use super::search::Search;
 use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Values, dot};
@@ -58,12 +58,12 @@ impl Outlook {
         [weights(self.sign, 0), weights(0, self.others_sign)]
     }
 
-    fn extreme(self, polytope: &Polytope, ticker: &Ticker) -> Counted<Option<Values>> {
-        let mut rows = polytope.rows();
+    fn extreme(self, polyhedron: &Polyhedron, ticker: &Ticker) -> Counted<Option<Values>> {
+        let mut rows = polyhedron.rows();
         let mut best = None;
-        for weights in self.aims(polytope.point.len()) {
+        for weights in self.aims(polyhedron.point.len()) {
             let of_counters = [&[Int::ZERO], &weights[..]].concat();
-            let aim = forms::substituted(&of_counters, &polytope.point, polytope.counts);
+            let aim = forms::substituted(&of_counters, &polyhedron.point, polyhedron.counts);
             let Some(counts) = systems::minimum(&rows, &aim, ticker)? else {
                 return Ok(None);
             };
@@ -76,16 +76,16 @@ impl Outlook {
 }
 
 impl Corners {
-    /// The extreme points of the live tiles of `state`, each once.
-    pub fn of(&mut self, atlas: &Atlas, state: usize) -> Counted<Vec<Corner>> {
-        let dimension = atlas.system.counters.len();
+    /// The extreme points of the live polyhedra of `state`, each once.
+    pub fn of(&mut self, search: &Search, state: usize) -> Counted<Vec<Corner>> {
+        let dimension = search.system.counters.len();
         let outlooks = outlooks(dimension);
-        let live = atlas.live(state);
+        let live = search.live(state);
         for &node in &live {
             if let Entry::Vacant(entry) = self.extremes.entry(node) {
                 let extreme = |outlook: &Outlook| {
-                    let found = atlas.ticker.attempt(CORNER_TICKS.get(), || {
-                        outlook.extreme(atlas.polytope(node), atlas.ticker)
+                    let found = search.ticker.attempt(CORNER_TICKS.get(), || {
+                        outlook.extreme(search.polyhedron(node), search.ticker)
                     });
                     found.map(Option::flatten)
                 };
@@ -94,10 +94,10 @@ impl Corners {
         }
         let mut corners: Vec<Corner> = Vec::new();
         for (number, outlook) in outlooks.iter().enumerate() {
-            atlas.ticker.tick(4 * live.len() as u64)?;
+            search.ticker.tick(4 * live.len() as u64)?;
             let candidates = live.iter().filter_map(|&node| {
                 let counts = self.extremes[&node][number].clone()?;
-                let point = atlas.polytope(node).at(&counts);
+                let point = search.polyhedron(node).at(&counts);
                 let spot = Spot { node, counts };
                 Some(Corner { spot, point })
             });

@@ -1,14 +1,15 @@
 //! The cycles that are worth iterating at a state.
 //!
-//! The *elementary* ones visit no state twice, and give a set its edges. Where an edge meets an axis
-//! the set goes on by zigzags, so the *level* ones are needed too: those that leave a counter as it was.
+//! The *elementary* ones visit no state twice, and give a set its edges. Where an edge meets an axis,
+//! the set goes on along it by alternating two cycles. So the *level* ones are needed too: combinations whose effects
+//! on one counter cancel.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::polytope::Offset;
+use super::polyhedron::Offset;
 use super::runs::{Course, Effect, Run, is_at_most, size};
 use crate::math::Int;
 use crate::ticks::{Counted, Ticker};

@@ -1,10 +1,10 @@
-//! Tiles as lists of linear sets: about how long the list is, and the list itself if it is short.
+//! Polyhedra as lists of linear sets: about how long the list is, and the list itself if it is short.
 //!
-//! The periods of a tile are its extreme rays. Its bases are the points from which no ray leads back.
+//! The periods of a polyhedron are its extreme rays. Its bases are the points from which no ray leads back.
 
-use super::atlas::Atlas;
-use super::polytope::{Offset, Polytope};
-use super::tile::Tile;
+use super::normal_form::NormalForm;
+use super::polyhedron::{Offset, Polyhedron};
+use super::search::Search;
 use super::{cover, systems};
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, Values, dot};
@@ -23,13 +23,13 @@ pub struct PlainSet {
 
 impl PlainSet {
     /// It has a natural count for each period.
-    pub fn polytope(&self) -> Polytope {
+    pub fn polyhedron(&self) -> Polyhedron {
         let counts = self.periods.len();
         let form = |counter: usize| {
             let columns = std::iter::once(&self.base).chain(&self.periods);
             columns.map(|column| column[counter].clone()).collect()
         };
-        Polytope {
+        Polyhedron {
             state: self.state,
             counts,
             point: (0..self.base.len()).map(form).collect(),
@@ -40,46 +40,51 @@ impl PlainSet {
     }
 }
 
-/// About how many linear sets it takes to list the live tiles.
-pub fn size(atlas: &Atlas) -> Counted<u64> {
+/// About how many linear sets it takes to list the live polyhedra.
+pub fn size(search: &Search) -> Counted<u64> {
     let mut total = 0_u64;
-    for node in atlas.all_live() {
-        let bases = atlas.ticker.attempt(SIZING_TICKS.get(), || {
-            count_bases(atlas.tile(node), atlas.ticker)
+    for node in search.all_live() {
+        let bases = search.ticker.attempt(SIZING_TICKS.get(), || {
+            count_bases(search.normal_form(node), search.ticker)
         })?;
         total = total.saturating_add(bases.flatten().unwrap_or(UNKNOWN_SIZE.get()));
     }
     Ok(total)
 }
 
-/// Linear sets whose union is the live tiles, if `most` are enough. `size` is the estimate.
-pub fn short_list(atlas: &Atlas, size: u64, most: usize) -> Counted<Option<Vec<PlainSet>>> {
+/// Linear sets whose union is the live polyhedra, if `most` are enough. `size` is the estimate.
+pub fn short_list(search: &Search, size: u64, most: usize) -> Counted<Option<Vec<PlainSet>>> {
     if size > ESTIMATE_ERROR.get() * most as u64 {
         return Ok(None);
     }
-    let listed = atlas
+    let listed = search
         .ticker
-        .attempt(LIST_TICKS.get(), || list(atlas, most))?;
+        .attempt(LIST_TICKS.get(), || list(search, most))?;
     Ok(listed.flatten())
 }
 
-fn list(atlas: &Atlas, most: usize) -> Counted<Option<Vec<PlainSet>>> {
+fn list(search: &Search, most: usize) -> Counted<Option<Vec<PlainSet>>> {
     let mut sets = Vec::new();
-    for state in 0..atlas.system.states.len() {
-        let mut listed: Vec<Tile> = Vec::new();
-        for node in atlas.live(state) {
-            let tile = atlas.tile(node);
-            if tile.hidden() > 0 || tile.rank() > 2 {
+    for state in 0..search.system.states.len() {
+        let mut listed: Vec<NormalForm> = Vec::new();
+        for node in search.live(state) {
+            let normal_form = search.normal_form(node);
+            if normal_form.hidden() > 0 || normal_form.rank() > 2 {
                 return Ok(None);
             }
-            while let Some(counts) =
-                cover::escape(&tile.polytope, &Vec::from_iter(&listed), atlas.ticker)?
-            {
+            while let Some(counts) = cover::escape(
+                &normal_form.polyhedron,
+                &Vec::from_iter(&listed),
+                search.ticker,
+            )? {
                 if sets.len() == most {
                     return Ok(None);
                 }
-                let set = set_through(tile, counts);
-                listed.extend(Tile::tidy(&set.polytope(), atlas.ticker)?.map(|tidied| tidied.tile));
+                let set = set_through(normal_form, counts);
+                listed.extend(
+                    NormalForm::of(&set.polyhedron(), search.ticker)?
+                        .map(|normalised| normalised.normal_form),
+                );
                 sets.push(set);
             }
         }
@@ -87,11 +92,11 @@ fn list(atlas: &Atlas, most: usize) -> Counted<Option<Vec<PlainSet>>> {
     Ok(Some(sets))
 }
 
-/// A largest linear set inside `tile` that has the point at `counts`.
-fn set_through(tile: &Tile, mut counts: Values) -> PlainSet {
-    let polytope = &tile.polytope;
-    let rows = polytope.rows();
-    let rays = rays(&rows, polytope.counts);
+/// A largest linear set inside `normal_form` that has the point at `counts`.
+fn set_through(normal_form: &NormalForm, mut counts: Values) -> PlainSet {
+    let polyhedron = &normal_form.polyhedron;
+    let rows = polyhedron.rows();
+    let rays = rays(&rows, polyhedron.counts);
     for ray in &rays {
         let bounding = rows.iter().filter(|row| dot(row, ray).is_positive());
         let room = bounding
@@ -100,9 +105,9 @@ fn set_through(tile: &Tile, mut counts: Values) -> PlainSet {
         forms::add(&mut counts, &-&room.unwrap_or_default(), ray);
     }
     PlainSet {
-        state: polytope.state,
-        base: polytope.at(&counts),
-        periods: rays.iter().map(|ray| polytope.at(ray)).collect(),
+        state: polyhedron.state,
+        base: polyhedron.at(&counts),
+        periods: rays.iter().map(|ray| polyhedron.at(ray)).collect(),
     }
 }
 
@@ -125,20 +130,24 @@ fn rays(rows: &[Form], counts: usize) -> Vec<Values> {
     rays
 }
 
-/// About how many bases `tile` has. `None` if it is unbounded and of a rank above two.
-fn count_bases(tile: &Tile, ticker: &Ticker) -> Counted<Option<u64>> {
-    let rank = tile.rank();
-    let mut rows = forms::tightest(tile.polytope.rows());
-    for column in (rank + 1..=tile.polytope.counts).rev() {
+/// About how many bases `normal_form` has. `None` if it is unbounded and of a rank above two.
+fn count_bases(normal_form: &NormalForm, ticker: &Ticker) -> Counted<Option<u64>> {
+    let rank = normal_form.rank();
+    let mut rows = forms::tightest(normal_form.polyhedron.rows());
+    for column in (rank + 1..=normal_form.polyhedron.counts).rev() {
         rows = forms::shadow(&rows, column, Shadow::Real, ticker)?;
     }
     rows.iter_mut().for_each(|row| row.truncate(rank + 1));
     if rank > 2 {
-        return Ok(is_bounded(tile, ticker)?.then_some(count_points(rows, rank, ticker)?));
+        return Ok(is_bounded(normal_form, ticker)?.then_some(count_points(rows, rank, ticker)?));
     }
     let rays = rays(&rows, rank);
     let bases = count_lowest(&rows, &rays, rank, ticker)?;
-    let repeats = if rays.is_empty() { 1 } else { stride(tile) };
+    let repeats = if rays.is_empty() {
+        1
+    } else {
+        stride(normal_form)
+    };
     Ok(Some(bases.saturating_mul(repeats)))
 }
 
@@ -163,23 +172,23 @@ fn count_lowest(rows: &[Form], rays: &[Values], counts: usize, ticker: &Ticker) 
     Ok(total)
 }
 
-/// The holes that a hidden count leaves repeat after about this many steps along a ray.
-fn stride(tile: &Tile) -> u64 {
-    let slopes = tile
-        .polytope
+/// The holes that an existential variable leaves repeat after about this many steps along a ray.
+fn stride(normal_form: &NormalForm) -> u64 {
+    let slopes = normal_form
+        .polyhedron
         .constraints
         .iter()
-        .flat_map(|row| &row[tile.rank() + 1..]);
+        .flat_map(|row| &row[normal_form.rank() + 1..]);
     let steepest = slopes.map(Int::abs).max().unwrap_or(Int::ONE);
     steepest.to_usize().map_or(u64::MAX, |stride| stride as u64)
 }
 
-fn is_bounded(tile: &Tile, ticker: &Ticker) -> Counted<bool> {
+fn is_bounded(normal_form: &NormalForm, ticker: &Ticker) -> Counted<bool> {
     let mut less_the_sum = Form::new();
-    for form in &tile.polytope.point {
+    for form in &normal_form.polyhedron.point {
         forms::subtract(&mut less_the_sum, form);
     }
-    Ok(forms::lower_bound(&tile.polytope.rows(), &less_the_sum, ticker)?.is_some())
+    Ok(forms::lower_bound(&normal_form.polyhedron.rows(), &less_the_sum, ticker)?.is_some())
 }
 
 /// About how many solutions `rows` have: the product of each count's width, with the earlier counts

@@ -1,29 +1,32 @@
-//! Keeping tiles few: a new one is made as large as what is known allows, and then covers others.
+//! Keeping polyhedra few: a new one is made as large as what is known allows, and then covers others.
 //!
-//! Each larger tile is a guess, which counts only if the known tiles are found to cover it.
+//! Each larger polyhedron is a guess, which counts only if the known polyhedra are found to cover it.
 
-use super::atlas::{Atlas, Origin};
-use super::polytope::Polytope;
+use super::normal_form::NormalForm;
+use super::polyhedron::Polyhedron;
+use super::search::{Origin, Search};
 use super::systems;
-use super::tile::Tile;
 use crate::math::Int;
 use crate::math::forms::{self, Form, dot};
 use crate::ticks::Counted;
 use crate::tuning::polyhedral::{GUESS_TICKS, MOST_LINES};
 
-impl Atlas<'_> {
-    /// Makes `node` live, or a larger tile in its place.
+impl Search<'_> {
+    /// Makes `node` live, or a larger polyhedron in its place.
     pub(super) fn grow_and_admit(&mut self, mut node: usize) -> Counted {
-        let state = self.polytope(node).state;
+        let state = self.polyhedron(node).state;
         if !self.live(state).is_empty() {
             node = self.grown(node)?;
         }
         self.admit(node)?;
-        // A sliver along the edge of a broader tile is better taken into that one.
-        let tile = self.tile(node).clone();
-        let point = tile.polytope.at(&tile.samples[0]);
+        // A splinter along the edge of a broader polyhedron is better taken into that one.
+        let normal_form = self.normal_form(node).clone();
+        let point = normal_form.polyhedron.at(&normal_form.samples[0]);
         for other in self.live(state) {
-            if self.tile(other).rank() > tile.rank() && self.is_live(node) && self.is_live(other) {
+            if self.normal_form(other).rank() > normal_form.rank()
+                && self.is_live(node)
+                && self.is_live(other)
+            {
                 let widened = self.widened_towards(other, &point)?;
                 if widened != other {
                     self.admit(widened)?;
@@ -33,9 +36,9 @@ impl Atlas<'_> {
         Ok(())
     }
 
-    /// `node` joined with the live tiles that fit it, and with its constraints then moved outwards.
+    /// `node` joined with the live polyhedra that fit it, and with its constraints then moved outwards.
     fn grown(&mut self, mut node: usize) -> Counted<usize> {
-        for other in self.live(self.polytope(node).state) {
+        for other in self.live(self.polyhedron(node).state) {
             if let Some(hull) = self.hull(node, other)?
                 && let Some(larger) = self.confirmed(&hull, node)?
             {
@@ -44,7 +47,7 @@ impl Atlas<'_> {
         }
         let mut position = 0;
         let mut lines = 0;
-        while position < self.polytope(node).constraints.len() {
+        while position < self.polyhedron(node).constraints.len() {
             match self.loosened(node, position)? {
                 Some(larger) if lines < MOST_LINES.get() => {
                     node = larger;
@@ -58,12 +61,20 @@ impl Atlas<'_> {
 
     /// `node` with one more line of its lattice, if `point` lies on that line and all of it is known.
     fn widened_towards(&mut self, node: usize, point: &[Int]) -> Counted<usize> {
-        let tile = self.tile(node).clone();
-        let Some(counts) = tile.visible_counts(point).filter(|_| tile.hidden() == 0) else {
+        let normal_form = self.normal_form(node).clone();
+        let Some(counts) = normal_form
+            .visible_counts(point)
+            .filter(|_| normal_form.hidden() == 0)
+        else {
             return Ok(node);
         };
         let just_outside = |constraint: &Form| dot(constraint, &counts) == (-1).into();
-        match tile.polytope.constraints.iter().position(just_outside) {
+        match normal_form
+            .polyhedron
+            .constraints
+            .iter()
+            .position(just_outside)
+        {
             Some(position) => Ok(self.loosened(node, position)?.unwrap_or(node)),
             None => Ok(node),
         }
@@ -71,7 +82,7 @@ impl Atlas<'_> {
 
     /// `node` with one constraint moved outwards by a line, or dropped, if all that this adds is known.
     fn loosened(&mut self, node: usize, position: usize) -> Counted<Option<usize>> {
-        let mut larger = self.polytope(node).clone();
+        let mut larger = self.polyhedron(node).clone();
         let constraint = larger.constraints.remove(position);
         let moved = forms::raised(&constraint, &Int::ONE);
         let mut beyond = larger.clone();
@@ -91,10 +102,10 @@ impl Atlas<'_> {
         self.confirmed(&larger, node)
     }
 
-    /// On the lattice of both tiles, the constraints of each that the other meets.
-    fn hull(&self, first: usize, second: usize) -> Counted<Option<Polytope>> {
-        let first = self.tile(first);
-        let second = self.tile(second);
+    /// On the lattice of both polyhedra, the constraints of each that the other meets.
+    fn hull(&self, first: usize, second: usize) -> Counted<Option<Polyhedron>> {
+        let first = self.normal_form(first);
+        let second = self.normal_form(second);
         let rank = first.rank();
         if first.hidden() + second.hidden() > 0 || second.rank() != rank || rank == 0 {
             return Ok(None);
@@ -103,15 +114,15 @@ impl Atlas<'_> {
         // The generators of both span that lattice, with the step from one base to the other.
         let joined =
             |(own, other): (&Form, &Form)| [&own[..], &other[1..], &[&other[0] - &own[0]]].concat();
-        let counters = first.polytope.point.iter().zip(&second.polytope.point);
-        let (point, counts) = Tile::lattice(counters.map(joined).collect(), 2 * rank + 1);
+        let counters = first.polyhedron.point.iter().zip(&second.polyhedron.point);
+        let (point, counts) = NormalForm::lattice(counters.map(joined).collect(), 2 * rank + 1);
         if counts > rank {
             return Ok(None);
         }
         let mut constraints = Vec::new();
         for (own, other) in [(first, second), (second, first)] {
-            let rows = other.polytope.rows();
-            let on_other = own.constraints_on(&other.polytope.point, counts);
+            let rows = other.polyhedron.rows();
+            let on_other = own.constraints_on(&other.polyhedron.point, counts);
             for (test, constraint) in on_other.iter().zip(own.constraints_on(&point, counts)) {
                 let is_plausible = other
                     .samples
@@ -122,24 +133,24 @@ impl Atlas<'_> {
                 }
             }
         }
-        Ok(Some(Polytope {
-            state: first.polytope.state,
+        Ok(Some(Polyhedron {
+            state: first.polyhedron.state,
             counts,
             point,
             constraints,
         }))
     }
 
-    /// The live tiles of the state of `node`, after that node.
+    /// The live polyhedra of the state of `node`, after that node.
     fn around(&self, node: usize) -> Vec<usize> {
-        let mut tiles = self.live(self.polytope(node).state);
-        tiles.retain(|&other| other != node);
-        tiles.insert(0, node);
-        tiles
+        let mut normal_forms = self.live(self.polyhedron(node).state);
+        normal_forms.retain(|&other| other != node);
+        normal_forms.insert(0, node);
+        normal_forms
     }
 
-    /// Whether `guess` is quickly found to be inside `node` and the live tiles.
-    fn is_known(&self, guess: &Polytope, node: usize) -> Counted<bool> {
+    /// Whether `guess` is quickly found to be inside `node` and the live polyhedra.
+    fn is_known(&self, guess: &Polyhedron, node: usize) -> Counted<bool> {
         let escape = self.ticker.attempt(GUESS_TICKS.get(), || {
             self.escape_from(guess, &self.around(node))
         })?;
@@ -147,16 +158,16 @@ impl Atlas<'_> {
     }
 
     /// A node for `guess`, if it is known.
-    fn confirmed(&mut self, guess: &Polytope, node: usize) -> Counted<Option<usize>> {
+    fn confirmed(&mut self, guess: &Polyhedron, node: usize) -> Counted<Option<usize>> {
         if !self.is_known(guess, node)? {
             return Ok(None);
         }
-        let tidied = self
+        let normalised = self
             .ticker
-            .attempt(GUESS_TICKS.get(), || Tile::tidy(guess, self.ticker))?;
+            .attempt(GUESS_TICKS.get(), || NormalForm::of(guess, self.ticker))?;
         let origin = Origin::Covered(self.around(node));
-        Ok(tidied
+        Ok(normalised
             .flatten()
-            .map(|tidied| self.add_tile(tidied.tile, origin)))
+            .map(|normalised| self.add_normal_form(normalised.normal_form, origin)))
     }
 }

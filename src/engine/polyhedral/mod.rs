@@ -1,34 +1,45 @@
-//! The search for the reachable set as pieces, at a cost that follows the digits of the constants.
+//! The reachable set as a union of Z-polyhedra, at a cost that follows the digits of the constants.
 //!
-//! The model is folded by size, and taken one component at a time. `saturate` applies rules and
-//! iterates `cycles` on whole polytopes. `absorb` simplifies what that makes into tiles, `grow` merges
-//! those, and `cover` tells what is new. At a fixpoint, `write` proves what the result rests on.
+//! A *Z-polyhedron* is the image of a polyhedron's integer points under an affine map. The certificate calls it a
+//! *piece*, and calls the coordinates of those integer points its *counts*. The model is folded by size, and taken
+//! one strongly connected component at a time.
 //!
-//! Nothing here is known to terminate. The searches for lists run beside it, and `policy` says who wins.
+//! | module | job |
+//! |---|---|
+//! | [`saturate`], [`accelerate`] | the main loop: apply the rules, and iterate cycles, on whole polyhedra |
+//! | [`cycles`], [`runs`], [`corners`] | which cycles to iterate |
+//! | [`absorb`] | eliminates the existential variables of a result, as in Pugh's Omega test |
+//! | [`polyhedron`], [`normal_form`], [`recount`], [`systems`] | Z-polyhedra, their normal form, and integer programs |
+//! | [`search`], [`grow`] | the union so far, which merging and widening keep small |
+//! | [`cover`] | decides inclusion in a union, with a branch-and-cut proof |
+//! | [`write`], [`enumerate`] | the certificate, and the same set as a list of linear sets |
+//! | [`policy`] | when to give up, and how long to wait for a list from another engine |
+//!
+//! It is not known to terminate.
 
 mod absorb;
 mod accelerate;
-mod atlas;
 mod corners;
 mod cover;
 mod cycles;
 mod enumerate;
 mod grow;
+mod normal_form;
 mod policy;
-mod polytope;
+mod polyhedron;
 mod recount;
 mod runs;
 mod saturate;
+mod search;
 mod systems;
-mod tile;
 mod write;
 
-use atlas::Atlas;
 use bvass_certificate::Certificate;
 use policy::Policy;
 pub use policy::has_large_constants;
 use saturate::saturate;
-use write::Scribe;
+use search::Search;
+use write::StepWriter;
 
 use super::exact::answer_all;
 use super::open_goals::{Instance, OpenGoals};
@@ -55,51 +66,52 @@ impl Engine for Polyhedral {
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let policy = Policy::new(problem);
         let system = BySize::of(problem.model, ticker)?;
-        let mut atlas = Atlas::new(&system, ticker);
+        let mut search = Search::new(&system, ticker);
         let mut goals = OpenGoals::new(problem, results);
         let allowance = policy.allowance(&system, ticker)?;
-        let mut early_scribe = Scribe::default();
+        let mut early_writer = StepWriter::default();
         let mut observer =
-            |atlas: &Atlas, node: usize| try_queries(&mut goals, &mut early_scribe, atlas, node);
-        if !ticker.at_most(allowance, || saturate(&mut atlas, &mut observer))? {
+            |search: &Search, node: usize| try_queries(&mut goals, &mut early_writer, search, node);
+        if !ticker.at_most(allowance, || saturate(&mut search, &mut observer))? {
             return Ok(());
         }
 
-        let size = enumerate::size(&atlas)?;
-        let nodes = atlas.all_live();
+        let size = enumerate::size(&search)?;
+        let nodes = search.all_live();
         let mut builder = Builder::extending(Certificate::default());
-        let mut scribe = Scribe::default();
-        let patience = match problem.wanted_set() {
-            None => policy.patience_with_claims(size),
-            Some(_) if !policy.offers_set(&atlas)? => return Ok(()),
+        let mut writer = StepWriter::default();
+        let delay = match problem.wanted_set() {
+            None => policy.delay_of_claims(size),
+            Some(_) if !policy.offers_set(&search)? => return Ok(()),
             Some(wanted) => {
                 let most_sets = policy.most_sets(wanted, nodes.len());
-                if let Some(sets) = enumerate::short_list(&atlas, size, most_sets)? {
+                if let Some(sets) = enumerate::short_list(&search, size, most_sets)? {
                     let model = problem.model;
-                    let claim = write::exact_list(model, &atlas, &mut builder, &mut scribe, &sets)?;
-                    results.defer(policy.patience_with_list(ticker.ticks()));
+                    let claim =
+                        write::exact_list(model, &search, &mut builder, &mut writer, &sets)?;
+                    results.defer(policy.delay_of_list(ticker.ticks()));
                     results.post(0, Evidence::claim(claim, &builder.certificate.into()));
                     return Ok(());
                 }
-                policy.patience_with_pieces(wanted, size)
+                policy.delay_of_pieces(wanted, size)
             }
         };
-        write::live_invariant(problem.model, &atlas, &mut builder)?;
+        write::live_invariant(problem.model, &search, &mut builder)?;
         let mut fact_of =
-            |builder: &mut Builder, piece: usize| scribe.fact(&atlas, builder, nodes[piece]);
-        answer_all(&goals, builder, &mut fact_of, ticker, patience)
+            |builder: &mut Builder, piece: usize| writer.fact(&search, builder, nodes[piece]);
+        answer_all(&goals, builder, &mut fact_of, ticker, delay)
     }
 }
 
 /// Tries the open queries on a new node. Returns whether every goal now has its answer.
 fn try_queries(
     goals: &mut OpenGoals,
-    scribe: &mut Scribe,
-    atlas: &Atlas,
+    writer: &mut StepWriter,
+    search: &Search,
     node: usize,
 ) -> Counted<bool> {
-    let ticker = atlas.ticker;
-    let piece = write::lifted(atlas.system, atlas.polytope(node));
+    let ticker = search.ticker;
+    let piece = write::lifted(search.system, search.polyhedron(node));
     let dimension = goals.model.counters().len();
     goals.try_part(piece.state, ticker, |builder, formula| {
         let meeting = ticker.attempt(QUERY_TICKS.get(), || {
@@ -108,7 +120,7 @@ fn try_queries(
         let Some(Meeting::Met(counts)) = meeting else {
             return Ok(None);
         };
-        let fact = scribe.fact(atlas, builder, node)?;
+        let fact = writer.fact(search, builder, node)?;
         Ok(Some(Instance { fact, counts }))
     })
 }

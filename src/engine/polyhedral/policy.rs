@@ -1,4 +1,4 @@
-//! When the search for pieces runs, and how long its result gives way to the searches for lists.
+//! When this engine gives up, and how long its result is delayed so that a list of linear sets can win.
 //!
 //! A list is in format 1, which every checker reads, and is what programs of release 1.0 expect. So
 //! pieces win only where no list is to be had at a reasonable cost. All times here are ticks.
@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::Model;
 
-use super::atlas::Atlas;
-use super::tile::Tile;
+use super::normal_form::NormalForm;
+use super::search::Search;
 use crate::Wanted;
 use crate::engine::Problem;
 use crate::math::Int;
@@ -21,8 +21,8 @@ use crate::tuning::lists::{
 };
 use crate::tuning::polyhedral::{ALLOWANCE, ALLOWANCE_ABOVE_RANK_TWO, SMALL_BITS};
 
-/// Longer than any search runs, and yet short of where a lane's clock saturates.
-const ENDLESS_PATIENCE: u64 = u64::MAX / 2;
+/// Longer than any search runs, and yet short of where an engine's clock saturates.
+const ENDLESS_DELAY: u64 = u64::MAX / 2;
 /// Whether a constant of `model` is too large for lists of linear sets to be the faster.
 pub fn has_large_constants(model: &Model) -> bool {
     let mut entries = model
@@ -58,16 +58,16 @@ impl Policy {
 
     /// Whether to offer the set that was found. Beside other searches, one with more than two
     /// independent unbounded counters is refused, so that `solve` has a scope that can be stated.
-    pub fn offers_set(&self, atlas: &Atlas) -> Counted<bool> {
-        if self.is_alone || !is_above_rank_two(atlas.system, atlas.ticker)? {
+    pub fn offers_set(&self, search: &Search) -> Counted<bool> {
+        if self.is_alone || !is_above_rank_two(search.system, search.ticker)? {
             return Ok(true);
         }
         let mut unbounded = BTreeSet::new();
-        for node in atlas.all_live() {
-            let polytope = atlas.polytope(node);
-            for (counter, form) in polytope.point.iter().enumerate() {
+        for node in search.all_live() {
+            let polyhedron = search.polyhedron(node);
+            for (counter, form) in polyhedron.point.iter().enumerate() {
                 let negated = forms::negated(form);
-                if forms::lower_bound(&polytope.rows(), &negated, atlas.ticker)?.is_none() {
+                if forms::lower_bound(&polyhedron.rows(), &negated, search.ticker)?.is_none() {
                     unbounded.insert(counter);
                 }
             }
@@ -85,15 +85,15 @@ impl Policy {
     }
 
     /// For a short list that took `ticks`.
-    pub fn patience_with_list(&self, ticks: u64) -> u64 {
+    pub fn delay_of_list(&self, ticks: u64) -> u64 {
         ticks.saturating_mul(SHORT_LIST_DELAY.get())
     }
 
     /// For pieces whose list would have about `size` sets.
-    pub fn patience_with_pieces(&self, wanted: Wanted, size: u64) -> u64 {
+    pub fn delay_of_pieces(&self, wanted: Wanted, size: u64) -> u64 {
         let for_sets = size.min(LISTABLE.get()) * DELAY_PER_SET.get();
         match wanted {
-            Wanted::ListOnly if size <= LISTABLE.get() => ENDLESS_PATIENCE,
+            Wanted::ListOnly if size <= LISTABLE.get() => ENDLESS_DELAY,
             Wanted::ListOnly => LONG_DELAY.get(),
             _ if size > LISTABLE.get() => 0,
             Wanted::Either if self.has_large_constants => 0,
@@ -104,7 +104,7 @@ impl Policy {
     }
 
     /// For claims about pieces whose list would have about `size` sets.
-    pub fn patience_with_claims(&self, size: u64) -> u64 {
+    pub fn delay_of_claims(&self, size: u64) -> u64 {
         let least = LEAST_CLAIM_DELAY.get();
         let most = MOST_CLAIM_DELAY.get();
         if size > LISTABLE.get() {
@@ -129,7 +129,7 @@ fn is_above_rank_two(system: &BySize, ticker: &Ticker) -> Counted<bool> {
         for (form, change) in lattice.iter_mut().zip(&rule.displacement) {
             form.push(change.clone());
         }
-        (lattice, rank) = Tile::lattice(lattice, rank + 1);
+        (lattice, rank) = NormalForm::lattice(lattice, rank + 1);
         if rank > 2 {
             return Ok(true);
         }

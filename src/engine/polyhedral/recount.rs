@@ -1,14 +1,14 @@
-//! Changes of a polytope's counts that keep its points.
+//! Changes of a polyhedron's counts that keep its points.
 
-use super::polytope::Polytope;
+use super::polyhedron::Polyhedron;
 use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
 use crate::ticks::{Counted, Ticker};
 
-/// A polytope whose counts are being changed. Every change keeps its points.
+/// A polyhedron whose counts are being changed. Every change keeps its points.
 pub struct Recount {
-    pub polytope: Polytope,
+    pub polyhedron: Polyhedron,
     /// The first counts, as forms in the present ones.
     pub old_counts: Vec<Form>,
     /// The counts of some of its points.
@@ -16,22 +16,22 @@ pub struct Recount {
 }
 
 impl Recount {
-    pub fn new(polytope: &Polytope) -> Recount {
-        let counts = polytope.counts;
+    pub fn new(polyhedron: &Polyhedron) -> Recount {
+        let counts = polyhedron.counts;
         let old_counts = (1..=counts)
             .map(|column| forms::variable(column, counts))
             .collect();
         Recount {
-            polytope: polytope.clone(),
+            polyhedron: polyhedron.clone(),
             old_counts,
             samples: Vec::new(),
         }
     }
 
     fn forms(&mut self) -> impl Iterator<Item = &mut Form> {
-        let Polytope {
+        let Polyhedron {
             point, constraints, ..
-        } = &mut self.polytope;
+        } = &mut self.polyhedron;
         point
             .iter_mut()
             .chain(constraints)
@@ -57,14 +57,14 @@ impl Recount {
     /// Sets a count to 0, and drops it.
     fn remove(&mut self, column: usize) {
         self.change_columns(|row| drop(row.remove(column)));
-        self.polytope.counts -= 1;
+        self.polyhedron.counts -= 1;
     }
 
     /// Euclid's algorithm on the columns from `first` on, until only that one occurs in `form`, with
     /// a positive coefficient. Returns `false` if none occurs.
-    fn gather(&mut self, form: impl Fn(&Polytope) -> &Form, first: usize) -> bool {
+    fn gather(&mut self, form: impl Fn(&Polyhedron) -> &Form, first: usize) -> bool {
         loop {
-            let entries = form(&self.polytope).clone();
+            let entries = form(&self.polyhedron).clone();
             let used =
                 Vec::from_iter((first..entries.len()).filter(|&column| !entries[column].is_zero()));
             let Some(&least) = used.iter().min_by_key(|&&column| entries[column].abs()) else {
@@ -86,17 +86,18 @@ impl Recount {
 
     /// Removes a count for each row that is 0 at every solution. Returns `false` if there is no solution.
     pub fn solve_equations(&mut self, ticker: &Ticker) -> Counted<bool> {
-        let Some(first) = systems::solution(&self.polytope.rows(), self.polytope.counts, ticker)?
+        let Some(first) =
+            systems::solution(&self.polyhedron.rows(), self.polyhedron.counts, ticker)?
         else {
             return Ok(false);
         };
         self.samples.push(first);
         while let Some(equation) = self.find_equation(ticker)? {
-            let position = self.polytope.constraints.len();
-            self.polytope.constraints.push(equation);
-            self.gather(|polytope| &polytope.constraints[position], 1);
+            let position = self.polyhedron.constraints.len();
+            self.polyhedron.constraints.push(equation);
+            self.gather(|polyhedron| &polyhedron.constraints[position], 1);
             // It was in lowest terms, so it now reads `constant + count = 0`.
-            let constant = self.polytope.constraints[position][0].clone();
+            let constant = self.polyhedron.constraints[position][0].clone();
             self.shear(0, 1, &constant);
             self.remove(1);
         }
@@ -105,7 +106,7 @@ impl Recount {
 
     /// A row that is 0 at every solution. Each row that is not leaves a sample that shows it.
     fn find_equation(&mut self, ticker: &Ticker) -> Counted<Option<Form>> {
-        let rows = forms::tightest(self.polytope.rows());
+        let rows = forms::tightest(self.polyhedron.rows());
         for row in &rows {
             if self.samples.iter().all(|sample| dot(row, sample).is_zero()) {
                 match systems::solution_with(&rows, forms::lowered(row, &Int::ONE), ticker)? {
@@ -118,29 +119,33 @@ impl Recount {
     }
 
     pub fn drop_redundant_constraints(&mut self, ticker: &Ticker) -> Counted {
-        let mut open = forms::tightest(std::mem::take(&mut self.polytope.constraints));
+        let mut open = forms::tightest(std::mem::take(&mut self.polyhedron.constraints));
         // Those with large coefficients go first, so that the plainer of two equivalent ones stays.
         open.sort_by_cached_key(|row| row[1..].iter().map(Int::abs).sum::<Int>());
         while let Some(row) = open.pop() {
-            let others =
-                forms::tightest(self.polytope.rows().into_iter().chain(open.iter().cloned()));
+            let others = forms::tightest(
+                self.polyhedron
+                    .rows()
+                    .into_iter()
+                    .chain(open.iter().cloned()),
+            );
             if !systems::implies(&others, &row, ticker)? {
-                self.polytope.constraints.push(row);
+                self.polyhedron.constraints.push(row);
             }
         }
-        self.polytope.constraints.reverse();
+        self.polyhedron.constraints.reverse();
         Ok(())
     }
 
     /// Puts the generators and the base in Hermite's form, and returns the pivots.
     pub fn echelon(&mut self) -> Vec<usize> {
         let mut pivots = Vec::new();
-        for counter in 0..self.polytope.point.len() {
+        for counter in 0..self.polyhedron.point.len() {
             let column = pivots.len() + 1;
-            if self.gather(|polytope| &polytope.point[counter], column) {
+            if self.gather(|polyhedron| &polyhedron.point[counter], column) {
                 pivots.push(counter);
                 for earlier in 0..column {
-                    let form = &self.polytope.point[counter];
+                    let form = &self.polyhedron.point[counter];
                     self.shear(earlier, column, &form[earlier].div_nearest(&form[column]));
                 }
             }
@@ -149,10 +154,10 @@ impl Recount {
     }
 
     /// Makes the constraints' coefficients small, by taking hidden columns from each other and from
-    /// the visible ones. A hidden count with small coefficients can be projected away.
+    /// the visible ones. An existential variable with small coefficients can be projected away.
     pub fn shorten_hidden(&mut self, rank: usize, ticker: &Ticker) -> Counted {
-        let product = |polytope: &Polytope, a: usize, b: usize| -> Int {
-            polytope
+        let product = |polyhedron: &Polyhedron, a: usize, b: usize| -> Int {
+            polyhedron
                 .constraints
                 .iter()
                 .map(|row| &row[a] * &row[b])
@@ -160,15 +165,17 @@ impl Recount {
         };
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
-            for source in (rank + 1..=self.polytope.counts).rev() {
-                ticker.tick(4 * (self.polytope.counts * self.polytope.constraints.len()) as u64)?;
-                let length = product(&self.polytope, source, source);
+            for source in (rank + 1..=self.polyhedron.counts).rev() {
+                ticker.tick(
+                    4 * (self.polyhedron.counts * self.polyhedron.constraints.len()) as u64,
+                )?;
+                let length = product(&self.polyhedron, source, source);
                 if length.is_zero() {
                     self.remove(source);
                     continue;
                 }
-                for target in (0..=self.polytope.counts).filter(|&target| target != source) {
-                    let overlap = product(&self.polytope, target, source);
+                for target in (0..=self.polyhedron.counts).filter(|&target| target != source) {
+                    let overlap = product(&self.polyhedron, target, source);
                     if overlap.abs() * Int::from(2) > length {
                         self.shear(target, source, &overlap.div_nearest(&length));
                         has_changed |= target > rank;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::polytope::Offset;
+use super::polyhedron::Offset;
 use crate::math::Int;
 use crate::math::forms::Values;
 

@@ -1,4 +1,4 @@
-//! From the atlas to steps and arguments about the model's own counters.
+//! From the search to steps and arguments about the model's own counters.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -7,12 +7,12 @@ use bvass_certificate::{Argument, Claim, Invariant, Model, Move, Piece, Region, 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::atlas::{Atlas, Origin};
-use super::cover::{self, Shelter};
+use super::cover::{self, Container};
 use super::enumerate::PlainSet;
-use super::polytope::Polytope;
+use super::normal_form::{NormalForm, Normalised};
+use super::polyhedron::Polyhedron;
 use super::runs::{Course, Run, Spot};
-use super::tile::{Tidied, Tile};
+use super::search::{Origin, Search};
 use crate::Error;
 use crate::math::{Int, forms};
 use crate::model::system::choices;
@@ -21,15 +21,15 @@ use crate::proof::moves::term;
 use crate::ticks::Counted;
 use crate::transform::fold::BySize;
 
-/// `polytope` with all of the model's counters.
-pub fn lifted(system: &BySize, polytope: &Polytope) -> Piece {
-    let column = |column: usize| widened(system, polytope.point.iter().map(|form| &form[column]));
-    let control = &system.states[polytope.state];
+/// `polyhedron` with all of the model's counters.
+pub fn lifted(system: &BySize, polyhedron: &Polyhedron) -> Piece {
+    let column = |column: usize| widened(system, polyhedron.point.iter().map(|form| &form[column]));
+    let control = &system.states[polyhedron.state];
     Piece {
         state: control.state,
         base: control.small_counters.plus(&column(0)),
-        generators: (1..=polytope.counts).map(column).collect(),
-        constraints: polytope
+        generators: (1..=polyhedron.counts).map(column).collect(),
+        constraints: polyhedron
             .constraints
             .iter()
             .map(|constraint| term(constraint))
@@ -47,7 +47,7 @@ fn widened<'a>(system: &BySize, values: impl IntoIterator<Item = &'a Int>) -> Ve
         .collect()
 }
 
-/// The argument that a polytope lies inside some nodes.
+/// The argument that a polyhedron lies inside some nodes.
 #[derive(Default)]
 struct Cover {
     argument: Argument,
@@ -57,7 +57,7 @@ struct Cover {
 
 /// Writes parts of one atlas into one builder, each once.
 #[derive(Default)]
-pub struct Scribe {
+pub struct StepWriter {
     /// The step for each node.
     steps: FxHashMap<usize, usize>,
     /// Those of the covered nodes that wait for their premises.
@@ -68,20 +68,20 @@ pub struct Scribe {
     spots: FxHashMap<Spot, usize>,
 }
 
-impl Scribe {
+impl StepWriter {
     /// The step that proves `node` reachable, written after all that it rests on.
-    pub fn fact(&mut self, atlas: &Atlas, builder: &mut Builder, node: usize) -> Counted<usize> {
+    pub fn fact(&mut self, search: &Search, builder: &mut Builder, node: usize) -> Counted<usize> {
         let mut pending = vec![node];
         while let Some(&next) = pending.last() {
-            atlas.ticker.tick(4)?;
+            search.ticker.tick(4)?;
             if self.steps.contains_key(&next) {
                 pending.pop();
                 continue;
             }
-            let mut premises = self.premises(atlas, next)?;
+            let mut premises = self.premises(search, next)?;
             premises.retain(|premise| !self.steps.contains_key(premise));
             if premises.is_empty() {
-                let step = self.step(atlas, builder, next)?;
+                let step = self.step(search, builder, next)?;
                 self.steps.insert(next, builder.step(step));
             }
             pending.extend(premises);
@@ -89,19 +89,19 @@ impl Scribe {
         Ok(self.steps[&node])
     }
 
-    /// The step that proves a linear set reachable, which lies inside the live tiles.
-    fn set(&mut self, atlas: &Atlas, builder: &mut Builder, set: &Polytope) -> Counted<usize> {
-        let Cover { argument, nodes } = covered_by(atlas, set, &atlas.live(set.state))?;
+    /// The step that proves a linear set reachable, which lies inside the live polyhedra.
+    fn set(&mut self, search: &Search, builder: &mut Builder, set: &Polyhedron) -> Counted<usize> {
+        let Cover { argument, nodes } = covered_by(search, set, &search.live(set.state))?;
         let from = nodes
             .iter()
-            .map(|&node| self.fact(atlas, builder, node))
+            .map(|&node| self.fact(search, builder, node))
             .collect::<Counted<_>>()?;
         let Piece {
             state,
             base,
             generators,
             ..
-        } = lifted(atlas.system, set);
+        } = lifted(search.system, set);
         let periods = Vec::from_iter(generators.into_iter().map(|period| builder.period(period)));
         let region = Region {
             state,
@@ -115,9 +115,9 @@ impl Scribe {
         }))
     }
 
-    /// The nodes that `node` rests on. Which tiles a cover needs shows only in its argument.
-    fn premises(&mut self, atlas: &Atlas, node: usize) -> Counted<Vec<usize>> {
-        Ok(match &atlas.nodes[node].origin {
+    /// The nodes that `node` rests on. Which polyhedra a cover needs shows only in its argument.
+    fn premises(&mut self, search: &Search, node: usize) -> Counted<Vec<usize>> {
+        Ok(match &search.nodes[node].origin {
             Origin::Image { inputs, .. } => inputs.clone(),
             Origin::Part { whole, .. } => vec![*whole],
             Origin::Iterate { from, cycle } => {
@@ -125,11 +125,11 @@ impl Scribe {
                 add_other_inputs(cycle, &mut premises);
                 premises
             }
-            Origin::Covered(tiles) => {
+            Origin::Covered(normal_forms) => {
                 let cover = match self.pending_covers.entry(node) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(entry) => {
-                        entry.insert(covered_by(atlas, atlas.polytope(node), tiles)?)
+                        entry.insert(covered_by(search, search.polyhedron(node), normal_forms)?)
                     }
                 };
                 cover.nodes.clone()
@@ -138,35 +138,35 @@ impl Scribe {
     }
 
     /// The step for `node`, whose premises have theirs.
-    fn step(&mut self, atlas: &Atlas, builder: &mut Builder, node: usize) -> Counted<Step> {
-        let polytope = atlas.polytope(node);
-        let Cover { argument, nodes } = match &atlas.nodes[node].origin {
+    fn step(&mut self, search: &Search, builder: &mut Builder, node: usize) -> Counted<Step> {
+        let polyhedron = search.polyhedron(node);
+        let Cover { argument, nodes } = match &search.nodes[node].origin {
             Origin::Image { rule, inputs } => {
                 return Ok(Step::Image {
-                    rule: atlas.system.rules[*rule].original,
+                    rule: search.system.rules[*rule].original,
                     inputs: self.steps_of(inputs),
                 });
             }
             Origin::Iterate { from, cycle } => {
                 return Ok(Step::Iterate {
                     piece: self.steps[from],
-                    run: self.run(atlas, builder, cycle)?,
+                    run: self.run(search, builder, cycle)?,
                 });
             }
             Origin::Part { whole, chart } => {
-                let shelter = Shelter::Charted {
-                    polytope: atlas.polytope(*whole),
+                let container = Container::Charted {
+                    polyhedron: search.polyhedron(*whole),
                     chart,
                 };
                 Cover {
-                    argument: argued(atlas, polytope, &[shelter])?,
+                    argument: argued(search, polyhedron, &[container])?,
                     nodes: vec![*whole],
                 }
             }
             Origin::Covered(_) => self.pending_covers.remove(&node).unwrap_or_default(),
         };
         Ok(Step::Cover {
-            piece: Box::new(lifted(atlas.system, polytope)),
+            piece: Box::new(lifted(search.system, polyhedron)),
             from: self.steps_of(&nodes),
             argument: Box::new(argument),
         })
@@ -176,7 +176,7 @@ impl Scribe {
         nodes.iter().map(|node| self.steps[node]).collect()
     }
 
-    fn run(&mut self, atlas: &Atlas, builder: &mut Builder, run: &Rc<Run>) -> Counted<usize> {
+    fn run(&mut self, search: &Search, builder: &mut Builder, run: &Rc<Run>) -> Counted<usize> {
         if let Some(&step) = self.runs.get(&Rc::as_ptr(run)) {
             return Ok(step);
         }
@@ -184,10 +184,10 @@ impl Scribe {
             Course::Edge { rule, open, others } => {
                 let others = others
                     .iter()
-                    .map(|spot| self.spot(atlas, builder, spot))
+                    .map(|spot| self.spot(search, builder, spot))
                     .collect::<Counted<_>>()?;
                 builder.step(Step::Edge {
-                    rule: atlas.system.rules[*rule].original,
+                    rule: search.system.rules[*rule].original,
                     open: *open,
                     others,
                 })
@@ -195,12 +195,12 @@ impl Scribe {
             Course::Sequence(runs) => {
                 let steps = runs
                     .iter()
-                    .map(|run| self.run(atlas, builder, run))
+                    .map(|run| self.run(search, builder, run))
                     .collect::<Counted<Vec<_>>>()?;
                 builder.chain(&steps)
             }
             Course::Repeat(cycle, times) => {
-                let run = self.run(atlas, builder, cycle)?;
+                let run = self.run(search, builder, cycle)?;
                 builder.step(Step::Repeat {
                     run,
                     times: times.big(),
@@ -212,19 +212,19 @@ impl Scribe {
     }
 
     /// The step that proves one point of a node, as a set without periods.
-    fn spot(&mut self, atlas: &Atlas, builder: &mut Builder, spot: &Spot) -> Counted<usize> {
+    fn spot(&mut self, search: &Search, builder: &mut Builder, spot: &Spot) -> Counted<usize> {
         if let Some(&step) = self.spots.get(spot) {
             return Ok(step);
         }
-        let polytope = atlas.polytope(spot.node);
+        let polyhedron = search.polyhedron(spot.node);
         let as_form = |value: &Int| vec![value.clone()];
-        let alone = Polytope {
-            state: polytope.state,
+        let alone = Polyhedron {
+            state: polyhedron.state,
             counts: 0,
-            point: polytope.at(&spot.counts).iter().map(as_form).collect(),
+            point: polyhedron.at(&spot.counts).iter().map(as_form).collect(),
             constraints: Vec::new(),
         };
-        let Piece { state, base, .. } = lifted(atlas.system, &alone);
+        let Piece { state, base, .. } = lifted(search.system, &alone);
         let counts = spot.counts[1..]
             .iter()
             .map(|count| count.big().into())
@@ -256,19 +256,23 @@ fn add_other_inputs(run: &Run, nodes: &mut Vec<usize>) {
     }
 }
 
-/// The argument that `subject` is inside `shelters`, as the search has found it to be.
-fn argued(atlas: &Atlas, subject: &Polytope, shelters: &[Shelter]) -> Counted<Argument> {
+/// The argument that `subject` is inside `containers`, as the search has found it to be.
+fn argued(search: &Search, subject: &Polyhedron, containers: &[Container]) -> Counted<Argument> {
     let lost = || Error::unsupported("internal error: a piece has lost its cover").into();
-    cover::argument(subject, shelters, atlas.ticker)?.ok_or_else(lost)
+    cover::argument(subject, containers, search.ticker)?.ok_or_else(lost)
 }
 
-/// The cover of `subject` by those of `tiles` that it needs.
-fn covered_by(atlas: &Atlas, subject: &Polytope, tiles: &[usize]) -> Counted<Cover> {
-    let shelters = Vec::from_iter(tiles.iter().map(|&node| Shelter::Tile(atlas.tile(node))));
-    let mut argument = argued(atlas, subject, &shelters)?;
+/// The cover of `subject` by those of `normal_forms` that it needs.
+fn covered_by(search: &Search, subject: &Polyhedron, normal_forms: &[usize]) -> Counted<Cover> {
+    let containers = Vec::from_iter(
+        normal_forms
+            .iter()
+            .map(|&node| Container::NormalForm(search.normal_form(node))),
+    );
+    let mut argument = argued(search, subject, &containers)?;
     let mut used = IndexSet::new();
     renumber(&mut argument, |position| {
-        let (number, _) = used.insert_full(tiles[position]);
+        let (number, _) = used.insert_full(normal_forms[position]);
         number
     });
     let nodes = used.into_iter().collect();
@@ -285,26 +289,26 @@ fn renumber(argument: &mut Argument, mut new: impl FnMut(usize) -> usize) {
 
 /// A piece of an invariant: as the checker will have it, and as a point is placed in it.
 struct Member<'a> {
-    polytope: &'a Polytope,
-    shelter: Shelter<'a>,
+    polyhedron: &'a Polyhedron,
+    container: Container<'a>,
 }
 
-/// Writes the live tiles as an invariant, in the order of [`Atlas::all_live`].
-pub fn live_invariant(model: &Model, atlas: &Atlas, builder: &mut Builder) -> Counted<usize> {
+/// Writes the live polyhedra as an invariant, in the order of [`Search::all_live`].
+pub fn live_invariant(model: &Model, search: &Search, builder: &mut Builder) -> Counted<usize> {
     let member = |node: usize| Member {
-        polytope: atlas.polytope(node),
-        shelter: Shelter::Tile(atlas.tile(node)),
+        polyhedron: search.polyhedron(node),
+        container: Container::NormalForm(search.normal_form(node)),
     };
-    let members = Vec::from_iter(atlas.all_live().into_iter().map(member));
-    invariant(model, atlas, builder, &members)
+    let members = Vec::from_iter(search.all_live().into_iter().map(member));
+    invariant(model, search, builder, &members)
 }
 
-/// The claim that `sets`, whose union is the live tiles, are the reachable set.
+/// The claim that `sets`, whose union is the live polyhedra, are the reachable set.
 pub fn exact_list(
     model: &Model,
-    atlas: &Atlas,
+    search: &Search,
     builder: &mut Builder,
-    scribe: &mut Scribe,
+    writer: &mut StepWriter,
     sets: &[PlainSet],
 ) -> Counted<Claim> {
     let mut facts = Vec::new();
@@ -312,44 +316,56 @@ pub fn exact_list(
     for set in sets {
         // The checker gives a set its counts in the order of the table of periods.
         let mut periods = set.periods.clone();
-        periods.sort_by_cached_key(|period| builder.period(widened(atlas.system, period)));
-        let polytope = PlainSet {
+        periods.sort_by_cached_key(|period| builder.period(widened(search.system, period)));
+        let polyhedron = PlainSet {
             state: set.state,
             base: set.base.clone(),
             periods,
         }
-        .polytope();
-        facts.push(scribe.set(atlas, builder, &polytope)?);
-        outlines.extend(Tile::tidy(&polytope, atlas.ticker)?.map(|tidied| (polytope, tidied)));
+        .polyhedron();
+        facts.push(writer.set(search, builder, &polyhedron)?);
+        outlines.extend(
+            NormalForm::of(&polyhedron, search.ticker)?.map(|normalised| (polyhedron, normalised)),
+        );
     }
-    let members = outlines
-        .iter()
-        .map(|(polytope, Tidied { tile, old_counts })| Member {
-            polytope,
-            shelter: Shelter::Untidy {
-                polytope,
-                tile,
+    let members = outlines.iter().map(
+        |(
+            polyhedron,
+            Normalised {
+                normal_form,
                 old_counts,
             },
-        });
-    let invariant = invariant(model, atlas, builder, &Vec::from_iter(members))?;
+        )| Member {
+            polyhedron,
+            container: Container::Unnormalised {
+                polyhedron,
+                normal_form,
+                old_counts,
+            },
+        },
+    );
+    let invariant = invariant(model, search, builder, &Vec::from_iter(members))?;
     Ok(Claim::ExactSet { invariant, facts })
 }
 
 /// Writes `members`, whose union is closed, as an invariant.
 fn invariant(
     model: &Model,
-    atlas: &Atlas,
+    search: &Search,
     builder: &mut Builder,
     members: &[Member],
 ) -> Counted<usize> {
-    let system = atlas.system;
-    let pieces = Vec::from_iter(members.iter().map(|member| lifted(system, member.polytope)));
+    let system = search.system;
+    let pieces = Vec::from_iter(
+        members
+            .iter()
+            .map(|member| lifted(system, member.polyhedron)),
+    );
     let mut by_model_state = vec![Vec::new(); model.states().len()];
     let mut by_state = vec![Vec::new(); system.states.len()];
     for (number, piece) in pieces.iter().enumerate() {
         by_model_state[piece.state].push(number);
-        by_state[members[number].polytope.state].push(number);
+        by_state[members[number].polyhedron.state].push(number);
     }
     let mut folded = FxHashMap::default();
     for rule in &system.rules {
@@ -359,17 +375,17 @@ fn invariant(
     for (number, rule) in model.rules().iter().enumerate() {
         let lists = Vec::from_iter(rule.inputs.iter().map(|&state| &by_model_state[state][..]));
         choices(&lists, |choice| {
-            atlas.ticker.tick(4)?;
-            let inputs = Vec::from_iter(choice.iter().map(|&piece| members[piece].polytope));
+            search.ticker.tick(4)?;
+            let inputs = Vec::from_iter(choice.iter().map(|&piece| members[piece].polyhedron));
             let states = Vec::from_iter(inputs.iter().map(|input| input.state));
             // Without a folded rule, a small counter blocks the image.
             let Some(rule) = folded.get(&(number, states)) else {
                 return Ok(());
             };
-            let image = Polytope::image(rule.output, &rule.displacement, &inputs);
+            let image = Polyhedron::image(rule.output, &rule.displacement, &inputs);
             if !is_blocked(&image, &inputs) {
                 arguments.push(inside_members(
-                    atlas,
+                    search,
                     &image,
                     members,
                     &by_state[rule.output],
@@ -383,22 +399,22 @@ fn invariant(
 }
 
 /// Whether a counter of `image` is negative and fixed in all its `inputs`. Such an image gets no argument.
-fn is_blocked(image: &Polytope, inputs: &[&Polytope]) -> bool {
+fn is_blocked(image: &Polyhedron, inputs: &[&Polyhedron]) -> bool {
     (0..image.point.len()).any(|counter| {
-        let is_fixed = |input: &&Polytope| forms::is_constant(&input.point[counter]);
+        let is_fixed = |input: &&Polyhedron| forms::is_constant(&input.point[counter]);
         inputs.iter().all(is_fixed) && image.point[counter][0].is_negative()
     })
 }
 
 /// The argument that `image` is inside those `members` that are `candidates`, in the numbering of all.
 fn inside_members(
-    atlas: &Atlas,
-    image: &Polytope,
+    search: &Search,
+    image: &Polyhedron,
     members: &[Member],
     candidates: &[usize],
 ) -> Counted<Argument> {
-    let shelters = Vec::from_iter(candidates.iter().map(|&piece| members[piece].shelter));
-    let mut argument = argued(atlas, image, &shelters)?;
+    let containers = Vec::from_iter(candidates.iter().map(|&piece| members[piece].container));
+    let mut argument = argued(search, image, &containers)?;
     renumber(&mut argument, |position| candidates[position]);
     Ok(argument)
 }

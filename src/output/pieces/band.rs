@@ -1,4 +1,4 @@
-//! A hidden count that only repeats a strip, as a bound on a remainder.
+//! An existential variable that only repeats a strip, as a bound on a remainder.
 
 use bvass_certificate::{BigInt, Linear};
 use num_integer::Integer;

@@ -11,15 +11,15 @@ use super::constraints::{lowest_terms, pruned, scaled, shifted, tidied};
 use super::lattice::{content, divided, dot, echelon, units};
 use super::shape::{Shape, counter_terms};
 
-/// With more hidden counts than this, the piece's own counts are easier to read than those of its
+/// With more existential variables than this, the piece's own counts are easier to read than those of its
 /// normal form. The search gives no more.
 const MOST_HIDDEN: usize = 2;
-/// The most values that a bound moves past because they do not occur. Only a sliver has more.
+/// The most values that a bound moves past because they do not occur. Only a very thin shape has more.
 const MOST_SKIPPED: usize = 64;
 
 /// A condition that holds, among natural counter values, of just those of a piece.
 ///
-/// In its terms, variable `i` is counter `i`, and the hidden counts follow the last counter.
+/// In its terms, variable `i` is counter `i`, and the existential variables follow the last counter.
 #[derive(Debug, Default)]
 pub struct Condition {
     /// Terms that are 0.
@@ -46,7 +46,7 @@ impl Condition {
         }
     }
 
-    /// The same condition, with a band in place of its one hidden count if that can be.
+    /// The same condition, with a band in place of its one existential variable if that can be.
     fn with_band(mut self, dimension: usize) -> Condition {
         let is_bound = |term: &Linear| !term.coefficients.get(dimension).is_zero();
         let bounds = Vec::from_iter(self.inequalities.iter().filter(|term| is_bound(term)));
@@ -88,7 +88,7 @@ fn renumbered(term: &Linear, from: usize, to: usize) -> Linear {
     }
 }
 
-/// A term over counters and hidden counts, divided by a positive integer.
+/// A term over counters and existential variables, divided by a positive integer.
 struct Fraction {
     numerator: Linear,
     denominator: BigInt,

@@ -89,7 +89,7 @@ fn object(model: &Model, piece: &Piece) -> Value {
     })
 }
 
-/// What makes `STATE: ...` a query for just this piece, unless that needs hidden counts.
+/// What makes `STATE: ...` a query for just this piece, unless that needs existential variables.
 fn query_condition(model: &Model, piece: &Piece) -> Option<String> {
     match Condition::of(piece, model.counters().len()) {
         None => Some("false".to_owned()),

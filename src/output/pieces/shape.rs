@@ -136,7 +136,7 @@ impl Shape {
         relaxed.rebased(&Vector::default(), basis)
     }
 
-    /// The shape without any hidden count. It may gain points.
+    /// The shape without any existential variable. It may gain points.
     pub fn hull(&self) -> Option<Shape> {
         let mut hull = self.clone();
         while let Some(count) = hull.hidden().last() {
@@ -212,7 +212,7 @@ impl Shape {
             &mut basis,
             self.counters.iter().map(|term| &term.coefficients),
         );
-        // A combination of hidden counts that no constraint sees is dropped. Failing that they stay
+        // A combination of existential variables that no constraint sees is dropped. Failing that they stay
         // as they are, since they are likely to mean something.
         let mut hidden = basis[pivots.len()..].to_vec();
         let rows = self.constraints.iter().map(|term| &term.coefficients);

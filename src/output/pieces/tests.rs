@@ -194,7 +194,7 @@ fn a_line_parses_as_a_query_for_just_its_piece() {
         let model = sample.subject().model;
         let shown = line(&model, &sample.piece).unwrap_or_else(|| "false".to_owned());
 
-        // Hidden counts are read as further counters, and then given values of either sign.
+        // Existential variables are read as further counters, and then given values of either sign.
         let (body, names) = match shown.split_once(" for some integer") {
             Some((body, names)) => (body, names.trim_start_matches('s').split(',').collect()),
             None => (shown.as_str(), Vec::new()),
@@ -215,7 +215,7 @@ fn a_line_parses_as_a_query_for_just_its_piece() {
             let formula = Query::parse(&query, &wider, &Limits::default())
                 .unwrap_or_else(|error| panic!("seed {seed}: {query}: {error}"))
                 .formula;
-            // Two hidden counts take long to rule out, so that is done in one dimension only.
+            // Two existential variables take long to rule out, so that is done in one dimension only.
             let is_cheap = |point: &Vec<i128>| {
                 names.len() < 2 || sample.dimension == 1 || sample.points.contains(point)
             };

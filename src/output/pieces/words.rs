@@ -11,7 +11,7 @@ use super::constraints::scaled;
 /// With more counters than this, those that are constant come last, so that they bury nothing.
 const FEW_COUNTERS: usize = 3;
 
-/// `condition` on one line. It is a query's condition, unless it has hidden counts.
+/// `condition` on one line. It is a query's condition, unless it has existential variables.
 pub fn sentence(model: &Model, condition: &Condition) -> String {
     let writer = Writer {
         model,
@@ -70,7 +70,7 @@ impl Writer<'_> {
         let mut left = Vec::new();
         let mut right = Vec::new();
         for (variable, factor) in term.coefficients.entries() {
-            // Hidden counts stay on the right of the counters, whatever their sign.
+            // Existential variables stay on the right of the counters, whatever their sign.
             let follows_counter = self.is_hidden(*variable) && self.has_counter(&left);
             if factor.is_positive() && !follows_counter {
                 left.push((*variable, factor.clone()));

@@ -12,7 +12,7 @@ use super::text;
 use crate::Derivation;
 use crate::frontend::Subject;
 
-/// The most lines of one listing, characters of one line, and bytes of one section's listings.
+/// The most lines of one code block, characters of one line, and bytes of one section's blocks.
 const LINES: usize = 400;
 const LINE_LENGTH: usize = 1_500;
 const SECTION_BYTES: usize = 400_000;
@@ -71,7 +71,7 @@ fn inline(text: &str) -> String {
 }
 
 /// Lines as a block, cut to a readable size.
-fn listing(mut lines: impl Iterator<Item = impl AsRef<str>>) -> String {
+fn code_block(mut lines: impl Iterator<Item = impl AsRef<str>>) -> String {
     let mut text = String::new();
     for _ in 0..LINES {
         if text.len() < SECTION_BYTES / 2 {
@@ -172,7 +172,7 @@ impl Report<'_> {
             .map(|requirement| escaped(&requirement.text));
         format!(
             "<p>The certificate proves every one of these requirements.</p>\n{}",
-            listing(lines)
+            code_block(lines)
         )
     }
 
@@ -269,7 +269,7 @@ impl Report<'_> {
     }
 
     fn rechecks(&self) -> String {
-        let usual = listing([self.recheck].into_iter());
+        let usual = code_block([self.recheck].into_iter());
         let needs_z3 = |invariant: &Invariant| matches!(invariant, Invariant::Formulas(_));
         if self.certificate.invariants.iter().any(needs_z3) {
             return usual
@@ -278,7 +278,7 @@ impl Report<'_> {
         format!(
             "{usual}<p>The checker that is proved sound in Coq checks the same claims. \
              <code>checker/coq/build</code> makes it.</p>\n{}",
-            listing(self.recheck_in_coq.iter())
+            code_block(self.recheck_in_coq.iter())
         )
     }
 
@@ -290,7 +290,7 @@ impl Report<'_> {
             return String::new();
         }
         let parts = found.into_iter().map(|(derivation, claim)| {
-            let lines = listing(text::derivation(self.subject, derivation).lines());
+            let lines = code_block(text::derivation(self.subject, derivation).lines());
             format!("<h3>For claim {claim}</h3>\n{lines}")
         });
         let parts = within(SECTION_BYTES, "derivations", parts);
@@ -309,7 +309,7 @@ impl Report<'_> {
             model.counters().len(),
             model.states().len(),
             model.rules().len(),
-            listing(model.to_string().lines()),
+            code_block(model.to_string().lines()),
         )
     }
 }

@@ -4,7 +4,7 @@ use bvass_certificate::text::escaped;
 use bvass_certificate::{Claim, Invariant, Region, Text};
 use num_traits::Signed;
 
-use super::{Report, SECTION_BYTES, listing, shortened, within};
+use super::{Report, SECTION_BYTES, code_block, shortened, within};
 use crate::ReachableSet;
 use crate::output::{plot, set_text, without_helpers};
 
@@ -75,7 +75,7 @@ impl Report<'_> {
 
     fn formulas(&self, formulas: &[Text]) -> String {
         let states = self.subject.shown_states();
-        listing(states.map(|state| escaped(&formulas[state].0)))
+        code_block(states.map(|state| escaped(&formulas[state].0)))
     }
 
     fn regions(&self, regions: &[Region]) -> String {
@@ -106,7 +106,7 @@ impl Report<'_> {
             ReachableSet::Listed(_) => LISTED,
             ReachableSet::Pieces(_) => PIECES,
         };
-        listing(set_text(self.subject, set, most).lines())
+        code_block(set_text(self.subject, set, most).lines())
     }
 
     /// A picture for each state, so that the page can arrange them.

@@ -83,7 +83,7 @@ impl<'a> FlatNet<'a> {
                 others: others.iter().map(|seed| seed.arrival).collect(),
             }),
             inputs: 1,
-            gift: sum(&guard, &change),
+            postset: sum(&guard, &change),
             guard,
             change,
         })

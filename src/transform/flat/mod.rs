@@ -25,8 +25,8 @@ pub struct Transition {
     /// The tokens that it takes.
     pub guard: Vec<Entry>,
     /// The tokens that it then gives.
-    pub gift: Vec<Entry>,
-    /// `gift - guard`.
+    pub postset: Vec<Entry>,
+    /// `postset - guard`.
     pub change: Vec<Entry>,
 }
 
@@ -49,7 +49,7 @@ pub struct Passage {
 /// The transitions that have to do with one place. None of them is dead.
 #[derive(Clone, Default)]
 pub struct Place {
-    pub takers: Vec<Taker>,
+    pub consumers: Vec<Consumer>,
     /// Those that leave more tokens than they found.
     pub raisers: Vec<usize>,
     /// Those that leave fewer.
@@ -58,7 +58,7 @@ pub struct Place {
 
 /// A transition that takes `count` tokens from a place.
 #[derive(Clone)]
-pub struct Taker {
+pub struct Consumer {
     pub transition: usize,
     pub count: i64,
 }
@@ -131,7 +131,7 @@ impl<'a> FlatNet<'a> {
             self.initial.push(number);
         }
         for entry in &transition.guard {
-            self.places[entry.place].takers.push(Taker {
+            self.places[entry.place].consumers.push(Consumer {
                 transition: number,
                 count: entry.value,
             });
@@ -194,17 +194,17 @@ impl Transition {
         for &state in &first.inputs {
             guard = sum(&guard, &[token(state)]);
         }
-        let mut gift = narrowed(&last.displacement)?;
-        gift.retain(|entry| entry.value > 0);
-        gift.push(token(last.output));
+        let mut postset = narrowed(&last.displacement)?;
+        postset.retain(|entry| entry.value > 0);
+        postset.push(token(last.output));
         Some(Transition {
             rule,
             second_rule,
             graft: None,
             inputs: first.inputs.len(),
-            change: sum(&gift, &negated(&guard)),
+            change: sum(&postset, &negated(&guard)),
             guard,
-            gift,
+            postset,
         })
     }
 
@@ -230,9 +230,9 @@ fn passage_exits(model: &Model, is_observed: impl Fn(usize) -> bool) -> Vec<Opti
             exits[state].push(number);
         }
     }
-    let only_moves = |rule: &Rule, is_gift: bool| {
+    let only_moves = |rule: &Rule, is_postset: bool| {
         let mut changes = rule.displacement.entries().iter();
-        rule.inputs.len() == 1 && changes.all(|(_, change)| change.is_positive() == is_gift)
+        rule.inputs.len() == 1 && changes.all(|(_, change)| change.is_positive() == is_postset)
     };
     let mut passages: Vec<Option<usize>> = vec![None; entries.len()];
     for state in (0..entries.len()).filter(|&state| !is_observed(state)) {
@@ -252,12 +252,12 @@ fn passage_exits(model: &Model, is_observed: impl Fn(usize) -> bool) -> Vec<Opti
 
 /// For each place, whether it gets a token if a marked place has as many as anyone needs.
 pub fn markable(places: usize, transitions: &[&Transition]) -> Vec<bool> {
-    let mut takers = vec![Vec::new(); places];
+    let mut consumers = vec![Vec::new(); places];
     let mut missing = Vec::new();
     let mut enabled = Vec::new();
     for (number, transition) in transitions.iter().enumerate() {
         for entry in &transition.guard {
-            takers[entry.place].push(number);
+            consumers[entry.place].push(number);
         }
         missing.push(transition.guard.len());
         if transition.guard.is_empty() {
@@ -266,12 +266,12 @@ pub fn markable(places: usize, transitions: &[&Transition]) -> Vec<bool> {
     }
     let mut is_marked = vec![false; places];
     while let Some(transition) = enabled.pop() {
-        for entry in &transitions[transition].gift {
+        for entry in &transitions[transition].postset {
             is_marked[entry.place] = true;
-            for taker in std::mem::take(&mut takers[entry.place]) {
-                missing[taker] -= 1;
-                if missing[taker] == 0 {
-                    enabled.push(taker);
+            for consumer in std::mem::take(&mut consumers[entry.place]) {
+                missing[consumer] -= 1;
+                if missing[consumer] == 0 {
+                    enabled.push(consumer);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Phases: some places stay empty until a transition has fired that can never be undone.
+//! Phases: disjunctive invariants of the form "these places are empty, or an irreversible transition has fired".
 //!
 //! A solution of the state equation may use a transition that gives back the token it needs, though
 //! nothing in the solution brings that token. No conjunction of inequalities need rule that out.
@@ -47,7 +47,7 @@ pub fn blocking(
     let mut enders = Vec::new();
     let touched = transitions
         .iter()
-        .flat_map(|fired| fired.guard.iter().chain(&fired.gift));
+        .flat_map(|fired| fired.guard.iter().chain(&fired.postset));
     let mut pending = Vec::from_iter(touched.map(|entry| entry.place));
     pending.retain(|&place| !is_marked[place] && slice.contains(place));
     while let Some(place) = pending.pop() {

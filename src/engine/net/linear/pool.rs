@@ -116,7 +116,7 @@ impl<'a> Pool<'a> {
         let mut givers = vec![Vec::new(); net.places.len()];
         let mut pending = Vec::new();
         for dead in &net.dead {
-            for entry in &dead.transition.gift {
+            for entry in &dead.transition.postset {
                 givers[entry.place].push(dead);
             }
             let terms = numbers.iter().map(|&number| &self.terms[number]);
@@ -142,6 +142,6 @@ impl<'a> Pool<'a> {
 
 /// Whether `term` holds after `transition` if it did before. A term with a constant is a trap.
 fn keeps(transition: &Transition, term: &Term) -> bool {
-    let is_refilled = || term.constant < 0 && term.at(&transition.gift) >= 0;
+    let is_refilled = || term.constant < 0 && term.at(&transition.postset) >= 0;
     term.slope(&transition.change) >= 0 || is_refilled()
 }

@@ -1,4 +1,4 @@
-//! The part of a net that matters to some places: what changes them, what that needs, and so on.
+//! The cone of influence of some places: what changes them, what that needs, and so on.
 
 use std::collections::BTreeSet;
 

@@ -23,7 +23,7 @@ pub fn failing(
     let is_inside = largest_empty(net, slice, flow, ticker)?;
     if let Some(&initial) = net.initial.first() {
         let marked = net.transitions[initial]
-            .gift
+            .postset
             .iter()
             .map(|entry| entry.place);
         let seeds = marked
@@ -49,8 +49,8 @@ fn largest_empty(net: &FlatNet, slice: &Slice, flow: &Flow, ticker: &Ticker) -> 
         let before = inside.len();
         inside.retain(|&place| {
             let gives_back = |&transition: &usize| {
-                let mut gift = net.transitions[transition].gift.iter();
-                gift.any(|entry| is_inside[entry.place])
+                let mut postset = net.transitions[transition].postset.iter();
+                postset.any(|entry| is_inside[entry.place])
             };
             is_inside[place] = net.places[place].lowerers.iter().all(gives_back);
             is_inside[place]
@@ -68,8 +68,8 @@ fn grown(net: &FlatNet, is_inside: &[bool], seed: usize) -> Option<BTreeSet<usiz
     let mut trap = BTreeSet::from([seed]);
     let mut pending = [&net.initial[..], &net.places[seed].lowerers].concat();
     while let Some(transition) = pending.pop() {
-        let gift = net.transitions[transition].gift.iter();
-        let given = gift.map(|entry| entry.place);
+        let postset = net.transitions[transition].postset.iter();
+        let given = postset.map(|entry| entry.place);
         if !given.clone().any(|place| trap.contains(&place)) {
             let allowed = given.filter(|&place| is_inside[place]);
             let place = allowed.min_by_key(|&place| net.places[place].lowerers.len())?;
@@ -89,13 +89,13 @@ fn least_tokens(net: &FlatNet, places: &BTreeSet<usize>) -> Term {
     };
     let lowerers = places.iter().flat_map(|&place| &net.places[place].lowerers);
     let lowering = lowerers.filter(|&&each| sum.slope(&net.transitions[each].change) < 0);
-    let gift = |&each: &usize| {
-        let gift = &net.transitions[each].gift;
+    let postset = |&each: &usize| {
+        let postset = &net.transitions[each].postset;
         // An initial marking can be far longer than the sum.
-        let given = places.iter().map(|&place| value_in(gift, place));
+        let given = places.iter().map(|&place| value_in(postset, place));
         given.sum::<i64>()
     };
-    let least = lowering.chain(&net.initial).map(gift).min();
+    let least = lowering.chain(&net.initial).map(postset).min();
     sum.constant = -least.unwrap_or(0);
     sum
 }

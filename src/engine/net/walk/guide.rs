@@ -1,4 +1,4 @@
-//! How a walk chooses its transitions. No one way suits all nets, so each walk draws its own.
+//! How a walk chooses its transitions. No heuristic suits all nets, so each walk draws its own.
 
 use std::cmp::Reverse;
 

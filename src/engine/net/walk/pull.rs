@@ -1,4 +1,5 @@
-//! The transition that a target calls for: one that helps a false atom, or gives such a one its tokens.
+//! The heuristic that steers a walk to a target, by a backward search from a false atom of the target. It picks a
+//! transition that brings the atom closer to true, or else one that produces the tokens which such a transition lacks.
 
 use fastrand::Rng;
 

@@ -40,7 +40,7 @@ impl<'a> Walker<'a> {
 
     /// Goes to the marking that the transition `initial` gives.
     pub fn start(&mut self, initial: usize) {
-        let mut wanted = self.net.transitions[initial].gift.iter().peekable();
+        let mut wanted = self.net.transitions[initial].postset.iter().peekable();
         for place in 0..self.marking.len() {
             let entry = wanted.next_if(|entry| entry.place == place);
             let value = entry.map_or(0, |entry| entry.value) - self.marking[place];
@@ -69,15 +69,15 @@ impl<'a> Walker<'a> {
         let before = self.marking[tokens.place];
         let after = before + tokens.value;
         self.marking[tokens.place] = after;
-        let takers = &self.net.places[tokens.place].takers;
-        for taker in takers {
-            match (before >= taker.count, after >= taker.count) {
-                (false, true) => self.supply(taker.transition),
-                (true, false) => self.deprive(taker.transition),
+        let consumers = &self.net.places[tokens.place].consumers;
+        for consumer in consumers {
+            match (before >= consumer.count, after >= consumer.count) {
+                (false, true) => self.supply(consumer.transition),
+                (true, false) => self.deprive(consumer.transition),
                 _ => {}
             }
         }
-        self.looks += 4 + takers.len() + 2 * self.watch.add(tokens);
+        self.looks += 4 + consumers.len() + 2 * self.watch.add(tokens);
     }
 
     fn supply(&mut self, transition: usize) {

@@ -2,7 +2,7 @@
 //!
 //! A period *spares* a set that lies that period above another. Each period that is chosen makes the cases
 //! near the axes longer, and splits the kinds in two unless all sets get it. So it has to spare enough.
-//! The figures here were tuned on random models, and the result changes little with any of them.
+//! The thresholds were tuned on random models, and the result changes little with any of them.
 
 use std::cmp::Reverse;
 

@@ -82,7 +82,7 @@ impl Library {
             let before_last_round = displacement(&cycle.edges) * (cycle.rounds - 1);
             for (first_edge, guard) in guards(&cycle.edges).into_iter().enumerate() {
                 let guard = guard.join(guard - before_last_round);
-                library.shelve(Rotation {
+                library.insert(Rotation {
                     cycle: cycle.clone(),
                     first_edge,
                     guard: (guard - cycle.slack).join(Pair::ZERO),
@@ -96,30 +96,30 @@ impl Library {
     pub fn join(&mut self, other: Library) -> bool {
         let mut is_new = false;
         for rotation in other.by_state.into_values().flatten() {
-            is_new |= self.shelve(rotation);
+            is_new |= self.insert(rotation);
         }
         is_new
     }
 
-    fn shelve(&mut self, rotation: Rotation) -> bool {
+    fn insert(&mut self, rotation: Rotation) -> bool {
         let state = rotation.cycle.edges[rotation.first_edge].source;
-        let shelf = self.by_state.entry(state).or_default();
-        if shelf.iter().any(|kept| kept.subsumes(&rotation)) {
+        let rotations = self.by_state.entry(state).or_default();
+        if rotations.iter().any(|kept| kept.subsumes(&rotation)) {
             return false;
         }
-        shelf.retain(|kept| !rotation.subsumes(kept));
-        shelf.push(rotation);
+        rotations.retain(|kept| !rotation.subsumes(kept));
+        rotations.push(rotation);
         true
     }
 
     /// Gives `set` every period that it can get.
     pub fn pump(&self, set: Area, kinds: &mut Kinds) -> Counted<Pumped> {
-        let shelf = self.by_state.get(&set.state).map_or(&[][..], Vec::as_slice);
+        let rotations = self.by_state.get(&set.state).map_or(&[][..], Vec::as_slice);
         let mut kind = set.kind;
         let mut taken = Vec::new();
         loop {
             let before = taken.len();
-            for rotation in shelf {
+            for rotation in rotations {
                 let Cycle { slack, period, .. } = *rotation.cycle;
                 if set.base.at_least(rotation.guard)
                     && !kinds.contains(kind, period)?

@@ -123,7 +123,7 @@ pub fn check_rules(model: &Model) -> Result<(), Error> {
 
 fn rules_too_large() -> Error {
     Error::Unsupported(format!(
-        "bitset saturation needs displacements of at most {LARGEST_DISPLACEMENT}, \
+        "the search on bitsets needs displacements of at most {LARGEST_DISPLACEMENT}, \
          and rules with at most {MOST_INPUTS} inputs"
     ))
 }

@@ -1,4 +1,4 @@
-//! The cycles on the ways that led to some nodes.
+//! Candidate periods, or *offers*: the displacements of the cycles in the derivations of some nodes.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

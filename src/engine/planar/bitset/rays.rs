@@ -1,4 +1,4 @@
-//! The periods at the sides of a component's cone. No attempt ends without them.
+//! The extremal periods: those on the two rays of a component's cone. No attempt ends without them.
 //!
 //! Each function is about one side: that towards the axis of the counter `side`.
 

@@ -1,21 +1,21 @@
-//! Whether a polytope lies inside a union of tiles: a point that escapes, or the argument that none does.
+//! Whether a polyhedron lies inside a union of polyhedra: a point that escapes, or the argument that none does.
 //!
-//! A solution of the branch in hand shows which tile to try. Its counts there become terms, and each
+//! A solution of the branch in hand shows which polyhedron to try. Its counts there become terms, and each
 //! condition that they must meet becomes a split, whose other side is covered in the same way.
 
 mod place;
 
 use bvass_certificate::{Argument, Move, Quotient};
 
-use super::polytope::Polytope;
-use super::tile::Tile;
+use super::normal_form::NormalForm;
+use super::polyhedron::Polyhedron;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
 use crate::proof::inequalities::{Outcome, solve};
 use crate::proof::moves::{self, term};
 use crate::ticks::{Counted, Ticker};
 
-/// The counts of a polytope, but for a multiple of one direction that is still to be chosen.
+/// The counts of a polyhedron, but for a multiple of one direction that is still to be chosen.
 #[derive(Clone)]
 pub struct Chart {
     /// Forms in the counts of what is placed in it.
@@ -26,35 +26,39 @@ pub struct Chart {
 
 /// Something that a point may be placed in.
 #[derive(Clone, Copy)]
-pub enum Shelter<'a> {
-    /// It has one hidden count at most.
-    Tile(&'a Tile),
-    /// A polytope, with the tile that was made from it and its counts in the tile's.
-    Untidy {
-        polytope: &'a Polytope,
-        tile: &'a Tile,
+pub enum Container<'a> {
+    /// It has one existential variable at most.
+    NormalForm(&'a NormalForm),
+    /// A polyhedron, with its normal form, and its own counts in those of the normal form.
+    Unnormalised {
+        polyhedron: &'a Polyhedron,
+        normal_form: &'a NormalForm,
         old_counts: &'a [Form],
     },
-    /// A polytope that is known to have every point, at these counts.
+    /// A polyhedron that is known to have every point, at these counts.
     Charted {
-        polytope: &'a Polytope,
+        polyhedron: &'a Polyhedron,
         chart: &'a Chart,
     },
 }
 
-/// The counts of a point of `subject` that none of `tiles` has.
-pub fn escape(subject: &Polytope, tiles: &[&Tile], ticker: &Ticker) -> Counted<Option<Values>> {
-    let shelters = Vec::from_iter(tiles.iter().copied().map(Shelter::Tile));
-    Coverer::new(subject, &shelters, None, ticker).cover(0)
+/// The counts of a point of `subject` that none of `normal_forms` has.
+pub fn escape(
+    subject: &Polyhedron,
+    normal_forms: &[&NormalForm],
+    ticker: &Ticker,
+) -> Counted<Option<Values>> {
+    let containers = Vec::from_iter(normal_forms.iter().copied().map(Container::NormalForm));
+    Coverer::new(subject, &containers, None, ticker).cover(0)
 }
 
-/// The argument that `subject` lies inside `shelters`, which it numbers by position, if it does.
+/// The argument that `subject` lies inside `containers`, which it numbers by position, if it does.
 pub fn argument(
-    subject: &Polytope,
-    shelters: &[Shelter],
+    subject: &Polyhedron,
+    containers: &[Container],
     ticker: &Ticker,
 ) -> Counted<Option<Argument>> {
-    let mut coverer = Coverer::new(subject, shelters, Some(Vec::new()), ticker);
+    let mut coverer = Coverer::new(subject, containers, Some(Vec::new()), ticker);
     if coverer.cover(0)?.is_some() {
         return Ok(None);
     }
@@ -75,13 +79,13 @@ struct Division {
 }
 
 struct Coverer<'a> {
-    subject: &'a Polytope,
-    shelters: &'a [Shelter<'a>],
+    subject: &'a Polyhedron,
+    containers: &'a [Container<'a>],
     ticker: &'a Ticker<'a>,
     divisions: Vec<Division>,
     /// What holds in the branch in hand.
     given: Vec<Form>,
-    /// The positions of the shelters that the branch in hand has been cut off from.
+    /// The positions of the containers that the branch in hand has been cut off from.
     visited: Vec<usize>,
     /// `None` if only the answer is wanted.
     moves: Option<Vec<Move>>,
@@ -89,14 +93,14 @@ struct Coverer<'a> {
 
 impl<'a> Coverer<'a> {
     fn new(
-        subject: &'a Polytope,
-        shelters: &'a [Shelter],
+        subject: &'a Polyhedron,
+        containers: &'a [Container],
         moves: Option<Vec<Move>>,
         ticker: &'a Ticker,
     ) -> Self {
         Coverer {
             subject,
-            shelters,
+            containers,
             ticker,
             divisions: Vec::new(),
             given: subject.rows(),
@@ -122,23 +126,27 @@ impl<'a> Coverer<'a> {
             return Ok(None);
         };
         let point = self.subject.at(&counts);
-        self.ticker.tick(3 * self.shelters.len() as u64)?;
-        let has_point = |shelter: &Shelter| match shelter {
-            Shelter::Tile(tile) | Shelter::Untidy { tile, .. } => tile.contains(&point),
-            Shelter::Charted { .. } => true,
+        self.ticker.tick(3 * self.containers.len() as u64)?;
+        let has_point = |container: &Container| match container {
+            Container::NormalForm(normal_form) | Container::Unnormalised { normal_form, .. } => {
+                normal_form.contains(&point)
+            }
+            Container::Charted { .. } => true,
         };
-        let Some(position) = self.shelters.iter().position(has_point) else {
+        let Some(position) = self.containers.iter().position(has_point) else {
             return Ok(Some(counts));
         };
         let before = self.given.len();
-        let shelter = self.shelters[position];
+        let container = self.containers[position];
         let is_first_visit = !self.visited.contains(&position);
         self.visited.push(position);
-        if let Some(escaping) = self.split_off(self.outline(shelter), &counts, depth)? {
+        if let Some(escaping) = self.split_off(self.outline(container), &counts, depth)? {
             return Ok(Some(escaping));
         }
-        let (polytope, terms) = self.place(shelter, &counts, is_first_visit);
-        if let Some(escaping) = self.split_off(self.conditions(polytope, &terms), &counts, depth)? {
+        let (polyhedron, terms) = self.place(container, &counts, is_first_visit);
+        if let Some(escaping) =
+            self.split_off(self.conditions(polyhedron, &terms), &counts, depth)?
+        {
             return Ok(Some(escaping));
         }
         self.record(|| Move::Inside {
@@ -176,12 +184,14 @@ impl<'a> Coverer<'a> {
         Ok(None)
     }
 
-    /// The edges of a tile with a sparse lattice. They come first, so that what lies beyond them is
+    /// The edges of a polyhedron with a sparse lattice. They come first, so that what lies beyond them is
     /// covered once, and not again for each class of the lattice.
-    fn outline(&self, shelter: Shelter) -> Vec<Form> {
-        match shelter {
-            Shelter::Tile(tile) if tile.hidden() == 0 && tile.spacing() != Int::ONE => {
-                let edges = tile.constraints_on(&self.subject.point, self.subject.counts);
+    fn outline(&self, container: Container) -> Vec<Form> {
+        match container {
+            Container::NormalForm(normal_form)
+                if normal_form.hidden() == 0 && normal_form.spacing() != Int::ONE =>
+            {
+                let edges = normal_form.constraints_on(&self.subject.point, self.subject.counts);
                 edges.into_iter().map(forms::lowest_terms).collect()
             }
             _ => Vec::new(),
@@ -224,16 +234,16 @@ impl<'a> Coverer<'a> {
         }
     }
 
-    /// What must hold for the subject's point to be that of `polytope` at `counts`.
-    fn conditions(&self, polytope: &Polytope, counts: &[Form]) -> Vec<Form> {
+    /// What must hold for the subject's point to be that of `polyhedron` at `counts`.
+    fn conditions(&self, polyhedron: &Polyhedron, counts: &[Form]) -> Vec<Form> {
         let mut conditions = Vec::new();
-        for (own, other) in self.subject.point.iter().zip(&polytope.point) {
+        for (own, other) in self.subject.point.iter().zip(&polyhedron.point) {
             let mut difference = own.clone();
             forms::subtract(&mut difference, &forms::substituted(other, counts, 0));
             conditions.push(forms::negated(&difference));
             conditions.push(difference);
         }
-        let constraints = polytope.constraints.iter();
+        let constraints = polyhedron.constraints.iter();
         conditions.extend(constraints.map(|constraint| forms::substituted(constraint, counts, 0)));
         conditions
     }

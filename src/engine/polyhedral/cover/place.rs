@@ -1,8 +1,8 @@
-//! Terms for the counts at which a shelter has the subject's point.
+//! Terms for the counts at which a container has the subject's point.
 
-use super::{Chart, Coverer, Division, Shelter, trimmed};
-use crate::engine::polyhedral::polytope::Polytope;
-use crate::engine::polyhedral::tile::Tile;
+use super::{Chart, Container, Coverer, Division, trimmed};
+use crate::engine::polyhedral::normal_form::NormalForm;
+use crate::engine::polyhedral::polyhedron::Polyhedron;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
 use crate::proof::builder::push;
@@ -17,60 +17,68 @@ struct Bound {
 }
 
 impl<'a> Coverer<'a> {
-    /// The polytope of `shelter`, and terms for its counts that are right where the subject's are `at`.
+    /// The polyhedron of `container`, and terms for its counts that are right where the subject's are `at`.
     ///
     /// Plain terms may miss some of its points, so they are tried only on the first visit to it.
     pub(super) fn place(
         &mut self,
-        shelter: Shelter<'a>,
+        container: Container<'a>,
         at: &Values,
         is_first_visit: bool,
-    ) -> (&'a Polytope, Vec<Form>) {
-        match shelter {
-            Shelter::Tile(tile) => (&tile.polytope, self.counts_in(tile, at, is_first_visit)),
-            Shelter::Untidy {
-                polytope,
-                tile,
+    ) -> (&'a Polyhedron, Vec<Form>) {
+        match container {
+            Container::NormalForm(normal_form) => (
+                &normal_form.polyhedron,
+                self.counts_in(normal_form, at, is_first_visit),
+            ),
+            Container::Unnormalised {
+                polyhedron,
+                normal_form,
                 old_counts,
             } => {
-                let counts = self.counts_in(tile, at, is_first_visit);
+                let counts = self.counts_in(normal_form, at, is_first_visit);
                 let old_count = |form: &Form| forms::substituted(form, &counts, 0);
-                (polytope, old_counts.iter().map(old_count).collect())
+                (polyhedron, old_counts.iter().map(old_count).collect())
             }
-            Shelter::Charted { polytope, chart } => {
-                (polytope, self.choose(polytope, chart.clone(), at))
+            Container::Charted { polyhedron, chart } => {
+                (polyhedron, self.choose(polyhedron, chart.clone(), at))
             }
         }
     }
 
-    /// Terms for the counts of `tile`. Each visible one follows from its pivot and the earlier ones.
-    fn counts_in(&mut self, tile: &Tile, at: &Values, is_first_visit: bool) -> Vec<Form> {
-        let polytope = &tile.polytope;
+    /// Terms for the counts of `normal_form`. Each visible one follows from its pivot and the earlier ones.
+    fn counts_in(
+        &mut self,
+        normal_form: &NormalForm,
+        at: &Values,
+        is_first_visit: bool,
+    ) -> Vec<Form> {
+        let polyhedron = &normal_form.polyhedron;
         let mut counts = Vec::new();
-        for &pivot in &tile.pivots {
-            let form = &polytope.point[pivot];
+        for &pivot in &normal_form.pivots {
+            let form = &polyhedron.point[pivot];
             let mut rest = self.subject.point[pivot].clone();
             forms::subtract(&mut rest, &forms::substituted(form, &counts, 0));
             counts.push(self.floor(rest, &form[counts.len() + 1]));
         }
-        if tile.hidden() == 0 {
+        if normal_form.hidden() == 0 {
             return counts;
         }
-        if is_first_visit && let Some(count) = self.inherited(polytope, &counts, at) {
+        if is_first_visit && let Some(count) = self.inherited(polyhedron, &counts, at) {
             counts.push(count);
             return counts;
         }
         counts.push(forms::constant(Int::ZERO, 0));
-        let direction = forms::variable(polytope.counts, polytope.counts).split_off(1);
-        self.choose(polytope, Chart { counts, direction }, at)
+        let direction = forms::variable(polyhedron.counts, polyhedron.counts).split_off(1);
+        self.choose(polyhedron, Chart { counts, direction }, at)
     }
 
-    /// A term for the hidden count of `polytope` that needs no quotient, and is right at `at`.
+    /// A term for the existential variable of `polyhedron` that needs no quotient, and is right at `at`.
     ///
     /// A constraint on that count is often one of the subject's, or the sum of two, with the
-    /// subject's hidden counts in its place.
-    fn inherited(&self, polytope: &Polytope, visible: &[Form], at: &Values) -> Option<Form> {
-        let hidden = polytope.counts;
+    /// subject's existential variables in its place.
+    fn inherited(&self, polyhedron: &Polyhedron, visible: &[Form], at: &Values) -> Option<Form> {
+        let hidden = polyhedron.counts;
         let room = |constraint: &Form| {
             forms::substituted(&constraint[..hidden], visible, self.subject.counts)
         };
@@ -79,12 +87,12 @@ impl<'a> Coverer<'a> {
             let slack = |constraint: &Form| {
                 self.value(&room(constraint), at) + &constraint[hidden] * &count
             };
-            polytope
+            polyhedron
                 .constraints
                 .iter()
                 .all(|constraint| !slack(constraint).is_negative())
         };
-        let steepest = polytope
+        let steepest = polyhedron
             .constraints
             .iter()
             .max_by_key(|constraint| constraint[hidden].abs())?;
@@ -108,13 +116,13 @@ impl<'a> Coverer<'a> {
     }
 
     /// Makes the chart's free choice as small or as large as the constraints allow at `at`.
-    fn choose(&mut self, polytope: &Polytope, chart: Chart, at: &Values) -> Vec<Form> {
+    fn choose(&mut self, polyhedron: &Polyhedron, chart: Chart, at: &Values) -> Vec<Form> {
         let Chart {
             mut counts,
             direction,
         } = chart;
         let tightest = |sign: i64| {
-            let bounds = polytope.constraints.iter().filter_map(|constraint| {
+            let bounds = polyhedron.constraints.iter().filter_map(|constraint| {
                 let slope = dot(&constraint[1..], &direction) * Int::from(sign);
                 slope.is_positive().then(|| Bound {
                     sign,

@@ -44,7 +44,7 @@ pub fn kind(document: &Document, arc: &Element) -> Parsed<Kind> {
 }
 
 /// Refuses the labels of `arc` that neither this module nor its ends account for.
-pub fn vet(document: &Document, arc: &Element, is_of_dots: bool) -> Parsed {
+pub fn refuse_unsupported(document: &Document, arc: &Element, is_of_dots: bool) -> Parsed {
     let mut read = vec!["source", "target", "type", "arctype", "inscription"];
     // TAPAAL keeps the attribute `inscription` for time, and has another for the weight.
     if arc.attribute("inscription").is_some() {
@@ -53,7 +53,7 @@ pub fn vet(document: &Document, arc: &Element, is_of_dots: bool) -> Parsed {
     if is_of_dots && arc.attribute("weight").is_some() {
         read.push(dots::ARC_LABEL);
     }
-    labels::vet(document, arc, &read)
+    labels::refuse_unsupported(document, arc, &read)
 }
 
 /// The tokens that `arc` carries. An inscription and a `weight` beside it must not disagree.

@@ -171,7 +171,7 @@ pub fn vet_children(document: &Document, owner: &Element, read: &[&str]) -> Pars
 }
 
 /// Like [`vet_children`], and the same for attributes.
-pub fn vet(document: &Document, owner: &Element, read: &[&str]) -> Parsed {
+pub fn refuse_unsupported(document: &Document, owner: &Element, read: &[&str]) -> Parsed {
     vet_children(document, owner, read)?;
     let is_known = |label: &Label| {
         read.contains(&label.name)

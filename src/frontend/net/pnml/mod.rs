@@ -71,8 +71,8 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
         transitions: Vec::new(),
     };
     parser.contents(frame.net)?;
-    tools::vet(document)?;
-    timing::vet(document, frame.net, &parser.transitions)?;
+    tools::refuse_unsupported(document)?;
+    timing::refuse_unsupported(document, frame.net, &parser.transitions)?;
     tools::vet_cases(document, &parser.net, &parser.places, &parser.transitions)?;
     let capacities = parser.capacities()?;
     let final_markings = parser.final_markings(&frame.final_markings)?;
@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
             "place" => self.place(element, id, title)?,
             "transition" => self.transition(element, id, title)?,
             _ => {
-                labels::vet(self.document, element, &["ref"])?;
+                labels::refuse_unsupported(self.document, element, &["ref"])?;
                 Node::Reference(self.required(element, "ref")?)
             }
         };
@@ -136,7 +136,7 @@ impl<'a> Parser<'a> {
         if self.is_of_dots {
             read.extend(dots::PLACE_LABELS);
         }
-        labels::vet(self.document, element, &read)?;
+        labels::refuse_unsupported(self.document, element, &read)?;
         let tokens = match labels::one(self.document, element, "initialMarking")? {
             Some(marking) if !marking.value.is_empty() => self.counts.tokens(marking)?,
             _ => BigInt::ZERO,
@@ -162,7 +162,7 @@ impl<'a> Parser<'a> {
     ) -> Parsed<Node<'a>> {
         // In TAPAAL's games the transitions of both players may fire.
         let read = [&["label", "player"][..], &timing::LABELS].concat();
-        labels::vet(self.document, element, &read)?;
+        labels::refuse_unsupported(self.document, element, &read)?;
         let transition = Transition {
             title,
             ..Transition::default()
@@ -197,7 +197,7 @@ impl<'a> Parser<'a> {
     fn arc(&mut self, arc: &'a Element) -> Parsed {
         let document = self.document;
         let kind = arcs::kind(document, arc)?;
-        arcs::vet(document, arc, self.is_of_dots)?;
+        arcs::refuse_unsupported(document, arc, self.is_of_dots)?;
         let weight = arcs::weight(document, arc, &mut self.counts)?;
         let source = self.resolve(arc, "source")?;
         let (place, transition) = match (source, self.resolve(arc, "target")?) {

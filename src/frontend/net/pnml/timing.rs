@@ -30,7 +30,7 @@ struct Rank<'a> {
 }
 
 /// Refuses the `transitions` of `net` unless none of them goes before another.
-pub fn vet(document: &Document, net: &Element, transitions: &[&Element]) -> Parsed {
+pub fn refuse_unsupported(document: &Document, net: &Element, transitions: &[&Element]) -> Parsed {
     let reader = Reader { document, net };
     let Some((&first, others)) = transitions.split_first() else {
         return Ok(());

@@ -50,7 +50,7 @@ struct Owner<'a> {
 }
 
 /// Refuses the notes that change the firing rule on their own, whichever element has them.
-pub fn vet(document: &Document) -> Parsed {
+pub fn refuse_unsupported(document: &Document) -> Parsed {
     let mut pending = vec![Owner {
         element: &document.elements[0],
         is_in_arc: false,

@@ -9,10 +9,10 @@ use crate::output::pieces::constraints::{Interval, projected};
 use crate::output::pieces::shape::Shape;
 
 /// The coefficients that a panel may multiply: so many, and some more for each cell. That takes
-/// seconds, and is enough for several pieces with hidden counts that each cover the window.
+/// seconds, and is enough for several pieces with existential variables that each cover the window.
 const TICKS: usize = 30_000_000;
 const TICKS_PER_CELL: usize = 30;
-/// The most values of one hidden count that are tried for one point. A range may have no end.
+/// The most values of one existential variable that are tried for one point. A range may have no end.
 const MOST_TRIED: usize = 256;
 
 /// The cells of a window, and which of them hold a point.
@@ -103,7 +103,7 @@ impl Scan<'_, '_> {
         }
     }
 
-    /// Whether the remaining hidden counts are found to have values.
+    /// Whether the remaining existential variables are found to have values.
     fn has_hidden_counts(&mut self) -> bool {
         if self.counts.len() == self.shape.counts {
             return true;

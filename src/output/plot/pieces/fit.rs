@@ -95,7 +95,7 @@ impl Outline {
     }
 }
 
-/// The part of `shape` where each hidden count with only one end is near that end.
+/// The part of `shape` where each existential variable with only one end is near that end.
 fn first_copies(shape: &Shape) -> Option<Shape> {
     let mut shape = shape.clone();
     for count in shape.hidden() {
@@ -111,7 +111,7 @@ fn first_copies(shape: &Shape) -> Option<Shape> {
     Some(shape)
 }
 
-/// The corners of a shape without hidden counts, rounded up, and its rays.
+/// The corners of a shape without existential variables, rounded up, and its rays.
 #[derive(Default)]
 struct Extremes {
     corners: Vec<Pair>,

@@ -16,7 +16,7 @@ use crate::output::set_text;
 
 const BILLION: i128 = 1_000_000_000;
 const PLANE: &[&[i128]] = &[&[1, 0], &[0, 1]];
-/// The plane, and a hidden count.
+/// The plane, and an existential variable.
 const REPEATED: &[&[i128]] = &[&[1, 0], &[0, 1], &[0, 0]];
 
 fn settings(counters: (usize, Option<usize>), window: Option<[usize; 2]>) -> Settings {

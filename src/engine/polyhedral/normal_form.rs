@@ -1,59 +1,62 @@
-//! A piece in its simplest counts: no equation among them, and no constraint to spare.
+//! The normal form of a Z-polyhedron: no equation among its counts, and no redundant constraint.
 
-use super::polytope::Polytope;
+use super::polyhedron::Polyhedron;
 use super::recount::Recount;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
 use crate::ticks::{Counted, Ticker};
 
-/// A polytope that is not empty, with its generators in column echelon form.
+/// A polyhedron that is not empty, with its generators in column echelon form.
 ///
-/// The first counts are *visible*: the point determines them. The others are *hidden*: they move
-/// nothing, and only need some value that meets the constraints.
+/// The first counts are *visible*: the point determines them. The others are *hidden*, or existential
+/// variables: they do not move the point, and only need some value that meets the constraints.
 #[derive(Clone)]
-pub struct Tile {
-    pub polytope: Polytope,
+pub struct NormalForm {
+    pub polyhedron: Polyhedron,
     /// For each visible count, the first counter that it changes. It raises that one.
     pub pivots: Vec<usize>,
     /// The counts of some of its points. There is at least one.
     pub samples: Vec<Values>,
 }
 
-/// A tile, and the counts of the polytope that it was made from as forms in its own.
-pub struct Tidied {
-    pub tile: Tile,
+/// A normal form, and the counts of the polyhedron that it was made from as forms in its own.
+pub struct Normalised {
+    pub normal_form: NormalForm,
     pub old_counts: Vec<Form>,
 }
 
-impl Tile {
-    /// The same points as `polytope`, unless there are none.
-    pub fn tidy(polytope: &Polytope, ticker: &Ticker) -> Counted<Option<Tidied>> {
-        let mut recount = Recount::new(polytope);
+impl NormalForm {
+    /// The same points as `polyhedron`, unless there are none.
+    pub fn of(polyhedron: &Polyhedron, ticker: &Ticker) -> Counted<Option<Normalised>> {
+        let mut recount = Recount::new(polyhedron);
         if !recount.solve_equations(ticker)? {
             return Ok(None);
         }
         recount.drop_redundant_constraints(ticker)?;
         let pivots = recount.echelon();
         recount.shorten_hidden(pivots.len(), ticker)?;
-        let tile = Tile {
-            polytope: recount.polytope,
+        let normal_form = NormalForm {
+            polyhedron: recount.polyhedron,
             pivots,
             samples: recount.samples,
         };
         let old_counts = recount.old_counts;
-        Ok(Some(Tidied { tile, old_counts }))
+        Ok(Some(Normalised {
+            normal_form,
+            old_counts,
+        }))
     }
 
     /// The lattice that `point` runs through, as forms in independent counts, and how many those are.
     pub fn lattice(point: Vec<Form>, counts: usize) -> (Vec<Form>, usize) {
-        let mut recount = Recount::new(&Polytope {
+        let mut recount = Recount::new(&Polyhedron {
             state: 0,
             counts,
             point,
             constraints: Vec::new(),
         });
         let rank = recount.echelon().len();
-        let mut point = recount.polytope.point;
+        let mut point = recount.polyhedron.point;
         for form in &mut point {
             form.truncate(rank + 1);
         }
@@ -65,28 +68,28 @@ impl Tile {
         self.pivots.len()
     }
 
-    /// How many hidden counts it has.
+    /// How many existential variables it has.
     pub fn hidden(&self) -> usize {
-        self.polytope.counts - self.rank()
+        self.polyhedron.counts - self.rank()
     }
 
     /// The index of its lattice, along the counters that determine its counts. A dense one has 1.
     pub fn spacing(&self) -> Int {
         let steps = (1..)
             .zip(&self.pivots)
-            .map(|(column, &pivot)| &self.polytope.point[pivot][column]);
+            .map(|(column, &pivot)| &self.polyhedron.point[pivot][column]);
         steps.fold(Int::ONE, |product, step| product * step)
     }
 
-    /// Whether it has `point`. It must have one hidden count at most.
+    /// Whether it has `point`. It must have one existential variable at most.
     pub fn contains(&self, point: &[Int]) -> bool {
         let Some(counts) = self.visible_counts(point) else {
             return false;
         };
-        // The range that the constraints leave for the hidden count.
+        // The range that the constraints leave for the existential variable.
         let mut least = None;
         let mut most: Option<Int> = None;
-        for constraint in &self.polytope.constraints {
+        for constraint in &self.polyhedron.constraints {
             let room = dot(constraint, &counts);
             let of_hidden = constraint.get(counts.len());
             match of_hidden.filter(|factor| !factor.is_zero()) {
@@ -107,7 +110,7 @@ impl Tile {
     /// The visible counts that give `point`, if it is on the lattice.
     pub fn visible_counts(&self, point: &[Int]) -> Option<Values> {
         let mut counts = vec![Int::ONE];
-        for (form, value) in self.polytope.point.iter().zip(point) {
+        for (form, value) in self.polyhedron.point.iter().zip(point) {
             let mut rest = value - &dot(form, &counts);
             if let Some(step) = form.get(counts.len()).filter(|step| !step.is_zero()) {
                 let count;
@@ -122,9 +125,9 @@ impl Tile {
     }
 
     /// Its constraints as conditions on `point`, which may lie between the points of its lattice.
-    /// It must have no hidden count.
+    /// It must have no existential variable.
     pub fn constraints_on(&self, point: &[Form], variables: usize) -> Vec<Form> {
-        let own = &self.polytope.point;
+        let own = &self.polyhedron.point;
         let scale = self.spacing();
         // Each count times `scale` is a form with integer coefficients.
         let mut scaled = vec![forms::constant(scale.clone(), variables)];
@@ -144,6 +147,6 @@ impl Tile {
             }
             condition
         };
-        self.polytope.constraints.iter().map(condition).collect()
+        self.polyhedron.constraints.iter().map(condition).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! A piece as the search holds it: dense, and over the large counters only.
+//! A Z-polyhedron as the search holds it: with dense vectors, over the counters that folding has kept.
 
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
@@ -11,7 +11,7 @@ pub type Offset = Vec<Int>;
 /// Its images and iterates have the counts and the terms that the checker gives them, so that an
 /// argument about the one is an argument about the other.
 #[derive(Clone)]
-pub struct Polytope {
+pub struct Polyhedron {
     pub state: usize,
     pub counts: usize,
     /// A form for each counter.
@@ -19,7 +19,7 @@ pub struct Polytope {
     pub constraints: Vec<Form>,
 }
 
-impl Polytope {
+impl Polyhedron {
     /// All that holds of the counts.
     pub fn rows(&self) -> Vec<Form> {
         [&self.constraints[..], &self.point].concat()
@@ -30,7 +30,7 @@ impl Polytope {
     }
 
     /// The part where `equation` is 0.
-    pub fn on_line(&self, equation: Form) -> Polytope {
+    pub fn on_line(&self, equation: Form) -> Polyhedron {
         let mut part = self.clone();
         part.constraints.push(forms::negated(&equation));
         part.constraints.push(equation);
@@ -38,10 +38,10 @@ impl Polytope {
     }
 
     /// What a rule with this `output` and `displacement` makes from `inputs`.
-    pub fn image(output: usize, displacement: &[Int], inputs: &[&Polytope]) -> Polytope {
+    pub fn image(output: usize, displacement: &[Int], inputs: &[&Polyhedron]) -> Polyhedron {
         let counts = inputs.iter().map(|input| input.counts).sum();
         let base = |value: &Int| forms::constant(value.clone(), counts);
-        let mut image = Polytope {
+        let mut image = Polyhedron {
             state: output,
             counts,
             point: displacement.iter().map(base).collect(),
@@ -66,7 +66,7 @@ impl Polytope {
     }
 
     /// What one round of a cycle makes from this.
-    pub fn moved(&self, guard: &[Int], displacement: &[Int]) -> Polytope {
+    pub fn moved(&self, guard: &[Int], displacement: &[Int]) -> Polyhedron {
         let mut moved = self.clone();
         for (counter, form) in moved.point.iter_mut().enumerate() {
             moved
@@ -78,7 +78,7 @@ impl Polytope {
     }
 
     /// What one round or more make. The new last count is the rounds after the first.
-    pub fn iterated(&self, guard: &[Int], displacement: &[Int]) -> Polytope {
+    pub fn iterated(&self, guard: &[Int], displacement: &[Int]) -> Polyhedron {
         let mut iterated = self.moved(guard, displacement);
         iterated.counts += 1;
         for constraint in &mut iterated.constraints {

@@ -7,7 +7,7 @@ use crate::frontend::Subject;
 use crate::output::json;
 
 /// The answers of one `query` command, in words and in JSON.
-pub struct Listing {
+pub struct Printout {
     pub text: String,
     /// The JSON key of `entries`.
     pub key: &'static str,
@@ -18,9 +18,9 @@ pub struct Listing {
     pub is_incomplete: bool,
 }
 
-impl Listing {
-    pub fn new(key: &'static str) -> Listing {
-        Listing {
+impl Printout {
+    pub fn new(key: &'static str) -> Printout {
+        Printout {
             text: String::new(),
             key,
             entries: Vec::new(),

@@ -9,15 +9,15 @@ use super::unwind::unwind;
 use crate::ticks::{Counted, Ticker};
 
 /// A builder, and what its steps say. Each step is evaluated once, so steps may only be added.
-pub struct Ledger<'a> {
+pub struct ProofBuilder<'a> {
     model: &'a Model,
     pub builder: Builder,
     facts: Vec<Fact>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> ProofBuilder<'a> {
     pub fn new(model: &'a Model, builder: Builder) -> Self {
-        Ledger {
+        ProofBuilder {
             model,
             builder,
             facts: Vec::new(),
