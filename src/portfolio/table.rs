@@ -118,7 +118,7 @@ pub static TABLE: &[Row] = &[
                 HORN_START.get()
             };
             let schedule = Schedule {
-                fallback_for: Some(BEST_FIRST),
+                fallback_for: (!problem.is_planar()).then_some(BEST_FIRST),
                 ..Schedule::from(start)
             };
             Some(behind_net_engines(problem, schedule))

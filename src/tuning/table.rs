@@ -97,6 +97,10 @@ super::groups! {
         /// The first pause comes early, while a restart loses little. Each interval is half as long again as the
         /// last.
         FIRST_PAUSE: u64 = 2_000, 2..=1e9;
+        /// It gives up on a component that makes more different lists of periods than this. They would fill the memory.
+        MOST_PERIOD_LISTS: usize = 4_000, 1..=1e9;
+        /// So many more are allowed for each rule of the component, since each self-loop makes some.
+        PERIOD_LISTS_PER_RULE: usize = 4, 0..=1e3;
         /// Within this time even a finished component is restarted with new cycles, which gives a shorter answer.
         CHEAP_TICKS: u64 = 300_000, 0..=1e9;
         /// A new node is compared at once with the older ones in groups up to this size. Sweeps do the rest.

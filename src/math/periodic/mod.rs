@@ -58,6 +58,11 @@ impl std::ops::IndexMut<Periods> for Pool {
 }
 
 impl Pool {
+    /// How many different lists it has met.
+    pub fn len(&self) -> usize {
+        self.sets.len()
+    }
+
     pub fn new() -> Pool {
         Pool {
             sets: vec![PeriodicSet::new(Vec::new())],

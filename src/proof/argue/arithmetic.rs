@@ -122,7 +122,7 @@ impl<'a> Arithmetic<'a> {
     }
 
     fn is_broken(&self, atom: usize, known: &[Option<Known>]) -> bool {
-        known[atom].is_some_and(|known| known.value != self.holds[atom])
+        known[atom].is_some_and(|known| !known.is_implied && known.value != self.holds[atom])
     }
 
     /// Gives `atom` its known value and breaks no other. Each round moves more variables.
@@ -168,7 +168,11 @@ impl<'a> Arithmetic<'a> {
             forms: Vec::new(),
         };
         for &atom in touched {
-            if let Some(Known { value, .. }) = known[atom]
+            if let Some(Known {
+                value,
+                is_implied: false,
+                ..
+            }) = known[atom]
                 && let Some(form) = self.rows[atom].form(&part.variables)
             {
                 self.ticker.allocate::<Int>(form.len())?;

@@ -31,6 +31,19 @@ pub struct Known {
     pub value: bool,
     /// Atoms are numbered from 1 as they get their values. Those that are given have [`GIVEN`].
     pub since: usize,
+    /// A parallel atom that is known is stronger, so the arithmetic can do without this one.
+    pub is_implied: bool,
+}
+
+impl Known {
+    /// The value that an atom gets at the time `since`.
+    pub fn at(since: usize, value: bool) -> Known {
+        Known {
+            value,
+            since,
+            is_implied: false,
+        }
+    }
 }
 
 /// The time before any split.

@@ -192,12 +192,7 @@ impl<'a> Cases<'a> {
 
     /// Which gates are false at the point.
     fn at_point(&self) -> Counted<Falsity> {
-        self.falsity_if(|atom| {
-            Some(Known {
-                value: self.arithmetic.holds(atom),
-                since: GIVEN,
-            })
-        })
+        self.falsity_if(|atom| Some(Known::at(GIVEN, self.arithmetic.holds(atom))))
     }
 
     /// Which gates are false in this case.
@@ -221,10 +216,12 @@ impl<'a> Cases<'a> {
     }
 
     fn push(&mut self, literal: Literal, reason: Reason) {
+        let is_implied = matches!(reason, Reason::Implied(_));
         self.trail.push(Assignment { literal, reason });
         self.known[literal.atom] = Some(Known {
             value: literal.value,
             since: self.trail.len(),
+            is_implied,
         });
     }
 
@@ -291,10 +288,7 @@ impl<'a> Cases<'a> {
 
     /// Why the formulas rule out `literal`, whose atom is open.
     fn against(&mut self, literal: Literal) -> Counted<Contradiction> {
-        self.known[literal.atom] = Some(Known {
-            value: literal.value,
-            since: self.trail.len() + 1,
-        });
+        self.known[literal.atom] = Some(Known::at(self.trail.len() + 1, literal.value));
         let falsity = self.falsity()?;
         self.known[literal.atom] = None;
         Ok(self.by_formulas(&falsity))

@@ -137,10 +137,7 @@ impl Problem {
             return;
         };
         self.given.resize(self.atoms.terms.len(), None);
-        let earlier = self.given[literal.atom].replace(Known {
-            value: literal.value,
-            since: GIVEN,
-        });
+        let earlier = self.given[literal.atom].replace(Known::at(GIVEN, literal.value));
         if earlier.is_some_and(|earlier| earlier.value != literal.value) {
             self.clash = Some(vec![term.clone(), term.complement()]);
         }

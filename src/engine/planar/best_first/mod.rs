@@ -7,8 +7,8 @@
 //! An attempt pauses now and then, and starts over if the library has learned a cycle that earlier nodes have missed.
 //! Once the queue runs empty, the component's redundant nodes are dropped and its closure witnesses are found.
 //!
-//! This gives few linear sets, for constants of any size. It is not known to terminate, and tends to finish soon or
-//! not at all, since the number of different lists of periods can explode.
+//! This gives few linear sets, for constants of any size. It tends to finish soon or not at all, and gives up once
+//! the number of different lists of periods explodes.
 
 mod ancestry;
 mod library;
@@ -29,7 +29,10 @@ use super::{Application, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::Point;
 use crate::model::system::{Component, Use, choices_with};
 use crate::ticks::Counted;
-use crate::tuning::best_first::{CHEAP_TICKS, EAGER_GROUP, FIRST_PAUSE, LARGEST_UNSWEPT};
+use crate::tuning::best_first::{
+    CHEAP_TICKS, EAGER_GROUP, FIRST_PAUSE, LARGEST_UNSWEPT, MOST_PERIOD_LISTS,
+    PERIOD_LISTS_PER_RULE,
+};
 use crate::tuning::planar::{CLOSING_SPLITS, COVER_SPLITS};
 
 struct Search<'a, 'e> {
@@ -59,7 +62,7 @@ enum Progress {
     Ended,
 }
 
-/// Explores to a fixpoint, unless `observer` ends it. The `ignored` states are taken to be everything.
+/// Explores to a fixpoint, unless it gives up or `observer` ends it. The `ignored` states are taken to be everything.
 pub fn explore(
     exploration: &mut Exploration,
     ignored: &[usize],
@@ -105,11 +108,14 @@ impl Search<'_, '_> {
         self.known.add(self.exploration, node, 0)
     }
 
-    /// Tries the component until an attempt is saturated. Returns `None` if the observer ends it.
+    /// Tries the component until an attempt is saturated. Returns `None` if the observer ends it, or if it gives up.
     fn settle(&mut self, component: &Component, library: &mut Library) -> Counted<Option<Attempt>> {
         let ticker = self.exploration.ticker;
         let mut attempt = self.start(component)?;
         let cheap_until = ticker.ticks() + CHEAP_TICKS.get();
+        let new_lists =
+            MOST_PERIOD_LISTS.get() + PERIOD_LISTS_PER_RULE.get() * component.rules.len();
+        let most_lists = self.exploration.pool.len() + new_lists;
         let mut stretch = FIRST_PAUSE.get();
         loop {
             match self.saturate(&mut attempt, library, ticker.ticks() + stretch)? {
@@ -117,6 +123,7 @@ impl Search<'_, '_> {
                 // While it is cheap, starting over with every known cycle gives a shorter answer.
                 Progress::Saturated if library.learned && ticker.ticks() < cheap_until => {}
                 Progress::Saturated => return Ok(Some(attempt)),
+                Progress::Paused if self.exploration.pool.len() > most_lists => return Ok(None),
                 Progress::Paused => stretch += stretch / 2,
             }
             if std::mem::take(&mut library.learned) {
