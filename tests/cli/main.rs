@@ -2,6 +2,7 @@
 
 mod dialects;
 mod documents;
+mod engines;
 mod exit_codes;
 mod export;
 mod formulas;

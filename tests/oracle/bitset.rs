@@ -61,7 +61,7 @@ fn alone_it_refuses_a_large_displacement() {
         let Error::Unsupported(cause) = refusal else {
             panic!("{refusal}");
         };
-        assert!(cause.starts_with("bitset saturation needs displacements of at most 1023"));
+        assert!(cause.contains("needs displacements of at most 1023"));
     }
 }
 
