@@ -20,7 +20,10 @@ pub fn run(settings: &Settings, baseline: &Path) -> Result<()> {
     heading(
         "kind of input | inputs | answers of the baseline | ours | total of the baseline | ours",
     );
-    for group in mix::listed(settings)? {
+    for group in mix::drawn(settings)?
+        .into_iter()
+        .chain(mix::listed(settings)?)
+    {
         let mut totals = [Total::default(), Total::default()];
         for input in &group.inputs {
             let mut both = Vec::new();

@@ -44,7 +44,7 @@ enum Part {
     Contest,
     /// A mix of all kinds of input, with each engine left out in turn
     Ablation,
-    /// The collections, beside the build that --baseline gives
+    /// The same kinds of input, beside the build that --baseline gives
     Baseline,
 }
 

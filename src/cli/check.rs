@@ -120,7 +120,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
         };
         Ok(report.to_html())
     })?;
-    deliver(&job, &arguments.output, arguments.input.json, &page)?;
+    deliver(job, &arguments.output, arguments.input.json, &page)?;
     Ok(failure.map_or(Exit::Done, |failure| {
         note(&failure.to_string());
         Exit::of(&failure)

@@ -50,7 +50,7 @@ impl<'a> Problem<'a> {
         targets(self.goals)
     }
 
-    /// Fails unless a goal is a reachability question.
+    /// Fails unless a goal is a reachability question. The reason is about the engine that asks.
     pub fn require_targets(&self) -> Result<(), Error> {
         let only_queries = || Error::unsupported("it answers only reachability queries");
         self.targets().next().map(drop).ok_or_else(only_queries)

@@ -64,19 +64,17 @@ pub fn certify<R>(
         budget,
     };
     let in_time = || budget.check_grace();
-    let mut in_hand = Certified::default();
-    if let Some(small) = fallback(problem.model, &findings) {
+    let in_hand = fallback(problem.model, &findings).and_then(|small| {
         let check = |monitor| certifier.certify(small, monitor);
-        match supervised(check, in_time, Result::flatten) {
-            Ok(certified) => in_hand = certified,
-            Err(limit) if limit.is_limit() => {}
-            Err(error) => return then(Err(error)),
-        }
-    }
+        // Which losers there are depends on the threads' timing, so a fault in one must not end the run.
+        let checked = supervised(check, in_time, Result::flatten);
+        debug_assert!(checked.as_ref().err().is_none_or(Error::is_limit));
+        checked.ok()
+    });
     findings.retain(|finding| finding.is_winner);
     let check = |monitor| certifier.certify(findings, monitor);
     supervised(check, in_time, |winners| match winners.flatten() {
-        Err(limit) if limit.is_limit() => then(Ok(in_hand)),
+        Err(limit) if limit.is_limit() => then(Ok(in_hand.unwrap_or_default())),
         winners => then(winners),
     })
 }

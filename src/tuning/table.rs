@@ -103,10 +103,8 @@ super::groups! {
         PERIOD_LISTS_PER_RULE: usize = 4, 0..=1e3;
         /// Within this time even a finished component is restarted with new cycles, which gives a shorter answer.
         CHEAP_TICKS: u64 = 300_000, 0..=1e9;
-        /// A new node is compared at once with the older ones in groups up to this size. Sweeps do the rest.
+        /// A new node is compared at once with the older ones in groups up to this size. The rest wait for the end.
         EAGER_GROUP: usize = 16, 0..=1e6;
-        /// A state with no more nodes than this is not swept for contained ones.
-        LARGEST_UNSWEPT: usize = 32, 0..=1e6;
         /// How many ancestors a node may visit, on average. A constant keeps the work linear on a long ring of
         /// states.
         ANCESTORS_PER_NODE: isize = 64, 2..=1e6;
@@ -217,8 +215,6 @@ super::groups! {
         PATHS: usize = 400, 1..=1e6;
         /// So many short and so many long elementary cycles are kept, for each unit of effort.
         ELEMENTARY_CYCLES: usize = 8, 1..=1e3;
-        /// The same, in each direction, for cycles that change only one counter.
-        AXIS_CYCLES: usize = 2, 0..=1e3;
         /// How often a new polyhedron goes through its cycles before the rules are applied to it.
         LAPS: usize = 3, 1..=1e3;
         /// The effort grows by one unit after this many rounds.

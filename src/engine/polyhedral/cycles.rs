@@ -7,13 +7,13 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::polyhedron::Offset;
 use super::runs::{Course, Effect, Run, is_at_most, size};
 use crate::math::Int;
 use crate::ticks::{Counted, Ticker};
-use crate::tuning::polyhedral::{AXIS_CYCLES, ELEMENTARY_CYCLES, PATHS, SHORT_DISPLACEMENT};
+use crate::tuning::polyhedral::{ELEMENTARY_CYCLES, PATHS, SHORT_DISPLACEMENT};
 
 pub fn is_short(offset: &[Int]) -> bool {
     size(offset) <= SHORT_DISPLACEMENT.get().into()
@@ -75,7 +75,7 @@ impl Cycles {
         for cycle in &cycles {
             self.add_cancelling(cycle, &mut level, ticker)?;
         }
-        for cycle in self.best_level(level) {
+        for cycle in shortest_by_direction(level) {
             if !cycles.iter().any(|known| known.replaces(&cycle)) {
                 cycles.push(cycle);
             }
@@ -199,29 +199,18 @@ impl Cycles {
         }
         Ok(())
     }
+}
 
-    /// For each direction, those of `cycles` that run closest to the axis, and the shortest.
-    fn best_level(&self, mut cycles: Vec<Rc<Run>>) -> Vec<Rc<Run>> {
-        cycles.retain(|cycle| !size(&cycle.displacement).is_zero());
-        cycles.sort_by_cached_key(|cycle| {
-            (
-                size(&cycle.displacement),
-                distance_from_axis(cycle),
-                size(&cycle.guard),
-            )
-        });
-        let mut kept: Vec<Rc<Run>> = Vec::new();
-        for cycle in cycles {
-            let alike = Vec::from_iter(kept.iter().filter(|other| signs(other) == signs(&cycle)));
-            let is_closer = alike
-                .iter()
-                .all(|other| distance_from_axis(&cycle) < distance_from_axis(other));
-            if is_closer && alike.len() < AXIS_CYCLES.get() * self.effort + 1 {
-                kept.push(cycle);
-            }
-        }
-        kept
-    }
+/// For each direction the shortest of `cycles`, and of those the one that runs closest to the axis.
+fn shortest_by_direction(mut cycles: Vec<Rc<Run>>) -> Vec<Rc<Run>> {
+    cycles.retain(|cycle| !size(&cycle.displacement).is_zero());
+    cycles.sort_by_cached_key(|cycle| {
+        let length = size(&cycle.displacement);
+        (length, distance_from_axis(cycle), size(&cycle.guard))
+    });
+    let mut directions = FxHashSet::default();
+    cycles.retain(|cycle| directions.insert(signs(cycle)));
+    cycles
 }
 
 /// The direction of `cycle`: the sign of what it adds to each counter.

@@ -19,7 +19,6 @@ mod queue;
 use library::Library;
 use pump::Pumping;
 use queue::{Candidate, Queue};
-use rustc_hash::FxHashMap;
 
 use super::closure::close;
 use super::known::Known;
@@ -30,8 +29,7 @@ use crate::math::Point;
 use crate::model::system::{Component, Use, choices_with};
 use crate::ticks::Counted;
 use crate::tuning::best_first::{
-    CHEAP_TICKS, EAGER_GROUP, FIRST_PAUSE, LARGEST_UNSWEPT, MOST_PERIOD_LISTS,
-    PERIOD_LISTS_PER_RULE,
+    CHEAP_TICKS, EAGER_GROUP, FIRST_PAUSE, MOST_PERIOD_LISTS, PERIOD_LISTS_PER_RULE,
 };
 use crate::tuning::planar::{CLOSING_SPLITS, COVER_SPLITS};
 
@@ -49,8 +47,6 @@ struct Search<'a, 'e> {
 struct Attempt {
     queue: Queue,
     prover: Prover,
-    /// How many nodes each state had after its last sweep.
-    swept: FxHashMap<usize, usize>,
 }
 
 #[derive(PartialEq)]
@@ -143,7 +139,7 @@ impl Search<'_, '_> {
         library: &mut Library,
     ) -> Counted<Progress> {
         for &state in &component.states {
-            thin(self.exploration, &mut self.known, state, COVER_SPLITS.get())?;
+            thin(self.exploration, &mut self.known, state)?;
         }
         loop {
             let failures = close(
@@ -180,7 +176,6 @@ impl Search<'_, '_> {
         Ok(Attempt {
             queue,
             prover: Prover::default(),
-            swept: FxHashMap::default(),
         })
     }
 
@@ -196,13 +191,11 @@ impl Search<'_, '_> {
             if self.adds_nothing(&candidate, &mut attempt.prover)? {
                 continue;
             }
-            let state = candidate.set.state;
             let node = self.admit(candidate, library)?;
             if (self.observer)(self.exploration, node)? {
                 return Ok(Progress::Ended);
             }
             self.expand(&mut attempt.queue, node)?;
-            self.sweep_if_doubled(attempt, state)?;
             if self.exploration.ticker.ticks() > until {
                 return Ok(Progress::Paused);
             }
@@ -257,18 +250,6 @@ impl Search<'_, '_> {
                 |state| &known.by_state[state],
                 offer,
             )?;
-        }
-        Ok(())
-    }
-
-    /// Drops the nodes of `state` that one other contains. Waiting for their number to double spreads the cost.
-    fn sweep_if_doubled(&mut self, attempt: &mut Attempt, state: usize) -> Counted {
-        let count = self.known.by_state[state].len();
-        if count > LARGEST_UNSWEPT.get() && count > 2 * attempt.swept.get(&state).unwrap_or(&0) {
-            thin(self.exploration, &mut self.known, state, 0)?;
-            attempt
-                .swept
-                .insert(state, self.known.by_state[state].len());
         }
         Ok(())
     }

@@ -40,7 +40,7 @@ use super::{Application, Exploration, Fixpoint, LinearSet, Observer, Origin};
 use crate::math::Int;
 use crate::model::system::{Use, choices_with};
 use crate::ticks::Counted;
-use crate::tuning::planar::{CLOSING_SPLITS, COVER_SPLITS};
+use crate::tuning::planar::CLOSING_SPLITS;
 
 /// The two variants of the algorithm. Each is an engine.
 #[derive(Clone, Copy, PartialEq)]
@@ -202,7 +202,7 @@ impl<'a, 'e> Algorithm<'a, 'e> {
         // A thinner result is shorter to read, but its witnesses may not be found.
         let mut thinned = known.clone();
         for state in 0..exploration.system.states() {
-            thin(exploration, &mut thinned, state, COVER_SPLITS.get())?;
+            thin(exploration, &mut thinned, state)?;
         }
         let failures = close(
             exploration,
