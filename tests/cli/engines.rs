@@ -238,3 +238,28 @@ fn no_tuning_changes_an_answer() {
         assert!(answered > 0, "{question}");
     }
 }
+
+/// The state equation ignores guards, so its set for `q` is negative throughout. The query has that counter as an atom.
+#[test]
+fn the_state_equation_refutes_a_query_on_a_set_that_is_negative() {
+    let folder = Folder::new();
+    folder.write(
+        "negative.bvass",
+        "-> p (0, 0)\np -> q (-3, 0)\nq -> q (-1, 1)",
+    );
+    let command = "bvass query negative.bvass 'q: x >= 0 and y = 5' --engines state-equation";
+    assert_eq!(folder.run(command).ok(), "unreachable\n");
+}
+
+#[test]
+fn many_parallel_atoms_are_refuted_on_linear_sets_and_on_pieces() {
+    let folder = Folder::new();
+    folder.write("even.bvass", "-> p (0, 0)\np -> p (2, 0)");
+    let odd = Vec::from_iter((0..40).map(|half| format!("x = {}", 2 * half + 1))).join(" or ");
+    for engine in ["best-first", "polyhedral"] {
+        for (more, answer) in [("", "unreachable"), (" or x = 38", "reachable")] {
+            let command = format!("bvass query even.bvass 'p: {odd}{more}' --engines {engine}");
+            folder.run(&format!("{command} --expect {answer}")).ok();
+        }
+    }
+}
