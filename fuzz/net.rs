@@ -1,7 +1,7 @@
 //! A net that parses translates to a model that parses, with names or ids, and so do its queries.
 
-use bvass::net::{Format, Net};
 use bvass::frontend::Subject;
+use bvass::net::{Format, Net};
 use bvass_certificate::{Limits, Query};
 
 pub fn read(data: &[u8], format: Format) {

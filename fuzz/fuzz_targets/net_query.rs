@@ -3,8 +3,8 @@
 
 use std::sync::LazyLock;
 
-use bvass::net::{Format, Net, about_markings};
 use bvass::frontend::Subject;
+use bvass::net::{Format, Net, about_markings};
 use bvass_certificate::{Limits, Quantity, Query};
 
 const NET: &[u8] = b"<pnml><net>
