@@ -14,6 +14,7 @@ use crate::tuning::linear::{FEW_FIRINGS, MOST_ROUNDS, ORDERS};
 
 /// One with more for a transition is not tried, so that no product overflows.
 const MOST_FIRINGS: u64 = 1 << 62;
+
 /// Rounds of firings, and the marking that they lead to.
 pub struct Bulk<'a> {
     net: &'a FlatNet<'a>,

@@ -11,7 +11,7 @@ use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Goal, Target, in_scope, whole_state};
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
-use crate::ticks::{Counted, Stop, Ticker};
+use crate::ticks::{Counted, POLL_INTERVAL, Stop, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, negated, sum};
 use crate::tuning::explicit::{MOST_ENTRIES, TURN};
 use crate::{Error, Options};
@@ -20,6 +20,7 @@ use crate::{Error, Options};
 const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;
+
 /// The engine of this module.
 pub struct Explicit;
 
@@ -35,12 +36,16 @@ impl Engine for Explicit {
         let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
         let mut watch = Watch::of(net, targets.iter().map(|target| target.query));
         let is_set_wanted = problem.wanted_set().is_some();
+        let mut next_poll = 0;
         let mut next_turn = TURN.get();
         let visit = |markings: &Markings, number: usize, watch: &mut Watch| {
             // Once another engine has found unbounded counters, the set is known to be infinite.
-            let is_infinite = |failure: &Error| matches!(failure, Error::Unbounded(_));
-            if is_set_wanted && results.any_failure(is_infinite) {
-                return Err(Stop::Beaten);
+            // Asking takes a lock that all engines share, so it is not done at every marking.
+            if is_set_wanted && ticker.ticks() >= next_poll {
+                next_poll = ticker.ticks() + POLL_INTERVAL;
+                if results.any_failure(|failure| matches!(failure, Error::Unbounded(_))) {
+                    return Err(Stop::Beaten);
+                }
             }
             if ticker.ticks() > next_turn {
                 retire_answered(watch, &slots, results)?;

@@ -20,6 +20,7 @@ const ENTRIES_PER_SET: usize = 3;
 const TICKS_PER_LOOKUP: usize = 2;
 /// A branching rule can double the tokens. A sum with more is left out, so that nothing overflows.
 const MOST_TOKENS: i64 = 1 << 40;
+
 pub struct Markings<'a> {
     net: &'a FlatNet<'a>,
     ticker: &'a Ticker<'a>,

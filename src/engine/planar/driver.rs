@@ -68,11 +68,18 @@ fn explore(
     let mut early_lifter = Lifter::new(&lifting);
     let mut observer = |exploration: &mut Exploration, node: usize| {
         let state = lifting.state(exploration.nodes[node].set.state);
+        let mut region = None;
         goals.try_part(state, ticker, |builder, formula| {
-            let set = early_lifter.region(exploration, builder, &exploration.nodes[node].set)?;
-            // A query that is too hard for the arithmetic must not cost the others their answers.
+            let set = match &region {
+                Some(lifted) => lifted,
+                None => {
+                    let own = &exploration.nodes[node].set;
+                    region.insert(early_lifter.region(exploration, builder, own)?)
+                }
+            };
             let mut cases = Cases::new(formula, dimension, false);
-            let met = ticker.attempt(u64::MAX, || intersector.meet(builder, &mut cases, &set))?;
+            // A query that is too hard for the arithmetic must not cost the others their answers.
+            let met = ticker.attempt(u64::MAX, || intersector.meet(builder, &mut cases, set))?;
             let Some(counts) = met.flatten() else {
                 return Ok(None);
             };

@@ -14,6 +14,7 @@ use crate::tuning::lists::{ESTIMATE_ERROR, LIST_TICKS, SIZING_TICKS, UNKNOWN_SIZ
 
 /// Widths are measured in powers of two, up to this one.
 const MOST_BITS: u32 = 24;
+
 /// A linear set over the large counters.
 pub struct PlainSet {
     pub state: usize,

@@ -34,6 +34,8 @@ mod search;
 mod systems;
 mod write;
 
+use std::cell::LazyCell;
+
 use bvass_certificate::Certificate;
 use policy::Policy;
 pub use policy::has_large_constants;
@@ -75,6 +77,9 @@ impl Engine for Polyhedral {
         if !ticker.at_most(allowance, || saturate(&mut search, &mut observer))? {
             return Ok(());
         }
+        if problem.wanted_set().is_some() && !policy.offers_set(&search)? {
+            return Ok(());
+        }
 
         let size = enumerate::size(&search)?;
         let nodes = search.all_live();
@@ -82,7 +87,6 @@ impl Engine for Polyhedral {
         let mut writer = StepWriter::default();
         let delay = match problem.wanted_set() {
             None => policy.delay_of_claims(size),
-            Some(_) if !policy.offers_set(&search)? => return Ok(()),
             Some(wanted) => {
                 let most_sets = policy.most_sets(wanted, nodes.len());
                 if let Some(sets) = enumerate::short_list(&search, size, most_sets)? {
@@ -111,9 +115,11 @@ fn try_queries(
     node: usize,
 ) -> Counted<bool> {
     let ticker = search.ticker;
-    let piece = write::lifted(search.system, search.polyhedron(node));
+    let polyhedron = search.polyhedron(node);
+    let state = search.system.states[polyhedron.state].state;
+    let piece = LazyCell::new(|| write::lifted(search.system, polyhedron));
     let dimension = goals.model.counters().len();
-    goals.try_part(piece.state, ticker, |builder, formula| {
+    goals.try_part(state, ticker, |builder, formula| {
         let meeting = ticker.attempt(QUERY_TICKS.get(), || {
             meet(&piece, formula, dimension, ticker)
         })?;

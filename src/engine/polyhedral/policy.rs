@@ -23,6 +23,7 @@ use crate::tuning::polyhedral::{ALLOWANCE, ALLOWANCE_ABOVE_RANK_TWO, SMALL_BITS}
 
 /// Longer than any search runs, and yet short of where an engine's clock saturates.
 const ENDLESS_DELAY: u64 = u64::MAX / 2;
+
 /// Whether a constant of `model` is too large for lists of linear sets to be the faster.
 pub fn has_large_constants(model: &Model) -> bool {
     let mut entries = model

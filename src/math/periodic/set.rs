@@ -15,6 +15,7 @@ use crate::tuning::planar::MANY_GENERATORS;
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
 const FIXED_POINT: f64 = 1e9;
+
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
     /// By increasing size.

@@ -46,23 +46,20 @@ pub fn formula(
         formula.push(Node::Constant(false));
         return formula;
     }
-    let mut conjunction = None;
-    let alternatives = inequalities
-        .chunks(1)
-        .chain(choices.iter().map(|pair| &pair[..]));
-    for alternatives in alternatives {
-        let mut disjunction = None;
-        for inequality in alternatives {
-            let atom = formula.at_least_zero(inequality.in_state(state));
-            disjunction =
-                Some(disjunction.map_or(atom, |others| formula.push(Node::Or(others, atom))));
-        }
-        conjunction = match (conjunction, disjunction) {
-            (Some(earlier), Some(next)) => Some(formula.push(Node::And(earlier, next))),
-            _ => disjunction,
-        };
+    let mut conjuncts = Vec::new();
+    for inequality in inequalities {
+        conjuncts.push(formula.at_least_zero(inequality.in_state(state)));
     }
-    if conjunction.is_none() {
+    for pair in choices {
+        let [a, b] = pair
+            .each_ref()
+            .map(|each| formula.at_least_zero(each.in_state(state)));
+        conjuncts.push(formula.push(Node::Or(a, b)));
+    }
+    let whole = conjuncts
+        .into_iter()
+        .reduce(|a, b| formula.push(Node::And(a, b)));
+    if whole.is_none() {
         formula.push(Node::Constant(true));
     }
     formula
@@ -150,8 +147,7 @@ impl<'a> Writer<'a> {
 
     /// Whether plainly no configuration of `state` meets the inequalities.
     fn is_void(&self, state: usize) -> bool {
-        let mut caps = self.caps.iter();
-        caps.any(|cap| cap.constants[state].is_negative())
+        self.caps.iter().any(|cap| cap.excludes(state))
     }
 
     /// The text of each state's formula. The helper states of a large net mostly have the same few.

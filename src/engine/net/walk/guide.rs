@@ -14,6 +14,7 @@ use crate::tuning::walks::{HIGH_NOISE, INERTIA, LOW_NOISE, SHORT_WALK, WINDOW};
 
 /// No walk is longer, so that its tokens stay far below 2^63.
 const LONGEST_WALK: usize = 1 << 22;
+
 /// Which of the enabled transitions a walk prefers.
 enum Heuristic {
     None,

@@ -13,6 +13,7 @@ use crate::tuning::bitset::{DEEPEST_FALL, FALLING_CYCLES, SHORTENING};
 
 /// A period on the axis, and the slack of its cycle, are at most this long.
 const LONGEST: i32 = SMALL - 1;
+
 /// Cycles for a period that is outside the cone of the nodes which `offers` lead to, or shorter on its side.
 pub fn outermost(
     search: &Saturation,
