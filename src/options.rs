@@ -124,22 +124,10 @@ impl Control {
         self.ticks.load(Relaxed)
     }
 
-    /// For each engine, the sums over all runs under this handle that have ended.
+    /// What each engine did in the latest run under this handle.
     pub(crate) fn statistics(&self) -> MutexGuard<'_, Vec<Statistics>> {
         self.statistics
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(crate) fn record(&self, run: Statistics) {
-        let mut all = self.statistics();
-        match all.iter_mut().find(|sums| sums.engine == run.engine) {
-            Some(sums) => {
-                sums.busy += run.busy;
-                sums.ticks += run.ticks;
-                sums.answers += run.answers;
-            }
-            None => all.push(run),
-        }
     }
 }

@@ -130,9 +130,12 @@ impl Job {
 
     /// The keys that `--stats` adds to a JSON object. Without that flag there are none.
     pub fn statistics_keys(&self) -> Map<String, Value> {
-        let statistics = statistics_json(&self.options.control.statistics());
-        let entry = ("statistics".to_owned(), statistics);
-        Map::from_iter(self.wants_statistics.then_some(entry))
+        let mut keys = Map::new();
+        if self.wants_statistics {
+            let statistics = statistics_json(&self.options.control.statistics());
+            keys.insert("statistics".to_owned(), statistics);
+        }
+        keys
     }
 
     fn grown(&self) -> u64 {

@@ -52,9 +52,7 @@ pub fn conclude<R>(
         answers.certificate = certified.bytes;
         answers.needs_solver = certified.needs_solver;
         let control = &problem.options.control;
-        for (report, won) in reports.iter().zip(won) {
-            control.record(statistics(report, won));
-        }
+        *control.statistics() = reports.iter().zip(won).map(statistics).collect();
         if control.is_cancelled() {
             return Err(Error::Cancelled);
         }
@@ -77,7 +75,7 @@ pub fn conclude<R>(
     })
 }
 
-fn statistics(report: &Report, answers: usize) -> Statistics {
+fn statistics((report, answers): (&Report, usize)) -> Statistics {
     Statistics {
         engine: report.name,
         busy: report.busy,
