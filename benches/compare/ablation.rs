@@ -97,7 +97,9 @@ fn leave_each_out(
     effects: &mut BTreeMap<String, Effect>,
     settings: &Settings,
 ) -> Result<()> {
-    for left_out in whole.statistics.iter().filter(|each| each.ticks > 0) {
+    let is_chosen = |engine| settings.leave_out.is_empty() || settings.leave_out.contains(engine);
+    let started = whole.statistics.iter().filter(|each| each.ticks > 0);
+    for left_out in started.filter(|each| is_chosen(&each.engine)) {
         let names = whole.statistics.iter().map(|each| each.engine.as_str());
         let others = Vec::from_iter(names.filter(|&name| name != left_out.engine));
         let without = measure(input, &others, settings)?;

@@ -72,6 +72,9 @@ pub struct Settings {
     /// Another build of bvass: the peer for `baseline`
     #[arg(long, value_name = "PROGRAM")]
     baseline: Option<PathBuf>,
+    /// The engines that `ablation` leaves out in turn [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    leave_out: Vec<String>,
     #[command(flatten)]
     contest: contest::Contest,
     /// Processes at once for the single-threaded runs: paper, pruned and the peer
