@@ -1,5 +1,7 @@
 //! Linear forms over integer variables, and systems of them. A form stands for "this is at least 0".
 
+use bvass_certificate::Linear;
+
 use super::Int;
 use crate::ticks::{Counted, Ticker};
 
@@ -8,6 +10,23 @@ pub type Form = Vec<Int>;
 
 /// 1, then a value for each variable, so that a form's value is a dot product.
 pub type Values = Vec<Int>;
+
+/// `term`, which has no more than so many `variables`, as a form.
+pub fn dense(term: &Linear, variables: usize) -> Form {
+    let mut form = constant((&term.constant).into(), variables);
+    for (variable, factor) in term.coefficients.entries() {
+        form[variable + 1] = factor.into();
+    }
+    form
+}
+
+/// `form` as a term, which counts the variables from 0.
+pub fn sparse(form: &[Int]) -> Linear {
+    Linear {
+        constant: form[0].big(),
+        coefficients: form[1..].iter().map(Int::big).enumerate().collect(),
+    }
+}
 
 /// The value of `form` at `values`.
 pub fn dot(form: &[Int], values: &[Int]) -> Int {
@@ -55,6 +74,11 @@ pub fn raised(form: &[Int], amount: &Int) -> Form {
 /// `form - amount`.
 pub fn lowered(form: &[Int], amount: &Int) -> Form {
     raised(form, &-amount)
+}
+
+/// `bound - form`, which says that `form` is at most `bound`.
+pub fn at_most(form: &[Int], bound: &Int) -> Form {
+    adjusted(form, -1, bound)
 }
 
 /// Adds `factor * other` to `form`, which grows if it has fewer variables.
@@ -132,23 +156,39 @@ pub enum Shadow {
     Dark,
 }
 
+/// The rows whose coefficient at `column` has this `sign`.
+pub fn with_sign(
+    rows: &[Form],
+    column: usize,
+    sign: fn(&Int) -> bool,
+) -> impl Iterator<Item = &Form> {
+    rows.iter().filter(move |row| sign(&row[column]))
+}
+
+/// For each lower and each upper bound on the variable at `column`, the row that cancels it.
+pub fn combinations(rows: &[Form], column: usize, kind: Shadow) -> impl Iterator<Item = Form> {
+    let combine = move |lower: &Form, upper: &Form| {
+        let rise = &lower[column];
+        let fall = -&upper[column];
+        let mut row = Form::new();
+        add(&mut row, &fall, lower);
+        add(&mut row, rise, upper);
+        if kind == Shadow::Dark {
+            row[0] = &row[0] - &((rise - &Int::ONE) * (fall - Int::ONE));
+        }
+        row
+    };
+    with_sign(rows, column, Int::is_positive).flat_map(move |lower| {
+        with_sign(rows, column, Int::is_negative).map(move |upper| combine(lower, upper))
+    })
+}
+
 /// What `rows` say without the variable at `column`, which keeps its place.
 pub fn shadow(rows: &[Form], column: usize, kind: Shadow, ticker: &Ticker) -> Counted<Vec<Form>> {
-    let with = |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row[column]));
-    let mut projected = Vec::from_iter(with(Int::is_zero).cloned());
-    for lower in with(Int::is_positive) {
-        for upper in with(Int::is_negative) {
-            ticker.tick(4 + projected.len() as u64 / 4)?;
-            let rise = &lower[column];
-            let fall = -&upper[column];
-            let mut row = Form::new();
-            add(&mut row, &fall, lower);
-            add(&mut row, rise, upper);
-            if kind == Shadow::Dark {
-                row[0] = &row[0] - &((rise - &Int::ONE) * (fall - Int::ONE));
-            }
-            projected.push(row);
-        }
+    let mut projected = Vec::from_iter(with_sign(rows, column, Int::is_zero).cloned());
+    for row in combinations(rows, column, kind) {
+        ticker.tick(4 + projected.len() as u64 / 4)?;
+        projected.push(row);
     }
     Ok(tightest(projected))
 }

@@ -156,6 +156,14 @@ impl Int {
         }
     }
 
+    /// The bits of its magnitude.
+    pub fn bits(&self) -> u64 {
+        match self {
+            Small(value) => (u64::BITS - value.unsigned_abs().leading_zeros()).into(),
+            Big(value) => value.bits(),
+        }
+    }
+
     /// The machine words that it takes beyond the first.
     pub fn extra_words(&self) -> u64 {
         match self {
@@ -337,6 +345,7 @@ mod tests {
                 assert_eq!(&x * &y, Int::from(a * b));
                 assert_eq!(x.gcd(&y), Int::from(a.gcd(b)));
                 assert_eq!(x.cmp(&y), a.cmp(b));
+                assert_eq!(x.bits(), a.bits());
                 if b.is_positive() {
                     assert_eq!(
                         x.div_rem(&y),

@@ -1,4 +1,4 @@
-//! The explorer's own numbers, points and periodic sets, which the checker does not share.
+//! The explorer's own numbers, points, periodic sets and polyhedra, which the checker does not share.
 
 pub mod forms;
 mod int;
@@ -7,6 +7,7 @@ mod pair;
 pub mod periodic;
 mod plane;
 mod point;
+pub mod polyhedra;
 mod rays;
 
 pub use int::Int;

@@ -3,12 +3,12 @@
 
 use super::cover::Chart;
 use super::normal_form::{NormalForm, Normalised};
-use super::polyhedron::Polyhedron;
 use super::search::{Origin, Search};
 use super::systems;
 use crate::Error;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, Values, dot};
+use crate::math::polyhedra::Polyhedron;
 use crate::ticks::Counted;
 use crate::tuning::polyhedral::{MOST_FACES, MOST_SPLINTERS};
 

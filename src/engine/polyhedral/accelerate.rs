@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::corners::{Corner, Corners};
 use super::cycles::{Cycles, is_short};
-use super::polyhedron::Offset;
 use super::runs::{Course, Run, size};
 use super::search::{Origin, Search};
+use crate::math::polyhedra::Offset;
 use crate::math::{Int, forms};
 use crate::model::system::{Component, choices};
 use crate::ticks::Counted;

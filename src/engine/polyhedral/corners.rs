@@ -4,12 +4,12 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::polyhedron::{Offset, Polyhedron};
 use super::runs::Spot;
 use super::search::Search;
 use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Values, dot};
+use crate::math::polyhedra::{Offset, Polyhedron};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::polyhedral::CORNER_TICKS;
 
@@ -68,7 +68,7 @@ impl Outlook {
                 return Ok(None);
             };
             // The next aim may not give up what this one has reached.
-            rows.push(forms::raised(&forms::negated(&aim), &dot(&aim, &counts)));
+            rows.push(forms::at_most(&aim, &dot(&aim, &counts)));
             best = Some(counts);
         }
         Ok(best)

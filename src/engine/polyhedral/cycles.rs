@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::polyhedron::Offset;
 use super::runs::{Course, Effect, Run, is_at_most, size};
 use crate::math::Int;
+use crate::math::polyhedra::Offset;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::polyhedral::{ELEMENTARY_CYCLES, PATHS, SHORT_DISPLACEMENT};
 

@@ -3,11 +3,11 @@
 //! The periods of a polyhedron are its extreme rays. Its bases are the points from which no ray leads back.
 
 use super::normal_form::NormalForm;
-use super::polyhedron::{Offset, Polyhedron};
 use super::search::Search;
 use super::{cover, systems};
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, Values, dot};
+use crate::math::polyhedra::{Offset, Polyhedron};
 use crate::model::system::choices;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::lists::{ESTIMATE_ERROR, LIST_TICKS, SIZING_TICKS, UNKNOWN_SIZE};

@@ -3,11 +3,11 @@
 //! Each larger polyhedron is a guess, which counts only if the known polyhedra are found to cover it.
 
 use super::normal_form::NormalForm;
-use super::polyhedron::Polyhedron;
 use super::search::{Origin, Search};
 use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Form, dot};
+use crate::math::polyhedra::{Polyhedron, Span};
 use crate::ticks::Counted;
 use crate::tuning::polyhedral::{GUESS_TICKS, MOST_LINES};
 
@@ -115,7 +115,9 @@ impl Search<'_> {
         let joined =
             |(own, other): (&Form, &Form)| [&own[..], &other[1..], &[&other[0] - &own[0]]].concat();
         let counters = first.polyhedron.point.iter().zip(&second.polyhedron.point);
-        let (point, counts) = NormalForm::lattice(counters.map(joined).collect(), 2 * rank + 1);
+        let span = Span::of(counters.map(joined).collect(), 2 * rank + 1);
+        let counts = span.rank();
+        let point = span.point;
         if counts > rank {
             return Ok(None);
         }

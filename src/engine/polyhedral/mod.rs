@@ -9,7 +9,7 @@
 //! | [`saturate`], [`accelerate`] | the main loop: apply the rules, and iterate cycles, on whole polyhedra |
 //! | [`cycles`], [`runs`], [`corners`] | which cycles to iterate |
 //! | [`absorb`] | eliminates the existential variables of a result, as in Pugh's Omega test |
-//! | [`polyhedron`], [`normal_form`], [`recount`], [`systems`] | Z-polyhedra, their normal form, and integer programs |
+//! | [`normal_form`], [`systems`] | the normal form of a Z-polyhedron, and integer programs |
 //! | [`search`], [`grow`] | the union so far, which merging and widening keep small |
 //! | [`cover`] | decides inclusion in a union, with a branch-and-cut proof |
 //! | [`write`], [`enumerate`] | the certificate, and the same set as a list of linear sets |
@@ -26,8 +26,6 @@ mod enumerate;
 mod grow;
 mod normal_form;
 mod policy;
-mod polyhedron;
-mod recount;
 mod runs;
 mod saturate;
 mod search;

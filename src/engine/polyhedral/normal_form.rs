@@ -1,9 +1,9 @@
 //! The normal form of a Z-polyhedron: no equation among its counts, and no redundant constraint.
 
-use super::polyhedron::Polyhedron;
-use super::recount::Recount;
+use super::systems;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
+use crate::math::polyhedra::{self, Interval, Polyhedron, Recount};
 use crate::ticks::{Counted, Ticker};
 
 /// A polyhedron that is not empty, with its generators in column echelon form.
@@ -28,11 +28,11 @@ pub struct Normalised {
 impl NormalForm {
     /// The same points as `polyhedron`, unless there are none.
     pub fn of(polyhedron: &Polyhedron, ticker: &Ticker) -> Counted<Option<Normalised>> {
-        let mut recount = Recount::new(polyhedron);
-        if !recount.solve_equations(ticker)? {
+        let mut recount = Recount::new(polyhedron.clone());
+        if !solve_equations(&mut recount, ticker)? {
             return Ok(None);
         }
-        recount.drop_redundant_constraints(ticker)?;
+        drop_redundant_constraints(&mut recount.polyhedron, ticker)?;
         let pivots = recount.echelon();
         recount.shorten_hidden(pivots.len(), ticker)?;
         let normal_form = NormalForm {
@@ -47,22 +47,6 @@ impl NormalForm {
         }))
     }
 
-    /// The lattice that `point` runs through, as forms in independent counts, and how many those are.
-    pub fn lattice(point: Vec<Form>, counts: usize) -> (Vec<Form>, usize) {
-        let mut recount = Recount::new(&Polyhedron {
-            state: 0,
-            counts,
-            point,
-            constraints: Vec::new(),
-        });
-        let rank = recount.echelon().len();
-        let mut point = recount.polyhedron.point;
-        for form in &mut point {
-            form.truncate(rank + 1);
-        }
-        (point, rank)
-    }
-
     /// How many visible counts it has.
     pub fn rank(&self) -> usize {
         self.pivots.len()
@@ -75,10 +59,7 @@ impl NormalForm {
 
     /// The index of its lattice, along the counters that determine its counts. A dense one has 1.
     pub fn spacing(&self) -> Int {
-        let steps = (1..)
-            .zip(&self.pivots)
-            .map(|(column, &pivot)| &self.polyhedron.point[pivot][column]);
-        steps.fold(Int::ONE, |product, step| product * step)
+        polyhedra::index(&self.polyhedron.point, &self.pivots)
     }
 
     /// Whether it has `point`. It must have one existential variable at most.
@@ -86,25 +67,11 @@ impl NormalForm {
         let Some(counts) = self.visible_counts(point) else {
             return false;
         };
-        // The range that the constraints leave for the existential variable.
-        let mut least = None;
-        let mut most: Option<Int> = None;
-        for constraint in &self.polyhedron.constraints {
-            let room = dot(constraint, &counts);
-            let of_hidden = constraint.get(counts.len());
-            match of_hidden.filter(|factor| !factor.is_zero()) {
-                None if room.is_negative() => return false,
-                None => {}
-                Some(factor) if factor.is_positive() => {
-                    least = least.max(Some(-&room.div_floor(factor)))
-                }
-                Some(factor) => {
-                    let bound = room.div_floor(&-factor);
-                    most = Some(most.map_or(bound.clone(), |most| most.min(bound)));
-                }
-            }
-        }
-        least.zip(most).is_none_or(|(least, most)| least <= most)
+        let constraints = &self.polyhedron.constraints;
+        let is_visible = |row: &&Form| row[counts.len()..].iter().all(Int::is_zero);
+        let mut visible = constraints.iter().filter(is_visible);
+        visible.all(|row| !dot(row, &counts).is_negative())
+            && !Interval::after(&counts, constraints).is_empty()
     }
 
     /// The visible counts that give `point`, if it is on the lattice.
@@ -149,4 +116,46 @@ impl NormalForm {
         };
         self.polyhedron.constraints.iter().map(condition).collect()
     }
+}
+
+/// Removes a count for each row that is 0 at every solution. Returns `false` if there is no solution.
+fn solve_equations(recount: &mut Recount, ticker: &Ticker) -> Counted<bool> {
+    let polyhedron = &recount.polyhedron;
+    let Some(first) = systems::solution(&polyhedron.rows(), polyhedron.counts, ticker)? else {
+        return Ok(false);
+    };
+    recount.samples.push(first);
+    while let Some(equation) = find_equation(recount, ticker)? {
+        recount.solve(equation);
+    }
+    Ok(true)
+}
+
+/// A row that is 0 at every solution. Each row that is not leaves a sample that shows it.
+fn find_equation(recount: &mut Recount, ticker: &Ticker) -> Counted<Option<Form>> {
+    let rows = forms::tightest(recount.polyhedron.rows());
+    let samples = &mut recount.samples;
+    for row in &rows {
+        if samples.iter().all(|sample| dot(row, sample).is_zero()) {
+            match systems::solution_with(&rows, forms::lowered(row, &Int::ONE), ticker)? {
+                Some(sample) => samples.push(sample),
+                None => return Ok(Some(row.clone())),
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn drop_redundant_constraints(polyhedron: &mut Polyhedron, ticker: &Ticker) -> Counted {
+    let mut open = forms::tightest(std::mem::take(&mut polyhedron.constraints));
+    // Those with large coefficients go first, so that the plainer of two equivalent ones stays.
+    open.sort_by_cached_key(|row| row[1..].iter().map(Int::abs).sum::<Int>());
+    while let Some(row) = open.pop() {
+        let others = polyhedron.rows().into_iter().chain(open.iter().cloned());
+        if !systems::implies(&forms::tightest(others), &row, ticker)? {
+            polyhedron.constraints.push(row);
+        }
+    }
+    polyhedron.constraints.reverse();
+    Ok(())
 }

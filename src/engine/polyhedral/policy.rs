@@ -7,12 +7,11 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::Model;
 
-use super::normal_form::NormalForm;
 use super::search::Search;
 use crate::Wanted;
 use crate::engine::Problem;
-use crate::math::Int;
-use crate::math::forms::{self, Form};
+use crate::math::forms;
+use crate::math::polyhedra::Span;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
 use crate::tuning::lists::{
@@ -123,15 +122,11 @@ fn is_above_rank_two(system: &BySize, ticker: &Ticker) -> Counted<bool> {
     if system.counters.len() <= 2 {
         return Ok(false);
     }
-    let mut lattice: Vec<Form> = vec![forms::constant(Int::ZERO, 0); system.counters.len()];
-    let mut rank = 0;
+    let mut span = Span::origin(system.counters.len());
     for rule in system.rules.iter().filter(|rule| !rule.inputs.is_empty()) {
-        ticker.tick(4 * lattice.len() as u64)?;
-        for (form, change) in lattice.iter_mut().zip(&rule.displacement) {
-            form.push(change.clone());
-        }
-        (lattice, rank) = NormalForm::lattice(lattice, rank + 1);
-        if rank > 2 {
+        ticker.tick(4 * system.counters.len() as u64)?;
+        span = span.with(&rule.displacement);
+        if span.rank() > 2 {
             return Ok(true);
         }
     }

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::polyhedron::Offset;
 use crate::math::Int;
 use crate::math::forms::Values;
+use crate::math::polyhedra::Offset;
 
 /// A point of a node.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::accelerate::Accelerator;
-use super::polyhedron::Polyhedron;
 use super::search::{Origin, Search};
 use crate::Error;
+use crate::math::polyhedra::Polyhedron;
 use crate::model::system::{Component, choices};
 use crate::ticks::Counted;
 use crate::tuning::polyhedral::{ABSORB_TICKS, FRUITLESS_ROUNDS, PASSES, SUMS};

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::cover::{self, Chart};
 use super::normal_form::NormalForm;
-use super::polyhedron::{Offset, Polyhedron};
 use super::runs::Run;
 use crate::math::forms::Values;
+use crate::math::polyhedra::{Offset, Polyhedron};
 use crate::proof::builder::push;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;

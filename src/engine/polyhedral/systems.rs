@@ -1,7 +1,7 @@
 //! Questions about the integer solutions of a system of forms.
 
 use crate::math::Int;
-use crate::math::forms::{Form, Values, complement, dot, lower_bound, negated, raised};
+use crate::math::forms::{self, Form, Values, complement, dot, lower_bound};
 use crate::proof::inequalities::{Outcome, solve};
 use crate::ticks::{Counted, Ticker};
 
@@ -35,7 +35,7 @@ pub fn minimum(rows: &[Form], form: &[Int], ticker: &Ticker) -> Counted<Option<V
     let Some(mut least) = lower_bound(rows, form, ticker)? else {
         return Ok(None);
     };
-    let at_most = |bound: &Int| solution_with(rows, raised(&negated(form), bound), ticker);
+    let at_most = |bound: &Int| solution_with(rows, forms::at_most(form, bound), ticker);
     let mut step = Int::ZERO;
     let mut best = loop {
         let bound = &least + &step;

@@ -10,14 +10,13 @@ use rustc_hash::FxHashMap;
 use super::cover::{self, Container};
 use super::enumerate::PlainSet;
 use super::normal_form::{NormalForm, Normalised};
-use super::polyhedron::Polyhedron;
 use super::runs::{Course, Run, Spot};
 use super::search::{Origin, Search};
 use crate::Error;
+use crate::math::polyhedra::Polyhedron;
 use crate::math::{Int, forms};
 use crate::model::system::choices;
 use crate::proof::builder::{Builder, push};
-use crate::proof::moves::term;
 use crate::ticks::Counted;
 use crate::transform::fold::BySize;
 
@@ -32,7 +31,7 @@ pub fn lifted(system: &BySize, polyhedron: &Polyhedron) -> Piece {
         constraints: polyhedron
             .constraints
             .iter()
-            .map(|constraint| term(constraint))
+            .map(|constraint| forms::sparse(constraint))
             .collect(),
     }
 }

@@ -8,11 +8,11 @@ mod place;
 use bvass_certificate::{Argument, Move, Quotient};
 
 use super::normal_form::NormalForm;
-use super::polyhedron::Polyhedron;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
+use crate::math::polyhedra::Polyhedron;
 use crate::proof::inequalities::{Outcome, solve};
-use crate::proof::moves::{self, term};
+use crate::proof::moves;
 use crate::ticks::{Counted, Ticker};
 
 /// The counts of a polyhedron, but for a multiple of one direction that is still to be chosen.
@@ -63,7 +63,7 @@ pub fn argument(
         return Ok(None);
     }
     let quotient = |division: &Division| Quotient {
-        dividend: term(&division.dividend),
+        dividend: forms::sparse(&division.dividend),
         modulus: division.modulus.big(),
     };
     let quotients = coverer.divisions.iter().map(quotient).collect();
@@ -151,7 +151,7 @@ impl<'a> Coverer<'a> {
         }
         self.record(|| Move::Inside {
             piece: position,
-            counts: terms.iter().map(|form| term(form)).collect(),
+            counts: terms.iter().map(|form| forms::sparse(form)).collect(),
         });
         self.given.truncate(before);
         self.visited.pop();
@@ -173,7 +173,7 @@ impl<'a> Coverer<'a> {
                 return Ok(Some(at.clone()));
             }
             let otherwise = forms::complement(&condition);
-            self.record(|| Move::Split(term(&otherwise)));
+            self.record(|| Move::Split(forms::sparse(&otherwise)));
             self.given.push(otherwise);
             if let Some(escaping) = self.cover(depth + 1)? {
                 return Ok(Some(escaping));
@@ -224,7 +224,7 @@ impl<'a> Coverer<'a> {
                     for (&column, value) in columns.iter().zip(form) {
                         wide[column] = value.clone();
                     }
-                    term(&wide)
+                    forms::sparse(&wide)
                 };
                 if let Some(recorded) = &mut self.moves {
                     moves::write(&refutation, &widened, recorded);

@@ -2,9 +2,9 @@
 
 use super::{Chart, Container, Coverer, Division, trimmed};
 use crate::engine::polyhedral::normal_form::NormalForm;
-use crate::engine::polyhedral::polyhedron::Polyhedron;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
+use crate::math::polyhedra::Polyhedron;
 use crate::proof::builder::push;
 
 /// A constraint that limits a chart's free choice `c`: `room + sign * slope * c >= 0`.

@@ -1,9 +1,9 @@
-//! A Z-polyhedron as the search holds it: with dense vectors, over the counters that folding has kept.
+//! A Z-polyhedron with dense vectors, and its images under rules and cycles.
 
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
 
-/// A value for each large counter.
+/// A value for each counter.
 pub type Offset = Vec<Int>;
 
 /// The natural values of `point`, over the integer counts that meet `constraints`.

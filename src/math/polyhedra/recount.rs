@@ -1,9 +1,8 @@
 //! Changes of a polyhedron's counts that keep its points.
 
-use super::polyhedron::Polyhedron;
-use super::systems;
+use super::Polyhedron;
 use crate::math::Int;
-use crate::math::forms::{self, Form, Values, dot};
+use crate::math::forms::{self, Form, Values};
 use crate::ticks::{Counted, Ticker};
 
 /// A polyhedron whose counts are being changed. Every change keeps its points.
@@ -16,13 +15,13 @@ pub struct Recount {
 }
 
 impl Recount {
-    pub fn new(polyhedron: &Polyhedron) -> Recount {
+    pub fn new(polyhedron: Polyhedron) -> Recount {
         let counts = polyhedron.counts;
         let old_counts = (1..=counts)
             .map(|column| forms::variable(column, counts))
             .collect();
         Recount {
-            polyhedron: polyhedron.clone(),
+            polyhedron,
             old_counts,
             samples: Vec::new(),
         }
@@ -55,7 +54,7 @@ impl Recount {
     }
 
     /// Sets a count to 0, and drops it.
-    fn remove(&mut self, column: usize) {
+    pub fn remove(&mut self, column: usize) {
         self.change_columns(|row| drop(row.remove(column)));
         self.polyhedron.counts -= 1;
     }
@@ -84,57 +83,17 @@ impl Recount {
         }
     }
 
-    /// Removes a count for each row that is 0 at every solution. Returns `false` if there is no solution.
-    pub fn solve_equations(&mut self, ticker: &Ticker) -> Counted<bool> {
-        let Some(first) =
-            systems::solution(&self.polyhedron.rows(), self.polyhedron.counts, ticker)?
-        else {
-            return Ok(false);
-        };
-        self.samples.push(first);
-        while let Some(equation) = self.find_equation(ticker)? {
-            let position = self.polyhedron.constraints.len();
-            self.polyhedron.constraints.push(equation);
-            self.gather(|polyhedron| &polyhedron.constraints[position], 1);
-            // It was in lowest terms, so it now reads `constant + count = 0`.
-            let constant = self.polyhedron.constraints[position][0].clone();
-            self.shear(0, 1, &constant);
-            self.remove(1);
-        }
-        Ok(true)
-    }
-
-    /// A row that is 0 at every solution. Each row that is not leaves a sample that shows it.
-    fn find_equation(&mut self, ticker: &Ticker) -> Counted<Option<Form>> {
-        let rows = forms::tightest(self.polyhedron.rows());
-        for row in &rows {
-            if self.samples.iter().all(|sample| dot(row, sample).is_zero()) {
-                match systems::solution_with(&rows, forms::lowered(row, &Int::ONE), ticker)? {
-                    Some(sample) => self.samples.push(sample),
-                    None => return Ok(Some(row.clone())),
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    pub fn drop_redundant_constraints(&mut self, ticker: &Ticker) -> Counted {
-        let mut open = forms::tightest(std::mem::take(&mut self.polyhedron.constraints));
-        // Those with large coefficients go first, so that the plainer of two equivalent ones stays.
-        open.sort_by_cached_key(|row| row[1..].iter().map(Int::abs).sum::<Int>());
-        while let Some(row) = open.pop() {
-            let others = forms::tightest(
-                self.polyhedron
-                    .rows()
-                    .into_iter()
-                    .chain(open.iter().cloned()),
-            );
-            if !systems::implies(&others, &row, ticker)? {
-                self.polyhedron.constraints.push(row);
-            }
-        }
-        self.polyhedron.constraints.reverse();
-        Ok(())
+    /// Removes a count by `equation`, which mentions one. Returns `false` if it has no integer solution.
+    pub fn solve(&mut self, equation: Form) -> bool {
+        let position = self.polyhedron.constraints.len();
+        self.polyhedron.constraints.push(equation);
+        self.gather(|polyhedron| &polyhedron.constraints[position], 1);
+        // It now reads `constant + step * count = 0`.
+        let equation = self.polyhedron.constraints.remove(position);
+        let (steps, remainder) = equation[0].div_rem(&equation[1]);
+        self.shear(0, 1, &steps);
+        self.remove(1);
+        remainder.is_zero()
     }
 
     /// Puts the generators and the base in Hermite's form, and returns the pivots.
@@ -151,6 +110,19 @@ impl Recount {
             }
         }
         pivots
+    }
+
+    /// Drops each combination of the counts after `rank` that no constraint depends on.
+    pub fn drop_unseen_hidden(&mut self, rank: usize) {
+        let mut seen = rank;
+        for row in 0..self.polyhedron.constraints.len() {
+            if self.gather(|polyhedron| &polyhedron.constraints[row], seen + 1) {
+                seen += 1;
+            }
+        }
+        while self.polyhedron.counts > seen {
+            self.remove(self.polyhedron.counts);
+        }
     }
 
     /// Makes the constraints' coefficients small, by taking hidden columns from each other and from
