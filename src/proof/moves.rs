@@ -12,14 +12,6 @@ use crate::math::Int;
 /// A form as a term in the checker's variables.
 pub type ToTerm<'a> = &'a dyn Fn(&[Int]) -> Linear;
 
-/// A form as a term, where the checker numbers the variables as the form does.
-pub fn term(form: &[Int]) -> Linear {
-    Linear {
-        constant: form[0].big(),
-        coefficients: form[1..].iter().map(Int::big).enumerate().collect(),
-    }
-}
-
 /// The terms in `step`.
 #[deny(clippy::wildcard_enum_match_arm)]
 pub fn terms_of_move(step: &mut Move) -> Vec<&mut Linear> {

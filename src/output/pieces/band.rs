@@ -4,8 +4,6 @@ use bvass_certificate::{BigInt, Linear};
 use num_integer::Integer;
 use num_traits::Signed;
 
-use super::constraints::shifted;
-
 /// `term mod modulus <= width`.
 #[derive(Debug)]
 pub struct Band {
@@ -30,10 +28,10 @@ impl Band {
         let side = if leading.is_positive() { first } else { second };
         let slope = side.coefficients.get(count);
         let modulus = slope.abs();
-        let term = side.plus_times(&-slope, &Linear::variable(count));
-        let multiple = term.constant.div_ceil(&modulus) * &modulus;
+        let mut term = side.plus_times(&-slope, &Linear::variable(count));
+        term.constant -= term.constant.div_ceil(&modulus) * &modulus;
         Some(Band {
-            term: shifted(&term, -multiple),
+            term,
             modulus,
             width: width.constant,
         })

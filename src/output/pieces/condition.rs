@@ -3,13 +3,16 @@
 use bvass_certificate::{BigInt, Linear, Piece, Vector};
 use indexmap::IndexMap;
 use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{Signed, Zero};
 
 use super::band::Band;
 use super::congruence::Congruence;
-use super::constraints::{lowest_terms, pruned, scaled, shifted, tidied};
-use super::lattice::{content, divided, dot, echelon, units};
+use super::elimination::{pruned, tidied};
 use super::shape::{Shape, counter_terms};
+use super::terms::{lowest_terms, scaled};
+use crate::math::Int;
+use crate::math::forms::{self, Form};
+use crate::math::polyhedra::Span;
 
 /// With more existential variables than this, the piece's own counts are easier to read than those of its
 /// normal form. The search gives no more.
@@ -39,7 +42,7 @@ impl Condition {
     pub fn of(piece: &Piece, dimension: usize) -> Option<Condition> {
         match Shape::of(piece, (0..dimension).map(Some)) {
             Ok(None) => None,
-            Ok(Some(shape)) if shape.hidden().len() <= MOST_HIDDEN => {
+            Ok(Some(shape)) if shape.hidden().count() <= MOST_HIDDEN => {
                 Some(Translator::new(&shape).condition().with_band(dimension))
             }
             _ => Some(Condition::verbatim(piece, dimension)),
@@ -98,7 +101,7 @@ struct Fraction {
 struct Translator<'a> {
     shape: &'a Shape,
     /// The counters that vary, in order, by their [direction](Self::direction).
-    parallel: IndexMap<Vector, Vec<usize>>,
+    parallel: IndexMap<Form, Vec<usize>>,
 }
 
 impl<'a> Translator<'a> {
@@ -107,8 +110,8 @@ impl<'a> Translator<'a> {
             shape,
             parallel: IndexMap::new(),
         };
-        for (counter, term) in shape.counters.iter().enumerate() {
-            if let Some(direction) = translator.direction(term) {
+        for (counter, form) in shape.counters().iter().enumerate() {
+            if let Some(direction) = translator.direction(form) {
                 let alike = translator.parallel.entry(direction).or_default();
                 alike.push(counter);
             }
@@ -117,44 +120,45 @@ impl<'a> Translator<'a> {
     }
 
     fn condition(&self) -> Condition {
-        let counters = &self.shape.counters;
+        let counters = self.shape.counters();
         let determined = (0..counters.len()).filter(|counter| !self.shape.pivots.contains(counter));
-        let constants = counters.iter().map(|term| term.constant.clone());
+        let constants = counters.iter().map(|form| form[0].big());
         Condition {
             equations: determined.map(|counter| self.equation(counter)).collect(),
             inequalities: self.inequalities(),
             congruences: self.congruences(),
             band: None,
-            hidden: self.shape.hidden().len(),
-            point: (self.shape.counts == 0).then(|| constants.enumerate().collect()),
+            hidden: self.shape.hidden().count(),
+            point: (self.shape.counts() == 0).then(|| constants.enumerate().collect()),
         }
     }
 
-    /// The coefficients of the visible counts, up to a factor of either sign. `None` if all are 0.
-    fn direction(&self, term: &Linear) -> Option<Vector> {
-        let entries = term.coefficients.entries().iter();
-        let visible = entries.filter(|(count, _)| *count < self.shape.visible());
-        let visible = Vector::from_iter(visible.cloned());
-        let (_, first) = visible.entries().first()?;
-        Some(divided(&visible, &(content(&visible) * first.signum())))
+    /// The part of `form` in the visible counts, up to a factor of either sign. `None` if it has none.
+    fn direction(&self, form: &[Int]) -> Option<Form> {
+        let mut visible = form[..=self.shape.rank()].to_vec();
+        visible[0] = Int::ZERO;
+        if visible.iter().find(|entry| !entry.is_zero())?.is_negative() {
+            visible = forms::negated(&visible);
+        }
+        Some(forms::lowest_terms(visible))
     }
 
-    /// The counters of which each alone can stand for the visible counts in `term`.
-    fn parallel_to(&self, term: &Linear) -> &[usize] {
+    /// The counters of which each alone can stand for the visible counts in `form`.
+    fn parallel_to(&self, form: &[Int]) -> &[usize] {
         let found = self
-            .direction(term)
+            .direction(form)
             .and_then(|direction| self.parallel.get(&direction));
         found.map_or(&[], Vec::as_slice)
     }
 
-    /// `term` with `counters` in place of its visible counts. They are the pivots, or a parallel one.
-    fn through(&self, term: &Linear, counters: &[usize]) -> Fraction {
-        // Throughout, `denominator * term` is `over_counters + over_counts`.
+    /// `form` with `counters` in place of its visible counts. They are the pivots, or a parallel one.
+    fn through(&self, form: &[Int], counters: &[usize]) -> Fraction {
+        // Throughout, `denominator * form` is `over_counters + over_counts`.
         let mut denominator = BigInt::ONE;
         let mut over_counters = Linear::default();
-        let mut over_counts = term.clone();
+        let mut over_counts = forms::sparse(form);
         for &counter in counters.iter().rev() {
-            let value = &self.shape.counters[counter];
+            let value = forms::sparse(&self.shape.counters()[counter]);
             let Some((count, step)) = value.coefficients.entries().last() else {
                 continue;
             };
@@ -162,16 +166,12 @@ impl<'a> Translator<'a> {
             let common = wanted.gcd(step) * step.signum();
             let scale = step / &common;
             let times = wanted / &common;
-            over_counts = scaled(&over_counts, &scale).plus_times(&-&times, value);
+            over_counts = scaled(&over_counts, &scale).plus_times(&-&times, &value);
             over_counters =
                 scaled(&over_counters, &scale).plus_times(&times, &Linear::variable(counter));
             denominator *= scale;
         }
-        let rest = renumbered(
-            &over_counts,
-            self.shape.visible(),
-            self.shape.counters.len(),
-        );
+        let rest = renumbered(&over_counts, self.shape.rank(), self.shape.counters().len());
         Fraction {
             numerator: over_counters.plus_times(&BigInt::ONE, &rest),
             denominator,
@@ -180,10 +180,10 @@ impl<'a> Translator<'a> {
 
     /// The equation that gives `counter`, which is no pivot, from earlier ones.
     fn equation(&self, counter: usize) -> Linear {
-        let term = &self.shape.counters[counter];
-        let value = match self.parallel_to(term) {
-            &[first, ..] if first != counter => self.through(term, &[first]),
-            _ => self.through(term, &self.shape.pivots),
+        let form = &self.shape.counters()[counter];
+        let value = match self.parallel_to(form) {
+            &[first, ..] if first != counter => self.through(form, &[first]),
+            _ => self.through(form, &self.shape.pivots),
         };
         let variable = Linear::variable(counter);
         lowest_terms(&value.numerator.plus_times(&-value.denominator, &variable))
@@ -192,15 +192,15 @@ impl<'a> Translator<'a> {
     /// The constraints that say more than that the counters are natural, simple ones first.
     fn inequalities(&self) -> Vec<Linear> {
         let shape = self.shape;
-        let natural = tidied(&shape.counters).unwrap_or_default();
-        let needed = pruned(shape.constraints.clone(), &natural, shape.counts);
-        let tight = needed.into_iter().map(|term| self.tightened(term));
-        let needed = pruned(tight.collect(), &natural, shape.counts);
-        let mut inequalities = Vec::from_iter(needed.iter().map(|term| self.inequality(term)));
+        let natural = tidied(shape.counters().to_vec()).unwrap_or_default();
+        let needed = pruned(shape.constraints().to_vec(), &natural);
+        let tight = needed.into_iter().map(|row| self.tightened(row));
+        let needed = pruned(tight.collect(), &natural);
+        let mut inequalities = Vec::from_iter(needed.iter().map(|row| self.inequality(row)));
         inequalities.sort_by_cached_key(|term| {
             let entries = term.coefficients.entries();
             let variables = Vec::from_iter(entries.iter().map(|(variable, _)| *variable));
-            let has_hidden = variables.last() >= Some(&shape.counters.len());
+            let has_hidden = variables.last() >= Some(&shape.counters().len());
             let is_upper = entries
                 .first()
                 .is_some_and(|(_, factor)| factor.is_negative());
@@ -215,22 +215,22 @@ impl<'a> Translator<'a> {
     }
 
     /// A bound on one counter, moved past the values at which the shape has no point.
-    fn tightened(&self, mut constraint: Linear) -> Linear {
+    fn tightened(&self, mut constraint: Form) -> Form {
         if !self.shape.hidden().is_empty() || self.parallel_to(&constraint).is_empty() {
             return constraint;
         }
         for _ in 0..MOST_SKIPPED {
-            let edge = self.shape.slice(&constraint);
+            let edge = self.shape.slice(constraint.clone());
             if edge.is_some_and(|edge| !edge.is_refuted()) {
                 break;
             }
-            constraint = shifted(&constraint, -1);
+            constraint = forms::lowered(&constraint, &Int::ONE);
         }
         constraint
     }
 
     /// `constraint` on one counter if it can be, and then on that with the smallest bound.
-    fn inequality(&self, constraint: &Linear) -> Linear {
+    fn inequality(&self, constraint: &[Int]) -> Linear {
         let over = |counters: &[usize]| lowest_terms(&self.through(constraint, counters).numerator);
         let single = self
             .parallel_to(constraint)
@@ -246,71 +246,37 @@ impl<'a> Translator<'a> {
     /// The counters are integers anyway. Each congruence says so of one more term over the counts,
     /// and there are enough once all these terms generate every other.
     fn congruences(&self) -> Vec<Congruence> {
-        let visible = self.shape.visible();
-        let rows = self.shape.counters.iter().map(|term| &term.coefficients);
-        let varying = rows.filter(|row| !row.entries().is_empty());
-        let whole = Span::of(varying.cloned().collect(), visible);
+        let rank = self.shape.rank();
+        let with = |span: Span, form: &Form| span.with(&form[1..]);
+        let whole = self.shape.counters().iter().fold(Span::origin(rank), with);
 
         // A congruence on one counter reads best, so those are taken first and dropped last.
+        let counts = (1..=rank).map(|column| forms::variable(column, rank));
         let mut chosen = Vec::new();
         let mut span = whole.clone();
-        for row in self.parallel.keys().cloned().chain(units(visible)) {
-            let wider = span.with([&row]);
-            if wider.index < span.index {
+        for form in self.parallel.keys().cloned().chain(counts) {
+            let wider = with(span.clone(), &form);
+            if wider.index() < span.index() {
                 span = wider;
-                chosen.push(row);
+                chosen.push(form);
             }
         }
         for position in (0..chosen.len()).rev() {
-            let row = chosen.remove(position);
-            if !whole.with(&chosen).index.is_one() {
-                chosen.insert(position, row);
+            let form = chosen.remove(position);
+            if chosen.iter().fold(whole.clone(), with).index() != Int::ONE {
+                chosen.insert(position, form);
             }
         }
-        chosen.into_iter().map(|row| self.congruence(row)).collect()
+        chosen.iter().map(|form| self.congruence(form)).collect()
     }
 
     /// The congruence which says that this combination of the visible counts is an integer.
-    fn congruence(&self, coefficients: Vector) -> Congruence {
-        let term = Linear {
-            constant: BigInt::ZERO,
-            coefficients,
-        };
-        let single = self.parallel_to(&term).iter();
+    fn congruence(&self, form: &[Int]) -> Congruence {
+        let single = self.parallel_to(form).iter();
         let value = single
-            .map(|&counter| self.through(&term, &[counter]))
+            .map(|&counter| self.through(form, &[counter]))
             .min_by_key(|value| value.denominator.clone())
-            .unwrap_or_else(|| self.through(&term, &self.shape.pivots));
+            .unwrap_or_else(|| self.through(form, &self.shape.pivots));
         Congruence::new(&value.numerator, &value.denominator)
-    }
-}
-
-/// A lattice of full rank.
-#[derive(Clone)]
-struct Span {
-    basis: Vec<Vector>,
-    /// Its index among all integer vectors.
-    index: BigInt,
-}
-
-impl Span {
-    /// What `vectors` generate. They have the rank `dimension`.
-    fn of(mut vectors: Vec<Vector>, dimension: usize) -> Span {
-        let axes = units(dimension);
-        echelon(&mut vectors, &axes);
-        vectors.retain(|vector| !content(vector).is_zero());
-        let diagonal = vectors
-            .iter()
-            .zip(&axes)
-            .map(|(vector, axis)| dot(axis, vector));
-        Span {
-            index: diagonal.product(),
-            basis: vectors,
-        }
-    }
-
-    fn with<'a>(&'a self, further: impl IntoIterator<Item = &'a Vector>) -> Span {
-        let vectors = self.basis.iter().chain(further).cloned();
-        Span::of(vectors.collect(), self.basis.len())
     }
 }

@@ -4,7 +4,7 @@ use bvass_certificate::{BigInt, Linear, Vector};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::lattice::{content, divided};
+use super::terms::{content, divided};
 
 /// Every multiplier up to this is tried, which settles the moduli that people compute with.
 const SMALL_MULTIPLIERS: u32 = 64;

@@ -6,9 +6,9 @@
 pub(super) mod band;
 pub(super) mod condition;
 pub(super) mod congruence;
-pub(super) mod constraints;
-pub(super) mod lattice;
+pub(super) mod elimination;
 pub(super) mod shape;
+mod terms;
 #[cfg(test)]
 pub(super) mod testing;
 #[cfg(test)]

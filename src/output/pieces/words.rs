@@ -6,7 +6,7 @@ use num_traits::{One, Signed, Zero};
 use super::band::Band;
 use super::condition::Condition;
 use super::congruence::Congruence;
-use super::constraints::scaled;
+use super::terms::scaled;
 
 /// With more counters than this, those that are constant come last, so that they bury nothing.
 const FEW_COUNTERS: usize = 3;

@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use bvass_certificate::{BigInt, Model, Piece};
+use bvass_certificate::{Model, Piece};
 
-use crate::output::pieces::constraints::Interval;
-use crate::output::pieces::lattice::{echelon, units};
+use crate::math::Int;
+use crate::math::polyhedra::{Interval, Span};
 use crate::output::pieces::shape::Shape;
 
 /// The most pieces that are looked at. Any choice gives a true plot, so a sample will do.
@@ -37,7 +37,7 @@ pub fn liveliest(model: &Model, pieces: &[Piece]) -> (usize, Option<usize>) {
 /// How far a counter's values lie apart.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Spread {
-    Bounded(BigInt),
+    Bounded(Int),
     Unbounded,
 }
 
@@ -45,9 +45,9 @@ impl Spread {
     fn of(shapes: &[Shape], counter: usize) -> Spread {
         let ranges = shapes
             .iter()
-            .filter_map(|shape| shape.range(&shape.counters[counter]));
+            .filter_map(|shape| shape.range(&shape.counters()[counter]));
         let whole = ranges.reduce(Interval::hull);
-        match whole.map_or(Some(BigInt::ZERO), |whole| whole.size()) {
+        match whole.map_or(Some(Int::ZERO), |whole| whole.size()) {
             Some(size) => Spread::Bounded(size),
             None => Spread::Unbounded,
         }
@@ -56,6 +56,6 @@ impl Spread {
 
 /// Whether neither of the counters determines the other in `shape`.
 fn spans_plane(shape: &Shape, counters: [usize; 2]) -> bool {
-    let rows = counters.map(|counter| &shape.counters[counter].coefficients);
-    echelon(&mut units(shape.counts), rows).len() == 2
+    let point = counters.map(|counter| shape.counters()[counter].clone());
+    Span::of(point.into(), shape.counts()).rank() == 2
 }

@@ -1,11 +1,14 @@
 //! Each point of some shapes in a small window.
 
-use bvass_certificate::{BigInt, Linear};
+use bvass_certificate::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Outcome;
-use super::window::Window;
-use crate::output::pieces::constraints::{Interval, projected};
+use super::window::{Window, point_at};
+use crate::math::Int;
+use crate::math::forms::{self, Form, Values};
+use crate::math::polyhedra::Interval;
+use crate::output::pieces::elimination::shadow;
 use crate::output::pieces::shape::Shape;
 
 /// The coefficients that a panel may multiply: so many, and some more for each cell. That takes
@@ -21,7 +24,7 @@ pub struct Grid<'a> {
     width: usize,
     /// Row by row, from the bottom.
     pub shown: Vec<bool>,
-    steps_left: usize,
+    ticks_left: usize,
 }
 
 impl<'a> Grid<'a> {
@@ -30,25 +33,25 @@ impl<'a> Grid<'a> {
             window,
             width,
             shown: vec![false; width * height],
-            steps_left: TICKS + TICKS_PER_CELL * width * height,
+            ticks_left: TICKS + TICKS_PER_CELL * width * height,
         }
     }
 
     pub fn add(&mut self, shape: &Shape) -> Outcome {
-        if self.steps_left == 0 {
+        if self.ticks_left == 0 {
             return Outcome::CutShort;
         }
         let Some(shape) = self.window.crop(shape) else {
             return Outcome::Outside;
         };
-        let Some(levels) = levels(&shape) else {
+        let Some(levels) = levels(&shape, self.window) else {
             return Outcome::Outside;
         };
         let mut scan = Scan {
             grid: self,
             shape: &shape,
             levels,
-            counts: Vec::new(),
+            counts: vec![Int::ONE],
             outcome: Outcome::Outside,
         };
         scan.visit();
@@ -57,12 +60,17 @@ impl<'a> Grid<'a> {
 }
 
 /// For each count, the constraints on it that mention no later one. `None` if there is no point.
-fn levels(shape: &Shape) -> Option<Vec<Vec<Linear>>> {
-    let mut constraints = shape.constraints.clone();
+fn levels(shape: &Shape, window: &Window) -> Option<Vec<Vec<Form>>> {
+    let sides = window.sides(shape);
+    let mut constraints = shape.constraints().to_vec();
     let mut levels = Vec::new();
-    for count in (0..shape.counts).rev() {
-        let earlier = projected(&constraints, count..count + 1)?;
-        levels.insert(0, std::mem::replace(&mut constraints, earlier));
+    for column in (1..=shape.counts()).rev() {
+        let earlier = shadow(&constraints, column)?;
+        let mut level = std::mem::replace(&mut constraints, earlier);
+        // A capped elimination may have lost the window's sides.
+        let is_lost = |side: &&Form| forms::is_constant(&side[column..]) && !side[column].is_zero();
+        level.extend(sides.iter().filter(is_lost).cloned());
+        levels.insert(0, level);
     }
     Some(levels)
 }
@@ -71,23 +79,27 @@ fn levels(shape: &Shape) -> Option<Vec<Vec<Linear>>> {
 struct Scan<'a, 'b> {
     grid: &'a mut Grid<'b>,
     shape: &'a Shape,
-    levels: Vec<Vec<Linear>>,
-    /// The values of the counts that are chosen so far.
-    counts: Vec<BigInt>,
+    levels: Vec<Vec<Form>>,
+    /// The counts that are chosen so far.
+    counts: Values,
     outcome: Outcome,
 }
 
 impl Scan<'_, '_> {
+    fn chosen(&self) -> usize {
+        self.counts.len() - 1
+    }
+
     /// Shows every point that continues the chosen counts.
     fn visit(&mut self) {
-        let undecided = self.shape.visible() - self.counts.len();
+        let undecided = self.shape.rank() - self.chosen();
         if undecided == 0 {
             if self.has_hidden_counts() {
                 self.show(1);
             }
             return;
         }
-        let Some(range) = self.next_visible_range() else {
+        let Some(range) = self.next_range() else {
             return;
         };
         let size = range.size().and_then(|size| size.to_usize()).unwrap_or(0);
@@ -105,7 +117,7 @@ impl Scan<'_, '_> {
 
     /// Whether the remaining existential variables are found to have values.
     fn has_hidden_counts(&mut self) -> bool {
-        if self.counts.len() == self.shape.counts {
+        if self.chosen() == self.shape.counts() {
             return true;
         }
         let Some(range) = self.next_range() else {
@@ -126,55 +138,28 @@ impl Scan<'_, '_> {
         false
     }
 
-    /// The values that the next count may have. `None` once the panel's steps are spent.
+    /// The values that the next count may have. `None` once the panel's ticks are spent.
     fn next_range(&mut self) -> Option<Interval> {
-        let count = self.counts.len();
-        let steps = (self.levels[count].len() + 1) * (count + 1);
-        let Some(steps_left) = self.grid.steps_left.checked_sub(steps) else {
-            self.grid.steps_left = 0;
+        let level = &self.levels[self.chosen()];
+        let ticks = (level.len() + 1) * self.counts.len();
+        let Some(ticks_left) = self.grid.ticks_left.checked_sub(ticks) else {
+            self.grid.ticks_left = 0;
             self.outcome = Outcome::CutShort;
             return None;
         };
-        self.grid.steps_left = steps_left;
-        let mut range = Interval::default();
-        for term in &self.levels[count] {
-            range.restrict(term.coefficients.get(count), &self.value(term));
-        }
-        Some(range)
-    }
-
-    /// Like [`next_range`](Self::next_range), and inside the window even where a cap lost its sides.
-    fn next_visible_range(&mut self) -> Option<Interval> {
-        let mut range = self.next_range()?;
-        let count = self.counts.len();
-        for (axis, counter) in self.grid.window.axes.iter().zip(&self.shape.counters) {
-            if let Some((last, step)) = counter.coefficients.entries().last()
-                && *last == count
-            {
-                let value = self.value(counter);
-                range.restrict(step, &(&value - &axis.start));
-                range.restrict(&-step, &(axis.last() - value));
-            }
-        }
-        Some(range)
-    }
-
-    /// The value of `term` if the counts that are not chosen are 0.
-    fn value(&self, term: &Linear) -> BigInt {
-        let entries = term.coefficients.entries().iter();
-        let products =
-            entries.filter_map(|(count, factor)| Some(factor * self.counts.get(*count)?));
-        products.sum::<BigInt>() + &term.constant
+        self.grid.ticks_left = ticks_left;
+        Some(Interval::after(&self.counts, level))
     }
 
     /// Shows `length` points: the chosen one, and those after it along the last visible count.
+    /// Without such a count, `length` is 1.
     fn show(&mut self, length: usize) {
         let cell = |[x, y]: [BigInt; 2]| x + y * self.grid.width;
         let axes = &self.grid.window.axes;
-        let counters = &self.shape.counters;
-        let last = self.shape.visible().saturating_sub(1);
-        let first = cell([0, 1].map(|axis| self.value(&counters[axis]) - &axes[axis].start));
-        let step = cell([0, 1].map(|axis| counters[axis].coefficients.get(last).clone()));
+        let point = point_at(self.shape, &self.counts);
+        let first = cell([0, 1].map(|axis| &point[axis] - &axes[axis].start));
+        let last_visible = self.shape.variable(self.shape.rank());
+        let step = cell(point_at(self.shape, &last_visible));
         // A step that does not fit a word leaves the window, so it is never taken.
         let step = step.to_isize().unwrap_or(0);
         let cells = std::iter::successors(first.to_usize(), |cell| cell.checked_add_signed(step));

@@ -1,14 +1,14 @@
 //! The choice of a window that shows what some shapes are like.
 
-use bvass_certificate::{BigInt, Linear, Vector};
+use bvass_certificate::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use super::axis::Axis;
-use super::polygon::Polygon;
+use super::polygon::{Polygon, shortest_basis, weight};
 use super::window::{Pair, point_at};
-use crate::output::pieces::constraints::{Interval, at_most, shifted};
-use crate::output::pieces::lattice::{dot, shortest_basis, units};
+use crate::math::polyhedra::Interval;
+use crate::math::{Int, forms};
 use crate::output::pieces::shape::Shape;
 
 /// The copies of a repeated polygon, and the steps of a lattice, that fill half of a window. With
@@ -51,13 +51,13 @@ struct Outline {
 
 impl Outline {
     fn of(shape: &Shape) -> Option<Outline> {
-        let [across, upwards] = [0, 1].map(|axis| shape.range(&shape.counters[axis]));
+        let [across, upwards] = [0, 1].map(|axis| shape.range(&shape.counters()[axis]));
         let corners = Extremes::of(&first_copies(shape)?.hull()?)?.corners;
-        let steps = match shape.visible() {
-            2 => shortest_basis(&Vec::from_iter(rows(shape).map(Vector::clone))).to_vec(),
-            visible => units(visible),
+        let steps = match shape.rank() {
+            2 => shortest_basis(shape.counters()).to_vec(),
+            rank => Vec::from_iter((1..=rank).map(|column| shape.variable(column))),
         };
-        let steps = Vec::from_iter(steps.iter().map(|step| change(shape, step)));
+        let steps = Vec::from_iter(steps.iter().map(|step| point_at(shape, step)));
         Some(Outline {
             ranges: [across?, upwards?],
             far_corner: largest(&corners),
@@ -68,14 +68,14 @@ impl Outline {
 
     fn least(&self, axis: usize) -> BigInt {
         let least = self.ranges[axis].least.clone();
-        least.unwrap_or_default().max(BigInt::ZERO)
+        least.unwrap_or_default().max(Int::ZERO).big()
     }
 
     /// The counter's largest value. Without one, its value once each ray has gone as far again
     /// as the corners and the first steps reach.
     fn most(&self, axis: usize) -> BigInt {
         if let Some(most) = &self.ranges[axis].most {
-            return most.max(&BigInt::ZERO).clone();
+            return most.max(&Int::ZERO).big();
         }
         let settled =
             [0, 1].map(|along| (&self.stride[along] * ROUNDS).max(self.far_corner[along].clone()));
@@ -98,12 +98,13 @@ impl Outline {
 /// The part of `shape` where each existential variable with only one end is near that end.
 fn first_copies(shape: &Shape) -> Option<Shape> {
     let mut shape = shape.clone();
-    for count in shape.hidden() {
-        let variable = Linear::variable(count);
-        let range = shape.count_range(count)?;
+    let further_copies = Int::from(i64::from(ROUNDS) - 1);
+    for column in shape.hidden() {
+        let variable = shape.variable(column);
+        let range = shape.range(&variable)?;
         let bound = match (range.least, range.most) {
-            (Some(least), None) => at_most(&variable, least + (ROUNDS - 1)),
-            (None, Some(most)) => shifted(&variable, (ROUNDS - 1) - most),
+            (Some(least), None) => forms::at_most(&variable, &(least + &further_copies)),
+            (None, Some(most)) => forms::lowered(&variable, &(most - &further_copies)),
             _ => continue,
         };
         shape = shape.restricted(&[bound])?;
@@ -121,40 +122,29 @@ struct Extremes {
 impl Extremes {
     fn of(shape: &Shape) -> Option<Extremes> {
         let mut extremes = Extremes::default();
-        if shape.counts == 2 {
+        if shape.counts() == 2 {
             for corner in Polygon::of(shape)?.corners {
-                let point = [0, 1].map(|axis| corner.value(&shape.counters[axis]));
-                if corner.weight.is_zero() {
+                let point = point_at(shape, &corner);
+                let weight = weight(&corner).big();
+                if weight.is_zero() {
                     extremes.rays.push(point);
                 } else {
-                    let rounded = point.map(|value| value.div_ceil(&corner.weight));
+                    let rounded = point.map(|value| value.div_ceil(&weight));
                     extremes.corners.push(rounded);
                 }
             }
         } else {
             // The count's pivot is natural and rises with it, so only its upper end can be missing.
-            let range = Interval::of(&shape.restricted(&shape.counters)?.constraints, 0);
+            let range = Interval::of_first(shape.restricted(shape.counters())?.constraints());
             let first = range.least.unwrap_or_default();
-            extremes.corners.push(point_at(shape, &first));
+            extremes.corners.push(point_at(shape, &[Int::ONE, first]));
             match range.most {
-                Some(last) => extremes.corners.push(point_at(shape, &last)),
-                None => extremes
-                    .rays
-                    .push(rows(shape).map(|row| row.get(0).clone())),
+                Some(last) => extremes.corners.push(point_at(shape, &[Int::ONE, last])),
+                None => extremes.rays.push(point_at(shape, &[Int::ZERO, Int::ONE])),
             }
         }
         Some(extremes)
     }
-}
-
-/// How each of the two counters depends on the counts.
-fn rows(shape: &Shape) -> [&Vector; 2] {
-    [0, 1].map(|axis| &shape.counters[axis].coefficients)
-}
-
-/// How the counters change when `step` is added to the counts.
-fn change(shape: &Shape, step: &Vector) -> Pair {
-    rows(shape).map(|row| dot(row, step))
 }
 
 /// The largest magnitude along each axis.

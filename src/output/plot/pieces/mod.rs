@@ -80,7 +80,9 @@ fn panel(
 }
 
 fn repeats_forever(shape: &Shape) -> bool {
-    let mut ranges = shape.hidden().filter_map(|count| shape.count_range(count));
+    let mut ranges = shape
+        .hidden()
+        .filter_map(|column| shape.range(&shape.variable(column)));
     ranges.any(|range| range.size().is_none())
 }
 

@@ -3,15 +3,16 @@
 //! A shape is taken apart for as long as it has few parts: into copies, a polygon into parallel
 //! lines, and a line into points. What is left has its points so close that it looks filled.
 
-use bvass_certificate::{BigInt, Linear};
+use bvass_certificate::BigInt;
 use num_integer::Integer;
-use num_traits::{One, ToPrimitive};
+use num_traits::One;
 
 use super::Outcome;
 use super::marks::{Marks, Tone};
-use super::polygon::Polygon;
+use super::polygon::{Polygon, weight};
 use super::window::{Window, point_at};
-use crate::output::pieces::constraints::{Interval, shifted};
+use crate::math::polyhedra::{self, Interval};
+use crate::math::{Int, forms};
 use crate::output::pieces::shape::Shape;
 
 /// The most copies of one piece. More would not have a pixel each along an axis.
@@ -72,18 +73,19 @@ impl<'a> Painter<'a> {
             return;
         };
         let Some(last_hidden) = shape.hidden().last() else {
-            return match shape.counts {
+            return match shape.counts() {
                 2 => self.polygon(&shape, tone),
                 _ => self.line(&shape, tone),
             };
         };
-        let candidate = |count: usize| {
-            let range = shape.count_range(count)?;
-            Some((few(&range, allowed)?, count, range))
+        let candidate = |column: usize| {
+            let variable = shape.variable(column);
+            let range = shape.range(&variable)?;
+            Some((few(&range, allowed)?, variable, range))
         };
         let candidates = shape.hidden().filter_map(candidate);
-        if let Some((size, count, range)) = candidates.min_by_key(|(size, ..)| *size) {
-            for copy in slices(&shape, &Linear::variable(count), &range) {
+        if let Some((size, variable, range)) = candidates.min_by_key(|(size, ..)| *size) {
+            for copy in slices(&shape, &variable, &range) {
                 self.copies(&copy, allowed / size, tone);
             }
         } else if let Some(hull) = shape.shadow(last_hidden) {
@@ -108,23 +110,26 @@ impl<'a> Painter<'a> {
         }
         let mut corners = Vec::new();
         for corner in &polygon.corners {
-            let point = [0, 1].map(|axis| corner.value(&shape.counters[axis]));
-            corners.push(self.window.pixel(&point, &corner.weight));
+            let point = point_at(shape, corner);
+            corners.push(self.window.pixel(&point, &weight(corner).big()));
         }
-        let [x_step, y_step] = [0, 1].map(|axis| shape.counters[axis].coefficients.get(axis));
-        self.mark(lightened(tone, &(x_step * y_step)), &corners);
+        let index = polyhedra::index(shape.counters(), &shape.pivots);
+        self.mark(lightened(tone, &index.big()), &corners);
     }
 
     /// Draws a cropped shape with at most one count, which is visible.
     fn line(&mut self, shape: &Shape, tone: Tone) {
         let window = self.window;
-        let pixel = |count: &BigInt| window.pixel(&point_at(shape, count), &BigInt::ONE);
-        let range = Interval::of(&shape.constraints, 0);
+        let pixel = |count: &Int| {
+            let point = point_at(shape, &[Int::ONE, count.clone()]);
+            window.pixel(&point, &BigInt::ONE)
+        };
+        let range = Interval::of_first(shape.constraints());
         let (Some(first), Some(last)) = (&range.least, &range.most) else {
             // Only without a count are there no ends in a window.
-            return self.mark(tone, &[pixel(&BigInt::ZERO)]);
+            return self.mark(tone, &[pixel(&Int::ZERO)]);
         };
-        let [x_step, y_step] = [0, 1].map(|axis| shape.counters[axis].coefficients.get(0));
+        let [x_step, y_step] = &point_at(shape, &[Int::ZERO, Int::ONE]);
         let across = window.axes[0].length(x_step, &BigInt::ONE);
         let upwards = window.axes[1].length(y_step, &BigInt::ONE);
         if first >= last || across.hypot(upwards) >= APART {
@@ -150,10 +155,10 @@ fn few(range: &Interval, most: usize) -> Option<usize> {
     range.size()?.to_usize().filter(|&size| size <= most)
 }
 
-/// The parts of `shape` where `term` has each value of `range`.
-fn slices(shape: &Shape, term: &Linear, range: &Interval) -> impl Iterator<Item = Shape> {
+/// The parts of `shape` where `form` has each value of `range`.
+fn slices(shape: &Shape, form: &[Int], range: &Interval) -> impl Iterator<Item = Shape> {
     let values = range.values();
-    values.filter_map(move |value| shape.slice(&shifted(term, -value)))
+    values.filter_map(move |value| shape.slice(forms::lowered(form, &value)))
 }
 
 /// The tone for a lattice that has one in `index` of the integer points.

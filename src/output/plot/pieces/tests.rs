@@ -8,7 +8,6 @@ use super::exact::Grid;
 use super::window::Window;
 use super::{Outcome, liveliest};
 use crate::ReachableSet;
-use crate::output::pieces::constraints::at_most;
 use crate::output::pieces::shape::{Shape, counter_terms};
 use crate::output::pieces::testing::{Sample, piece, subject};
 use crate::output::plot::{self, Settings};
@@ -65,8 +64,8 @@ fn a_small_window_has_just_the_points_of_the_projection() {
         let mut piece = sample.piece.clone();
         if last == 2 {
             let middle = counter_terms(&piece).remove(&1);
-            let bound = Sample::LARGEST.into();
-            let bound = at_most(&middle.unwrap_or_default(), bound);
+            let largest = Linear::from(BigInt::from(Sample::LARGEST));
+            let bound = largest.plus_times(&BigInt::NEG_ONE, &middle.unwrap_or_default());
             piece.constraints.push(bound);
         }
         let window = Window::new(&[], &settings((last, upwards), Some([side; 2])));

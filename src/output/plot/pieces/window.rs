@@ -1,11 +1,12 @@
 //! The part of the plane that a panel shows.
 
-use bvass_certificate::{BigInt, Linear};
+use bvass_certificate::BigInt;
 use num_traits::ToPrimitive;
 
 use super::axis::Axis;
 use super::fit::fitted;
-use crate::output::pieces::constraints::{at_most, shifted};
+use crate::math::Int;
+use crate::math::forms::{self, Form, dot};
 use crate::output::pieces::shape::Shape;
 use crate::output::plot::Settings;
 use crate::output::plot::canvas::{Ruler, SIDE};
@@ -54,11 +55,11 @@ impl Window {
     }
 
     /// The window's sides, as constraints on the counts of `shape`.
-    fn sides(&self, shape: &Shape) -> Vec<Linear> {
+    pub fn sides(&self, shape: &Shape) -> Vec<Form> {
         let mut sides = Vec::new();
-        for (axis, counter) in self.axes.iter().zip(&shape.counters) {
-            sides.push(shifted(counter, -&axis.start));
-            sides.push(at_most(counter, axis.last()));
+        for (axis, counter) in self.axes.iter().zip(shape.counters()) {
+            sides.push(forms::lowered(counter, &(&axis.start).into()));
+            sides.push(forms::at_most(counter, &axis.last().into()));
         }
         sides
     }
@@ -84,8 +85,7 @@ impl Window {
     }
 }
 
-/// The point where the only count of `shape` is `count`.
-pub fn point_at(shape: &Shape, count: &BigInt) -> Pair {
-    let value = |term: &Linear| &term.constant + term.coefficients.get(0) * count;
-    [0, 1].map(|axis| value(&shape.counters[axis]))
+/// The two counters of `shape` at `counts`. If those start with 0 in place of 1, it is how they change in that direction.
+pub fn point_at(shape: &Shape, counts: &[Int]) -> Pair {
+    [0, 1].map(|axis| dot(&shape.counters()[axis], counts).big())
 }
