@@ -41,7 +41,7 @@ Inductive written_invariant :=
 | Pieces (pieces : list piece) (arguments : list argument)
 | Argued_formulas (formulas : list text) (arguments : list argument).
 
-(** What shows an invariant to be clear of a target. *)
+(** What shows an invariant to be disjoint from a target. *)
 Inductive witnesses := By_cases (cases : list case) | By_arguments (arguments : list argument).
 
 Inductive written_claim :=

@@ -6,7 +6,7 @@ From Bvass Require Loop.
 (** * Variables in use *)
 
 (** Some values of the variables in use fit [s] and have the property [P], whatever the others are. *)
-Definition possible (s : scene) (P : (Z -> Z) -> Prop) : Prop :=
+Definition possible (s : proof_context) (P : (Z -> Z) -> Prop) : Prop :=
   0 <= fresh s /\ exists n, forall w, carries w 0 (fresh s) n -> fits w s /\ P w.
 
 (** [count] more variables may take any values, here [f n] after the old values [n]. *)
@@ -41,7 +41,7 @@ Qed.
 
 (** * Arguments *)
 
-Definition divide (s : scene) (quotient : linear * Z) : result scene :=
+Definition divide (s : proof_context) (quotient : linear * Z) : result proof_context :=
   let '(t, m) := quotient in
   check 0 <? m else reject "the modulus is not positive";
   check scoped (fresh s) t else reject "the dividend uses a later variable";
@@ -56,7 +56,7 @@ Proof.
   rewrite <- (Z.add_0_r (fresh s)), new, (value_scoped _ t w n earlier old), Z.mod_eq; lia.
 Qed.
 
-Definition argue (inside : placer) (s : scene) (why : argument) : result unit :=
+Definition argue (inside : placer) (s : proof_context) (why : argument) : result unit :=
   do s <- fold_each "quotient" divide s (quotients why);
   refute inside s (moves why).
 
@@ -96,7 +96,7 @@ Qed.
 
 (** * Over a piece *)
 
-Definition over_piece (p : piece) : scene := give_all (opening (width p) None) (conditions p).
+Definition over_piece (p : piece) : proof_context := give_all (opening (width p) None) (conditions p).
 
 Lemma over_piece_possible p x : well_formed p = true -> has_point p x ->
   possible (over_piece p) (fun w => stands_for (row (terms_of p)) w x).
@@ -188,7 +188,7 @@ Definition counter_variables (first c : Z) : linear :=
   if (0 <=? c) && (c <? dimension) then variable (first + c) else number 0.
 
 (** Adds a variable for each counter of a natural point that meets [p]. *)
-Definition add_point (s : scene) (p : condition) : scene :=
+Definition add_point (s : proof_context) (p : condition) : proof_context :=
   let terms := counter_variables (fresh s) in
   assume (give_point (reserve s dimension) {| first_variable := fresh s; counter_term := terms |})
          true p terms.
@@ -221,7 +221,7 @@ Proof.
 Qed.
 
 (** Adds a point for each of [premises] to [sum], and refutes that the result fails [conclusion]. *)
-Fixpoint keeps_from (s : scene) (sum : Z -> linear) (r : rule) (premises : list condition)
+Fixpoint keeps_from (s : proof_context) (sum : Z -> linear) (r : rule) (premises : list condition)
     (conclusion : condition) (why : argument) : result unit :=
   match premises with
   | p :: rest =>

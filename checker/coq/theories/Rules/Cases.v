@@ -1,4 +1,4 @@
-(** Cases, which show regions to be safe: inside an invariant, or clear of a target. *)
+(** Cases, which show regions to be safe: inside an invariant, or disjoint from a target. *)
 
 From Bvass Require Export Refutations.
 From Bvass Require Loop.

@@ -31,10 +31,10 @@ Proof. now apply fetch_sound. Qed.
 
 Definition unreached (number : Z) (t : target) (why : witnesses) : result unit :=
   do i <- invariant_at number;
-  clear_of words states i t why.
+  disjoint_from words states i t why.
 
 Lemma unreached_sound number t why : proves (unreached number t why) (~ meets m (hits t)).
-Proof. after invariant_at_sound as i is_true. now apply clear_of_sound. Qed.
+Proof. after invariant_at_sound as i is_true. now apply disjoint_from_sound. Qed.
 
 Definition exact_claim (number : Z) (sources : list Z) : result proved :=
   do i <- invariant_at number;

@@ -1,4 +1,4 @@
-(** Invariants of every kind: each holds all that is reachable, and may be clear of a target. *)
+(** Invariants of every kind: each holds all that is reachable, and may be disjoint from a target. *)
 
 From Bvass Require Export SetInvariants PieceInvariants Queries.
 From Bvass Require Loop.
@@ -117,7 +117,7 @@ Proof.
   - whatever formulas. after formulas_closed_sound as _ is_closed. exact (closed_invariant _ _ is_closed).
 Qed.
 
-(** * Clear of a target *)
+(** * Disjoint from a target *)
 
 Definition states_about (about : option state) : list state :=
   match about with Some q => [q] | None => states end.
@@ -136,10 +136,10 @@ Proof.
   split; [now apply in_states_about with x|now apply in_group].
 Qed.
 
-Definition clear_of (i : invariant) (t : target) (why : witnesses) : result unit :=
+Definition disjoint_from (i : invariant) (t : target) (why : witnesses) : result unit :=
   let goal := target_condition t in
   match i, why with
-  | Of_sets _ by_state, By_cases cases => sets_clear goal (in_states by_state (target_state t)) cases
+  | Of_sets _ by_state, By_cases cases => sets_disjoint goal (in_states by_state (target_state t)) cases
   | Of_pieces _ by_state, By_arguments arguments =>
       do left_over <- argue_each "piece" (piece_misses goal) arguments (in_states by_state (target_state t));
       none_left left_over
@@ -151,12 +151,12 @@ Definition clear_of (i : invariant) (t : target) (why : witnesses) : result unit
   | _, _ => reject "the claim needs another kind of invariant"
   end.
 
-Lemma clear_of_sound i t why : true_invariant i -> proves (clear_of i t why) (~ meets m (hits t)).
+Lemma disjoint_from_sound i t why : true_invariant i -> proves (disjoint_from i t why) (~ meets m (hits t)).
 Proof.
-  destruct i as [sets by_state|pieces by_state|formulas], why as [cases|arguments]; try easy; cbn [clear_of].
-  - intros [-> holds]. finally sets_clear_sound as _ all_clear. intros (q & x & reached & about & met).
+  destruct i as [sets by_state|pieces by_state|formulas], why as [cases|arguments]; try easy; cbn [disjoint_from].
+  - intros [-> holds]. finally sets_disjoint_sound as _ all_disjoint. intros (q & x & reached & about & met).
     destruct (holds q x reached) as (s & listed & <- & inside).
-    rewrite (all_clear s (in_states_complete _ _ _ _ _ listed reached about) x) in met; [easy|].
+    rewrite (all_disjoint s (in_states_complete _ _ _ _ _ listed reached about) x) in met; [easy|].
     eauto using reachable_natural.
   - intros (-> & all_formed & holds). eapply yields_bind.
     { apply argue_each_sound; intros p why listed; apply piece_misses_sound, all_formed.

@@ -6,16 +6,16 @@ From Bvass Require Loop.
 Definition in_pieces (pieces : list piece) (q : state) (x : point) : Prop :=
   exists p, In p pieces /\ in_piece p q x.
 
-(** A piece with the terms of its counters, which each rule looks at. *)
-Record tile := { tile_piece : piece; tile_terms : rows }.
+(** A piece as an input of rules: with the terms of its counters, which each rule looks at. *)
+Record input := { input_piece : piece; input_terms : rows }.
 
-Definition tile_of (p : piece) : tile := {| tile_piece := p; tile_terms := terms_of p |}.
+Definition input_of (p : piece) : input := {| input_piece := p; input_terms := terms_of p |}.
 
-Definition tiles_by_state (pieces : list piece) : table state (list tile) :=
-  group_by (fun t => piece_state (tile_piece t)) (Loop.map tile_of pieces).
+Definition inputs_by_state (pieces : list piece) : table state (list input) :=
+  group_by (fun t => piece_state (input_piece t)) (Loop.map input_of pieces).
 
 (** The first input changes fastest. *)
-Fixpoint choices (by_state : table state (list tile)) (states : list state) : list (list tile) :=
+Fixpoint choices (by_state : table state (list input)) (states : list state) : list (list input) :=
   match states with
   | [] => [[]]
   | q :: rest =>
@@ -25,7 +25,7 @@ Fixpoint choices (by_state : table state (list tile)) (states : list state) : li
 Lemma choose_pieces (I : state -> point -> Prop) pieces states :
   (forall p, In p pieces -> well_formed p = true) -> (forall q x, I q x -> in_pieces pieces q x) ->
   forall total, summed I states total ->
-  exists chosen, In (map tile_of chosen) (choices (tiles_by_state pieces) states) /\
+  exists chosen, In (map input_of chosen) (choices (inputs_by_state pieces) states) /\
                  summed (fun p x => well_formed p = true /\ has_point p x) chosen total.
 Proof.
   intros all_formed inside; induction states as [|q states IH]; intros total; [exists []; cbn; auto|].
@@ -35,24 +35,24 @@ Proof.
   simplify; auto using in_map.
 Qed.
 
-(** Counter [c] is fixed in each tile, and they have less than [amount] of it. *)
-Definition lacks (chosen : list tile) (c amount : Z) : bool :=
-  forallb (fun t => is_number (row (tile_terms t) c)) chosen &&
-  (Loop.sum_of (fun t => constant (row (tile_terms t) c)) chosen <? amount).
+(** Counter [c] is fixed in each input, and they have less than [amount] of it. *)
+Definition lacks (chosen : list input) (c amount : Z) : bool :=
+  forallb (fun t => is_number (row (input_terms t) c)) chosen &&
+  (Loop.sum_of (fun t => constant (row (input_terms t) c)) chosen <? amount).
 
 Lemma lacks_sound (R : piece -> point -> Prop) chosen c amount total :
   (forall p x, R p x -> has_point p x) -> summed R chosen total ->
-  lacks (map tile_of chosen) c amount = true -> total c < amount.
+  lacks (map input_of chosen) c amount = true -> total c < amount.
 Proof.
   intros inside parts [fixed few]%andb_prop; simplify in few.
-  enough (total c = sum_of (fun t => constant (row (tile_terms t) c)) (map tile_of chosen)) by lia.
+  enough (total c = sum_of (fun t => constant (row (input_terms t) c)) (map input_of chosen)) by lia.
   clear few; revert total parts; induction chosen as [|p chosen IH]; intros total; [easy|].
   apply andb_prop in fixed as [first later].
   intros (x & others & (_ & n & [_ at_n]%at_counts_parts)%inside & rest%(IH later) & ->).
   rewrite at_n, <- value_terms_of, (value_is_number _ _ first), rest; easy.
 Qed.
 
-Definition unblocked_choices (by_state : table state (list tile)) (r : rule) : list (list tile) :=
+Definition unblocked_choices (by_state : table state (list input)) (r : rule) : list (list input) :=
   let amounts := rows_of_vector (change r) in
   let needed := Loop.map (fun c => (c, - constant (row amounts c))) (needs r) in
   Loop.filter (fun chosen => negb (existsb (fun '(c, amount) => lacks chosen c amount) needed))
@@ -60,10 +60,10 @@ Definition unblocked_choices (by_state : table state (list tile)) (r : rule) : l
 
 Definition pieces_closed (m : model) (pieces : list piece) (arguments : list argument) : result unit :=
   let safe := store_of pieces in
-  let by_state := tiles_by_state pieces in
+  let by_state := inputs_by_state pieces in
   do left_over <- fold_each "rule"
        (fun arguments r =>
-          argue_each "image" (fun chosen => covers safe (image r (Loop.map tile_piece chosen)))
+          argue_each "image" (fun chosen => covers safe (image r (Loop.map input_piece chosen)))
                      arguments (unblocked_choices by_state r))
        arguments (rules m);
   none_left left_over.
@@ -78,7 +78,7 @@ Proof.
   { exact (covers_sound _ _ _ _ (all_store_of _ pieces (fun _ listed => listed))). }
   cbv beta; intros _ covered y (nat_y & total & parts & whole).
   apply (choose_pieces _ pieces) in parts as (chosen & choice & parts); [|easy|tauto].
-  rewrite <- (image_state r (Loop.map tile_piece (map tile_of chosen))); apply covered.
+  rewrite <- (image_state r (Loop.map input_piece (map input_of chosen))); apply covered.
   - unfold unblocked_choices; simplify; apply filter_In; split; [easy|].
     apply negb_true_iff, not_true_is_false; intros (need & (c & <- & _)%in_map_iff & few)%existsb_exists.
     apply (lacks_sound _ _ _ _ _ (fun _ _ => @proj2 _ _) parts) in few; simplify in few.

@@ -1,9 +1,9 @@
 (** Refutations by splits and cuts. *)
 
-From Bvass Require Export Scenes.
+From Bvass Require Export ProofContexts.
 From Bvass Require Loop.
 
-Record branch := { known : scene; last_given : linear }.
+Record branch := { known : proof_context; last_given : linear }.
 
 Definition deepen (b : branch) (t : linear) : branch := {| known := give (known b) t; last_given := t |}.
 
@@ -33,7 +33,7 @@ Proof.
   intros met; rewrite <- Z.div_add by lia; apply Z.div_pos; lia.
 Qed.
 
-Definition cut (s : scene) (summands : list (Z * linear)) : result linear :=
+Definition cut (s : proof_context) (summands : list (Z * linear)) : result linear :=
   check forallb (fun '(k, _) => 0 <? k) summands else reject "a cut has a multiple that is not positive";
   check forallb (fun '(_, t) => holds_in s (hashed_of t)) summands
     else reject "a cut uses a term that does not hold";
@@ -48,7 +48,7 @@ Proof.
 Qed.
 
 (** Checks an [inside] move, from the number of a safe piece and its counts. *)
-Definition placer := scene -> Z -> list linear -> result unit.
+Definition placer := proof_context -> Z -> list linear -> result unit.
 
 Definition nowhere : placer := fun _ _ _ => reject "there is no safe piece to be inside".
 
@@ -71,7 +71,7 @@ Definition play (open : list branch) (next : move) : result (list branch) :=
       end
   end.
 
-Definition refute (s : scene) (moves : list move) : result unit :=
+Definition refute (s : proof_context) (moves : list move) : result unit :=
   do open <- fold_each "move" play [{| known := s; last_given := number 0 |}] moves;
   check is_empty open else reject "the moves end before the last branch does";
   Ok tt.

@@ -1,4 +1,4 @@
-(** Invariants of sets: their closure, and that they are clear of a target. *)
+(** Invariants of sets: their closure, and that they are disjoint from a target. *)
 
 From Bvass Require Export Cases Pairs.
 From Bvass Require Loop.
@@ -147,7 +147,7 @@ Proof.
   apply (known_safe s is_known); split; [apply made|easy].
 Qed.
 
-(** * Clear of a target *)
+(** * Disjoint from a target *)
 
 Lemma spans_counts ps : forall least y, increasing_from least ps = true -> spans ps y ->
   Forall (Z.le least) ps /\
@@ -163,13 +163,13 @@ Proof.
       rewrite Forall_forall in above; intros i larger%above; destruct (Z.eqb_spec i p); lia.
 Qed.
 
-Section Clear.
+Section Disjoint.
 Variable goal : condition.
 
 (** The first variables go with the remainders, and the rest count the periods of the table. *)
 Definition first_count : Z := Loop.size (remainders goal).
 
-Definition over_regions : scene := opening 0 (Some first_count).
+Definition over_regions : proof_context := opening 0 (Some first_count).
 
 Definition region_terms (r : region) : rows :=
   rows_of (base r) (Loop.map (fun p => (variable (first_count + p), period p)) (periods r)).
@@ -188,10 +188,10 @@ Qed.
 
 Definition misses (_ : state) (x : point) : Prop := satisfies goal x = false.
 
-Definition plainly_clear (r : region) : bool :=
+Definition plainly_disjoint (r : region) : bool :=
   increasing_from 0 (periods r) && plainly_at over_regions false goal (row (region_terms r)).
 
-Lemma plainly_clear_sound r : plainly_clear r = true -> safe misses r.
+Lemma plainly_disjoint_sound r : plainly_disjoint r = true -> safe misses r.
 Proof.
   intros [distinct plain]%andb_prop x [_ (w & fit & at_x & carried)%(region_values _ _ distinct)].
   exact (plainly_at_sound _ _ _ _ _ _ fit at_x carried plain).
@@ -211,16 +211,16 @@ Proof.
   simplify; apply Forall_map, Forall_forall; intros c _; now rewrite at_x.
 Qed.
 
-Definition sets_clear (sets : list region) (cases : list case) : result unit :=
-  do known <- check_cases plainly_clear refute_region [] cases;
-  check forallb known sets else reject "a set is not known to be clear of the target";
+Definition sets_disjoint (sets : list region) (cases : list case) : result unit :=
+  do known <- check_cases plainly_disjoint refute_region [] cases;
+  check forallb known sets else reject "a set is not known to be disjoint from the target";
   Ok tt.
 
-Lemma sets_clear_sound sets cases : proves (sets_clear sets cases) (forall s, In s sets -> safe misses s).
+Lemma sets_disjoint_sound sets cases : proves (sets_disjoint sets cases) (forall s, In s sets -> safe misses s).
 Proof.
-  after (check_cases_sound members_true misses _ _ plainly_clear_sound refute_region_sound [] cases)
+  after (check_cases_sound members_true misses _ _ plainly_disjoint_sound refute_region_sound [] cases)
     as known known_safe; [easy|].
   checked all. intros s listed; exact (known_safe _ (forallb_in _ _ _ all listed)).
 Qed.
-End Clear.
+End Disjoint.
 End Sets.

@@ -9,14 +9,15 @@ Definition true_keyword := keyword "true".
 Definition false_keyword := keyword "false".
 Definition not_keyword := keyword "not".
 
-Definition parser := list token -> ledger -> result (phrase * list token * ledger).
+Definition parser := list token -> remainder_table -> result (phrase * list token * remainder_table).
 
 Section Expressions.
 Variables (words : vocabulary) (names : list text).
 Hypothesis known : knows words names.
 
 (** [found] is an expression of this level at the start of [ts], and what is left. *)
-Definition parsed (level : nat) (ts : list token) (l : ledger) (found : phrase * list token * ledger) :=
+Definition parsed (level : nat) (ts : list token) (l : remainder_table)
+    (found : phrase * list token * remainder_table) :=
   let '(a, rest, l') := found in
   continues l l' /\
   exists used meant, ts = used ++ rest /\ expression names level used meant /\ means l' a meant.
@@ -33,7 +34,7 @@ Qed.
 (** * Infix operators *)
 
 Fixpoint chain_after (operators : list (token * action)) (next : parser) (fuel : list token) (a : phrase)
-    (ts : list token) (l : ledger) : result (phrase * list token * ledger) :=
+    (ts : list token) (l : remainder_table) : result (phrase * list token * remainder_table) :=
   match ts, fuel with
   | t :: rest, _ :: fuel =>
       match find (fun operator => is_token (fst operator) t) operators with
@@ -143,7 +144,8 @@ Inductive start := Any_condition | Negation | Any_term | Signed_term.
 Definition level_of (s : start) : nat :=
   match s with Any_condition => 0 | Negation => 2 | Any_term => 4 | Signed_term => 6 end.
 
-Fixpoint parse (depth : nat) (s : start) (ts : list token) (l : ledger) : result (phrase * list token * ledger) :=
+Fixpoint parse (depth : nat) (s : start) (ts : list token) (l : remainder_table)
+    : result (phrase * list token * remainder_table) :=
   match depth with
   | O => give_up "a formula is nested over 10,000 deep"
   | S depth =>
@@ -172,7 +174,7 @@ Proof.
 Qed.
 
 Definition read_condition (ts : list token) : result condition :=
-  do (a, rest, l) <- parse deepest Any_condition ts blank_ledger;
+  do (a, rest, l) <- parse deepest Any_condition ts no_remainders;
   do _ <- at_end rest;
   match a with
   | Formula f => Ok {| remainders := noted l; body := f |}
@@ -188,7 +190,7 @@ Proof.
 Qed.
 
 Definition read_term : reader linear := fun ts =>
-  do (a, rest, l) <- parse deepest Any_term ts blank_ledger;
+  do (a, rest, l) <- parse deepest Any_term ts no_remainders;
   check is_empty (noted l) else reject "a quantity cannot use `mod`";
   match a with
   | Sum summands => Ok (total summands, rest)

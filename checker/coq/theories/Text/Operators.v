@@ -5,22 +5,22 @@ From Bvass Require Loop.
 
 (** * The remainders so far *)
 
-Record ledger := { noted : list remainder; noted_count : Z; noted_numbers : table remainder Z }.
+Record remainder_table := { noted : list remainder; noted_count : Z; noted_numbers : table remainder Z }.
 
-Definition blank_ledger : ledger := {| noted := []; noted_count := 0; noted_numbers := Empty |}.
+Definition no_remainders : remainder_table := {| noted := []; noted_count := 0; noted_numbers := Empty |}.
 
 (** [P] relates each point to the variables at it, whatever remainders are noted later. *)
-Definition always (l : ledger) (P : point -> (Z -> Z) -> Prop) : Prop :=
+Definition always (l : remainder_table) (P : point -> (Z -> Z) -> Prop) : Prop :=
   forall later x, P x (variables_at (later ++ noted l) x).
 
-Definition accurate (l : ledger) : Prop :=
+Definition accurate (l : remainder_table) : Prop :=
   noted_count l = size (noted l) /\
   forall r j, get (noted_numbers l) r = Some j ->
   always l (fun _ v => v (remainder_variable j) = value (dividend r) v mod Zpos (modulus r)).
 
-Definition continues (l l' : ledger) : Prop := accurate l' /\ exists more, noted l' = more ++ noted l.
+Definition continues (l l' : remainder_table) : Prop := accurate l' /\ exists more, noted l' = more ++ noted l.
 
-Lemma blank_accurate : accurate blank_ledger.
+Lemma blank_accurate : accurate no_remainders.
 Proof. easy. Qed.
 
 Lemma continues_refl l : accurate l -> continues l l.
@@ -43,7 +43,7 @@ Proof.
   destruct (i =? _) eqn:new; [lia|easy].
 Qed.
 
-Definition note (l : ledger) (r : remainder) : Z * ledger :=
+Definition note (l : remainder_table) (r : remainder) : Z * remainder_table :=
   match get (noted_numbers l) r with
   | Some j => (j, l)
   | None => (noted_count l, {| noted := r :: noted l; noted_count := noted_count l + 1;
@@ -68,7 +68,7 @@ Qed.
 (** A term is kept as its summands, so that a long sum is added up only once. *)
 Inductive phrase := Sum (summands : list linear) | Formula (f : formula linear).
 
-Definition means (l : ledger) (a : phrase) (meant : meaning) : Prop :=
+Definition means (l : remainder_table) (a : phrase) (meant : meaning) : Prop :=
   match a, meant with
   | Sum ts, Term a => always l (fun x v => value (total ts) v = a x)
   | Formula f, Condition p => always l (fun x v => truth (is_met v) f = true <-> p x)
@@ -78,7 +78,7 @@ Definition means (l : ledger) (a : phrase) (meant : meaning) : Prop :=
 Lemma means_later l l' a meant : continues l l' -> means l a meant -> means l' a meant.
 Proof. intros [_ grown]; destruct a, meant; try easy; now apply always_later. Qed.
 
-Definition action := phrase -> phrase -> ledger -> result (phrase * ledger).
+Definition action := phrase -> phrase -> remainder_table -> result (phrase * remainder_table).
 
 Definition implements (level : nat) (operator : token * action) : Prop :=
   forall l a b ma mb, accurate l -> means l a ma -> means l b mb ->
@@ -119,7 +119,7 @@ Proof.
   intros later x; apply compares; now rewrite value_minus, first, second.
 Qed.
 
-Definition calculation := list linear -> list linear -> ledger -> result (list linear * ledger).
+Definition calculation := list linear -> list linear -> remainder_table -> result (list linear * remainder_table).
 
 Definition operation (calculate : calculation) : action :=
   fun a b l => match a, b with

@@ -20,7 +20,7 @@ Definition atom_of (t : linear) : atom := {| asserted := hashed_of t; denied := 
     is recognised by its first variable, which is [first_variable] plus the counter. *)
 Record given_point := { first_variable : Z; counter_term : Z -> linear }.
 
-Record scene := {
+Record proof_context := {
   (** The first variable that is not in use. *)
   fresh : Z;
   (** The variables from this one on are natural. *)
@@ -29,28 +29,28 @@ Record scene := {
   given_points : list given_point;
   assumed : list (bool * formula atom) }.
 
-Definition opening (variables : Z) (naturals : option Z) : scene :=
+Definition opening (variables : Z) (naturals : option Z) : proof_context :=
   {| fresh := variables; natural_from := naturals; given := Empty; given_points := []; assumed := [] |}.
 
-Definition give (s : scene) (t : linear) : scene :=
+Definition give (s : proof_context) (t : linear) : proof_context :=
   {| fresh := fresh s; natural_from := natural_from s; given := set (given s) (hashed_of t) tt;
      given_points := given_points s; assumed := assumed s |}.
 
-Definition give_all (s : scene) (ts : list linear) : scene := fold_left give ts s.
+Definition give_all (s : proof_context) (ts : list linear) : proof_context := fold_left give ts s.
 
-Definition give_point (s : scene) (p : given_point) : scene :=
+Definition give_point (s : proof_context) (p : given_point) : proof_context :=
   {| fresh := fresh s; natural_from := natural_from s; given := given s;
      given_points := p :: given_points s; assumed := assumed s |}.
 
-Definition reserve (s : scene) (count : Z) : scene :=
+Definition reserve (s : proof_context) (count : Z) : proof_context :=
   {| fresh := fresh s + count; natural_from := natural_from s; given := given s;
      given_points := given_points s; assumed := assumed s |}.
 
-Definition suppose (s : scene) (b : bool) (f : formula atom) : scene :=
+Definition suppose (s : proof_context) (b : bool) (f : formula atom) : proof_context :=
   {| fresh := fresh s; natural_from := natural_from s; given := given s;
      given_points := given_points s; assumed := (b, f) :: assumed s |}.
 
-Definition evident (s : scene) (t : linear) : bool :=
+Definition evident (s : proof_context) (t : linear) : bool :=
   (0 <=? constant t) &&
   match natural_from s with
   | Some first => forallb (fun '(i, a) => (first <=? i) && (0 <? a)) (coefficients t)
@@ -63,13 +63,13 @@ Definition is_counter_of (t : linear) (p : given_point) : bool :=
   | [] => false
   end.
 
-Definition holds_in (s : scene) (t : hashed) : bool :=
+Definition holds_in (s : proof_context) (t : hashed) : bool :=
   evident s (term t) || has (given s) t || existsb (is_counter_of (term t)) (given_points s).
 
-Definition judge (s : scene) (wanted : bool) (a : atom) : bool :=
+Definition judge (s : proof_context) (wanted : bool) (a : atom) : bool :=
   if wanted then holds_in s (asserted a) else holds_in s (denied a) && negb (holds_in s (asserted a)).
 
-Definition contradicted (s : scene) : bool :=
+Definition contradicted (s : proof_context) : bool :=
   existsb (fun '(b, f) => plainly (judge s) (negb b) f) (assumed s).
 
 (** * Formulas at a point *)
@@ -102,23 +102,23 @@ Definition place (first : Z) (x : Z -> linear) (rs : list remainder) : placed :=
 Definition atom_at (x : Z -> linear) (p : placed) (t : linear) : atom :=
   atom_of (substitute (placed_term x p) t).
 
-Definition assume (s : scene) (b : bool) (p : condition) (x : Z -> linear) : scene :=
+Definition assume (s : proof_context) (b : bool) (p : condition) (x : Z -> linear) : proof_context :=
   let put := place (fresh s) x (remainders p) in
   suppose (give_all (reserve s (Loop.size (remainders p))) (placed_bounds put))
           b (map_atoms (atom_at x put) (body p) id).
 
 (** Without any move, [p] plainly has the value [b] at [x]. Only the atoms that matter are made. *)
-Definition plainly_at (s : scene) (b : bool) (p : condition) (x : Z -> linear) : bool :=
+Definition plainly_at (s : proof_context) (b : bool) (p : condition) (x : Z -> linear) : bool :=
   let put := place (fresh s) x (remainders p) in
   let s := give_all s (placed_bounds put) in
   plainly (fun b t => judge s b (atom_at x put t)) b (body p).
 
-(** * Values that fit a scene *)
+(** * Values that fit a proof context *)
 
-Definition only_true (s : scene) (w : Z -> Z) : Prop :=
+Definition only_true (s : proof_context) (w : Z -> Z) : Prop :=
   forall t, holds_in s t = true -> 0 <= value (term t) w.
 
-Record fits (w : Z -> Z) (s : scene) : Prop := {
+Record fits (w : Z -> Z) (s : proof_context) : Prop := {
   fits_naturals first i : natural_from s = Some first -> first <= i -> 0 <= w i;
   fits_given t : has (given s) t = true -> 0 <= value (term t) w;
   fits_points p c : In p (given_points s) -> 0 <= value (counter_term p c) w;
