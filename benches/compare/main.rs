@@ -6,7 +6,7 @@ mod cactus;
 mod constants;
 mod contest;
 mod generate;
-mod listing;
+mod linear_sets;
 mod lola;
 mod measure;
 mod mix;

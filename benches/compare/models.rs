@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::cactus::Curve;
 use crate::generate::Model;
-use crate::listing::{matches_window, shape};
+use crate::linear_sets::{matches_window, shape};
 use crate::measure::{Run, SUMMARY, bvass, duration, each, heading, summary, times};
 use crate::{Part, Settings};
 

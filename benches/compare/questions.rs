@@ -12,7 +12,7 @@ use serde_json::Value;
 use crate::Settings;
 use crate::cactus::Curve;
 use crate::generate::{self, Model};
-use crate::listing::{families, points};
+use crate::linear_sets::{families, points};
 use crate::measure::{bvass, times};
 use crate::side_by_side::{Row, compare};
 

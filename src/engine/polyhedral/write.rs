@@ -54,14 +54,14 @@ struct Cover {
     nodes: Vec<usize>,
 }
 
-/// Writes parts of one atlas into one builder, each once.
+/// Writes parts of one search into one builder, each once.
 #[derive(Default)]
 pub struct StepWriter {
     /// The step for each node.
     steps: FxHashMap<usize, usize>,
     /// Those of the covered nodes that wait for their premises.
     pending_covers: FxHashMap<usize, Cover>,
-    /// The step for each run. The atlas keeps its runs alive, so no address is used twice.
+    /// The step for each run. The search keeps its runs alive, so no address is used twice.
     runs: FxHashMap<*const Run, usize>,
     /// The step for each point that an edge puts in.
     spots: FxHashMap<Spot, usize>,
