@@ -7,7 +7,7 @@
 use num_bigint::BigInt;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{Argument, Digest, Linear, Piece, Vector};
+use crate::{Argument, Digest, Induction, Linear, Piece, Placement, Vector};
 
 /// Claims about one model, and their proof.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -156,6 +156,10 @@ pub enum Step {
         from: Vec<usize>,
         argument: Box<Argument>,
     },
+    /// Format 3. Several pieces at once, by induction. Only `Select` can use this fact.
+    Induct(Box<Induction>),
+    /// Format 3. Piece number `piece` of those that the step `induction` proves.
+    Select { induction: usize, piece: usize },
 }
 
 /// The configurations `state(base + Per(periods))` that have no negative counter.
@@ -236,5 +240,12 @@ pub enum Move {
         piece: usize,
         /// A term for each of its counts.
         counts: Vec<Linear>,
+    },
+    /// Format 3, in an [`Induction`]. End the branch: a rule makes its point from points of safe pieces.
+    Derive {
+        /// The rule.
+        rule: usize,
+        /// A point for each of its inputs.
+        inputs: Vec<Placement>,
     },
 }

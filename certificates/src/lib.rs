@@ -19,6 +19,7 @@
 mod certificate;
 mod encoding;
 mod formula;
+mod induction;
 mod lexer;
 mod limits;
 mod model;
@@ -34,6 +35,7 @@ pub use certificate::{
 };
 pub use encoding::{DecodeError, Digest};
 pub use formula::{Formula, Node};
+pub use induction::{Induction, Placement, RankedPiece};
 pub use limits::Limits;
 pub use model::{Model, Rule};
 pub use num_bigint::BigInt;

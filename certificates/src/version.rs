@@ -3,10 +3,10 @@
 //! Every match here names all its variants, so a new kind does not compile until it has a version.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use crate::{Argument, Case, Certificate, Claim, Invariant, Move, Reason, Step};
+use crate::{Argument, Case, Certificate, Claim, Invariant, Move, RankedPiece, Reason, Step};
 
 /// The newest version of the certificate format. This release reads every version from 1 to this.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 
 impl Certificate {
     /// The oldest version of the format that has all of this certificate's kinds of entry.
@@ -67,6 +67,8 @@ impl Versioned for Step {
             | Step::Subset { .. } => 1,
             Step::Image { .. } | Step::Iterate { .. } => 2,
             Step::Cover { argument, .. } | Step::CoverSet { argument, .. } => argument.version(),
+            Step::Induct(induction) => newest(&induction.pieces).max(3),
+            Step::Select { .. } => 3,
         }
     }
 }
@@ -101,11 +103,18 @@ impl Versioned for Argument {
     }
 }
 
+impl Versioned for RankedPiece {
+    fn version(&self) -> u32 {
+        self.argument.version().max(3)
+    }
+}
+
 impl Versioned for Move {
     fn version(&self) -> u32 {
         match self {
             Move::Split(_) | Move::Cut(_) | Move::Close => 1,
             Move::Inside { .. } => 2,
+            Move::Derive { .. } => 3,
         }
     }
 }

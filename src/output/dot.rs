@@ -3,13 +3,13 @@
 use std::slice::from_ref;
 
 use bvass_certificate::text::spelled;
-use bvass_certificate::{Certificate, Model, Step, Vector};
+use bvass_certificate::{Certificate, Model, Piece, Step, Vector};
 use rustc_hash::FxHashMap;
 
 use super::text;
 use crate::frontend::Subject;
 use crate::frontend::net::Net;
-use crate::proof::facts::{Fact, evaluate, unknown_kind};
+use crate::proof::facts::{Fact, evaluate, induction_at, unknown_kind};
 use crate::{BigInt, Derivation, Justification, Move};
 
 /// The most generators in the label of a piece. With more, a node is wider than the rest of the picture.
@@ -73,6 +73,7 @@ pub fn system(model: &Model) -> String {
 /// The sets and pieces that a verified certificate proves reachable.
 ///
 /// A solid edge applies a rule, a dashed one takes a run, and a dotted one leads to a part of its sources.
+/// A bold one leads to an induction that rests on its source.
 pub fn exploration(model: &Model, certificate: &Certificate) -> String {
     let mut facts = Vec::new();
     evaluate(model, certificate, &mut facts);
@@ -113,6 +114,8 @@ fn edges_into<'a>(model: &Model, step: &'a Step) -> Option<(&'a [usize], String)
         Step::Iterate { piece, .. } => (from_ref(piece), styled("iterate", "dashed")),
         Step::Subset { set, .. } => (from_ref(set), styled("subset", "dotted")),
         Step::Cover { from, .. } | Step::CoverSet { from, .. } => (from, styled("cover", "dotted")),
+        Step::Induct(induction) => (&induction.from, styled("induct", "bold")),
+        Step::Select { induction, .. } => (from_ref(induction), styled("select", "dotted")),
         Step::Edge { .. } | Step::Then { .. } | Step::Repeat { .. } => return None,
         _ => unknown_kind("step"),
     })
@@ -131,8 +134,12 @@ impl<'a> Labels<'a> {
     /// The label of the set or piece that step `number` proves.
     fn next(&mut self, number: usize) -> String {
         let fact = &self.facts[number];
-        // Only a cover spells its constraints out. The others' follow from the edges that lead to them.
+        // Only a cover and an induction spell constraints out. The others' follow from the edges that lead to them.
         let mut constraints = "constraints".to_owned();
+        let mut spelled_out = |piece: &'a Piece| {
+            constraints = counted(piece.constraints.len(), "constraint");
+            Vec::from_iter(&piece.generators)
+        };
         let mut generators = match &self.certificate.steps[number] {
             Step::Image { inputs, .. } => inputs
                 .iter()
@@ -143,12 +150,12 @@ impl<'a> Labels<'a> {
                 generators.push(&self.facts[*run].vector);
                 generators
             }
-            Step::Cover { piece, .. } => {
-                constraints = match piece.constraints.len() {
-                    1 => "1 constraint".to_owned(),
-                    count => format!("{count} constraints"),
-                };
-                piece.generators.iter().collect()
+            Step::Cover { piece, .. } => spelled_out(piece),
+            Step::Induct(induction) => {
+                return format!("induction on {}", counted(induction.pieces.len(), "piece"));
+            }
+            Step::Select { induction, piece } => {
+                spelled_out(&induction_at(self.certificate, *induction).pieces[*piece].piece)
             }
             _ => {
                 return self
@@ -184,6 +191,11 @@ impl<'a> Labels<'a> {
         let table = &self.certificate.periods;
         self.facts[set].periods.iter().map(|&period| &table[period])
     }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{plural}")
 }
 
 /// One node for each line. A bold edge is a loop, and dashed ones give it its other inputs.

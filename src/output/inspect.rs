@@ -2,8 +2,8 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{
-    Argument, BigInt, Case, Certificate, Claim, Invariant, Linear, Member, Move, Piece, Quotient,
-    Reason, Region, Step, Vector,
+    Argument, BigInt, Case, Certificate, Claim, Invariant, Linear, Member, Move, Piece, Placement,
+    Quotient, RankedPiece, Reason, Region, Step, Vector,
 };
 use serde_json::{Map, Value, json};
 
@@ -117,6 +117,18 @@ fn piece(piece: &Piece) -> Value {
         "generators": list(&piece.generators, vector),
         "constraints": list(&piece.constraints, linear),
     })
+}
+
+fn ranked_piece(ranked: &RankedPiece) -> Value {
+    json!({
+        "piece": piece(&ranked.piece),
+        "rank": linear(&ranked.rank),
+        "argument": argument(&ranked.argument),
+    })
+}
+
+fn placement(placement: &Placement) -> Value {
+    json!({"piece": placement.piece, "counts": list(&placement.counts, linear)})
 }
 
 fn argument(argument: &Argument) -> Value {
@@ -252,6 +264,14 @@ fn step(step: &Step) -> Value {
             "from": from,
             "argument": argument(why),
         }),
+        Step::Induct(induction) => json!({
+            "kind": "induct",
+            "from": induction.from,
+            "pieces": list(&induction.pieces, ranked_piece),
+        }),
+        Step::Select { induction, piece } => {
+            json!({"kind": "select", "induction": induction, "piece": piece})
+        }
         _ => json!({"kind": "unknown"}),
     }
 }
@@ -312,6 +332,9 @@ fn refutation_move(step: &Move) -> Value {
         Move::Close => json!({"kind": "close"}),
         Move::Inside { piece, counts } => {
             json!({"kind": "inside", "piece": piece, "counts": list(counts, linear)})
+        }
+        Move::Derive { rule, inputs } => {
+            json!({"kind": "derive", "rule": rule, "inputs": list(inputs, placement)})
         }
         _ => json!({"kind": "unknown"}),
     }

@@ -169,6 +169,10 @@ fn proof_size(model: &Model, proof: &Certificate) -> usize {
     };
     let step_size = |step: &Step| match step {
         Step::Cover { argument, .. } | Step::CoverSet { argument, .. } => argument_size(argument),
+        Step::Induct(induction) => {
+            let arguments = induction.pieces.iter().map(|ranked| &ranked.argument);
+            arguments.map(argument_size).sum()
+        }
         _ => 1,
     };
     let steps: usize = proof.steps.iter().map(step_size).sum();

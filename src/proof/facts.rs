@@ -2,9 +2,9 @@
 // The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use bvass_certificate::{Certificate, Model, Step, Vector};
+use bvass_certificate::{Certificate, Induction, Model, Piece, Step, Vector};
 
-/// What a step proves: a set, a run or a piece.
+/// What a step proves: a set, a run or a piece. An induction has an empty one, which nothing reads.
 ///
 /// There may be millions, so a piece's generators and constraints are left out.
 pub struct Fact {
@@ -41,6 +41,10 @@ impl Fact {
             periods: Vec::new(),
             generators: Some(generators),
         }
+    }
+
+    fn of_piece(piece: &Piece) -> Fact {
+        Fact::piece(piece.state, piece.base.clone(), piece.generators.len())
     }
 
     /// How many counts it has as a piece. A set has one for each period.
@@ -125,15 +129,25 @@ fn conclusion(model: &Model, certificate: &Certificate, facts: &[Fact], step: &S
             let generators = facts[*piece].counts() + 1;
             Fact::piece(facts[*piece].state, moved(*piece, *run), generators)
         }
-        Step::Cover { piece, .. } => {
-            Fact::piece(piece.state, piece.base.clone(), piece.generators.len())
-        }
+        Step::Cover { piece, .. } => Fact::of_piece(piece),
         Step::CoverSet { region, .. } => {
             let periods = certificate.period_sets[region.periods].clone();
             Fact::set(region.state, region.base.clone(), periods)
         }
+        Step::Induct(_) => Fact::of_piece(&Piece::default()),
+        Step::Select { induction, piece } => {
+            Fact::of_piece(&induction_at(certificate, *induction).pieces[*piece].piece)
+        }
         _ => unknown_kind("step"),
     }
+}
+
+/// The induction that a `select` of a sound certificate names as step `number`.
+pub fn induction_at(certificate: &Certificate, number: usize) -> &Induction {
+    let Step::Induct(induction) = &certificate.steps[number] else {
+        unreachable!("a sound certificate selects only from inductions")
+    };
+    induction
 }
 
 /// The earlier steps that `step` uses.
@@ -147,6 +161,8 @@ pub fn premises(step: &mut Step) -> Vec<&mut usize> {
         Step::Subset { set, .. } => vec![set],
         Step::Iterate { piece, run } => vec![piece, run],
         Step::Cover { from, .. } | Step::CoverSet { from, .. } => from.iter_mut().collect(),
+        Step::Induct(induction) => induction.from.iter_mut().collect(),
+        Step::Select { induction, .. } => vec![induction],
         _ => unknown_kind("step"),
     }
 }

@@ -136,7 +136,9 @@ impl Offsets {
             | Step::Follow { .. }
             | Step::Image { .. }
             | Step::Iterate { .. }
-            | Step::Cover { .. } => {}
+            | Step::Cover { .. }
+            | Step::Induct(_)
+            | Step::Select { .. } => {}
             _ => unknown_kind("step"),
         }
     }

@@ -19,6 +19,10 @@ pub fn terms_of_move(step: &mut Move) -> Vec<&mut Linear> {
         Move::Split(term) => vec![term],
         Move::Cut(summands) => summands.iter_mut().map(|(_, term)| term).collect(),
         Move::Inside { counts, .. } => counts.iter_mut().collect(),
+        Move::Derive { inputs, .. } => {
+            let counts = inputs.iter_mut().flat_map(|input| &mut input.counts);
+            counts.collect()
+        }
         Move::Close => Vec::new(),
         _ => unknown_kind("move"),
     }

@@ -1,18 +1,17 @@
 //! Arguments: proofs by cases that every point of a piece, or of some formulas, is safe.
 //!
 //! An argument is about all integer values of its variables that meet what is assumed. In each case
-//! either no values do, or the point lies in a safe piece.
+//! either no values do, or a [placement](super::placement) shows that the point is safe.
 
-use std::collections::BTreeSet;
-
-use bvass_certificate::{Argument, Formula, Linear, Piece};
+use bvass_certificate::{Argument, Formula, Linear, Move, Piece};
 use num_traits::Signed;
 
+use crate::Fault;
 use crate::core::condition::Condition;
-use crate::core::context::{Checked, Context, ensure, entry, same_count, term_words};
+use crate::core::context::{Checked, Context, ensure};
 use crate::core::pieces::{Terms, in_scope};
+use crate::core::placement::{Hypothesis, Leaf, Subject};
 use crate::core::refutation::Branch;
-use crate::{BigInt, Fault};
 
 /// What an argument starts from.
 pub struct Assumptions<'a> {
@@ -22,13 +21,6 @@ pub struct Assumptions<'a> {
     variables: usize,
     /// Formulas, each with the value that it is assumed to have.
     conditions: Vec<(Condition<'a>, bool)>,
-}
-
-/// The pieces in which a case may place a point.
-pub struct SafePieces<'a> {
-    pub pieces: &'a [&'a Piece],
-    pub state: usize,
-    pub point: &'a Terms,
 }
 
 impl<'a> Assumptions<'a> {
@@ -87,9 +79,9 @@ impl<'a> Assumptions<'a> {
         Ok(())
     }
 
-    /// `argument` shows that the assumptions cannot all hold or, with `safe`, that its point is in
-    /// one of its pieces whenever they do.
-    pub fn check(mut self, argument: &Argument, safe: Option<SafePieces>) -> Checked {
+    /// `argument` shows that the assumptions cannot all hold or, with a `subject`, that it is safe
+    /// whenever they do.
+    pub fn check(mut self, argument: &Argument, subject: Option<Subject>) -> Checked {
         for quotient in &argument.quotients {
             // A dividend that spoke of its own quotient could rule out values of the other variables.
             in_scope(&quotient.dividend, self.variables)?;
@@ -106,67 +98,38 @@ impl<'a> Assumptions<'a> {
             }
             Ok(false)
         };
-        let inside = |branch: &Branch, piece: usize, counts: &[Linear]| {
-            for count in counts {
-                in_scope(count, self.variables)?;
-            }
-            let safe = safe.as_ref().ok_or(Fault::UnknownKind)?;
-            let context = self.context;
-            context.briefly(|| safe.contain(context, branch, piece, counts))
+        let places = |branch: &Branch, last: &Move| {
+            let leaf = Leaf {
+                context: self.context,
+                subject: subject.as_ref().ok_or(Fault::UnknownKind)?,
+                branch,
+                variables: self.variables,
+            };
+            self.context.briefly(|| leaf.end(last))
         };
-        self.branch.refute(&argument.moves, contradicts, inside)
+        self.branch.refute(&argument.moves, contradicts, places)
     }
-}
-
-impl SafePieces<'_> {
-    /// Throughout `branch`, `counts` meet the constraints of piece `number` and give the point.
-    ///
-    /// The point is assumed natural, so it is then a configuration of that piece.
-    fn contain(
-        &self,
-        context: &Context,
-        branch: &Branch,
-        number: usize,
-        counts: &[Linear],
-    ) -> Checked {
-        let piece = *entry(self.pieces, "safe piece", number)?;
-        context.same_state(piece.state, self.state)?;
-        same_count("counts", piece.generators.len(), counts.len())?;
-        for (position, constraint) in piece.constraints.iter().enumerate() {
-            let value = substituted(context, constraint, counts)?;
-            ensure(branch.holds(&value), || Fault::ConstraintNotShown(position))?;
-        }
-        let reached = Terms::at(context, piece, counts)?;
-        for &counter in BTreeSet::from_iter(self.point.0.keys().chain(reached.0.keys())) {
-            let own = self.point.get(counter);
-            let other = reached.get(counter);
-            let excess = context.add_terms(&own, &BigInt::NEG_ONE, &other)?;
-            let shortfall = context.add_terms(&other, &BigInt::NEG_ONE, &own)?;
-            let not_shown = || Fault::CounterNotShown(context.model.show_counter(counter));
-            ensure(branch.holds(&excess), not_shown)?;
-            ensure(branch.holds(&shortfall), not_shown)?;
-        }
-        Ok(())
-    }
-}
-
-/// A piece's `constraint` at `counts`, of which there is one for each of the piece's own.
-fn substituted(context: &Context, constraint: &Linear, counts: &[Linear]) -> Checked<Linear> {
-    context.spend(term_words(constraint))?;
-    let mut value = Linear::from(constraint.constant.clone());
-    for (count, factor) in constraint.coefficients.entries() {
-        value = context.add_terms(&value, factor, &counts[*count])?;
-    }
-    Ok(value)
 }
 
 /// `argument` shows that `piece` lies inside the union of `safe`.
 pub fn covers(context: &Context, piece: &Piece, safe: &[&Piece], argument: &Argument) -> Checked {
+    is_safe(context, piece, safe, None, argument)
+}
+
+/// `argument` shows that each configuration of `piece` is safe. Within an induction it has a `hypothesis`.
+pub fn is_safe(
+    context: &Context,
+    piece: &Piece,
+    safe: &[&Piece],
+    hypothesis: Option<Hypothesis>,
+    argument: &Argument,
+) -> Checked {
     let (assumptions, point) = Assumptions::of_piece(context, piece)?;
-    let safe = SafePieces {
-        pieces: safe,
+    let subject = Subject {
         state: piece.state,
         point: &point,
+        safe,
+        hypothesis,
     };
-    assumptions.check(argument, Some(safe))
+    assumptions.check(argument, Some(subject))
 }

@@ -4,11 +4,11 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | [`steps`], [`pieces`] | what is reachable: one function for each proof step |
+//! | [`steps`], [`pieces`], [`induction`] | what is reachable: one function for each proof step |
 //! | [`invariants`], [`claims`], [`queries`], [`obligations`] | what must be shown of each invariant, for the claims to hold |
 //! | [`images`], [`pairs`] | the images of an invariant under the rules |
 //! | [`witness`], [`parts`], [`points`], [`target`] | those obligations, by the cases of format 1 |
-//! | [`argued`], [`argument`] | the same, by the arguments of format 2 |
+//! | [`argued`], [`argument`], [`placement`] | the same, by the arguments of format 2 |
 //! | [`refutation`], [`condition`] | branch-and-cut proofs, which both use |
 //! | [`context`], [`options`] | the tables of the certificate, arithmetic, and the limits on both |
 //! | [`require`], [`verdict`], [`words`] | what the caller demands, and what it is told |
@@ -19,12 +19,14 @@ pub mod claims;
 mod condition;
 pub mod context;
 pub mod images;
+mod induction;
 pub mod invariants;
 pub mod obligations;
 pub mod options;
 mod pairs;
 pub mod parts;
 pub mod pieces;
+mod placement;
 mod points;
 mod queries;
 pub mod refutation;

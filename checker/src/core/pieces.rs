@@ -22,12 +22,31 @@ impl Terms {
     /// Adds `term` times `vector`.
     pub fn add(&mut self, context: &Context, term: &Linear, vector: &Vector) -> Checked {
         for (counter, factor) in vector.entries() {
-            let bytes_before = self.0.get(counter).map_or(0, term_bytes);
-            let sum = self.0.entry(*counter).or_default();
-            *sum = context.add_terms(sum, factor, term)?;
-            context.keep_bytes(term_bytes(sum).saturating_sub(bytes_before))?;
+            self.add_at(context, *counter, factor, term)?;
         }
         Ok(())
+    }
+
+    /// Adds `other`, counter by counter.
+    pub fn add_point(&mut self, context: &Context, other: &Terms) -> Checked {
+        for (counter, term) in &other.0 {
+            self.add_at(context, *counter, &BigInt::ONE, term)?;
+        }
+        Ok(())
+    }
+
+    /// Adds `factor * term` to one counter.
+    fn add_at(
+        &mut self,
+        context: &Context,
+        counter: usize,
+        factor: &BigInt,
+        term: &Linear,
+    ) -> Checked {
+        let bytes_before = self.0.get(&counter).map_or(0, term_bytes);
+        let sum = self.0.entry(counter).or_default();
+        *sum = context.add_terms(sum, factor, term)?;
+        context.keep_bytes(term_bytes(sum).saturating_sub(bytes_before))
     }
 
     /// The point of `piece` at `counts`, of which there is one for each generator.

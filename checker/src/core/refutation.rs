@@ -121,14 +121,14 @@ impl<'a> Branch<'a> {
     }
 
     /// `moves` divide the branch into parts, each of which is empty, or passes `is_closed`, or passes
-    /// `inside` with the piece and the counts that the move names.
+    /// `places` with the move that ends it.
     ///
     /// So what those two show of all points of a part is true of all points of the branch.
     pub fn refute(
         mut self,
         moves: &[Move],
         is_closed: impl Fn(&Branch) -> Checked<bool>,
-        inside: impl Fn(&Branch, usize, &[Linear]) -> Checked,
+        places: impl Fn(&Branch, &Move) -> Checked,
     ) -> Checked {
         let mut waiting: Vec<OtherHalf> = Vec::new();
         // The term that the latest move gave. Before any move it is 0, which always holds.
@@ -150,8 +150,8 @@ impl<'a> Branch<'a> {
                     ensure(empty || is_closed(&self)?, || Fault::NoContradiction)?;
                     None
                 }
-                Move::Inside { piece, counts } => {
-                    inside(&self, *piece, counts)?;
+                Move::Inside { .. } | Move::Derive { .. } => {
+                    places(&self, next)?;
                     None
                 }
                 _ => return Err(Fault::UnknownKind.into()),

@@ -4,14 +4,14 @@
 
 use std::borrow::Cow;
 
-use bvass_certificate::{Argument, Piece, Region, Rule, Step};
+use bvass_certificate::{Argument, Induction, Piece, Region, Rule, Step};
 use num_traits::Signed;
 
 use crate::core::argument::covers;
 use crate::core::context::{
-    Checked, Context, Set, WORD_BYTES, ensure, entry, same_count, union, wide,
+    Checked, Context, LIST_BYTES, Set, WORD_BYTES, ensure, entry, same_count, union, wide,
 };
-use crate::core::pieces;
+use crate::core::{induction, pieces};
 use crate::{BigInt, Fault, Vector};
 
 /// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
@@ -29,6 +29,8 @@ pub enum Fact {
     Run(Run),
     /// Every configuration of the piece is reachable.
     Piece(Box<Piece>),
+    /// Every configuration of each piece is reachable.
+    Pieces(Vec<Piece>),
 }
 
 /// The fact that each step proves.
@@ -53,6 +55,12 @@ pub fn derive(context: &Context) -> Checked<Vec<Fact>> {
                 context.keep(&run.displacement)?;
             }
             Fact::Piece(piece) => pieces::keep(context, piece)?,
+            Fact::Pieces(proved) => {
+                for piece in proved {
+                    context.keep_bytes(2 * LIST_BYTES)?;
+                    pieces::keep(context, piece)?;
+                }
+            }
         }
         facts.push(fact);
     }
@@ -130,6 +138,8 @@ impl Earlier<'_> {
                 from,
                 argument,
             } => ("cover-set", self.cover_set(region, from, argument)),
+            Step::Induct(proof) => ("induct", self.induct(proof)),
+            Step::Select { induction, piece } => ("select", self.select(*induction, *piece)),
             _ => ("unknown", Err(Fault::UnknownKind.into())),
         }
     }
@@ -299,6 +309,25 @@ impl Earlier<'_> {
         }
         self.inside_union(&pieces::of_set(context, &set)?, from, argument)?;
         Ok(Fact::Set(set))
+    }
+
+    /// Pieces are reachable if each of their points is in a reachable piece, or is made by a rule from
+    /// such points. A point of these pieces themselves will do, if its rank is natural and lower.
+    fn induct(&self, proof: &Induction) -> Checked<Fact> {
+        let reached = self.pieces(&proof.from)?;
+        let reached = Vec::from_iter(reached.iter().map(Cow::as_ref));
+        induction::check(self.context, &reached, &proof.pieces)?;
+        let proved = proof.pieces.iter().map(|ranked| ranked.piece.clone());
+        Ok(Fact::Pieces(proved.collect()))
+    }
+
+    /// Each of several reachable pieces is reachable.
+    fn select(&self, induction: usize, piece: usize) -> Checked<Fact> {
+        let Some(Fact::Pieces(proved)) = self.facts.get(induction) else {
+            return Err(Fault::Missing("induction proved by step", induction).into());
+        };
+        let piece = entry(proved, "ranked piece", piece)?;
+        Ok(Fact::Piece(piece.clone().into()))
     }
 
     /// `argument` shows that `piece` lies inside the union of the pieces that the steps `from` prove.

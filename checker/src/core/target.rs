@@ -59,7 +59,7 @@ impl<'a> View<'a> {
         self.branch.refute(
             moves,
             |branch| Ok(self.target.truth(branch)? == Some(false)),
-            |_, _, _| Err(Fault::UnknownKind.into()),
+            |_, _| Err(Fault::UnknownKind.into()),
         )
     }
 }

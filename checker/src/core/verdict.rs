@@ -196,6 +196,14 @@ pub enum Fault {
     ConstraintNotShown(usize),
     #[error("the counter {0} is not shown to be that of the safe piece")]
     CounterNotShown(String),
+    #[error("the counter {0} of the placed point is not shown to be natural")]
+    NaturalNotShown(String),
+    #[error("the counter {0} is not shown to be what the rule makes from its inputs")]
+    SumNotShown(String),
+    #[error("the rank of the placed point is not shown to be natural")]
+    RankNotNatural,
+    #[error("the rank of the placed point is not shown to be lower")]
+    RankNotLower,
 }
 
 /// What stopped a check. Each variant's message is its documentation.
