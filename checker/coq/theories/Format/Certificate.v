@@ -5,13 +5,19 @@ From Bvass Require Export Prelude.
 (** Its periods are the number of a period set. *)
 Record written_region := { written_state : state; written_base : vector; written_periods : Z }.
 
+(** The number of a safe piece, and a term for each of its counts. *)
+Definition placement := (Z * list linear)%type.
+
 Inductive move :=
 | Split (t : linear)
 | Cut (summands : list (Z * linear))
 | Close
-| Place (piece : Z) (counts : list linear).
+| Place (piece : Z) (counts : list linear)
+| Derive (rule : Z) (inputs : list placement).
 
 Record argument := { quotients : list (linear * Z); moves : list move }.
+
+Record ranked_piece := { subject : piece; rank : linear; descent : argument }.
 
 Inductive reason :=
 | Inside (safe : Z) (offset : vector)
@@ -33,7 +39,9 @@ Inductive step :=
 | Image (rule : Z) (inputs : list Z)
 | Iterate (piece run : Z)
 | Cover (covered : piece) (from : list Z) (why : argument)
-| Cover_set (covered : written_region) (from : list Z) (why : argument).
+| Cover_set (covered : written_region) (from : list Z) (why : argument)
+| Induct (from : list Z) (pieces : list ranked_piece)
+| Select (induction piece : Z).
 
 Inductive written_invariant :=
 | Sets (sets : list written_region) (cases : list case)

@@ -135,11 +135,14 @@ Definition a_move := one_of [
   just Split <*> a_term;
   just Cut <*> list_of (pair_of big_integer a_term);
   just Close;
-  just Place <*> index <*> list_of a_term].
+  just Place <*> index <*> list_of a_term;
+  just Derive <*> index <*> list_of (pair_of index (list_of a_term))].
 
 Definition an_argument := just Build_argument <*> list_of (pair_of a_term big_integer) <*> list_of a_move.
 
 Definition some_arguments := list_of an_argument.
+
+Definition a_ranked_piece := just Build_ranked_piece <*> a_piece <*> a_term <*> an_argument.
 
 Definition a_reason := one_of [
   just Inside <*> index <*> sparse;
@@ -161,7 +164,9 @@ Definition a_step := one_of [
   just Image <*> index <*> indexes;
   just Iterate <*> index <*> index;
   just Cover <*> a_piece <*> indexes <*> an_argument;
-  just Cover_set <*> a_region <*> indexes <*> an_argument].
+  just Cover_set <*> a_region <*> indexes <*> an_argument;
+  just Induct <*> indexes <*> list_of a_ranked_piece;
+  just Select <*> index <*> index].
 
 Definition an_invariant := one_of [
   just Sets <*> list_of a_region <*> some_cases;
@@ -193,29 +198,50 @@ End Decoder.
 
 (** * Versions *)
 
-Definition places_a_piece (c : case) : bool :=
-  match snd c with
-  | Refute moves => existsb (fun next => match next with Place _ _ => true | _ => false end) moves
-  | _ => false
+Definition later (a b : Z) : Z := if a <? b then b else a.
+
+(** The newest version among [entries], and at least [oldest]. *)
+Definition newest {A} (version : A -> Z) (oldest : Z) (entries : list A) : Z :=
+  fold_left (fun so_far a => later so_far (version a)) entries oldest.
+
+Definition move_version (next : move) : Z :=
+  match next with Split _ | Cut _ | Close => 1 | Place _ _ => 2 | Derive _ _ => 3 end.
+
+Definition argument_version (why : argument) : Z := newest move_version 2 (moves why).
+
+Definition case_version (c : case) : Z :=
+  match snd c with Refute moves => newest move_version 1 moves | _ => 1 end.
+
+Definition witnesses_version (why : witnesses) : Z :=
+  match why with
+  | By_cases cases => newest case_version 1 cases
+  | By_arguments arguments => newest argument_version 2 arguments
   end.
 
-Definition is_new_claim (c : written_claim) : bool :=
+Definition claim_version (c : written_claim) : Z :=
   match c with
-  | Claim_unreachable _ _ why | Claim_maximum _ _ _ _ why =>
-      match why with By_cases cases => existsb places_a_piece cases | By_arguments _ => true end
-  | Claim_bounded _ _ _ => true
-  | _ => false
+  | Claim_unreachable _ _ why | Claim_maximum _ _ _ _ why => witnesses_version why
+  | Claim_bounded _ _ arguments => witnesses_version (By_arguments arguments)
+  | _ => 1
   end.
 
-Definition is_new_step (s : step) : bool :=
-  match s with Image _ _ | Iterate _ _ | Cover _ _ _ | Cover_set _ _ _ => true | _ => false end.
+Definition step_version (s : step) : Z :=
+  match s with
+  | Image _ _ | Iterate _ _ => 2
+  | Cover _ _ why | Cover_set _ _ why => argument_version why
+  | Induct _ _ | Select _ _ => 3
+  | _ => 1
+  end.
 
-Definition is_new_invariant (i : written_invariant) : bool :=
-  match i with Sets _ cases => existsb places_a_piece cases | Formulas _ => false | _ => true end.
+Definition invariant_version (i : written_invariant) : Z :=
+  match i with
+  | Sets _ cases => witnesses_version (By_cases cases)
+  | Formulas _ => 1
+  | Pieces _ arguments | Argued_formulas _ arguments => witnesses_version (By_arguments arguments)
+  end.
 
 Definition version_of (c : certificate) : Z :=
-  if existsb is_new_claim (claims c) || existsb is_new_step (steps c) || existsb is_new_invariant (invariants c)
-  then 2 else 1.
+  newest claim_version (newest step_version (newest invariant_version 1 (invariants c)) (steps c)) (claims c).
 
 (** * The file *)
 
@@ -226,7 +252,7 @@ Definition decode (input : file) (model_hash : bytes) (dimension : Z) (states : 
   check same start magic else reject "this is not a certificate";
   do version <- bytes_at 8 4;
   let version := little_endian byte_values version in
-  check (version =? 1) || (version =? 2) else reject "the format is unknown; this checker reads 1 and 2";
+  check (1 <=? version) && (version <=? 3) else reject "the format is unknown; this checker reads 1 to 3";
   check header_size + digest_size <=? body_end else reject "the certificate is cut short";
   do checksum <- bytes_at body_end digest_size;
   check same checksum (digest_of_first input body_end) else reject "the checksum is wrong, so the file is damaged";

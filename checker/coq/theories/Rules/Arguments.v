@@ -1,6 +1,6 @@
 (** Arguments, and their four uses. *)
 
-From Bvass Require Export Refutations.
+From Bvass Require Export Placements.
 From Bvass Require Loop.
 
 (** * Variables in use *)
@@ -61,7 +61,7 @@ Definition argue (inside : placer) (s : proof_context) (why : argument) : result
   refute inside s (moves why).
 
 Lemma argue_sound inside s why (P : (Z -> Z) -> Prop) goal :
-  possible s P -> (forall w s safe counts, P w -> fits w s -> proves (inside s safe counts) goal) ->
+  possible s P -> (forall w s last, P w -> fits w s -> proves (inside s last) goal) ->
   proves (argue inside s why) goal.
 Proof.
   intros start inside_sound.
@@ -98,14 +98,20 @@ Qed.
 
 Definition over_piece (p : piece) : proof_context := give_all (opening (width p) None) (conditions p).
 
+Lemma over_piece_at p n x : well_formed p = true -> natural x -> at_counts p n x ->
+  possible (over_piece p) (fun w => stands_for (row (terms_of p)) w x /\ carries w 0 (width p) n).
+Proof.
+  intros formed nat_x inside; unfold possible, over_piece.
+  rewrite fresh_give_all; split; [unfold width; cbn; simplify; apply size_natural|].
+  exists n; intros w carried; destruct (at_counts_robust p n x formed nat_x inside w carried) as [met equal].
+  split; [now apply fits_give_all, fits_opening|]. split; [|easy]. intros c; now rewrite value_terms_of.
+Qed.
+
 Lemma over_piece_possible p x : well_formed p = true -> has_point p x ->
   possible (over_piece p) (fun w => stands_for (row (terms_of p)) w x).
 Proof.
-  intros formed (n & robust)%(has_point_robust _ _ formed); unfold possible, over_piece.
-  rewrite fresh_give_all; split; [unfold width; cbn; simplify; apply size_natural|].
-  exists n; intros w [met equal]%robust; split.
-  - now apply fits_give_all, fits_opening.
-  - intros c; now rewrite value_terms_of.
+  intros formed (nat_x & n & inside).
+  apply (possible_weaken _ _ _ _ (over_piece_at p n x formed nat_x inside)); tauto.
 Qed.
 
 Definition formed (p : piece) : result unit :=
@@ -115,46 +121,10 @@ Definition formed (p : piece) : result unit :=
 Lemma formed_sound p : proves (formed p) (well_formed p = true).
 Proof. now checked is_formed. Qed.
 
-Definition inside_one_of (safe : store piece) (p : piece) (terms : rows) : placer :=
-  fun s which counts =>
-    do other <- fetch "there is no such safe piece" safe which;
-    check same (piece_state other) (piece_state p) else reject "the safe piece is in another state";
-    check Loop.size counts =? width other else reject "there must be one count for each generator";
-    check forallb (scoped (fresh s)) counts else reject "a count uses an unknown variable";
-    let by_number := store_of counts in
-    let count i := default (number 0) (item by_number i) in
-    let others := terms_at count other in
-    let is_shown t := holds_in s (hashed_of t) in
-    check forallb (fun t => is_shown (substitute count t)) (constraints other)
-      else reject "a constraint of the safe piece does not hold";
-    check forallb (fun c => let gap := minus (row terms c) (row others c) in
-                            is_shown gap && is_shown (times (-1) gap))
-                  (support ((piece_base other :: generators other) ++ piece_base p :: generators p))
-      else reject "the counts do not give the same point";
-    Ok tt.
-
-Lemma inside_one_of_sound (is_safe : piece -> Prop) safe p x w s which counts :
-  all_stored is_safe safe -> natural x -> stands_for (row (terms_of p)) w x -> fits w s ->
-  proves (inside_one_of safe p (terms_of p) s which counts)
-         (exists other, is_safe other /\ in_piece other (piece_state p) x).
-Proof.
-  intros all_safe nat_x at_x sound%holds_in_sound. after (fetch_sound is_safe) as other other_safe.
-  checked same_state%same_eq. checked _. checked _. cbv zeta.
-  set (count := fun i => default (number 0) (item (store_of counts) i)).
-  checked met. checked equal. exists other; repeat split; auto.
-  exists (fun i => value (count i) w); apply at_counts_eq; split.
-  - apply Forall_forall; intros t shown%(forallb_in _ _ _ met)%sound; cbn in shown; now simplify in shown.
-  - intros c; rewrite <- at_x, <- value_terms_at.
-    destruct (support_cases ((piece_base other :: generators other) ++ piece_base p :: generators p) c)
-      as [[low%sound high%sound]%(forallb_in _ _ _ equal)%andb_prop|zero].
-    + cbn [term hashed_of] in low, high; simplify in low; simplify in high; lia.
-    + rewrite value_terms_of, value_terms_at, !point_at_zero; auto using in_or_app.
-Qed.
-
 (** The safe pieces cover [p]. *)
 Definition covers (safe : store piece) (p : piece) (why : argument) : result unit :=
   do _ <- formed p;
-  argue (inside_one_of safe p (terms_of p)) (over_piece p) why.
+  argue (by_inside (among_pieces safe) p (terms_of p)) (over_piece p) why.
 
 Lemma covers_sound is_safe safe p why : all_stored is_safe safe ->
   proves (covers safe p why)
@@ -162,7 +132,7 @@ Lemma covers_sound is_safe safe p why : all_stored is_safe safe ->
 Proof.
   intros all_safe. after formed_sound as _ is_formed. apply proves_all; intros x inside.
   apply (argue_sound _ _ _ _ _ (over_piece_possible p x is_formed inside)).
-  intros w s which counts; now apply inside_one_of_sound, inside.
+  intros w s last; apply (by_inside_sound _ _ _ _ _ _ _ (among_pieces_sound _ _ w all_safe)), inside.
 Qed.
 
 Definition piece_misses (goal : condition) (p : piece) (why : argument) : result unit :=

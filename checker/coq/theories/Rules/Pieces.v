@@ -124,11 +124,11 @@ Proof.
 Qed.
 
 (** Only its own counts matter to a well-formed piece. *)
-Lemma has_point_robust p x : well_formed p = true -> has_point p x ->
-  exists n, forall w, (forall i, 0 <= i < width p -> w i = n i) ->
+Lemma at_counts_robust p n x : well_formed p = true -> natural x -> at_counts p n x ->
+  forall w, (forall i, 0 <= i < width p -> w i = n i) ->
   all_met (conditions p) w /\ forall c, x c = point_at p w c.
 Proof.
-  intros formed (nat_x & n & [met equal]%at_counts_parts); exists n; intros w agree.
+  intros formed nat_x [met equal]%at_counts_parts w agree.
   assert (same_point : forall c, x c = point_at p w c).
   { intros c; rewrite equal; unfold point_at; f_equal; apply generated_renumbered.
     intros j range; symmetry; apply agree; unfold width; now simplify. }
@@ -192,7 +192,7 @@ Proof.
   unfold image; simplify; induction pieces as [|p pieces IH]; intros total y; cbn [fold_right summed].
   - intros zero whole; exists total; split; [constructor|]. intros c; now rewrite whole, zero.
   - intros (x & others & [formed inside] & rest & parts) whole.
-    destruct (has_point_robust p x formed inside) as [n first].
+    destruct inside as (nat_x & n & inside); pose proof (at_counts_robust p n x formed nat_x inside) as first.
     destruct (IH others _ rest (fun _ => eq_refl)) as [n' later].
     assert (0 <= width p) by (unfold width; simplify; apply size_natural).
     exists (splice (width p) n n'); intros w agree.

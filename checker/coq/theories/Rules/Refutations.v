@@ -47,10 +47,10 @@ Proof.
   - exact (holds_in_sound _ _ fit _ (forallb_in _ _ _ hold listed)).
 Qed.
 
-(** Checks an [inside] move, from the number of a safe piece and its counts. *)
-Definition placer := proof_context -> Z -> list linear -> result unit.
+(** Checks a move that ends a branch by placing points in safe pieces. *)
+Definition placer := proof_context -> move -> result unit.
 
-Definition nowhere : placer := fun _ _ _ => reject "there is no safe piece to be inside".
+Definition nowhere : placer := fun _ _ => reject "there is no safe piece to be inside".
 
 Section Refutations.
 Variable inside : placer.
@@ -67,7 +67,7 @@ Definition play (open : list branch) (next : move) : result (list branch) :=
           check evident (known b) (complement (last_given b)) || contradicted (known b)
             else reject "the branch is closed without a contradiction";
           Ok others
-      | Place safe counts => do _ <- inside (known b) safe counts; Ok others
+      | Place _ _ | Derive _ _ => do _ <- inside (known b) next; Ok others
       end
   end.
 
@@ -76,9 +76,9 @@ Definition refute (s : proof_context) (moves : list move) : result unit :=
   check is_empty open else reject "the moves end before the last branch does";
   Ok tt.
 
-(** Values [w] lie on some open branch until an [inside] move shows the goal. *)
+(** Values [w] lie on some open branch until such a move shows the goal. *)
 Variables (w : Z -> Z) (goal : Prop).
-Hypothesis inside_sound : forall s safe counts, fits w s -> proves (inside s safe counts) goal.
+Hypothesis inside_sound : forall s last, fits w s -> proves (inside s last) goal.
 
 Definition on_branch (b : branch) : Prop := fits w (known b) /\ 0 <= value (last_given b) w.
 
@@ -89,15 +89,17 @@ Lemma play_sound open next :
   goal \/ Exists on_branch open -> yields (play open next) (fun open => goal \/ Exists on_branch open).
 Proof.
   destruct open as [|b others]; [easy|]. rewrite Exists_cons, <- or_assoc, (or_comm goal), or_assoc.
-  intros [here|elsewhere]; destruct next as [t|summands| |safe counts]; cbn [play].
+  intros [here|elsewhere]; destruct next as [t|summands| |safe counts|rule placements]; cbn [play].
   - right; destruct (Z_le_gt_dec 0 (value t w)); [left|right; left]; apply on_deeper; simplify; auto; lia.
   - after (cut_sound w _ _ (proj1 here)) as t met. right; left; now apply on_deeper.
   - destruct here as [fit met]. checked [absurd%(evident_sound w _ _ fit)|[]%(contradicted_sound w _ fit)]%orb_prop.
     simplify in absurd; lia.
-  - after (inside_sound _ _ _ (proj1 here)) as _ shown. now left.
+  - after (inside_sound _ _ (proj1 here)) as _ shown. now left.
+  - after (inside_sound _ _ (proj1 here)) as _ shown. now left.
   - cbn; intuition.
   - whatever t. cbn; intuition.
   - now checked _.
+  - now whatever _.
   - now whatever _.
 Qed.
 

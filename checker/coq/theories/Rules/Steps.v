@@ -1,9 +1,9 @@
 (** Steps: each gives one fact about what is reachable, from earlier ones. *)
 
-From Bvass Require Export Arguments Runs.
+From Bvass Require Export Inductions Runs.
 From Bvass Require Loop.
 
-Inductive fact := Set_fact (s : region) | Run_fact (r : run) | Piece_fact (p : piece).
+Inductive fact := Set_fact (s : region) | Run_fact (r : run) | Piece_fact (p : piece) | Pieces_fact (all : store piece).
 
 Section Steps.
 Context {tables : catalog}.
@@ -17,6 +17,7 @@ Definition true_fact (f : fact) : Prop :=
   | Set_fact s => true_set s
   | Run_fact r => true_run m r
   | Piece_fact p => true_piece m p
+  | Pieces_fact all => all_stored (true_piece m) all
   end.
 
 (** Otherwise a long way along [y] would make a counter negative. *)
@@ -59,7 +60,7 @@ Definition piece_at (number : Z) : result piece :=
   match f with
   | Set_fact s => Ok (piece_of_set s)
   | Piece_fact p => Ok p
-  | Run_fact _ => reject "the fact is not a piece"
+  | _ => reject "the fact is not a piece"
   end.
 
 Definition loop_at (q : state) (number : Z) : result run :=
@@ -78,7 +79,7 @@ Proof. now after (fetch_sound true_fact) as [] is_true. Qed.
 
 Lemma piece_at_sound number : yields (piece_at number) (true_piece m).
 Proof.
-  after (fetch_sound true_fact) as [s| |] is_true; try easy.
+  after (fetch_sound true_fact) as [s| | |] is_true; try easy.
   intros x [_ inside]; now apply is_true, piece_of_set_points.
 Qed.
 
@@ -342,6 +343,31 @@ Proof.
   pose proof (is_natural_sound _ (forallb_in _ _ _ nat_periods listed) c); lia.
 Qed.
 
+Definition induct_step (from : list Z) (ranked : list ranked_piece) : result fact :=
+  do proved <- map_each "piece" piece_at from;
+  do _ <- by_induction (by_derivation all_rules) proved ranked;
+  Ok (Pieces_fact (store_of (Loop.map subject ranked))).
+
+Lemma induct_sound from ranked : yields (induct_step from ranked) true_fact.
+Proof.
+  after (map_each_sound _ _ _ _ piece_at_sound) as proved each.
+  eapply yields_bind; [apply (by_induction_sound _ _ (by_derivation_sound m _ rules_true))|].
+  - intros p listed; now destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true).
+  - cbv beta; intros _ all_true; apply all_store_of; simplify; intros p (r & <- & listed)%in_map_iff; now apply all_true.
+Qed.
+
+Definition select_step (number which : Z) : result fact :=
+  do f <- fact_at number;
+  match f with
+  | Pieces_fact all => do p <- fetch "the induction has no such piece" all which; Ok (Piece_fact p)
+  | _ => reject "the fact is not an induction"
+  end.
+
+Lemma select_sound number which : yields (select_step number which) true_fact.
+Proof.
+  after (fetch_sound true_fact) as [| | |all] all_true; try easy. now after (fetch_sound (true_piece m)) as p is_true.
+Qed.
+
 Definition take_step (next : step) : result fact :=
   match next with
   | Apply rule given offset => apply_step rule given offset
@@ -355,13 +381,16 @@ Definition take_step (next : step) : result fact :=
   | Iterate p r => iterate_step p r
   | Cover p from why => cover_step p from why
   | Cover_set s from why => cover_set_step s from why
+  | Induct from ranked => induct_step from ranked
+  | Select number which => select_step number which
   end.
 
 Lemma take_step_sound next : yields (take_step next) true_fact.
 Proof.
   destruct next; cbn [take_step];
     auto using apply_sound, edge_sound, then_sound, repeat_sound, follow_sound, pump_sound,
-               subset_sound, image_step_sound, iterate_sound, cover_sound, cover_set_sound.
+               subset_sound, image_step_sound, iterate_sound, cover_sound, cover_set_sound,
+               induct_sound, select_sound.
 Qed.
 End Facts.
 
