@@ -62,6 +62,17 @@ pub fn is_constant(form: &[Int]) -> bool {
     form[1..].iter().all(Int::is_zero)
 }
 
+/// `entries` without the zeros at their end.
+pub fn trimmed(entries: &[Int]) -> &[Int] {
+    let last = entries.iter().rposition(|value| !value.is_zero());
+    &entries[..last.map_or(0, |last| last + 1)]
+}
+
+/// Drops the variables at the end that `form` does not use.
+pub fn trim(form: &mut Form) {
+    form.truncate(1 + trimmed(&form[1..]).len());
+}
+
 pub fn negated(form: &[Int]) -> Form {
     adjusted(form, -1, &Int::ZERO)
 }

@@ -9,7 +9,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
 /// An integer of any size. `Big` never holds a value that fits `Small`, so equal values are equal.
 #[derive(Debug, Eq)]
@@ -100,6 +100,21 @@ impl Int {
             }
             _ => self.gcd_slowly(other),
         }
+    }
+
+    /// `a * b - c * d`. The products may overflow a word at no cost, if their difference does not.
+    #[inline]
+    pub fn determinant([a, b]: [&Int; 2], [c, d]: [&Int; 2]) -> Int {
+        if let (Small(a), Small(b), Small(c), Small(d)) = (a, b, c, d) {
+            let product = |first: i64, second: i64| i128::from(first) * i128::from(second);
+            return Int::from_wide(product(*a, *b) - product(*c, *d));
+        }
+        a * b - c * d
+    }
+
+    /// The integer nearest to `value`, or 0 if that is not finite.
+    pub fn rounding(value: f64) -> Int {
+        BigInt::from_f64(value.round()).unwrap_or_default().into()
     }
 
     pub fn to_usize(&self) -> Option<usize> {

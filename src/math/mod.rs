@@ -9,6 +9,7 @@ mod plane;
 mod point;
 pub mod polyhedra;
 mod rays;
+pub mod reduction;
 
 pub use int::Int;
 pub use lattice::Lattice;

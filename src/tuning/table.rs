@@ -374,8 +374,44 @@ super::groups! {
         INVARIANT_TICKS: u64 = 30_000_000, 0..=1e12;
     }
 
+    /// The engine that works on rule counts.
+    counts {
+        /// The most rules of a model. Each is a variable of every integer program.
+        MOST_RULES: usize = 24, 1..=1e3;
+        /// The most inputs of a rule. Each brings as many variables again.
+        MOST_INPUTS: usize = 4, 1..=1e3;
+        /// Beside other engines it gives up after this time, and leaves them the machine.
+        ALLOWANCE: u64 = 1_000_000_000, 0..=1e12;
+        /// With small constants, its set waits this long for a list of linear sets.
+        LIST_DELAY: u64 = 100_000_000, 0..=1e12;
+        /// It gives up at so many ways to share the counts among the inputs of branching rules.
+        MOST_DECOMPOSITIONS: usize = 150, 1..=1e4;
+        /// It gives up at so many quotients in the decompositions of one state. Each slows all integer programs.
+        MOST_QUOTIENTS: usize = 24, 0..=1e3;
+        /// A share up to this size is taken as a constant, where a term for it would need a quotient.
+        SMALL_SHARE: i64 = 4, 0..=1e3;
+        /// It gives up at so many cells. The closure has a case for each choice of cells for a rule's inputs.
+        MOST_CELLS: usize = 40, 1..=1e3;
+        /// Rounds in which the search for an inequality learns points that it must keep.
+        MOST_SAMPLES: usize = 24, 1..=1e3;
+    }
+
+    /// Branch and bound, on the simplex method.
+    branching {
+        /// So many splits on the variables themselves are tried, before a reduced basis is computed.
+        PLAIN_SPLITS: usize = 6, 0..=1e3;
+        /// After so many slices in one reduced basis, each part of the polyhedron gets its own.
+        REDUCED_SLICES: usize = 40, 1..=1e4;
+        /// A slice keeps this far from the ends of its range, where the polyhedron is thin.
+        MARGIN: i64 = 3, 1..=1e3;
+    }
+
     /// Writing derivations with loops, so that they are short to read.
     derivation {
+        /// So many rules of an induction's descent are followed ahead, to find a cycle that can be repeated.
+        DESCENT_RULES: usize = 12, 1..=1e3;
+        /// And so many of those repeated cycles, to find a loop around them.
+        DESCENT_LOOPS: usize = 8, 1..=1e3;
         /// The longest repeated stretch that is looked for in a firing sequence.
         LONGEST_FIRING_LOOP: usize = 24, 1..=1e3;
         /// The same in a chain of rules.

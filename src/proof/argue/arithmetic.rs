@@ -4,10 +4,8 @@
 //! inequalities among those. So a net of hundreds of places makes problems of a few variables.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 use bvass_certificate::{Linear, Move, Vector};
-use rustc_hash::FxHashSet;
 
 use super::atoms::{Atoms, GIVEN, Known, Literal};
 use crate::math::Int;
@@ -187,7 +185,7 @@ impl<'a> Arithmetic<'a> {
 
 impl Part {
     fn lemma(&self, refutation: &Refutation, known: &[Option<Known>]) -> Lemma {
-        let used = assumptions(refutation);
+        let used = refutation.assumptions();
         let mut literals = Vec::new();
         for (&literal, form) in self.literals.iter().zip(&self.forms) {
             let is_given = known[literal.atom].is_some_and(|known| known.since == GIVEN);
@@ -208,26 +206,4 @@ impl Part {
             coefficients: self.variables.iter().copied().zip(coefficients).collect(),
         }
     }
-}
-
-/// The forms that `refutation` uses without cutting them from others.
-fn assumptions(refutation: &Refutation) -> FxHashSet<&Form> {
-    let mut inequalities = Vec::new();
-    let mut branches = vec![refutation];
-    while let Some(branch) = branches.pop() {
-        match branch {
-            Refutation::Absurd(absurd) => inequalities.push(absurd),
-            Refutation::Split(_, halves) => branches.extend(halves.iter()),
-        }
-    }
-    let mut seen = FxHashSet::default();
-    let mut forms = FxHashSet::default();
-    while let Some(inequality) = inequalities.pop() {
-        if inequality.cut_from.is_empty() {
-            forms.insert(&inequality.form);
-        } else if seen.insert(Rc::as_ptr(inequality)) {
-            inequalities.extend(inequality.cut_from.iter().map(|(_, premise)| premise));
-        }
-    }
-    forms
 }

@@ -3,13 +3,16 @@
 //! The method is Pugh's Omega test. Its cost depends on the coefficients, and not on the size of the constants.
 //! For large coefficients `thin` changes the variables first.
 
+mod branching;
+mod simplex;
 mod thin;
 
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub use self::simplex::{Least, Relaxation};
 use crate::Error;
 use crate::math::Int;
 use crate::math::forms::divisor;
@@ -31,6 +34,30 @@ pub enum Refutation {
     Split(Form, Box<[Refutation; 2]>),
 }
 
+impl Refutation {
+    /// The forms that it uses without cutting them from others.
+    pub fn assumptions(&self) -> FxHashSet<&Form> {
+        let mut inequalities = Vec::new();
+        let mut branches = vec![self];
+        while let Some(branch) = branches.pop() {
+            match branch {
+                Refutation::Absurd(absurd) => inequalities.push(absurd),
+                Refutation::Split(_, halves) => branches.extend(halves.iter()),
+            }
+        }
+        let mut seen = FxHashSet::default();
+        let mut forms = FxHashSet::default();
+        while let Some(inequality) = inequalities.pop() {
+            if inequality.cut_from.is_empty() {
+                forms.insert(&inequality.form);
+            } else if seen.insert(Rc::as_ptr(inequality)) {
+                inequalities.extend(inequality.cut_from.iter().map(|(_, premise)| premise));
+            }
+        }
+        forms
+    }
+}
+
 pub enum Outcome {
     /// 1, then a value for each variable, so that a form's value is a dot product.
     Solution(Vec<Int>),
@@ -38,6 +65,15 @@ pub enum Outcome {
 }
 
 use Outcome::{Refuted, Solution};
+
+impl Outcome {
+    pub fn solution(self) -> Option<Vec<Int>> {
+        match self {
+            Solution(values) => Some(values),
+            Refuted(_) => None,
+        }
+    }
+}
 
 /// An inequality, and its terms in the variables that the solver has changed to.
 #[derive(Clone)]

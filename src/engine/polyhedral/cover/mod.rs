@@ -9,7 +9,7 @@ use bvass_certificate::{Argument, Move, Quotient};
 
 use super::normal_form::NormalForm;
 use crate::math::Int;
-use crate::math::forms::{self, Form, Values, dot};
+use crate::math::forms::{self, Form, Values, dot, trimmed};
 use crate::math::polyhedra::Polyhedron;
 use crate::proof::inequalities::{Outcome, solve};
 use crate::proof::moves;
@@ -272,13 +272,4 @@ impl<'a> Coverer<'a> {
         }
         dot(form, &values)
     }
-}
-
-/// `entries` without the zeros at their end.
-fn trimmed(entries: &[Int]) -> &[Int] {
-    let length = entries
-        .iter()
-        .rposition(|value| !value.is_zero())
-        .map_or(0, |last| last + 1);
-    &entries[..length]
 }

@@ -1,6 +1,6 @@
 //! Terms for the counts at which a container has the subject's point.
 
-use super::{Chart, Container, Coverer, Division, trimmed};
+use super::{Chart, Container, Coverer, Division};
 use crate::engine::polyhedral::normal_form::NormalForm;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
@@ -152,7 +152,7 @@ impl<'a> Coverer<'a> {
                 .map(|value| value.div_floor(modulus))
                 .collect();
         }
-        trim(&mut dividend);
+        forms::trim(&mut dividend);
         let division = Division {
             dividend: dividend.clone(),
             modulus: modulus.clone(),
@@ -176,10 +176,6 @@ fn is_divisible(form: &[Int], divisor: &Int) -> bool {
     form[1..]
         .iter()
         .all(|value| value.modulo(divisor).is_zero())
-}
-
-fn trim(form: &mut Form) {
-    form.truncate(1 + trimmed(&form[1..]).len());
 }
 
 /// Each of `rows`, alone and with each later one.
