@@ -1,10 +1,14 @@
 //! From a point of a reachable set or piece to its derivation: each pump or iteration becomes a loop with a count.
 
-use bvass_certificate::{Argument, BigInt, Certificate, Model, Move, Step, Vector};
+mod descent;
+
+use bvass_certificate::{Argument, BigInt, Certificate, Linear, Model, Move, Step, Vector};
+use descent::Descent;
 use num_integer::Integer;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
+use super::builder::push;
 use super::derivation::legs::{self, Leg, unsupported};
 use super::derivation::{Derivation, Draft};
 use super::facts::Fact;
@@ -16,16 +20,23 @@ use crate::ticks::{Counted, Ticker};
 struct Point {
     /// The step that proves the set or piece.
     step: usize,
+    /// If that is an induction, which of its pieces. Otherwise 0.
+    member: usize,
     /// For a set, a combination of its periods. For a piece, its counts by position.
     counts: Vector,
 }
 
 impl Point {
-    fn base_of(set: usize) -> Point {
+    fn of(step: usize, counts: Vector) -> Point {
         Point {
-            step: set,
-            counts: Vector::default(),
+            step,
+            member: 0,
+            counts,
         }
+    }
+
+    fn base_of(set: usize) -> Point {
+        Point::of(set, Vector::default())
     }
 }
 
@@ -38,19 +49,30 @@ enum Plan {
     Run {
         from: Point,
         legs: Vec<Leg>,
+        /// The points that the other inputs of the moves stand for, by position.
+        others: Vec<Point>,
         /// Whether a single round joins a loop before it. An iteration is a loop whatever its count.
         is_iteration: bool,
     },
 }
 
 impl Plan {
-    /// The point is where `legs` lead from `from`.
-    fn along(from: Point, legs: Vec<Leg>) -> Plan {
+    /// The point is where `legs`, whose other inputs are the bases of sets, lead from `from`.
+    fn run(from: Point, mut legs: Vec<Leg>, is_iteration: bool) -> Plan {
+        let mut others = Vec::new();
+        for other in other_inputs(&mut legs) {
+            *other = push(&mut others, Point::base_of(*other));
+        }
         Plan::Run {
             from,
             legs,
-            is_iteration: false,
+            others,
+            is_iteration,
         }
+    }
+
+    fn along(from: Point, legs: Vec<Leg>) -> Plan {
+        Plan::run(from, legs, false)
     }
 
     /// The point is the same configuration as `from`.
@@ -61,13 +83,7 @@ impl Plan {
     fn premises(&self) -> Vec<Point> {
         match self {
             Plan::Rule { inputs, .. } => inputs.clone(),
-            Plan::Run { from, legs, .. } => {
-                let stretches = legs.iter().flat_map(|leg| &leg.body);
-                let moves = stretches.flat_map(|stretch| &stretch.body);
-                let others = moves.flat_map(|edge| &edge.others);
-                let bases = others.map(|&set| Point::base_of(set));
-                bases.chain([from.clone()]).collect()
-            }
+            Plan::Run { from, others, .. } => others.iter().chain([from]).cloned().collect(),
         }
     }
 
@@ -79,15 +95,15 @@ impl Plan {
             }
             Plan::Run {
                 from,
-                legs,
+                mut legs,
+                others,
                 is_iteration,
             } => {
+                for other in other_inputs(&mut legs) {
+                    *other = lines[&others[*other]];
+                }
                 let mut line = lines[&from];
-                for mut leg in legs {
-                    let moves = leg.body.iter_mut().flat_map(|stretch| &mut stretch.body);
-                    for other in moves.flat_map(|edge| &mut edge.others) {
-                        *other = lines[&Point::base_of(*other)];
-                    }
+                for leg in legs {
                     line = match leg.plain_body() {
                         Some(body) if is_iteration => draft.prolong(line, body.to_vec(), leg.times),
                         Some(body) => draft.repeat(line, body.to_vec(), leg.times),
@@ -98,6 +114,12 @@ impl Plan {
             }
         }
     }
+}
+
+fn other_inputs(legs: &mut [Leg]) -> impl Iterator<Item = &mut usize> {
+    let stretches = legs.iter_mut().flat_map(|leg| &mut leg.body);
+    let moves = stretches.flat_map(|stretch| &mut stretch.body);
+    moves.flat_map(|edge| &mut edge.others)
 }
 
 /// The derivation of the point at `counts` in what `step` proves, which must contain it.
@@ -113,7 +135,7 @@ pub fn unwind(
     ticker: &Ticker,
 ) -> Counted<Derivation> {
     let unwinder = Unwinder::new(certificate, facts, ticker);
-    let root = Point { step, counts };
+    let root = Point::of(step, counts);
     let mut draft = Draft::new(model);
     let mut lines = FxHashMap::default();
     // A point is met twice: first to be planned, then with its plan once its premises have lines.
@@ -161,10 +183,7 @@ impl<'a> Unwinder<'a> {
 
     fn plan(&self, point: &Point) -> Counted<Plan> {
         let counts = &point.counts;
-        let same_counts_in = |set: usize| Point {
-            step: set,
-            counts: counts.clone(),
-        };
+        let same_counts_in = |set: usize| Point::of(set, counts.clone());
         Ok(match self.certificate.steps[point.step] {
             Step::Apply {
                 rule,
@@ -178,7 +197,7 @@ impl<'a> Unwinder<'a> {
                 set, ref offset, ..
             } => {
                 let counts = offset.plus(&self.in_periods_of(set, counts));
-                Plan::same_as(Point { step: set, counts })
+                Plan::same_as(Point::of(set, counts))
             }
             Step::Pump { set, period, .. }
                 if self.has(set, period) || *counts.get(period) == BigInt::ZERO =>
@@ -196,7 +215,7 @@ impl<'a> Unwinder<'a> {
                 let counts = counts
                     .plus(&vec![(period, -uses)].into())
                     .plus(&offset.times(uses));
-                Plan::along(Point { step: set, counts }, self.rounds(run, uses)?)
+                Plan::along(Point::of(set, counts), self.rounds(run, uses)?)
             }
             Step::Follow { set, run } => Plan::along(same_counts_in(set), self.legs(run)?),
             Step::Image { rule, ref inputs } => Plan::Rule {
@@ -206,11 +225,8 @@ impl<'a> Unwinder<'a> {
             Step::Iterate { piece, run } => {
                 // The last count is the number of rounds after the first.
                 let last = self.facts[piece].counts();
-                Plan::Run {
-                    from: self.point_of_piece(piece, counts, 0),
-                    legs: self.rounds(run, &(counts.get(last) + 1))?,
-                    is_iteration: true,
-                }
+                let legs = self.rounds(run, &(counts.get(last) + 1))?;
+                Plan::run(self.point_of_piece(piece, counts, 0), legs, true)
             }
             Step::Cover {
                 ref piece,
@@ -235,6 +251,12 @@ impl<'a> Unwinder<'a> {
                 )?;
                 Plan::same_as(self.covering_point(&variables, argument, from)?)
             }
+            Step::Select { induction, piece } => Plan::same_as(Point {
+                step: induction,
+                member: piece,
+                counts: counts.clone(),
+            }),
+            Step::Induct(ref induction) => Descent::new(self, point.step, induction).plan(point)?,
             _ => return Err(unsupported("a step of an unknown kind").into()),
         })
     }
@@ -248,10 +270,7 @@ impl<'a> Unwinder<'a> {
         let own = entries[start..end]
             .iter()
             .map(|(count, value)| (count - first, value.clone()));
-        Point {
-            step,
-            counts: fact.point_at(own.collect()),
-        }
+        Point::of(step, fact.point_at(own.collect()))
     }
 
     /// The counts of an image are those of its `inputs`, one after the other.
@@ -272,10 +291,18 @@ impl<'a> Unwinder<'a> {
         argument: &Argument,
         from: &[usize],
     ) -> Counted<Point> {
+        let Move::Inside { piece, counts } = self.ending(variables, argument)? else {
+            return Err(unsupported("a move of an unknown kind").into());
+        };
+        Ok(self.point_of_piece(from[*piece], &values_at(counts, variables), 0))
+    }
+
+    /// The move that ends the case of `argument` that `variables` fall in.
+    fn ending<'m>(&self, variables: &Vector, argument: &'m Argument) -> Counted<&'m Move> {
         // How many branches must end before the one that the variables are in goes on.
         let mut to_skip = 0_usize;
+        self.ticker.tick(argument.moves.len() as u64)?;
         for next in &argument.moves {
-            self.ticker.tick(1)?;
             match next {
                 Move::Cut(_) => {}
                 Move::Split(term) => {
@@ -283,14 +310,10 @@ impl<'a> Unwinder<'a> {
                         to_skip += 1;
                     }
                 }
-                Move::Close | Move::Inside { .. } if to_skip > 0 => to_skip -= 1,
-                Move::Inside { piece, counts } => {
-                    let counts = counts.iter().map(|count| value_at(count, variables));
-                    return Ok(self.point_of_piece(from[*piece], &counts.enumerate().collect(), 0));
-                }
+                _ if to_skip > 0 => to_skip -= 1,
                 // No point of the piece is in a case that closes.
                 Move::Close => break,
-                _ => return Err(unsupported("a move of an unknown kind").into()),
+                ending => return Ok(ending),
             }
         }
         Err(unsupported("no case for a point that it needs").into())
@@ -304,7 +327,7 @@ impl<'a> Unwinder<'a> {
             let counts = rest
                 .extract_if(.., |(period, _)| self.has(set, *period))
                 .collect();
-            points.push(Point { step: set, counts });
+            points.push(Point::of(set, counts));
         }
         points
     }
@@ -350,4 +373,10 @@ impl<'a> Unwinder<'a> {
         }
         Ok(variables)
     }
+}
+
+/// The value of each of `terms`.
+fn values_at(terms: &[Linear], variables: &Vector) -> Vector {
+    let values = terms.iter().map(|term| value_at(term, variables));
+    values.enumerate().collect()
 }
