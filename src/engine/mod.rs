@@ -1,5 +1,6 @@
 //! The engines, which answer goals. None is trusted: what one finds becomes a certificate, and is checked.
 
+pub mod counts;
 pub mod directed;
 pub mod equation;
 pub mod exact;

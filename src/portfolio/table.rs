@@ -1,7 +1,7 @@
 //! The portfolio as a table: each engine, when it starts, and its share.
 
 use crate::engine::planar::{BestFirst, Bitset, Paper};
-use crate::engine::{Engine, Problem, directed, equation, horn, net, polyhedral};
+use crate::engine::{Engine, Problem, counts, directed, equation, horn, net, polyhedral};
 use crate::scheduler::Schedule;
 use crate::tuning::portfolio::*;
 use crate::{Strategy, Technique};
@@ -80,6 +80,21 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: Some(Strategy::Pieces),
         engine: &polyhedral::Polyhedral,
+        schedule: |problem| {
+            let schedule = if polyhedral::has_large_constants(problem.model) {
+                Schedule::from(SECOND_START.get())
+            } else {
+                Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(POLYHEDRAL_LATE_SLOWDOWN.get())
+            };
+            Some(behind_net_engines(problem, schedule))
+        },
+    },
+    Row {
+        name: "counts",
+        description: "The exact set as polyhedra of rule counts: the state equation, refined until an induction proves it",
+        technique: Technique::Exploration,
+        strategy: None,
+        engine: &counts::Counts,
         schedule: |problem| {
             let schedule = if polyhedral::has_large_constants(problem.model) {
                 Schedule::from(SECOND_START.get())
