@@ -1,8 +1,12 @@
 //! Sets of natural points of the plane, one bit each.
 
+use rustc_hash::FxHashSet;
+
 use crate::math::Pair;
 
 const WORD_BITS: usize = u64::BITS as usize;
+/// The rectangle has no counter above this. Two points far out on the axes would make it take gigabytes.
+const LONGEST_SIDE: i32 = 8191;
 
 /// A rectangle of bits at the origin, which grows as needed.
 #[derive(Default)]
@@ -10,12 +14,17 @@ pub struct Marks {
     /// The words in a row.
     width: usize,
     words: Vec<u64>,
+    /// The points beyond the largest rectangle.
+    far: FxHashSet<Pair>,
 }
 
 impl Marks {
     /// Marks `point`, and says whether it is new.
     #[inline]
     pub fn insert(&mut self, point: Pair) -> bool {
+        if is_far(point) {
+            return self.far.insert(point);
+        }
         let index = self.index(point).unwrap_or_else(|| self.grow(point));
         let bit = 1 << (point.x as usize % WORD_BITS);
         let is_new = self.words[index] & bit == 0;
@@ -27,6 +36,9 @@ impl Marks {
 
     #[inline]
     pub fn has(&self, point: Pair) -> bool {
+        if is_far(point) {
+            return self.far.contains(&point);
+        }
         let bit = 1 << (point.x as usize % WORD_BITS);
         self.index(point)
             .is_some_and(|index| self.words[index] & bit != 0)
@@ -59,10 +71,16 @@ impl Marks {
                 words.extend(old_row);
                 words.resize(words.len() + width - self.width, 0);
             }
-            *self = Marks { width, words };
+            self.width = width;
+            self.words = words;
         }
         let length = self.words.len().max((row + 1) * self.width);
         self.words.resize(length, 0);
         row * self.width + column
     }
+}
+
+#[inline]
+fn is_far(point: Pair) -> bool {
+    point.x.max(point.y) > LONGEST_SIDE
 }

@@ -76,6 +76,18 @@ fn coverage_has_the_sums_in_whatever_order_it_is_asked_and_added_to() {
 }
 
 #[test]
+fn marks_far_out_on_both_axes_need_no_rectangle() {
+    let mut marks = Marks::default();
+    let far = 1 << 30;
+    for point in [Pair { x: far, y: 0 }, Pair { x: 0, y: far }] {
+        assert!(!marks.has(point));
+        assert!(marks.insert(point));
+        assert!(marks.has(point) && !marks.insert(point));
+    }
+    assert!(!marks.has(Pair { x: far, y: far }));
+}
+
+#[test]
 fn marks_keep_their_points_as_they_grow() {
     let mut rng = Rng::with_seed(1);
     let mut marks = Marks::default();
