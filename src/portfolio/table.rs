@@ -99,7 +99,7 @@ pub static TABLE: &[Row] = &[
             let schedule = if polyhedral::has_large_constants(problem.model) {
                 Schedule::from(SECOND_START.get())
             } else {
-                Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(POLYHEDRAL_LATE_SLOWDOWN.get())
+                Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(COUNTS_LATE_SLOWDOWN.get())
             };
             Some(behind_net_engines(problem, schedule))
         },

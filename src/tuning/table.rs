@@ -37,6 +37,8 @@ super::groups! {
         /// The polyhedral engine on small constants. They can still make large values, as by doubling.
         POLYHEDRAL_LATE_START: u64 = 2_000_000, 0..=1e9;
         POLYHEDRAL_LATE_SLOWDOWN: u64 = 8, 1..=1e3;
+        /// The engine for rule counts starts then too. It solves most models where the lists grow too long.
+        COUNTS_LATE_SLOWDOWN: u64 = 3, 1..=1e3;
         /// z3 starts late, since what it finds depends on its version.
         HORN_START: u64 = 25_000_000, 0..=1e10;
         /// With two counters another engine is sure to end, so it starts later still.
@@ -364,10 +366,12 @@ super::groups! {
     omega {
         /// The most inequalities that eliminating one variable may make. Their number can square each time.
         MOST_ROWS: usize = 100_000, 1_000..=1e8;
-        /// If an elimination may leave more splinters than this, a change of variables is tried first.
+        /// If an elimination may leave more splinters than this, branch and bound takes over.
         FEW_SPLINTERS: i64 = 256, 1..=1e6;
-        /// A thin direction is looked for only with up to so many variables.
-        MOST_THIN_VARIABLES: usize = 4, 0..=64;
+        /// The same if an elimination makes more inequalities than this.
+        FEW_ROWS: usize = 200, 1..=1e8;
+        /// It does so only with up to so many variables, since its basis is dense.
+        MOST_SIMPLEX_VARIABLES: usize = 64, 0..=1e3;
         /// From this many parallel atoms on, their cases are found by bisection.
         LONG_LADDER: usize = 8, 2..=1e6;
         /// After this time an invariant of formulas is left to z3. Longer proofs are slower to check than z3 is.
@@ -392,6 +396,8 @@ super::groups! {
         SMALL_SHARE: i64 = 4, 0..=1e3;
         /// It gives up at so many cells. The closure has a case for each choice of cells for a rule's inputs.
         MOST_CELLS: usize = 40, 1..=1e3;
+        /// The time for one question to an abstraction. Weights on their way to a simple inequality can be huge.
+        LEMMA_TICKS: u64 = 2_000_000, 1_000..=1e12;
         /// Rounds in which the search for an inequality learns points that it must keep.
         MOST_SAMPLES: usize = 24, 1..=1e3;
     }

@@ -26,12 +26,9 @@ impl Relaxation<'_> {
         Ok(self.solve()?.solution())
     }
 
-    /// [`solve`](Self::solve), from the vertex where `form` is least.
+    /// [`solve`](Self::solve), where the search keeps to the vertices at which `form` is least.
     pub fn low_solution(&mut self, form: &[Int]) -> Counted<Outcome> {
-        if let Some(absurd) = self.repair()? {
-            return Ok(Refuted(Refutation::Absurd(absurd)));
-        }
-        self.minimise(form)?;
+        self.objective = Some(form.into());
         self.solve()
     }
 
@@ -41,20 +38,22 @@ impl Relaxation<'_> {
             Least::At(value) => value.ceiling(),
             Least::Unbounded(ray) => return Ok(Least::Unbounded(ray)),
         };
-        // The answer is usually near the rational one, so the bound rises from there by doubling steps.
-        let mut step = Int::ZERO;
-        loop {
-            let gap = forms::dot(form, &best) - &least;
-            if !gap.is_positive() {
-                return Ok(Least::At(best));
+        // Asking for any better solution mostly ends at once. Halving the gap by turns bounds the rounds.
+        for is_halving in [false, false, true].into_iter().cycle() {
+            let value = forms::dot(form, &best);
+            if value <= least {
+                break;
             }
-            let bound = &least + &step.clone().min(gap.div_floor(&2.into()));
-            match self.with(forms::at_most(form, &bound)).solution()? {
-                Some(better) => best = better,
-                None => least = bound + Int::ONE,
+            let bound = match is_halving {
+                true => (&least + &value).div_floor(&2.into()),
+                false => value - Int::ONE,
+            };
+            match self.with(forms::at_most(form, &bound)).low_solution(form)? {
+                Solution(better) => best = better,
+                Refuted(_) => least = bound + Int::ONE,
             }
-            step = &step * &4.into() + Int::ONE;
         }
+        Ok(Least::At(best))
     }
 
     fn solve_at(&mut self, depth: usize) -> Counted<Outcome> {
@@ -73,10 +72,13 @@ impl Relaxation<'_> {
 
     /// The outcome, if it takes no split.
     fn settle(&mut self) -> Counted<Option<Outcome>> {
-        Ok(match self.repair()? {
-            Some(absurd) => Some(Refuted(Refutation::Absurd(absurd))),
-            None => self.integer_vertex().map(Solution),
-        })
+        if let Some(absurd) = self.repair()? {
+            return Ok(Some(Refuted(Refutation::Absurd(absurd))));
+        }
+        if let Some(objective) = self.objective.clone() {
+            self.minimise(&objective)?;
+        }
+        Ok(self.integer_vertex().map(Solution))
     }
 
     /// Splits on a variable that is fractional at the vertex, for as long as `splits` are left.

@@ -1,11 +1,10 @@
 //! Linear inequalities over the integers: a solution, or a refutation by splits and cuts.
 //!
 //! The method is Pugh's Omega test. Its cost depends on the coefficients, and not on the size of the constants.
-//! For large coefficients `thin` changes the variables first.
+//! Where it would need many splinters or rows, [`branching`] takes over, on the [`simplex`] method.
 
 mod branching;
 mod simplex;
-mod thin;
 
 use std::rc::Rc;
 
@@ -17,8 +16,8 @@ use crate::Error;
 use crate::math::Int;
 use crate::math::forms::divisor;
 pub use crate::math::forms::{Form, adjusted, complement, dot};
-use crate::ticks::{Counted, Ticker};
-use crate::tuning::omega::{FEW_SPLINTERS, MOST_ROWS};
+use crate::ticks::{Counted, Stop, Ticker};
+use crate::tuning::omega::{FEW_ROWS, FEW_SPLINTERS, MOST_ROWS, MOST_SIMPLEX_VARIABLES};
 
 /// An inequality, with the positive combination that it is cut from. An assumption has none.
 pub struct Inequality {
@@ -184,7 +183,24 @@ fn narrowest_strip(rows: &Tightest) -> Option<Strip> {
 pub fn solve(forms: &[Form], width: usize, ticker: &Ticker) -> Counted<Outcome> {
     let omega = Omega { width, ticker };
     let rows = omega.collect(forms.iter().cloned().map(Row::given))?;
-    omega.solve(rows, 0)
+    match omega.solve(rows, 0) {
+        Ok(outcome) => Ok(outcome),
+        Err(Halt::Stopped(stop)) => Err(stop),
+        Err(Halt::TooCostly) => Relaxation::new(forms.iter().cloned(), width - 1, ticker).solve(),
+    }
+}
+
+/// Why the Omega test ends without an outcome.
+enum Halt {
+    Stopped(Stop),
+    /// Branch and bound is likely to do better.
+    TooCostly,
+}
+
+impl<T: Into<Stop>> From<T> for Halt {
+    fn from(stop: T) -> Halt {
+        Halt::Stopped(stop.into())
+    }
 }
 
 struct Omega<'a> {
@@ -200,12 +216,20 @@ impl Omega<'_> {
         rows.into_iter().map(noted).collect()
     }
 
+    /// Leaves a costly problem to branch and bound, if its dense basis is small enough.
+    fn give_way_if(&self, is_costly: bool) -> Result<(), Halt> {
+        if is_costly && self.width <= MOST_SIMPLEX_VARIABLES.get() {
+            return Err(Halt::TooCostly);
+        }
+        Ok(())
+    }
+
     /// A copy of `rows`, and then `added`.
     fn copy(&self, rows: &[Row], added: Option<Row>) -> Counted<Vec<Row>> {
         self.collect(rows.iter().cloned().chain(added))
     }
 
-    fn solve(&self, rows: Vec<Row>, depth: usize) -> Counted<Outcome> {
+    fn solve(&self, rows: Vec<Row>, depth: usize) -> Result<Outcome, Halt> {
         self.ticker.descend(4 * depth)?;
         let long_numbers: u64 = rows
             .iter()
@@ -229,14 +253,7 @@ impl Omega<'_> {
         match narrowest {
             Some(Strip { gap, sides }) if gap.is_negative() => Ok(Refuted(Row::clash(&sides))),
             Some(Strip { gap, sides }) if gap.is_zero() => self.substitute(rows, sides, depth),
-            _ => {
-                if cheapest.splinters > FEW_SPLINTERS.get().into()
-                    && let Some(outcome) = self.solve_shortened(&rows, depth)?
-                {
-                    return Ok(outcome);
-                }
-                self.eliminate(&rows, cheapest, narrowest, depth)
-            }
+            _ => self.eliminate(&rows, cheapest, narrowest, depth),
         }
     }
 
@@ -247,7 +264,7 @@ impl Omega<'_> {
         elimination: Elimination,
         narrowest: Option<Strip>,
         depth: usize,
-    ) -> Counted<Outcome> {
+    ) -> Result<Outcome, Halt> {
         let Elimination {
             splinters,
             variable,
@@ -263,11 +280,7 @@ impl Omega<'_> {
         let least_cases = narrowest
             .as_ref()
             .map_or(&splinters, |strip| (&strip.gap).min(&splinters));
-        if *least_cases > FEW_SPLINTERS.get().into()
-            && let Some(outcome) = self.solve_thin(rows, variable, least_cases, depth)?
-        {
-            return Ok(outcome);
-        }
+        self.give_way_if(*least_cases > FEW_SPLINTERS.get().into())?;
         // A narrow strip has fewer values to try than the elimination has, so halve it instead.
         if let Some(Strip {
             gap,
@@ -297,8 +310,8 @@ impl Omega<'_> {
         row: &Row,
         bound: &Int,
         depth: usize,
-        above: impl FnOnce(Vec<Row>) -> Counted<Outcome>,
-    ) -> Counted<Outcome> {
+        above: impl FnOnce(Vec<Row>) -> Result<Outcome, Halt>,
+    ) -> Result<Outcome, Halt> {
         let high = row.assume(1, &-bound);
         let low = row.assume(-1, &(bound - &Int::ONE));
         let form = high.inequality.form.clone();
@@ -320,7 +333,7 @@ impl Omega<'_> {
         original: &[Row],
         variable: usize,
         depth: usize,
-    ) -> Counted<Outcome> {
+    ) -> Result<Outcome, Halt> {
         if let Some((row, rest)) = loose.split_first() {
             let room = row.terms[variable].abs() - Int::ONE;
             return self.split(&rows, row, &room, depth, |rows| {
@@ -336,10 +349,12 @@ impl Omega<'_> {
     }
 
     /// What `rows` imply without `variable`, by Fourier and Motzkin's elimination.
-    fn shadow(&self, rows: &[Row], variable: usize) -> Counted<Vec<Row>> {
+    fn shadow(&self, rows: &[Row], variable: usize) -> Result<Vec<Row>, Halt> {
         let with =
             |sign: fn(&Int) -> bool| rows.iter().filter(move |row| sign(&row.terms[variable]));
-        if with(Int::is_positive).count() * with(Int::is_negative).count() > MOST_ROWS.get() {
+        let pairs = with(Int::is_positive).count() * with(Int::is_negative).count();
+        self.give_way_if(pairs > FEW_ROWS.get())?;
+        if pairs > MOST_ROWS.get() {
             let cause = "the arithmetic needs too many inequalities";
             return Err(Error::unsupported(cause).into());
         }
@@ -362,7 +377,7 @@ impl Omega<'_> {
         mut rows: Vec<Row>,
         mut equation: [Row; 2],
         depth: usize,
-    ) -> Counted<Outcome> {
+    ) -> Result<Outcome, Halt> {
         // Euclid's algorithm changes variables until the equation has only one, with coefficient 1 or -1.
         let mut changes = Vec::new();
         let variable = loop {

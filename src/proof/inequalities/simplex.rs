@@ -92,6 +92,8 @@ struct Edge {
 #[derive(Clone)]
 pub struct Relaxation<'a> {
     pub(super) ticker: &'a Ticker<'a>,
+    /// What the search for an integer solution keeps low.
+    pub(super) objective: Option<Rc<[Int]>>,
     rows: Vec<Rc<Row>>,
     /// A positive denominator, then a numerator for each variable.
     vertex: Rc<[Int]>,
@@ -113,6 +115,7 @@ impl<'a> Relaxation<'a> {
         };
         let mut relaxation = Relaxation {
             ticker,
+            objective: None,
             rows: Vec::new(),
             vertex: forms::constant(Int::ONE, variables).into(),
             edges: (1..=variables).map(axis).collect(),
@@ -130,6 +133,9 @@ impl<'a> Relaxation<'a> {
 
     /// Assumes `form >= 0`, with its constant rounded as integer solutions allow.
     pub fn add(&mut self, form: Form) {
+        if forms::is_constant(&form) && !form[0].is_negative() {
+            return;
+        }
         let support = Vec::from_iter((0..form.len()).filter(|&i| !form[i].is_zero()));
         let has_common_factor = forms::divisor(&form) > Int::ONE;
         let cut_from = Vec::new();
