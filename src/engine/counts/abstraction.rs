@@ -1,4 +1,4 @@
-//! A finite abstraction of the derivations, and the linear inequalities that it proves about their counts.
+//! A finite abstraction of the derivations.
 //!
 //! Its states are *classes*: polyhedra that together hold all the derivations in question. Its transitions
 //! are the ways in which a rule leads from classes to a class. Counts add up along a derivation, so the
@@ -9,23 +9,47 @@ use std::collections::BTreeSet;
 use super::space::{Space, at_terms, evaluated, in_state};
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values, dot};
-use crate::math::polyhedra::Polyhedron;
-use crate::proof::inequalities::{Least, Relaxation};
+use crate::math::polyhedra::{Polyhedron, Recount};
+use crate::proof::inequalities::Relaxation;
 use crate::ticks::Counted;
-use crate::tuning::counts::MOST_SAMPLES;
 
+/// A rule, from a class for each input to a class.
 pub struct Transition<'a> {
     pub rule: usize,
-    inputs: Vec<usize>,
+    pub inputs: Vec<usize>,
     pub output: usize,
-    /// The counts of the inputs, side by side, for which it leads there.
+    /// The inputs, side by side, from which it leads there.
     pub relaxation: Relaxation<'a>,
+    /// The rule counts of its output, as terms in the same variables.
+    pub counts: Vec<Form>,
     solution: Values,
 }
 
+impl<'a> Transition<'a> {
+    /// The rule counts of one of its outputs.
+    pub fn sample(&self) -> Values {
+        evaluated(&self.counts, &self.solution)
+    }
+
+    /// `form`, which is about the rule counts of its output, as a form about its inputs.
+    pub fn at_inputs(&self, form: &[Int]) -> Form {
+        forms::substituted(form, &self.counts, self.relaxation.variables())
+    }
+
+    /// The least value of `form` on its outputs, if there is one.
+    fn least(&self, form: &[Int]) -> Counted<Option<Int>> {
+        let objective = self.at_inputs(form);
+        let mut relaxation = self.relaxation.clone();
+        let least = relaxation.integer_minimum(&objective, self.solution.clone())?;
+        Ok(least.finite().map(|inputs| dot(&objective, &inputs)))
+    }
+}
+
 pub struct Abstraction<'a> {
-    space: &'a Space<'a>,
-    classes: usize,
+    pub space: &'a Space<'a>,
+    /// The state of each class.
+    pub states: Vec<usize>,
+    /// It is about the derivations that use only these.
     pub rules: BTreeSet<usize>,
     /// Those whose inputs can be derived in the abstraction.
     pub transitions: Vec<Transition<'a>>,
@@ -33,15 +57,16 @@ pub struct Abstraction<'a> {
 
 impl<'a> Abstraction<'a> {
     /// The abstraction of the derivations that use only `rules`.
-    pub fn new(space: &'a Space, classes: &[Polyhedron], rules: &BTreeSet<usize>) -> Counted<Self> {
+    pub fn new(space: &'a Space, classes: &[Polyhedron], rules: BTreeSet<usize>) -> Counted<Self> {
         let mut abstraction = Abstraction {
             space,
-            classes: classes.len(),
-            rules: rules.clone(),
+            states: classes.iter().map(|class| class.state).collect(),
+            rules,
             transitions: Vec::new(),
         };
+        let reduced = Vec::from_iter(classes.iter().map(without_equations));
         let mut waiting = Vec::new();
-        for &rule in rules {
+        for &rule in &abstraction.rules {
             let choices = space.unordered_choices(rule, classes)?;
             waiting.extend(choices.into_iter().map(|inputs| (rule, inputs)));
         }
@@ -54,7 +79,7 @@ impl<'a> Abstraction<'a> {
                 return Ok(abstraction);
             }
             for (rule, inputs) in ready {
-                abstraction.add_transitions(classes, rule, &inputs)?;
+                abstraction.add_transitions(classes, &reduced, rule, &inputs)?;
             }
         }
     }
@@ -62,19 +87,31 @@ impl<'a> Abstraction<'a> {
     fn add_transitions(
         &mut self,
         classes: &[Polyhedron],
+        reduced: &[Recount],
         rule: usize,
         inputs: &[usize],
     ) -> Counted {
         let space = self.space;
-        let image = space.image(rule, &Vec::from_iter(inputs.iter().map(|&i| &classes[i])));
+        let chosen = || inputs.iter().map(|&input| &reduced[input]);
+        let image = space.image(
+            rule,
+            &Vec::from_iter(chosen().map(|input| &input.polyhedron)),
+        );
+        let counts = space.counts_of_image(
+            rule,
+            &Vec::from_iter(chosen().map(|input| &input.old_counts[..])),
+        );
         let mut from_inputs = space.relaxation(&image);
         if from_inputs.repair()?.is_some() {
             return Ok(());
         }
-        let counts = space.counts_of_image(rule);
         for output in in_state(classes, image.state) {
+            let rows = at_terms(&classes[output].constraints, &counts, image.counts);
+            space
+                .ticker
+                .tick((rows.len() * (4 + image.counts)) as u64)?;
             let mut relaxation = from_inputs.clone();
-            for row in at_terms(&classes[output].constraints, &counts, image.counts) {
+            for row in rows {
                 relaxation.add(row);
             }
             if let Some(solution) = relaxation.solution()? {
@@ -83,6 +120,7 @@ impl<'a> Abstraction<'a> {
                     inputs: inputs.to_vec(),
                     output,
                     relaxation,
+                    counts: counts.clone(),
                     solution,
                 });
             }
@@ -90,7 +128,7 @@ impl<'a> Abstraction<'a> {
         Ok(())
     }
 
-    pub fn is_derivable(&self, class: usize) -> bool {
+    fn is_derivable(&self, class: usize) -> bool {
         self.transitions.iter().any(|each| each.output == class)
     }
 
@@ -102,12 +140,9 @@ impl<'a> Abstraction<'a> {
     pub fn lower_bounds(&self, form: &Form) -> Counted<Vec<Option<Int>>> {
         let mut floors = Vec::new();
         for transition in &self.transitions {
-            floors.push(match self.least_output(transition, form)? {
-                Least::At(counts) => dot(form, &counts),
-                Least::Unbounded(_) => Int::ZERO,
-            });
+            floors.push(transition.least(form)?.unwrap_or_default());
         }
-        let mut bounds: Vec<Option<Int>> = vec![None; self.classes];
+        let mut bounds: Vec<Option<Int>> = vec![None; self.states.len()];
         for round in 0.. {
             self.space.ticker.tick(4 * floors.len() as u64)?;
             let before = bounds.clone();
@@ -119,7 +154,7 @@ impl<'a> Abstraction<'a> {
                 let value = (sum + &form[transition.rule + 1]).max(floor.clone());
                 let bound = &mut bounds[transition.output];
                 if bound.as_ref().is_none_or(|bound| value < *bound) {
-                    let is_late = round > 2 * self.classes;
+                    let is_late = round > 2 * self.states.len();
                     *bound = Some(if is_late { floor.clone() } else { value });
                 }
             }
@@ -130,29 +165,16 @@ impl<'a> Abstraction<'a> {
         Ok(bounds)
     }
 
-    /// The counts of the output of `transition` at which `form` is least, or a direction in which it falls.
-    fn least_output(&self, transition: &Transition, form: &Form) -> Counted<Least<Values>> {
-        let counts = self.space.counts_of_image(transition.rule);
-        let mut relaxation = transition.relaxation.clone();
-        let objective = forms::substituted(form, &counts, relaxation.variables());
-        Ok(
-            match relaxation.integer_minimum(&objective, transition.solution.clone())? {
-                Least::At(inputs) => Least::At(evaluated(&counts, &inputs)),
-                Least::Unbounded(ray) => {
-                    let mut direction = evaluated(&counts, &ray);
-                    direction[0] = Int::ZERO;
-                    Least::Unbounded(direction)
-                }
-            },
-        )
-    }
-
-    /// The classes whose derivations can be part of one of `class`, with that one.
-    fn below(&self, class: usize) -> BTreeSet<usize> {
-        let mut below = BTreeSet::from([class]);
+    /// The classes that one transition or more, all `chosen`, lead from to `class`.
+    fn below(&self, class: usize, chosen: impl Fn(&Transition) -> bool) -> BTreeSet<usize> {
+        let mut below = BTreeSet::new();
         let mut pending = vec![class];
         while let Some(output) = pending.pop() {
-            for transition in self.transitions.iter().filter(|each| each.output == output) {
+            let last = self
+                .transitions
+                .iter()
+                .filter(|each| each.output == output && chosen(each));
+            for transition in last {
                 pending.extend(
                     transition
                         .inputs
@@ -164,97 +186,44 @@ impl<'a> Abstraction<'a> {
         below
     }
 
-    /// For each class, whether derivations of `class` can be part of its own.
-    pub fn above(&self, class: usize) -> Vec<bool> {
-        (0..self.classes)
-            .map(|other| self.below(other).contains(&class))
-            .collect()
+    /// Whether a derivation of `lower` can be part of one of `upper`.
+    pub fn leads_to(&self, lower: usize, upper: usize) -> bool {
+        lower == upper || self.below(upper, |_| true).contains(&lower)
+    }
+
+    /// Whether rules with one input lead from `class` back to it.
+    pub fn has_unary_cycle(&self, class: usize) -> bool {
+        self.below(class, |each| each.inputs.len() == 1)
+            .contains(&class)
     }
 
     /// The transitions that a derivation of `class` can use.
-    fn transitions_below(&self, class: usize) -> impl Iterator<Item = &Transition<'a>> {
-        let below = self.below(class);
+    pub fn transitions_below(&self, class: usize) -> impl Iterator<Item = &Transition<'a>> {
+        let below = self.below(class, |_| true);
         self.transitions
             .iter()
-            .filter(move |each| below.contains(&each.output))
+            .filter(move |each| each.output == class || below.contains(&each.output))
     }
+}
 
-    pub fn rules_below(&self, class: usize) -> BTreeSet<usize> {
-        self.transitions_below(class)
-            .map(|each| each.rule)
-            .collect()
-    }
-
-    /// An inequality that holds of all derivations of `class`, and not of `counts`.
-    ///
-    /// A linear program looks for a weight for each rule and a bound for each class. A transition into a
-    /// class that is `inductive` must keep the bounds by the sum of its inputs' bounds. Any other must keep them at each
-    /// of its points, which the program learns one at a time.
-    pub fn separator(
-        &self,
-        class: usize,
-        counts: &Values,
-        inductive: impl Fn(usize) -> bool,
-    ) -> Counted<Option<Form>> {
-        let rules = self.space.rules();
-        let variables = rules + self.classes;
-        let bound = |class: usize| 1 + rules + class;
-        // The weight of a point or a direction, less the bound of its class.
-        let excess = |class: usize, point: &Values| {
-            let mut excess = forms::constant(Int::ZERO, variables);
-            excess[1..=rules].clone_from_slice(&point[1..]);
-            excess[bound(class)] = -&point[0];
-            excess
+/// `class`, which has an integer point, over as few variables as its plain equations allow.
+fn without_equations(class: &Polyhedron) -> Recount {
+    let mut class = class.clone();
+    // Counts are natural, so if a sum of them is 0, then each is.
+    let is_zero_sum = |row: &&Form| row[0].is_zero() && !row.iter().any(Int::is_positive);
+    let sums = Vec::from_iter(class.constraints.iter().filter(is_zero_sum));
+    let zeros = (1..=class.counts).filter(|&column| sums.iter().any(|sum| !sum[column].is_zero()));
+    let zeros =
+        Vec::from_iter(zeros.map(|column| forms::negated(&forms::variable(column, class.counts))));
+    class.constraints.extend(zeros);
+    let mut recount = Recount::new(class);
+    loop {
+        let rows = &mut recount.polyhedron.constraints;
+        *rows = forms::tightest(std::mem::take(rows));
+        let is_equation = |row: &&Form| rows.contains(&forms::negated(row));
+        let Some(equation) = rows.iter().find(is_equation).cloned() else {
+            return recount;
         };
-        let is_cut_off = forms::complement(&excess(class, counts));
-        let mut program = Relaxation::new([is_cut_off], variables, self.space.ticker);
-        let (by_induction, by_points): (Vec<_>, Vec<_>) = self
-            .transitions_below(class)
-            .partition(|each| inductive(each.output));
-        let mut new_rows = Vec::new();
-        for transition in by_induction {
-            let mut kept = forms::variable(transition.rule + 1, variables);
-            for &input in &transition.inputs {
-                kept[bound(input)] = &kept[bound(input)] + &Int::ONE;
-            }
-            kept[bound(transition.output)] = &kept[bound(transition.output)] - &Int::ONE;
-            new_rows.push(kept);
-        }
-        for transition in &by_points {
-            let terms = self.space.counts_of_image(transition.rule);
-            new_rows.push(excess(
-                transition.output,
-                &evaluated(&terms, &transition.solution),
-            ));
-        }
-        // The least sum of all slack makes as many rows tight as can be, so the inequality is a facet.
-        let mut slack = forms::constant(Int::ZERO, variables);
-        for _ in 0..MOST_SAMPLES.get() {
-            for row in new_rows.drain(..) {
-                forms::add(&mut slack, &Int::ONE, &row);
-                program.add(row);
-            }
-            if program.repair()?.is_some() {
-                return Ok(None);
-            }
-            program.minimise(&slack)?;
-            let inequality = |class: usize| {
-                let mut form = program.vertex()[..=rules].to_vec();
-                form[0] = -&program.vertex()[bound(class)];
-                form
-            };
-            for transition in &by_points {
-                let form = inequality(transition.output);
-                let (Least::At(point) | Least::Unbounded(point)) =
-                    self.least_output(transition, &form)?;
-                if dot(&form, &point).is_negative() {
-                    new_rows.push(excess(transition.output, &point));
-                }
-            }
-            if new_rows.is_empty() {
-                return Ok(Some(forms::lowest_terms(inequality(class))));
-            }
-        }
-        Ok(None)
+        recount.solve(equation);
     }
 }

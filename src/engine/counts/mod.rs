@@ -10,7 +10,7 @@
 //! | [`search`] | the main loop |
 //! | [`induction`], [`cases`] | the proof that each point is one rule applied to smaller ones |
 //! | [`decompose`], [`projection`] | terms for the counts of that rule's inputs |
-//! | [`refine`], [`abstraction`], [`surround`] | lemmas that cut off a spurious solution |
+//! | [`refine`], [`abstraction`], [`separator`] | lemmas that cut off a spurious solution |
 //! | [`write`] | the certificate |
 //!
 //! The counts of derivations need not be a finite union of polyhedra, so it may give up.
@@ -23,8 +23,8 @@ mod induction;
 mod projection;
 mod refine;
 mod search;
+mod separator;
 mod space;
-mod surround;
 mod write;
 
 use bvass_certificate::{Certificate, Step};

@@ -7,12 +7,13 @@ use std::collections::BTreeSet;
 
 use super::abstraction::Abstraction;
 use super::cells::{Cube, holds};
+use super::separator::separator;
 use super::space::Space;
-use super::surround::without_predecessor;
 use crate::math::Int;
-use crate::math::forms::{self, Values, dot};
+use crate::math::forms::{self, Form, Values, dot};
 use crate::math::polyhedra::Polyhedron;
 use crate::ticks::Counted;
+use crate::tuning::counts::LEMMA_TICKS;
 
 /// Counts in a cell that no rule makes from the cells.
 pub struct Spurious {
@@ -20,52 +21,45 @@ pub struct Spurious {
     pub counts: Values,
 }
 
-impl Spurious {
-    pub fn is_used(&self, rule: usize) -> bool {
-        self.counts[rule + 1].is_positive()
-    }
-}
-
-/// How each cell is divided into the classes of an abstraction.
-#[derive(Clone, Debug, PartialEq)]
-enum Partition {
-    Whole,
-    /// By whether this rule is used.
-    Use(usize),
-    /// Each initial rule alone is a class.
-    Leaves,
-    /// By whether a counter is enough for a rule's cost.
-    Guard {
-        counter: usize,
-        cost: Int,
-    },
-}
-
-/// What is asked of an abstraction, cheapest first.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What is asked of an abstraction.
+#[derive(Clone, Copy, Debug)]
 enum Method {
     /// Whether a rule that the solution uses can never be applied.
     DeadRule,
     /// The least value of each counter.
     Bounds,
-    /// An inequality that every transition keeps.
-    Inductive,
-    /// The same, where classes further down contribute their integer hulls.
-    OverHulls,
+    /// An inequality that is inductive in these classes. The others contribute their integer hulls.
+    Separator(Inductive),
 }
 
-const METHODS: [Method; 4] = [
+/// Some of the classes, as seen from that of the solution.
+#[derive(Clone, Copy, Debug)]
+enum Inductive {
+    /// Those on a cycle with it.
+    Component,
+    /// The same without those on a cycle of unary rules. Such a cycle may drain a counter, so that only
+    /// the counter's sign bounds it.
+    Undrained,
+    /// Those of its state.
+    State,
+}
+
+/// Cheapest first.
+const METHODS: [Method; 5] = [
     Method::DeadRule,
     Method::Bounds,
-    Method::Inductive,
-    Method::OverHulls,
+    Method::Separator(Inductive::Component),
+    Method::Separator(Inductive::Undrained),
+    Method::Separator(Inductive::State),
 ];
 
 /// A way to a cube.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 struct Recipe {
+    /// The abstraction is of the derivations that use only these.
     rules: BTreeSet<usize>,
-    partition: Partition,
+    /// Its classes are the cells, each divided by whether this rule is used.
+    divider: Option<usize>,
     method: Method,
 }
 
@@ -76,50 +70,54 @@ pub struct Refiner {
 }
 
 impl Refiner {
+    /// A cube that has the `spurious` counts, and those of no derivation in their cell.
     pub fn cube(
         &mut self,
         space: &Space,
         cells: &[Polyhedron],
         spurious: &Spurious,
-    ) -> Counted<Cube> {
+    ) -> Counted<Option<Cube>> {
         let state = cells[spurious.cell].state;
+        let is_used = |rule: &usize| spurious.counts[rule + 1].is_positive();
         let analysis = Analysis {
             space,
             cells,
             spurious,
-            used: (0..space.rules())
-                .filter(|&rule| spurious.is_used(rule))
-                .collect(),
+            used: (0..space.rules()).filter(is_used).collect(),
             relevant: space.rules_below(state, |_| true),
         };
         if let Some(cube) = analysis.disconnected(state) {
-            return Ok(cube);
+            return Ok(Some(cube));
         }
         for recipe in self.recipes.iter().rev() {
             if recipe.rules.is_superset(&analysis.used)
                 && let Some(cube) = analysis.follow(recipe)?
             {
-                return Ok(cube);
+                return Ok(Some(cube));
             }
         }
-        for partition in analysis.partitions() {
-            let view = analysis.view(&analysis.used, &partition)?;
+        for divider in [None]
+            .into_iter()
+            .chain(analysis.used.iter().copied().map(Some))
+        {
+            let view = analysis.view(&analysis.used, divider)?;
             for method in METHODS {
-                if let Some(cube) = analysis.lemma(&view, method)? {
-                    let rules = analysis.used.clone();
-                    let mut recipe = Recipe {
-                        rules,
-                        partition,
-                        method,
-                    };
-                    let cube = analysis.widen(&mut recipe)?.unwrap_or(cube);
-                    tracing::debug!(state, ?recipe, "refines");
-                    self.recipes.push(recipe);
-                    return Ok(cube);
-                }
+                let Some(cube) = analysis.cube(&view, method)? else {
+                    continue;
+                };
+                let rules = analysis.used.clone();
+                let mut recipe = Recipe {
+                    rules,
+                    divider,
+                    method,
+                };
+                let wider = analysis.widen(&mut recipe)?;
+                tracing::debug!(state, cells = cells.len(), ?recipe, "refines");
+                self.recipes.push(recipe);
+                return Ok(wider.or(Some(cube)));
             }
         }
-        without_predecessor(space, cells, spurious)
+        Ok(None)
     }
 }
 
@@ -127,6 +125,7 @@ struct Analysis<'a> {
     space: &'a Space<'a>,
     cells: &'a [Polyhedron],
     spurious: &'a Spurious,
+    /// The rules that the solution uses.
     used: BTreeSet<usize>,
     /// The rules that can occur below the solution's state.
     relevant: BTreeSet<usize>,
@@ -136,10 +135,8 @@ struct Analysis<'a> {
 struct View<'a> {
     abstraction: Abstraction<'a>,
     class: usize,
-    /// That only the abstraction's rules are used.
-    restriction: Cube,
-    /// The part of the partition that has the solution.
-    part: Cube,
+    /// What makes that class of the solution's cell.
+    conditions: Cube,
 }
 
 impl<'a> Analysis<'a> {
@@ -147,157 +144,128 @@ impl<'a> Analysis<'a> {
     fn disconnected(&self, root: usize) -> Option<Cube> {
         let space = self.space;
         let rules = space.model.rules();
-        let is_used = |rule: usize| self.used.contains(&rule);
-        let connected = space.rules_below(root, is_used);
-        let loose = *self.used.difference(&connected).next()?;
-        let is_island = Vec::from_iter(
-            (0..space.model.states().len())
-                .map(|state| space.rules_below(state, is_used).contains(&loose)),
-        );
-        let is_inside = |rule: usize| is_island[rules[rule].output];
-        let leaves_it = |rule: usize| {
-            !is_inside(rule) && rules[rule].inputs.iter().any(|&input| is_island[input])
+        let used_below = |state: usize| space.rules_below(state, |rule| self.used.contains(&rule));
+        let loose = *self.used.difference(&used_below(root)).next()?;
+        let states = 0..space.model.states().len();
+        let island =
+            BTreeSet::from_iter(states.filter(|&state| used_below(state).contains(&loose)));
+        let is_inside = |rule: usize| island.contains(&rules[rule].output);
+        let takes_from_it = |rule: usize| {
+            rules[rule]
+                .inputs
+                .iter()
+                .any(|input| island.contains(input))
         };
         Some(vec![
-            forms::negated(&space.sum(leaves_it)),
+            forms::negated(&space.sum(|rule| takes_from_it(rule) && !is_inside(rule))),
             forms::lowered(&space.sum(is_inside), &Int::ONE),
         ])
     }
 
-    fn partitions(&self) -> Vec<Partition> {
-        let mut partitions = vec![Partition::Whole];
-        partitions.extend(self.used.iter().copied().map(Partition::Use));
-        partitions.push(Partition::Leaves);
-        for (counter, form) in self.space.counters.iter().enumerate() {
-            let costs = self.used.iter().map(|&rule| -&form[rule + 1]);
-            let costs = BTreeSet::from_iter(costs.filter(Int::is_positive));
-            partitions.extend(
-                costs
-                    .into_iter()
-                    .map(|cost| Partition::Guard { counter, cost }),
-            );
-        }
-        partitions
-    }
-
-    /// Disjoint cubes that hold the counts of all derivations.
-    fn parts(&self, partition: &Partition) -> Vec<Cube> {
-        let space = self.space;
-        let is_used = |rule: usize| forms::lowered(&space.count(rule), &Int::ONE);
-        let condition = match partition {
-            Partition::Whole => return vec![Cube::new()],
-            Partition::Use(rule) => is_used(*rule),
-            Partition::Guard { counter, cost } => forms::lowered(&space.counters[*counter], cost),
-            Partition::Leaves => {
-                let is_leaf = forms::at_most(&space.size(), &Int::ONE);
-                let mut parts = vec![vec![forms::complement(&is_leaf)]];
-                parts.extend((0..space.rules()).map(|rule| vec![is_leaf.clone(), is_used(rule)]));
-                return parts;
-            }
-        };
-        vec![vec![forms::complement(&condition)], vec![condition]]
-    }
-
-    fn view(&self, rules: &BTreeSet<usize>, partition: &Partition) -> Counted<View<'a>> {
+    fn view(&self, rules: &BTreeSet<usize>, divider: Option<usize>) -> Counted<View<'a>> {
         let space = self.space;
         let rules = rules & &self.relevant;
         let left_out = space.sum(|rule| self.relevant.contains(&rule) && !rules.contains(&rule));
-        let restriction = vec![forms::negated(&left_out)];
-        let is_produced = |state: usize| {
-            rules
-                .iter()
-                .any(|&rule| space.model.rules()[rule].output == state)
+        let only_those = forms::negated(&left_out);
+        let parts = match divider.map(|rule| forms::negated(&space.count(rule))) {
+            None => vec![vec![only_those]],
+            Some(is_unused) => vec![
+                vec![only_those.clone(), is_unused.clone()],
+                vec![only_those, forms::complement(&is_unused)],
+            ],
         };
+        let states =
+            BTreeSet::from_iter(rules.iter().map(|&rule| space.model.rules()[rule].output));
         let mut classes = Vec::new();
         let mut place = None;
         for (number, cell) in self.cells.iter().enumerate() {
-            for part in self
-                .parts(partition)
-                .into_iter()
-                .filter(|_| is_produced(cell.state))
-            {
-                let class = space.part(cell, &[&restriction[..], &part].concat())?;
-                if number == self.spurious.cell && holds(&part, &self.spurious.counts) {
-                    place = Some((classes.len(), part));
+            for part in parts.iter().filter(|_| states.contains(&cell.state)) {
+                if number == self.spurious.cell && holds(part, &self.spurious.counts) {
+                    place = Some((classes.len(), part.clone()));
                 }
-                classes.extend(class);
+                classes.extend(space.part(cell, part)?);
             }
         }
-        let (class, part) = place.expect("the parts hold every solution");
+        let (class, conditions) = place.expect("the solution uses only these rules");
         Ok(View {
-            abstraction: Abstraction::new(space, &classes, &rules)?,
+            abstraction: Abstraction::new(space, &classes, rules)?,
             class,
-            restriction,
-            part,
+            conditions,
         })
     }
 
     fn follow(&self, recipe: &Recipe) -> Counted<Option<Cube>> {
-        self.lemma(&self.view(&recipe.rules, &recipe.partition)?, recipe.method)
+        self.cube(&self.view(&recipe.rules, recipe.divider)?, recipe.method)
     }
 
-    /// Adds to `recipe` all the rules with which it still works, and returns the last cube.
+    /// Adds to `recipe` all the rules with which it still works, and returns its cube if there are any.
     fn widen(&self, recipe: &mut Recipe) -> Counted<Option<Cube>> {
+        let others = &self.relevant - &recipe.rules;
         let mut widest = None;
-        let mut groups = vec![Vec::from_iter(
-            self.relevant.difference(&recipe.rules).copied(),
-        )];
-        while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
+        let mut add = |rules: &BTreeSet<usize>| -> Counted<bool> {
             let mut wider = recipe.clone();
-            wider.rules.extend(&group);
-            if let Some(cube) = self.follow(&wider)? {
-                *recipe = wider;
-                widest = Some(cube);
-            } else if group.len() > 1 {
-                groups.extend(group.into_iter().rev().map(|rule| vec![rule]));
+            wider.rules.extend(rules);
+            let Some(cube) = self.follow(&wider)? else {
+                return Ok(false);
+            };
+            *recipe = wider;
+            widest = Some(cube);
+            Ok(true)
+        };
+        if others.len() < 2 || !add(&others)? {
+            for &rule in &others {
+                add(&BTreeSet::from([rule]))?;
             }
         }
         Ok(widest)
     }
 
-    fn lemma(&self, view: &View, method: Method) -> Counted<Option<Cube>> {
-        let View {
-            abstraction,
-            class,
-            restriction,
-            part,
-        } = view;
-        let counts = &self.spurious.counts;
-        let inequality = match method {
-            Method::DeadRule => {
-                let live = abstraction.rules_below(*class);
-                let is_dead =
-                    |rule: usize| abstraction.rules.contains(&rule) && !live.contains(&rule);
-                Some(forms::negated(&self.space.sum(is_dead)))
-                    .filter(|none| dot(none, counts).is_negative())
-            }
-            _ if !abstraction.is_derivable(*class) => {
-                Some(forms::constant((-1).into(), self.space.rules()))
-            }
-            Method::Bounds => self.broken_bound(abstraction, *class)?,
-            Method::Inductive => abstraction.separator(*class, counts, |_| true)?,
-            Method::OverHulls => {
-                let is_above = abstraction.above(*class);
-                abstraction.separator(*class, counts, |output| is_above[output])?
-            }
-        };
-        let cube = |inequality| [&restriction[..], part, &[forms::complement(inequality)]].concat();
-        Ok(inequality.as_deref().map(cube))
+    fn cube(&self, view: &View, method: Method) -> Counted<Option<Cube>> {
+        let lemma = self
+            .space
+            .ticker
+            .attempt(LEMMA_TICKS.get(), || self.lemma(view, method))?;
+        let is_broken = |lemma: &Form| dot(lemma, &self.spurious.counts).is_negative();
+        let cube = |lemma: Form| [&view.conditions[..], &[forms::complement(&lemma)]].concat();
+        Ok(lemma.flatten().filter(is_broken).map(cube))
     }
 
-    /// A lower bound on a counter in `class` that the solution breaks.
-    fn broken_bound(
-        &self,
-        abstraction: &Abstraction,
-        class: usize,
-    ) -> Counted<Option<forms::Form>> {
-        for counter in &self.space.counters {
-            if let Some(bound) = &abstraction.lower_bounds(counter)?[class]
-                && dot(counter, &self.spurious.counts) < *bound
-            {
-                return Ok(Some(forms::lowered(counter, bound)));
+    /// An inequality that holds of all derivations in the solution's class.
+    fn lemma(&self, view: &View, method: Method) -> Counted<Option<Form>> {
+        let View {
+            abstraction, class, ..
+        } = view;
+        let counts = &self.spurious.counts;
+        match method {
+            Method::DeadRule => {
+                let live = BTreeSet::from_iter(
+                    abstraction.transitions_below(*class).map(|each| each.rule),
+                );
+                let dead = &abstraction.rules - &live;
+                Ok(Some(forms::negated(
+                    &self.space.sum(|rule| dead.contains(&rule)),
+                )))
+            }
+            Method::Bounds => {
+                for counter in &self.space.counters {
+                    if let Some(bound) = &abstraction.lower_bounds(counter)?[*class]
+                        && dot(counter, counts) < *bound
+                    {
+                        return Ok(Some(forms::lowered(counter, bound)));
+                    }
+                }
+                Ok(None)
+            }
+            Method::Separator(inductive) => {
+                let is_inductive = |other: usize| match inductive {
+                    Inductive::Component => abstraction.leads_to(*class, other),
+                    Inductive::Undrained => {
+                        abstraction.leads_to(*class, other) && !abstraction.has_unary_cycle(other)
+                    }
+                    Inductive::State => abstraction.states[other] == abstraction.states[*class],
+                };
+                separator(abstraction, (*class, counts), is_inductive)
             }
         }
-        Ok(None)
     }
 }

@@ -1,14 +1,21 @@
 //! The main loop: try the induction, and refine the cells where it fails.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
 use super::cells;
 use super::induction::Induction;
 use super::refine::{Refiner, Spurious};
 use super::space::Space;
 use crate::Error;
-use crate::math::forms::dot;
+use crate::math::forms::{Form, Values, dot};
 use crate::math::polyhedra::Polyhedron;
 use crate::ticks::Counted;
 use crate::tuning::counts::MOST_CELLS;
+
+/// For the state and the constraints of a cell, where the induction has failed on it, if it has.
+type Attempts = FxHashMap<(usize, Vec<Form>), Option<Values>>;
 
 /// Cells that hold exactly the rule counts of derivations. There is one of `inductions` for each state.
 ///
@@ -19,15 +26,26 @@ pub fn exact_cells(space: &Space, inductions: &mut [Induction]) -> Counted<Vec<P
         cells.extend(space.part(&space.state_equation(state), &[])?);
     }
     let mut refiner = Refiner::default();
-    while let Some(spurious) = simplest_spurious(space, inductions, &cells)? {
-        let cube = refiner.cube(space, &cells, &spurious)?;
+    let mut attempts = Attempts::default();
+    loop {
+        let is_fresh = attempts.is_empty();
+        let Some(spurious) = simplest_spurious(space, inductions, &cells, &mut attempts)? else {
+            if is_fresh {
+                break;
+            }
+            // A proof may rest on points that have since been cut off.
+            attempts.clear();
+            continue;
+        };
+        let cube = refiner
+            .cube(space, &cells, &spurious)?
+            .ok_or_else(no_description)?;
         let cell = cells.remove(spurious.cell);
         for part in cells::without(space, &cell, &cube)? {
             cells::insert(space, &mut cells, part)?;
         }
         if cells.len() > MOST_CELLS.get() {
-            let cause = "the set has no short description over rule counts";
-            return Err(Error::unsupported(cause).into());
+            return Err(no_description().into());
         }
     }
     cells::simplify(space, &mut cells)?;
@@ -41,10 +59,15 @@ fn simplest_spurious(
     space: &Space,
     inductions: &mut [Induction],
     cells: &[Polyhedron],
+    attempts: &mut Attempts,
 ) -> Counted<Option<Spurious>> {
     let mut failures = Vec::new();
     for (number, cell) in cells.iter().enumerate() {
-        if let Err(counts) = inductions[cell.state].prove(cell, cells)? {
+        let failure = match attempts.entry((cell.state, cell.constraints.clone())) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(inductions[cell.state].prove(cell, cells)?.err()),
+        };
+        if let Some(counts) = failure.clone() {
             failures.push(Spurious {
                 cell: number,
                 counts,
@@ -56,4 +79,8 @@ fn simplest_spurious(
         (used, dot(&space.size(), counts))
     };
     Ok(failures.into_iter().min_by_key(complexity))
+}
+
+fn no_description() -> Error {
+    Error::unsupported("no short description of the set by rule counts was found")
 }

@@ -41,6 +41,10 @@ impl<'a> Space<'a> {
         forms::variable(rule + 1, self.rules())
     }
 
+    pub fn counts(&self) -> Vec<Form> {
+        (0..self.rules()).map(|rule| self.count(rule)).collect()
+    }
+
     /// The sum of the counts of the rules that are `chosen`.
     pub fn sum(&self, chosen: impl Fn(usize) -> bool) -> Form {
         let factors = (0..self.rules()).map(|rule| Int::from(i64::from(chosen(rule))));
@@ -55,7 +59,7 @@ impl<'a> Space<'a> {
     /// The solutions of the state equation: each state is produced as often as it is used, and `root` once more.
     /// Rules that do not lead to `root` are not used.
     pub fn state_equation(&self, root: usize) -> Polyhedron {
-        let mut constraints = Vec::from_iter((0..self.rules()).map(|rule| self.count(rule)));
+        let mut constraints = self.counts();
         for state in 0..self.model.states().len() {
             let mut balance = vec![Int::from(-i64::from(state == root))];
             for rule in self.model.rules() {
@@ -108,13 +112,13 @@ impl<'a> Space<'a> {
     }
 
     /// The rule counts of an [image](Self::image) under `rule`: those of the inputs, and one more of it.
-    pub fn counts_of_image(&self, rule: usize) -> Vec<Form> {
-        let inputs = self.model.rules()[rule].inputs.len();
+    /// Each of `inputs` gives its rule counts as terms in its own variables.
+    pub fn counts_of_image(&self, rule: usize, inputs: &[&[Form]]) -> Vec<Form> {
         let sum = |counted: usize| {
-            let once_more = i64::from(counted == rule).into();
-            let mut sum = forms::constant(once_more, inputs * self.rules());
-            for input in 0..inputs {
-                sum[1 + input * self.rules() + counted] = Int::ONE;
+            let mut sum = vec![Int::from(i64::from(counted == rule))];
+            for term in inputs.iter().map(|input| &input[counted]) {
+                sum[0] = &sum[0] + &term[0];
+                sum.extend_from_slice(&term[1..]);
             }
             sum
         };

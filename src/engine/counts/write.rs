@@ -32,7 +32,8 @@ fn terms(forms: &[Form]) -> Vec<Linear> {
 pub fn invariant(space: &Space, cells: &[Polyhedron]) -> Counted<Invariant> {
     let mut arguments = Vec::new();
     for rule in 0..space.rules() {
-        let counts = space.counts_of_image(rule);
+        let inputs = space.model.rules()[rule].inputs.len();
+        let counts = space.counts_of_image(rule, &vec![&space.counts()[..]; inputs]);
         for choice in space.choices(rule, cells)? {
             let inputs = Vec::from_iter(choice.iter().map(|&cell| &cells[cell]));
             let image = space.image(rule, &inputs);
