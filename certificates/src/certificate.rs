@@ -27,6 +27,12 @@ pub struct Certificate {
     pub steps: Vec<Step>,
     /// Inductive invariants.
     pub invariants: Vec<Invariant>,
+    /// Format 3. The steps and invariants are about the *split* model, which has further states and
+    /// rules in place of each rule with more than two inputs. The claims are about the model itself.
+    ///
+    /// Older formats have no such field, so only [`encode`](Self::encode) writes it, and serde does not.
+    #[serde(skip)]
+    pub split: bool,
 }
 
 /// A query or quantity, in the query language.

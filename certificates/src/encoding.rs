@@ -11,6 +11,9 @@ use crate::{Certificate, FORMAT_VERSION};
 /// The first bytes of every certificate file.
 const MAGIC: &[u8; 8] = b"BVASSCRT";
 
+/// From this version on, a body ends with the byte for [`Certificate::split`].
+const SPLIT_SINCE: u32 = 3;
+
 /// A SHA-256 hash.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Digest(pub [u8; 32]);
@@ -67,8 +70,9 @@ impl Certificate {
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(self.format_version().to_le_bytes());
-        bytes.extend(to_bytes(self));
+        let version = self.format_version();
+        bytes.extend(version.to_le_bytes());
+        bytes.extend(self.body(version));
         let Digest(checksum) = Digest::of(&bytes);
         bytes.extend(checksum);
         bytes
@@ -77,14 +81,24 @@ impl Certificate {
     /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
     pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
         let (version, body) = checked_body(bytes)?;
-        let (certificate, _): (Certificate, usize) =
+        let (mut certificate, _): (Certificate, usize) =
             bincode::serde::borrow_decode_from_slice(body, standard())
                 .map_err(|error| DecodeError::Malformed(error.to_string()))?;
+        certificate.split = version >= SPLIT_SINCE && body.last() == Some(&1);
         // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
-        if to_bytes(&certificate) != body || certificate.format_version() != version {
+        if certificate.body(version) != body || certificate.format_version() != version {
             return Err(DecodeError::NotCanonical);
         }
         Ok(certificate)
+    }
+
+    /// What a file of this `version` has between its version and its checksum.
+    fn body(&self, version: u32) -> Vec<u8> {
+        let mut body = to_bytes(self);
+        if version >= SPLIT_SINCE {
+            body.push(u8::from(self.split));
+        }
+        body
     }
 }
 

@@ -19,9 +19,11 @@ impl Certificate {
             members: _,
             steps,
             invariants,
+            split,
         } = self;
         let of_tables = [newest(claims), newest(steps), newest(invariants)];
-        of_tables.into_iter().fold(1, u32::max)
+        let oldest = if *split { 3 } else { 1 };
+        of_tables.into_iter().fold(oldest, u32::max)
     }
 }
 

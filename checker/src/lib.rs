@@ -38,7 +38,7 @@ use bvass_certificate::Certificate;
 pub use bvass_certificate::{BigInt, Digest, Limits, Model, Piece, Query, Vector};
 use solver::{Prover, smt};
 
-use crate::core::context::Context;
+use crate::core::context::{Context, ensure};
 use crate::core::obligations::Obligation;
 pub use crate::core::options::{Closure, Monitor, Options};
 #[doc(hidden)]
@@ -52,8 +52,9 @@ const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 /// Checks every claim of `certificate`, the bytes of a certificate file, against `model`.
 pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Verified, Failure> {
-    let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
-    let context = Context::new(model, &decoded, options)?;
+    let decoded = read(model, certificate)?;
+    let proof_model = decoded.proof_model(model);
+    let context = Context::new(&proof_model, &decoded, options)?;
     let facts = steps::derive(&context)?;
     let invariants = invariants::read(&context)?;
     let (claims, obligations) = claims::check(&context, &facts, &invariants)?;
@@ -99,12 +100,21 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
 
 /// The closure and target obligations of `certificate` as an SMT-LIB script. Each is expected `unsat`.
 pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Result<String, Failure> {
-    let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
-    let context = Context::new(model, &decoded, options)?;
+    let decoded = read(model, certificate)?;
+    let proof_model = decoded.proof_model(model);
+    let context = Context::new(&proof_model, &decoded, options)?;
     let invariants = invariants::read(&context)?;
     let facts = steps::derive(&context)?;
     let (_, obligations) = claims::check(&context, &facts, &invariants)?;
     smt::script(&context, &obligations)
+}
+
+/// Decodes a certificate, which must have the hash of `model`.
+fn read(model: &Model, certificate: &[u8]) -> Result<Certificate, Failure> {
+    let decoded = Certificate::decode(certificate).map_err(Fault::Decode)?;
+    let same_model = decoded.model == model.digest();
+    ensure(same_model, || Fault::OtherModel(decoded.model))?;
+    Ok(decoded)
 }
 
 /// Gives z3 a moment to add a configuration that escapes to a rejection by the witnesses.

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bvass_certificate::text::escaped;
+use bvass_certificate::{Certificate, Model};
 use bvass_checker::cli::{self, Demands, Error, Exit, Expected, LimitFlags, Verdict, note};
 use bvass_checker::{Closure, Failure, Fault, Limit, Verified};
 use clap::ValueEnum;
@@ -17,6 +18,8 @@ use super::queries::translated;
 use crate::frontend::Subject;
 use crate::output::report::{PropertyRow, Report};
 use crate::output::{self};
+use crate::transform::split;
+use crate::{Derivation, Options};
 
 /// A model, and the properties that a certificate is held to.
 struct Gate {
@@ -97,7 +100,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let certificate = Arc::new(decoded(&bytes)?);
     let (model, copy) = (subject.model.clone(), certificate.clone());
     let derivations =
-        job.search(move |options, deliver| deliver(output::derivations(&model, &copy, options)));
+        job.search(move |options, deliver| deliver(derivations(&model, &copy, options)));
     let derivations = derivations.map_err(failed)?;
     let model_name = file_name(&arguments.input.model);
     let recheck = recheck_command(&arguments, subject, options.closure);
@@ -224,6 +227,22 @@ impl Gate {
         };
         Judged { rows, failure }
     }
+}
+
+/// For each claim, its derivation by the rules of `model` if it has one.
+fn derivations(
+    model: &Model,
+    certificate: &Certificate,
+    options: &Options,
+) -> Result<Vec<Option<Derivation>>, crate::Error> {
+    let proof_model = certificate.proof_model(model);
+    let mut derivations = output::derivations(&proof_model, certificate, options)?;
+    if certificate.split {
+        for derivation in derivations.iter_mut().flatten() {
+            *derivation = split::lift(model, &proof_model, derivation);
+        }
+    }
+    Ok(derivations)
 }
 
 /// A filed report is read on other machines, so it names files without their folders.

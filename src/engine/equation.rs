@@ -12,7 +12,7 @@ use num_traits::Signed;
 use super::rounds::in_rounds;
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
-use crate::model::goal::{Target, in_scope};
+use crate::model::goal::{Target, speaks_of};
 use crate::proof::builder::Builder;
 use crate::proof::linear_sets::{Space, Verdict};
 use crate::ticks::{Counted, Ticker};
@@ -42,7 +42,7 @@ impl Engine for StateEquation {
         let equation = Equation::new(model, &rules, &drift);
         in_rounds(problem.targets().collect(), ticker, |target: &Target| {
             if results.is_open(target.slot)?
-                && let Some(cases) = equation.refute(target.query, ticker)?
+                && let Some(cases) = equation.refute(model, target.query, ticker)?
             {
                 let claim = Claim::Unreachable {
                     query: target.text.clone(),
@@ -150,12 +150,12 @@ impl Equation {
     }
 
     /// The cases that show the invariant to miss `query`, if it is found to.
-    fn refute(&self, query: &Query, ticker: &Ticker) -> Counted<Option<Vec<Case>>> {
+    fn refute(&self, model: &Model, query: &Query, ticker: &Ticker) -> Counted<Option<Vec<Case>>> {
         let mut cases = Vec::new();
         for set in self
             .sets
             .iter()
-            .filter(|set| in_scope(query.state, set.state))
+            .filter(|set| speaks_of(model, query.state, set.state))
         {
             match self.decide(set, query, ticker)? {
                 Some(Verdict::Plain) => {}

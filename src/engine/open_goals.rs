@@ -3,7 +3,7 @@
 use bvass_certificate::{Certificate, Formula, Model, Vector};
 
 use super::{Evidence, Problem, Results};
-use crate::model::goal::{Goal, Target, in_scope};
+use crate::model::goal::{Goal, Target, speaks_of};
 use crate::proof::builder::Builder;
 use crate::proof::proof_builder::ProofBuilder;
 use crate::ticks::{Counted, Ticker};
@@ -49,7 +49,7 @@ impl<'a> OpenGoals<'a> {
         ticker: &Ticker,
         mut meet: impl FnMut(&mut Builder, &Formula) -> Counted<Option<Instance>>,
     ) -> Counted<bool> {
-        let is_about = |target: &&Target| in_scope(target.query.state, state);
+        let is_about = |target: &&Target| speaks_of(self.model, target.query.state, state);
         for target in Vec::from_iter(self.open.iter().filter(is_about).copied()) {
             let found = meet(&mut self.scratch.builder, &target.query.formula)?;
             if let Some(Instance { fact, counts }) = found {

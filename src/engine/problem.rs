@@ -10,7 +10,10 @@ use crate::{Error, Options, Strategy};
 
 /// A model and the goals to be answered about it.
 pub struct Problem<'a> {
+    /// The model that engines work on, which may be [split](crate::transform::split).
     pub model: &'a Model,
+    /// The model as the user wrote it, if `model` is its split form.
+    pub written: Option<&'a Model>,
     pub goals: &'a [Goal],
     pub options: &'a Options,
     /// Made when it is first needed, and shared by the net engines.
@@ -21,10 +24,23 @@ impl<'a> Problem<'a> {
     pub fn new(model: &'a Model, goals: &'a [Goal], options: &'a Options) -> Self {
         Problem {
             model,
+            written: None,
             goals,
             options,
             net: OnceLock::new(),
         }
+    }
+
+    /// Gives `work` this problem, or with `is_split` the same goals about the split model.
+    pub fn posed<R>(&self, is_split: bool, work: impl FnOnce(&Problem) -> R) -> R {
+        if !is_split {
+            return work(self);
+        }
+        let split = self.model.split();
+        work(&Problem {
+            written: Some(self.model),
+            ..Problem::new(&split, self.goals, self.options)
+        })
     }
 
     /// Whether the model has at most two counters.

@@ -69,9 +69,10 @@ impl Subject {
         })
     }
 
-    /// Whether answers speak of `state`. A net's helper states stay hidden.
+    /// Whether answers speak of `state`. A net's helper states stay hidden, as do a split model's sum states.
     pub fn shows(&self, state: usize) -> bool {
-        self.net.is_none() || self.model.state_name(state) == Some(STATE)
+        let name = self.model.state_name(state);
+        name.is_some_and(|name| self.net.is_none() || name == STATE)
     }
 
     pub fn shown_states(&self) -> impl Iterator<Item = usize> {

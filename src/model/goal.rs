@@ -61,7 +61,14 @@ pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
         })
 }
 
-/// Whether a query or quantity about `scope`, one state or all, speaks of `state`.
+/// Whether a query or quantity about `scope`, one state or all, speaks of `state` in `model`.
+///
+/// None speaks of the sum states of a split model.
+pub fn speaks_of(model: &Model, scope: Option<usize>, state: usize) -> bool {
+    model.scope(scope).contains(&state)
+}
+
+/// Whether a formula of an invariant that is written for `scope`, one state or all, applies to `state`.
 pub fn in_scope(scope: Option<usize>, state: usize) -> bool {
     scope.is_none_or(|only| only == state)
 }

@@ -8,9 +8,10 @@ use super::evaluate::value_at;
 /// A sum is read in time that is quadratic in its length, so a long one is written in groups of this many.
 const GROUP: usize = 16;
 
-/// `query` in the query language.
+/// `query` in the query language. A sum state has no name, so its formula in an invariant starts with `*`.
 pub fn show_query(model: &Model, query: &Query) -> Text {
-    let state = query.state.map(|state| model.show_state(state));
+    let named = query.state.filter(|&state| model.is_written(state));
+    let state = named.map(|state| model.show_state(state));
     let condition = show_condition(model, &query.formula, &Vector::default());
     Text(format!("{}: {condition}", state.as_deref().unwrap_or("*")))
 }

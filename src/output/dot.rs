@@ -75,6 +75,7 @@ pub fn system(model: &Model) -> String {
 /// A solid edge applies a rule, a dashed one takes a run, and a dotted one leads to a part of its sources.
 /// A bold one leads to an induction that rests on its source.
 pub fn exploration(model: &Model, certificate: &Certificate) -> String {
+    let model = &*certificate.proof_model(model);
     let mut facts = Vec::new();
     evaluate(model, certificate, &mut facts);
     let mut labels = Labels {

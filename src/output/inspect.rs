@@ -12,7 +12,7 @@ const INNER_TABLES: [&str; 5] = ["sets", "cases", "formulas", "pieces", "argumen
 
 /// Every table of the certificate. A vector is an object from index to value.
 pub fn to_json(certificate: &Certificate) -> Value {
-    json!({
+    let mut tables = json!({
         "format_version": certificate.format_version(),
         "model_sha256": certificate.model.to_string(),
         "claims": list(&certificate.claims, claim),
@@ -21,7 +21,11 @@ pub fn to_json(certificate: &Certificate) -> Value {
         "members": list(&certificate.members, member),
         "steps": list(&certificate.steps, step),
         "invariants": list(&certificate.invariants, invariant),
-    })
+    });
+    if certificate.split {
+        tables["split"] = json!(true);
+    }
+    tables
 }
 
 /// The same, with one numbered line for each entry.

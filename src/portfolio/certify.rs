@@ -17,8 +17,9 @@ use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::trim::trim;
+use crate::transform::split;
 use crate::tuning::goals::SMALL_EVIDENCE;
-use crate::{Answer, Error, ReachableSet};
+use crate::{Answer, Derivation, Error, ReachableSet};
 
 /// Evidence that an engine has posted.
 #[derive(Clone)]
@@ -59,7 +60,8 @@ pub fn certify<R>(
     then: impl FnOnce(Result<Certified, Error>) -> R,
 ) -> R {
     let certifier = Certifier {
-        model: problem.model,
+        model: problem.written.unwrap_or(problem.model),
+        split: problem.written.map(|_| problem.model),
         goals: problem.goals,
         budget,
     };
@@ -204,7 +206,10 @@ fn claim_size(claim: &Claim) -> usize {
 }
 
 struct Certifier<'a> {
+    /// The model as the user wrote it.
     model: &'a Model,
+    /// Its split form, if the findings are about that.
+    split: Option<&'a Model>,
     goals: &'a [Goal],
     budget: &'a Budget<'a>,
 }
@@ -219,11 +224,15 @@ struct Merged {
 impl Certifier<'_> {
     /// Checks `findings` together. Those that their engines have checked are added afterwards.
     fn certify(&self, findings: Vec<Finding>, monitor: Arc<Monitor>) -> Result<Certified, Error> {
+        // Derivations can be lifted, so on their own they keep to format 1.
+        let is_claim = |finding: &Finding| matches!(finding.evidence, Evidence::Claim { .. });
+        let is_split = self.split.is_some() && findings.iter().any(is_claim);
         let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_checked);
         let mut merged = Merged {
             builder: Builder::new(self.model),
             entries: Vec::new(),
         };
+        merged.builder.certificate.split = is_split;
         let mut certified = Certified::default();
         if !unchecked.is_empty() {
             let bytes = self.add(&mut merged, unchecked);
@@ -254,7 +263,7 @@ impl Certifier<'_> {
             let Finding { slot, task, .. } = finding;
             let (answer, claim) = match (finding.evidence, &self.goals[slot], offsets) {
                 (Evidence::Derivation(derivation), Goal::Reach(text, _), _) => {
-                    let fact = derivation.write(&mut merged.builder);
+                    let (derivation, fact) = self.write(derivation, &mut merged.builder);
                     let query = text.clone();
                     let claim = Claim::Reachable { query, fact };
                     (Answer::Reachable(derivation), claim)
@@ -276,6 +285,21 @@ impl Certifier<'_> {
         (merged.entries, certificate.claims) = claimed.into_iter().unzip();
         trim(certificate);
         certificate.encode()
+    }
+
+    /// Writes an engine's derivation. Returns it in the user's model, and the step that proves it.
+    fn write(&self, found: Derivation, builder: &mut Builder) -> (Derivation, usize) {
+        let Some(split) = self.split else {
+            let fact = found.write(builder);
+            return (found, fact);
+        };
+        let lifted = split::lift(self.model, split, &found);
+        let fact = if builder.certificate.split {
+            found.write(builder)
+        } else {
+            lifted.write(builder)
+        };
+        (lifted, fact)
     }
 }
 

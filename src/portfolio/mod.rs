@@ -12,6 +12,7 @@ pub use table::{Row, TABLE};
 use crate::budget::Budget;
 use crate::engine::{Evidence, Problem, exact};
 use crate::scheduler::{self, Schedule, Task};
+use crate::transform::split;
 use crate::{Error, Options, Strategy, Technique};
 
 /// An engine that is to run, and what its answers are reported as.
@@ -28,7 +29,10 @@ pub fn run<R>(
     budget: &Budget,
     then: impl FnOnce(Result<Conclusion, Error>) -> R,
 ) -> R {
-    compete(entrants(problem), problem, budget, then)
+    let is_split = split::is_wanted(problem.model, problem.options);
+    problem.posed(is_split, |problem| {
+        compete(entrants(problem), problem, budget, then)
+    })
 }
 
 /// Like [`run`], with answers that are read off `certificate`. That claims the exact set, and is verified.
@@ -38,13 +42,15 @@ pub fn run_on_exact_set<R>(
     budget: &Budget,
     then: impl FnOnce(Result<Conclusion, Error>) -> R,
 ) -> R {
-    let task = Task {
-        name: "given",
-        schedule: Schedule::from(0),
-        work: Box::new(|ticker, results| exact::reuse(problem, certificate, ticker, results)),
-    };
-    let technique = Technique::Given;
-    compete(vec![Entrant { task, technique }], problem, budget, then)
+    problem.posed(certificate.split, |problem| {
+        let task = Task {
+            name: "given",
+            schedule: Schedule::from(0),
+            work: Box::new(|ticker, results| exact::reuse(problem, certificate, ticker, results)),
+        };
+        let technique = Technique::Given;
+        compete(vec![Entrant { task, technique }], problem, budget, then)
+    })
 }
 
 /// Whether `options` ask for `row`. `None` if they leave the choice to the table.

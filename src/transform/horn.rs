@@ -5,7 +5,7 @@
 
 use bvass_certificate::{Model, Query, Rule, Vector, smt_integer, smt_join};
 
-use crate::model::goal::in_scope;
+use crate::model::goal::speaks_of;
 
 /// The predicate, without arguments, that gathers the states of a query about several.
 const GOAL: &str = "goal";
@@ -35,7 +35,7 @@ pub fn passages<'a>(model: &'a Model, query: &Query) -> Vec<Option<Passage<'a>>>
         let [source] = rule.inputs[..] else {
             return None;
         };
-        let passes = producers[source].len() > 1 && !in_scope(query.state, state);
+        let passes = producers[source].len() > 1 && !speaks_of(model, query.state, state);
         passes.then_some(Passage {
             source,
             displacement: &rule.displacement,
@@ -51,7 +51,11 @@ pub fn clauses(model: &Model, query: &Query) -> String {
         passages: passages(model, query),
     };
     let states = 0..model.states().len();
-    let asked = Vec::from_iter(states.clone().filter(|&state| in_scope(query.state, state)));
+    let asked = Vec::from_iter(
+        states
+            .clone()
+            .filter(|&state| speaks_of(model, query.state, state)),
+    );
     let has_predicate = |state: usize| writer.passages[state].is_none();
 
     let mut text = String::new();

@@ -3,3 +3,4 @@
 pub mod flat;
 pub mod fold;
 pub mod horn;
+pub mod split;

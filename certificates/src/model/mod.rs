@@ -2,6 +2,9 @@
 
 mod parser;
 mod show;
+mod split;
+
+use std::ops::Range;
 
 use indexmap::IndexSet;
 use serde::Serialize;
@@ -28,6 +31,8 @@ pub struct Rule {
 pub struct Model {
     counters: IndexSet<String>,
     states: IndexSet<String>,
+    /// How many states follow those. Only a split model has any. They have no names, so no text can mention one.
+    sum_states: usize,
     rules: Vec<Rule>,
 }
 
@@ -39,7 +44,23 @@ impl Model {
 
     /// The names of the states.
     pub fn states(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.states.iter().map(String::as_str)
+        let numbers = 0..self.states.len() + self.sum_states;
+        numbers.map(|state| self.state_name(state).unwrap_or_default())
+    }
+
+    /// The states that a query about `state`, or about `*`, speaks of. That is never a sum state.
+    #[doc(hidden)]
+    pub fn scope(&self, state: Option<usize>) -> Range<usize> {
+        match state {
+            Some(state) => state..state + 1,
+            None => 0..self.states.len(),
+        }
+    }
+
+    /// Whether `state` is one of those that the model's text has, and so no sum state.
+    #[doc(hidden)]
+    pub fn is_written(&self, state: usize) -> bool {
+        state < self.states.len()
     }
 
     /// The rules, in the order written.

@@ -19,6 +19,7 @@ impl Model {
         let mut model = Model {
             counters: IndexSet::new(),
             states: IndexSet::new(),
+            sum_states: 0,
             rules: Vec::new(),
         };
         let lexer = &mut Lexer::new(text, limits, Layout::Lines)?;

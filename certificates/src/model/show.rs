@@ -21,6 +21,7 @@ impl Model {
     pub fn show_state(&self, state: usize) -> String {
         match self.state_name(state) {
             Some(name) => spelled(name),
+            None if state < self.states().len() => format!("<sum state {state}>"),
             None => format!("<state {state}>"),
         }
     }

@@ -13,23 +13,41 @@ Inductive verdict :=
 | Bad_certificate (why : failure)
 | Unmet (why : failure).
 
-Definition prove_all (m : model) (words : dictionary) (states : list state) (cert : certificate) :=
+Definition prove_all (m : model) (used : proof_model) (words : dictionary) (states : list state) (cert : certificate) :=
   check negb (is_empty (claims cert)) else reject "the certificate claims nothing";
   do tables <- read_catalog cert;
-  do facts <- derive m (steps cert);
-  do established <- map_each "invariant" (establish m words states) (invariants cert);
-  map_each "claim" (prove m words states facts (store_of established)) (claims cert).
+  do facts <- derive (working used) (steps cert);
+  do established <-
+       map_each "invariant" (establish (working used) words (Loop.app states (sum_states used))) (invariants cert);
+  map_each "claim" (prove m words states used facts (store_of established)) (claims cert).
 
-Lemma prove_all_sound m words cert : knows (counter_words words) (counters m) -> keeps_dimension m ->
-  yields (prove_all m words (states_of m) cert) (fun all => forall p, In p all -> truly m p).
+Lemma prove_all_sound m used words cert :
+  knows (counter_words words) (counters m) -> keeps_dimension m -> represents used m ->
+  yields (prove_all m used words (states_of m) cert) (fun all => forall p, In p all -> truly m p).
 Proof.
-  intros known in_dimension. checked _. after read_catalog_sound as tables members_true.
+  intros known in_dimension represented. checked _. after read_catalog_sound as tables members_true.
   after derive_sound as facts facts_true.
-  after (map_each_sound _ (fun _ => true_invariant m)) as established each; [intros; now apply establish_sound|].
+  after (map_each_sound _ (fun _ => true_invariant (working used))) as established each.
+  { destruct represented as [equal keeps _]; rewrite <- equal in known. intros; apply establish_sound; auto. }
   finally (map_each_sound _ (fun _ => truly m)) as all proven.
   - intros written; apply prove_sound; auto; [apply reachable_state|]. apply all_store_of; intros i listed.
-    now destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true).
+    destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); revert is_true.
+    apply true_invariant_smaller, represented.
   - intros p listed; now destruct (Forall2_in_right _ _ _ _ proven listed) as (_ & _ & is_true).
+Qed.
+
+Definition check_file (h : helpers) (m : model) (words : dictionary) (states : list state) (input : file) :=
+  do e <- read_envelope input (sha256 h (encode_model m states));
+  do used <- if is_split e then split_model m else Ok (as_written m);
+  do cert <- decode input e (dimension (counter_words words)) (Loop.app states (sum_states used));
+  prove_all m used words states cert.
+
+Lemma check_file_sound h m words input : knows (counter_words words) (counters m) -> keeps_dimension m ->
+  yields (check_file h m words (states_of m) input) (fun all => forall p, In p all -> truly m p).
+Proof.
+  intros known in_dimension. whatever e. apply yields_bind with (fun used => represents used m).
+  - destruct (is_split e); [apply split_model_sound|apply as_written_represents].
+  - intros used represented. whatever cert. now apply prove_all_sound.
 Qed.
 
 (** Goes on with the value of [r], or ends with its failure as the verdict. *)
@@ -43,10 +61,9 @@ Definition verify (h : helpers) (model_text : text) (input : file) (requirements
                   known_states := fold_left (fun known q => set known q tt) states Empty |} in
   unless Bad_requirements
     (match requirements with Some file => read_requirements m words file | None => Ok [] end) (fun required =>
-  unless Bad_certificate (decode input (sha256 h (encode_model m states)) (dimension names) states) (fun cert =>
-  unless Bad_certificate (prove_all m words states cert) (fun all =>
+  unless Bad_certificate (check_file h m words states input) (fun all =>
   unless Unmet (all_found required (Loop.flat_map findings all)) (fun _ =>
-  Verified m (Loop.map statement all)))))).
+  Verified m (Loop.map statement all))))).
 
 Lemma unless_verified {A} fault (r : result A) next P m proven :
   yields r P -> (forall why, fault why <> Verified m proven) -> unless fault r next = Verified m proven ->
@@ -64,8 +81,7 @@ Proof.
     in rest as (required & suffices & rest); [| |easy].
   2: { destruct requirements as [file|]; [|easy].
        finally (read_requirements_sound m' words known) as required suffices. now intros _ [= <-]. }
-  apply (unless_verified _ _ _ _ _ _ (yields_anything _)) in rest as (cert & _ & rest); [|easy].
-  apply (unless_verified _ _ _ _ _ _ (prove_all_sound m' words cert known (denotes_dimension _ _ denoted)))
+  apply (unless_verified _ _ _ _ _ _ (check_file_sound h m' words input known (denotes_dimension _ _ denoted)))
     in rest as (all & all_true & rest); [|easy].
   apply (unless_verified _ _ _ _ _ _ (all_found_sound _ _)) in rest as (_ & found & [= <- <-]); [|easy].
   simplify; simplify in found; repeat split; [easy| |].

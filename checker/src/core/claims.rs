@@ -1,6 +1,7 @@
 //! What each kind of claim means, and what it leaves to prove about invariants.
 //!
 //! Every invariant must be closed, so each rule below may assume that it holds all that is reachable.
+//! A claim is about the written states, which reach the same in a split model. It says nothing of sum states.
 
 use bvass_certificate::{Claim, Linear, Piece, Quantity, Text};
 use num_traits::Signed;
@@ -115,13 +116,11 @@ impl<'a> Grounds<'a, '_> {
         }
         let sets = self.sets_of(invariant)?;
         same_count("facts", sets.len(), facts.len())?;
-        let mut listed = Vec::new();
         for (number, (set, &fact)) in sets.iter().zip(facts).enumerate() {
             let reached = reachable(self.facts, fact)?;
             ensure(set == reached, || Fault::NotReached(number))?;
-            listed.push(self.written_out(set)?);
         }
-        Ok(Proved::ExactSet(listed))
+        self.listed(sets.iter())
     }
 
     /// The same for an invariant of pieces. If every fact is a `Set`, the verdict lists those.
@@ -134,11 +133,19 @@ impl<'a> Grounds<'a, '_> {
         }
         let sets = facts.iter().map(|&fact| reachable(self.facts, fact).ok());
         if let Some(sets) = sets.collect::<Option<Vec<&Set>>>() {
-            let listed = sets.into_iter().map(|set| self.written_out(set));
-            return Ok(Proved::ExactSet(listed.collect::<Checked<_>>()?));
+            return self.listed(sets.into_iter());
         }
-        let listed = invariant.iter().map(|piece| self.copied(piece));
+        let pieces = invariant.iter();
+        let claimed = pieces.filter(|piece| context.model.is_written(piece.state));
+        let listed = claimed.map(|piece| self.copied(piece));
         Ok(Proved::ExactPieces(listed.collect::<Checked<_>>()?))
+    }
+
+    /// The verdict that `sets` are the reachable set.
+    fn listed<'s>(&self, sets: impl Iterator<Item = &'s Set>) -> Checked<Proved> {
+        let claimed = sets.filter(|set| self.context.model.is_written(set.state));
+        let listed = claimed.map(|set| self.written_out(set));
+        Ok(Proved::ExactSet(listed.collect::<Checked<_>>()?))
     }
 
     /// The query is reachable, because the base of a reachable set is in its state and meets its formula.
@@ -249,7 +256,7 @@ impl<'a> Grounds<'a, '_> {
 
     /// The reachable set is infinite, because a reachable set has a period that is not zero.
     fn infinite(&self, fact: usize) -> Checked<Proved> {
-        let set = reachable(self.facts, fact)?;
+        let set = self.reachable_in(None, fact)?;
         let not_zero = |period: &Vector| Ok(!period.entries().is_empty());
         ensure(self.has_period(set, not_zero)?, || Fault::NoGrowth)?;
         Ok(Proved::Finite(false))
@@ -280,9 +287,11 @@ impl<'a> Grounds<'a, '_> {
         }
     }
 
-    /// The set that `fact` proves reachable, which must be in `state` if there is one.
+    /// The set that `fact` proves reachable, which must be in a written state, and in `state` if there is one.
     fn reachable_in(&self, state: Option<usize>, fact: usize) -> Checked<&Set> {
         let set = reachable(self.facts, fact)?;
+        let is_written = self.context.model.is_written(set.state);
+        ensure(is_written, || Fault::InSumState)?;
         if let Some(state) = state {
             self.context.same_state(state, set.state)?;
         }

@@ -51,10 +51,7 @@ impl Obligation<'_> {
 
 /// The states that `query` speaks of.
 pub fn scope(context: &Context, query: &Query) -> Checked<Range<usize>> {
-    let states = match query.state {
-        Some(state) => state..state + 1,
-        None => 0..context.model.states().len(),
-    };
+    let states = context.model.scope(query.state);
     context.spend(wide(states.len()))?;
     Ok(states)
 }

@@ -204,6 +204,8 @@ pub enum Fault {
     RankNotNatural,
     #[error("the rank of the placed point is not shown to be lower")]
     RankNotLower,
+    #[error("the fact is in a sum state, which only the split model has")]
+    InSumState,
 }
 
 /// What stopped a check. Each variant's message is its documentation.

@@ -20,7 +20,7 @@ use super::precheck::prechecked;
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
 use crate::model::evaluate::{atom_values, dot, value_at};
-use crate::model::goal::in_scope;
+use crate::model::goal::speaks_of;
 use crate::model::system::{Use, Uses, choices_with, uses};
 use crate::proof::builder::Builder;
 use crate::proof::derivation::{Draft, Justification, Move};
@@ -217,7 +217,7 @@ impl<'a> DirectedSearch<'a> {
         self.ticker
             .tick((10 + 3 * formula.atoms().len() + formula.nodes().len() / 4) as u64)?;
         let distance = distance(formula, self.model.counters().len(), &reached.counters);
-        if distance == 0.0 && in_scope(self.query.state, reached.state) {
+        if distance == 0.0 && speaks_of(self.model, self.query.state, reached.state) {
             self.found.get_or_insert(line);
         }
         let is_done = self.ceilings.reached(&reached.counters).is_some();

@@ -125,27 +125,24 @@ impl Answerer<'_> {
 
     /// The claim that the invariant is the reachable set.
     fn exact_set(&mut self) -> Counted<Claim> {
-        let facts = self.parts_in(None).into_iter().map(|part| self.fact(part));
+        let parts = self.by_state.iter().map(Vec::len).sum();
+        let facts = (0..parts).map(|part| self.fact(part));
         Ok(Claim::ExactSet {
             invariant: 0,
             facts: facts.collect::<Counted<_>>()?,
         })
     }
 
-    /// The numbers of the parts in `state`, or of all, in increasing order.
+    /// The numbers of the parts in `state`, or in any written state, in increasing order.
     pub fn parts_in(&self, state: Option<usize>) -> Vec<usize> {
-        match state {
-            Some(state) => self.by_state[state].clone(),
-            None => (0..self.by_state.iter().map(Vec::len).sum()).collect(),
-        }
+        let mut parts = self.parts_by_state(state);
+        parts.sort_unstable();
+        parts
     }
 
     /// The same parts state by state, which is the order of a claim's arguments.
     pub fn parts_by_state(&self, state: Option<usize>) -> Vec<usize> {
-        match state {
-            Some(state) => self.by_state[state].clone(),
-            None => self.by_state.concat(),
-        }
+        self.by_state[self.model.scope(state)].concat()
     }
 
     /// Answers `slot` with the derivation of the configuration that `fact` has at `counts`.

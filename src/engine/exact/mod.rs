@@ -32,8 +32,11 @@ pub fn reuse(
         .find_map(exact_set)
         .ok_or(Error::NotExact)?;
     certificate.invariants = vec![certificate.invariants.swap_remove(invariant)];
-    if problem.options.format_1 && certificate.format_version() > 1 {
-        let cause = "the exact set is in format 2, so answers from it cannot be in format 1";
+    let version = certificate.format_version();
+    if problem.options.format_1 && version > 1 {
+        let cause = format!(
+            "the exact set is in format {version}, so answers from it cannot be in format 1"
+        );
         return Err(Error::unsupported(cause).into());
     }
     let goals = OpenGoals::new(problem, results);

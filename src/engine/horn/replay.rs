@@ -8,7 +8,7 @@ use num_traits::Signed;
 use super::sexpr;
 use crate::Line;
 use crate::model::evaluate::holds;
-use crate::model::goal::in_scope;
+use crate::model::goal::speaks_of;
 use crate::model::system::choices;
 use crate::proof::derivation::{Derivation, Draft};
 use crate::ticks::{Counted, Ticker};
@@ -49,7 +49,8 @@ pub fn replay(
         }
     }
     let meets = |line: &Line| {
-        in_scope(query.state, line.state) && holds(&query.formula, dimension, &line.counters)
+        speaks_of(model, query.state, line.state)
+            && holds(&query.formula, dimension, &line.counters)
     };
     Ok(draft
         .lines

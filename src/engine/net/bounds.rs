@@ -17,7 +17,7 @@ use super::walk::{Guide, Plan, Walker, shorten};
 use super::watch::Watch;
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
-use crate::model::goal::{Goal, in_scope, whole_state};
+use crate::model::goal::{Goal, speaks_of, whole_state};
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
@@ -181,9 +181,10 @@ impl<'a> BoundSearch<'a> {
         self.ticker.tick(1 + looks as u64 / 8)?;
         raised.retain(|&number| {
             let OpenMaximum { quantity, term, .. } = &self.maxima[number];
-            in_scope(quantity.state, pump.state) && term.slope(pump.gain) > 0
+            speaks_of(self.net.model, quantity.state, pump.state) && term.slope(pump.gain) > 0
         });
-        if raised.is_empty() && self.finiteness.is_empty() {
+        let is_written = self.net.model.is_written(pump.state);
+        if !is_written || (raised.is_empty() && self.finiteness.is_empty()) {
             return Ok(());
         }
         let mut builder = Builder::extending(Default::default());
@@ -290,7 +291,7 @@ impl<'a> BoundSearch<'a> {
         let before = maximum.record;
         fire_in_bulk(net, firings, ticker, |bulk| {
             if let Some(marking) = bulk.marking()
-                && in_scope(maximum.quantity.state, net.state(&marking))
+                && speaks_of(net.model, maximum.quantity.state, net.state(&marking))
                 && maximum.term.at(&marking) > maximum.record
             {
                 maximum.record = maximum.term.at(&marking);

@@ -8,7 +8,7 @@ use super::markings::Markings;
 use super::watch::Watch;
 use super::{post_checked, retire_answered};
 use crate::engine::{Engine, Evidence, Problem, Results};
-use crate::model::goal::{Goal, Target, in_scope, whole_state};
+use crate::model::goal::{Goal, Target, speaks_of, whole_state};
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, POLL_INTERVAL, Stop, Ticker};
@@ -170,7 +170,7 @@ impl<'a> List<'a> {
         self.ticker.tick(self.markings.entries as u64 / 8)?;
         let markings = self.markings.listed.iter().enumerate();
         let best = markings
-            .filter(|(_, marking)| in_scope(quantity.state, net.state(marking)))
+            .filter(|(_, marking)| speaks_of(net.model, quantity.state, net.state(marking)))
             .max_by_key(|&(number, marking)| (term.at(marking), Reverse(number)));
         let Some((number, marking)) = best else {
             let state = whole_state(net.model, quantity.state);

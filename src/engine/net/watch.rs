@@ -91,6 +91,12 @@ impl Watch {
         if let Some(state) = query.state {
             let in_state = Term::at_least(net.place_of(state), 1);
             self.push(Gate::Atom(in_state), Parent::Gate(root));
+        } else {
+            let sum_states = net.model.scope(None).end..net.model.states().len();
+            if !sum_states.is_empty() {
+                let in_none = Term::no_tokens_in(sum_states.map(|state| net.place_of(state)));
+                self.push(Gate::Atom(in_none), Parent::Gate(root));
+            }
         }
         let nodes = query.formula.nodes();
         let mut pending = vec![Operand {

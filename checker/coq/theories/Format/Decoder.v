@@ -245,20 +245,31 @@ Definition version_of (c : certificate) : Z :=
 
 (** * The file *)
 
-Definition decode (input : file) (model_hash : bytes) (dimension : Z) (states : list state) : result certificate :=
-  let bytes_at position count := do (found, _) <- several (byte input (file_size input)) count position; Ok found in
+Definition bytes_at (input : file) (position count : Z) : result bytes :=
+  do (found, _) <- several (byte input (file_size input)) count position; Ok found.
+
+(** What must be known before the tables can be read. *)
+Record envelope := { stated_version : Z; is_split : bool; tables_end : Z }.
+
+Definition read_envelope (input : file) (model_hash : bytes) : result envelope :=
   let body_end := file_size input - digest_size in
-  do start <- bytes_at 0 (Z.min 8 (file_size input));
+  do start <- bytes_at input 0 (Z.min 8 (file_size input));
   check same start magic else reject "this is not a certificate";
-  do version <- bytes_at 8 4;
+  do version <- bytes_at input 8 4;
   let version := little_endian byte_values version in
   check (1 <=? version) && (version <=? 3) else reject "the format is unknown; this checker reads 1 to 3";
   check header_size + digest_size <=? body_end else reject "the certificate is cut short";
-  do checksum <- bytes_at body_end digest_size;
+  do checksum <- bytes_at input body_end digest_size;
   check same checksum (digest_of_first input body_end) else reject "the checksum is wrong, so the file is damaged";
-  do stated <- bytes_at header_size digest_size;
+  do stated <- bytes_at input header_size digest_size;
   check same stated model_hash else reject "the certificate is for another model";
-  do (c, position) <- a_certificate input body_end dimension (store_of states) (header_size + digest_size);
-  check position =? body_end else located "byte" position (reject "there are bytes after the body");
-  check version =? version_of c else reject "the version is not the oldest that has all its entries";
+  if version <? 3 then Ok {| stated_version := version; is_split := false; tables_end := body_end |}
+  else do (flag, _) <- such_that (byte input body_end) (fun b => b <=? 1) "the last byte is not 0 or 1" (body_end - 1);
+       Ok {| stated_version := version; is_split := flag =? 1; tables_end := body_end - 1 |}.
+
+Definition decode (input : file) (e : envelope) (dimension : Z) (states : list state) : result certificate :=
+  do (c, position) <- a_certificate input (tables_end e) dimension (store_of states) (header_size + digest_size);
+  check position =? tables_end e else located "byte" position (reject "there are bytes after the body");
+  check stated_version e =? (if is_split e then 3 else version_of c)
+    else reject "the version is not the oldest that has all its entries";
   Ok c.

@@ -1,6 +1,6 @@
 (** Claims: what follows from the facts and the invariants. *)
 
-From Bvass Require Export Invariants Finiteness Requirements Steps.
+From Bvass Require Export Invariants Finiteness Requirements Splitting Steps.
 From Bvass Require Loop.
 
 (** An exact set has no finding, as no requirement can ask for one. *)
@@ -15,8 +15,11 @@ Variables (m : model) (words : dictionary) (states : list state).
 Hypothesis known : knows (counter_words words) (counters m).
 Hypothesis in_dimension : keeps_dimension m.
 Hypothesis all_states : forall q x, reachable m q x -> In q states.
+(** The facts are about this model. *)
+Variable used : proof_model.
+Hypothesis represented : represents used m.
 Variables (facts : store fact) (established : store invariant).
-Hypothesis facts_true : all_stored (true_fact m) facts.
+Hypothesis facts_true : all_stored (true_fact (working used)) facts.
 Hypothesis invariants_true : all_stored (true_invariant m) established.
 
 Definition truly (p : proved) : Prop := holds m (statement p) /\ Forall (true_finding m) (findings p).
@@ -36,57 +39,74 @@ Definition unreached (number : Z) (t : target) (why : witnesses) : result unit :
 Lemma unreached_sound number t why : proves (unreached number t why) (~ meets m (hits t)).
 Proof. after invariant_at_sound as i is_true. now apply disjoint_from_sound. Qed.
 
+(** A claim says nothing of the sum states of a split model. *)
+Definition in_written_states {A} (state_of : A -> state) : list A -> list A :=
+  Loop.filter (fun a => is_written used (state_of a)).
+
+Definition listing (sets : list region) : proved :=
+  {| statement := Exactly_sets (Loop.map as_linear_set (in_written_states region_state sets)); findings := [] |}.
+
 Definition exact_claim (number : Z) (sources : list Z) : result proved :=
   do i <- invariant_at number;
   match i with
   | Of_sets sets _ =>
       do derived <- map_each "fact" (set_at facts) sources;
       check same derived sets else reject "the facts are not the sets of the invariant";
-      Ok {| statement := Exactly_sets (Loop.map as_linear_set sets); findings := [] |}
+      Ok (listing sets)
   | Of_pieces pieces _ =>
       do derived <- map_each "fact" (piece_at facts) sources;
       check same derived pieces else reject "the facts are not the pieces of the invariant";
       match map_each "fact" (set_at facts) sources with
       | Ok sets =>
           check same (Loop.map piece_of_set sets) pieces else reject "the facts are not the pieces of the invariant";
-          Ok {| statement := Exactly_sets (Loop.map as_linear_set sets); findings := [] |}
-      | Fail _ => Ok {| statement := Exactly_pieces pieces; findings := [] |}
+          Ok (listing sets)
+      | Fail _ => Ok {| statement := Exactly_pieces (in_written_states piece_state pieces); findings := [] |}
       end
   | Of_formulas _ => reject "an exact set needs an invariant of sets or pieces"
   end.
 
 Lemma exactly_sets (sources : list Z) sets :
-  Forall2 (fun _ => true_set m) sources sets -> (forall q x, reachable m q x -> in_sets sets q x) ->
-  truly {| statement := Exactly_sets (Loop.map as_linear_set sets); findings := [] |}.
+  Forall2 (fun _ => true_set (working used)) sources sets ->
+  (forall q x, reachable m q x -> in_sets sets q x) -> truly (listing sets).
 Proof.
-  intros each complete; split; [|constructor]. intros q x; simplify; split.
-  - intros (s & listed & inside%in_linear_set)%complete; eauto using in_map.
-  - intros (? & (s & <- & listed)%in_map_iff & [<- inside]%in_linear_set).
+  intros each complete; split; [|constructor]. intros q x; unfold in_written_states; simplify; split.
+  - intros reached; destruct (complete q x reached) as (s & listed & inside); exists (as_linear_set s).
+    split; [|now apply in_linear_set]. destruct inside as [<- _].
+    apply (same_reachable _ _ represented) in reached; now apply in_map, filter_In.
+  - intros (? & (s & <- & [listed written]%filter_In)%in_map_iff & [<- inside]%in_linear_set).
+    apply (same_reachable _ _ represented).
     destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); auto.
 Qed.
 
 Lemma exact_claim_sound number sources : yields (exact_claim number sources) truly.
 Proof.
-  pose proof (map_each_sound "fact" _ _ sources (set_at_sound m _ facts_true)) as sets_true.
+  pose proof (map_each_sound "fact" _ _ sources (set_at_sound _ _ facts_true)) as sets_true.
   after invariant_at_sound as [sets by_state|pieces by_state|formulas] is_true; [..|easy].
   - after sets_true as derived each. checked <-%same_eq. now apply (exactly_sets sources), is_true.
   - destruct is_true as (_ & _ & complete).
-    after (map_each_sound _ _ _ _ (piece_at_sound m _ facts_true)) as derived each. checked ->%same_eq.
+    after (map_each_sound _ _ _ _ (piece_at_sound _ _ facts_true)) as derived each. checked ->%same_eq.
     destruct (map_each _ (set_at facts) _) as [sets|].
     + checked <-%same_eq. apply (exactly_sets sources); [easy|]. simplify in complete.
       intros q x (? & (s & <- & listed)%in_map_iff & in_q & _ & inside%piece_of_set_points)%complete; now exists s.
-    + split; [|constructor]. intros q x; split; [apply complete|]. intros (p & listed & <- & inside).
-      destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); now apply is_true.
+    + split; [|constructor]. intros q x; unfold in_written_states; simplify; setoid_rewrite filter_In; split.
+      * intros reached; destruct (complete q x reached) as (p & listed & <- & inside).
+        apply (same_reachable _ _ represented) in reached; now exists p.
+      * intros (p & [listed written] & <- & inside); apply (same_reachable _ _ represented); split; [|easy].
+        destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); now apply is_true.
 Qed.
 
 Definition set_about (about : option state) (number : Z) : result region :=
   do s <- set_at facts number;
+  check is_written used (region_state s) else reject "the fact is in a sum state";
   check is_about about (region_state s) else reject "the fact is in another state";
   Ok s.
 
 Lemma set_about_sound about number :
   yields (set_about about number) (fun s => true_set m s /\ covers_state about (region_state s)).
-Proof. after set_at_sound as s is_true. now checked covered%is_about_true. Qed.
+Proof.
+  after set_at_sound as s is_true. checked written. checked covered%is_about_true. split; [|easy].
+  intros x inside; apply (same_reachable _ _ represented); auto.
+Qed.
 
 Definition reachable_claim (question : text) (fact : Z) : result proved :=
   do t <- query_of m words question;
@@ -206,14 +226,14 @@ Proof.
 Qed.
 
 Definition infinite_claim (fact : Z) : result proved :=
-  do s <- set_at facts fact;
+  do s <- set_about None fact;
   check existsb (fun c => rises (variable c) s) (support (vectors (periods s)))
     else reject "the fact has no period but zero";
   concluding Infinite (Finiteness false).
 
 Lemma infinite_claim_sound fact : yields (infinite_claim fact) truly.
 Proof.
-  after set_at_sound as s is_true. checked (c & _ & raised)%existsb_exists. apply concluding_sound; [|easy].
+  after set_about_sound as s [is_true _]. checked (c & _ & raised)%existsb_exists. apply concluding_sound; [|easy].
   intros [bound bounded]%(finite_bounded m c).
   destruct (rises_sound _ _ bound is_true raised) as (x & small%bounded & greater); simplify in greater; lia.
 Qed.

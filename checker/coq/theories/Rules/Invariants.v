@@ -174,3 +174,7 @@ Proof.
     + checked _. intros (q & x & reached & about & met). now apply (all_miss q (in_states_about _ _ _ reached about) x).
 Qed.
 End Invariants.
+
+Lemma true_invariant_smaller {tables : catalog} m larger i :
+  (forall q x, reachable m q x -> reachable larger q x) -> true_invariant larger i -> true_invariant m i.
+Proof. destruct i; cbn; intuition. Qed.

@@ -18,7 +18,7 @@ pub use limits::{
 pub use sum::Sum;
 use tables::Sums;
 
-use crate::{Failure, Fault, Model, Options, Vector};
+use crate::{Failure, Model, Options, Vector};
 
 /// The result of a part of a check.
 pub type Checked<T = ()> = Result<T, Failure>;
@@ -36,6 +36,7 @@ pub struct Set {
 
 /// One check of one certificate, whose tables are known to be well formed.
 pub struct Context<'a> {
+    /// The model that the proof is about, which may be split.
     pub model: &'a Model,
     pub certificate: &'a Certificate,
     pub options: &'a Options,
@@ -49,14 +50,12 @@ pub struct Context<'a> {
 const SHOWN_PERIODS: usize = 20;
 
 impl<'a> Context<'a> {
-    /// Checks the model's hash and the tables of periods.
+    /// Checks the tables of periods.
     pub fn new(
         model: &'a Model,
         certificate: &'a Certificate,
         options: &'a Options,
     ) -> Checked<Self> {
-        let same_model = certificate.model == model.digest();
-        ensure(same_model, || Fault::OtherModel(certificate.model))?;
         let mut context = Context {
             model,
             certificate,

@@ -24,7 +24,7 @@ use super::walk::{guide_to, poster};
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::evaluate::holds;
-use crate::model::goal::{Target, in_scope};
+use crate::model::goal::{Target, speaks_of};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term, value_in};
 use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, SOLUTIONS, WALKS_PER_SOLUTION};
@@ -119,7 +119,7 @@ fn reach_in_bulk(
         let Query { state, formula, .. } = target.query;
         ticker.tick(formula.nodes().len() as u64)?;
         let is_met = bulk.marking().is_some_and(|marking| {
-            in_scope(*state, net.state(&marking))
+            speaks_of(net.model, *state, net.state(&marking))
                 && holds(formula, net.dimension(), &net.counters(&marking))
         });
         if is_met {

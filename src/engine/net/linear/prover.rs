@@ -12,7 +12,7 @@ use super::separator::Separator;
 use super::slice::Slice;
 use super::solutions::{Aim, Flow};
 use super::weights;
-use crate::model::goal::{Goal, in_scope};
+use crate::model::goal::Goal;
 use crate::proof::argue::{Meeting, Problem, absurdity, extracted, is_variable};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{FlatNet, Term};
@@ -56,8 +56,7 @@ impl<'a> Prover<'a> {
     /// Tries to prove `query` unreachable. Its atoms have the factors of those of a goal.
     pub fn refute(&mut self, query: &Query) -> Counted<Outcome> {
         let net = self.net;
-        let states = 0..net.model.states().len();
-        let states = Vec::from_iter(states.filter(|&state| in_scope(query.state, state)));
+        let states = Vec::from_iter(net.model.scope(query.state));
         let entries = query
             .formula
             .atoms()
@@ -165,7 +164,8 @@ impl<'a> Prover<'a> {
         };
         let mut proof = Proof::default();
         proof.inequalities.insert(pooled.number);
-        for constant in inequality.constants {
+        let scope = net.model.scope(None);
+        for constant in inequality.constants.into_iter().take(scope.len()) {
             self.ticker.tick(16 * net.dimension() as u64)?;
             let below = Linear {
                 constant,
