@@ -1,8 +1,8 @@
 //! The bytes of a certificate: one encoding for each, and nothing else accepted.
 
 use bvass_certificate::{
-    Argument, Case, Certificate, Claim, DecodeError, Digest, Invariant, Limits, Linear, Model,
-    Move, Piece, Quotient, Reason, Region, Step, Text, Vector,
+    Argument, Case, Certificate, Claim, DecodeError, Digest, Induction, Invariant, Limits, Linear,
+    Model, Move, Piece, Placement, Quotient, RankedPiece, Reason, Region, Step, Text, Vector,
 };
 
 const GOLDEN: &[u8] = include_bytes!("../golden/v1/coins.answers.cert");
@@ -122,11 +122,11 @@ fn forged_lengths_and_unknown_kinds_are_malformed() {
 
 #[test]
 fn an_unknown_version_is_refused_by_naming_both() {
-    for version in [0, 3, u32::MAX] {
+    for version in [0, 4, u32::MAX] {
         assert_eq!(
             fault(&sealed_as(version, &[0; 6])).to_string(),
             format!(
-                "the certificate has format version {version}, but this release reads versions 1 to 2"
+                "the certificate has format version {version}, but this release reads versions 1 to 3"
             )
         );
     }
@@ -303,4 +303,70 @@ fn each_entry_of_format_2_has_its_documented_bytes_and_needs_version_2() {
         },
         &[&[3, 1, b't', 1, 1, 4, 6, 5], &cases_bytes],
     );
+}
+
+/// A certificate with only this entry has these bytes before its last, and is read with version 3 alone.
+#[track_caller]
+fn is_of_format_3(add: impl FnOnce(&mut Certificate), tables: &[&[u8]]) {
+    let mut certificate = Certificate::default();
+    add(&mut certificate);
+    let tables = tables.concat();
+    let body = [&tables[..], &[u8::from(certificate.split)]].concat();
+    assert_eq!(certificate.encode(), sealed_as(3, &body));
+    assert_eq!(Certificate::decode(&sealed_as(3, &body)), Ok(certificate));
+    for older in [1, 2] {
+        assert_eq!(fault(&sealed_as(older, &body)), DecodeError::NotCanonical);
+    }
+    for ending in [&[][..], &[2], &[0, 0], &[1, 1]] {
+        let body = [&tables[..], ending].concat();
+        assert_eq!(fault(&sealed_as(3, &body)), DecodeError::NotCanonical);
+    }
+}
+
+#[test]
+fn each_entry_of_format_3_has_its_documented_bytes_and_needs_version_3() {
+    let term = Linear::variable(4);
+    let term_bytes = [0, 0, 1, 4, 1, 1, 1];
+    let inputs = vec![Placement {
+        piece: 8,
+        counts: vec![term.clone()],
+    }];
+    let argument = Argument {
+        quotients: vec![],
+        moves: vec![Move::Derive { rule: 7, inputs }],
+    };
+    let argument_bytes = [&[0, 1, 4, 7, 1, 8, 1][..], &term_bytes].concat();
+    let step = |step, bytes: &[&[u8]]| {
+        let tables = [&[0, 0, 0, 0, 1][..], &bytes.concat(), &[0]];
+        is_of_format_3(|it| it.steps.push(step), &tables);
+        let in_format_2 = sealed_as(2, &tables.concat());
+        assert_eq!(fault(&in_format_2), DecodeError::NotCanonical);
+    };
+    let induction = Induction {
+        from: vec![6],
+        pieces: vec![RankedPiece {
+            piece: Piece::default(),
+            rank: term,
+            argument: argument.clone(),
+        }],
+    };
+    step(
+        Step::Induct(induction.into()),
+        &[&[11, 1, 6, 1], &[0; 4], &term_bytes, &argument_bytes],
+    );
+    step(Step::Induct(Box::default()), &[&[11, 0, 0]]);
+    let select = Step::Select {
+        induction: 5,
+        piece: 6,
+    };
+    step(select, &[&[12, 5, 6]]);
+    let cover = Step::Cover {
+        piece: Box::default(),
+        from: vec![],
+        argument: argument.into(),
+    };
+    step(cover, &[&[9], &[0; 5], &argument_bytes]);
+    is_of_format_3(|it| it.split = true, &[&[0; 6]]);
+    // Without any of those, the version would not be the oldest.
+    assert_eq!(fault(&sealed_as(3, &[0; 7])), DecodeError::NotCanonical);
 }

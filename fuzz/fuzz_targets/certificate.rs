@@ -7,8 +7,13 @@ use bvass_certificate::{Digest, Limits, Model};
 use bvass_checker::{Closure, Options, smt_script, verify};
 
 static MODELS: LazyLock<Vec<(Digest, Model)>> = LazyLock::new(|| {
-    let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/../certificates/golden");
-    let folders = ["v1", "v2"].map(|version| std::fs::read_dir(format!("{golden}/{version}")));
+    let here = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folders = [
+        "../certificates/golden/v1",
+        "../certificates/golden/v2",
+        "seeds",
+    ];
+    let folders = folders.map(|folder| here.join(folder).read_dir());
     let paths = folders
         .into_iter()
         .flat_map(Result::unwrap)

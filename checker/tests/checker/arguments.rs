@@ -5,8 +5,9 @@ use bvass_certificate::Move::{self, Close, Split};
 use bvass_checker::Closure;
 
 use crate::examples::{
-    about, absurd, arguments_of, at, by, by_parity, capped, column, countdown, dividing, examples,
-    formulas, halves, number, odd_trees, piece, pieces, pieces_of, point, sums, unreachable, v,
+    about, absurd, arguments_of, at, by, by_parity, capped, column, countdown, dividing,
+    examples_of_format_2, formulas, halves, number, odd_trees, piece, pieces, pieces_of, point,
+    sums, unreachable, v,
 };
 use crate::support::{Proof, cut, term};
 
@@ -16,7 +17,7 @@ const TO_Q: &str = "invariant 0: rule 2 `p -> q (0)` on pieces [0]";
 
 #[test]
 fn every_example_verifies_in_every_way() {
-    for (name, proof) in examples() {
+    for (name, proof) in examples_of_format_2() {
         assert_eq!(proof.certificate.format_version(), 2, "{name}");
         proof.holds();
     }
@@ -284,7 +285,7 @@ fn each_input_and_each_remainder_has_variables_of_its_own() {
 
 #[test]
 fn z3_needs_no_suggestions_and_is_not_misled_by_any() {
-    for (_, proof) in examples() {
+    for (_, proof) in examples_of_format_2() {
         proof
             .with(|it| arguments_of(it).clear())
             .z3_says("verified");

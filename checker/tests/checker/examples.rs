@@ -1,10 +1,12 @@
-//! True certificates of format 2, written by hand, and the words to write them in.
+//! True certificates, written by hand, and the words to write them in.
 
 use bvass_certificate::Move::{self, Close, Split};
 use bvass_certificate::{
     Argument, Certificate, Claim, Invariant, Linear, Piece, Quotient, Region, Step,
 };
 
+use crate::induction::{alternation, two_resources};
+use crate::splitting::{five_bits, three_ones};
 use crate::support::{Proof, cut, region, term, text, vector, zero};
 
 pub fn piece<const N: usize>(
@@ -395,6 +397,19 @@ pub fn sums() -> Proof {
 
 /// All the examples, by name.
 pub fn examples() -> Vec<(&'static str, Proof)> {
+    [examples_of_format_2(), examples_of_format_3()].concat()
+}
+
+pub fn examples_of_format_3() -> Vec<(&'static str, Proof)> {
+    vec![
+        ("two resources", two_resources()),
+        ("alternation", alternation()),
+        ("five bits", five_bits()),
+        ("three ones", three_ones()),
+    ]
+}
+
+pub fn examples_of_format_2() -> Vec<(&'static str, Proof)> {
     vec![
         ("countdown", countdown(3)),
         ("long countdown", countdown(1_000_000_000)),

@@ -3,12 +3,14 @@
 //! `BVASS_MUTANTS` sets how many are tried.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
 
 use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Text};
 use bvass_checker::{Closure, Failure, Limits, Model, Proved};
 use serde_json::{Value, json};
 
-use crate::examples::examples;
+use crate::examples::{examples, examples_of_format_3};
 use crate::oracle::{Oracle, Sight};
 use crate::support::{Golden, Proof, closures, options};
 
@@ -105,9 +107,12 @@ fn mutate(value: &mut Value, rng: &mut fastrand::Rng) {
 
 /// The certificate that `tree` spells. A [`Text`] must be borrowed from its input, so it can be read
 /// neither from a tree nor with an escape in it. Quotation marks therefore travel as backticks.
-fn certificate_of(tree: &Value) -> Option<Certificate> {
+///
+/// Serde leaves out whether it is `split`.
+fn certificate_of(tree: &Value, split: bool) -> Option<Certificate> {
     let json = tree.to_string().replace("\\\"", "`");
     let mut certificate: Certificate = serde_json::from_str(&json).ok()?;
+    certificate.split = split;
     let restore = |Text(text): &mut Text| *text = text.replace('`', "\"");
     for claim in &mut certificate.claims {
         if let Claim::Reachable { query: text, .. }
@@ -142,7 +147,8 @@ pub struct Seed {
 impl Seed {
     fn new(proof: Proof) -> Seed {
         let tree = serde_json::to_value(&proof.certificate).unwrap();
-        assert_eq!(certificate_of(&tree).as_ref(), Some(&proof.certificate));
+        let read = certificate_of(&tree, proof.certificate.split);
+        assert_eq!(read.as_ref(), Some(&proof.certificate));
         let mut found = Vec::new();
         parts(&tree, String::new(), &mut found);
         Seed {
@@ -170,7 +176,7 @@ impl Seed {
 
     /// The certificate that `tree` spells, if it spells another one.
     fn mutant(&self, tree: Value) -> Option<Proof> {
-        let certificate = certificate_of(&tree)?;
+        let certificate = certificate_of(&tree, self.proof.certificate.split)?;
         (certificate != self.proof.certificate).then(|| self.proof.with(|it| *it = certificate))
     }
 
@@ -209,6 +215,7 @@ impl Seed {
     /// A change of the model or of the certificate, unless it happens to spell nothing new.
     pub fn any_mutant(&self, donors: &[Seed], rng: &mut fastrand::Rng) -> Option<Proof> {
         match rng.u8(..8) {
+            _ if rng.u8(..64) == 0 => Some(self.proof.with(|it| it.split = !it.split)),
             0 | 1 => self.with_changed_model(rng),
             2 => self.with_graft(rng.choice(donors)?, rng),
             _ => self.with_changed_parts(rng),
@@ -330,7 +337,7 @@ fn every_mutant_is_rejected_or_still_true() {
 }
 
 #[test]
-fn every_mutant_of_each_field_of_format_2_is_rejected_or_still_true() {
+fn every_mutant_of_each_field_of_the_examples_is_rejected_or_still_true() {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut judge = Judge::default();
     for seed in written_by_hand() {
@@ -343,4 +350,24 @@ fn every_mutant_of_each_field_of_format_2_is_rejected_or_still_true() {
         }
     }
     judge.finish();
+}
+
+/// The fuzzer starts from files, and no golden certificate has the entries of format 3.
+#[test]
+fn the_seeds_of_the_fuzzer_are_the_examples_of_format_3() {
+    let seeds = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fuzz/seeds");
+    let fresh = Path::new(env!("CARGO_TARGET_TMPDIR")).join("seeds");
+    fs::create_dir_all(&fresh).unwrap();
+    let mut stale = Vec::new();
+    for (name, proof) in examples_of_format_3() {
+        let model = proof.model.to_string().into_bytes();
+        for (extension, bytes) in [("bvass", model), ("cert", proof.certificate.encode())] {
+            let file = format!("{}.{extension}", name.replace(' ', "-"));
+            fs::write(fresh.join(&file), &bytes).unwrap();
+            if fs::read(seeds.join(&file)).ok() != Some(bytes) {
+                stale.push(file);
+            }
+        }
+    }
+    assert!(stale.is_empty(), "copy {stale:?} from {}", fresh.display());
 }

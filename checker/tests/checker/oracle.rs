@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use bvass_certificate::{BigInt, Formula, Linear, Node, Piece};
+use bvass_certificate::{BigInt, Formula, Linear, Node, Piece, Rule};
 use bvass_checker::{LinearSet, Model, Proved, Vector};
 
 use crate::examples::{countdown, line, piece, trees};
@@ -78,6 +78,25 @@ struct Search {
 }
 
 impl Search {
+    /// Offers `start` plus a point of `by_state` for each input of `rule` but one that is in `state`.
+    fn offer_sums(&mut self, rule: &Rule, state: usize, start: Point, by_state: &[Vec<Point>]) {
+        let Some(open) = rule.inputs.iter().position(|&input| input == state) else {
+            return;
+        };
+        let mut sums = BTreeSet::from([start]);
+        for &input in rule.inputs[..open].iter().chain(&rule.inputs[open + 1..]) {
+            let points = &by_state[input];
+            self.sums += sums.len() * points.len();
+            let added = sums
+                .iter()
+                .flat_map(|sum| points.iter().map(|point| plus(sum, point)));
+            sums = added.collect();
+        }
+        for sum in sums {
+            self.offer(rule.output, sum);
+        }
+    }
+
     fn offer(&mut self, state: usize, point: Point) {
         self.sums += 1;
         if point.iter().any(|&value| value < 0) {
@@ -98,7 +117,7 @@ impl Search {
 impl Oracle {
     pub fn new(model: &Model) -> Oracle {
         // A rule that is left out only hides configurations.
-        let usable = model.rules().iter().filter(|rule| rule.inputs.len() <= 2);
+        let usable = model.rules().iter();
         let rules = Vec::from_iter(
             usable.filter_map(|rule| Some((rule, values(model, &rule.displacement)?))),
         );
@@ -136,6 +155,7 @@ impl Oracle {
                             search.offer(rule.output, plus(&moved, other));
                         }
                     }
+                    [_, _, _, ..] => search.offer_sums(rule, state, moved, &by_state),
                     _ => {}
                 }
             }

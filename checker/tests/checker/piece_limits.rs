@@ -1,4 +1,4 @@
-//! Short certificates of format 2 that stand for much work or memory get no verdict.
+//! Short certificates of formats 2 and 3 that stand for much work or memory get no verdict.
 
 use bvass_certificate::Move::Close;
 use bvass_certificate::{Argument, BigInt, Claim, Linear, Piece, Quotient, Step, Vector};
@@ -8,6 +8,7 @@ use crate::examples::{
     about, absurd, at, by, countdown, cover, edge, exact, halves, image, number, piece, pieces,
     pieces_of, point, start, unreachable, v,
 };
+use crate::induction::{derive, induct, ranked, select};
 use crate::support::{Proof, closures, options, region, text};
 
 const MEGABYTE: u64 = 1_000_000;
@@ -262,4 +263,33 @@ fn an_integer_past_the_limit_gives_no_verdict_wherever_it_stands() {
             assert_eq!(stop(&proof, closure), Some(Limit::IntegerBits.into()));
         }
     }
+}
+
+#[test]
+fn each_selection_counts_its_copy() {
+    outgrows_memory(Closure::Witness, 1_000, |size| {
+        let large = empty(vec![Vector::from(vec![(0, long())])]);
+        let induction = induct(&[], &[ranked(large, number(0), by(&absurd()))]);
+        let selections = (0..size).map(|_| select(0, 0));
+        stepping("", [induction].into_iter().chain(selections))
+    });
+}
+
+#[test]
+fn each_placement_counts_its_point() {
+    outgrows_memory(Closure::Witness, 900, |size| {
+        let with_base = |x: BigInt| Piece {
+            base: vec![(0, x)].into(),
+            ..point(0, [0])
+        };
+        let made = by(&[derive(2, &vec![(0, &[][..]); size])]);
+        let sum = ranked(with_base(long() * size), number(0), made);
+        let inputs = vec!["p"; size].join(", ");
+        let rules = format!("-> p ({})\n{inputs} -> p (0)", long());
+        let query = text("p: true");
+        stepping(&rules, [image(1, &[]), induct(&[0], &[sum]), start()]).with(|it| {
+            it.invariants.clear();
+            it.claims = vec![Claim::Reachable { query, fact: 2 }];
+        })
+    });
 }
