@@ -9,8 +9,9 @@ use num_traits::One;
 use crate::Options;
 use crate::proof::derivation::{Derivation, Draft, Justification, Move, Stretch};
 
-/// The most inputs of a rule in a model that is solved as it is written, and so in the older formats.
-const MOST_INPUTS: usize = 3;
+/// A model is solved as it is written, and so in the older formats, if no rule has more inputs than this.
+/// On random models, splitting starts to win at five inputs.
+const MOST_INPUTS: usize = 4;
 
 /// Whether the engines are to run on the split form of `model`.
 pub fn is_wanted(model: &Model, options: &Options) -> bool {
@@ -139,5 +140,94 @@ impl Lifter<'_> {
     /// Whether the written model has `rule` too, which is so unless it leads to a sum state.
     fn is_written(&self, rule: usize) -> bool {
         self.split.is_written(self.split.rules()[rule].output)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bvass_certificate::{Claim, Text};
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::proof::builder::Builder;
+
+    /// Every state is on a cycle, and no rule lowers a counter, so any walk is a derivation.
+    const MODEL: &str = "-> t (1, 0)\n-> u (0, 1)\nt, u, t, u, u, t, t -> t (0, 1)\nt -> u (5, 0)";
+
+    /// Random walks through the rules of a split model.
+    struct Walker<'a> {
+        split: &'a Model,
+        /// A line in each state, for the other inputs.
+        lines: Vec<usize>,
+        rng: Rng,
+    }
+
+    impl<'a> Walker<'a> {
+        fn new(split: &'a Model, draft: &mut Draft, seed: u64) -> Self {
+            let mut lines = vec![draft.apply(0, Vec::new()), draft.apply(1, Vec::new())];
+            for (number, rule) in split.rules().iter().enumerate().skip(4) {
+                let inputs = rule.inputs.iter().map(|&state| lines[state]).collect();
+                lines.push(draft.apply(number, inputs));
+            }
+            let rng = Rng::with_seed(seed);
+            Walker { split, lines, rng }
+        }
+
+        /// At least one move, from the state `from` until it is in `to`.
+        fn walk(&mut self, from: usize, to: usize) -> Vec<Move> {
+            let mut moves = Vec::new();
+            let mut state = from;
+            while moves.is_empty() || state != to {
+                let number = self.rng.usize(..self.split.rules().len());
+                let rule = &self.split.rules()[number];
+                let open = self.rng.usize(..2);
+                if rule.inputs.get(open) == Some(&state) {
+                    let inputs = Vec::from_iter(rule.inputs.iter().map(|&it| self.lines[it]));
+                    moves.push(Move::through(number, &inputs, open));
+                    state = rule.output;
+                }
+            }
+            moves
+        }
+
+        fn stretch(&mut self, from: usize, to: usize, times: u32) -> Stretch {
+            Stretch {
+                body: self.walk(from, to),
+                times: times.into(),
+            }
+        }
+    }
+
+    #[test]
+    fn loops_and_nested_loops_lift_from_any_state() {
+        let written = crate::parse(MODEL).unwrap();
+        let split = written.split();
+        let states = split.states().len();
+        for (seed, (outer, inner)) in
+            (0..).zip((0..states).flat_map(|a| (0..states).map(move |b| (a, b))))
+        {
+            let mut draft = Draft::new(&split);
+            let mut walker = Walker::new(&split, &mut draft, seed);
+            let cycle = walker.walk(outer, outer);
+            let looped = draft.repeat(walker.lines[outer], cycle, 1_000_000.into());
+            let round = vec![
+                walker.stretch(outer, inner, 1),
+                walker.stretch(inner, inner, 1_000),
+                walker.stretch(inner, outer, 1),
+            ];
+            let nested = draft.nest(looped, round, 1_000_000.into());
+            let root = draft.repeat(nested, walker.walk(outer, 0), BigInt::ONE);
+            let found = draft.finish(root);
+
+            let lifted = lift(&written, &split, &found);
+            assert_eq!(lifted.conclusion().counters, found.conclusion().counters);
+            assert!(lifted.lines().len() < 1_000, "{}", lifted.lines().len());
+            let mut builder = Builder::new(&written);
+            let fact = lifted.write(&mut builder);
+            let query = Text(written.show_configuration(0, &found.conclusion().counters));
+            builder.certificate.claims = vec![Claim::Reachable { query, fact }];
+            let bytes = builder.certificate.encode();
+            bvass_checker::verify(&written, &bytes, &Default::default()).unwrap();
+        }
     }
 }

@@ -5,6 +5,7 @@ mod documents;
 mod engines;
 mod exit_codes;
 mod export;
+mod format_3;
 mod formulas;
 mod gates;
 mod labels;

@@ -9,3 +9,4 @@ mod properties;
 mod questions;
 mod sets;
 mod system;
+mod wide_rules;

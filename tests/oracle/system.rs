@@ -54,7 +54,7 @@ impl System {
     pub fn model(&self) -> Model {
         let mut builder = ModelBuilder::new(&["x", "y", "z", "w"][..self.rules[0].1.len()]);
         for (inputs, displacement, output) in &self.rules {
-            let name = |state: &usize| ["p", "q", "r"][*state];
+            let name = |state: &usize| ["p", "q", "r", "s"][*state];
             builder.rule(
                 None,
                 &Vec::from_iter(inputs.iter().map(name)),
@@ -94,7 +94,15 @@ impl System {
                             .map(|sum| (*output, sum)),
                         );
                     }
-                    _ => pending.push((*output, moved)),
+                    [_] => pending.push((*output, moved)),
+                    _ => {
+                        let mut others = inputs.clone();
+                        others.remove(others.iter().position(|&it| it == state).unwrap());
+                        let summands = others.iter().map(|&other| &found[other]);
+                        let sums = sums_below(bound, moved, summands).into_iter();
+                        let new = sums.filter(|sum| !found[*output].contains(sum));
+                        pending.extend(new.map(|sum| (*output, sum)));
+                    }
                 }
             }
         }
@@ -126,6 +134,24 @@ impl System {
         };
         assert!(bounds.iter().any(agrees), "{}", self.model());
     }
+}
+
+/// `start` plus a point of each of `summands`, where no counter reaches `bound`.
+fn sums_below<'a>(
+    bound: i64,
+    start: Vec<i64>,
+    summands: impl Iterator<Item = &'a Points>,
+) -> Points {
+    let mut sums = Points::from([start]);
+    for points in summands {
+        let added = sums
+            .iter()
+            .flat_map(|sum| points.iter().map(|point| add(sum, point)));
+        sums = added
+            .filter(|sum| sum.iter().all(|&it| it < bound))
+            .collect();
+    }
+    sums
 }
 
 pub fn add(a: &[i64], b: &[i64]) -> Vec<i64> {
