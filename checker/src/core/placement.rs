@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::{Linear, Move, Piece, Placement, RankedPiece};
 
-use crate::core::context::{Checked, Context, ensure, entry, same_count, term_words, wide};
+use crate::core::context::{Checked, Context, ensure, entry, same_count, term_words};
 use crate::core::pieces::{Terms, in_scope};
 use crate::core::refutation::Branch;
 use crate::{BigInt, Fault};
@@ -93,7 +93,6 @@ impl Leaf<'_> {
     /// So that point is safe wherever it is natural.
     fn place(&self, state: usize, number: usize, counts: &[Linear]) -> Checked<Terms> {
         let context = self.context;
-        context.spend(1 + wide(counts.len()))?;
         for count in counts {
             in_scope(count, self.variables)?;
         }
