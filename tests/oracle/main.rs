@@ -2,6 +2,7 @@
 
 mod bitset;
 mod conditions;
+mod counts;
 mod large_constants;
 mod nets;
 mod pieces;

@@ -5,6 +5,8 @@
 
 mod branching;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
