@@ -12,6 +12,7 @@ mod measure;
 mod mix;
 mod models;
 mod questions;
+mod recursive;
 mod scaling;
 mod side_by_side;
 
@@ -40,6 +41,8 @@ enum Part {
     Nets,
     /// Large constants
     Constants,
+    /// The recursive programs in --programs
+    Recursive,
     /// Files of the Model Checking Contest, beside LoLA
     Contest,
     /// A mix of all kinds of input, with each engine left out in turn
@@ -77,6 +80,8 @@ pub struct Settings {
     leave_out: Vec<String>,
     #[command(flatten)]
     contest: contest::Contest,
+    #[command(flatten)]
+    recursive: recursive::Recursive,
     /// Processes at once for the single-threaded runs: paper, pruned and the peer
     #[arg(long, default_value_t = 1)]
     jobs: usize,
@@ -121,6 +126,9 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Constants) {
         constants::run(&settings)?;
+    }
+    if settings.wants(Part::Recursive) {
+        recursive::run(&settings.recursive, &settings.out)?;
     }
     if settings.wants(Part::Contest) {
         contest::run(&settings.contest, &settings.out)?;

@@ -143,6 +143,10 @@ fn sets(folder: &Path, subfolders: &[&str]) -> Result<Vec<(PathBuf, Task)>> {
             models.push(entry?.path());
         }
     }
+    models.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == "bvass")
+    });
     models.sort();
     Ok(Vec::from_iter(
         models.into_iter().map(|model| (model, Task::Solve)),
@@ -160,6 +164,11 @@ pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
             group("corpus: query", questions(corpus, "queries.tsv")?),
             group("deep: set", sets(deep, &["written", "plain", "hard"])?),
             group("deep: query", questions(deep, "queries.tsv")?),
+            group("recursive programs: set", sets(corpus, &["resources"])?),
+            group(
+                "recursive programs: query",
+                questions(&corpus.join("resources"), "queries.tsv")?,
+            ),
             group(
                 "grammars",
                 questions(&corpus.join("grammars"), "questions.tsv")?,
