@@ -8,15 +8,12 @@ use num_traits::One;
 
 use crate::Options;
 use crate::proof::derivation::{Derivation, Draft, Justification, Move, Stretch};
-
-/// A model is solved as it is written, and so in the older formats, if no rule has more inputs than this.
-/// On random models, splitting starts to win at five inputs.
-const MOST_INPUTS: usize = 4;
+use crate::tuning::fold::MOST_UNSPLIT_INPUTS;
 
 /// Whether the engines are to run on the split form of `model`.
 pub fn is_wanted(model: &Model, options: &Options) -> bool {
     let mut rules = model.rules().iter();
-    !options.format_1 && rules.any(|rule| rule.inputs.len() > MOST_INPUTS)
+    !options.format_1 && rules.any(|rule| rule.inputs.len() > MOST_UNSPLIT_INPUTS.get())
 }
 
 /// The derivation in `written` that `derivation` stands for. That one is in `split`, and ends in a written state.

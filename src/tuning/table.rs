@@ -63,6 +63,9 @@ super::groups! {
 
     /// Folding a model: counters with few values become part of the state.
     fold {
+        /// A model is solved as it is written, and so in the older formats, if no rule has more inputs than this.
+        /// On random models, splitting starts to win at five inputs.
+        MOST_UNSPLIT_INPUTS: usize = 4, 2..=8;
         /// Once too many counters are unbounded, the search for more goes on this long, so that the error can name
         /// them.
         NAMING_TICKS: u64 = 200_000, 0..=1e9;
@@ -382,8 +385,6 @@ super::groups! {
     counts {
         /// The most rules of a model. Each is a variable of every integer program.
         MOST_RULES: usize = 24, 1..=1e3;
-        /// The most inputs of a rule. Each brings as many variables again.
-        MOST_INPUTS: usize = 4, 1..=1e3;
         /// Beside other engines it gives up after this time, and leaves them the machine.
         ALLOWANCE: u64 = 1_000_000_000, 0..=1e12;
         /// With small constants, its set waits this long for a list of linear sets.

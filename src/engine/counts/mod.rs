@@ -37,7 +37,7 @@ use super::polyhedral::has_large_constants;
 use super::{Engine, Problem, Results};
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
-use crate::tuning::counts::{ALLOWANCE, LIST_DELAY, MOST_INPUTS, MOST_RULES};
+use crate::tuning::counts::{ALLOWANCE, LIST_DELAY, MOST_RULES};
 use crate::tuning::lists::{LEAST_CLAIM_DELAY, MOST_CLAIM_DELAY, SHORT_DELAY};
 use crate::{Error, Wanted};
 
@@ -46,18 +46,12 @@ pub struct Counts;
 
 impl Engine for Counts {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
-        let rules = problem.model.rules();
         let cause = if problem.options.format_1 {
             "an induction cannot be written in format 1"
         } else if problem.wanted_set() == Some(Wanted::ListOnly) {
             "it gives no list of linear sets"
-        } else if rules.len() > MOST_RULES.get() {
+        } else if problem.model.rules().len() > MOST_RULES.get() {
             "the model has too many rules to count each"
-        } else if rules
-            .iter()
-            .any(|rule| rule.inputs.len() > MOST_INPUTS.get())
-        {
-            "a rule has too many inputs"
         } else {
             return Ok(());
         };

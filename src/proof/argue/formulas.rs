@@ -187,10 +187,8 @@ impl Arguer<'_> {
     /// For each state of `target`: no natural point meets both that state's formula and the target.
     fn misses(&self, target: &Query) -> Counted<Argued> {
         let mut arguments = Vec::new();
-        for (state, formula) in self.formulas.iter().enumerate() {
-            if target.state.is_some_and(|only| only != state) {
-                continue;
-            }
+        for state in self.model.scope(target.state) {
+            let formula = &self.formulas[state];
             let mut problem = Problem::new(self.model.counters().len());
             let point = problem.any_point();
             problem.formula(formula, &point, true, self.ticker)?;
