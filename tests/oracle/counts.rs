@@ -113,7 +113,7 @@ fn sets_beyond_the_state_equation_are_found() {
         ),
         (
             "a drained state",
-            "-> p (7001, 0)\np -> q (0, 2)\nq -> q (-2, 1)\np, q -> p (-1, 0)",
+            "-> p (7000, 0)\np -> q (0, 2)\np, q -> q (0, 1)\nq -> q (-2, 1)\nq -> p (0, 2)\np, q -> p (-1, 0)",
         ),
         (
             "a quotient",
