@@ -21,8 +21,9 @@ pub enum Error {
     /// The search was cancelled.
     #[error("interrupted")]
     Cancelled,
-    /// More than two counters are essentially unbounded. These are the unbounded ones found.
-    #[error("the exact set needs at most two essentially unbounded counters, but these are unbounded: {}", .0.join(", "))]
+    /// The search for the exact set has given up, and more than two counters are essentially unbounded.
+    /// These are the unbounded ones found.
+    #[error("gave up on the exact set: it is only sure to be semilinear with at most two essentially unbounded counters, and these are unbounded: {}", .0.join(", "))]
     Unbounded(Vec<String>),
     /// The input is well formed, but asks for something that bvass cannot do.
     #[error("{0}")]

@@ -1,4 +1,4 @@
-//! Exact, certified reachability for branching vector addition systems with two counters, and for Petri nets.
+//! Exact, certified reachability for branching vector addition systems and Petri nets.
 //!
 //! Every result has passed [`bvass_checker`] before it is returned, and comes with its certificate.
 //!
@@ -50,7 +50,7 @@ pub use frontend::net;
 pub use model::builder::ModelBuilder;
 pub use model::goal::Question;
 pub use model::set::{Family, ReachableSet};
-pub use options::{Control, Options, Strategy};
+pub use options::{Control, Options, SetForm, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
 pub use solve::{Description, Solution, describe, solve};
 #[doc(hidden)]

@@ -26,6 +26,17 @@ pub enum Strategy {
     Sieve,
 }
 
+/// Which form of the exact set is preferred, where it can be had in more than one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum SetForm {
+    /// A list of linear sets, even if it is long and pieces are found sooner.
+    #[default]
+    List,
+    /// The form with the shortest certificate, of those that are found in about the same time.
+    Shortest,
+}
+
 /// The settings of [`solve`](crate::solve) and [`ask`](crate::ask).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -45,6 +56,8 @@ pub struct Options {
     /// Write only certificates of format 1, which every release reads. That leaves out pieces, and
     /// an invariant of formulas then needs a solver.
     pub format_1: bool,
+    /// The form that [`describe`](crate::describe) prefers. [`solve`](crate::solve) always gives a list.
+    pub form: SetForm,
     /// Caps on inputs: query texts, and certificates that are reused.
     pub limits: Limits,
     /// Progress and cancellation.
@@ -63,6 +76,7 @@ impl Default for Options {
             solver_free: false,
             solver_program: None,
             format_1: false,
+            form: SetForm::List,
             limits: Limits::default(),
             control: Control::default(),
             engines: Vec::new(),

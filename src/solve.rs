@@ -28,11 +28,14 @@ pub struct Description {
     pub set: ReachableSet,
     /// The bytes of the certificate.
     pub certificate: Vec<u8>,
+    /// About how long a certificate of pieces would be, if some were found and passed over.
+    pub(crate) bytes_as_pieces: Option<usize>,
 }
 
-/// Computes the reachable set of a model with at most two essentially unbounded counters.
+/// Computes the reachable set of a model, as a list.
 ///
-/// A set that is too large to list is an error here. [`describe`] gives its pieces.
+/// With more than two essentially unbounded counters the search may give up, with [`Error::Unbounded`].
+/// A set that is found only as pieces is an error here too. [`describe`] gives those.
 ///
 /// ```
 /// let model = bvass::parse("-> t (1, 0)\nt, t -> t (0, 1)")?;
@@ -42,8 +45,9 @@ pub struct Description {
 /// # Ok::<(), bvass::Error>(())
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
-    let Description { set, certificate } =
-        describe_promptly(model, options, Wanted::ListOnly, |result| result)?;
+    let Description {
+        set, certificate, ..
+    } = describe_promptly(model, options, Wanted::ListOnly, |result| result)?;
     match set {
         ReachableSet::Listed(states) => Ok(Solution {
             states,
@@ -53,18 +57,23 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution, Error> {
     }
 }
 
-/// Like [`solve`], and gives pieces where the set is too large to list.
+/// Like [`solve`], and gives pieces where no list is found, or [`Options::form`] prefers them.
 ///
 /// ```
-/// use bvass::ReachableSet;
+/// use bvass::{ReachableSet, SetForm};
 ///
 /// let model = bvass::parse("-> p (1000000000, 0)\np -> p (-1, 1)")?;
 /// let description = bvass::describe(&model, &bvass::Options::default())?;
 /// assert!(matches!(description.set, ReachableSet::Pieces(pieces) if pieces.len() == 1));
+///
+/// let model = bvass::parse("-> p (5000, 0)\np -> p (-1, 1)")?;
+/// let mut options = bvass::Options::default();
+/// options.form = SetForm::Shortest;
+/// assert!(bvass::describe(&model, &options)?.certificate.len() < 500);
 /// # Ok::<(), bvass::Error>(())
 /// ```
 pub fn describe(model: &Model, options: &Options) -> Result<Description, Error> {
-    describe_promptly(model, options, Wanted::ListIfPossible, |result| result)
+    describe_promptly(model, options, options.form.into(), |result| result)
 }
 
 /// [`describe`], where `then` gets the result before the searches have freed their memory.
@@ -94,7 +103,11 @@ fn description(conclusion: Conclusion, wanted: Wanted) -> Result<Description, Er
             Some(obstacle) => obstacle,
         });
     }
-    Ok(Description { set, certificate })
+    Ok(Description {
+        set,
+        certificate,
+        bytes_as_pieces: conclusion.bytes_as_pieces,
+    })
 }
 
 /// The set of a certificate that [`describe`] has returned. It is checked as it was then, without

@@ -18,20 +18,22 @@ def solve(
     timeout: float | None = None,
     memory_limit: int | None = _MEMORY_LIMIT,
     format_1: bool = False,
+    form: Literal["list", "shortest"] = "list",
 ) -> Solution:
     """Computes the exact reachable set, with its certificate.
 
     Args:
-        model: It may have at most two essentially unbounded counters.
+        model: It may have any number of counters.
         timeout: Seconds. By default there is no limit.
         memory_limit: The bytes by which the process may grow, with those of z3.
         format_1: Write only a certificate that release 1.0 reads.
+        form: Whether to wait for a list, or to prefer the form with the shortest certificate.
 
     Raises:
-        UnsupportedError: More counters are unbounded.
+        UnsupportedError: The search gave up, as it may with over two unbounded counters.
         LimitError: A limit was reached.
     """
-    exact, certificate = _native.solve(model._subject, timeout, memory_limit, format_1)
+    exact, certificate = _native.solve(model._subject, timeout, memory_limit, format_1, form)
     return Solution(model, exact, certificate)
 
 

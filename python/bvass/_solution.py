@@ -20,8 +20,8 @@ class Svg(str):
 class Solution:
     """The exact reachable set. It has passed the checker.
 
-    It is either a list, in `states`, or too large to list and in `pieces`. `str` gives it as
-    `bvass solve` prints it, and a notebook shows the plot of its first 12 states.
+    It is either a list, in `states`, or sets with linear constraints, in `pieces`. `str` gives it
+    as `bvass solve` prints it, and a notebook shows the plot of its first 12 states.
 
     It pickles as its model and certificate. The copy checks that again when its set is first used.
 

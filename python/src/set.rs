@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bvass::output::{self, plot};
-use bvass::{Family, ReachableSet, Wanted};
+use bvass::{Family, ReachableSet, SetForm};
 use bvass_certificate::text::spelled;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -30,12 +30,18 @@ pub fn solve(
     timeout: Option<f64>,
     memory_limit: Option<u64>,
     format_1: bool,
+    form: &str,
 ) -> PyResult<(ExactSet, Vec<u8>)> {
     let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
     options.format_1 = format_1;
+    options.form = match form {
+        "list" => SetForm::List,
+        "shortest" => SetForm::Shortest,
+        _ => return Err(PyValueError::new_err("form must be 'list' or 'shortest'")),
+    };
     let model = subject.inner.model.clone();
     let description = searched(py, options, move |options, deliver| {
-        bvass::describe_promptly(&model, options, Wanted::ListIfPossible, |result| {
+        bvass::describe_promptly(&model, options, options.form.into(), |result| {
             deliver(result.map_err(of_search));
         });
     })?;
@@ -91,7 +97,10 @@ impl ExactSet {
     fn text(&self, py: Python) -> PyResult<String> {
         let subject = self.subject.clone();
         let set = self.set.clone();
-        finished(py, move || Ok(output::set_text(&subject, &set, usize::MAX)))
+        let states = Vec::from_iter(subject.shown_states());
+        finished(py, move || {
+            Ok(output::set_text(&subject, &set, &states, usize::MAX))
+        })
     }
 
     /// With no `counters` it takes those that vary most.

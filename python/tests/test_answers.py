@@ -39,10 +39,23 @@ def test_integers_have_any_size(exponent: int) -> None:
     assert quantity == 10**exponent
 
 
-def test_three_growing_counters_have_no_exact_set() -> None:
-    model = bvass.parse("-> p (0, 0, 0)\np -> p (1, 0, 0)\np -> p (-1, 2, 0)\np -> p (0, -1, 2)")
+def test_three_growing_counters_have_a_set_if_one_is_found() -> None:
+    free = bvass.parse("-> p (0, 0, 0)\np -> p (1, 0, 0)\np -> p (0, 1, 0)\np -> p (0, 0, 1)")
+    assert str(bvass.solve(free)).endswith("p:\n  true\n")
+    exponential = bvass.load(ROOT / "tests" / "corpus" / "exponential.bvass")
     with pytest.raises(bvass.UnsupportedError, match="at most two essentially unbounded"):
-        bvass.solve(model)
+        bvass.solve(exponential)
+
+
+def test_the_shortest_form_is_not_a_long_list() -> None:
+    model = bvass.parse("-> p (2000, 0)\np -> p (-1, 1)")
+    listed = bvass.solve(model)
+    shortest = bvass.solve(model, form="shortest")
+    assert listed.states is not None
+    assert shortest.pieces is not None
+    assert len(shortest.certificate) * 10 < len(listed.certificate)
+    with pytest.raises(ValueError, match="form must be"):
+        bvass.solve(model, form="short")  # type: ignore[arg-type]
 
 
 def test_a_notebook_gets_the_plot_of_the_command() -> None:

@@ -9,10 +9,10 @@ use clap::{Args, Parser, ValueEnum};
 
 use super::leading_minus::unmarked;
 use super::load::InputFormat;
-use crate::Strategy;
 use crate::output::plot::LARGEST_WINDOW;
 use crate::portfolio::TABLE;
 use crate::tuning::Assignment;
+use crate::{SetForm, Strategy};
 
 /// Exact, certified reachability for branching vector addition systems and Petri nets.
 #[derive(Parser)]
@@ -119,7 +119,8 @@ pub enum SetFormat {
 #[command(after_help = "In the answer, {...}* is any sum of those vectors.
 
 Examples:
-  bvass solve model.bvass --cert model.cert
+  bvass solve model.bvass --form shortest --cert model.cert
+  bvass solve model.bvass --states p,q
   bvass solve net.pnml --format smtlib --timeout 60")]
 pub struct Solve {
     #[command(flatten)]
@@ -130,6 +131,12 @@ pub struct Solve {
     /// How to print the set
     #[arg(long, default_value = "text")]
     pub format: SetFormat,
+    /// The form to prefer [default: list with --cert or --json, and otherwise the first that is found]
+    #[arg(long)]
+    pub form: Option<SetForm>,
+    /// Print only these states. The certificate still has all
+    #[arg(long, visible_alias = "state", value_name = "NAMES")]
+    pub states: Vec<String>,
     #[command(flatten)]
     pub search: Search,
     #[command(flatten)]

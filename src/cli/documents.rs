@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use bvass_certificate::Query;
-use bvass_certificate::text::spelled;
 use bvass_checker::cli::{self, Console, Error, Exit};
 use clap::{Args, CommandFactory};
 use serde_json::json;
@@ -11,6 +10,7 @@ use serde_json::json;
 use super::answers::ask;
 use super::arguments::{Command, Completions, Convert, Draw, Export, Inspect, Plot};
 use super::job::{Job, decoded, failed};
+use super::names::{chosen_states, numbers};
 use super::output::{deliver, json_line, print_json};
 use super::queries::completed;
 use crate::frontend::Subject;
@@ -55,38 +55,13 @@ pub fn export(arguments: &Export) -> Result<Exit, Error> {
     Ok(Exit::Done)
 }
 
-/// The numbers of `names`. Each is a name, or failing that a list of names with commas between.
-fn numbers(
-    names: &[String],
-    kind: &str,
-    find: impl Fn(&str) -> Option<usize>,
-) -> Result<Vec<usize>, Error> {
-    let mut numbers = Vec::new();
-    for listed in names {
-        if let Some(number) = find(listed) {
-            numbers.push(number);
-            continue;
-        }
-        for name in listed.split(',').map(str::trim) {
-            numbers.push(
-                find(name)
-                    .ok_or_else(|| Error::usage(format!("unknown {kind} `{}`", spelled(name))))?,
-            );
-        }
-    }
-    Ok(numbers)
-}
-
 pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     let subject = job.open(&arguments.input)?;
     let from = job.read_optional(arguments.from.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
     let model = subject.named.clone();
-    let mut states = numbers(&arguments.states, "state", |name| subject.state(name))?;
-    if states.is_empty() {
-        states.extend(subject.shown_states());
-    }
+    let states = chosen_states(&subject, &arguments.states)?;
     let counter = |name: &str| subject.counter(name);
     let counters = match numbers(&arguments.counters, "counter", counter)?[..] {
         [] => None,

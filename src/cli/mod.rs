@@ -9,6 +9,7 @@ mod engines;
 mod job;
 mod leading_minus;
 mod load;
+mod names;
 mod output;
 mod properties;
 mod queries;

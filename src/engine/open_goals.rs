@@ -11,7 +11,7 @@ use crate::ticks::{Counted, Ticker};
 /// The goals of one search, and which of them it has posted a derivation for.
 pub struct OpenGoals<'a> {
     pub model: &'a Model,
-    goals: &'a [Goal],
+    pub goals: &'a [Goal],
     pub results: &'a Results<'a>,
     /// The queries without a derivation so far.
     open: Vec<Target<'a>>,

@@ -2,7 +2,7 @@
 
 use bvass_certificate::{Formula, Limits, Model, Node, Quantity, Query, Text};
 
-use crate::Error;
+use crate::{Error, SetForm};
 
 /// A question about a model.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,4 +89,15 @@ pub enum Wanted {
     ListIfPossible,
     /// Whichever comes first.
     Either,
+    /// Whichever has the shortest certificate, unless it comes much later.
+    Shortest,
+}
+
+impl From<SetForm> for Wanted {
+    fn from(form: SetForm) -> Wanted {
+        match form {
+            SetForm::List => Wanted::ListIfPossible,
+            SetForm::Shortest => Wanted::Shortest,
+        }
+    }
 }

@@ -12,11 +12,11 @@ use crate::{
 
 /// The exact set. It is written directly, since a tree of values would take many times its size.
 pub(super) fn solution(
-    subject: &Subject,
-    states: &[Vec<Family>],
+    model: &Model,
+    by_state: &[Vec<Family>],
+    states: &[usize],
     more: Map<String, Value>,
 ) -> String {
-    let model = &subject.model;
     let vector = |vector: &Vector| {
         let counters = 0..model.counters().len();
         array(counters.map(|counter| format!("\"{}\"", vector.get(counter))))
@@ -26,12 +26,12 @@ pub(super) fn solution(
         let periods = array(family.periods.iter().map(vector));
         format!(r#"{{"bases":{bases},"periods":{periods}}}"#)
     };
-    let entry = |state: usize| {
+    let entry = |&state: &usize| {
         let name = json!(model.state_name(state));
-        format!("{name}:{}", array(states[state].iter().map(family)))
+        format!("{name}:{}", array(by_state[state].iter().map(family)))
     };
     let counters = Value::from_iter(model.counters());
-    let entries = Vec::from_iter(subject.shown_states().map(entry)).join(",");
+    let entries = Vec::from_iter(states.iter().map(entry)).join(",");
     let more = String::from_iter(
         more.iter()
             .map(|(key, value)| format!(",{}:{value}", json!(key))),

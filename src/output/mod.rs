@@ -37,19 +37,26 @@ pub fn without_helpers(subject: &Subject, mut set: ReachableSet) -> ReachableSet
     set
 }
 
-/// `set` in words, with at most `most` entries in each list.
-pub fn set_text(subject: &Subject, set: &ReachableSet, most: usize) -> String {
+/// What `set` has in `states`, in words, with at most `most` entries in each list.
+pub fn set_text(subject: &Subject, set: &ReachableSet, states: &[usize], most: usize) -> String {
+    let model = &subject.named;
     match set {
-        ReachableSet::Listed(states) => text::solution(subject, states, most),
-        ReachableSet::Pieces(pieces) => pieces::text(subject, pieces, most),
+        ReachableSet::Listed(families) => text::solution(model, families, states, most),
+        ReachableSet::Pieces(pieces) => pieces::text(model, pieces, states, most),
     }
 }
 
-/// `set` as one JSON object, which ends with the keys of `more`.
-pub fn set_json(subject: &Subject, set: &ReachableSet, more: Map<String, Value>) -> String {
+/// What `set` has in `states`, as one JSON object which ends with the keys of `more`.
+pub fn set_json(
+    subject: &Subject,
+    set: &ReachableSet,
+    states: &[usize],
+    more: Map<String, Value>,
+) -> String {
+    let model = &subject.model;
     match set {
-        ReachableSet::Listed(states) => json::solution(subject, states, more),
-        ReachableSet::Pieces(pieces) => pieces::json(subject, pieces, more),
+        ReachableSet::Listed(families) => json::solution(model, families, states, more),
+        ReachableSet::Pieces(pieces) => pieces::json(model, pieces, states, more),
     }
 }
 

@@ -13,12 +13,11 @@ const WIDTH: usize = 100;
 /// The most nodes of a tree that is shown in full.
 pub const TREE_NODES: usize = 2_000;
 
-/// Each state's families, with at most `most` bases and families shown in each list.
-pub fn solution(subject: &Subject, states: &[Vec<Family>], most: usize) -> String {
-    let model = &subject.named;
+/// The families of each of `states`, with at most `most` bases and families shown in each list.
+pub fn solution(model: &Model, by_state: &[Vec<Family>], states: &[usize], most: usize) -> String {
     let mut text = counters_line(model);
-    for state in subject.shown_states() {
-        let families = &states[state];
+    for &state in states {
+        let families = &by_state[state];
         let ending = if families.is_empty() { " nothing" } else { "" };
         text += &format!("{}:{ending}\n", model.show_state(state));
         for family in families.iter().take(most) {

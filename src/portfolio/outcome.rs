@@ -1,5 +1,7 @@
 //! What a run comes to: the certified answers, and how each engine ended.
 
+use bvass_certificate::Invariant;
+
 use super::certify::{Certified, Finding, certify};
 use crate::budget::Budget;
 use crate::engine::{Evidence, Problem};
@@ -12,8 +14,10 @@ pub struct Conclusion {
     pub answers: Answers,
     /// The exact set, if it was a goal and has been found.
     pub set: Option<ReachableSet>,
-    /// What has stopped the engines, if a goal is left open. Too many unbounded counters would stop
-    /// them in any time, so that comes first, then a limit, and then the earliest engine's obstacle.
+    /// About the length of the shortest certificate of pieces that has lost to that set.
+    pub bytes_as_pieces: Option<usize>,
+    /// What has stopped the engines, if a goal is left open. A limit comes first, since more time
+    /// might have helped. Then come too many unbounded counters, and then the earliest engine's obstacle.
     pub obstacle: Option<Error>,
 }
 
@@ -39,6 +43,11 @@ pub fn conclude<R>(
             });
         }
     }
+
+    let losers = findings
+        .iter()
+        .filter(|finding| !finding.is_winner && problem.wanted_set().is_some());
+    let bytes_as_pieces = losers.filter_map(bytes_of_pieces).min();
 
     let conclusion = |certified: Certified| {
         let mut answers = Answers::unknown(problem.goals.len(), Vec::new());
@@ -67,12 +76,22 @@ pub fn conclude<R>(
         Ok(Conclusion {
             answers,
             set: certified.set,
+            bytes_as_pieces,
             obstacle: obstacle(&reports, limit),
         })
     };
     certify(problem, findings, budget, |certified| {
         then(certified.and_then(conclusion))
     })
+}
+
+/// The length of a finding's proof, if its invariant is made of pieces.
+fn bytes_of_pieces(finding: &Finding) -> Option<usize> {
+    let Evidence::Claim { proof, .. } = &finding.evidence else {
+        return None;
+    };
+    let has_pieces = matches!(proof.invariants.first()?, Invariant::Pieces { .. });
+    has_pieces.then(|| proof.encode().len())
 }
 
 fn statistics((report, answers): (&Report, usize)) -> Statistics {
@@ -113,7 +132,7 @@ fn tried(
 fn obstacle(reports: &[Report], limit: Option<Error>) -> Option<Error> {
     let failures = || reports.iter().filter_map(|report| report.failure.clone());
     let unbounded = failures().find(|failure| matches!(failure, Error::Unbounded(_)));
-    unbounded.or(limit).or_else(|| failures().next())
+    limit.or(unbounded).or_else(|| failures().next())
 }
 
 #[cfg(test)]
@@ -142,9 +161,10 @@ mod tests {
     }
 
     #[test]
-    fn unbounded_counters_outrank_a_limit() {
+    fn unbounded_counters_outrank_all_but_a_limit() {
         let unbounded = Some(Error::Unbounded(vec!["z".to_owned()]));
-        let reports = reports([unbounded.clone(), Some(Error::Time)]);
-        assert_eq!(obstacle(&reports, Some(Error::Time)), unbounded);
+        let reports = reports([Some(Error::unsupported("too wide")), unbounded.clone()]);
+        assert_eq!(obstacle(&reports, None), unbounded);
+        assert_eq!(obstacle(&reports, Some(Error::Time)), Some(Error::Time));
     }
 }

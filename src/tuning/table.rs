@@ -250,6 +250,11 @@ super::groups! {
         SHORT_DELAY: u64 = 10_000_000, 0..=1e12;
         /// The same where a list is likely to be found, or where nothing else will do.
         LONG_DELAY: u64 = 400_000_000, 0..=1e12;
+        /// Where the shortest form is wanted, a certificate of up to this many bytes is not delayed.
+        SHORT_CERTIFICATE: usize = 2_048, 0..=1e9;
+        /// A longer one is delayed by this much, times the square root of its further bytes. The root keeps the
+        /// wait for a list of megabytes near the time that it took.
+        DELAY_PER_ROOT_BYTE: u64 = 50_000, 0..=1e7;
         /// Answers to questions are the same in either format, so they are delayed less: by at least this.
         LEAST_CLAIM_DELAY: u64 = 1_000_000, 0..=1e12;
         /// And by at most this.

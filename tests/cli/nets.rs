@@ -351,7 +351,6 @@ fn a_counter_that_no_rule_tests_is_dropped_if_the_others_determine_it() {
     );
     folder.run("bvass check n.net c").ok();
     folder.write("n.net", "tr a -> p\ntr b -> q\ntr c -> r\npl bounded (1)");
-    folder
-        .run("bvass solve n.net")
-        .fails(3, "these are unbounded: p, q, r\n");
+    let text = folder.run("bvass solve n.net").ok();
+    assert!(text.ends_with("net:\n  bounded = 1\n"), "{text}");
 }

@@ -83,6 +83,82 @@ fn the_answer_is_short_in_text_and_in_json() {
     );
 }
 
+/// Its list has a linear set for each of 5,000 budgets.
+const BUDGET: &str = "-> w (0, 1)\nw, w -> w (0, 1)\n-> m (5000, 0)\nm, w -> m (-1, 0)";
+
+#[test]
+fn a_long_list_comes_with_advice_and_the_shortest_form_is_short() {
+    let folder = Folder::new();
+    folder.write("m", BUDGET);
+    let bytes = || folder.path("c").metadata().unwrap().len();
+    let listed = folder.run("bvass solve m --cert c");
+    assert!(
+        listed.err.contains("with `--form shortest`"),
+        "{}",
+        listed.err
+    );
+    assert!(bytes() > 10_000);
+    let asked = folder.run("bvass solve m --form list --cert c");
+    assert_eq!((asked.err.as_str(), asked.out), ("", listed.out));
+
+    let shortest = folder.run("bvass solve m --form shortest --cert c --json");
+    assert_eq!(shortest.err, "");
+    assert!(shortest.json()["pieces"].is_object() && bytes() < 2_000);
+    folder.run("bvass-check m c").ok();
+}
+
+#[test]
+fn the_shortest_form_waits_for_pieces_only_beside_a_long_list() {
+    let folder = Folder::new();
+    folder.write("m", "-> p (120, 120)\np -> p (-1, 0)\np -> p (0, -1)");
+    let shortest = |model| {
+        folder
+            .run(&format!("bvass solve {model} --form shortest"))
+            .ok()
+    };
+    assert_eq!(
+        shortest("m"),
+        "counters x, y\np:\n  x <= 120 and y <= 120\n"
+    );
+    assert!(shortest("nuggets.bvass").contains("(0) + {(6), (9), (20)}*"));
+}
+
+#[test]
+fn only_the_named_states_are_printed_and_all_are_certified() {
+    let folder = Folder::new();
+    folder.write("m", "-> a (1)\na -> b (1)\nb -> c (1)\n-> big (1000000000)");
+    folder.write("pieces", folder.read("m") + "\nbig -> big (-1)");
+    for (model, key) in [("m", "states"), ("pieces", "pieces")] {
+        let solve = format!("bvass solve {model} --states c,a --state c");
+        let text = folder.run(&format!("{solve} --cert c")).ok();
+        assert_eq!(text, "counters x\nc:\n  (3)\na:\n  (1)\n");
+        let checked = folder.run(&format!("bvass-check {model} c --json")).ok();
+        assert!(checked.contains("\"big\""));
+        let json = folder.run(&format!("{solve} --json")).json();
+        assert_eq!(
+            Vec::from_iter(json[key].as_object().unwrap().keys()),
+            ["c", "a"]
+        );
+        let script = folder.run(&format!("{solve} --format smtlib")).ok();
+        assert!(script.contains("reach_c ") && !script.contains("reach_b"));
+    }
+    folder
+        .run("bvass solve m --states a,d")
+        .fails(2, "error: unknown state `d`");
+}
+
+#[test]
+fn a_set_is_given_whatever_the_number_of_unbounded_counters() {
+    let folder = Folder::new();
+    folder.write(
+        "m",
+        "-> s (0, 0, 5)\ns -> s (1, 0, 0)\ns -> s (0, 2, 0)\ns -> s (0, 0, 1)",
+    );
+    let text = folder.run("bvass solve m --cert c").ok();
+    assert!(text.ends_with("s:\n  z >= 5 and y mod 2 = 0\n"), "{text}");
+    folder.run("bvass-check m c").ok();
+}
+
 #[test]
 fn large_subtractions_cost_no_more_than_small_ones() {
     let folder = Folder::new();

@@ -8,6 +8,7 @@ use super::from_pieces::Pieces;
 use super::from_sets::Sets;
 use crate::Error;
 use crate::engine::open_goals::OpenGoals;
+use crate::engine::polyhedral::delay_for_length;
 use crate::engine::rounds::in_rounds;
 use crate::engine::{Evidence, Results};
 use crate::model::goal::Goal;
@@ -107,7 +108,7 @@ pub fn answer_all(
     let mut proof = answerer.proof.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
-    results.defer(delay);
+    results.defer(delay.saturating_add(delay_for_length(goals.goals, &proof)));
     for (slot, claim) in claims {
         results.post(slot, Evidence::claim(claim, &proof));
     }

@@ -36,7 +36,7 @@ use std::cell::LazyCell;
 
 use bvass_certificate::Certificate;
 use policy::Policy;
-pub use policy::has_large_constants;
+pub use policy::{delay_for_length, has_large_constants};
 use saturate::saturate;
 use search::Search;
 use write::StepWriter;
@@ -73,9 +73,6 @@ impl Engine for Polyhedral {
         let mut observer =
             |search: &Search, node: usize| try_queries(&mut goals, &mut early_writer, search, node);
         if !ticker.at_most(allowance, || saturate(&mut search, &mut observer))? {
-            return Ok(());
-        }
-        if problem.wanted_set().is_some() && !policy.offers_set(&search)? {
             return Ok(());
         }
 

@@ -1,22 +1,20 @@
 //! When this engine gives up, and how long its result is delayed so that a list of linear sets can win.
 //!
 //! A list is in format 1, which every checker reads, and is what programs of release 1.0 expect. So
-//! pieces win only where no list is to be had at a reasonable cost. All times here are ticks.
+//! pieces win only where no list is to be had at a reasonable cost, or where the shortest form is
+//! asked for. All times here are ticks.
 
-use std::collections::BTreeSet;
+use bvass_certificate::{Certificate, Model};
 
-use bvass_certificate::Model;
-
-use super::search::Search;
 use crate::Wanted;
 use crate::engine::Problem;
-use crate::math::forms;
 use crate::math::polyhedra::Span;
+use crate::model::goal::Goal;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
 use crate::tuning::lists::{
-    DELAY_PER_SET, LEAST_CLAIM_DELAY, LISTABLE, LONG_DELAY, MOST_CLAIM_DELAY, SHORT_DELAY,
-    SHORT_LIST, SHORT_LIST_DELAY,
+    DELAY_PER_ROOT_BYTE, DELAY_PER_SET, LEAST_CLAIM_DELAY, LISTABLE, LONG_DELAY, MOST_CLAIM_DELAY,
+    SHORT_CERTIFICATE, SHORT_DELAY, SHORT_LIST, SHORT_LIST_DELAY,
 };
 use crate::tuning::polyhedral::{ALLOWANCE, ALLOWANCE_ABOVE_RANK_TWO, SMALL_BITS};
 
@@ -30,6 +28,15 @@ pub fn has_large_constants(model: &Model) -> bool {
         .iter()
         .flat_map(|rule| rule.displacement.entries());
     entries.any(|(_, value)| value.bits() > SMALL_BITS.get())
+}
+
+/// Where the shortest form is wanted, the delay of any engine's `proof`, so that a shorter one can win.
+pub fn delay_for_length(goals: &[Goal], proof: &Certificate) -> u64 {
+    if !matches!(goals, [Goal::ExactSet(Wanted::Shortest)]) {
+        return 0;
+    }
+    let excess = proof.encode().len().saturating_sub(SHORT_CERTIFICATE.get());
+    excess.isqrt() as u64 * DELAY_PER_ROOT_BYTE.get()
 }
 
 pub struct Policy {
@@ -56,28 +63,9 @@ impl Policy {
         })
     }
 
-    /// Whether to offer the set that was found. Beside other searches, one with more than two
-    /// independent unbounded counters is refused, so that `solve` has a scope that can be stated.
-    pub fn offers_set(&self, search: &Search) -> Counted<bool> {
-        if self.is_alone || !is_above_rank_two(search.system, search.ticker)? {
-            return Ok(true);
-        }
-        let mut unbounded = BTreeSet::new();
-        for node in search.all_live() {
-            let polyhedron = search.polyhedron(node);
-            for (counter, form) in polyhedron.point.iter().enumerate() {
-                let negated = forms::negated(form);
-                if forms::lower_bound(&polyhedron.rows(), &negated, search.ticker)?.is_none() {
-                    unbounded.insert(counter);
-                }
-            }
-        }
-        Ok(unbounded.len() <= 2)
-    }
-
     /// How many linear sets may stand for so many `pieces`.
     pub fn most_sets(&self, wanted: Wanted, pieces: usize) -> usize {
-        if self.is_alone && wanted != Wanted::ListOnly {
+        if wanted == Wanted::Shortest || (self.is_alone && wanted != Wanted::ListOnly) {
             pieces.min(SHORT_LIST.get())
         } else {
             SHORT_LIST.get()
@@ -95,6 +83,7 @@ impl Policy {
         match wanted {
             Wanted::ListOnly if size <= LISTABLE.get() => ENDLESS_DELAY,
             Wanted::ListOnly => LONG_DELAY.get(),
+            Wanted::Shortest => 0,
             _ if size > LISTABLE.get() => 0,
             Wanted::Either if self.has_large_constants => 0,
             Wanted::Either => SHORT_DELAY.get(),

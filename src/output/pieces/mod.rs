@@ -21,7 +21,6 @@ use condition::Condition;
 use serde_json::{Map, Value, json};
 
 use super::text::counters_line;
-use crate::frontend::Subject;
 
 /// The pieces of each of the model's states.
 pub(super) fn by_state<'a>(model: &Model, pieces: &'a [Piece]) -> Vec<Vec<&'a Piece>> {
@@ -33,12 +32,11 @@ pub(super) fn by_state<'a>(model: &Model, pieces: &'a [Piece]) -> Vec<Vec<&'a Pi
 }
 
 /// One line for each piece under its state, with at most `most` lines for a state.
-pub(super) fn text(subject: &Subject, pieces: &[Piece], most: usize) -> String {
-    let model = &subject.named;
-    let states = by_state(model, pieces);
+pub(super) fn text(model: &Model, pieces: &[Piece], states: &[usize], most: usize) -> String {
+    let pieces = by_state(model, pieces);
     let mut text = counters_line(model);
-    for state in subject.shown_states() {
-        let mut pending = states[state].iter();
+    for &state in states {
+        let mut pending = pieces[state].iter();
         let lines = pending.by_ref().filter_map(|piece| line(model, piece));
         let lines = String::from_iter(lines.take(most).map(|line| format!("  {line}\n")));
         let ending = if lines.is_empty() { " nothing" } else { "" };
@@ -60,18 +58,22 @@ fn line(model: &Model, piece: &Piece) -> Option<String> {
 }
 
 /// The exact set. It has no key `states`, so that no reader of the listed form can misread it.
-pub(super) fn json(subject: &Subject, pieces: &[Piece], more: Map<String, Value>) -> String {
-    let model = &subject.model;
-    let states = by_state(model, pieces);
-    let entry = |state: usize| {
+pub(super) fn json(
+    model: &Model,
+    pieces: &[Piece],
+    states: &[usize],
+    more: Map<String, Value>,
+) -> String {
+    let pieces = by_state(model, pieces);
+    let entry = |&state: &usize| {
         let name = model.state_name(state).unwrap_or_default().to_owned();
-        let objects = states[state].iter().map(|piece| object(model, piece));
+        let objects = pieces[state].iter().map(|piece| object(model, piece));
         (name, Value::from_iter(objects))
     };
     let mut whole = json!({
         "version": JSON_VERSION,
         "counters": Value::from_iter(model.counters()),
-        "pieces": Map::from_iter(subject.shown_states().map(entry)),
+        "pieces": Map::from_iter(states.iter().map(entry)),
     });
     for (key, value) in more {
         whole[key] = value;

@@ -136,7 +136,7 @@ fn a_piece_past_the_caps_is_shown_as_it_is_defined() {
 #[test]
 fn a_listing_has_the_header_of_the_listed_form_and_can_be_cut_short() {
     let pieces = [[3, 4], [-1, 0], [5, 6]].map(|point| piece(&point, &[], &[]));
-    let text = |most| super::text(&subject("x, y"), &pieces, most);
+    let text = |most| super::text(&subject("x, y").model, &pieces, &[0, 1], most);
     assert_eq!(
         text(9),
         "counters x, y\np:\n  (3, 4)\n  (5, 6)\nq: nothing\n"
@@ -150,8 +150,13 @@ fn json_has_pieces_and_no_states() {
         piece(&[7], &[], &[]),
         piece(&[0], &[&[1], &[0]], &[&[0, 1, -9], &[1, -1, 10]]),
     ];
-    let parsed: Value =
-        serde_json::from_str(&super::json(&subject("x"), &pieces, Default::default())).unwrap();
+    let parsed: Value = serde_json::from_str(&super::json(
+        &subject("x").model,
+        &pieces,
+        &[0, 1],
+        Default::default(),
+    ))
+    .unwrap();
     let constraints = json!([
         {"constant": "0", "coefficients": ["1", "-9"]},
         {"constant": "1", "coefficients": ["-1", "10"]},

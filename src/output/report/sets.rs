@@ -106,7 +106,8 @@ impl Report<'_> {
             ReachableSet::Listed(_) => LISTED,
             ReachableSet::Pieces(_) => PIECES,
         };
-        code_block(set_text(self.subject, set, most).lines())
+        let states = Vec::from_iter(self.subject.shown_states());
+        code_block(set_text(self.subject, set, &states, most).lines())
     }
 
     /// A picture for each state, so that the page can arrange them.

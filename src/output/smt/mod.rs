@@ -38,20 +38,21 @@ fn symbol(name: &str) -> String {
     format!("reach_{}", String::from_iter(name.chars().map(spell)))
 }
 
-/// One `define-fun` for each state, true of exactly its reachable counter values.
+/// One `define-fun` for each of `states`, true of exactly its reachable counter values.
 pub fn exact_set(
     subject: &Subject,
     set: &ReachableSet,
+    states: &[usize],
     options: &Options,
 ) -> Result<String, Error> {
-    let dimension = subject.model.counters().len();
+    let model = &subject.model;
+    let dimension = model.counters().len();
     Budget::new(options).run(|ticker| match set {
-        ReachableSet::Listed(states) => definitions(subject, states, ticker, |family| {
+        ReachableSet::Listed(families) => definitions(model, families, states, ticker, |family| {
             listed::family(dimension, family, ticker)
         }),
         ReachableSet::Pieces(all) => {
-            let states = by_state(&subject.model, all);
-            definitions(subject, &states, ticker, |piece| {
+            definitions(model, &by_state(model, all), states, ticker, |piece| {
                 Ok(pieces::piece(dimension, piece))
             })
         }
@@ -60,18 +61,18 @@ pub fn exact_set(
 
 /// Defines each state as the union of its parts.
 fn definitions<Part>(
-    subject: &Subject,
-    states: &[Vec<Part>],
+    model: &Model,
+    parts: &[Vec<Part>],
+    states: &[usize],
     ticker: &Ticker,
     formula: impl Fn(&Part) -> Counted<String>,
 ) -> Counted<String> {
-    let model = &subject.model;
     let parameters = (0..model.counters().len()).map(|i| format!("(x{i} Int)"));
     let parameters = Vec::from_iter(parameters).join(" ");
     let mut text = legend(model);
-    for state in subject.shown_states() {
+    for &state in states {
         let mut formulas = Vec::new();
-        for part in &states[state] {
+        for part in &parts[state] {
             let written = formula(part)?;
             ticker.tick(written.len() as u64)?;
             formulas.push(written);

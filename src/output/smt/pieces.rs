@@ -72,7 +72,7 @@ mod tests {
     /// Asks whether the definition differs from the sample at a small point, or at one just below 0.
     fn question(sample: &Sample) -> String {
         let set = ReachableSet::Pieces(vec![sample.piece.clone()]);
-        let definitions = exact_set(&sample.subject(), &set, &Options::default()).unwrap();
+        let definitions = exact_set(&sample.subject(), &set, &[0], &Options::default()).unwrap();
         let mut agreements = String::new();
         for point in tuples(sample.dimension, -1..=Sample::LARGEST) {
             let values = point

@@ -223,7 +223,7 @@ fn any_dense_piece_with_long_coefficients_is_shown_in_bounded_work() {
             ..Piece::default()
         };
         let set = ReachableSet::Pieces(vec![dense.clone()]);
-        assert!(!set_text(&subject("x, y, z"), &set, 1).contains("p: nothing"));
+        assert!(!set_text(&subject("x, y, z"), &set, &[0], 1).contains("p: nothing"));
         assert!(!Plot::of("x, y, z", &[dense]).says("nothing is reachable"));
     }
 }
