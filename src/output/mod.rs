@@ -1,6 +1,8 @@
 //! Results as text, JSON, SMT-LIB and pictures, for the command line. This is not part of the library interface.
 
 pub mod dot;
+mod effort;
+mod families;
 pub mod inspect;
 pub mod json;
 mod pieces;

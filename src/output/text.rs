@@ -4,20 +4,25 @@ use bvass_certificate::text::spelled;
 use bvass_certificate::{BigInt, Model, Vector};
 use num_traits::One;
 
+use super::effort::Allowance;
+use super::families::irredundant;
 use crate::frontend::Subject;
 use crate::frontend::net::Net;
 use crate::{Answers, Derivation, Family, Justification, Move, Stretch, Technique};
 
-/// Where lists of vectors wrap.
-const WIDTH: usize = 100;
+/// Where lists of vectors and long conditions wrap.
+pub(super) const WIDTH: usize = 100;
+/// The time for finding the redundant parts of one set: some tens of milliseconds.
+pub(super) const REDUNDANCY_TICKS: u64 = 500_000;
 /// The most nodes of a tree that is shown in full.
 pub const TREE_NODES: usize = 2_000;
 
 /// The families of each of `states`, with at most `most` bases and families shown in each list.
 pub fn solution(model: &Model, by_state: &[Vec<Family>], states: &[usize], most: usize) -> String {
     let mut text = counters_line(model);
+    let mut allowance = Allowance::new(REDUNDANCY_TICKS);
     for &state in states {
-        let families = &by_state[state];
+        let families = irredundant(&by_state[state], model.counters().len(), &mut allowance);
         let ending = if families.is_empty() { " nothing" } else { "" };
         text += &format!("{}:{ending}\n", model.show_state(state));
         for family in families.iter().take(most) {
@@ -70,7 +75,7 @@ fn enclosed(open: &str, mut words: Vec<String>, close: &str) -> Vec<String> {
 }
 
 /// `words` in lines of about [`WIDTH`]. The first is indented by two spaces, and the others by four.
-fn wrapped(words: &[String]) -> String {
+pub(super) fn wrapped(words: &[String]) -> String {
     let mut text = " ".to_owned();
     let mut column = 0;
     for word in words {
