@@ -30,6 +30,10 @@ impl Band {
         let modulus = slope.abs();
         let mut term = side.plus_times(&-slope, &Linear::variable(count));
         term.constant -= term.constant.div_ceil(&modulus) * &modulus;
+        let entries = term.coefficients.entries().iter();
+        term.coefficients = entries
+            .map(|(counter, factor)| (*counter, factor % &modulus))
+            .collect();
         Some(Band {
             term,
             modulus,

@@ -1,5 +1,7 @@
 //! A piece as a condition on the counters.
 
+use std::collections::HashSet;
+
 use bvass_certificate::{BigInt, Linear, Piece, Vector};
 use indexmap::IndexMap;
 use num_integer::Integer;
@@ -9,13 +11,13 @@ use super::band::Band;
 use super::congruence::Congruence;
 use super::elimination::{pruned, tidied};
 use super::shape::{Shape, counter_terms};
-use super::terms::{lowest_terms, scaled};
+use super::terms::{lowest_terms, renamed, scaled};
 use crate::math::Int;
 use crate::math::forms::{self, Form};
 use crate::math::polyhedra::Span;
 
 /// With more existential variables than this, the piece's own counts are easier to read than those of its
-/// normal form. The search gives no more.
+/// normal form.
 const MOST_HIDDEN: usize = 2;
 /// The most values that a bound moves past because they do not occur. Only a very thin shape has more.
 const MOST_SKIPPED: usize = 64;
@@ -33,6 +35,8 @@ pub struct Condition {
     pub band: Option<Band>,
     /// How many integers must exist for the rest to hold.
     pub hidden: usize,
+    /// If those integers count rules, the rule of each, in order. They are then natural.
+    pub rules: Vec<usize>,
     /// The piece's point, if it is found to have just one.
     pub point: Option<Vector>,
 }
@@ -62,33 +66,38 @@ impl Condition {
     }
 
     /// The definition of the piece, with all of its counts hidden.
-    fn verbatim(piece: &Piece, dimension: usize) -> Condition {
+    pub fn verbatim(piece: &Piece, dimension: usize) -> Condition {
         let terms = counter_terms(piece);
         let equation = |counter: usize| {
             let value = terms.get(&counter).cloned().unwrap_or_default();
             let value = renumbered(&value, 0, dimension);
             Linear::variable(counter).plus_times(&BigInt::NEG_ONE, &value)
         };
-        let constraints = piece.constraints.iter();
-        Condition {
+        let mut condition = Condition {
             equations: (0..dimension).map(equation).collect(),
-            inequalities: constraints
-                .map(|term| renumbered(term, 0, dimension))
-                .collect(),
             hidden: piece.generators.len(),
             ..Condition::default()
+        };
+        let constraints = HashSet::<&Linear>::from_iter(&piece.constraints);
+        let mut written = HashSet::new();
+        for term in &piece.constraints {
+            let opposite = scaled(term, &BigInt::NEG_ONE);
+            if written.contains(&opposite) || !written.insert(term.clone()) {
+                continue;
+            }
+            if constraints.contains(&opposite) {
+                condition.equations.push(renumbered(term, 0, dimension));
+            } else {
+                condition.inequalities.push(renumbered(term, 0, dimension));
+            }
         }
+        condition
     }
 }
 
 /// `term`, whose variables count from `from`, with them counting from `to`.
 fn renumbered(term: &Linear, from: usize, to: usize) -> Linear {
-    let entries = term.coefficients.entries().iter();
-    let moved = entries.map(|(variable, factor)| (variable - from + to, factor.clone()));
-    Linear {
-        constant: term.constant.clone(),
-        coefficients: moved.collect(),
-    }
+    renamed(term, |variable| Some(variable - from + to))
 }
 
 /// A term over counters and existential variables, divided by a positive integer.
@@ -129,6 +138,7 @@ impl<'a> Translator<'a> {
             congruences: self.congruences(),
             band: None,
             hidden: self.shape.hidden().count(),
+            rules: Vec::new(),
             point: (self.shape.counts() == 0).then(|| constants.enumerate().collect()),
         }
     }
@@ -254,7 +264,7 @@ impl<'a> Translator<'a> {
         let counts = (1..=rank).map(|column| forms::variable(column, rank));
         let mut chosen = Vec::new();
         let mut span = whole.clone();
-        for form in self.parallel.keys().cloned().chain(counts) {
+        for form in self.parallel.keys().cloned().chain(counts.clone()) {
             let wider = with(span.clone(), &form);
             if wider.index() < span.index() {
                 span = wider;
@@ -266,6 +276,15 @@ impl<'a> Translator<'a> {
             if chosen.iter().fold(whole.clone(), with).index() != Int::ONE {
                 chosen.insert(position, form);
             }
+        }
+        // One congruence that says it all reads better still, most of all on a term that is bounded too.
+        let rows = self.shape.constraints().iter();
+        let bounds = rows.filter_map(|row| self.direction(row));
+        let is_enough = |form: &Form| with(whole.clone(), form).index() == Int::ONE;
+        if chosen.len() > 1
+            && let Some(only) = bounds.chain(counts).find(is_enough)
+        {
+            chosen = vec![only];
         }
         chosen.iter().map(|form| self.congruence(form)).collect()
     }

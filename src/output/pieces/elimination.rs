@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::relaxation;
 use crate::math::Int;
 use crate::math::forms::{self, Form, Shadow, with_sign};
 
@@ -15,6 +16,8 @@ const MOST_PAIRS: usize = 128;
 const MOST_BITS: u64 = 2_048;
 /// With more rows than this, a refutation for each of them is too slow to try.
 pub const MOST_EXAMINED: usize = 40;
+/// With more variables than this, elimination would lose too much at its cap, and linear programs are used.
+pub const FEW_VARIABLES: usize = 3;
 
 /// The bits of all coefficients together.
 pub fn bits(row: &[Int]) -> u64 {
@@ -47,6 +50,15 @@ pub fn is_exact(rows: &[Form], column: usize) -> bool {
     is_complete && (are_whole(Int::is_positive) || are_whole(Int::is_negative))
 }
 
+/// Like [`is_exact`], by Pugh's test: the real shadow implies the dark one, so it leaves room for an integer.
+pub fn has_room(rows: &[Form], column: usize) -> bool {
+    if pairs(rows, column) > MOST_EXAMINED || !rows.iter().all(|row| is_within_cap(row, column)) {
+        return false;
+    }
+    let mut dark = forms::combinations(rows, column, Shadow::Dark);
+    shadow(rows, column).is_some_and(|real| dark.all(|row| implies(&real, &row)))
+}
+
 fn is_within_cap(row: &[Int], column: usize) -> bool {
     row[column].is_zero() || is_short(row)
 }
@@ -77,12 +89,25 @@ pub fn projected(rows: &[Form], columns: RangeInclusive<usize>) -> Option<Vec<Fo
 /// Whether `rows` are shown to imply `conclusion`.
 pub fn implies(rows: &[Form], conclusion: &[Int]) -> bool {
     let denial = [rows, &[forms::complement(conclusion)]].concat();
-    projected(&denial, 1..=conclusion.len() - 1).is_none()
+    is_refuted(&denial, conclusion.len() - 1)
+}
+
+/// Whether `rows`, over so many `variables`, are shown to have no integer solution.
+pub fn is_refuted(rows: &[Form], variables: usize) -> bool {
+    if variables > FEW_VARIABLES {
+        relaxation::is_refuted(rows, variables)
+    } else {
+        projected(rows, 1..=variables).is_none()
+    }
 }
 
 /// `rows` without those that follow from the others and from `given`.
 pub fn pruned(mut rows: Vec<Form>, given: &[Form]) -> Vec<Form> {
     rows.retain(|row| !given.contains(row));
+    let variables = rows.first().map_or(0, |row| row.len() - 1);
+    if variables > FEW_VARIABLES {
+        return relaxation::pruned(rows, given, variables);
+    }
     if rows.len() > MOST_EXAMINED {
         return rows;
     }

@@ -5,15 +5,21 @@ use std::ops::RangeInclusive;
 
 use bvass_certificate::{BigInt, Linear, Piece};
 
-use super::elimination::{self, MOST_EXAMINED, implies, is_short, projected, pruned, tidied};
+use super::elimination::{
+    self, FEW_VARIABLES, MOST_EXAMINED, implies, is_short, projected, pruned, tidied,
+};
+use super::relaxation;
 use crate::math::Int;
 use crate::math::forms::{self, Form};
 use crate::math::polyhedra::{Interval, Polyhedron, Recount};
+use crate::output::effort::within;
 
 /// Past these sizes, or with long coefficients, a piece gets no normal form. That bounds the work on it.
 /// The search stays far below them.
 const MOST_COUNTS: usize = 16;
 const MOST_CONSTRAINTS: usize = 500;
+/// The time for making the coefficients of the existential variables small.
+const SHORTENING_TICKS: u64 = 100_000;
 
 /// The piece is too large for a normal form.
 #[derive(Debug)]
@@ -138,7 +144,8 @@ impl Shape {
     pub fn weight(&self) -> usize {
         let words = |row: &Form| (elimination::bits(row) / 64) as usize + 1;
         let size: usize = self.constraints().iter().map(words).sum();
-        size * self.counts().pow(3) + 1
+        // Linear programs take over from elimination, and their cost grows more slowly.
+        size * self.counts().pow(2) * self.counts().min(FEW_VARIABLES) + 1
     }
 
     /// The part that also meets `further`.
@@ -169,6 +176,11 @@ impl Shape {
 
     /// The shape without any existential variable. It may gain points.
     pub fn hull(&self) -> Option<Shape> {
+        if self.hidden().count() > 1
+            && let Some(sides) = self.projection(self.constraints())
+        {
+            return self.bounded_by(sides);
+        }
         let mut hull = self.clone();
         while let Some(column) = hull.hidden().last() {
             hull = hull.shadow(column)?;
@@ -176,8 +188,54 @@ impl Shape {
         Some(hull)
     }
 
+    /// A part of the shape that needs no existential variable, if one is found.
+    ///
+    /// This is the unit cube test of Bromberger and Weidenbach. Where rational values meet each constraint with room
+    /// for half of its coefficients, the nearest integers meet it too.
+    pub fn core(&self) -> Option<Shape> {
+        let narrowed = |row: &Form| {
+            let sway: Int = row[self.hidden()].iter().map(Int::abs).sum();
+            forms::lowered(row, &sway.div_floor(&2.into()))
+        };
+        let rows = Vec::from_iter(self.constraints().iter().map(narrowed));
+        self.bounded_by(self.projection(&rows)?)?.simplified()
+    }
+
+    /// What `rows` say of the visible counts. `None` if those are over two, or it takes too long.
+    fn projection(&self, rows: &[Form]) -> Option<Vec<Form>> {
+        let project = || relaxation::projection(rows, self.counts(), self.rank());
+        (self.rank() <= 2).then(project)?
+    }
+
+    /// The points of the shape's lattice that meet `sides`, which mention no existential variable.
+    fn bounded_by(&self, sides: Vec<Form>) -> Option<Shape> {
+        Shape::arranged(Recount::new(Polyhedron {
+            constraints: sides,
+            ..self.polyhedron.clone()
+        }))
+    }
+
+    /// Forms whose values tell apart the copies of a polygon that the shape is made of.
+    ///
+    /// They are the constraints on its existential variables, and then those variables. The constraints of a state
+    /// equation are its rule counts, and one with a long displacement has few values in any window.
+    pub fn copy_numbers(&self) -> Vec<Form> {
+        let has_hidden = |row: &&Form| !forms::is_constant(&row[self.rank()..]);
+        let rows = self
+            .constraints()
+            .iter()
+            .filter(has_hidden)
+            .take(MOST_EXAMINED);
+        rows.cloned()
+            .chain(self.hidden().map(|column| self.variable(column)))
+            .collect()
+    }
+
     /// Bounds on the values of `form`.
     pub fn range(&self, form: &Form) -> Option<Interval> {
+        if self.counts() > FEW_VARIABLES {
+            return self.ranges(std::slice::from_ref(form))?.pop();
+        }
         let mut recount = Recount::new(Polyhedron {
             state: self.polyhedron.state,
             counts: self.counts(),
@@ -205,13 +263,22 @@ impl Shape {
         })
     }
 
+    /// Bounds on the values of each of `forms`, at the rational points.
+    pub fn ranges(&self, forms: &[Form]) -> Option<Vec<Interval>> {
+        relaxation::ranges(self.constraints(), self.counts(), forms)
+    }
+
     pub fn is_refuted(&self) -> bool {
-        projected(self.constraints(), 1..=self.counts()).is_none()
+        elimination::is_refuted(self.constraints(), self.counts())
     }
 
     /// The same points, with as few counts as can be found.
     pub fn simplified(mut self) -> Option<Shape> {
         loop {
+            if let Some(equation) = self.stated_equation() {
+                self = self.slice(equation.clone())?;
+                continue;
+            }
             if self.is_refuted() {
                 return None;
             }
@@ -222,18 +289,67 @@ impl Shape {
             if self.hidden().is_empty() {
                 return Some(self);
             }
+            if self.hidden().count() > 1 {
+                self = self.without_slack()?;
+            }
             self.polyhedron.constraints = pruned(self.polyhedron.constraints, &[]);
-            let is_exact = |&column: &usize| elimination::is_exact(self.constraints(), column);
-            match self.hidden().find(is_exact) {
+            let mut exact = self.exact_column();
+            if exact.is_none() && self.hidden().count() > 1 {
+                self = self.shortened()?;
+                exact = self.exact_column();
+            }
+            match exact {
                 Some(column) => self = self.shadow(column)?,
                 None => return Some(self),
             }
         }
     }
 
+    /// An existential variable whose elimination adds no point.
+    fn exact_column(&self) -> Option<usize> {
+        let passing = |test: fn(&[Form], usize) -> bool| {
+            self.hidden()
+                .find(|&column| test(self.constraints(), column))
+        };
+        passing(elimination::is_exact).or_else(|| passing(elimination::has_room))
+    }
+
+    /// The shape without the constraints that its existential variables can always be moved to meet.
+    fn without_slack(mut self) -> Option<Shape> {
+        for _ in 0..MOST_EXAMINED {
+            let Some(row) = relaxation::slack_row(self.constraints(), self.counts(), self.rank())
+            else {
+                break;
+            };
+            self.polyhedron.constraints.remove(row);
+        }
+        Shape::arranged(Recount::new(self.polyhedron))
+    }
+
+    /// The same points, with small coefficients for the existential variables.
+    fn shortened(self) -> Option<Shape> {
+        let rank = self.rank();
+        let mut recount = Recount::new(self.polyhedron);
+        // Each of its changes keeps the points, so it may stop anywhere.
+        within(SHORTENING_TICKS, |ticker| {
+            recount.shorten_hidden(rank, ticker)
+        });
+        Shape::arranged(recount)
+    }
+
+    /// A constraint whose opposite is one too.
+    fn stated_equation(&self) -> Option<&Form> {
+        let mut examined = self.constraints().iter().take(MOST_EXAMINED);
+        examined.find(|row| self.constraints().contains(&forms::negated(row)))
+    }
+
     /// A constraint that is never positive.
     fn implied_equation(&self) -> Option<&Form> {
-        let mut examined = self.constraints().iter().take(MOST_EXAMINED);
-        examined.find(|row| implies(self.constraints(), &forms::negated(row)))
+        let rows = self.constraints();
+        if self.counts() > FEW_VARIABLES {
+            return Some(&rows[*relaxation::tight_rows(rows, self.counts()).first()?]);
+        }
+        let mut examined = rows.iter().take(MOST_EXAMINED);
+        examined.find(|row| implies(rows, &forms::negated(row)))
     }
 }

@@ -33,3 +33,13 @@ pub fn lowest_terms(term: &Linear) -> Linear {
         coefficients: divided(&term.coefficients, &divisor),
     }
 }
+
+/// `term` with a new number for each variable, in the same order. One that gets none is 0.
+pub fn renamed(term: &Linear, number: impl Fn(usize) -> Option<usize>) -> Linear {
+    let entries = term.coefficients.entries().iter();
+    let moved = entries.filter_map(|(variable, factor)| Some((number(*variable)?, factor.clone())));
+    Linear {
+        constant: term.constant.clone(),
+        coefficients: moved.collect(),
+    }
+}

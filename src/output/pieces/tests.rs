@@ -1,13 +1,20 @@
 //! Conditions read as a person would write them, and mean just their piece.
 
-use bvass_certificate::{Formula, Limits, Node, Piece, Query};
+use bvass_certificate::{Formula, Limits, Model, Node, Piece, Query};
 use serde_json::{Value, json};
 
-use super::testing::{Sample, piece, subject, tuples, value};
-use super::{line, query_condition};
+use super::testing::{
+    RuleSample, Sample, large_state_equations, meets, piece, state_equation, subject, tuples, value,
+};
+use super::{Names, Shown, query_condition};
 
 const BILLION: i128 = 1_000_000_000;
 const PLANE: &[&[i128]] = &[&[1, 0], &[0, 1]];
+
+fn line(model: &Model, piece: &Piece) -> Option<String> {
+    let names = Names::new(model);
+    Some(Shown::of(&names, piece)?.lines(&names).trim().to_owned())
+}
 
 #[track_caller]
 fn reads(counters: &str, piece: Piece, expected: &str) {
@@ -141,7 +148,7 @@ fn a_listing_has_the_header_of_the_listed_form_and_can_be_cut_short() {
         text(9),
         "counters x, y\np:\n  (3, 4)\n  (5, 6)\nq: nothing\n"
     );
-    assert!(text(1).contains("  (3, 4)\n  and 2 more pieces\n"));
+    assert!(text(1).contains("  (3, 4)\n  and 1 more pieces\n"));
 }
 
 #[test]
@@ -209,7 +216,8 @@ fn a_line_parses_as_a_query_for_just_its_piece() {
         let is_point = !body.contains(['=', 'e']);
         let mut queries = vec![format!("p{}{body}", if is_point { "" } else { ": " })];
         queries.extend(
-            query_condition(&model, &sample.piece).map(|condition| format!("p: {condition}")),
+            query_condition(&Names::new(&model), &sample.piece)
+                .map(|condition| format!("p: {condition}")),
         );
         assert_eq!(queries.len() == 1, !names.is_empty(), "seed {seed}");
         with_hidden += usize::from(!names.is_empty());
@@ -239,4 +247,131 @@ fn a_line_parses_as_a_query_for_just_its_piece() {
         }
     }
     assert!(with_hidden > 50, "{with_hidden}");
+}
+
+/// What is printed for the first state of a model, with one piece for each list of further constraints.
+fn state_text(model: &str, pieces: &[&[&[i128]]]) -> String {
+    let model = crate::parse(model).unwrap();
+    let pieces = Vec::from_iter(
+        pieces
+            .iter()
+            .map(|further| state_equation(&model, 0, further)),
+    );
+    let text = super::text(&model, &pieces, &[0], usize::MAX);
+    text.splitn(3, '\n').last().unwrap().to_owned()
+}
+
+#[test]
+fn rule_counts_are_eliminated_where_that_is_short() {
+    assert_eq!(
+        state_text("-> j (100, 0)\n-> j (0, 100)\nj, j -> j (-1, -1)", &[&[]]),
+        "  x + y >= 100 and (99*x + y) mod 9800 = 100\n"
+    );
+    assert_eq!(
+        state_text(
+            "-> f (65536, 0)\nf, f -> f (-700, 0)\nf -> f (-200, 1)",
+            &[&[]]
+        ),
+        "  x + 200*y >= 65536 and (x + 200*y) mod 64836 = 700\n"
+    );
+    let both_ways = "-> p (1, 0)\np -> p (6, 0)\np -> p (-10, 0)\np -> p (0, 7)\np -> p (0, -5)";
+    assert_eq!(state_text(both_ways, &[&[]]), "  x mod 2 = 1\n");
+}
+
+const COINS: &str = "small: -> f (59, 1)\n-> f (0, 36)\njoin: f, f -> f (1, -9)\nf, f, f -> f (-1, 0)\n\
+    f -> f (1000, 1000)\nf -> g (0, 0)";
+
+#[test]
+fn other_rule_counts_are_named_after_their_rules() {
+    let without_fifth: &[&[i128]] = &[&[0, 0, 0, 0, 0, -1]];
+    assert_eq!(
+        state_text(COINS, &[without_fifth]),
+        "  x = 59*small + join - n4 and y = small + 36*n2 - 9*join and small + n2 = join + 2*n4 + 1\n    \
+         for some rule counts small, n2, join, n4\n\
+         # n2 counts the rule -> f (0, 36)\n\
+         # n4 counts the rule f, f, f -> f (-1, 0)\n"
+    );
+}
+
+#[test]
+fn a_piece_that_others_cover_is_not_printed() {
+    let without_joins: &[&[i128]] = &[&[0, 0, 0, -1]];
+    let one_leaf: &[&[i128]] = &[&[1, -1, -1], &[0, 0, 0, 0, 0, -1], &[0, -1]];
+    assert_eq!(
+        state_text(COINS, &[without_joins, &[], one_leaf]),
+        state_text(COINS, &[&[]])
+    );
+
+    let interval = |least: i128, most| piece(&[0], &[&[1]], &[&[-least, 1], &[most, -1]]);
+    let pieces = [
+        interval(0, 5),
+        interval(4, 8),
+        interval(6, 9),
+        interval(2, 2),
+    ];
+    assert_eq!(
+        super::text(&subject("x").model, &pieces, &[0], 9),
+        "counters x\np:\n  x <= 5\n  x >= 6 and x <= 9\n"
+    );
+}
+
+/// Whether a printed point or condition holds at `point`. The prover looks for its existential variables.
+fn entry_holds(entry: &str, point: &[i128]) -> bool {
+    if !entry.contains(['=', 'e']) {
+        return entry == format!("({}, {})", point[0], point[1]);
+    }
+    let (body, quantifier) = entry.split_once(" for some ").unwrap_or((entry, ""));
+    let mut body = body.to_owned();
+    let mut counters = vec!["x", "y"];
+    let names = quantifier.split([' ', ',']).filter(|word| !word.is_empty());
+    if quantifier.starts_with("rule count") {
+        counters.extend(names.skip(2));
+    } else {
+        // Counters are natural, so an integer is the difference of two.
+        for (name, minus) in names.skip(1).zip(["minus_a", "minus_b"]) {
+            body = body.replace(name, &format!("({name} - {minus})"));
+            counters.extend([name, minus]);
+        }
+    }
+    let unit = |counter| [(counter, 1.into())].into_iter().collect();
+    let everything = Piece {
+        generators: (0..counters.len()).map(unit).collect(),
+        ..Piece::default()
+    };
+    let condition = format!("x = {} and y = {} and {body}", point[0], point[1]);
+    meets(&subject(&counters.join(",")).model, &everything, &condition)
+}
+
+#[test]
+fn the_text_of_pieces_over_rule_counts_has_just_their_points() {
+    let [mut named, mut eliminated] = [0; 2];
+    for seed in 0..250 {
+        let sample = RuleSample::new(seed);
+        let text = super::text(&sample.model, &sample.pieces, &[0], usize::MAX);
+        let unwrapped = text.replace("\n    ", " ");
+        let entries = Vec::from_iter(unwrapped.lines().filter_map(|line| line.strip_prefix("  ")));
+        for point in tuples(2, 0..=Sample::LARGEST) {
+            assert_eq!(
+                entries.iter().any(|entry| entry_holds(entry, &point)),
+                sample.points.contains(&point),
+                "seed {seed} at {point:?}\n{}{text}",
+                sample.model
+            );
+        }
+        named += usize::from(text.contains("rule count"));
+        eliminated += usize::from(!entries.is_empty() && !text.contains("for some"));
+    }
+    assert!(named > 30 && eliminated > 30, "{named}, {eliminated}");
+}
+
+#[test]
+fn a_dozen_counts_with_large_constants_keep_their_meaning() {
+    for seed in 0..10 {
+        let (model, pieces) = large_state_equations(seed);
+        let text = super::text(&model, &pieces, &[0], usize::MAX).replace("\n    ", " ");
+        let entry = text.lines().nth(2).unwrap().trim();
+        assert!(entry.contains("rule counts") && entry.len() < 600, "{text}");
+        let leaf = model.rules()[0].displacement.get(0);
+        assert!(entry.starts_with(&format!("x = {leaf}*n1 ")), "{text}");
+    }
 }

@@ -6,16 +6,18 @@ use num_traits::{One, Signed, Zero};
 use super::band::Band;
 use super::condition::Condition;
 use super::congruence::Congruence;
+use super::names::Names;
 use super::terms::scaled;
 
 /// With more counters than this, those that are constant come last, so that they bury nothing.
 const FEW_COUNTERS: usize = 3;
 
-/// `condition` on one line. It is a query's condition, unless it has existential variables.
-pub fn sentence(model: &Model, condition: &Condition) -> String {
+/// `condition`, cut where a line may end. It is a query's condition, unless it has existential variables.
+pub fn clauses(names: &Names, condition: &Condition) -> Vec<String> {
+    let model = names.model;
     let writer = Writer {
         model,
-        hidden: hidden_names(model, condition.hidden),
+        hidden: names.of(condition),
     };
     let is_constant = |term: &&Linear| term.coefficients.entries().len() == 1;
     let is_late = |term: &&Linear| model.counters().len() > FEW_COUNTERS && is_constant(term);
@@ -30,23 +32,24 @@ pub fn sentence(model: &Model, condition: &Condition) -> String {
     parts.extend(condition.band.iter().map(|band| writer.band(band)));
     parts.extend(late.into_iter().map(equation));
     if parts.is_empty() {
-        return "true".to_owned();
+        return vec!["true".to_owned()];
     }
-    let all = parts.join(" and ");
-    match writer.hidden.as_slice() {
-        [] => all,
-        [name] => format!("{all} for some integer {name}"),
-        names => format!("{all} for some integers {}", names.join(", ")),
+    for part in &mut parts[1..] {
+        part.insert_str(0, "and ");
     }
-}
-
-/// `k` for one count, and `k1`, `k2`, ... for several, without the names of counters.
-fn hidden_names(model: &Model, wanted: usize) -> Vec<String> {
-    let plain = (wanted == 1).then(|| "k".to_owned());
-    let numbered = (1_usize..).map(|number| format!("k{number}"));
-    let names = plain.into_iter().chain(numbered);
-    let free = names.filter(|name| model.counter(name).is_none());
-    free.take(wanted).collect()
+    if !writer.hidden.is_empty() {
+        let kind = if condition.rules.is_empty() {
+            "integer"
+        } else {
+            "rule count"
+        };
+        let plural = if writer.hidden.len() == 1 { "" } else { "s" };
+        parts.push(format!(
+            "for some {kind}{plural} {}",
+            writer.hidden.join(", ")
+        ));
+    }
+    parts
 }
 
 /// A variable and its factor.
@@ -86,13 +89,15 @@ impl Writer<'_> {
     /// The first variable goes on the left, unless the other way round saves a minus sign.
     fn reads_better_negated(&self, term: &Linear) -> bool {
         let entries = term.coefficients.entries();
-        let counters = || {
+        // The counters decide, if there are any.
+        let has_counter = self.has_counter(entries);
+        let deciding = || {
             entries
                 .iter()
-                .filter(|(variable, _)| !self.is_hidden(*variable))
+                .filter(|(variable, _)| !has_counter || !self.is_hidden(*variable))
         };
-        let is_two_sided = counters().any(|(_, factor)| factor.is_positive())
-            && counters().any(|(_, factor)| factor.is_negative());
+        let is_two_sided = deciding().any(|(_, factor)| factor.is_positive())
+            && deciding().any(|(_, factor)| factor.is_negative());
         if is_two_sided && !term.constant.is_zero() {
             return term.constant.is_positive();
         }

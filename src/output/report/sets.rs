@@ -10,7 +10,7 @@ use crate::output::{plot, set_text, without_helpers};
 
 /// The most bases or families in one list. A listed set can have millions.
 const LISTED: usize = 12;
-/// The most pieces of one state. Each is one short line, and says something new.
+/// The most pieces of one state. Each is short, and says something new.
 const PIECES: usize = 100;
 /// Plots are left out once they take this many bytes.
 const PLOT_BYTES: usize = 1_500_000;
@@ -18,7 +18,8 @@ const PLOT_BYTES: usize = 1_500_000;
 /// How to read each form of a set.
 const ABOUT_LISTS: &str =
     "Each line is every base plus any sum of the periods in <code>{…}*</code>.";
-const ABOUT_PIECES: &str = "Each line is a piece: one point, or all natural values of the counters that meet the condition.";
+const ABOUT_PIECES: &str = "Each entry is a piece: one point, or all natural values of the counters that meet the condition. \
+    A rule count is a natural number.";
 
 impl Report<'_> {
     pub(super) fn exact_set(&self, set: &ReachableSet) -> String {
@@ -28,7 +29,8 @@ impl Report<'_> {
         };
         format!(
             "<h2>The reachable set</h2>\n{}<p>{about} \
-             Long lists are cut short; <code>--json</code> on the command above gives them whole.</p>\n{}",
+             Long lists are cut short, and entries that others cover may be left out; \
+             <code>--json</code> on the command above gives them whole.</p>\n{}",
             self.plots(set, "reachable"),
             self.set_listing(set)
         )

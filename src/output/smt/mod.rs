@@ -5,7 +5,7 @@ mod pieces;
 
 use bvass_certificate::{Query, smt_join};
 
-use super::pieces::by_state;
+use super::pieces::{Names, by_state};
 use crate::budget::Budget;
 use crate::frontend::Subject;
 use crate::ticks::{Counted, Ticker};
@@ -52,8 +52,9 @@ pub fn exact_set(
             listed::family(dimension, family, ticker)
         }),
         ReachableSet::Pieces(all) => {
+            let names = Names::new(model);
             definitions(model, &by_state(model, all), states, ticker, |piece| {
-                Ok(pieces::piece(dimension, piece))
+                Ok(pieces::piece(&names, piece))
             })
         }
     })
