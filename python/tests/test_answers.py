@@ -42,9 +42,8 @@ def test_integers_have_any_size(exponent: int) -> None:
 def test_three_growing_counters_have_a_set_if_one_is_found() -> None:
     free = bvass.parse("-> p (0, 0, 0)\np -> p (1, 0, 0)\np -> p (0, 1, 0)\np -> p (0, 0, 1)")
     assert str(bvass.solve(free)).endswith("p:\n  true\n")
-    exponential = bvass.load(ROOT / "tests" / "corpus" / "exponential.bvass")
     with pytest.raises(bvass.UnsupportedError, match="at most two essentially unbounded"):
-        bvass.solve(exponential)
+        bvass.solve(EXPONENTIAL)
 
 
 def test_the_shortest_form_is_not_a_long_list() -> None:
@@ -56,6 +55,23 @@ def test_the_shortest_form_is_not_a_long_list() -> None:
     assert len(shortest.certificate) * 10 < len(listed.certificate)
     with pytest.raises(ValueError, match="form must be"):
         bvass.solve(model, form="short")  # type: ignore[arg-type]
+
+
+def test_a_set_over_rule_counts_is_printed_plotted_and_pickled() -> None:
+    rules = [
+        "-> f (590000000, 1, 0)",
+        "-> f (0, 360000000, 1)",
+        "f, f -> f (1, -9, 0)",
+        "f, f, f -> f (-1, 0, 0)",
+        "f -> f (7, 7, 5)",
+    ]
+    model = bvass.parse("\n".join(rules))
+    solution = bvass.solve(model, form="shortest")
+    assert solution.pieces is not None
+    assert solution.pieces[0].generators[:2] == ((590000000, 1, 0), (0, 360000000, 1))
+    assert "# n3 counts the rule f, f -> f (1, -9, 0)\n" in str(solution)
+    assert "not drawn" not in solution.plot()
+    assert pickle.loads(pickle.dumps(solution)).pieces == solution.pieces
 
 
 def test_a_notebook_gets_the_plot_of_the_command() -> None:

@@ -367,3 +367,35 @@ fn the_pieces_of_a_net_are_those_of_its_markings() {
         2
     );
 }
+
+/// Its set has holes like those of a coin problem. The first rule's name must stay text.
+const COINS: &str =
+    "\"<a>\": -> f (5900000, 1)\n-> f (0, 3600000)\nf, f -> f (1, -9)\nf, f, f -> f (-1, 0)";
+
+#[test]
+fn pieces_over_rule_counts_are_shown_by_every_command() {
+    let folder = folder_with(COINS);
+    let solve = "bvass solve m --engines counts";
+    let phrases = [
+        "x = 5900000*\"<a>\" + ",
+        "for some rule counts \"<a>\", ",
+        "# n2 counts the rule -> f (0, 3600000)\n",
+    ];
+    assert_says(&folder.run(&format!("{solve} --cert c")).ok(), &phrases);
+    let html = folder.run("bvass report m c").ok();
+    assert_says(&html, &phrases);
+    assert!(html.contains("<svg") && !html.contains("not drawn") && !html.contains("<a>"));
+
+    let solved = folder.run(&format!("{solve} --json")).json();
+    let pieces = solved["pieces"]["f"].as_array().unwrap();
+    assert!(pieces.iter().any(|piece| piece["condition"].is_null()));
+    assert_eq!(pieces[0]["generators"][2], json!(["1", "-9"]));
+
+    let definitions = folder.run(&format!("{solve} --format smtlib")).ok();
+    let ask = |point| format!("(push)(assert (reach_f {point}))(check-sat)(pop)");
+    let questions = ["5900001 3599992", "5900001 3599993"].map(ask).concat();
+    folder.write("s.smt2", definitions + &questions);
+    if folder.has("z3 --version") {
+        assert_eq!(folder.run("z3 s.smt2").ok(), "sat\nunsat\n");
+    }
+}

@@ -4,10 +4,12 @@ use bvass_certificate::BigInt;
 use num_traits::ToPrimitive;
 
 use super::Outcome;
+use super::gaps::Search;
 use super::window::{Window, point_at};
 use crate::math::Int;
 use crate::math::forms::{self, Form, Values};
 use crate::math::polyhedra::Interval;
+use crate::output::effort::Allowance;
 use crate::output::pieces::elimination::shadow;
 use crate::output::pieces::shape::Shape;
 
@@ -15,16 +17,18 @@ use crate::output::pieces::shape::Shape;
 /// seconds, and is enough for several pieces with existential variables that each cover the window.
 const TICKS: usize = 30_000_000;
 const TICKS_PER_CELL: usize = 30;
-/// The most values of one existential variable that are tried for one point. A range may have no end.
-const MOST_TRIED: usize = 256;
+/// The time for the integer programs of one panel, which is a second or two.
+const PROGRAM_TICKS: u64 = 20_000_000;
 
 /// The cells of a window, and which of them hold a point.
 pub struct Grid<'a> {
     window: &'a Window,
     width: usize,
+    height: usize,
     /// Row by row, from the bottom.
     pub shown: Vec<bool>,
     ticks_left: usize,
+    programs: Allowance,
 }
 
 impl<'a> Grid<'a> {
@@ -32,8 +36,10 @@ impl<'a> Grid<'a> {
         Grid {
             window,
             width,
+            height,
             shown: vec![false; width * height],
             ticks_left: TICKS + TICKS_PER_CELL * width * height,
+            programs: Allowance::new(PROGRAM_TICKS),
         }
     }
 
@@ -44,6 +50,9 @@ impl<'a> Grid<'a> {
         let Some(shape) = self.window.crop(shape) else {
             return Outcome::Outside;
         };
+        if shape.hidden().count() > 1 {
+            return self.add_by_programs(&shape);
+        }
         let Some(levels) = levels(&shape, self.window) else {
             return Outcome::Outside;
         };
@@ -56,6 +65,22 @@ impl<'a> Grid<'a> {
         };
         scan.visit();
         scan.outcome
+    }
+
+    fn add_by_programs(&mut self, shape: &Shape) -> Outcome {
+        if self.programs.is_spent() {
+            return Outcome::CutShort;
+        }
+        let mut search = Search::new(shape, self.window, [self.width, self.height]);
+        let ended = self.programs.spend(|ticker| search.run(ticker));
+        for (shown, found) in self.shown.iter_mut().zip(&search.found) {
+            *shown |= found;
+        }
+        match ended {
+            None => Outcome::CutShort,
+            Some(()) if search.found.contains(&true) => Outcome::Drawn,
+            Some(()) => Outcome::Outside,
+        }
     }
 }
 
@@ -75,7 +100,7 @@ fn levels(shape: &Shape, window: &Window) -> Option<Vec<Vec<Form>>> {
     Some(levels)
 }
 
-/// A walk over the counts of one cropped shape, in order.
+/// A walk over the counts of one cropped shape, in order. It has at most one existential variable.
 struct Scan<'a, 'b> {
     grid: &'a mut Grid<'b>,
     shape: &'a Shape,
@@ -94,7 +119,7 @@ impl Scan<'_, '_> {
     fn visit(&mut self) {
         let undecided = self.shape.rank() - self.chosen();
         if undecided == 0 {
-            if self.has_hidden_counts() {
+            if self.has_hidden_value() {
                 self.show(1);
             }
             return;
@@ -115,27 +140,9 @@ impl Scan<'_, '_> {
         }
     }
 
-    /// Whether the remaining existential variables are found to have values.
-    fn has_hidden_counts(&mut self) -> bool {
-        if self.chosen() == self.shape.counts() {
-            return true;
-        }
-        let Some(range) = self.next_range() else {
-            return false;
-        };
-        for (tried, value) in range.values().enumerate() {
-            if tried == MOST_TRIED {
-                self.outcome = Outcome::CutShort;
-                break;
-            }
-            self.counts.push(value);
-            let is_found = self.has_hidden_counts();
-            self.counts.pop();
-            if is_found {
-                return true;
-            }
-        }
-        false
+    /// Whether the existential variable, if there is one, is found to have a value.
+    fn has_hidden_value(&mut self) -> bool {
+        self.shape.hidden().is_empty() || self.next_range().is_some_and(|range| !range.is_empty())
     }
 
     /// The values that the next count may have. `None` once the panel's ticks are spent.

@@ -45,14 +45,23 @@ struct Outline {
     far_corner: Pair,
     /// The largest change of each counter in a short step of the lattice.
     stride: Pair,
-    /// The edges' directions in which there is no end.
+    /// Directions in which there is no end.
     rays: Vec<Pair>,
 }
 
 impl Outline {
     fn of(shape: &Shape) -> Option<Outline> {
         let [across, upwards] = [0, 1].map(|axis| shape.range(&shape.counters()[axis]));
-        let corners = Extremes::of(&first_copies(shape)?.hull()?)?.corners;
+        let whole = Extremes::of(&shape.hull()?)?;
+        let first = first_copies(shape).and_then(|first| Extremes::of(&first.hull()?));
+        let first = first.as_ref().unwrap_or(&whole);
+        let far_corner = largest(&first.corners);
+        // The edges of the hull of endless copies can be far steeper than anything that the first ones show.
+        let rays = if first.rays.is_empty() && !whole.rays.is_empty() {
+            vec![far_corner.clone()]
+        } else {
+            whole.rays
+        };
         let steps = match shape.rank() {
             2 => shortest_basis(shape.counters()).to_vec(),
             rank => Vec::from_iter((1..=rank).map(|column| shape.variable(column))),
@@ -60,9 +69,9 @@ impl Outline {
         let steps = Vec::from_iter(steps.iter().map(|step| point_at(shape, step)));
         Some(Outline {
             ranges: [across?, upwards?],
-            far_corner: largest(&corners),
+            far_corner,
             stride: largest(&steps),
-            rays: Extremes::of(&shape.hull()?)?.rays,
+            rays,
         })
     }
 
@@ -95,12 +104,11 @@ impl Outline {
     }
 }
 
-/// The part of `shape` where each existential variable with only one end is near that end.
+/// The part of `shape` where each copy number with only one end is near that end.
 fn first_copies(shape: &Shape) -> Option<Shape> {
     let mut shape = shape.clone();
     let further_copies = Int::from(i64::from(ROUNDS) - 1);
-    for column in shape.hidden() {
-        let variable = shape.variable(column);
+    for variable in shape.copy_numbers() {
         let range = shape.range(&variable)?;
         let bound = match (range.least, range.most) {
             (Some(least), None) => forms::at_most(&variable, &(least + &further_copies)),

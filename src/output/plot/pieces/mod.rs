@@ -4,6 +4,7 @@ mod axis;
 mod counters;
 mod exact;
 mod fit;
+mod gaps;
 mod marks;
 mod polygon;
 mod scaled;

@@ -11,8 +11,9 @@ use super::Outcome;
 use super::marks::{Marks, Tone};
 use super::polygon::{Polygon, weight};
 use super::window::{Window, point_at};
+use crate::math::Int;
+use crate::math::forms::{self, Form};
 use crate::math::polyhedra::{self, Interval};
-use crate::math::{Int, forms};
 use crate::output::pieces::shape::Shape;
 
 /// The most copies of one piece. More would not have a pixel each along an axis.
@@ -25,6 +26,8 @@ const APART: f64 = 4.0;
 /// gets. They keep it to some seconds, and to about a megabyte.
 const MOST_WEIGHT: usize = 1_000_000;
 const MOST_MARKS: usize = 15_000;
+/// A copy, the parts that it is cut from, and its hull and core weigh at most about this many times its shape.
+const ROOM_PER_COPY: usize = 4;
 
 /// Draws the shapes of one panel.
 pub struct Painter<'a> {
@@ -48,7 +51,14 @@ impl<'a> Painter<'a> {
 
     pub fn add(&mut self, shape: &Shape) -> Outcome {
         self.outcome = Outcome::Outside;
-        self.copies(shape, MOST_COPIES, Tone::Solid);
+        // A heavy shape gets fewer copies, so that there is room for all of them and for later shapes.
+        let affordable = (MOST_WEIGHT - self.weight) / shape.weight() / ROOM_PER_COPY;
+        let allowed = if shape.hidden().count() > 1 {
+            affordable.clamp(1, MOST_COPIES)
+        } else {
+            MOST_COPIES
+        };
+        self.copies(shape, allowed, Tone::Solid);
         self.outcome
     }
 
@@ -72,24 +82,25 @@ impl<'a> Painter<'a> {
         let Some(shape) = self.window.crop(shape) else {
             return;
         };
-        let Some(last_hidden) = shape.hidden().last() else {
+        if shape.hidden().is_empty() {
             return match shape.counts() {
                 2 => self.polygon(&shape, tone),
                 _ => self.line(&shape, tone),
             };
-        };
-        let candidate = |column: usize| {
-            let variable = shape.variable(column);
-            let range = shape.range(&variable)?;
-            Some((few(&range, allowed)?, variable, range))
-        };
-        let candidates = shape.hidden().filter_map(candidate);
-        if let Some((size, variable, range)) = candidates.min_by_key(|(size, ..)| *size) {
-            for copy in slices(&shape, &variable, &range) {
+        }
+        let candidate = |(form, range)| Some((few(&range, allowed)?, form, range));
+        let candidates = ranged_copy_numbers(&shape)
+            .into_iter()
+            .filter_map(candidate);
+        if let Some((size, form, range)) = candidates.min_by_key(|(size, ..)| *size) {
+            for copy in slices(&shape, &form, &range) {
                 self.copies(&copy, allowed / size, tone);
             }
-        } else if let Some(hull) = shape.shadow(last_hidden) {
+        } else if let Some(hull) = shape.hull() {
             self.copies(&hull, allowed, Tone::Hull);
+            if let Some(core) = shape.core() {
+                self.copies(&core, allowed, tone);
+            }
         }
     }
 
@@ -148,6 +159,13 @@ impl<'a> Painter<'a> {
             self.outcome = Outcome::Drawn;
         }
     }
+}
+
+/// Each of the [copy numbers](Shape::copy_numbers), with its range.
+fn ranged_copy_numbers(shape: &Shape) -> Vec<(Form, Interval)> {
+    let forms = shape.copy_numbers();
+    let ranges = shape.ranges(&forms).unwrap_or_default();
+    forms.into_iter().zip(ranges).collect()
 }
 
 /// The size of `range`, if it is at most `most`.

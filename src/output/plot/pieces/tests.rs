@@ -9,7 +9,9 @@ use super::window::Window;
 use super::{Outcome, liveliest};
 use crate::ReachableSet;
 use crate::output::pieces::shape::{Shape, counter_terms};
-use crate::output::pieces::testing::{Sample, piece, subject};
+use crate::output::pieces::testing::{
+    RuleSample, Sample, large_state_equations, piece, state_equation, subject,
+};
 use crate::output::plot::{self, Settings};
 use crate::output::set_text;
 
@@ -226,4 +228,72 @@ fn any_dense_piece_with_long_coefficients_is_shown_in_bounded_work() {
         assert!(!set_text(&subject("x, y, z"), &set, &[0], 1).contains("p: nothing"));
         assert!(!Plot::of("x, y, z", &[dense]).says("nothing is reachable"));
     }
+}
+
+#[test]
+fn a_small_window_has_just_the_points_of_pieces_over_rule_counts() {
+    let side = Sample::LARGEST as usize + 1;
+    for seed in 0..250 {
+        let sample = RuleSample::new(seed);
+        let window = Window::new(&[], &settings((0, Some(1)), Some([side; 2])));
+        let mut grid = Grid::new(&window, [side; 2]);
+        for piece in &sample.pieces {
+            if let Some(shape) = Shape::of(piece, [Some(0), Some(1)]).unwrap() {
+                assert_ne!(grid.add(&shape), Outcome::CutShort, "seed {seed}");
+            }
+        }
+        let shown = (0..).zip(&grid.shown).filter(|(_, shown)| **shown);
+        let points = shown.map(|(cell, _)| vec![cell % side as i128, cell / side as i128]);
+        assert_eq!(BTreeSet::from_iter(points), sample.points, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_shape_lies_between_its_core_and_its_hull() {
+    let side = 24;
+    let window = Window::new(&[], &settings((0, Some(1)), Some([side; 2])));
+    let cells = |shape: Option<Shape>| {
+        let mut grid = Grid::new(&window, [side; 2]);
+        assert_ne!(shape.map(|shape| grid.add(&shape)), Some(Outcome::CutShort));
+        BTreeSet::from_iter((0..side * side).filter(|&cell| grid.shown[cell]))
+    };
+    let mut with_core = 0;
+    for piece in (0..300).flat_map(|seed| RuleSample::new(seed).pieces) {
+        let shape = Shape::of(&piece, [Some(0), Some(1)]).unwrap();
+        let Some(shape) = shape.filter(|shape| !shape.hidden().is_empty()) else {
+            continue;
+        };
+        let [core, hull, whole] = [shape.core(), shape.hull(), Some(shape)].map(cells);
+        assert!(
+            core.is_subset(&whole) && whole.is_subset(&hull),
+            "{piece:?}"
+        );
+        with_core += usize::from(!core.is_empty());
+    }
+    assert!(with_core > 20, "{with_core}");
+}
+
+#[test]
+fn a_dozen_counts_with_large_constants_are_drawn_in_full() {
+    for seed in 0..4 {
+        let (_, pieces) = large_state_equations(seed);
+        let plot = Plot::of("x, y", &pieces[..1]);
+        assert!(
+            plot.says("x (in 10") && !plot.corners().is_empty(),
+            "seed {seed}"
+        );
+        assert!(
+            !plot.says("not drawn") && !plot.says("outside"),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn few_uses_of_long_rules_are_drawn_apart() {
+    let knapsack =
+        "-> f (41203311, 1)\n-> f (67390057, 1)\nf, f -> f (-611953, 0)\nf -> f (-150211, -4)";
+    let piece = state_equation(&crate::parse(knapsack).unwrap(), 0, &[]);
+    let plot = Plot::of("x, y", &[piece]);
+    assert!(plot.dots() > 10 && !plot.says("hull"), "{}", plot.0);
 }
