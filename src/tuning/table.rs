@@ -392,6 +392,8 @@ super::groups! {
         MOST_RULES: usize = 24, 1..=1e3;
         /// Beside other engines it gives up after this time, and leaves them the machine.
         ALLOWANCE: u64 = 1_000_000_000, 0..=1e12;
+        /// The same with more than two counters, where there may be no set to find.
+        ALLOWANCE_BEYOND_PLANE: u64 = 20_000_000, 0..=1e12;
         /// With small constants, its set waits this long for a list of linear sets.
         LIST_DELAY: u64 = 100_000_000, 0..=1e12;
         /// It gives up at so many ways to share the counts among the inputs of branching rules.

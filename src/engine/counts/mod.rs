@@ -37,7 +37,7 @@ use super::polyhedral::has_large_constants;
 use super::{Engine, Problem, Results};
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
-use crate::tuning::counts::{ALLOWANCE, LIST_DELAY, MOST_RULES};
+use crate::tuning::counts::{ALLOWANCE, ALLOWANCE_BEYOND_PLANE, LIST_DELAY, MOST_RULES};
 use crate::tuning::lists::{LEAST_CLAIM_DELAY, MOST_CLAIM_DELAY, SHORT_DELAY};
 use crate::{Error, Wanted};
 
@@ -64,8 +64,10 @@ impl Engine for Counts {
         let mut inductions = Vec::from_iter(states.map(|state| Induction::new(&space, state)));
         let allowance = if problem.has_one_engine() {
             u64::MAX
-        } else {
+        } else if problem.is_planar() {
             ALLOWANCE.get()
+        } else {
+            ALLOWANCE_BEYOND_PLANE.get()
         };
         let cells = ticker.at_most(allowance, || search::exact_cells(&space, &mut inductions))?;
 
@@ -91,6 +93,7 @@ impl Engine for Counts {
 /// How long its claims wait for those of the other engines, which older checkers read too.
 fn delay(problem: &Problem) -> u64 {
     match (problem.wanted_set(), has_large_constants(problem.model)) {
+        (Some(Wanted::Shortest), _) => 0,
         (None, true) => LEAST_CLAIM_DELAY.get(),
         (None, false) => MOST_CLAIM_DELAY.get(),
         (Some(Wanted::Either), true) => LEAST_CLAIM_DELAY.get(),
