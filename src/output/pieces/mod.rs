@@ -66,13 +66,13 @@ impl<'a> Shown<'a> {
         };
         let normal = worded(Condition::of(piece, dimension)?);
         let is_plain = normal.condition.hidden == 0 && normal.sentence.len() <= WIDTH;
-        if is_plain
-            || normal.condition.point.is_some()
-            || !rule_counts::counts_rules(names.model, piece)
-        {
+        if is_plain || normal.condition.point.is_some() {
             return Some(normal);
         }
-        let by_rules = worded(rule_counts::condition(piece, dimension)?);
+        let Some(counted) = rule_counts::over_rules(names.model, piece) else {
+            return Some(normal);
+        };
+        let by_rules = worded(rule_counts::condition(&counted, dimension)?);
         // A variable that counts no rule is harder to read, so it has to save half of the text.
         let handicap = if normal.condition.hidden == 0 { 1 } else { 2 };
         let is_shorter = handicap * normal.sentence.len() <= by_rules.sentence.len();

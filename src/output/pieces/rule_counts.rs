@@ -2,34 +2,66 @@
 //!
 //! The normal form would mix the counts. Here each keeps its meaning, and is only eliminated where that is plain.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use bvass_certificate::{BigInt, Linear, Model, Piece};
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use super::condition::Condition;
 use super::elimination::{is_exact, is_short, shadow, tidied};
 use super::relaxation::{pruned, tight_rows};
-use super::terms::{lowest_terms, renamed};
+use super::terms::{lowest_terms, renamed, scaled};
 use crate::math::Int;
 use crate::math::forms::{self, Form};
 
 /// With more variables or rows than this, once the unused rules are gone, nothing else is simplified.
 const MOST_VARIABLES: usize = 24;
 const MOST_ROWS: usize = 100;
+/// Substituting by equations with longer numbers could double their length each time.
+const MOST_EQUATION_BITS: u64 = 256;
 /// About the characters that a variable and its sign take, beside the digits of its factor.
 const PRODUCT_WIDTH: u64 = 6;
 
-/// Whether `piece` sums the displacement of each rule a natural number of times.
-pub fn counts_rules(model: &Model, piece: &Piece) -> bool {
+/// The same points over one natural count for each rule, if `piece` sums the rules' displacements.
+///
+/// A piece of the split model also counts the rules of its sum states, which come last and add nothing.
+pub fn over_rules(model: &Model, piece: &Piece) -> Option<Piece> {
+    let (generators, sums) = piece.generators.split_at_checked(model.rules().len())?;
     let displacements = model.rules().iter().map(|rule| &rule.displacement);
-    piece.base.entries().is_empty()
-        && piece.generators.iter().eq(displacements)
-        && bounded_counts(piece, |factor, constant| {
-            factor.is_positive() && !constant.is_positive()
-        })
-        .len()
-            == piece.generators.len()
+    let is_sum_of_rules = piece.base.entries().is_empty()
+        && generators.iter().eq(displacements)
+        && sums.iter().all(|sum| sum.entries().is_empty());
+    if !is_sum_of_rules || sums.len() > MOST_VARIABLES {
+        return None;
+    }
+    let mut piece = piece.clone();
+    while piece.generators.len() > generators.len() {
+        solve_last_count(&mut piece)?;
+    }
+    let natural = bounded_counts(&piece, |factor, constant| {
+        factor.is_positive() && !constant.is_positive()
+    });
+    (natural.len() == generators.len()).then_some(piece)
+}
+
+/// Removes the last count, whose generator is zero, by an equation that gives it. `None` if there is none.
+fn solve_last_count(piece: &mut Piece) -> Option<()> {
+    piece.generators.pop();
+    let count = piece.generators.len();
+    let stated = HashSet::<&Linear>::from_iter(&piece.constraints);
+    let gives_count = |term: &&Linear| {
+        term.coefficients.get(count).is_one()
+            && term.bits() <= MOST_EQUATION_BITS
+            && stated.contains(&scaled(term, &BigInt::NEG_ONE))
+    };
+    let equations = piece.constraints.iter().filter(gives_count);
+    let equation = equations
+        .min_by_key(|term| term.coefficients.entries().len())?
+        .clone();
+    for term in &mut piece.constraints {
+        *term = term.plus_times(&-term.coefficients.get(count), &equation);
+    }
+    Some(())
 }
 
 /// The counts that have a bound `factor * count + constant >= 0` of this kind, in lowest terms.
@@ -46,7 +78,7 @@ fn bounded_counts(piece: &Piece, is_kind: fn(&BigInt, &BigInt) -> bool) -> BTree
         .collect()
 }
 
-/// The condition for a piece that [`counts_rules`]. `None` if it is found to be empty.
+/// The condition for a piece that is [`over_rules`]. `None` if it is found to be empty.
 pub fn condition(piece: &Piece, dimension: usize) -> Option<Condition> {
     let unused = bounded_counts(piece, |factor, constant| {
         factor.is_negative() && constant.is_zero()

@@ -294,6 +294,17 @@ fn other_rule_counts_are_named_after_their_rules() {
 }
 
 #[test]
+fn the_counts_of_sum_states_are_not_shown() {
+    let wide = "-> f (59, 1)\n-> f (0, 36)\nf, f -> f (1, -9)\nf, f, f, f, f, f, f -> f (-1, 0)";
+    let model = crate::parse(wide).unwrap();
+    let [written, split] = [&model, &model.split()].map(|counted| state_equation(counted, 0, &[]));
+    assert!(split.generators.len() > written.generators.len());
+    let shown = line(&model, &split).unwrap();
+    assert!(shown.contains("n1 + n2 = n3 + 6*n4 + 1"), "{shown}");
+    assert_eq!(Some(shown), line(&model, &written));
+}
+
+#[test]
 fn a_piece_that_others_cover_is_not_printed() {
     let without_joins: &[&[i128]] = &[&[0, 0, 0, -1]];
     let one_leaf: &[&[i128]] = &[&[1, -1, -1], &[0, 0, 0, 0, 0, -1], &[0, -1]];
