@@ -106,6 +106,8 @@ super::groups! {
         MOST_PERIOD_LISTS: usize = 4_000, 1..=1e9;
         /// So many more are allowed for each rule of the component, since each self-loop makes some.
         PERIOD_LISTS_PER_RULE: usize = 4, 0..=1e3;
+        /// It also gives up when so many candidates wait. A branching rule makes one of each pair of nodes.
+        MOST_CANDIDATES: usize = 1_000_000, 1..=1e9;
         /// Within this time even a finished component is restarted with new cycles, which gives a shorter answer.
         CHEAP_TICKS: u64 = 300_000, 0..=1e9;
         /// A new node is compared at once with the older ones in groups up to this size. The rest wait for the end.
@@ -240,7 +242,7 @@ super::groups! {
     lists {
         /// Up to this many linear sets are written in place of the pieces that they make up.
         SHORT_LIST: usize = 32, 0..=1e4;
-        /// Such a list is in format 2, so it is delayed by this multiple of the time that it took.
+        /// Such a list is in format 2, so it is delayed by this multiple of the time that it took, up to `SHORT_DELAY`.
         SHORT_LIST_DELAY: u64 = 4, 0..=1e3;
         /// A list of more linear sets takes gigabytes to find, so nothing waits for it.
         LISTABLE: u64 = 4_000_000, 0..=1e9;

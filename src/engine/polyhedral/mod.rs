@@ -88,7 +88,8 @@ impl Engine for Polyhedral {
                     let model = problem.model;
                     let claim =
                         write::exact_list(model, &search, &mut builder, &mut writer, &sets)?;
-                    results.defer(policy.delay_of_list(ticker.ticks()));
+                    let delay = policy.delay_of_list(wanted, ticker.ticks());
+                    results.defer(delay + delay_for_length(problem.goals, &builder.certificate));
                     results.post(0, Evidence::claim(claim, &builder.certificate.into()));
                     return Ok(());
                 }

@@ -73,8 +73,13 @@ impl Policy {
     }
 
     /// For a short list that took `ticks`.
-    pub fn delay_of_list(&self, ticks: u64) -> u64 {
-        ticks.saturating_mul(SHORT_LIST_DELAY.get())
+    pub fn delay_of_list(&self, wanted: Wanted, ticks: u64) -> u64 {
+        match wanted {
+            Wanted::Shortest => 0,
+            _ => SHORT_DELAY
+                .get()
+                .min(ticks.saturating_mul(SHORT_LIST_DELAY.get())),
+        }
     }
 
     /// For pieces whose list would have about `size` sets.

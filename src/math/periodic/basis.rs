@@ -1,10 +1,7 @@
 //! The part of a periodic set that lies above a point: the paper's finite set `B`.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeSet;
 use std::rc::Rc;
-
-use rustc_hash::FxHashSet;
 
 use super::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
@@ -60,13 +57,9 @@ impl Pool {
                     .filter(|generator| generator[counter].is_positive()),
             )
         });
-        let mut seen = FxHashSet::from_iter(starts.iter().cloned());
-        let mut queue = BinaryHeap::from_iter(
-            starts
-                .into_iter()
-                .map(|start| Reverse((start.size(), start))),
-        );
-        while let Some(Reverse((_, point))) = queue.pop() {
+        // Each step raises the size, so a point that has left the queue never comes back.
+        let mut queue = BTreeSet::from_iter(starts.into_iter().map(|start| (start.size(), start)));
+        while let Some((_, point)) = queue.pop_first() {
             ticker.tick(2)?;
             let Some(counter) = (0..2).find(|&counter| point[counter] < least[counter]) else {
                 if visit(&mut self[periods], point)? {
@@ -92,9 +85,7 @@ impl Pool {
             ticker.tick(generators.len() as u64)?;
             for generator in &raising[counter] {
                 let next = &point + &generator.times(&times);
-                if seen.insert(next.clone()) {
-                    queue.push(Reverse((next.size(), next)));
-                }
+                queue.insert((next.size(), next));
             }
         }
         Ok(())

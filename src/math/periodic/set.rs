@@ -15,6 +15,8 @@ use crate::tuning::planar::MANY_GENERATORS;
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
 const FIXED_POINT: f64 = 1e9;
+/// Elements of one class that are compared in the time of one tick.
+const COMPARISONS_PER_TICK: usize = 8;
 
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
@@ -256,7 +258,7 @@ impl PeriodicSet {
         let class = self.class(frame);
         let size = frame.size();
         ticker.tick(1)?;
-        let mut found = self.listed_below(frame, &class);
+        let mut found = self.listed_below(frame, &class, ticker)?;
         while found.is_none()
             && self
                 .frontier
@@ -267,16 +269,24 @@ impl PeriodicSet {
                 .list_next(ticker)?
                 .is_some_and(|listed| listed == class)
             {
-                found = self.listed_below(frame, &class);
+                found = self.listed_below(frame, &class, ticker)?;
             }
         }
         Ok(found)
     }
 
     /// Like `element_below`, among the elements listed so far.
-    fn listed_below(&self, frame: &Point, class: &Point) -> Option<usize> {
-        let mut listed = self.classes.get(class)?.iter().map(|&index| index as usize);
-        listed.find(|&index| frame.at_least(&self.elements[index].frame))
+    fn listed_below(
+        &self,
+        frame: &Point,
+        class: &Point,
+        ticker: &Ticker,
+    ) -> Counted<Option<usize>> {
+        let listed = self.classes.get(class).map_or(&[][..], SmallVec::as_slice);
+        let is_below = |&index: &u32| frame.at_least(&self.elements[index as usize].frame);
+        let position = listed.iter().position(is_below);
+        ticker.tick((position.unwrap_or(listed.len()) / COMPARISONS_PER_TICK) as u64)?;
+        Ok(position.map(|position| listed[position] as usize))
     }
 
     /// A frame modulo the extremal generators.
@@ -296,7 +306,7 @@ impl PeriodicSet {
         };
         let frame = &self.elements[parent as usize].frame + &self.inner[last as usize].frame;
         let class = self.class(&frame);
-        if self.listed_below(&frame, &class).is_some() {
+        if self.listed_below(&frame, &class, ticker)?.is_some() {
             return Ok(None);
         }
         let element = AperyElement {

@@ -8,7 +8,7 @@
 //! Once the queue runs empty, the component's redundant nodes are dropped and its closure witnesses are found.
 //!
 //! This gives few linear sets, for constants of any size. It tends to finish soon or not at all, and gives up once
-//! the number of different lists of periods explodes.
+//! the number of candidates, or of different lists of periods, explodes.
 
 mod ancestry;
 mod library;
@@ -54,7 +54,7 @@ enum Progress {
     /// The queue is empty.
     Saturated,
     Paused,
-    /// By the observer.
+    /// By the observer, or by an overfull queue.
     Ended,
 }
 
@@ -196,6 +196,9 @@ impl Search<'_, '_> {
                 return Ok(Progress::Ended);
             }
             self.expand(&mut attempt.queue, node)?;
+            if attempt.queue.is_overfull() {
+                return Ok(Progress::Ended);
+            }
             if self.exploration.ticker.ticks() > until {
                 return Ok(Progress::Paused);
             }

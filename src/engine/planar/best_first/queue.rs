@@ -7,6 +7,7 @@ use crate::engine::planar::known::Known;
 use crate::engine::planar::{Application, Exploration, LinearSet};
 use crate::math::periodic::Breadth;
 use crate::ticks::Counted;
+use crate::tuning::best_first::MOST_CANDIDATES;
 
 /// A child that no single node contained when it was made.
 pub struct Candidate {
@@ -54,6 +55,11 @@ pub struct Queue {
 }
 
 impl Queue {
+    /// Whether so many candidates wait that going on would fill the memory.
+    pub fn is_overfull(&self) -> bool {
+        self.candidates.len() > MOST_CANDIDATES.get()
+    }
+
     /// Takes the best candidate.
     pub fn pop(&mut self) -> Option<Candidate> {
         self.candidates.pop()

@@ -47,7 +47,7 @@ impl Saturation<'_> {
     }
 
     /// Every way to take one entry from each list.
-    pub fn product(&self, lists: &[Vec<usize>]) -> Counted<Vec<Inputs>> {
+    fn product(&self, lists: &[Vec<usize>]) -> Counted<Vec<Inputs>> {
         let mut all = Vec::new();
         let lists = Vec::from_iter(lists.iter().map(Vec::as_slice));
         choices(&lists, |inputs| {

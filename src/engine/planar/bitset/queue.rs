@@ -47,8 +47,8 @@ impl Queue {
         }
     }
 
-    /// Adds the whole of an image.
-    pub fn push_image(&mut self, rule: usize, inputs: Inputs, area: Area) {
+    /// Adds the whole of an image, unless its base has been in the queue.
+    pub fn push_image(&mut self, rule: usize, inputs: &[usize], area: Area) {
         let marks = *self
             .marks_of
             .entry((area.state, area.kind))
@@ -56,9 +56,13 @@ impl Queue {
                 self.marks.push(Marks::default());
                 self.marks.len() - 1
             });
+        // A rule with three inputs or more makes the same image very many times.
+        if self.marks[marks].has(area.base + self.lift) {
+            return;
+        }
         self.images.push(Image {
             rule,
-            inputs,
+            inputs: inputs.into(),
             state: area.state,
             kind: area.kind,
             marks,

@@ -8,7 +8,7 @@ use super::library::{Library, Pumped};
 use super::marks::Marks;
 use super::queue::{Part, Queue};
 use super::{Area, Node, Saturation};
-use crate::model::system::{Component, Inputs, Use};
+use crate::model::system::{Component, Use, choices};
 use crate::ticks::Counted;
 use crate::tuning::bitset::FIRST_HORIZON;
 
@@ -47,7 +47,7 @@ impl<'a> Attempt<'a> {
         for &rule in &component.rules {
             if search.rules[rule].inputs.len() != 2 {
                 for inputs in search.choices(rule)? {
-                    attempt.offer(search, rule, inputs)?;
+                    attempt.offer(search, rule, &inputs)?;
                 }
             }
         }
@@ -118,14 +118,13 @@ impl<'a> Attempt<'a> {
                 continue;
             }
             match rule.inputs.len() {
-                1 => self.offer(search, place.rule, Inputs::from_slice(&[node]))?,
+                1 => self.offer(search, place.rule, &[node])?,
                 2 => self.offer_pairs(search, place, node, BELOW_ALL)?,
                 _ => {
                     let mut lists = search.input_nodes(place.rule);
                     lists[place.position] = vec![node];
-                    for inputs in search.product(&lists)? {
-                        self.offer(search, place.rule, inputs)?;
-                    }
+                    let lists = Vec::from_iter(lists.iter().map(Vec::as_slice));
+                    choices(&lists, |inputs| self.offer(search, place.rule, inputs))?;
                 }
             }
         }
@@ -199,13 +198,13 @@ impl<'a> Attempt<'a> {
         for partner in fresh {
             let mut pair = [partner; 2];
             pair[place.position] = node;
-            self.offer(search, place.rule, pair.into())?;
+            self.offer(search, place.rule, &pair)?;
         }
         Ok(())
     }
 
-    fn offer(&mut self, search: &mut Saturation, rule: usize, inputs: Inputs) -> Counted {
-        let image = search.image(rule, &inputs);
+    fn offer(&mut self, search: &mut Saturation, rule: usize, inputs: &[usize]) -> Counted {
+        let image = search.image(rule, inputs);
         let kind = search.kinds.minimal(image.kind)?;
         self.queue.push_image(rule, inputs, Area { kind, ..image });
         search.ticker.tick(3)
