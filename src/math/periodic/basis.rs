@@ -82,7 +82,9 @@ impl Pool {
                 [only] => (&least[counter] - &point[counter]).div_ceil(&only[counter]),
                 _ => Int::ONE,
             };
-            ticker.tick(generators.len() as u64)?;
+            // An insertion visits each level of the queue's tree.
+            let levels = queue.len().checked_ilog(16).unwrap_or(0) as usize;
+            ticker.tick((generators.len() * (1 + levels)) as u64)?;
             for generator in &raising[counter] {
                 let next = &point + &generator.times(&times);
                 queue.insert((next.size(), next));

@@ -15,8 +15,6 @@ use crate::tuning::planar::MANY_GENERATORS;
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
 const FIXED_POINT: f64 = 1e9;
-/// Elements of one class that are compared in the time of one tick.
-const COMPARISONS_PER_TICK: usize = 8;
 
 /// All finite sums of some non-zero natural vectors: the paper's `Per(G)`.
 pub struct PeriodicSet {
@@ -31,7 +29,7 @@ pub struct PeriodicSet {
     inner: Vec<InnerGenerator>,
     /// The Apéry set, as far as it is listed.
     elements: Vec<AperyElement>,
-    /// Apéry elements by their coordinates modulo `unit`.
+    /// Apéry elements by their coordinates modulo `unit`. Each class is an antichain, by rising `x` and so falling `y`.
     classes: FxHashMap<Point, SmallVec<[u32; 2]>>,
     /// Sums not yet looked at, least first.
     frontier: BinaryHeap<Reverse<Extension>>,
@@ -258,7 +256,7 @@ impl PeriodicSet {
         let class = self.class(frame);
         let size = frame.size();
         ticker.tick(1)?;
-        let mut found = self.listed_below(frame, &class, ticker)?;
+        let mut found = self.listed_below(frame, &class);
         while found.is_none()
             && self
                 .frontier
@@ -269,24 +267,19 @@ impl PeriodicSet {
                 .list_next(ticker)?
                 .is_some_and(|listed| listed == class)
             {
-                found = self.listed_below(frame, &class, ticker)?;
+                found = self.listed_below(frame, &class);
             }
         }
         Ok(found)
     }
 
     /// Like `element_below`, among the elements listed so far.
-    fn listed_below(
-        &self,
-        frame: &Point,
-        class: &Point,
-        ticker: &Ticker,
-    ) -> Counted<Option<usize>> {
-        let listed = self.classes.get(class).map_or(&[][..], SmallVec::as_slice);
-        let is_below = |&index: &u32| frame.at_least(&self.elements[index as usize].frame);
-        let position = listed.iter().position(is_below);
-        ticker.tick((position.unwrap_or(listed.len()) / COMPARISONS_PER_TICK) as u64)?;
-        Ok(position.map(|position| listed[position] as usize))
+    fn listed_below(&self, frame: &Point, class: &Point) -> Option<usize> {
+        let listed = self.classes.get(class)?;
+        let to_the_left =
+            listed.partition_point(|&at| self.elements[at as usize].frame.x <= frame.x);
+        let lowest = *listed[..to_the_left].last()? as usize;
+        (self.elements[lowest].frame.y <= frame.y).then_some(lowest)
     }
 
     /// A frame modulo the extremal generators.
@@ -306,7 +299,7 @@ impl PeriodicSet {
         };
         let frame = &self.elements[parent as usize].frame + &self.inner[last as usize].frame;
         let class = self.class(&frame);
-        if self.listed_below(&frame, &class, ticker)?.is_some() {
+        if self.listed_below(&frame, &class).is_some() {
             return Ok(None);
         }
         let element = AperyElement {
@@ -329,7 +322,9 @@ impl PeriodicSet {
                 parent: index,
             }));
         }
-        self.classes.entry(class).or_default().push(index);
+        let listed = self.classes.entry(class).or_default();
+        let is_to_the_left = |&at: &u32| self.elements[at as usize].frame.x < element.frame.x;
+        listed.insert(listed.partition_point(is_to_the_left), index);
         self.elements.push(element);
     }
 }
