@@ -11,6 +11,8 @@ pub const POLL_INTERVAL: u64 = 2_048;
 pub const STACK_BYTES: usize = 128 << 20;
 /// Bytes that may be allocated between two polls of the limits.
 const BYTES_BETWEEN_POLLS: usize = 1 << 20;
+/// A queue or table of about this many entries stays in the processor's cache.
+const CACHED_ENTRIES: usize = 1_024;
 /// The depth of recursion that is sure to fit that stack.
 const MAX_DEPTH: usize = 50_000;
 
@@ -40,6 +42,11 @@ impl Stop {
 
 /// The result of anything that counts ticks.
 pub type Counted<T = ()> = Result<T, Stop>;
+
+/// The further ticks for one operation on a queue or table with `length` entries.
+pub fn for_cache_misses(length: usize) -> u64 {
+    2 * u64::from((length / CACHED_ENTRIES).max(1).ilog2())
+}
 
 /// Whoever decides that counted work must stop.
 pub trait Supervisor {

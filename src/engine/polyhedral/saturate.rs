@@ -158,14 +158,21 @@ impl Saturation<'_, '_> {
         let lists = Vec::from_iter(states.iter().map(|&state| search.live(state)));
         let mut new = Vec::new();
         choices(&Vec::from_iter(lists.iter().map(Vec::as_slice)), |inputs| {
-            let is_mirrored = states.len() == 2 && states[0] == states[1] && inputs[0] > inputs[1];
-            if !is_mirrored && !self.applied.contains(&(rule, inputs.to_vec())) {
+            if is_in_order(states, inputs) && !self.applied.contains(&(rule, inputs.to_vec())) {
                 new.push(inputs.to_vec());
             }
             search.ticker.tick(3)
         })?;
         let rank = |&input: &usize| search.normal_form(input).rank();
-        new.sort_by_key(|inputs| Reverse(inputs.iter().map(rank).sum::<usize>()));
+        new.sort_by_cached_key(|inputs| Reverse(inputs.iter().map(rank).sum::<usize>()));
         Ok(new)
     }
+}
+
+/// Whether the `inputs` from each one of `states` ascend. Any other order of them has the same image.
+fn is_in_order(states: &[usize], inputs: &[usize]) -> bool {
+    (0..states.len()).all(|later| {
+        (0..later)
+            .all(|earlier| states[earlier] != states[later] || inputs[earlier] <= inputs[later])
+    })
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{PeriodicSet, Periods, Pool};
 use crate::math::{Int, Point};
-use crate::ticks::{Counted, Ticker};
+use crate::ticks::{Counted, Ticker, for_cache_misses};
 use crate::tuning::planar::FAR_MULTIPLE;
 
 type Visit<'a> = &'a mut dyn FnMut(&mut PeriodicSet, Point) -> Counted<bool>;
@@ -82,9 +82,9 @@ impl Pool {
                 [only] => (&least[counter] - &point[counter]).div_ceil(&only[counter]),
                 _ => Int::ONE,
             };
-            // An insertion visits each level of the queue's tree.
-            let levels = queue.len().checked_ilog(16).unwrap_or(0) as usize;
-            ticker.tick((generators.len() * (1 + levels)) as u64)?;
+            // A B-tree has a quarter of the levels of a heap.
+            let per_insertion = 1 + for_cache_misses(queue.len()) / 4;
+            ticker.tick(generators.len() as u64 * per_insertion)?;
             for generator in &raising[counter] {
                 let next = &point + &generator.times(&times);
                 queue.insert((next.size(), next));

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::math::{Int, Lattice, Point, Rays};
-use crate::ticks::{Counted, Ticker};
+use crate::ticks::{Counted, Ticker, for_cache_misses};
 use crate::tuning::planar::MANY_GENERATORS;
 
 /// Fractions are multiplied by this to be compared as integers. It leaves room in a `u32` for values up to 4.
@@ -294,6 +294,7 @@ impl PeriodicSet {
     fn list_next(&mut self, ticker: &Ticker) -> Counted<Option<Point>> {
         // A new element puts a sum on the frontier for each generator.
         ticker.tick(3 + (self.inner.len() / MANY_GENERATORS.get()) as u64)?;
+        ticker.tick(for_cache_misses(self.frontier.len() + self.elements.len()))?;
         let Some(Reverse(Extension { last, parent, .. })) = self.frontier.pop() else {
             return Ok(None);
         };
