@@ -412,6 +412,16 @@ super::groups! {
         MOST_SAMPLES: usize = 24, 1..=1e3;
     }
 
+    /// Whether a linear set of the plane meets a target. Its cone and lattice take turns with an integer program.
+    linear_sets {
+        /// The cone and lattice go first, for this long. Each later turn is four times as long.
+        FIRST_TURN: u64 = 200_000, 0..=1e9;
+        /// The program gets a smaller share, since it is slow with many small periods.
+        PROGRAM_SLOWDOWN: u64 = 4, 1..=1e3;
+        /// After so many turns the cone and lattice go on alone.
+        TURNS: u32 = 6, 0..=12;
+    }
+
     /// Branch and bound, on the simplex method.
     branching {
         /// So many splits on the variables themselves are tried, before a reduced basis is computed.

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use bvass::{Answer, Answers, BigInt, Error, Model, Options, Question, Strategy, Vector};
+use bvass_checker::Closure;
 use fastrand::Rng;
 
 use crate::system::{seeds, verified};
@@ -252,4 +253,25 @@ fn many_pairs_of_large_bases_are_summed_without_overflow() {
         search.join().unwrap()
     });
     assert_eq!(result.unwrap_err(), Error::Cancelled);
+}
+
+/// Sums of `k` of these periods fill the range from `k * LEAST` to `k * (LEAST + 2)`, and a long hole follows.
+#[test]
+fn a_list_with_large_periods_answers_at_the_edge_of_a_hole() {
+    const LEAST: u64 = 1_000_000_000;
+    const SUMMANDS: u64 = 100_000_000;
+    let loops = (0..3).map(|more| format!("p -> p ({})\n", LEAST + more));
+    let model = bvass::parse(&format!("-> p (0)\n{}", String::from_iter(loops))).unwrap();
+    let mut options = bvass::Options::default();
+    options.format_1 = true;
+    let list = bvass::solve(&model, &options).unwrap().certificate;
+
+    let edge = SUMMANDS * (LEAST + 2);
+    let questions = [edge - 1, edge + 1].map(|value| Question::Reachable(format!("p({value})")));
+    let result = bvass::ask_from(&model, &list, &questions, &options).unwrap();
+    assert!(matches!(
+        result.answers[..],
+        [Answer::Reachable(_), Answer::Unreachable]
+    ));
+    verified(&model, &result.certificate.unwrap(), Closure::Both);
 }

@@ -2,6 +2,7 @@
 //!
 //! A set is first relaxed to its cone and lattice, which have two variables however many periods there are.
 //! If only holes of the set meet the target, they lie along an edge, and peeling moves the cone past them.
+//! Large periods leave too many holes for that, so an integer program over their counts is tried by turns.
 
 use std::rc::Rc;
 
@@ -15,6 +16,7 @@ use crate::math::{Int, Plane, Point};
 use crate::model::evaluate::holds;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::linear_sets::{FIRST_TURN, PROGRAM_SLOWDOWN, TURNS};
 
 /// What is known about the period sets of one builder.
 pub struct Intersector<'a> {
@@ -80,6 +82,13 @@ impl<'a> Cases<'a> {
         }
     }
 
+    /// Forgets all but the first `length` cases.
+    fn truncate(&mut self, length: usize) {
+        for case in self.list.drain(length..) {
+            self.shown.remove(&case.region);
+        }
+    }
+
     /// Why `part` is disjoint from the target, if it lies one of its periods above a region that is.
     fn above_shown(&self, builder: &Builder, part: &Region) -> Option<Reason> {
         if self.shown.is_empty() {
@@ -121,6 +130,44 @@ impl<'a> Intersector<'a> {
             return Ok(holds(formula, self.dimension, &set.base).then(Vector::default));
         }
         let relaxation = self.relax(builder, set.periods, None);
+        let ticker = self.ticker;
+        let earlier_cases = cases.list.len();
+        let turns = if relaxation.planar.is_some() {
+            TURNS.get()
+        } else {
+            0
+        };
+        for turn in 0..turns {
+            // What one turn learns of the holes serves the next.
+            let ticks = FIRST_TURN.get() << (2 * turn);
+            let relaxed = || self.meet_relaxed(builder, cases, set, &relaxation);
+            if let Some(counts) = ticker.attempt(ticks, relaxed)? {
+                return Ok(counts);
+            }
+            let space = count_space(builder, set.periods);
+            let exactly = || space.decide(cases.formula, self.dimension, &set.base, ticker);
+            let Some(verdict) = ticker.attempt(ticks / PROGRAM_SLOWDOWN.get(), exactly)? else {
+                continue;
+            };
+            cases.truncate(earlier_cases);
+            match verdict {
+                Verdict::Met(values) => return Ok(Some(space.combination(&values))),
+                Verdict::Refuted(moves) => cases.record(set.clone(), Reason::Refute(moves)),
+                Verdict::Plain => {}
+            }
+            return Ok(None);
+        }
+        self.meet_relaxed(builder, cases, set, &relaxation)
+    }
+
+    /// Like `meet`, by the set's `relaxation` alone.
+    fn meet_relaxed(
+        &mut self,
+        builder: &mut Builder,
+        cases: &mut Cases,
+        set: &Region,
+        relaxation: &Relaxation,
+    ) -> Counted<Option<Vector>> {
         if let (Some(point), Some(planar)) = (&cases.point, &relaxation.planar) {
             let offset = point.plus_times(&BigInt::NEG_ONE, &set.base);
             let seen = planar.plane.project(&offset);
@@ -171,13 +218,7 @@ impl<'a> Intersector<'a> {
             Verdict::Met(values) => values,
         };
         let (Some(all), Some(own)) = (whole.planar, &relaxation.planar) else {
-            let periods = space.periods.iter().map(|period| period.number);
-            return Ok(Some(
-                periods
-                    .enumerate()
-                    .map(|(variable, period)| (period, values.get(variable).clone()))
-                    .collect(),
-            ));
+            return Ok(Some(space.combination(&values)));
         };
 
         // The relaxation meets the target, at a point of the whole set or at a hole.
@@ -271,7 +312,7 @@ impl<'a> Intersector<'a> {
         };
         let relaxation = Rc::new(match plane {
             None => Relaxation {
-                space: Space::of_counts(numbers.iter().copied().zip(vectors)),
+                space: count_space(builder, set),
                 planar: None,
             },
             Some(plane) => {
@@ -294,6 +335,13 @@ impl Relaxation {
             .as_ref()
             .is_some_and(|own| Rc::ptr_eq(plane, &own.plane))
     }
+}
+
+/// One variable for each period of period set number `set`.
+fn count_space(builder: &Builder, set: usize) -> Space {
+    let certificate = &builder.certificate;
+    let numbered = |&period: &usize| (period, certificate.periods[period].clone());
+    Space::of_counts(certificate.period_sets[set].iter().map(numbered))
 }
 
 /// One variable for each basis vector of the lattice of `set`, bounded by its cone.

@@ -52,6 +52,14 @@ impl Space {
         }
     }
 
+    /// The count of each period of the certificate, for `values` of a space [of counts](Self::of_counts).
+    pub fn combination(&self, values: &Vector) -> Vector {
+        let periods = self.periods.iter().enumerate();
+        periods
+            .map(|(variable, period)| (period.number, values.get(variable).clone()))
+            .collect()
+    }
+
     /// Finds a natural point of `base` plus this space that meets `formula`, or shows that there is none.
     pub fn decide(
         &self,
