@@ -42,7 +42,7 @@ fn in_format_1_z3s_invariant_needs_a_solver() {
 
     let insisting = folder.run(&format!("{query} --solver-free --timeout 0.5 --cert none"));
     assert!(insisting.out == "unknown\n" && !folder.path("none").exists());
-    insisting.fails(3, "tried:\n  exploration: the exact set needs at most two");
+    insisting.fails(3, "tried:\n  exploration: gave up on the exact set");
 }
 
 #[test]

@@ -75,55 +75,76 @@ mod tests {
     use crate::output::smt::exact_set;
     use crate::{Options, ReachableSet};
 
-    /// Asks whether the definition differs from `points` at a small point, or at one just below 0.
-    fn question(subject: &Subject, pieces: Vec<Piece>, points: &BTreeSet<Vec<i128>>) -> String {
-        let set = ReachableSet::Pieces(pieces);
-        let definitions = exact_set(subject, &set, &[0], &Options::default()).unwrap();
-        let mut agreements = String::new();
-        for point in tuples(subject.model.counters().len(), -1..=Sample::LARGEST) {
-            let values = point
-                .iter()
-                .map(|value| format!(" {value}").replace("-1", "(- 1)"));
-            let is_inside = points.contains(&point);
-            agreements += &format!("(= (reach_p{}) {is_inside})", String::from_iter(values));
+    /// Questions for z3, with the replies that it must give.
+    #[derive(Default)]
+    struct Dialogue {
+        script: String,
+        replies: String,
+    }
+
+    impl Dialogue {
+        /// Asks whether the definition holds at each small point, and at those just below 0.
+        ///
+        /// Each point is a question of its own, so that z3 never has to negate an `exists`.
+        fn ask(&mut self, subject: &Subject, pieces: Vec<Piece>, points: &BTreeSet<Vec<i128>>) {
+            let set = ReachableSet::Pieces(pieces);
+            self.script += "(reset)";
+            self.script += &exact_set(subject, &set, &[0], &Options::default()).unwrap();
+            for point in tuples(subject.model.counters().len(), -1..=Sample::LARGEST) {
+                let values = point
+                    .iter()
+                    .map(|value| format!(" {value}").replace("-1", "(- 1)"));
+                let values = String::from_iter(values);
+                self.script += &format!("(push)(assert (reach_p{values}))(check-sat)(pop)\n");
+                self.replies += if points.contains(&point) {
+                    "sat\n"
+                } else {
+                    "unsat\n"
+                };
+            }
         }
-        format!("(reset){definitions}(assert (not (and {agreements})))(check-sat)\n")
+
+        fn assert_replies(&self) {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, &self.script).unwrap();
+            let pinned = concat!(env!("CARGO_MANIFEST_DIR"), "/.z3/bin/z3");
+            // A hang must fail this test, and not hold up the others.
+            let arguments = ["-T:120", "-smt2"];
+            let run = |program| {
+                Command::new(program)
+                    .args(arguments)
+                    .arg(file.path())
+                    .output()
+            };
+            let Ok(output) = run(pinned).or_else(|_| run("z3")) else {
+                assert!(std::env::var_os("CI").is_none(), "z3 is not installed");
+                return;
+            };
+            assert_eq!(String::from_utf8_lossy(&output.stdout), self.replies);
+        }
     }
 
     #[test]
     fn z3_finds_that_a_definition_holds_of_just_its_piece() {
-        let ask = |sample: Sample| question(&sample.subject(), vec![sample.piece], &sample.points);
-        let script = String::from_iter((0..120).map(Sample::new).map(ask));
-        assert!(script.contains("(exists") && script.contains("(mod"));
-        assert_all_unsat(&script);
+        let mut dialogue = Dialogue::default();
+        for sample in (0..120).map(Sample::new) {
+            dialogue.ask(&sample.subject(), vec![sample.piece], &sample.points);
+        }
+        assert!(dialogue.script.contains("(exists") && dialogue.script.contains("(mod"));
+        dialogue.assert_replies();
     }
 
     #[test]
     fn z3_finds_that_a_definition_by_rule_counts_holds_of_just_its_pieces() {
-        let ask = |sample: RuleSample| {
-            question(
+        let mut dialogue = Dialogue::default();
+        for sample in (0..20).map(|seed| RuleSample::new(2 * seed)) {
+            dialogue.ask(
                 &Subject::of_model(sample.model),
                 sample.pieces,
                 &sample.points,
-            )
-        };
-        let script = String::from_iter((0..20).map(|seed| RuleSample::new(2 * seed)).map(ask));
-        assert!(script.contains("(>= k2 0)"));
-        assert_all_unsat(&script);
-    }
-
-    fn assert_all_unsat(script: &str) {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, script).unwrap();
-        let pinned = concat!(env!("CARGO_MANIFEST_DIR"), "/.z3/bin/z3");
-        let run = |program| Command::new(program).arg("-smt2").arg(file.path()).output();
-        let Ok(output) = run(pinned).or_else(|_| run("z3")) else {
-            assert!(std::env::var_os("CI").is_none(), "z3 is not installed");
-            return;
-        };
-        assert_eq!(
-            String::from_utf8_lossy(&output.stdout),
-            "unsat\n".repeat(script.matches("(check-sat)").count())
-        );
+            );
+        }
+        assert!(dialogue.script.contains("(>= k2 0)"));
+        dialogue.assert_replies();
     }
 }
