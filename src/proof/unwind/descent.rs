@@ -59,12 +59,10 @@ impl<'a> Descent<'a> {
 
     /// How `point` follows from points of lower rank, or of earlier steps.
     pub fn plan(&self, point: &Point) -> Counted<Plan> {
-        let edge = |point: &Point| self.edge(point);
-        let inner = |point: &Point| self.longest(point, DESCENT_RULES.get(), &edge);
-        let Some(Path { items, end, .. }) = self.longest(point, DESCENT_LOOPS.get(), &inner)?
-        else {
+        let Some(first) = self.edge(point)? else {
             return self.case(point);
         };
+        let Path { items, end, .. } = self.nested(point, first)?;
         let mut others = Vec::new();
         let mut as_move = |edge: Edge| derivation::Move {
             rule: edge.rule,
@@ -157,17 +155,38 @@ impl<'a> Descent<'a> {
         }))
     }
 
-    /// Of the cycles that up to `most` ways by `walk` make from `start`, the one whose repetition lowers the
-    /// rank most. If none can be repeated, it is the first way, taken once.
+    /// A loop of loops that leads far down from `start`, whose last rule is `first`.
+    fn nested(&self, start: &Point, first: Path<Edge>) -> Counted<Path<Stretch<Stretch<Edge>>>> {
+        let edge = |point: &Point| self.edge(point);
+        let inner = |point: &Point, first| self.longest(point, first, DESCENT_RULES.get(), &edge);
+        let next = |point: &Point| edge(point)?.map(|first| inner(point, first)).transpose();
+        let outer = |first| self.longest(start, first, DESCENT_LOOPS.get(), &next);
+        // Inner loops that all run to their end swing from axis to axis, and no such round can be repeated.
+        // A round that starts with one rule stays near its axis.
+        let near_axis = outer(self.repeated(start, &first, BigInt::ONE))?;
+        let greedy = outer(inner(start, first)?)?;
+        Ok(if self.is_far_longer(start, &near_axis, &greedy) {
+            near_axis
+        } else {
+            greedy
+        })
+    }
+
+    /// Whether `way` lowers the rank of `start` more than twice as much as `other` does.
+    fn is_far_longer<T>(&self, start: &Point, way: &Path<T>, other: &Path<T>) -> bool {
+        let gain = |way: &Path<T>| self.rank(start) - self.rank(&way.end);
+        gain(way) > 2 * gain(other)
+    }
+
+    /// Of the cycles that `path` from `start` and fewer than `most` more ways by `walk` make, the one whose
+    /// repetition lowers the rank most. If none can be repeated, it is `path`, taken once.
     fn longest<T: Clone>(
         &self,
         start: &Point,
+        mut path: Path<T>,
         most: usize,
         walk: Walk<T>,
-    ) -> Counted<Option<Path<Stretch<T>>>> {
-        let Some(mut path) = walk(start)? else {
-            return Ok(None);
-        };
+    ) -> Counted<Path<Stretch<T>>> {
         let mut best = self.repeated(start, &path, BigInt::ONE);
         for length in 1..=most {
             if path.end.member == start.member {
@@ -175,9 +194,8 @@ impl<'a> Descent<'a> {
                 let repeated = self.repeated(start, &path, rounds.clone());
                 let is_first = best.items.iter().all(|stretch| stretch.times.is_one());
                 // A longer body has to earn its length.
-                let [gain, best_gain] =
-                    [&repeated, &best].map(|way| self.rank(start) - self.rank(&way.end));
-                if rounds > BigInt::ONE && (is_first || gain > 2 * best_gain) {
+                if rounds > BigInt::ONE && (is_first || self.is_far_longer(start, &repeated, &best))
+                {
                     best = repeated;
                 }
             }
@@ -192,7 +210,7 @@ impl<'a> Descent<'a> {
             path.lowest = least(&path.lowest, &next.lowest);
             path.end = next.end;
         }
-        Ok(Some(best))
+        Ok(best)
     }
 
     /// How often `cycle` can be taken from `start`. Each condition is linear, so it holds in all rounds if
