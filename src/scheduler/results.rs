@@ -60,6 +60,24 @@ impl<'a, T> Results<'a, T> {
         self.set_clock(self.now().clock.saturating_add(ticks), 0);
     }
 
+    /// [Defers](Self::defer) a result that this engine has in hand and posts next, and lets the others know.
+    pub fn hold_back(&self, ticks: u64) {
+        let now = self.now();
+        let mut timeline = lock(&self.pacer.shared.timeline);
+        timeline.held_back = Some(timeline.held_back.map_or(now, |earlier| earlier.min(now)));
+        self.defer(ticks);
+    }
+
+    /// Whether an engine has held a result back by this one's virtual time. It waits until that is
+    /// certain, and says no if the run ends first.
+    pub fn is_any_held_back(&self) -> bool {
+        let now = self.now();
+        let is_held = |timeline: &Timeline| timeline.held_back.is_some_and(|since| since <= now);
+        let is_certain = |timeline: &Timeline| is_held(timeline) || timeline.have_reached(now);
+        let timeline = self.pacer.wait(self.ticker.ticks(), is_certain);
+        timeline.is_ok_and(|timeline| is_held(&timeline))
+    }
+
     /// Whether `slot` is unanswered at this engine's virtual time. It waits until that is certain.
     pub fn is_open(&self, slot: usize) -> Counted<bool> {
         self.is_open_at(slot, self.now())

@@ -65,6 +65,27 @@ fn the_fewest_ticks_win_however_slow_the_thread() {
 }
 
 #[test]
+fn a_task_learns_of_a_result_that_was_held_back_before_its_own_time() {
+    for (ticks_of_holder, expected) in [(50_000, "holder"), (150_000, "yielder")] {
+        let holder = task(Schedule::from(0), move |ticker, results| {
+            std::thread::sleep(Duration::from_millis(20));
+            ticker.tick(ticks_of_holder)?;
+            results.hold_back(1_000_000);
+            results.post(0, "holder");
+            Ok(())
+        });
+        let yielder = task(Schedule::from(0), |_, results| {
+            results.defer(100_000);
+            if !results.is_any_held_back() {
+                results.post(0, "yielder");
+            }
+            Ok(())
+        });
+        assert_eq!(winner(vec![holder, yielder]), expected);
+    }
+}
+
+#[test]
 fn a_side_task_gets_its_share_beside_an_endless_search() {
     let side = Schedule::from(1_000_000).slowed(16);
     let tasks = vec![

@@ -43,6 +43,8 @@ pub struct Timeline {
     horizon: Option<Moment>,
     /// A task is checking results for all unanswered goals, and will post them at this moment.
     pub expected_end: Option<Moment>,
+    /// The earliest moment at which a task had a result, and held it back.
+    pub held_back: Option<Moment>,
 }
 
 impl Progress {
@@ -113,6 +115,7 @@ impl Timeline {
             unanswered: goals,
             horizon: (goals == 0).then_some(Moment { clock: 0, task: 0 }),
             expected_end: None,
+            held_back: None,
         }
     }
 

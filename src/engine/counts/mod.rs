@@ -31,7 +31,7 @@ use bvass_certificate::{Certificate, Step};
 use induction::Induction;
 use space::Space;
 
-use super::exact::answer_all;
+use super::exact::{Delay, answer_all};
 use super::open_goals::OpenGoals;
 use super::polyhedral::has_large_constants;
 use super::{Engine, Problem, Results};
@@ -91,13 +91,14 @@ impl Engine for Counts {
 }
 
 /// How long its claims wait for those of the other engines, which older checkers read too.
-fn delay(problem: &Problem) -> u64 {
+fn delay(problem: &Problem) -> Delay {
     match (problem.wanted_set(), has_large_constants(problem.model)) {
-        (Some(Wanted::Shortest), _) => 0,
-        (None, true) => LEAST_CLAIM_DELAY.get(),
-        (None, false) => MOST_CLAIM_DELAY.get(),
-        (Some(Wanted::Either), true) => LEAST_CLAIM_DELAY.get(),
-        (Some(Wanted::Either), false) | (Some(_), true) => SHORT_DELAY.get(),
-        (Some(_), false) => LIST_DELAY.get(),
+        (Some(Wanted::Shortest), _) => Delay::Fixed(0),
+        (None | Some(Wanted::Either), true) => Delay::Fixed(LEAST_CLAIM_DELAY.get()),
+        (None, false) => Delay::Fixed(MOST_CLAIM_DELAY.get()),
+        (Some(Wanted::Either), false) => Delay::Fixed(SHORT_DELAY.get()),
+        // Only the polyhedral engine can tell how long a list would be, and so how long to wait for it.
+        (Some(_), true) => Delay::Yielding(SHORT_DELAY.get()),
+        (Some(_), false) => Delay::Yielding(LIST_DELAY.get()),
     }
 }

@@ -19,6 +19,14 @@ use crate::ticks::{Counted, Ticker};
 /// Gives the step that proves a part of the invariant reachable, writing it if need be.
 pub type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
 
+/// How many ticks an engine's claims wait for those of the others.
+#[derive(Clone, Copy)]
+pub enum Delay {
+    Fixed(u64),
+    /// They are dropped if another engine holds the exact set back by then, and that engine's delay counts.
+    Yielding(u64),
+}
+
 /// One kind of exact set. It gives the claim that answers each kind of goal.
 pub(super) trait Source {
     /// `None` if the query is reachable. The derivation is then posted for `slot` at once.
@@ -53,14 +61,14 @@ pub(super) struct Answerer<'a> {
 
 /// Posts evidence for each of `goals` that is still open.
 ///
-/// The builder's only invariant is the exact set, in every state that matters. Claims are
-/// [deferred](Results::defer) by `delay` ticks, and derivations are not.
+/// The builder's only invariant is the exact set, in every state that matters. Claims wait
+/// for `delay`, and derivations do not.
 pub fn answer_all(
     goals: &OpenGoals,
     mut builder: Builder,
     fact_of: FactOf,
     ticker: &Ticker,
-    delay: u64,
+    delay: Delay,
 ) -> Counted {
     let OpenGoals { model, results, .. } = *goals;
     let invariants = std::mem::take(&mut builder.certificate.invariants);
@@ -108,7 +116,18 @@ pub fn answer_all(
     let mut proof = answerer.proof.builder.certificate;
     proof.invariants = invariants;
     let proof = Arc::new(proof);
-    results.defer(delay.saturating_add(delay_for_length(goals.goals, &proof)));
+    match delay {
+        _ if claims.is_empty() => {}
+        Delay::Fixed(ticks) => {
+            results.hold_back(ticks.saturating_add(delay_for_length(goals.goals, &proof)));
+        }
+        Delay::Yielding(ticks) => {
+            results.defer(ticks);
+            if results.concluding(&[0], || results.is_any_held_back()) {
+                return ended;
+            }
+        }
+    }
     for (slot, claim) in claims {
         results.post(slot, Evidence::claim(claim, &proof));
     }

@@ -6,7 +6,7 @@ mod from_sets;
 #[cfg(test)]
 mod tests;
 
-pub use answer::answer_all;
+pub use answer::{Delay, answer_all};
 use bvass_certificate::{Certificate, Claim};
 
 use super::open_goals::OpenGoals;
@@ -41,5 +41,11 @@ pub fn reuse(
     }
     let goals = OpenGoals::new(problem, results);
     let builder = Builder::extending(certificate);
-    answer_all(&goals, builder, &mut |_, set| Ok(facts[set]), ticker, 0)
+    answer_all(
+        &goals,
+        builder,
+        &mut |_, set| Ok(facts[set]),
+        ticker,
+        Delay::Fixed(0),
+    )
 }

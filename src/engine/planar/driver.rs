@@ -5,7 +5,7 @@ use bvass_certificate::Certificate;
 use super::lift::Lifter;
 use super::{Exploration, Fixpoint, Observer, Paper, best_first, bitset, paper};
 use crate::Error;
-use crate::engine::exact::answer_all;
+use crate::engine::exact::{Delay, answer_all};
 use crate::engine::open_goals::{Instance, OpenGoals};
 use crate::engine::{Engine, Problem, Results};
 use crate::model::goal::Goal;
@@ -97,7 +97,7 @@ fn explore(
     let mut fact_of = |builder: &mut Builder, set: usize| {
         lifter.fact(&mut exploration, builder, fixpoint.nodes[set])
     };
-    answer_all(&goals, builder, &mut fact_of, ticker, 0)
+    answer_all(&goals, builder, &mut fact_of, ticker, Delay::Fixed(0))
 }
 
 /// The states from which no goal's state can be reached. With exactly two counters, an invariant can

@@ -41,7 +41,7 @@ use saturate::saturate;
 use search::Search;
 use write::StepWriter;
 
-use super::exact::answer_all;
+use super::exact::{Delay, answer_all};
 use super::open_goals::{Instance, OpenGoals};
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
@@ -89,7 +89,8 @@ impl Engine for Polyhedral {
                     let claim =
                         write::exact_list(model, &search, &mut builder, &mut writer, &sets)?;
                     let delay = policy.delay_of_list(wanted, ticker.ticks());
-                    results.defer(delay + delay_for_length(problem.goals, &builder.certificate));
+                    results
+                        .hold_back(delay + delay_for_length(problem.goals, &builder.certificate));
                     results.post(0, Evidence::claim(claim, &builder.certificate.into()));
                     return Ok(());
                 }
@@ -99,7 +100,7 @@ impl Engine for Polyhedral {
         write::live_invariant(problem.model, &search, &mut builder)?;
         let mut fact_of =
             |builder: &mut Builder, piece: usize| writer.fact(&search, builder, nodes[piece]);
-        answer_all(&goals, builder, &mut fact_of, ticker, delay)
+        answer_all(&goals, builder, &mut fact_of, ticker, Delay::Fixed(delay))
     }
 }
 
