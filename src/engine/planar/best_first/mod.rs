@@ -54,7 +54,7 @@ enum Progress {
     /// The queue is empty.
     Saturated,
     Paused,
-    /// By the observer, or by an overfull queue.
+    /// By the observer.
     Ended,
 }
 
@@ -196,9 +196,6 @@ impl Search<'_, '_> {
                 return Ok(Progress::Ended);
             }
             self.expand(&mut attempt.queue, node)?;
-            if attempt.queue.is_overfull() {
-                return Ok(Progress::Ended);
-            }
             if self.exploration.ticker.ticks() > until {
                 return Ok(Progress::Paused);
             }

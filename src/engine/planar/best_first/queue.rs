@@ -3,6 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
+use crate::Error;
 use crate::engine::planar::known::Known;
 use crate::engine::planar::{Application, Exploration, LinearSet};
 use crate::math::periodic::Breadth;
@@ -55,11 +56,6 @@ pub struct Queue {
 }
 
 impl Queue {
-    /// Whether so many candidates wait that going on would fill the memory.
-    pub fn is_overfull(&self) -> bool {
-        self.candidates.len() > MOST_CANDIDATES.get()
-    }
-
     /// Takes the best candidate.
     pub fn pop(&mut self) -> Option<Candidate> {
         self.candidates.pop()
@@ -98,6 +94,10 @@ impl Queue {
         exploration.children(rule, inputs, |exploration, set| {
             if known.find(exploration, &set)?.is_some() {
                 return Ok(());
+            }
+            if self.candidates.len() >= MOST_CANDIDATES.get() {
+                let cause = "best-first search has too many linear sets to look at";
+                return Err(Error::unsupported(cause).into());
             }
             exploration.ticker.tick(4)?;
             self.made += 1;
