@@ -76,10 +76,8 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
     }
     let mut by_z3 = 0;
     if options.closure != Closure::Witness {
-        for obligation in &obligations {
-            z3.check(&context, obligation, options.timeout)?;
-            by_z3 += 1;
-        }
+        z3.check(&context, &obligations, options.timeout)?;
+        by_z3 = obligations.len();
     }
 
     // Only now are the claims proved, which a rejection here says they are.
@@ -121,8 +119,8 @@ fn read(model: &Model, certificate: &[u8]) -> Result<Certificate, Failure> {
 fn with_escape(context: &Context, obligation: &Obligation, mut failure: Failure) -> Failure {
     if let (Failure::Rejected(rejection), Closure::Both) = (&mut failure, context.options.closure) {
         let timeout = (context.elapsed() + EXPLANATION_TIME).min(context.options.timeout);
-        if let Err(Failure::Rejected(found)) = Prover::default().check(context, obligation, timeout)
-        {
+        let alone = std::slice::from_ref(obligation);
+        if let Err(Failure::Rejected(found)) = Prover::default().check(context, alone, timeout) {
             rejection.escape = Some(found.to_string());
         }
     }

@@ -104,7 +104,7 @@ pub fn formulas_closed(
 fn escape<'a>(
     context: &'a Context<'a>,
     formulas: &'a [Rc<Formula>],
-    rule: &Rule,
+    rule: &'a Rule,
 ) -> Checked<Assumptions<'a>> {
     let mut assumptions = Assumptions::new(context);
     let mut inputs = Vec::new();
@@ -117,15 +117,13 @@ fn escape<'a>(
         constant: rule.displacement.get(counter).clone(),
         coefficients: Vector::from_iter(inputs.iter().map(|first| (first + counter, BigInt::ONE))),
     };
-    if inputs.len() > 1 {
-        for counter in 0..context.model.counters().len() {
-            assumptions.give(&output(counter))?;
-        }
-    } else {
-        // Any other counter is 0, or the one input's variable, which is given already.
+    // Without inputs the counters are constants, of which only a negative one says anything.
+    if inputs.is_empty() {
         for (counter, _) in rule.displacement.entries() {
             assumptions.give(&output(*counter))?;
         }
+    } else {
+        assumptions.natural_sum(&rule.displacement);
     }
     assumptions.formula(&formulas[rule.output], output, false)?;
     Ok(assumptions)

@@ -3,7 +3,7 @@
 //! An argument is about all integer values of its variables that meet what is assumed. In each case
 //! either no values do, or a [placement](super::placement) shows that the point is safe.
 
-use bvass_certificate::{Argument, Formula, Linear, Move, Piece};
+use bvass_certificate::{Argument, Formula, Linear, Move, Piece, Vector};
 use num_traits::Signed;
 
 use crate::Fault;
@@ -53,6 +53,11 @@ impl<'a> Assumptions<'a> {
         self.variables += self.context.model.counters().len();
         self.branch.give_variables(first..self.variables);
         first
+    }
+
+    /// Assumes that `displacement` and all points so far add up to a natural point.
+    pub fn natural_sum(&mut self, displacement: &'a Vector) {
+        self.branch.give_sum(displacement);
     }
 
     /// Assumes `term >= 0`.

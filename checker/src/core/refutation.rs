@@ -14,7 +14,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use crate::core::context::{Checked, Context, Sum, ensure, term_words, words};
-use crate::{BigInt, Fault};
+use crate::{BigInt, Fault, Vector};
 
 /// The integer points at which all of some terms are at least 0.
 pub struct Branch<'a> {
@@ -25,6 +25,8 @@ pub struct Branch<'a> {
     given: IndexMap<Linear, (), RandomState>,
     /// Variables that are given too, each as a term by itself. There may be far more than a proof uses.
     given_variables: Vec<Range<usize>>,
+    /// If there is one, each counter of the sum of those ranges and this vector is given too.
+    given_sum: Option<&'a Vector>,
 }
 
 /// A term that is looked up often, with its hash in one branch.
@@ -49,6 +51,7 @@ impl<'a> Branch<'a> {
             first_natural,
             given: IndexMap::default(),
             given_variables: Vec::new(),
+            given_sum: None,
         }
     }
 
@@ -81,9 +84,15 @@ impl<'a> Branch<'a> {
         self.given_variables.push(variables);
     }
 
+    /// Takes each range of given variables as a point, and gives each counter of their sum with
+    /// `displacement`. The ranges are all there, and equally long.
+    pub fn give_sum(&mut self, displacement: &'a Vector) {
+        self.given_sum = Some(displacement);
+    }
+
     /// `term >= 0` throughout the branch, because it is evident or given.
     pub fn holds(&self, term: &Linear) -> bool {
-        self.evident(term) || self.is_given_variable(term) || self.given.contains_key(term)
+        self.holds_unlisted(term) || self.given.contains_key(term)
     }
 
     /// Prepares `term` for [`holds_hashed`](Self::holds_hashed).
@@ -98,7 +107,30 @@ impl<'a> Branch<'a> {
             .given
             .raw_entry_v1()
             .from_key_hashed_nocheck(*hash, term);
-        given.is_some() || self.evident(term) || self.is_given_variable(term)
+        given.is_some() || self.holds_unlisted(term)
+    }
+
+    fn holds_unlisted(&self, term: &Linear) -> bool {
+        self.evident(term) || self.is_given_variable(term) || self.is_given_sum(term)
+    }
+
+    /// `term` is one counter's variable from each range, plus what the displacement adds to that counter.
+    fn is_given_sum(&self, term: &Linear) -> bool {
+        let entries = term.coefficients.entries();
+        let ranges = &self.given_variables;
+        let (Some(displacement), Some((first, _)), Some(first_range)) =
+            (self.given_sum, entries.first(), ranges.first())
+        else {
+            return false;
+        };
+        if entries.len() != ranges.len() || !first_range.contains(first) {
+            return false;
+        }
+        let counter = first - first_range.start;
+        let is_summand = |((variable, coefficient), range): (&(usize, BigInt), &Range<usize>)| {
+            *variable == range.start + counter && coefficient.is_one()
+        };
+        entries.iter().zip(ranges).all(is_summand) && term.constant == *displacement.get(counter)
     }
 
     fn is_given_variable(&self, term: &Linear) -> bool {

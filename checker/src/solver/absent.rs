@@ -10,7 +10,10 @@ use crate::{Limit, Options};
 pub(crate) struct Prover {}
 
 impl Prover {
-    pub fn check(&mut self, _: &Context, _: &Obligation, _: Duration) -> Checked {
+    pub fn check(&mut self, _: &Context, obligations: &[Obligation], _: Duration) -> Checked {
+        if obligations.is_empty() {
+            return Ok(());
+        }
         Err(Limit::NoSolver.into())
     }
 

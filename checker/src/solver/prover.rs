@@ -1,5 +1,6 @@
-//! Puts the questions about an obligation to z3. Only `unsat` counts.
+//! Puts the questions about the obligations to z3. Only `unsat` counts.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use super::worker::{Broken, Worker};
 use crate::core::context::{Checked, Context, wide};
 use crate::core::invariants::ReadInvariant;
 use crate::core::obligations::{Aim, Obligation};
-use crate::solver::smt::{self, Configuration, Question};
+use crate::solver::smt::{self, Configuration, Functions, Question};
 use crate::{BigInt, Failure, Fault, Limit, Options};
 
 /// How many questions z3 gets at once, as one disjunction. Starting a solver costs more than most
@@ -20,6 +21,9 @@ const BATCH: usize = 64;
 
 /// A batch ends early once its questions have this much text, so that long ones do not pile up in memory.
 const BATCH_BYTES: usize = 16 << 20;
+
+/// So much text of earlier questions is remembered, so that none of those is asked again.
+const REMEMBERED_BYTES: usize = 16 << 20;
 
 /// z3, for the length of one check. It is started by the first question.
 #[derive(Default)]
@@ -35,23 +39,25 @@ impl From<Broken> for Limit {
 }
 
 impl Prover {
-    /// Proves `obligation`, unless the whole check has taken `timeout` first.
+    /// Proves `obligations`, unless the whole check has taken `timeout` first.
     pub fn check(
         &mut self,
         context: &Context,
-        obligation: &Obligation,
+        obligations: &[Obligation],
         timeout: Duration,
     ) -> Checked {
         let mut asker = Asker {
             prover: self,
             context,
-            obligation,
-            definitions: smt::definitions(context, obligation),
             timeout,
+            waiting: Vec::new(),
+            waiting_bytes: 0,
+            unsatisfiable: HashSet::new(),
+            unsatisfiable_bytes: 0,
         };
-        match asker.prove() {
+        match asker.prove(obligations) {
             Err(Failure::Inconclusive(Limit::Time)) => Err(Limit::SolverTime.into()),
-            checked => checked.map_err(|failure| failure.at(&obligation.name)),
+            checked => checked,
         }
     }
 
@@ -64,81 +70,151 @@ impl Prover {
     }
 }
 
+/// A question, and the obligation that it serves.
+struct Posed<'a> {
+    obligation: &'a Obligation<'a>,
+    question: Question,
+}
+
 struct Asker<'a> {
     prover: &'a mut Prover,
     context: &'a Context<'a>,
-    obligation: &'a Obligation<'a>,
-    definitions: String,
     timeout: Duration,
+    /// The next batch. It may span obligations, since most claims have few questions.
+    waiting: Vec<Posed<'a>>,
+    waiting_bytes: usize,
+    /// Formulas that z3 has found unsatisfiable. Many rules of a large grammar give the same one.
+    unsatisfiable: HashSet<String>,
+    unsatisfiable_bytes: usize,
 }
 
-impl Asker<'_> {
-    fn prove(&mut self) -> Checked {
-        let context = self.context;
-        if context.briefly(|| self.proves_by_shortcut())? {
-            return Ok(());
+impl<'a> Asker<'a> {
+    fn prove(&mut self, obligations: &'a [Obligation<'a>]) -> Checked {
+        let mut functions = Functions::default();
+        for obligation in obligations {
+            if let Err(failure) = self.pose(obligation, &mut functions) {
+                // A fault of an earlier question comes first.
+                self.refute_waiting()?;
+                return Err(failure);
+            }
         }
-        let mut batch = Vec::new();
-        let mut bytes = 0;
-        smt::questions(context, self.obligation, &mut |question| {
-            if question.is_intricate {
-                return self.refute(&[question]);
-            }
-            bytes += question.premise.len() + question.outside.len();
-            batch.push(question);
-            if batch.len() == BATCH || bytes >= BATCH_BYTES {
-                bytes = 0;
-                self.refute(&std::mem::take(&mut batch))?;
-            }
-            Ok(())
-        })?;
-        self.refute(&batch)
+        self.refute_waiting()?;
+        // With no question, z3 would be named in the verdict and never have run.
+        if !obligations.is_empty() && self.prover.version.is_none() {
+            self.is_any_satisfiable(&[])?;
+        }
+        Ok(())
     }
 
-    fn proves_by_shortcut(&mut self) -> Checked<bool> {
-        let Some(questions) = smt::shortcut(self.context, self.obligation)? else {
+    /// Refutes the questions of `obligation`, or leaves them waiting.
+    fn pose(&mut self, obligation: &'a Obligation<'a>, functions: &mut Functions) -> Checked {
+        let context = self.context;
+        let placed = |failure: Failure| failure.at(&obligation.name);
+        let shortcut = context.briefly(|| self.proves_by_shortcut(obligation));
+        if shortcut.map_err(placed)? {
+            return Ok(());
+        }
+        // The failure of a batch names its own obligation, which may be an earlier one.
+        let mut has_batch_failed = false;
+        let posed = smt::questions(context, obligation, functions, &mut |question| {
+            let added = self.add(Posed {
+                obligation,
+                question,
+            });
+            has_batch_failed = added.is_err();
+            added
+        });
+        if has_batch_failed {
+            posed
+        } else {
+            posed.map_err(placed)
+        }
+    }
+
+    fn add(&mut self, posed: Posed<'a>) -> Checked {
+        let formula = posed.question.formula();
+        if self.unsatisfiable.contains(&formula) {
+            self.count_answered(1);
+            return self.within_limits(0).map_err(Failure::from);
+        }
+        if posed.question.is_intricate {
+            return self.refute(&[posed]);
+        }
+        self.waiting.push(posed);
+        self.waiting_bytes += formula.len();
+        if self.waiting.len() == BATCH || self.waiting_bytes >= BATCH_BYTES {
+            self.refute_waiting()?;
+        }
+        Ok(())
+    }
+
+    fn proves_by_shortcut(&mut self, obligation: &Obligation) -> Checked<bool> {
+        let Some(questions) = smt::shortcut(self.context, obligation)? else {
             return Ok(false);
         };
         for batch in questions.chunks(BATCH) {
-            if self.is_any_satisfiable(batch)? {
+            if self.is_any_satisfiable(&Vec::from_iter(batch))? {
                 return Ok(false);
             }
-            self.count_answered(batch);
+            self.count_answered(batch.len());
         }
-        // With no question, z3 would be named in the verdict and never have run.
-        Ok(!questions.is_empty() || !self.is_any_satisfiable(&[])?)
+        Ok(true)
     }
 
-    fn is_any_satisfiable(&mut self, batch: &[Question]) -> Checked<bool> {
-        let unknowns = batch.iter().map(|question| question.unknowns).max();
-        let any = smt_join("or", "false", batch.iter().map(Question::formula));
-        let is_intricate = batch.iter().any(|question| question.is_intricate);
-        self.is_satisfiable(unknowns.unwrap_or(0), &any, is_intricate)
+    fn is_any_satisfiable(&mut self, batch: &[&Question]) -> Checked<bool> {
+        let unknowns = batch
+            .iter()
+            .map(|question| question.unknowns)
+            .max()
+            .unwrap_or(0);
+        let any = smt_join(
+            "or",
+            "false",
+            batch.iter().map(|question| question.formula()),
+        );
+        Ok(self.solve(batch, unknowns..unknowns, &any)?.is_some())
     }
 
-    fn count_answered(&self, batch: &[Question]) {
+    fn count_answered(&self, questions: usize) {
         let answered = &self.context.options.monitor.questions;
-        answered.fetch_add(wide(batch.len()), Relaxed);
+        answered.fetch_add(wide(questions), Relaxed);
     }
 
-    fn refute(&mut self, batch: &[Question]) -> Checked {
-        if self.is_any_satisfiable(batch)? {
-            for question in batch {
-                self.refute_alone(question)?;
+    fn refute_waiting(&mut self) -> Checked {
+        let batch = std::mem::take(&mut self.waiting);
+        self.waiting_bytes = 0;
+        self.refute(&batch)
+    }
+
+    fn refute(&mut self, batch: &[Posed]) -> Checked {
+        let questions = Vec::from_iter(batch.iter().map(|posed| &posed.question));
+        if !batch.is_empty() && self.is_any_satisfiable(&questions)? {
+            for posed in batch {
+                let refuted = self.refute_alone(posed);
+                refuted.map_err(|failure| failure.at(&posed.obligation.name))?;
+            }
+        } else {
+            // Not so above: a question that is refuted only with its own invariant says nothing of others.
+            for question in questions {
+                self.remember(question.formula());
             }
         }
-        self.count_answered(batch);
+        self.count_answered(batch.len());
         Ok(())
+    }
+
+    fn remember(&mut self, unsatisfiable: String) {
+        let bytes = self.unsatisfiable_bytes + unsatisfiable.len();
+        if bytes <= REMEMBERED_BYTES && self.unsatisfiable.insert(unsatisfiable) {
+            self.unsatisfiable_bytes = bytes;
+        }
     }
 
     /// Where the suggestions fall short, asks again without them, so that a rejection is about the
     /// invariant.
-    fn refute_alone(&mut self, question: &Question) -> Checked {
-        if !self.is_satisfiable(
-            question.unknowns,
-            &question.formula(),
-            question.is_intricate,
-        )? {
+    fn refute_alone(&mut self, posed: &Posed) -> Checked {
+        let question = &posed.question;
+        if !self.is_any_satisfiable(&[question])? {
             return Ok(());
         }
         // The checker itself found this image blocked, and z3 was asked in order to confirm that.
@@ -155,21 +231,25 @@ impl Asker<'_> {
             }
         }
         conditions.push(question.premise.clone());
-        conditions.push(self.unsafe_without_suggestions(question)?);
+        conditions.push(self.unsafe_without_suggestions(posed)?);
         let formula = smt::all(conditions);
-        match self.solve(question.unknowns..unknowns, &formula, false)? {
+        match self.solve(&[question], question.unknowns..unknowns, &formula)? {
             None => Ok(()),
-            Some(values) => Err(self.rejection(question, &values)?),
+            Some(values) => Err(self.rejection(posed, &values)?),
         }
     }
 
     /// That the question's configuration breaks the obligation, in full.
-    fn unsafe_without_suggestions(&self, question: &Question) -> Checked<String> {
-        if !matches!(self.obligation.aim, Aim::Closed) {
+    fn unsafe_without_suggestions(&self, posed: &Posed) -> Checked<String> {
+        let Posed {
+            obligation,
+            question,
+        } = posed;
+        if !matches!(obligation.aim, Aim::Closed) {
             // The premise has it meet the target.
             return Ok("true".to_owned());
         }
-        match (self.obligation.invariant, question.configurations.last()) {
+        match (obligation.invariant, question.configurations.last()) {
             (ReadInvariant::Sets(union), Some(Configuration { state, point })) => {
                 smt::outside_all(self.context, point, union.sets_in(*state))
             }
@@ -181,8 +261,12 @@ impl Asker<'_> {
         }
     }
 
-    /// Names the configurations that `values`, a solution of `question`, stand for.
-    fn rejection(&self, question: &Question, values: &[String]) -> Checked<Failure> {
+    /// Names the configurations that `values`, a solution of the question, stand for.
+    fn rejection(&self, posed: &Posed, values: &[String]) -> Checked<Failure> {
+        let Posed {
+            obligation,
+            question,
+        } = posed;
         let model = self.context.model;
         let mut values = values.iter().map(|value| value.parse::<BigInt>().ok());
         let mut shown = Vec::new();
@@ -197,7 +281,7 @@ impl Asker<'_> {
         if !shown.is_empty() {
             found += &format!(", made from {},", shown.join(" and "));
         }
-        let fault = match self.obligation.aim {
+        let fault = match obligation.aim {
             Aim::Closed => Fault::Escapes(found),
             Aim::Misses { .. } => Fault::MeetsTarget(found),
         };
@@ -208,34 +292,27 @@ impl Asker<'_> {
         Ok(Failure::from(fault).at(place))
     }
 
-    fn is_satisfiable(
-        &mut self,
-        unknowns: usize,
-        formula: &str,
-        is_intricate: bool,
-    ) -> Checked<bool> {
-        Ok(self
-            .solve(unknowns..unknowns, formula, is_intricate)?
-            .is_some())
-    }
-
     /// `None` if `formula` is unsatisfiable, and otherwise values for its last unknowns, `wanted`.
+    /// It is made from `questions`.
     fn solve(
         &mut self,
+        questions: &[&Question],
         wanted: Range<usize>,
         formula: &str,
-        is_intricate: bool,
     ) -> Checked<Option<Vec<String>>> {
+        let mut defined = HashSet::new();
+        let define = |question: &&Question| smt::definitions(question, &mut defined);
+        let definitions = String::from_iter(questions.iter().map(define));
         let declarations = smt::declarations(wanted.end);
         let engine = if formula.contains("(exists ") {
             Engine::General
-        } else if is_intricate {
+        } else if questions.iter().any(|question| question.is_intricate) {
             Engine::Eager
         } else {
             Engine::Incremental
         };
         let request = Request {
-            script: format!("{}{declarations}(assert {formula})", self.definitions),
+            script: format!("{definitions}{declarations}(assert {formula})"),
             engine,
             wanted,
         };

@@ -136,20 +136,20 @@ fn work_and_memory_of_format_2_are_no_more_than_when_it_was_frozen() {
         ("buffer.bounds", 2887, 4912),
         ("refill.exact", 1579, 3288),
         ("stride.exact", 7249, 8824),
-        ("twigs.formulas", 1928, 5728),
+        ("twigs.formulas", 1886, 5440),
     ] {
         let name = name.to_owned();
         let proof = Golden { version: 2, name }.proof();
         costs(&proof, Closure::Witness, work, bytes);
     }
     costs(&sums(), Closure::Witness, 454, 1016);
-    costs(&odd_trees(), Closure::Witness, 1002, 3280);
+    costs(&odd_trees(), Closure::Witness, 960, 2992);
 }
 
 #[test]
 fn questions_about_format_2_cost_no_more_than_when_it_was_frozen() {
-    script_costs(&countdown(3), 1506, 3749);
-    script_costs(&halves(), 713, 1553);
+    script_costs(&countdown(3), 1493, 3653);
+    script_costs(&halves(), 699, 1541);
     script_costs(&sums(), 428, 1448);
-    script_costs(&odd_trees(), 277, 2228);
+    script_costs(&odd_trees(), 255, 2050);
 }

@@ -141,12 +141,10 @@ fn exported_questions_are_each_unsatisfiable() {
         );
         assert!(!script.contains("exists"), "{name}");
         #[cfg(feature = "z3")]
-        for task in script
-            .split("\n; ")
-            .filter_map(|task| Some(task.split_once("(push 1)")?.1))
-        {
-            let (definitions, questions) = task.split_once("(push 1)").unwrap_or((task, ""));
-            for question in questions
+        for task in script.split("\n; ") {
+            let is_definition = |line: &&str| line.starts_with("(define-fun");
+            let definitions = String::from_iter(script.lines().filter(is_definition));
+            for question in task
                 .split("(push 1)")
                 .filter_map(|question| question.split_once("(check-sat)"))
                 .take(60)

@@ -20,6 +20,7 @@ mod points;
 mod refutation;
 mod require;
 mod shapes;
+mod sharing;
 mod splitting;
 mod steps;
 mod support;

@@ -1,47 +1,41 @@
 //! Formulas as SMT-LIB functions, so that each is written once however many questions use it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use bvass_certificate::Formula;
 
 use super::points::{Point, value};
 use crate::core::context::Context;
-use crate::core::invariants::ReadInvariant;
-use crate::core::obligations::{Aim, Obligation};
 
-/// The functions that the obligation's questions call: `state0`, `state1`, ..., and `target`.
-pub fn definitions(context: &Context, obligation: &Obligation) -> String {
-    let mut text = String::new();
-    if let ReadInvariant::Formulas { formulas, .. } = obligation.invariant {
-        for state in 0..formulas.len() {
-            text += &Function::of_state(context, formulas, state).definition();
+/// The functions of one check: `f0`, `f1`, ... Equal formulas have the same one.
+#[derive(Default)]
+pub struct Functions(HashMap<Formula, Rc<Function>>);
+
+impl Functions {
+    /// The function of `formula`, which is made if it is new.
+    pub fn of(&mut self, context: &Context, formula: &Formula) -> Rc<Function> {
+        let Functions(known) = self;
+        if let Some(function) = known.get(formula) {
+            return function.clone();
         }
+        let function = Rc::new(Function::new(context, known.len(), formula));
+        known.insert(formula.clone(), function.clone());
+        function
     }
-    if let Aim::Misses { target, .. } = &obligation.aim {
-        text += &Function::of_target(context, &target.formula).definition();
-    }
-    text
 }
 
 /// A formula, as a function of the counters that it mentions.
-pub struct Function<'a> {
-    name: String,
-    formula: &'a Formula,
-    counters: BTreeSet<usize>,
+pub struct Function {
+    /// It tells the functions of one check apart.
+    pub number: usize,
+    pub counters: BTreeSet<usize>,
+    /// The command that defines it.
+    pub definition: String,
 }
 
-impl<'a> Function<'a> {
-    /// What an invariant of `formulas` says of `state`.
-    pub fn of_state(context: &Context, formulas: &'a [Rc<Formula>], state: usize) -> Self {
-        Function::new(context, format!("state{state}"), &formulas[state])
-    }
-
-    pub fn of_target(context: &Context, formula: &'a Formula) -> Self {
-        Function::new(context, "target".to_owned(), formula)
-    }
-
-    fn new(context: &Context, name: String, formula: &'a Formula) -> Self {
+impl Function {
+    fn new(context: &Context, number: usize, formula: &Formula) -> Self {
         let dimension = context.model.counters().len();
         let dividends = formula.remainders().map(|(dividend, _)| dividend);
         let mut counters = BTreeSet::new();
@@ -52,31 +46,27 @@ impl<'a> Function<'a> {
                 }
             }
         }
+        let parameters = per_counter(&counters, |counter| format!("(x{counter} Int)"));
+        let body = formula.to_smt();
         Function {
-            name,
-            formula,
+            number,
             counters,
+            definition: format!("(define-fun f{number} ({parameters}) Bool {body})\n"),
         }
-    }
-
-    fn definition(&self) -> String {
-        let name = &self.name;
-        let parameters = self.per_counter(|counter| format!("(x{counter} Int)"));
-        let body = self.formula.to_smt();
-        format!("(define-fun {name} ({parameters}) Bool {body})\n")
     }
 
     /// `point` meets the formula.
     pub fn holds_at(&self, point: &Point) -> String {
+        let number = self.number;
         if self.counters.is_empty() {
-            return self.name.clone();
+            return format!("f{number}");
         }
-        let arguments = self.per_counter(|counter| value(point, counter));
-        format!("({} {arguments})", self.name)
+        let arguments = per_counter(&self.counters, |counter| value(point, counter));
+        format!("(f{number} {arguments})")
     }
+}
 
-    /// One text for each parameter, in order.
-    fn per_counter(&self, text: impl Fn(usize) -> String) -> String {
-        Vec::from_iter(self.counters.iter().copied().map(text)).join(" ")
-    }
+/// One text for each of `counters`, in order.
+fn per_counter(counters: &BTreeSet<usize>, text: impl Fn(usize) -> String) -> String {
+    Vec::from_iter(counters.iter().copied().map(text)).join(" ")
 }

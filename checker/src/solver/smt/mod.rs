@@ -11,7 +11,11 @@ mod shapes;
 mod suggestions;
 mod syntax;
 
-pub use functions::definitions;
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use functions::Function;
+pub use functions::Functions;
 use points::Point;
 pub use syntax::{all, declarations};
 #[cfg(feature = "z3")]
@@ -33,6 +37,8 @@ pub struct Question {
     pub premise: String,
     /// That the configuration is in none of the suggested safe sets.
     pub outside: String,
+    /// The functions that those two call.
+    pub calls: Vec<Rc<Function>>,
     /// It follows an argument with quotients or cuts. z3 takes far longer over several such at once
     /// than over each alone.
     pub is_intricate: bool,
@@ -57,25 +63,37 @@ impl Question {
     }
 }
 
-/// Asks questions that prove `obligation` if all are unsatisfiable. They call its [`definitions`].
-pub fn questions(context: &Context, obligation: &Obligation, ask: Ask) -> Checked {
+/// The definitions of the functions that `question` calls, but for those that are `defined` already.
+pub fn definitions(question: &Question, defined: &mut HashSet<usize>) -> String {
+    let calls = question.calls.iter();
+    let new = calls.filter(|function| defined.insert(function.number));
+    new.map(|function| function.definition.as_str()).collect()
+}
+
+/// Asks questions that prove `obligation` if all are unsatisfiable.
+pub fn questions(
+    context: &Context,
+    obligation: &Obligation,
+    functions: &mut Functions,
+    ask: Ask,
+) -> Checked {
     match (obligation.invariant, &obligation.aim) {
         (ReadInvariant::Sets(union), Aim::Closed) => sets::closed(context, union, ask),
         (ReadInvariant::Sets(union), Aim::Misses { target, witnesses }) => {
             let Witnesses::Cases(cases) = witnesses else {
                 return Err(Fault::UnknownKind.into());
             };
-            sets::misses(context, union, target, cases, ask)
+            sets::misses(context, union, target, cases, functions, ask)
         }
         (ReadInvariant::Pieces(mosaic), Aim::Closed) => pieces::closed(context, mosaic, ask),
         (ReadInvariant::Pieces(mosaic), Aim::Misses { target, .. }) => {
-            pieces::misses(context, mosaic, target, ask)
+            pieces::misses(context, mosaic, target, functions, ask)
         }
         (ReadInvariant::Formulas { formulas, .. }, Aim::Closed) => {
-            formulas::closed(context, formulas, ask)
+            formulas::closed(context, formulas, functions, ask)
         }
         (ReadInvariant::Formulas { formulas, .. }, Aim::Misses { target, .. }) => {
-            formulas::misses(context, formulas, target, ask)
+            formulas::misses(context, formulas, target, functions, ask)
         }
     }
 }
@@ -98,21 +116,20 @@ pub fn script(context: &Context, obligations: &[Obligation]) -> Checked<String> 
          (set-logic ALL)\n",
         context.certificate.model
     );
+    let mut functions = Functions::default();
+    let mut defined = HashSet::new();
     for obligation in obligations {
-        script += &format!("; {}\n(push 1)\n", obligation.name);
-        let definitions = definitions(context, obligation);
-        context.keep_bytes(wide(definitions.len()))?;
-        script += &definitions;
-        questions(context, obligation, &mut |question| {
+        script += &format!("; {}\n", obligation.name);
+        questions(context, obligation, &mut functions, &mut |question| {
             let name = format!("{}: {}", obligation.name, question.name);
             let declared = declarations(question.unknowns);
             let formula = question.formula();
-            let text = format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
+            let mut text = definitions(&question, &mut defined);
+            text += &format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
             script += &text;
             script += "(check-sat)(pop 1)\n";
             context.keep_bytes(wide(text.len()))
         })?;
-        script += "(pop 1)\n";
     }
     Ok(script)
 }

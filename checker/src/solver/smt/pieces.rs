@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use bvass_certificate::{Argument, Linear, Piece, Rule, smt_integer};
 
-use super::functions::Function;
+use super::functions::Functions;
 use super::points::{Point, value};
 use super::syntax::{TRUE, all, natural, sum, unknown};
 use super::{Ask, Configuration, Question, cases};
@@ -37,8 +37,14 @@ pub fn closed(context: &Context, invariant: &Mosaic, ask: Ask) -> Checked {
 }
 
 /// For each piece in the target's states: a point of it meets the target.
-pub fn misses(context: &Context, invariant: &Mosaic, target: &Query, ask: Ask) -> Checked {
-    let function = Function::of_target(context, &target.formula);
+pub fn misses(
+    context: &Context,
+    invariant: &Mosaic,
+    target: &Query,
+    functions: &mut Functions,
+    ask: Ask,
+) -> Checked {
+    let function = functions.of(context, &target.formula);
     for state in scope(context, target)? {
         for &number in &invariant.by_state[state] {
             let piece = invariant.pieces[number];
@@ -51,6 +57,7 @@ pub fn misses(context: &Context, invariant: &Mosaic, target: &Query, ask: Ask) -
                 unknowns: piece.generators.len(),
                 premise,
                 outside: TRUE.to_owned(),
+                calls: vec![function.clone()],
                 is_intricate: false,
                 configurations: vec![Configuration { state, point }],
             })?;
@@ -120,6 +127,7 @@ fn image(context: &Context, rule: &Rule, inputs: &[&Piece]) -> Checked<Question>
         unknowns,
         premise: all(premises),
         outside: TRUE.to_owned(),
+        calls: Vec::new(),
         is_intricate: false,
         configurations,
     })

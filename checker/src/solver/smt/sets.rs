@@ -9,10 +9,11 @@
 //! Which images there are is not asked. That list comes from [`images`], as it does for the witnesses.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use bvass_certificate::{Case, Reason};
 
-use super::functions::Function;
+use super::functions::{Function, Functions};
 use super::points::{Count, Point, outside, outside_all, point_at, value};
 use super::syntax::{TRUE, all, natural, unknown};
 use super::{Ask, Configuration, Question, suggestions};
@@ -53,9 +54,10 @@ pub fn misses(
     invariant: &Union,
     target: &Query,
     cases: &[Case],
+    functions: &mut Functions,
     ask: Ask,
 ) -> Checked {
-    let function = Function::of_target(context, &target.formula);
+    let function = functions.of(context, &target.formula);
     let mut writer = Writer::new(context, Some(function), &[], ask);
     writer.cases(cases)?;
     for state in scope(context, target)? {
@@ -126,7 +128,7 @@ impl AnyPoint {
 /// Writes the questions of one obligation.
 struct Writer<'a> {
     context: &'a Context<'a>,
-    target: Option<Function<'a>>,
+    target: Option<Rc<Function>>,
     /// The sets that are safe if all questions so far are unsatisfiable, in order.
     list: Vec<Set>,
     /// The same sets, to look up.
@@ -138,7 +140,7 @@ impl<'a> Writer<'a> {
     /// The `given` sets are safe from the start.
     fn new(
         context: &'a Context<'a>,
-        target: Option<Function<'a>>,
+        target: Option<Rc<Function>>,
         given: &[Set],
         ask: Ask<'a>,
     ) -> Self {
@@ -224,6 +226,7 @@ impl<'a> Writer<'a> {
             unknowns: x.counts.len(),
             premise: natural(count_terms.chain([&blocking])),
             outside: TRUE.to_owned(),
+            calls: Vec::new(),
             is_intricate: false,
             configurations: Vec::new(),
         })
@@ -247,6 +250,7 @@ impl<'a> Writer<'a> {
             unknowns: counts.len(),
             premise: all(premises),
             outside,
+            calls: Vec::from_iter(self.target.clone()),
             is_intricate: false,
             configurations: vec![Configuration { state, point }],
         })

@@ -197,6 +197,7 @@ impl<'a> Shapes<'a> {
             unknowns: x.counts.len(),
             premise,
             outside,
+            calls: Vec::new(),
             is_intricate: false,
             configurations: Vec::new(),
         });
