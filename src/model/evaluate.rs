@@ -6,6 +6,11 @@ use num_traits::Signed;
 
 /// Whether `point` meets `formula`.
 pub fn holds(formula: &Formula, dimension: usize, point: &Vector) -> bool {
+    node_truths(formula, dimension, point).last() == Some(&true)
+}
+
+/// Whether each node of `formula` is true at a point.
+pub fn node_truths(formula: &Formula, dimension: usize, point: &Vector) -> Vec<bool> {
     let atoms = atom_values(formula, dimension, point);
     let mut truths: Vec<bool> = Vec::with_capacity(formula.nodes().len());
     for node in formula.nodes() {
@@ -17,7 +22,12 @@ pub fn holds(formula: &Formula, dimension: usize, point: &Vector) -> bool {
             Node::Or(a, b) => truths[a] || truths[b],
         });
     }
-    truths.last() == Some(&true)
+    truths
+}
+
+/// Whether no counter of `point` is negative.
+pub fn is_natural(point: &Vector) -> bool {
+    point.entries().iter().all(|(_, value)| value.is_positive())
 }
 
 /// The value of each atom of `formula` at a point.

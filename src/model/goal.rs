@@ -17,6 +17,7 @@ pub enum Question {
 }
 
 /// What an engine is to find. A question has its text, and what that parses to.
+#[derive(Clone)]
 pub enum Goal {
     Reach(Text, Query),
     Maximum(Text, Quantity),
@@ -50,15 +51,20 @@ pub struct Target<'a> {
     pub query: &'a Query,
 }
 
-/// The reachability questions among `goals`.
-pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
-    goals
-        .iter()
-        .enumerate()
-        .filter_map(|(slot, goal)| match goal {
+impl Goal {
+    /// This goal, which is at `slot`, if it is a reachability question.
+    pub fn target(&self, slot: usize) -> Option<Target<'_>> {
+        match self {
             Goal::Reach(text, query) => Some(Target { slot, text, query }),
             _ => None,
-        })
+        }
+    }
+}
+
+/// The reachability questions among `goals`.
+pub fn targets(goals: &[Goal]) -> impl Iterator<Item = Target<'_>> {
+    let numbered = goals.iter().enumerate();
+    numbered.filter_map(|(slot, goal)| goal.target(slot))
 }
 
 /// Whether a query or quantity about `scope`, one state or all, speaks of `state` in `model`.

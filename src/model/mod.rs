@@ -1,5 +1,6 @@
 //! The model as the engines see it, and the goals that they work on.
 
+pub mod bound;
 pub mod builder;
 pub mod evaluate;
 pub mod goal;

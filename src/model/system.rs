@@ -1,7 +1,10 @@
 //! A system with two counters, as the explorer sees it.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
+use bvass_certificate::{Model, Rule};
+use num_traits::Signed;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use smallvec::SmallVec;
@@ -21,6 +24,18 @@ pub struct FoldedRule<Displacement> {
     pub output: usize,
     /// What it adds to the counters that the system keeps.
     pub displacement: Displacement,
+}
+
+impl FoldedRule<()> {
+    /// The rule with this number, between the model's own states.
+    pub fn of((original, rule): (usize, &Rule)) -> Self {
+        FoldedRule {
+            original,
+            inputs: rule.inputs[..].into(),
+            output: rule.output,
+            displacement: (),
+        }
+    }
 }
 
 impl<Displacement> FoldedRule<Displacement> {
@@ -115,6 +130,23 @@ pub fn components<D>(states: usize, rules: &[FoldedRule<D>]) -> (Vec<Component>,
         components[of_state[rule.output]].rules.push(number);
     }
     (components, of_state)
+}
+
+/// The strongly connected components of `model`, each after those it depends on.
+pub fn components_of(model: &Model) -> Vec<Component> {
+    let rules = Vec::from_iter(model.rules().iter().enumerate().map(FoldedRule::of));
+    let (components, _) = components(model.states().len(), &rules);
+    components
+}
+
+/// The counters that a rule of `model` lowers.
+pub fn lowered_counters(model: &Model) -> BTreeSet<usize> {
+    let changes = model
+        .rules()
+        .iter()
+        .flat_map(|rule| rule.displacement.entries());
+    let lowered = changes.filter(|(_, change)| change.is_negative());
+    lowered.map(|(counter, _)| *counter).collect()
 }
 
 /// Visits every way to take one entry from each list.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bvass_certificate::{BigInt, Linear, Move};
+use bvass_certificate::{Argument, BigInt, Linear, Move};
 use rustc_hash::FxHashSet;
 
 use super::facts::unknown_kind;
@@ -26,6 +26,17 @@ pub fn terms_of_move(step: &mut Move) -> Vec<&mut Linear> {
         Move::Close => Vec::new(),
         _ => unknown_kind("move"),
     }
+}
+
+/// The terms in `argument`.
+pub fn terms_of_argument(argument: &mut Argument) -> Vec<&mut Linear> {
+    let dividends = argument
+        .quotients
+        .iter_mut()
+        .map(|quotient| &mut quotient.dividend);
+    dividends
+        .chain(argument.moves.iter_mut().flat_map(terms_of_move))
+        .collect()
 }
 
 /// Appends moves that close the branch in which the refutation's assumptions are given.

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use num_integer::Integer;
 use num_traits::Signed;
 
-use crate::model::system::choices;
+use crate::model::system::{choices, lowered_counters};
 use crate::proof::builder::{Builder, push};
 use crate::ticks::{Counted, Ticker};
 
@@ -43,7 +43,8 @@ impl Ceilings {
                 Node::Atom(atom) => {
                     if let [(counter, factor)] = atoms[atom].coefficients.entries()
                         && factor.is_negative()
-                        && lowered.get(*counter) == Some(&false)
+                        && *counter < model.counters().len()
+                        && !lowered.contains(counter)
                     {
                         let most = atoms[atom].constant.div_floor(&-factor);
                         list.push(Ceiling {
@@ -151,17 +152,6 @@ impl Ceilings {
         }
         units
     }
-}
-
-/// For each counter, whether a rule lowers it.
-fn lowered_counters(model: &Model) -> Vec<bool> {
-    let mut lowered = vec![false; model.counters().len()];
-    for rule in model.rules() {
-        for (counter, change) in rule.displacement.entries() {
-            lowered[*counter] |= change.is_negative();
-        }
-    }
-    lowered
 }
 
 /// `point - base`, as a combination of `units`.

@@ -1,11 +1,10 @@
 //! Answers from an exact set of pieces.
 
-use bvass_certificate::{
-    Argument, BigInt, Claim, Formula, Linear, Piece, Quantity, Query, Text, Vector,
-};
+use bvass_certificate::{Argument, BigInt, Claim, Formula, Piece, Quantity, Query, Text, Vector};
 
 use super::answer::{Answerer, Source};
 use crate::Error;
+use crate::model::bound::sum_of_counters;
 use crate::model::goal::whole_state;
 use crate::model::show::show_query;
 use crate::proof::argue::{Meeting, Peak, Slope, meet, set_inside};
@@ -79,11 +78,7 @@ impl Source for Pieces<'_> {
     }
 
     fn finiteness(&mut self, answerer: &mut Answerer) -> Counted<Claim> {
-        let counters = 0..answerer.model.counters().len();
-        let sum = Quantity::in_any_state(Linear {
-            constant: BigInt::ZERO,
-            coefficients: counters.map(|counter| (counter, BigInt::ONE)).collect(),
-        });
+        let sum = sum_of_counters(answerer.model);
         if let Some(fact) = self.growing(answerer, &sum)? {
             return Ok(Claim::Infinite { fact });
         }

@@ -23,7 +23,7 @@ pub use cases::{Objection, Oracle};
 pub use conjunction::{Inequality, absurdity, conjunction, extracted, formula, is_variable};
 pub use extent::{Peak, Slope, set_inside};
 pub use formulas::{Attempt, Candidate};
-pub use problem::Problem;
+pub use problem::{Problem, Terms};
 
 use crate::ticks::{Counted, Ticker};
 

@@ -112,17 +112,31 @@ impl Problem {
 
     /// Assumes any natural point, with a new variable for each counter.
     pub fn any_point(&mut self) -> Terms {
-        let term = |counter| (counter, Linear::variable(self.variables + counter));
-        let by_counter = (0..self.dimension).map(term).collect();
-        let point = Terms { by_counter };
-        self.variables += self.dimension;
+        let point = self.integer_point();
         self.natural(&point);
         point
     }
 
+    /// The same, where the counters may be negative.
+    pub fn integer_point(&mut self) -> Terms {
+        let term = |counter| (counter, Linear::variable(self.variables + counter));
+        let by_counter = (0..self.dimension).map(term).collect();
+        self.variables += self.dimension;
+        Terms { by_counter }
+    }
+
     /// Assumes that no counter of `point` is negative.
     pub fn natural(&mut self, point: &Terms) {
-        for term in point.by_counter.values() {
+        self.natural_in(point, |_| true);
+    }
+
+    /// The same for the counters that pass `test`.
+    pub fn natural_in(&mut self, point: &Terms, test: impl Fn(usize) -> bool) {
+        for (_, term) in point
+            .by_counter
+            .iter()
+            .filter(|(counter, _)| test(**counter))
+        {
             self.give(term);
         }
     }

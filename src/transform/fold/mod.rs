@@ -84,16 +84,7 @@ impl Folding {
             original,
             anchor: Vector::default(),
         });
-        let rules = model
-            .rules()
-            .iter()
-            .enumerate()
-            .map(|(original, rule)| FoldedRule {
-                original,
-                inputs: rule.inputs[..].into(),
-                output: rule.output,
-                displacement: (),
-            });
+        let rules = model.rules().iter().enumerate().map(FoldedRule::of);
         Folding {
             plane: Plane::of_counters(0..model.counters().len()),
             states: states.collect(),
