@@ -49,6 +49,13 @@ super::groups! {
         WIDE_NET_COUNTERS: usize = 8, 2..=1e6;
         /// On a wide net, all other engines start this many times later and are as much slower.
         WIDE_NET_SLOWDOWN: u64 = 8, 1..=1e3;
+        /// The net engines are this much slower where another engine is sure to end: on a grammar, or if
+        /// simplification leaves two counters.
+        SPARE_NET_SLOWDOWN: u64 = 8, 1..=1e3;
+        /// On a grammar with more than two counters, `parikh` runs alone for this long for each rule.
+        PARIKH_LEAD_PER_RULE: u64 = 400, 0..=1e6;
+        /// A maximum that is open by now is put to the other engines as queries.
+        PROBE_START: u64 = 500_000, 0..=1e10;
     }
 
     /// Taking the goals of one engine in rounds, and certifying their answers.
@@ -61,6 +68,34 @@ super::groups! {
         SMALL_EVIDENCE: usize = 100_000, 0..=1e9;
     }
 
+    /// The state equation of a grammar, with column generation.
+    parikh {
+        /// With more counters that rules lower, the model is left to the net engines.
+        MOST_LOWERED_COUNTERS: usize = 8, 0..=1e3;
+        /// A case is left open once its program has this many variables, since each pivot costs their square.
+        MOST_CHOSEN_RULES: usize = 400, 1..=1e4;
+        /// Where a program has only fractional or disconnected solutions, it gains this many rules, then twice as many.
+        FIRST_NEW_RULES: usize = 4, 1..=1e3;
+        /// A program is solved this often with cuts for connectivity, before the grammar is restricted.
+        MOST_CUTS: usize = 8, 1..=1e4;
+        /// The restrictions of the grammar that are tried for one case.
+        MOST_RESTRICTIONS: usize = 32, 0..=1e3;
+        /// A restriction is given up once it has this many rules and no solution. Another is more likely to help.
+        MOST_RULES_IN_RESTRICTION: usize = 16, 1..=1e4;
+        /// The search for an integer solution of one program.
+        PROGRAM_TICKS: u64 = 2_000_000, 1e3..=1e10;
+    }
+
+    /// Maxima without the exact set.
+    coverability {
+        /// A cycle that can be taken fewer times than this is left to the plain search.
+        SHORTEST_JUMP: u64 = 8, 2..=1e3;
+        /// The virtual time of each query about a maximum, in the first round.
+        FIRST_PROBE_TICKS: u64 = 150_000, 1e3..=1e9;
+        /// Each round allows this many times more.
+        PROBE_GROWTH: u64 = 4, 2..=1e3;
+    }
+
     /// Folding a model: counters with few values become part of the state.
     fold {
         /// A model is solved as it is written, and so in the older formats, if no rule has more inputs than this.
@@ -69,7 +104,7 @@ super::groups! {
         /// Once too many counters are unbounded, the search for more goes on this long, so that the error can name
         /// them.
         NAMING_TICKS: u64 = 200_000, 0..=1e9;
-        /// Every new Karp-Miller node is compared with so many ancestors. That finds short cycles, and keeps deep
+        /// Every new Karp-Miller node, or tree of `parikh`, is compared with so many ancestors. That finds short cycles, and keeps deep
         /// graphs cheap.
         NEAR_ANCESTORS: usize = 8, 1..=1e3;
         /// For the polyhedral engine, a counter that gets larger than this stays a counter.
@@ -444,6 +479,9 @@ super::groups! {
         LONGEST_RULE_LOOP: usize = 12, 1..=1e3;
         /// Fewer rules than this are written out, and not as a loop.
         SHORTEST_REPETITION: usize = 3, 2..=1e3;
+        /// Rules are put in order in this many passes, beyond one for each rule. More are needed only where guards
+        /// make two cycles alternate.
+        MOST_ASSEMBLY_PASSES: usize = 200, 16..=1e6;
         /// Up to this many rounds of a nested loop are written out.
         FEW_ROUNDS: usize = 4, 1..=1e3;
         /// A body of up to this many moves is written without inner loops, for readers that know only plain ones.

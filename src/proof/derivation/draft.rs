@@ -39,8 +39,13 @@ impl<'a> Draft<'a> {
     pub(super) fn unroll(model: &Model, lines: &[Line]) -> Derivation {
         let mut draft = Draft::new(model);
         draft.unroll = true;
-        let root = draft.copy(lines, |_| None);
-        draft.derivation_of(root)
+        draft.replay(lines)
+    }
+
+    /// The derivation that has the justifications of `lines`. Their counters are worked out anew.
+    pub(super) fn replay(mut self, lines: &[Line]) -> Derivation {
+        let root = self.copy(lines, |_| None);
+        self.derivation_of(root)
     }
 
     /// The displacement of `rule` plus the counters of `lines`.

@@ -1,11 +1,13 @@
 //! How one configuration is reached: rules applied to earlier lines, and loops with their counts.
 
+mod assemble;
 mod draft;
 pub mod legs;
 mod stretch;
 #[cfg(test)]
 mod tests;
 
+pub use assemble::{RuleCounts, assemble, states_below};
 use bvass_certificate::{BigInt, Model, Step, Vector};
 pub use draft::Draft;
 use num_traits::One;
@@ -67,6 +69,20 @@ pub enum Justification {
 }
 
 impl Justification {
+    /// The rules that it applies.
+    fn rules(&mut self) -> Vec<&mut usize> {
+        match self {
+            Justification::Rule { rule, .. } => vec![rule],
+            Justification::Loop { body, .. } => {
+                body.iter_mut().map(|next| &mut next.rule).collect()
+            }
+            Justification::NestedLoop { stretches, .. } => {
+                let moves = stretches.iter_mut().flat_map(|stretch| &mut stretch.body);
+                moves.map(|next| &mut next.rule).collect()
+            }
+        }
+    }
+
     /// The lines that it refers to.
     pub(crate) fn premises(&self) -> Vec<usize> {
         match self {
@@ -152,6 +168,15 @@ impl Derivation {
     /// The same derivation without loops, if its tree has at most `most` nodes.
     pub fn unrolled(&self, model: &Model, most: usize) -> Option<Derivation> {
         (self.tree_size() <= most.into()).then(|| Draft::unroll(model, &self.lines))
+    }
+
+    /// The same derivation in another `model`, whose rule `rule_of(r)` is applied in place of rule `r`.
+    pub(crate) fn replayed(&self, model: &Model, rule_of: impl Fn(usize) -> usize) -> Derivation {
+        let mut lines = self.lines.clone();
+        for rule in lines.iter_mut().flat_map(|line| line.justification.rules()) {
+            *rule = rule_of(*rule);
+        }
+        Draft::new(model).replay(&lines)
     }
 
     /// Writes the derivation as steps, and returns the one that proves its conclusion.
