@@ -3,4 +3,5 @@
 pub mod flat;
 pub mod fold;
 pub mod horn;
+pub mod simplify;
 pub mod split;

@@ -68,6 +68,24 @@ impl Model {
         &self.rules
     }
 
+    /// The same states and so many `unnamed` ones, with other `rules` over some of the `counters`.
+    /// The checker never calls this.
+    #[doc(hidden)]
+    pub fn with_rules(
+        &self,
+        counters: impl Iterator<Item = usize>,
+        unnamed: usize,
+        rules: Vec<Rule>,
+    ) -> Model {
+        let names = counters.filter_map(|counter| self.counters.get_index(counter));
+        Model {
+            counters: names.cloned().collect(),
+            states: self.states.clone(),
+            sum_states: self.sum_states + unnamed,
+            rules,
+        }
+    }
+
     /// The number of the counter with this name.
     pub fn counter(&self, name: &str) -> Option<usize> {
         self.counters.get_index_of(name)
