@@ -9,7 +9,7 @@ pub mod net;
 mod open_goals;
 pub mod planar;
 pub mod polyhedral;
-mod precheck;
+pub mod precheck;
 mod problem;
 mod rounds;
 

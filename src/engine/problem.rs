@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use bvass_certificate::Model;
 
 use crate::model::goal::{Goal, Target, Wanted, targets};
+use crate::model::system::lowered_counters;
 use crate::transform::flat::FlatNet;
+use crate::transform::simplify::Simplified;
 use crate::{Error, Options, Strategy};
 
 /// A model and the goals to be answered about it.
@@ -18,6 +20,9 @@ pub struct Problem<'a> {
     pub options: &'a Options,
     /// Made when it is first needed, and shared by the net engines.
     net: OnceLock<Option<FlatNet<'a>>>,
+    /// Likewise: the simplified model, and the goals as they are asked of it.
+    simplified: OnceLock<Option<(Simplified<'a>, Vec<Goal>)>>,
+    lowered_counters: OnceLock<usize>,
 }
 
 impl<'a> Problem<'a> {
@@ -28,6 +33,20 @@ impl<'a> Problem<'a> {
             goals,
             options,
             net: OnceLock::new(),
+            simplified: OnceLock::new(),
+            lowered_counters: OnceLock::new(),
+        }
+    }
+
+    /// `goals` about a model that is not to be simplified again.
+    pub fn of_simplified(
+        simplified: &'a Simplified,
+        goals: &'a [Goal],
+        options: &'a Options,
+    ) -> Self {
+        Problem {
+            simplified: OnceLock::from(None),
+            ..Problem::new(&simplified.model, goals, options)
         }
     }
 
@@ -41,6 +60,31 @@ impl<'a> Problem<'a> {
             written: Some(self.model),
             ..Problem::new(&split, self.goals, self.options)
         })
+    }
+
+    /// The model without what cannot matter, and the goals about that. `None` if everything matters.
+    pub fn simplified(&self) -> Option<(&Simplified<'a>, &[Goal])> {
+        let made = self.simplified.get_or_init(|| {
+            let simplified = Simplified::for_goals(self.model, self.goals)?;
+            let goals = self
+                .goals
+                .iter()
+                .map(|goal| simplified.goal(goal))
+                .collect();
+            Some((simplified, goals))
+        });
+        made.as_ref()
+            .map(|(simplified, goals)| (simplified, &goals[..]))
+    }
+
+    /// Gives `work` the simplified problem, or this one if everything matters.
+    pub fn with_simplest<R>(&self, work: impl FnOnce(&Problem) -> R) -> R {
+        match self.simplified() {
+            Some((simplified, goals)) => {
+                work(&Problem::of_simplified(simplified, goals, self.options))
+            }
+            None => work(self),
+        }
     }
 
     /// Whether the model has at most two counters.
@@ -70,6 +114,22 @@ impl<'a> Problem<'a> {
     pub fn require_targets(&self) -> Result<(), Error> {
         let only_queries = || Error::unsupported("it answers only reachability queries");
         self.targets().next().map(drop).ok_or_else(only_queries)
+    }
+
+    /// Fails unless a goal is a maximum or finiteness.
+    pub fn require_bounds(&self) -> Result<(), Error> {
+        let is_bound = |goal: &Goal| matches!(goal, Goal::Maximum(..) | Goal::Finite);
+        if !self.goals.iter().any(is_bound) {
+            return Err(Error::unsupported("it finds only maxima and finiteness"));
+        }
+        Ok(())
+    }
+
+    /// How many counters a rule lowers.
+    pub fn lowered_counters(&self) -> usize {
+        *self
+            .lowered_counters
+            .get_or_init(|| lowered_counters(self.model).len())
     }
 
     /// The model as a Petri net on machine integers.

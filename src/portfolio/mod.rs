@@ -1,6 +1,7 @@
 //! Which engines run on a problem, and the certified answers that come of it.
 
 mod certify;
+mod lift;
 mod outcome;
 mod table;
 
@@ -67,11 +68,11 @@ fn entrants<'a>(problem: &'a Problem) -> Vec<Entrant<'a>> {
     let mut selected = Vec::new();
     for row in TABLE {
         let schedule = match is_named(row, problem.options) {
-            None => (row.schedule)(problem),
-            Some(true) => (row.schedule)(problem).or_else(|| Some(background())),
+            None => row.schedule(problem),
+            Some(true) => row.schedule(problem).or_else(|| Some(background())),
             Some(false) => None,
         };
-        selected.extend(schedule.map(|schedule| (row, schedule, row.engine.applies(problem))));
+        selected.extend(schedule.map(|schedule| (row, schedule, row.applies(problem))));
     }
     // If no engine applies, each one stays, to fail with its reason.
     if selected.iter().any(|(_, _, applies)| applies.is_ok()) {
@@ -86,7 +87,7 @@ fn entrants<'a>(problem: &'a Problem) -> Vec<Entrant<'a>> {
             schedule,
             work: Box::new(move |ticker, results| {
                 applies.map_err(|reason| Error::Unsupported(format!("{}: {reason}", row.name)))?;
-                row.engine.run(problem, ticker, results)
+                row.run(problem, ticker, results)
             }),
         },
     };

@@ -1,10 +1,12 @@
 //! The portfolio as a table: each engine, when it starts, and its share.
 
+use super::lift::run_simplified;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
-use crate::engine::{Engine, Problem, counts, directed, equation, horn, net, polyhedral};
+use crate::engine::{Engine, Problem, Results, counts, directed, equation, horn, net, polyhedral};
 use crate::scheduler::Schedule;
+use crate::ticks::{Counted, Ticker};
 use crate::tuning::portfolio::*;
-use crate::{Strategy, Technique};
+use crate::{Error, Strategy, Technique};
 
 /// One engine of the portfolio.
 pub struct Row {
@@ -15,12 +17,53 @@ pub struct Row {
     pub technique: Technique,
     /// The value of `--strategy` that runs it alone.
     pub strategy: Option<Strategy>,
-    pub engine: &'static dyn Engine,
+    engine: &'static dyn Engine,
+    runs_on: Form,
+    /// Its schedule on that form of a problem. `None` where it runs only if it is named.
+    when: fn(&Problem) -> Option<Schedule>,
+}
+
+/// Which model an engine is given.
+#[derive(PartialEq)]
+enum Form {
+    /// It is [simplified](crate::transform::simplify), and the evidence is lifted.
+    Simplified,
+    /// The engine leaves out what it does not need, or its proofs cannot be lifted.
+    Whole,
+}
+
+impl Row {
+    fn given<R>(&self, problem: &Problem, work: impl FnOnce(&Problem) -> R) -> R {
+        match self.runs_on {
+            Form::Simplified => problem.with_simplest(work),
+            Form::Whole => work(problem),
+        }
+    }
+
     /// `None` where it runs only if it is named.
-    pub schedule: fn(&Problem) -> Option<Schedule>,
+    pub fn schedule(&self, problem: &Problem) -> Option<Schedule> {
+        let mut schedule = self.given(problem, self.when)?;
+        if self.name != PARIKH && does_parikh_lead(problem) {
+            schedule.start += PARIKH_LEAD_PER_RULE.get() * problem.model.rules().len() as u64;
+        }
+        Some(schedule)
+    }
+
+    /// Fails, with the reason, if it can answer no goal of `problem`.
+    pub fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        self.given(problem, |given| self.engine.applies(given))
+    }
+
+    pub fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        match self.runs_on {
+            Form::Simplified => run_simplified(self.engine, problem, ticker, results),
+            Form::Whole => self.engine.run(problem, ticker, results),
+        }
+    }
 }
 
 const BEST_FIRST: &str = "best-first";
+const PARIKH: &str = "parikh";
 
 /// Every engine. If two post a result at the same virtual time, the one that started first wins, and
 /// then the one that comes first here.
@@ -31,7 +74,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: None,
         engine: &BestFirst,
-        schedule: |problem| {
+        runs_on: Form::Simplified,
+        when: |problem| {
             let schedule = if does_bitset_lead(problem) {
                 Schedule {
                     head_start: bitset_start(problem),
@@ -49,7 +93,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: Some(Strategy::Sieve),
         engine: &Bitset,
-        schedule: |problem| {
+        runs_on: Form::Simplified,
+        when: |problem| {
             let schedule = if does_bitset_lead(problem) {
                 Schedule::from(bitset_start(problem))
             } else {
@@ -64,7 +109,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: Some(Strategy::Pruned),
         engine: &Paper::Pruned,
-        schedule: |problem| Some(behind_net_engines(problem, background())),
+        runs_on: Form::Simplified,
+        when: |problem| Some(behind_net_engines(problem, background())),
     },
     Row {
         name: "paper",
@@ -72,7 +118,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: Some(Strategy::Paper),
         engine: &Paper::Published,
-        schedule: |_| None,
+        runs_on: Form::Simplified,
+        when: |_| None,
     },
     Row {
         name: "polyhedral",
@@ -80,7 +127,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: Some(Strategy::Pieces),
         engine: &polyhedral::Polyhedral,
-        schedule: |problem| {
+        runs_on: Form::Simplified,
+        when: |problem| {
             let schedule = if polyhedral::has_large_constants(problem.model) {
                 Schedule::from(SECOND_START.get())
             } else {
@@ -95,7 +143,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Exploration,
         strategy: None,
         engine: &counts::Counts,
-        schedule: |problem| {
+        runs_on: Form::Simplified,
+        when: |problem| {
             let schedule = if polyhedral::has_large_constants(problem.model) {
                 Schedule::from(SECOND_START.get())
             } else {
@@ -110,7 +159,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::DirectedSearch,
         strategy: None,
         engine: &directed::Directed,
-        schedule: |problem| Some(behind_net_engines(problem, second())),
+        runs_on: Form::Simplified,
+        when: |problem| Some(behind_net_engines(problem, second())),
     },
     Row {
         name: "state-equation",
@@ -118,7 +168,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::StateEquation,
         strategy: None,
         engine: &equation::StateEquation,
-        schedule: |problem| Some(behind_net_engines(problem, second())),
+        runs_on: Form::Simplified,
+        when: |problem| Some(behind_net_engines(problem, second())),
     },
     Row {
         name: "horn",
@@ -126,7 +177,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::HornClauses,
         strategy: None,
         engine: &horn::Horn,
-        schedule: |problem| {
+        runs_on: Form::Whole,
+        when: |problem| {
             let start = if problem.is_planar() {
                 HORN_START_IN_PLANE.get()
             } else {
@@ -145,7 +197,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Walks,
         strategy: None,
         engine: &net::Walks,
-        schedule: on_a_net,
+        runs_on: Form::Whole,
+        when: on_a_net,
     },
     Row {
         name: "bounds",
@@ -153,7 +206,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Walks,
         strategy: None,
         engine: &net::Bounds,
-        schedule: on_a_net,
+        runs_on: Form::Whole,
+        when: on_a_net,
     },
     Row {
         name: "explicit",
@@ -161,7 +215,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Listing,
         strategy: None,
         engine: &net::Explicit,
-        schedule: on_a_net,
+        runs_on: Form::Whole,
+        when: on_a_net,
     },
     Row {
         name: "linear",
@@ -169,7 +224,8 @@ pub static TABLE: &[Row] = &[
         technique: Technique::StateEquation,
         strategy: None,
         engine: &net::Linear,
-        schedule: on_a_net,
+        runs_on: Form::Whole,
+        when: on_a_net,
     },
 ];
 
@@ -180,6 +236,11 @@ pub fn background() -> Schedule {
 
 fn second() -> Schedule {
     Schedule::from(SECOND_START.get()).slowed(SECOND_SLOWDOWN.get())
+}
+
+/// Whether the model is a grammar with more than two counters, and the goals are questions.
+fn does_parikh_lead(problem: &Problem) -> bool {
+    !problem.is_planar() && problem.wanted_set().is_none() && problem.lowered_counters() == 0
 }
 
 fn does_bitset_lead(problem: &Problem) -> bool {
@@ -204,12 +265,22 @@ fn on_a_net(problem: &Problem) -> Option<Schedule> {
     } else {
         SECOND_START.get()
     };
-    (!problem.is_planar()).then(|| Schedule::from(start))
+    let slowdown =
+        if does_parikh_lead(problem) || problem.with_simplest(|simplest| simplest.is_planar()) {
+            SPARE_NET_SLOWDOWN.get()
+        } else {
+            1
+        };
+    (!problem.is_planar()).then(|| Schedule::from(start).slowed(slowdown))
 }
 
 fn do_net_engines_lead(problem: &Problem) -> bool {
-    let is_wide = problem.model.counters().len() > WIDE_NET_COUNTERS.get();
-    is_wide && problem.wanted_set().is_none() && problem.net().is_ok()
+    let is_wide =
+        problem.with_simplest(|simplest| simplest.model.counters().len() > WIDE_NET_COUNTERS.get());
+    is_wide
+        && problem.wanted_set().is_none()
+        && problem.lowered_counters() > 0
+        && problem.net().is_ok()
 }
 
 /// `schedule`, made later and slower where the net engines lead.

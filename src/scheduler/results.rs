@@ -15,11 +15,36 @@ use crate::tuning::scheduler::{BONUS_AFTER_RESULT, LONGEST_LAG};
 pub struct Results<'a, T> {
     pacer: &'a Pacer<'a, T>,
     ticker: &'a Ticker<'a>,
+    /// What takes the results in place of the run.
+    receiver: Option<&'a dyn Fn(usize, T)>,
+    /// The run's goal, if the engine has been given only that one.
+    only_slot: Option<usize>,
 }
 
 impl<'a, T> Results<'a, T> {
     pub(super) fn new(pacer: &'a Pacer<'a, T>, ticker: &'a Ticker<'a>) -> Self {
-        Results { pacer, ticker }
+        Results {
+            pacer,
+            ticker,
+            receiver: None,
+            only_slot: None,
+        }
+    }
+
+    /// The same view, where `receiver` gets what is posted.
+    pub fn redirected<'b>(&'b self, receiver: &'b dyn Fn(usize, T)) -> Results<'b, T> {
+        Results {
+            receiver: Some(receiver),
+            ..*self
+        }
+    }
+
+    /// The view for an engine whose only goal serves `slot`. `receiver` gets what it posts.
+    pub fn for_one<'b>(&'b self, slot: usize, receiver: &'b dyn Fn(usize, T)) -> Results<'b, T> {
+        Results {
+            only_slot: Some(slot),
+            ..self.redirected(receiver)
+        }
     }
 
     pub fn budget(&self) -> &'a Budget<'a> {
@@ -41,6 +66,9 @@ impl<'a, T> Results<'a, T> {
 
     /// Offers a result for `slot`.
     pub fn post(&self, slot: usize, result: T) {
+        if let Some(receiver) = self.receiver {
+            return receiver(slot, result);
+        }
         let shared = self.pacer.shared;
         let moment = self.now();
         tracing::debug!(goal = slot, time = moment.clock, "posts a result");
@@ -57,6 +85,10 @@ impl<'a, T> Results<'a, T> {
     /// Advances this engine's clock by `ticks` at once. What it posts next then loses to what others
     /// find in that time, but is there if a limit strikes first.
     pub fn defer(&self, ticks: u64) {
+        // An engine that works for another has nobody to give way to.
+        if self.only_slot.is_some() {
+            return;
+        }
         self.set_clock(self.now().clock.saturating_add(ticks), 0);
     }
 
@@ -91,6 +123,7 @@ impl<'a, T> Results<'a, T> {
     }
 
     fn is_open_at(&self, slot: usize, moment: Moment) -> Counted<bool> {
+        let slot = self.only_slot.unwrap_or(slot);
         let timeline = self.pacer.wait(self.ticker.ticks(), |timeline| {
             timeline.is_answered_by(slot, moment) || timeline.have_reached(moment)
         })?;
@@ -115,6 +148,7 @@ impl<'a, T> Results<'a, T> {
     ///
     /// If those are the last open goals, the engines that are past this moment sleep meanwhile.
     pub fn concluding<R>(&self, slots: &[usize], work: impl FnOnce() -> R) -> R {
+        let slots = self.only_slot.as_ref().map_or(slots, std::slice::from_ref);
         let _guard = ExpectedEnd::set(&self.pacer.shared.timeline, slots, self.now());
         work()
     }

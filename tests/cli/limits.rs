@@ -333,7 +333,7 @@ fn many_answers_from_several_searches_give_the_same_certificate_on_one_core() {
         .json();
     assert_eq!(
         [0, 1].map(|i| &answers["answers"][i]["technique"]),
-        ["state-equation", "directed-search"]
+        ["state-equation", "exploration"]
     );
     let cpu = status(std::process::id(), "Cpus_allowed_list").unwrap();
     let cpu = cpu.split(['-', ',']).next().unwrap();

@@ -35,10 +35,7 @@ pub struct Bounds;
 
 impl Engine for Bounds {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
-        let is_bound = |goal: &Goal| matches!(goal, Goal::Maximum(..) | Goal::Finite);
-        if !problem.goals.iter().any(is_bound) {
-            return Err(Error::unsupported("it finds only maxima and finiteness"));
-        }
+        problem.require_bounds()?;
         problem.net().map(drop)
     }
 

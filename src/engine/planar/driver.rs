@@ -8,7 +8,6 @@ use crate::Error;
 use crate::engine::exact::{Delay, answer_all};
 use crate::engine::open_goals::{Instance, OpenGoals};
 use crate::engine::{Engine, Problem, Results};
-use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
 use crate::proof::linear_sets::{Cases, Intersector};
 use crate::ticks::{Counted, Ticker};
@@ -19,10 +18,7 @@ pub struct BestFirst;
 
 impl Engine for BestFirst {
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
-        let ignored = irrelevant_states(problem);
-        explore(problem, ticker, results, |exploration, observer| {
-            best_first::explore(exploration, &ignored, observer)
-        })
+        explore(problem, ticker, results, best_first::explore)
     }
 }
 
@@ -98,31 +94,4 @@ fn explore(
         lifter.fact(&mut exploration, builder, fixpoint.nodes[set])
     };
     answer_all(&goals, builder, &mut fact_of, ticker, Delay::Fixed(0))
-}
-
-/// The states from which no goal's state can be reached. With exactly two counters, an invariant can
-/// take them to be the whole quadrant, so they need not be explored.
-fn irrelevant_states(problem: &Problem) -> Vec<usize> {
-    let model = problem.model;
-    let scope = |goal: &Goal| match goal {
-        Goal::Reach(_, query) => query.state,
-        Goal::Maximum(_, quantity) => quantity.state,
-        Goal::Finite | Goal::ExactSet(_) => None,
-    };
-    let scopes: Option<Vec<usize>> = problem.goals.iter().map(scope).collect();
-    let Some(mut pending) = scopes.filter(|_| model.counters().len() == 2) else {
-        return Vec::new();
-    };
-    let mut sources = vec![Vec::<usize>::new(); model.states().len()];
-    for rule in model.rules() {
-        sources[rule.output].extend(&rule.inputs);
-    }
-    let mut is_relevant = vec![false; sources.len()];
-    while let Some(state) = pending.pop() {
-        is_relevant[state] = true;
-        pending.append(&mut sources[state]);
-    }
-    (0..sources.len())
-        .filter(|&state| !is_relevant[state])
-        .collect()
 }

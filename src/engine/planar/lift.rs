@@ -133,7 +133,6 @@ impl<'a> Lifter<'a> {
                         pending.push(*from);
                     }
                 }
-                Origin::Assumed => {}
             }
             if pending.last() == Some(&next) {
                 let step = self.step(exploration, builder, next)?;
@@ -192,7 +191,6 @@ impl<'a> Lifter<'a> {
                 let added = exploration.pool.list(added);
                 (step, exploration.pool.union(before, added))
             }
-            Origin::Assumed => unreachable!("no question depends on an assumed state"),
         };
         if listed == set.periods {
             return Ok(step);

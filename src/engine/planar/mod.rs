@@ -63,8 +63,6 @@ pub enum Origin {
         cycle: Rc<Cycle>,
         offsets: Rc<[Point]>,
     },
-    /// Everything, for a state that no question depends on. It is not claimed to be reachable.
-    Assumed,
 }
 
 /// A rule, and a node for each of its inputs.

@@ -24,8 +24,7 @@ use super::closure::close;
 use super::known::Known;
 use super::thin::thin;
 use super::witness::{Prover, Witness};
-use super::{Application, Exploration, Fixpoint, LinearSet, Observer, Origin};
-use crate::math::Point;
+use super::{Application, Exploration, Fixpoint, Observer};
 use crate::model::system::{Component, Use, choices_with};
 use crate::ticks::Counted;
 use crate::tuning::best_first::{
@@ -58,12 +57,8 @@ enum Progress {
     Ended,
 }
 
-/// Explores to a fixpoint, unless it gives up or `observer` ends it. The `ignored` states are taken to be everything.
-pub fn explore(
-    exploration: &mut Exploration,
-    ignored: &[usize],
-    observer: Observer,
-) -> Counted<Option<Fixpoint>> {
+/// Explores to a fixpoint, unless it gives up or `observer` ends it.
+pub fn explore(exploration: &mut Exploration, observer: Observer) -> Counted<Option<Fixpoint>> {
     let (components, component_of) = exploration.system.components();
     let mut search = Search {
         known: Known::new(exploration.system.states()),
@@ -72,9 +67,6 @@ pub fn explore(
         component_of: &component_of,
         witnesses: Vec::new(),
     };
-    for &state in ignored {
-        search.assume_everything(state)?;
-    }
     for component in &components {
         let mut library = Library::default();
         let Some(attempt) = search.settle(component, &mut library)? else {
@@ -91,19 +83,6 @@ pub fn explore(
 }
 
 impl Search<'_, '_> {
-    fn assume_everything(&mut self, state: usize) -> Counted {
-        let everything = LinearSet {
-            state,
-            base: Point::ZERO,
-            periods: self
-                .exploration
-                .pool
-                .list([Point::new(1, 0), Point::new(0, 1)]),
-        };
-        let node = self.exploration.push(everything, Origin::Assumed);
-        self.known.add(self.exploration, node, 0)
-    }
-
     /// Tries the component until an attempt is saturated. Returns `None` if the observer ends it, or if it gives up.
     fn settle(&mut self, component: &Component, library: &mut Library) -> Counted<Option<Attempt>> {
         let ticker = self.exploration.ticker;

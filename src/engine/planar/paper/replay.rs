@@ -63,7 +63,6 @@ fn path_from_enabling(
         let premises = match &exploration.nodes[next].origin {
             Origin::Rule { inputs, .. } => &inputs[..],
             Origin::Pump { from, .. } => std::slice::from_ref(from),
-            Origin::Assumed => &[],
         };
         for &premise in premises {
             if *child_of.entry(premise).or_insert(next) == next {
@@ -88,7 +87,6 @@ fn with_premise_replaced(exploration: &Exploration, node: usize, old: usize, new
             *from = new;
             *first = exploration.unpumped(new);
         }
-        Origin::Assumed => {}
     }
     origin
 }
