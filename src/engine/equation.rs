@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use bvass_certificate::{
-    BigInt, Case, Certificate, Claim, Invariant, Model, Query, Reason, Region, Vector,
+    BigInt, Case, Certificate, Claim, Invariant, Model, Query, Reason, Region, Text, Vector,
 };
 use num_traits::Signed;
 
@@ -28,27 +28,13 @@ impl Engine for StateEquation {
     }
 
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
-        let model = problem.model;
-        ticker.tick(16 * model.rules().len() as u64)?;
-        let rules = usable_rules(model);
-        let parts = rules.iter().map(|&rule| {
-            let rule = &model.rules()[rule];
-            (&rule.inputs[..], rule.output, &rule.displacement)
-        });
-        let drift = Drift::of(model.states().len(), parts);
-        if drift.periods.len() > MOST_EQUATION_PERIODS.get() {
+        let Some(equation) = Equation::of(problem.model, ticker)? else {
             return Ok(());
-        }
-        let equation = Equation::new(model, &rules, &drift);
+        };
         in_rounds(problem.targets().collect(), ticker, |target: &Target| {
             if results.is_open(target.slot)?
-                && let Some(cases) = equation.refute(model, target.query, ticker)?
+                && let Some(claim) = equation.refute(target.text, target.query, ticker)?
             {
-                let claim = Claim::Unreachable {
-                    query: target.text.clone(),
-                    invariant: 0,
-                    cases,
-                };
                 results.post(target.slot, Evidence::claim(claim, &equation.proof));
             }
             Ok(())
@@ -84,19 +70,33 @@ fn usable_rules(model: &Model) -> Vec<usize> {
     usable
 }
 
-struct Equation {
-    dimension: usize,
+/// The solutions of the state equation, as one linear set in each state.
+pub struct Equation<'a> {
+    model: &'a Model,
     /// One for each state that has an anchor.
     sets: Vec<Region>,
     /// Its only invariant is the union of those sets.
-    proof: Arc<Certificate>,
+    pub proof: Arc<Certificate>,
     /// The counts of the periods as integers, then as natural numbers. The first leaves just the
     /// linear and modular invariants, which are much cheaper.
     spaces: [Space; 2],
 }
 
-impl Equation {
-    fn new(model: &Model, rules: &[usize], drift: &Drift) -> Equation {
+impl<'a> Equation<'a> {
+    /// `None` if it has too many periods.
+    pub fn of(model: &'a Model, ticker: &Ticker) -> Counted<Option<Self>> {
+        ticker.tick(16 * model.rules().len() as u64)?;
+        let rules = usable_rules(model);
+        let parts = rules.iter().map(|&rule| {
+            let rule = &model.rules()[rule];
+            (&rule.inputs[..], rule.output, &rule.displacement)
+        });
+        let drift = Drift::of(model.states().len(), parts);
+        let is_small = drift.periods.len() <= MOST_EQUATION_PERIODS.get();
+        Ok(is_small.then(|| Equation::new(model, &rules, &drift)))
+    }
+
+    fn new(model: &'a Model, rules: &[usize], drift: &Drift) -> Self {
         let mut builder = Builder::extending(Certificate::default());
         let number = |period: &Vector| (builder.period(period.clone()), period.clone());
         let counts = Vec::from_iter(drift.periods.iter().map(number));
@@ -142,20 +142,20 @@ impl Equation {
             ..Space::of_counts(counts.clone())
         };
         Equation {
-            dimension: model.counters().len(),
+            model,
             sets,
             proof: Arc::new(builder.certificate),
             spaces: [integers, Space::of_counts(counts)],
         }
     }
 
-    /// The cases that show the invariant to miss `query`, if it is found to.
-    fn refute(&self, model: &Model, query: &Query, ticker: &Ticker) -> Counted<Option<Vec<Case>>> {
+    /// The claim that `query`, which has this `text`, is unreachable, if the invariant is found to miss it.
+    pub fn refute(&self, text: &Text, query: &Query, ticker: &Ticker) -> Counted<Option<Claim>> {
         let mut cases = Vec::new();
         for set in self
             .sets
             .iter()
-            .filter(|set| speaks_of(model, query.state, set.state))
+            .filter(|set| speaks_of(self.model, query.state, set.state))
         {
             match self.decide(set, query, ticker)? {
                 Some(Verdict::Plain) => {}
@@ -166,13 +166,22 @@ impl Equation {
                 _ => return Ok(None),
             }
         }
-        Ok(Some(cases))
+        Ok(Some(Claim::Unreachable {
+            query: text.clone(),
+            invariant: 0,
+            cases,
+        }))
     }
 
     /// Why `set` misses `query`, in the first space where it is found to.
     fn decide(&self, set: &Region, query: &Query, ticker: &Ticker) -> Counted<Option<Verdict>> {
         for space in &self.spaces {
-            match space.decide(&query.formula, self.dimension, &set.base, ticker) {
+            match space.decide(
+                &query.formula,
+                self.model.counters().len(),
+                &set.base,
+                ticker,
+            ) {
                 Ok(Verdict::Met(_)) => {}
                 Err(stop) if stop.is_unsupported() => {}
                 missed => return missed.map(Some),

@@ -7,6 +7,7 @@ pub mod exact;
 pub mod horn;
 pub mod net;
 mod open_goals;
+pub mod parikh;
 pub mod planar;
 pub mod polyhedral;
 pub mod precheck;

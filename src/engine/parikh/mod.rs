@@ -1,0 +1,6 @@
+//! The model as a context-free grammar.
+
+mod grammar;
+mod heaviest;
+mod invariant;
+mod lattice;
