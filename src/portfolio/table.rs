@@ -2,7 +2,9 @@
 
 use super::lift::run_simplified;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
-use crate::engine::{Engine, Problem, Results, counts, directed, equation, horn, net, polyhedral};
+use crate::engine::{
+    Engine, Problem, Results, counts, directed, equation, horn, net, parikh, polyhedral,
+};
 use crate::scheduler::Schedule;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::portfolio::*;
@@ -226,6 +228,21 @@ pub static TABLE: &[Row] = &[
         engine: &net::Linear,
         runs_on: Form::Whole,
         when: on_a_net,
+    },
+    Row {
+        name: PARIKH,
+        description: "Questions about a grammar, by the state equation with connectivity and column generation",
+        technique: Technique::StateEquation,
+        strategy: None,
+        engine: &parikh::Parikh,
+        runs_on: Form::Whole,
+        when: |problem| {
+            Some(if does_parikh_lead(problem) {
+                Schedule::from(0)
+            } else {
+                behind_net_engines(problem, second())
+            })
+        },
     },
 ];
 

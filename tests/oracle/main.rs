@@ -9,5 +9,6 @@ mod pieces;
 mod properties;
 mod questions;
 mod sets;
+mod simplify;
 mod system;
 mod wide_rules;

@@ -1,8 +1,9 @@
 //! Random systems, and what brute force finds that they reach.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
-use bvass::{Family, Model, ModelBuilder, Vector};
+use bvass::{Answer, Family, Model, ModelBuilder, Options, Question, Vector};
 use bvass_checker::Closure;
 use fastrand::Rng;
 
@@ -191,4 +192,30 @@ pub fn verified(model: &Model, certificate: &[u8], closure: Closure) {
     options.closure = closure;
     bvass_checker::verify(model, certificate, &options)
         .unwrap_or_else(|failure| panic!("{failure}\n{model}"));
+}
+
+/// Options that run only `engine`. The limit is for one that never ends on a question that it cannot answer.
+pub fn alone(engine: &str) -> Options {
+    let mut options = Options::default();
+    options.engines = vec![engine.to_owned()];
+    options.timeout = Some(match engine {
+        "parikh" | "semilinear" | "coverability" | "probe" => Duration::from_secs(60),
+        _ => Duration::from_millis(100),
+    });
+    options
+}
+
+/// The answers to `questions`, whose certificate has been verified.
+pub fn answers(
+    model: &Model,
+    questions: &[Question],
+    options: &Options,
+    closure: Closure,
+) -> Vec<Answer> {
+    let result = bvass::ask(model, questions, options)
+        .unwrap_or_else(|error| panic!("{error}\n{model}{questions:?}"));
+    if let Some(certificate) = &result.certificate {
+        verified(model, certificate, closure);
+    }
+    result.answers
 }
