@@ -13,6 +13,7 @@ pub mod polyhedral;
 pub mod precheck;
 mod problem;
 mod rounds;
+pub mod semilinear;
 
 use std::sync::Arc;
 

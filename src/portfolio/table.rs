@@ -3,7 +3,7 @@
 use super::lift::run_simplified;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
 use crate::engine::{
-    Engine, Problem, Results, counts, directed, equation, horn, net, parikh, polyhedral,
+    Engine, Problem, Results, counts, directed, equation, horn, net, parikh, polyhedral, semilinear,
 };
 use crate::scheduler::Schedule;
 use crate::ticks::{Counted, Ticker};
@@ -243,6 +243,15 @@ pub static TABLE: &[Row] = &[
                 behind_net_engines(problem, second())
             })
         },
+    },
+    Row {
+        name: "semilinear",
+        description: "Every question where no rule lowers a counter: saturation on linear sets, which always ends",
+        technique: Technique::Exploration,
+        strategy: None,
+        engine: &semilinear::Semilinear,
+        runs_on: Form::Simplified,
+        when: |problem| (!problem.is_planar()).then(|| Schedule::from(SECOND_START.get())),
     },
 ];
 

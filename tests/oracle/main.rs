@@ -3,6 +3,7 @@
 mod bitset;
 mod conditions;
 mod counts;
+mod grammars;
 mod large_constants;
 mod nets;
 mod pieces;
