@@ -1,6 +1,7 @@
 //! The engines, which answer goals. None is trusted: what one finds becomes a certificate, and is checked.
 
 pub mod counts;
+pub mod coverability;
 pub mod directed;
 pub mod equation;
 pub mod exact;

@@ -3,7 +3,8 @@
 use super::lift::run_simplified;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
 use crate::engine::{
-    Engine, Problem, Results, counts, directed, equation, horn, net, parikh, polyhedral, semilinear,
+    Engine, Problem, Results, counts, coverability, directed, equation, horn, net, parikh,
+    polyhedral, semilinear,
 };
 use crate::scheduler::Schedule;
 use crate::ticks::{Counted, Ticker};
@@ -252,6 +253,20 @@ pub static TABLE: &[Row] = &[
         engine: &semilinear::Semilinear,
         runs_on: Form::Simplified,
         when: |problem| (!problem.is_planar()).then(|| Schedule::from(SECOND_START.get())),
+    },
+    Row {
+        name: "coverability",
+        description: "Maxima and finiteness of any model, by a Karp-Miller construction",
+        technique: Technique::Exploration,
+        strategy: None,
+        engine: &coverability::Coverability,
+        runs_on: Form::Simplified,
+        when: |problem| {
+            Some(behind_net_engines(
+                problem,
+                Schedule::from(SECOND_START.get()),
+            ))
+        },
     },
 ];
 
