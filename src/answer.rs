@@ -40,6 +40,8 @@ pub enum Technique {
     Walks,
     /// Explicit-state search through all reachable configurations.
     Listing,
+    /// For a maximum, queries about ever greater values, by any of the other techniques.
+    Queries,
 }
 
 /// Answers, and one certificate for all that are known.

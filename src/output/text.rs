@@ -244,6 +244,7 @@ pub fn technique(technique: Technique) -> &'static str {
         Technique::Given => "given",
         Technique::Walks => "walks",
         Technique::Listing => "listing",
+        Technique::Queries => "queries",
     }
 }
 

@@ -3,6 +3,7 @@
 mod certify;
 mod lift;
 mod outcome;
+mod probe;
 mod table;
 
 use bvass_certificate::Certificate;

@@ -1,6 +1,7 @@
 //! The portfolio as a table: each engine, when it starts, and its share.
 
 use super::lift::run_simplified;
+use super::probe::Probe;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
 use crate::engine::{
     Engine, Problem, Results, counts, coverability, directed, equation, horn, net, parikh,
@@ -265,6 +266,20 @@ pub static TABLE: &[Row] = &[
             Some(behind_net_engines(
                 problem,
                 Schedule::from(SECOND_START.get()),
+            ))
+        },
+    },
+    Row {
+        name: "probe",
+        description: "Maxima, by asking the other engines whether a quantity passes the greatest value found",
+        technique: Technique::Queries,
+        strategy: None,
+        engine: &Probe,
+        runs_on: Form::Whole,
+        when: |problem| {
+            Some(behind_net_engines(
+                problem,
+                Schedule::from(PROBE_START.get()),
             ))
         },
     },

@@ -44,15 +44,21 @@ fn the_list_is_the_same_in_text_and_json_and_in_the_manual() {
 fn each_engine_answers_alone_and_is_verified() {
     let folder = Folder::new();
     folder.write("small.net", NET);
+    folder.write(
+        "trees.bvass",
+        include_str!("../../examples/binary-trees.bvass"),
+    );
     for engine in engines(&folder) {
         let (question, expected) = match engine.as_str() {
-            "bounds" => ("bounds small.net", "c <= 3"),
+            "bounds" | "coverability" | "probe" => ("bounds small.net", "c <= 3"),
+            "semilinear" => ("query trees.bvass 't: leaves = inner'", "unreachable"),
             "walks" | "directed" => ("query small.net 'c = 3'", "reachable"),
             _ => ("query small.net 'a + b = 3'", "unreachable"),
         };
         let command = format!("bvass {question} --engines {engine} --cert alone.cert --timeout 60");
         assert!(folder.run(&command).ok().contains(expected), "{engine}");
-        folder.run("bvass check small.net alone.cert").ok();
+        let model = question.split(' ').nth(1).unwrap();
+        folder.run(&format!("bvass check {model} alone.cert")).ok();
         let statistics = &folder.run(&format!("{command} --stats --json")).json()["statistics"];
         assert_eq!(names(statistics, "engine"), [engine.as_str()]);
         assert!(statistics[0]["answers"].as_u64() > Some(0), "{engine}");
@@ -208,6 +214,9 @@ fn no_tuning_changes_an_answer() {
         "bounds buffer.bvass --engines polyhedral",
         "bounds small.net --engines bounds",
         "query small.net 'a + b = 3' 'c = 3 and a = 0' --engines linear,walks",
+        "query json.bvass 'value: tokens = 1000 and commas = 17' 'value: commas > tokens' --engines parikh",
+        "bounds clients.bvass --engines coverability",
+        "bounds small.net --engines probe",
         "query fork-join.bvass --require fork-join.require",
     ];
     let verdicts = |output: &Output| {

@@ -68,8 +68,8 @@ fn bounds_need_no_exact_set() {
 fn bounds_that_are_not_proved_are_unknown() {
     let folder = Folder::new();
     folder.write("shop.net", SHOP);
-    // Format 1 has no invariant for the two bounded places.
-    let output = folder.run("bvass bounds shop.net --format-1 --timeout 2 --json");
+    // In format 1, this engine has no invariant for the two bounded places.
+    let output = folder.run("bvass bounds shop.net --format-1 --engines bounds --timeout 2 --json");
     assert_eq!(output.code, 3);
     let bounds = output.json();
     let expected = [

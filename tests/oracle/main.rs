@@ -1,6 +1,7 @@
 //! Random systems against a brute-force oracle, which shares no code with the explorer.
 
 mod bitset;
+mod bounds;
 mod conditions;
 mod counts;
 mod grammars;

@@ -171,6 +171,9 @@ fn no_engine_answers_from_a_sum_state() {
                 "bounds",
                 "explicit",
                 "linear",
+                "parikh",
+                "coverability",
+                "probe",
             ],
         ),
     ] {

@@ -36,7 +36,7 @@ const BYTES_PER_ENTRY: u64 = 200;
 const TICK_ALLOWANCE: Duration = Duration::from_nanos(200);
 const LEAST_ALLOWANCE: Duration = Duration::from_millis(500);
 /// An invariant that takes longer than this to check is passed over.
-const CHECK_TIME: Duration = Duration::from_secs(20);
+pub const CHECK_TIME: Duration = Duration::from_secs(20);
 /// A worker that has grown past this is ended after its run, since nobody watches it while it waits.
 const IDLE_BYTES: u64 = 64 << 20;
 

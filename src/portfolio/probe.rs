@@ -1,0 +1,237 @@
+//! Maxima by queries: any engine that refutes `quantity > N` proves a maximum, if `N` has been reached.
+//!
+//! A short Karp-Miller search gives the first `N`. Each query goes to the engines in turn, with the simplification
+//! and the shares that they would have on that query alone. A derivation raises `N`, by ever longer strides and then
+//! by bisection.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model, Query};
+use bvass_checker::Closure;
+
+use super::TABLE;
+use crate::engine::coverability::Search;
+use crate::engine::horn::CHECK_TIME;
+use crate::engine::precheck::prechecked;
+use crate::engine::{Engine, Evidence, Problem, Results};
+use crate::model::bound::{Bound, bounds};
+use crate::model::evaluate::value_at;
+use crate::model::goal::Goal;
+use crate::model::show::show_query;
+use crate::proof::builder::Builder;
+use crate::proof::derivation::Derivation;
+use crate::ticks::{Counted, Stop, Ticker};
+use crate::tuning::coverability::{FIRST_PROBE_TICKS, PROBE_GROWTH};
+use crate::{Error, Options};
+
+/// The engine of this module.
+pub struct Probe;
+
+impl Engine for Probe {
+    fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        problem.require_bounds()
+    }
+
+    fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
+        let mut prober = Prober {
+            model: problem.model,
+            options: problem.options,
+            ticker,
+            results,
+            search: Search::start(problem.model, ticker)?,
+            allowance: FIRST_PROBE_TICKS.get(),
+        };
+        let mut open = Vec::from_iter(
+            bounds(problem.model, problem.goals)
+                .into_iter()
+                .map(Range::new),
+        );
+        while !open.is_empty() {
+            let until = ticker.ticks().saturating_add(prober.allowance);
+            while ticker.ticks() < until && prober.search.advance()? {}
+            for mut range in std::mem::take(&mut open) {
+                if !prober.narrow(&mut range)? {
+                    open.push(range);
+                }
+            }
+            prober.allowance = prober.allowance.saturating_mul(PROBE_GROWTH.get());
+        }
+        Ok(())
+    }
+}
+
+/// What is known of one maximum.
+struct Range<'a> {
+    bound: Bound<'a>,
+    /// The greatest value that has been reached.
+    record: Option<Record>,
+    /// No value is above this one.
+    ceiling: Option<BigInt>,
+}
+
+struct Record {
+    value: BigInt,
+    way: Way,
+}
+
+enum Way {
+    /// A node of the Karp-Miller search.
+    Node(usize),
+    Derivation(Derivation),
+}
+
+impl<'a> Range<'a> {
+    fn new(bound: Bound<'a>) -> Self {
+        Range {
+            bound,
+            record: None,
+            ceiling: None,
+        }
+    }
+
+    fn reached(&mut self, value: BigInt, way: Way) {
+        if self
+            .record
+            .as_ref()
+            .is_none_or(|record| record.value < value)
+        {
+            self.record = Some(Record { value, way });
+        }
+    }
+
+    /// The value above which to ask next. `None` asks whether the state is reached at all.
+    fn aim(&self, stride: &BigInt) -> Option<BigInt> {
+        let value = &self.record.as_ref()?.value;
+        Some(match &self.ceiling {
+            Some(ceiling) => value + (ceiling - value) / 2,
+            None => value + stride,
+        })
+    }
+}
+
+struct Prober<'a> {
+    model: &'a Model,
+    options: &'a Options,
+    ticker: &'a Ticker<'a>,
+    results: &'a Results<'a>,
+    search: Search<'a>,
+    /// The virtual time that each query has in this round.
+    allowance: u64,
+}
+
+impl Prober<'_> {
+    /// Asks about `range` until a query stays open or the round's time is up. Returns whether it is settled.
+    fn narrow(&self, range: &mut Range) -> Counted<bool> {
+        let model = self.model;
+        let slot = range.bound.slot;
+        if let Some((value, node)) = self.search.highest(&range.bound.quantity)? {
+            range.reached(value, Way::Node(node));
+        }
+        let until = self.ticker.ticks().saturating_add(self.allowance);
+        let mut stride = BigInt::ZERO;
+        while self.results.is_open(slot)? {
+            if self.ticker.ticks() > until {
+                return Ok(false);
+            }
+            let aim = range.aim(&stride);
+            match self.ask(slot, range.bound.beyond(model, aim.as_ref()))? {
+                None => return Ok(false),
+                Some(Evidence::Derivation(derivation)) => {
+                    let value = value_at(
+                        &range.bound.quantity.term,
+                        &derivation.conclusion().counters,
+                    );
+                    range.reached(value, Way::Derivation(derivation));
+                    stride = (&stride + 1u8).pow(2);
+                }
+                Some(Evidence::Claim { claim, proof, .. }) => {
+                    let is_tight =
+                        aim.as_ref() == range.record.as_ref().map(|record| &record.value);
+                    if !is_tight && range.bound.text.is_some() {
+                        range.ceiling = aim;
+                        continue;
+                    }
+                    self.conclude(range, aim, claim, Arc::unwrap_or_clone(proof))?;
+                    break;
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The first evidence for `query` that an engine finds in its share of the allowance.
+    fn ask(&self, slot: usize, query: Query) -> Counted<Option<Evidence>> {
+        let Prober { model, options, .. } = *self;
+        self.ticker.tick(16 * model.rules().len() as u64)?;
+        let goals = [Goal::Reach(show_query(model, &query), query)];
+        let problem = Problem::new(model, &goals, options);
+        let found = RefCell::new(None);
+        let receive = |_, evidence| drop(found.replace(Some(evidence)));
+        let results = self.results.for_one(slot, &receive);
+        let scheduled = TABLE
+            .iter()
+            .filter_map(|row| Some((row, row.schedule(&problem)?)));
+        let mut rows = Vec::from_iter(scheduled.filter(|(row, _)| row.applies(&problem).is_ok()));
+        rows.sort_by_key(|(_, schedule)| schedule.start);
+        for (row, schedule) in rows
+            .into_iter()
+            .filter(|(_, schedule)| schedule.start < self.allowance)
+        {
+            let ticks = (self.allowance - schedule.start) / schedule.slowdown;
+            match self
+                .ticker
+                .attempt(ticks, || row.run(&problem, self.ticker, &results))
+            {
+                Err(Stop::Failed(error)) if matches!(*error, Error::Unbounded(_)) => {}
+                ended => drop(ended?),
+            }
+            if let Some(evidence) = found.take() {
+                return Ok(Some(evidence));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Posts what follows from `refutation`, the claim that nothing is above `aim`.
+    fn conclude(
+        &self,
+        range: &Range,
+        aim: Option<BigInt>,
+        refutation: Claim,
+        proof: Certificate,
+    ) -> Counted {
+        let Range { bound, record, .. } = range;
+        let model = self.model;
+        let mut builder = Builder::extending(proof);
+        let fact = match record.as_ref().map(|record| &record.way) {
+            Some(Way::Node(node)) => Some(self.search.nodes.writer().write(
+                *node,
+                &mut builder,
+                self.ticker,
+            )?),
+            Some(Way::Derivation(derivation)) => Some(derivation.write(&mut builder)),
+            None => None,
+        };
+        let Some(claim) = bound.claim_from(model, refutation, aim.zip(fact)) else {
+            return Ok(());
+        };
+        let mut certificate = builder.certificate;
+        if !certificate
+            .invariants
+            .iter()
+            .any(|it| matches!(it, Invariant::Formulas(_)))
+        {
+            self.results
+                .post(bound.slot, Evidence::claim(claim, &Arc::new(certificate)));
+            return Ok(());
+        }
+        // Only z3 can check it, which the portfolio leaves to the engine.
+        certificate.claims = vec![claim];
+        let checked = prechecked(model, certificate, Closure::Both, CHECK_TIME, self.results)?;
+        for evidence in checked.unwrap_or_default() {
+            self.results.post(bound.slot, evidence);
+        }
+        Ok(())
+    }
+}
