@@ -245,6 +245,30 @@ pub fn four_counters(rng: &mut Rng) -> String {
     text
 }
 
+/// A grammar with 40 nonterminals, 120 productions and four tokens. A production has up to two of the tokens.
+pub fn grammar(rng: &mut Rng) -> String {
+    const STATES: usize = 40;
+    let mut text = "counters x, y, z, w\n".to_owned();
+    for number in 0..3 * STATES {
+        let output = number % STATES;
+        // The first production of each nonterminal has only later ones, so all are productive.
+        let choices = if number < STATES {
+            output + 1..STATES
+        } else {
+            0..STATES
+        };
+        let arity = rng.usize(..4).min(choices.len());
+        let inputs = Vec::from_iter((0..arity).map(|_| format!("q{}", rng.usize(choices.clone()))));
+        let mut tokens = [0; 4];
+        for _ in 0..rng.usize(..3) {
+            tokens[rng.usize(..4)] += 1;
+        }
+        let tokens = tokens.map(|count| count.to_string()).join(", ");
+        text += &format!("{} -> q{output} ({tokens})\n", inputs.join(", "));
+    }
+    text
+}
+
 /// A query about the state `q1` of a model with so many `counters`: a point, or two inequalities.
 pub fn query(rng: &mut Rng, counters: usize) -> String {
     if rng.bool() {

@@ -2,10 +2,12 @@
 
 mod ablation;
 mod baseline;
+mod bounds;
 mod cactus;
 mod constants;
 mod contest;
 mod generate;
+mod grammars;
 mod linear_sets;
 mod lola;
 mod measure;
@@ -43,6 +45,10 @@ enum Part {
     Constants,
     /// The recursive programs in --programs
     Recursive,
+    /// The grammars of --corpus, beside z3 on the Parikh formula
+    Grammars,
+    /// All bounds of --count small models, against two oracles
+    Bounds,
     /// Files of the Model Checking Contest, beside LoLA
     Contest,
     /// A mix of all kinds of input, with each engine left out in turn
@@ -129,6 +135,12 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Recursive) {
         recursive::run(&settings.recursive, &settings.out)?;
+    }
+    if settings.wants(Part::Grammars) {
+        grammars::run(&settings)?;
+    }
+    if settings.wants(Part::Bounds) {
+        bounds::run(&settings)?;
     }
     if settings.wants(Part::Contest) {
         contest::run(&settings.contest, &settings.out)?;

@@ -91,16 +91,27 @@ pub fn program(name: &str, arguments: &[&Path]) -> Result<Run> {
 /// The pinned z3 at its best setting, on the clauses that `bvass export` writes. Its output is put in our words.
 pub fn peer(model: &Path, query: &[&str], file: &Path, seconds: u32) -> Result<Run> {
     std::fs::write(file, bvass("export", model, query)?.output)?;
+    z3(
+        file,
+        &["fp.spacer.global=true"],
+        seconds,
+        ["unreachable", "reachable"],
+    )
+}
+
+/// The pinned z3 on `file`. Its output is the first of `words` for `sat`, and the second for `unsat`.
+pub fn z3(file: &Path, flags: &[&str], seconds: u32, words: [&str; 2]) -> Result<Run> {
     let z3 = concat!(env!("CARGO_MANIFEST_DIR"), "/.z3/bin/z3");
     let run = measure(
         Command::new(z3)
             .arg(format!("-T:{seconds}"))
-            .arg("fp.spacer.global=true")
+            .args(flags)
             .arg(file),
     )?;
+    let [if_sat, if_unsat] = words;
     let answer = match run.first_line() {
-        "sat" => Some("unreachable"),
-        "unsat" => Some("reachable"),
+        "sat" => Some(if_sat),
+        "unsat" => Some(if_unsat),
         _ => None,
     };
     Ok(Run {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use fastrand::Rng;
 
 use crate::measure::{Run, bvass_at};
-use crate::{Settings, constants, generate};
+use crate::{Settings, bounds, constants, generate};
 
 #[derive(Clone)]
 pub enum Task {
@@ -91,6 +91,12 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
         (generate::four_counters(rng), generate::query(rng, 4))
     })?;
     let nets = family("ring.net", generate::net)?;
+    let small = family("any-dimension.bvass", |rng| {
+        (bounds::model(rng), String::new())
+    })?;
+    let grammars = family("grammar.bvass", |rng| {
+        (generate::grammar(rng), generate::query(rng, 4))
+    })?;
 
     let with = |name, models: &[(PathBuf, String)], task: fn(String) -> Task| {
         let models = models.iter().cloned();
@@ -104,6 +110,8 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
         with("large constants: query", &large, Task::Query),
         with("four counters: query", &spatial, Task::Query),
         with("four counters: bounds", &spatial, |_| Task::Bounds),
+        with("small, large constants: bounds", &small, |_| Task::Bounds),
+        with("drawn grammars: query", &grammars, Task::Query),
         with("ring nets: set", &nets, |_| Task::Solve),
         with("ring nets: query", &nets, Task::Query),
     ])
@@ -120,7 +128,8 @@ fn table(file: &Path, folder: &Path, task: impl Fn(&str) -> Task) -> Result<Vec<
     Ok(fs::read_to_string(file)?.lines().skip(1).map(row).collect())
 }
 
-fn questions(folder: &Path, name: &str) -> Result<Vec<(PathBuf, Task)>> {
+/// The rows of a table of questions, where one may be `solve` or `bounds`.
+pub fn questions(folder: &Path, name: &str) -> Result<Vec<(PathBuf, Task)>> {
     table(&folder.join(name), folder, |question| match question {
         "solve" => Task::Solve,
         "bounds" => Task::Bounds,
