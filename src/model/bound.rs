@@ -1,6 +1,8 @@
 //! Goals that ask how large a quantity gets, and the claims that answer them.
 
-use bvass_certificate::{Argument, BigInt, Claim, Linear, Model, Quantity, Query, Text};
+use bvass_certificate::{
+    Argument, BigInt, Certificate, Claim, Invariant, Linear, Model, Quantity, Query, Region, Text,
+};
 
 use super::goal::{Goal, whole_state};
 use super::show::show_query;
@@ -89,16 +91,23 @@ impl Bound<'_> {
         }
     }
 
-    /// The same from any `refutation` that rests on invariant 0. Finiteness follows only from one with arguments.
-    pub fn claim_from(
-        &self,
-        model: &Model,
-        refutation: Claim,
-        record: Option<Reached>,
-    ) -> Option<Claim> {
+    /// Whether a refutation of a greater value, which rests on `proof`, gives a claim.
+    ///
+    /// Finiteness follows only from an invariant with arguments, or from sets without periods.
+    pub fn follows_from(&self, proof: &Certificate) -> bool {
+        let is_point = |set: &Region| proof.period_sets[set.periods].is_empty();
+        let shows_finiteness = |invariant: &Invariant| match invariant {
+            Invariant::Sets { sets, .. } => sets.iter().all(is_point),
+            other => !matches!(other, Invariant::Formulas(_)),
+        };
+        self.text.is_some() || proof.invariants.iter().all(shows_finiteness)
+    }
+
+    /// The claim that [follows](Self::follows_from) from a `refutation` of all [`beyond`](Self::beyond) `record`.
+    pub fn claim_from(&self, model: &Model, refutation: Claim, record: Option<Reached>) -> Claim {
         match (refutation, self.text.cloned(), record) {
             (Claim::ArguedUnreachable { arguments, .. }, _, record) => {
-                Some(self.argued(model, record, arguments))
+                self.argued(model, record, arguments)
             }
             (
                 Claim::Unreachable {
@@ -106,15 +115,16 @@ impl Bound<'_> {
                 },
                 Some(quantity),
                 Some((value, fact)),
-            ) => Some(Claim::Maximum {
+            ) => Claim::Maximum {
                 quantity,
                 value,
                 fact,
                 invariant,
                 cases,
-            }),
-            (refutation, Some(_), None) => Some(refutation),
-            _ => None,
+            },
+            (Claim::Unreachable { invariant, .. }, None, _) => Claim::Finite { invariant },
+            // The state is never reached.
+            (refutation, ..) => refutation,
         }
     }
 }

@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model, Query};
+use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model};
 use bvass_checker::Closure;
 
 use super::TABLE;
@@ -123,7 +123,6 @@ struct Prober<'a> {
 impl Prober<'_> {
     /// Asks about `range` until a query stays open or the round's time is up. Returns whether it is settled.
     fn narrow(&self, range: &mut Range) -> Counted<bool> {
-        let model = self.model;
         let slot = range.bound.slot;
         if let Some((value, node)) = self.search.highest(&range.bound.quantity)? {
             range.reached(value, Way::Node(node));
@@ -135,7 +134,7 @@ impl Prober<'_> {
                 return Ok(false);
             }
             let aim = range.aim(&stride);
-            match self.ask(slot, range.bound.beyond(model, aim.as_ref()))? {
+            match self.ask(&range.bound, aim.as_ref())? {
                 None => return Ok(false),
                 Some(Evidence::Derivation(derivation)) => {
                     let value = value_at(
@@ -160,15 +159,16 @@ impl Prober<'_> {
         Ok(true)
     }
 
-    /// The first evidence for `query` that an engine finds in its share of the allowance.
-    fn ask(&self, slot: usize, query: Query) -> Counted<Option<Evidence>> {
+    /// The first evidence on whether `bound` passes `aim` that an engine finds in its share of the allowance.
+    fn ask(&self, bound: &Bound, aim: Option<&BigInt>) -> Counted<Option<Evidence>> {
         let Prober { model, options, .. } = *self;
         self.ticker.tick(16 * model.rules().len() as u64)?;
+        let query = bound.beyond(model, aim);
         let goals = [Goal::Reach(show_query(model, &query), query)];
         let problem = Problem::new(model, &goals, options);
         let found = RefCell::new(None);
         let receive = |_, evidence| drop(found.replace(Some(evidence)));
-        let results = self.results.for_one(slot, &receive);
+        let results = self.results.for_one(bound.slot, &receive);
         let scheduled = TABLE
             .iter()
             .filter_map(|row| Some((row, row.schedule(&problem)?)));
@@ -186,8 +186,10 @@ impl Prober<'_> {
                 Err(Stop::Failed(error)) if matches!(*error, Error::Unbounded(_)) => {}
                 ended => drop(ended?),
             }
-            if let Some(evidence) = found.take() {
-                return Ok(Some(evidence));
+            match found.take() {
+                Some(Evidence::Claim { proof, .. }) if !bound.follows_from(&proof) => {}
+                Some(evidence) => return Ok(Some(evidence)),
+                None => {}
             }
         }
         Ok(None)
@@ -213,9 +215,7 @@ impl Prober<'_> {
             Some(Way::Derivation(derivation)) => Some(derivation.write(&mut builder)),
             None => None,
         };
-        let Some(claim) = bound.claim_from(model, refutation, aim.zip(fact)) else {
-            return Ok(());
-        };
+        let claim = bound.claim_from(model, refutation, aim.zip(fact));
         let mut certificate = builder.certificate;
         if !certificate
             .invariants

@@ -112,6 +112,17 @@ fn a_query_that_can_be_refuted_gives_a_maximum() {
 }
 
 #[test]
+fn queries_prove_finiteness_from_a_list_and_from_arguments() {
+    for start in ["2", "18446744073709551616"] {
+        let text =
+            format!("counters x, y, z\n-> s ({start}, 0, 0)\ns -> s (-1, 1, 0)\ns -> s (0, -1, 2)");
+        let model = bvass::parse(&text).unwrap();
+        let found = answers(&model, &[Question::Finite], &alone("probe"), Closure::Both);
+        assert_eq!(found, [Answer::Finite(true)], "{start}");
+    }
+}
+
+#[test]
 fn a_state_with_one_point_has_its_bounds_whatever_follows_it() {
     let model = "counters x, y, z\n-> p (1, 0, 3)\np -> q (B, B, B)\nq, q -> q (-1, 2, -B)\nq -> q (2, -3, 1)";
     for engine in ["coverability", "probe"] {
