@@ -34,19 +34,28 @@ enum Form {
     Simplified,
     /// The engine leaves out what it does not need, or its proofs cannot be lifted.
     Whole,
+    /// The whole model, as a Petri net. These are the *net engines*.
+    Net,
 }
 
 impl Row {
     fn given<R>(&self, problem: &Problem, work: impl FnOnce(&Problem) -> R) -> R {
         match self.runs_on {
             Form::Simplified => problem.with_simplest(work),
-            Form::Whole => work(problem),
+            Form::Whole | Form::Net => work(problem),
         }
     }
 
-    /// `None` where it runs only if it is named.
+    /// Its own schedule, made later where other engines lead. `None` where it runs only if it is named.
     pub fn schedule(&self, problem: &Problem) -> Option<Schedule> {
         let mut schedule = self.given(problem, self.when)?;
+        if self.runs_on != Form::Net && do_net_engines_lead(problem) {
+            let times = WIDE_NET_SLOWDOWN.get();
+            schedule = Schedule {
+                start: schedule.start * times,
+                ..schedule.slowed(times)
+            };
+        }
         if self.name != PARIKH && does_parikh_lead(problem) {
             schedule.start += PARIKH_LEAD_PER_RULE.get() * problem.model.rules().len() as u64;
         }
@@ -61,7 +70,7 @@ impl Row {
     pub fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         match self.runs_on {
             Form::Simplified => run_simplified(self.engine, problem, ticker, results),
-            Form::Whole => self.engine.run(problem, ticker, results),
+            Form::Whole | Form::Net => self.engine.run(problem, ticker, results),
         }
     }
 }
@@ -88,7 +97,7 @@ pub static TABLE: &[Row] = &[
             } else {
                 Schedule::from(0)
             };
-            Some(behind_net_engines(problem, schedule))
+            Some(schedule)
         },
     },
     Row {
@@ -104,7 +113,7 @@ pub static TABLE: &[Row] = &[
             } else {
                 Schedule::from(BITSET_LATE_START.get()).slowed(BITSET_LATE_SLOWDOWN.get())
             };
-            Some(behind_net_engines(problem, schedule))
+            Some(schedule)
         },
     },
     Row {
@@ -114,7 +123,7 @@ pub static TABLE: &[Row] = &[
         strategy: Some(Strategy::Pruned),
         engine: &Paper::Pruned,
         runs_on: Form::Simplified,
-        when: |problem| Some(behind_net_engines(problem, background())),
+        when: |_| Some(background()),
     },
     Row {
         name: "paper",
@@ -138,7 +147,7 @@ pub static TABLE: &[Row] = &[
             } else {
                 Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(POLYHEDRAL_LATE_SLOWDOWN.get())
             };
-            Some(behind_net_engines(problem, schedule))
+            Some(schedule)
         },
     },
     Row {
@@ -154,7 +163,7 @@ pub static TABLE: &[Row] = &[
             } else {
                 Schedule::from(POLYHEDRAL_LATE_START.get()).slowed(COUNTS_LATE_SLOWDOWN.get())
             };
-            Some(behind_net_engines(problem, schedule))
+            Some(schedule)
         },
     },
     Row {
@@ -164,7 +173,7 @@ pub static TABLE: &[Row] = &[
         strategy: None,
         engine: &directed::Directed,
         runs_on: Form::Simplified,
-        when: |problem| Some(behind_net_engines(problem, second())),
+        when: |_| Some(second()),
     },
     Row {
         name: "state-equation",
@@ -173,7 +182,7 @@ pub static TABLE: &[Row] = &[
         strategy: None,
         engine: &equation::StateEquation,
         runs_on: Form::Simplified,
-        when: |problem| Some(behind_net_engines(problem, second())),
+        when: |_| Some(second()),
     },
     Row {
         name: "horn",
@@ -192,7 +201,7 @@ pub static TABLE: &[Row] = &[
                 fallback_for: (!problem.is_planar()).then_some(BEST_FIRST),
                 ..Schedule::from(start)
             };
-            Some(behind_net_engines(problem, schedule))
+            Some(schedule)
         },
     },
     Row {
@@ -201,7 +210,7 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Walks,
         strategy: None,
         engine: &net::Walks,
-        runs_on: Form::Whole,
+        runs_on: Form::Net,
         when: on_a_net,
     },
     Row {
@@ -210,7 +219,7 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Walks,
         strategy: None,
         engine: &net::Bounds,
-        runs_on: Form::Whole,
+        runs_on: Form::Net,
         when: on_a_net,
     },
     Row {
@@ -219,7 +228,7 @@ pub static TABLE: &[Row] = &[
         technique: Technique::Listing,
         strategy: None,
         engine: &net::Explicit,
-        runs_on: Form::Whole,
+        runs_on: Form::Net,
         when: on_a_net,
     },
     Row {
@@ -228,7 +237,7 @@ pub static TABLE: &[Row] = &[
         technique: Technique::StateEquation,
         strategy: None,
         engine: &net::Linear,
-        runs_on: Form::Whole,
+        runs_on: Form::Net,
         when: on_a_net,
     },
     Row {
@@ -242,7 +251,7 @@ pub static TABLE: &[Row] = &[
             Some(if does_parikh_lead(problem) {
                 Schedule::from(0)
             } else {
-                behind_net_engines(problem, second())
+                second()
             })
         },
     },
@@ -262,12 +271,7 @@ pub static TABLE: &[Row] = &[
         strategy: None,
         engine: &coverability::Coverability,
         runs_on: Form::Simplified,
-        when: |problem| {
-            Some(behind_net_engines(
-                problem,
-                Schedule::from(SECOND_START.get()),
-            ))
-        },
+        when: |_| Some(Schedule::from(SECOND_START.get())),
     },
     Row {
         name: "probe",
@@ -276,12 +280,7 @@ pub static TABLE: &[Row] = &[
         strategy: None,
         engine: &Probe,
         runs_on: Form::Whole,
-        when: |problem| {
-            Some(behind_net_engines(
-                problem,
-                Schedule::from(PROBE_START.get()),
-            ))
-        },
+        when: |_| Some(Schedule::from(PROBE_START.get())),
     },
 ];
 
@@ -331,22 +330,8 @@ fn on_a_net(problem: &Problem) -> Option<Schedule> {
 }
 
 fn do_net_engines_lead(problem: &Problem) -> bool {
-    let is_wide =
-        problem.with_simplest(|simplest| simplest.model.counters().len() > WIDE_NET_COUNTERS.get());
-    is_wide
-        && problem.wanted_set().is_none()
-        && problem.lowered_counters() > 0
-        && problem.net().is_ok()
-}
-
-/// `schedule`, made later and slower where the net engines lead.
-fn behind_net_engines(problem: &Problem, schedule: Schedule) -> Schedule {
-    if !do_net_engines_lead(problem) {
-        return schedule;
-    }
-    let times = WIDE_NET_SLOWDOWN.get();
-    Schedule {
-        start: schedule.start * times,
-        ..schedule.slowed(times)
-    }
+    let is_wide_net = |simplest: &Problem| {
+        simplest.model.counters().len() > WIDE_NET_COUNTERS.get() && simplest.lowered_counters() > 0
+    };
+    problem.wanted_set().is_none() && problem.with_simplest(is_wide_net) && problem.net().is_ok()
 }
