@@ -7,11 +7,11 @@ use std::sync::Arc;
 use bvass_certificate::{
     BigInt, Case, Certificate, Claim, Invariant, Model, Query, Reason, Region, Text, Vector,
 };
-use num_traits::Signed;
 
 use super::rounds::in_rounds;
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;
+use crate::model::evaluate::is_natural;
 use crate::model::goal::{Target, speaks_of};
 use crate::proof::builder::Builder;
 use crate::proof::linear_sets::{Space, Verdict};
@@ -52,8 +52,7 @@ fn usable_rules(model: &Model) -> Vec<usize> {
         for &state in &rule.inputs {
             users[state].push(number);
         }
-        let mut changes = rule.displacement.entries().iter();
-        if rule.inputs.is_empty() && changes.all(|(_, change)| change.is_positive()) {
+        if rule.inputs.is_empty() && is_natural(&rule.displacement) {
             usable.push(number);
         }
     }

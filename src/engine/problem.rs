@@ -20,9 +20,16 @@ pub struct Problem<'a> {
     pub options: &'a Options,
     /// Made when it is first needed, and shared by the net engines.
     net: OnceLock<Option<FlatNet<'a>>>,
-    /// Likewise: the simplified model, and the goals as they are asked of it.
-    simplified: OnceLock<Option<(Simplified<'a>, Vec<Goal>)>>,
+    /// Likewise. `None` if everything matters.
+    simplified: OnceLock<Option<SimplifiedProblem<'a>>>,
     lowered_counters: OnceLock<usize>,
+}
+
+/// A simplified model, and the goals as they are asked of it.
+pub struct SimplifiedProblem<'a> {
+    pub simplified: Simplified<'a>,
+    goals: Vec<Goal>,
+    lowered_counters: usize,
 }
 
 impl<'a> Problem<'a> {
@@ -38,18 +45,6 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// `goals` about a model that is not to be simplified again.
-    pub fn of_simplified(
-        simplified: &'a Simplified,
-        goals: &'a [Goal],
-        options: &'a Options,
-    ) -> Self {
-        Problem {
-            simplified: OnceLock::from(None),
-            ..Problem::new(&simplified.model, goals, options)
-        }
-    }
-
     /// Gives `work` this problem, or with `is_split` the same goals about the split model.
     pub fn posed<R>(&self, is_split: bool, work: impl FnOnce(&Problem) -> R) -> R {
         if !is_split {
@@ -62,29 +57,33 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The model without what cannot matter, and the goals about that. `None` if everything matters.
-    pub fn simplified(&self) -> Option<(&Simplified<'a>, &[Goal])> {
-        let made = self.simplified.get_or_init(|| {
+    /// This problem without what cannot matter. `None` if everything matters.
+    pub fn simplified(&self) -> Option<&SimplifiedProblem<'a>> {
+        let simplify = || {
             let simplified = Simplified::for_goals(self.model, self.goals)?;
-            let goals = self
-                .goals
-                .iter()
-                .map(|goal| simplified.goal(goal))
-                .collect();
-            Some((simplified, goals))
-        });
-        made.as_ref()
-            .map(|(simplified, goals)| (simplified, &goals[..]))
+            Some(SimplifiedProblem {
+                goals: self
+                    .goals
+                    .iter()
+                    .map(|goal| simplified.goal(goal))
+                    .collect(),
+                lowered_counters: lowered_counters(simplified.model.rules()).len(),
+                simplified,
+            })
+        };
+        self.simplified.get_or_init(simplify).as_ref()
     }
 
     /// Gives `work` the simplified problem, or this one if everything matters.
     pub fn with_simplest<R>(&self, work: impl FnOnce(&Problem) -> R) -> R {
-        match self.simplified() {
-            Some((simplified, goals)) => {
-                work(&Problem::of_simplified(simplified, goals, self.options))
-            }
-            None => work(self),
-        }
+        let Some(smaller) = self.simplified() else {
+            return work(self);
+        };
+        work(&Problem {
+            simplified: OnceLock::from(None),
+            lowered_counters: OnceLock::from(smaller.lowered_counters),
+            ..Problem::new(&smaller.simplified.model, &smaller.goals, self.options)
+        })
     }
 
     /// Whether the model has at most two counters.
@@ -129,7 +128,7 @@ impl<'a> Problem<'a> {
     pub fn lowered_counters(&self) -> usize {
         *self
             .lowered_counters
-            .get_or_init(|| lowered_counters(self.model).len())
+            .get_or_init(|| lowered_counters(self.model.rules()).len())
     }
 
     /// The model as a Petri net on machine integers.

@@ -7,6 +7,7 @@ use bvass_certificate::{Model, Rule};
 use num_traits::Signed;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::math::Point;
@@ -139,11 +140,28 @@ pub fn components_of(model: &Model) -> Vec<Component> {
     components
 }
 
-/// The counters that a rule of `model` lowers.
-pub fn lowered_counters(model: &Model) -> BTreeSet<usize> {
-    let changes = model
-        .rules()
-        .iter()
+/// `roots`, and the states from which `rules` lead to one of them.
+pub fn states_below<'a>(
+    roots: impl IntoIterator<Item = usize>,
+    rules: impl IntoIterator<Item = &'a Rule>,
+) -> FxHashSet<usize> {
+    let mut sources = FxHashMap::<usize, Vec<usize>>::default();
+    for rule in rules {
+        sources.entry(rule.output).or_default().extend(&rule.inputs);
+    }
+    let mut below = FxHashSet::default();
+    let mut pending = Vec::from_iter(roots);
+    while let Some(state) = pending.pop() {
+        below.insert(state);
+        pending.extend(sources.remove(&state).unwrap_or_default());
+    }
+    below
+}
+
+/// The counters that one of `rules` lowers.
+pub fn lowered_counters<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> BTreeSet<usize> {
+    let changes = rules
+        .into_iter()
         .flat_map(|rule| rule.displacement.entries());
     let lowered = changes.filter(|(_, change)| change.is_negative());
     lowered.map(|(counter, _)| *counter).collect()

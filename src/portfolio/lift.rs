@@ -17,11 +17,11 @@ pub fn run_simplified(
     ticker: &Ticker,
     results: &Results,
 ) -> Counted {
-    let Some((simplified, goals)) = problem.simplified() else {
+    let Some(smaller) = problem.simplified() else {
         return engine.run(problem, ticker, results);
     };
     let lifter = RefCell::new(Lifter {
-        simplified,
+        simplified: &smaller.simplified,
         ticker,
         latest: None,
         ended: Ok(()),
@@ -34,8 +34,8 @@ pub fn run_simplified(
             results.post(slot, lifted);
         }
     };
-    let smaller = Problem::of_simplified(simplified, goals, problem.options);
-    let ended = engine.run(&smaller, ticker, &results.redirected(&post));
+    let lifting = results.redirected(&post);
+    let ended = problem.with_simplest(|simplest| engine.run(simplest, ticker, &lifting));
     lifter.into_inner().ended.and(ended)
 }
 

@@ -13,8 +13,10 @@ const BOX: i64 = 7;
 /// A random system with four counters, of which a rule raises few.
 fn grammar(rng: &mut Rng) -> System {
     let mut system = System::random(rng, COUNTERS.len());
-    for change in system.rules.iter_mut().flat_map(|rule| &mut rule.1) {
-        *change = (*change).max(0);
+    for (_, displacement, _) in &mut system.rules {
+        for change in displacement {
+            *change = (*change).max(0);
+        }
     }
     system
 }

@@ -1,6 +1,6 @@
 //! The nodes of the Karp-Miller construction, and the steps that prove them reachable.
 //!
-//! Where the textbook lets an ω-counter pay for anything, a step first moves far enough along the period.
+//! In the textbook construction an ω-counter meets any guard. Here a step first adds the period often enough to meet it.
 
 use bvass_certificate::{BigInt, Model, Step, Vector};
 use num_integer::Integer;
@@ -20,7 +20,7 @@ pub struct Node {
     /// It is 0 if there is none.
     pub period: Vector,
     pub origin: Origin,
-    /// How many times a period was added to the base, so that no counter falls below 0.
+    /// How many periods the step that made it adds first, so that no ω-counter falls below 0.
     pub reserve: BigInt,
 }
 
@@ -60,6 +60,12 @@ pub enum Leg {
 impl Node {
     pub fn is_omega(&self, counter: usize) -> bool {
         !self.period.get(counter).is_zero()
+    }
+
+    /// How many periods must be added to the base for it to meet the guard of `run`, if that can be done.
+    fn reserve_to_enable(&self, run: &Run) -> Option<BigInt> {
+        let spare = self.base.plus_times(&BigInt::NEG_ONE, &run.guard);
+        reserve_for(&spare, &self.period)
     }
 
     /// Whether each point of `other` is below one of this node. They are in one state.
@@ -135,23 +141,15 @@ impl Nodes<'_> {
 
     /// `from`, with ω in each counter that `cycle` raises. The cycle lowers only ω-counters.
     pub fn pumped(&self, from: usize, cycle: Cycle) -> Option<Node> {
-        let Node {
-            state,
-            base,
-            period,
-            ..
-        } = &self.list[from];
-        let Run {
-            guard,
-            displacement,
-        } = &cycle.run;
-        let for_guard = reserve_for(&base.plus_times(&BigInt::NEG_ONE, guard), period)?;
+        let start = &self.list[from];
+        let gain = &cycle.run.displacement;
         // With one period to spare, the new period raises all that the old one did.
-        let reserve = for_guard.max(reserve_for(displacement, period)? + 1);
+        let for_gain = reserve_for(gain, &start.period)? + 1;
+        let reserve = start.reserve_to_enable(&cycle.run)?.max(for_gain);
         Some(Node {
-            state: *state,
-            base: base.clone(),
-            period: displacement.plus_times(&reserve, period),
+            state: start.state,
+            base: start.base.clone(),
+            period: gain.plus_times(&reserve, &start.period),
             origin: Origin::Pump { from, cycle },
             reserve,
         })
@@ -159,21 +157,14 @@ impl Nodes<'_> {
 
     /// What so many `rounds` of `cycle` lead to from the node `from`, if it has enough for them.
     pub fn jumped(&self, from: usize, cycle: Cycle, rounds: BigInt) -> Option<Node> {
-        let Node {
-            state,
-            base,
-            period,
-            ..
-        } = &self.list[from];
-        let Run {
-            guard,
-            displacement,
-        } = cycle.run.repeated(&rounds);
-        let reserve = reserve_for(&base.plus_times(&BigInt::NEG_ONE, &guard), period)?;
+        let start = &self.list[from];
+        let all_rounds = cycle.run.repeated(&rounds);
+        let reserve = start.reserve_to_enable(&all_rounds)?;
+        let enabled = start.base.plus_times(&reserve, &start.period);
         Some(Node {
-            state: *state,
-            base: base.plus_times(&reserve, period).plus(&displacement),
-            period: period.clone(),
+            state: start.state,
+            base: enabled.plus(&all_rounds.displacement),
+            period: start.period.clone(),
             origin: Origin::Jump {
                 from,
                 cycle,

@@ -32,7 +32,7 @@ struct Unit {
 impl Ceilings {
     /// One for each conjunct of `query` that is an upper bound on a single counter that no rule lowers.
     pub fn of(model: &Model, query: &Query) -> Ceilings {
-        let lowered = lowered_counters(model);
+        let lowered = lowered_counters(model.rules());
         let nodes = query.formula.nodes();
         let atoms = Vec::from_iter(query.formula.atoms());
         let mut list = Vec::new();

@@ -25,7 +25,11 @@ impl Case {
     pub fn at(model: &Model, target: &Formula, point: &Vector) -> Case {
         let dimension = model.counters().len();
         let mut formula = Formula::new(dimension);
-        let mut rows = Vec::from_iter(lowered_counters(model).into_iter().map(Linear::variable));
+        let mut rows = Vec::from_iter(
+            lowered_counters(model.rules())
+                .into_iter()
+                .map(Linear::variable),
+        );
         let mut remainders = Vec::new();
         for (dividend, modulus) in target.remainders() {
             let quotient = formula.remainder(dividend.clone(), modulus.clone());

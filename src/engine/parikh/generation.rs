@@ -13,7 +13,8 @@ use super::invariant::Lemma;
 use super::program::{Chosen, Loose, Program, Solution};
 use super::restriction::Restriction;
 use crate::math::Int;
-use crate::proof::derivation::{Derivation, assemble, states_below};
+use crate::model::system::states_below;
+use crate::proof::derivation::{Derivation, assemble};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::parikh::{
     FIRST_NEW_RULES, MOST_CHOSEN_RULES, MOST_RESTRICTIONS, MOST_RULES_IN_RESTRICTION, PROGRAM_TICKS,
@@ -101,7 +102,7 @@ impl Task<'_> {
     fn restrict(&self, choice: &Choice, loose: &Loose) -> Counted<Option<Derivation>> {
         let Choice { grammar, root, .. } = *choice;
         let used = loose.counts.keys().map(|&rule| grammar.rule(rule));
-        let connected = BTreeSet::from_iter(states_below(root, used));
+        let connected = BTreeSet::from_iter(states_below([root], used));
         let latest_rule = |part: &BTreeSet<usize>| {
             let mut rules = choice
                 .chosen

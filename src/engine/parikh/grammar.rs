@@ -6,8 +6,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use bvass_certificate::{BigInt, Model, Rule, Vector};
-use num_traits::{Signed, ToPrimitive};
+use num_traits::ToPrimitive;
 
+use crate::model::evaluate::is_natural;
 use crate::model::system::{Use, Uses, uses};
 use crate::ticks::{Counted, Ticker};
 
@@ -35,16 +36,18 @@ pub struct Paths {
 
 /// A queue of numbers, of which the cheapest comes first.
 #[derive(Default)]
-struct Cheapest(BinaryHeap<Reverse<(u64, usize)>>);
+struct Cheapest {
+    heap: BinaryHeap<Reverse<(u64, usize)>>,
+}
 
 impl Cheapest {
     /// The bits of a float that is not negative are ordered as it is.
     fn push(&mut self, cost: f64, number: usize) {
-        self.0.push(Reverse((cost.to_bits(), number)));
+        self.heap.push(Reverse((cost.to_bits(), number)));
     }
 
     fn pop(&mut self) -> Option<(f64, usize)> {
-        let Reverse((bits, number)) = self.0.pop()?;
+        let Reverse((bits, number)) = self.heap.pop()?;
         Some((f64::from_bits(bits), number))
     }
 }
@@ -66,8 +69,7 @@ impl<'a> Grammar<'a> {
         let mut missing_inputs = Vec::from_iter(rules.iter().map(|rule| rule.inputs.len()));
         let mut queue = Cheapest::default();
         for (number, rule) in rules.iter().enumerate() {
-            let mut changes = rule.displacement.entries().iter();
-            if rule.inputs.is_empty() && changes.all(|(_, change)| change.is_positive()) {
+            if rule.inputs.is_empty() && is_natural(&rule.displacement) {
                 grammar.offer(number, prices, &mut queue);
             }
         }

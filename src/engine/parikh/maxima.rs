@@ -79,7 +79,7 @@ fn settle(
         let Quantity {
             state: scope, term, ..
         } = &bound.quantity;
-        let mut states = model.scope(*scope);
+        let states = model.scope(*scope);
         if let Some(growing) = states
             .clone()
             .find(|&state| heaviest.growth[state].is_some())
@@ -90,9 +90,7 @@ fn settle(
         if problem.options.format_1 {
             continue;
         }
-        let weighed = states
-            .by_ref()
-            .filter_map(|state| Some((maxima[state].as_ref()?, facts[state])));
+        let weighed = states.filter_map(|state| Some((maxima[state].as_ref()?, facts[state])));
         let record = weighed
             .max()
             .map(|(weight, fact)| (weight + &term.constant, fact));

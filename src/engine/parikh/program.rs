@@ -15,8 +15,8 @@ use super::grammar::Grammar;
 use crate::math::Int;
 use crate::math::forms::{self, Form};
 use crate::model::evaluate::value_at;
-use crate::model::system::{FoldedRule, components};
-use crate::proof::derivation::{RuleCounts, states_below};
+use crate::model::system::{FoldedRule, components, states_below};
+use crate::proof::derivation::RuleCounts;
 use crate::proof::inequalities::Relaxation;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::parikh::MOST_CUTS;
@@ -164,7 +164,7 @@ impl<'a> Program<'a> {
     /// The cycles of `used` rules that hang neither from the root nor from each other, each as its states.
     fn islands(&self, used: &RuleCounts) -> Vec<BTreeSet<usize>> {
         let rules = || used.keys().map(|&rule| self.grammar.rule(rule));
-        let reached = states_below(self.root, rules());
+        let reached = states_below([self.root], rules());
         let loose = rules().filter(|rule| !reached.contains(&rule.output));
         let loose = Vec::from_iter(loose.enumerate().map(FoldedRule::of));
         if loose.is_empty() {

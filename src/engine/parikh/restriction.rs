@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use bvass_certificate::{Model, Rule};
 
 use super::grammar::Grammar;
-use crate::model::system::Use;
-use crate::proof::derivation::{Derivation, states_below};
+use crate::model::system::{Use, states_below};
+use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 
 pub struct Restriction {
@@ -87,7 +87,7 @@ impl Restriction {
         ticker: &Ticker,
     ) -> Counted<Self> {
         ticker.tick(10 * rules.len() as u64)?;
-        let below = states_below(root, rules.iter().map(|(_, rule)| rule));
+        let below = states_below([root], rules.iter().map(|(_, rule)| rule));
         rules.retain(|(_, rule)| below.contains(&rule.output));
         let (originals, rules) = rules.into_iter().unzip();
         Ok(Restriction {

@@ -51,7 +51,8 @@ impl<'a> Monoids<'a> {
         if let Some(known) = self.combinations.get(&key) {
             return Ok(known.clone());
         }
-        let found = self.solve(self.periods(set), &key.1)?;
+        let (_, vector) = &key;
+        let found = self.solve(self.periods(set), vector)?;
         self.combinations.insert(key, found.clone());
         Ok(found)
     }

@@ -8,32 +8,17 @@ use std::collections::{BTreeMap, VecDeque};
 
 use bvass_certificate::{BigInt, Model, Rule};
 use num_traits::{One, Signed, Zero};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Derivation, Draft, Move};
 use crate::model::evaluate::is_natural;
-use crate::model::system::choices;
+use crate::model::system::{choices, states_below};
 use crate::proof::runs::Run;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::derivation::MOST_ASSEMBLY_PASSES;
 
 /// How often each rule is used. No count is 0.
 pub type RuleCounts = BTreeMap<usize, BigInt>;
-
-/// `root`, and the states that `rules` lead to it from.
-pub fn states_below<'a>(root: usize, rules: impl Iterator<Item = &'a Rule>) -> FxHashSet<usize> {
-    let mut sources = FxHashMap::<usize, Vec<usize>>::default();
-    for rule in rules {
-        sources.entry(rule.output).or_default().extend(&rule.inputs);
-    }
-    let mut below = FxHashSet::default();
-    let mut pending = vec![root];
-    while let Some(state) = pending.pop() {
-        below.insert(state);
-        pending.extend(sources.remove(&state).unwrap_or_default());
-    }
-    below
-}
 
 /// A derivation of `root` with these `counts`, which solve the state equation and all hang from the root.
 pub fn assemble(
@@ -123,7 +108,7 @@ impl Assembly<'_> {
         self.ticker.tick(2 * self.left.len() as u64)?;
         let numbers = self.left.keys().filter(|&&other| other != rule);
         let mut others = numbers.map(|&other| &self.model.rules()[other]);
-        let below = states_below(self.root, others.clone());
+        let below = states_below([self.root], others.clone());
         Ok(others.all(|other| below.contains(&other.output)))
     }
 
@@ -216,19 +201,16 @@ impl Assembly<'_> {
         {
             self.ticker.tick(1 + self.left.len() as u64 / 4)?;
             for (&rule, _) in self.left.iter().filter(|(_, left)| is_plenty(left)) {
-                let (inputs, output) = (
-                    &self.model.rules()[rule].inputs,
-                    self.model.rules()[rule].output,
-                );
+                let Rule { inputs, output, .. } = &self.model.rules()[rule];
                 let Some(open) = inputs.iter().position(|&input| input == state) else {
                     continue;
                 };
                 let beside = inputs[..open].iter().chain(&inputs[open + 1..]);
-                if !arrivals.contains_key(&output)
+                if !arrivals.contains_key(output)
                     && let Some(others) = beside.map(most_plentiful).collect()
                 {
-                    arrivals.insert(output, (state, Move { rule, open, others }));
-                    pending.push_back(output);
+                    arrivals.insert(*output, (state, Move { rule, open, others }));
+                    pending.push_back(*output);
                 }
             }
         }

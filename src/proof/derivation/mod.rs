@@ -7,7 +7,7 @@ mod stretch;
 #[cfg(test)]
 mod tests;
 
-pub use assemble::{RuleCounts, assemble, states_below};
+pub use assemble::{RuleCounts, assemble};
 use bvass_certificate::{BigInt, Model, Step, Vector};
 pub use draft::Draft;
 use num_traits::One;

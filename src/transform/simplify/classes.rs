@@ -2,8 +2,9 @@
 
 use bvass_certificate::{BigInt, Formula, Linear, Node, Rule, Vector};
 use indexmap::IndexMap;
-use num_traits::Signed;
 use rustc_hash::FxBuildHasher;
+
+use crate::model::system::lowered_counters;
 
 /// Disjoint sets of counters. Each *class* is one counter of the simplified model, and stands for their sum.
 pub struct Classes {
@@ -39,14 +40,11 @@ impl Classes {
                 }
             }
         }
-        let mut is_lowered = vec![false; dimension];
-        for (counter, change) in rules.flat_map(|rule| rule.displacement.entries()) {
-            is_lowered[*counter] |= change.is_negative();
-        }
+        let lowered = lowered_counters(rules);
 
         let mut classes = IndexMap::<_, Vec<usize>, FxBuildHasher>::default();
         for (counter, column) in columns.into_iter().enumerate() {
-            let alone = is_lowered[counter].then_some(counter);
+            let alone = lowered.contains(&counter).then_some(counter);
             if alone.is_some() || !column.is_empty() {
                 classes.entry((alone, column)).or_default().push(counter);
             }

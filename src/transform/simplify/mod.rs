@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::Error;
 use crate::model::goal::{Goal, Target};
 use crate::model::show::show_query;
+use crate::model::system::states_below;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 
@@ -33,6 +34,8 @@ pub struct Simplified<'a> {
     original_rules: Vec<usize>,
     /// For each original rule, its number in `model` if it is kept.
     kept_as: Vec<Option<usize>>,
+    /// The counters that a lifted invariant leaves free: those that are no leader, and that a kept rule changes.
+    free_counters: Vec<usize>,
 }
 
 impl<'a> Simplified<'a> {
@@ -61,7 +64,8 @@ impl<'a> Simplified<'a> {
         if classes.is_identity() && !is_relevant.contains(&false) {
             return None;
         }
-        // Such a rule has an image for each pair of sets, and an engine closes those far faster than lifting does.
+        // A branching rule out of relevant states is kept even if its output does not matter. It has an image for
+        // each pair of sets, and an engine proves those safe far faster than lifting would.
         let keeps_branching = classes.is_identity();
         let is_kept = |rule: &Rule| {
             let has_relevant_inputs = rule.inputs.iter().all(|&input| is_relevant[input]);
@@ -95,6 +99,7 @@ impl<'a> Simplified<'a> {
         let mut original_rules = Vec::new();
         let mut kept_as = vec![None; is_kept.len()];
         let mut numbers = FxHashMap::default();
+        let mut is_changed = vec![false; original.counters().len()];
         for (number, rule) in original.rules().iter().enumerate() {
             if !is_kept[number] {
                 continue;
@@ -114,9 +119,14 @@ impl<'a> Simplified<'a> {
                     rules.len() - 1
                 });
             kept_as[number] = Some(*kept);
+            for (counter, _) in rule.displacement.entries() {
+                is_changed[*counter] = true;
+            }
         }
+        let is_free = |&counter: &usize| is_changed[counter] && !classes.is_leader(counter);
         Simplified {
             original,
+            free_counters: (0..is_changed.len()).filter(is_free).collect(),
             model: original.with_rules(classes.leaders(), 0, rules),
             classes,
             is_relevant,
@@ -216,31 +226,14 @@ impl<'a> Simplified<'a> {
             _ => {}
         }
     }
-
-    /// The counters that a lifted invariant leaves free: those that are no leader, and that a kept rule changes.
-    fn free_counters(&self) -> Vec<usize> {
-        let rules = self.original.rules().iter().zip(&self.kept_as);
-        let kept = rules.filter(|(_, kept)| kept.is_some());
-        let changes = kept.flat_map(|(rule, _)| rule.displacement.entries());
-        let changed = BTreeSet::from_iter(changes.map(|(counter, _)| *counter));
-        let is_free = |counter: &usize| !self.classes.is_leader(*counter);
-        changed.into_iter().filter(is_free).collect()
-    }
 }
 
 /// For each state, whether one in `scopes` can be reached from it.
 fn relevant_states(model: &Model, scopes: impl IntoIterator<Item = Option<usize>>) -> Vec<bool> {
-    let mut sources = vec![Vec::<usize>::new(); model.states().len()];
-    for rule in model.rules() {
-        sources[rule.output].extend(&rule.inputs);
-    }
-    let mut pending = Vec::from_iter(scopes.into_iter().flat_map(|scope| model.scope(scope)));
-    let mut is_relevant = vec![false; sources.len()];
-    while let Some(state) = pending.pop() {
-        is_relevant[state] = true;
-        pending.append(&mut sources[state]);
-    }
-    is_relevant
+    let roots = scopes.into_iter().flat_map(|scope| model.scope(scope));
+    let below = states_below(roots, model.rules());
+    let states = 0..model.states().len();
+    states.map(|state| below.contains(&state)).collect()
 }
 
 fn classes_for<'a>(

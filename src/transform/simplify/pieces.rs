@@ -169,12 +169,12 @@ impl<'a> Point<'a> {
 struct Lifter<'a> {
     simplified: &'a Simplified<'a>,
     /// The counters that are left free.
-    free: Vec<usize>,
+    free: &'a [usize],
 }
 
 impl<'a> Lifter<'a> {
     fn new(simplified: &'a Simplified) -> Self {
-        let free = simplified.free_counters();
+        let free = &simplified.free_counters;
         Lifter { simplified, free }
     }
 

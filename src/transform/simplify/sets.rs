@@ -49,7 +49,7 @@ pub fn lift_misses(
     target: &Query,
     cases: &mut [Case],
 ) {
-    let free = simplified.free_counters();
+    let free = &simplified.free_counters;
     let first_count = target.formula.remainders().len();
     for Case { region, reason } in cases {
         if let Reason::Refute(moves) = reason {
@@ -111,7 +111,7 @@ impl<'a> Lifter<'a> {
         for period in &mut tables.periods {
             *period = classes.embed(period);
         }
-        let counters = simplified.free_counters();
+        let counters = &simplified.free_counters;
         let numbers = tables.periods.len()..tables.periods.len() + counters.len();
         let directions = counters
             .iter()
@@ -124,7 +124,7 @@ impl<'a> Lifter<'a> {
             simplified,
             ticker,
             builder: Builder::extending(tables),
-            free: counters.into_iter().zip(numbers).collect(),
+            free: counters.iter().copied().zip(numbers).collect(),
             sets: Vec::new(),
             by_state: vec![Vec::new(); simplified.is_relevant.len()],
             cases: Vec::new(),
