@@ -194,7 +194,8 @@ impl<'a> Asker<'a> {
                 refuted.map_err(|failure| failure.at(&posed.obligation.name))?;
             }
         } else {
-            // Not so above: a question that is refuted only with its own invariant says nothing of others.
+            // Only these may be remembered. `refute_alone` also accepts a satisfiable text, by asking again with
+            // its invariant, and the same text may be about another invariant or state.
             for question in questions {
                 self.remember(question.formula());
             }

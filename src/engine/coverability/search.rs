@@ -42,7 +42,7 @@ struct Mark {
     is_done: bool,
     /// The most nodes on a path below it.
     depth: usize,
-    /// What the cycle adds that has been jumped from it or to it.
+    /// The displacement of the cycle along which a jump has started or ended here, or has passed this node.
     jumped: Option<Vector>,
 }
 
@@ -185,7 +185,8 @@ impl<'a> Search<'a> {
     /// The ancestors of `top` in its state, each with the cycle from there. They lie on the path that starts with
     /// input number `position`, and goes on through the deepest inputs.
     ///
-    /// The path is long only now and then. It is complete at depths that are powers of two.
+    /// To keep deep searches cheap, most calls follow only the start of that path. At a depth that is a power of two
+    /// they follow all of it.
     fn cycles(&self, top: usize, position: usize) -> Counted<Vec<(usize, Cycle)>> {
         let list = &self.nodes.list;
         let reach = NEAR_ANCESTORS.get() << self.marks[top].depth.trailing_zeros();

@@ -178,7 +178,8 @@ impl<'a> Heaviest<'a> {
 
     /// Looks down the spine of the newest tree for a state that repeats.
     ///
-    /// The look is long only now and then. It is complete at heights that are powers of two, so no pump is missed.
+    /// Most calls follow only the top of the spine. At a height that is a power of two they follow it down to the
+    /// anchors, so no pump is missed.
     fn look_for_pump(&mut self) -> Counted {
         let newest = self.trees.len() - 1;
         let reach = NEAR_ANCESTORS.get() << self.trees[newest].height.trailing_zeros();

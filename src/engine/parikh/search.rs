@@ -63,7 +63,9 @@ pub fn decide(problem: &Problem, target: Target, ticker: &Ticker) -> Counted<Opt
     by_formulas(lemmas, &query, target)
 }
 
-/// A set has a period for each counter, and each rule's argument has each mentioned counter many times over.
+/// Whether the query mentions so many of the counters that linear sets give a shorter proof than formulas.
+///
+/// Sets need a period for every counter. Formulas repeat each mentioned counter many times in every rule's argument.
 fn are_sets_shorter(simplified: &Simplified) -> bool {
     let mentioned: usize = simplified.classes.members().iter().map(Vec::len).sum();
     2 * mentioned >= simplified.original.counters().len()
