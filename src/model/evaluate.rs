@@ -30,6 +30,11 @@ pub fn is_natural(point: &Vector) -> bool {
     point.entries().iter().all(|(_, value)| value.is_positive())
 }
 
+/// Whether `term` is at least 0 at every natural point.
+pub fn is_never_negative(term: &Linear) -> bool {
+    !term.constant.is_negative() && is_natural(&term.coefficients)
+}
+
 /// The value of each atom of `formula` at a point.
 pub fn atom_values(formula: &Formula, dimension: usize, point: &Vector) -> Vec<BigInt> {
     // The variables of a term are the counters, then the remainders.

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use bvass_certificate::{BigInt, Model, Query};
-use num_traits::Signed;
 
 use super::sexpr;
 use crate::Line;
-use crate::model::evaluate::holds;
+use crate::model::evaluate::{holds, is_natural};
 use crate::model::goal::speaks_of;
 use crate::model::system::choices;
 use crate::proof::derivation::{Derivation, Draft};
@@ -33,9 +32,8 @@ pub fn replay(
             let lists = Vec::from_iter(rule.inputs.iter().map(|&state| &by_state[state][..]));
             choices(&lists, |inputs| {
                 let sum = draft.sum(number, inputs);
-                let is_natural = sum.entries().iter().all(|(_, value)| value.is_positive());
                 let counters = (0..dimension).map(|i| sum.get(i).clone()).collect();
-                if (passages[rule.output].is_some() && is_natural)
+                if (passages[rule.output].is_some() && is_natural(&sum))
                     || wanted.remove(&(rule.output, counters))
                 {
                     draft.apply(number, inputs.to_vec());

@@ -13,6 +13,7 @@ use super::relaxation::{pruned, tight_rows};
 use super::terms::{lowest_terms, renamed, scaled};
 use crate::math::Int;
 use crate::math::forms::{self, Form};
+use crate::model::evaluate::is_never_negative;
 
 /// With more variables or rows than this, once the unused rules are gone, nothing else is simplified.
 const MOST_VARIABLES: usize = 24;
@@ -89,7 +90,9 @@ pub fn condition(piece: &Piece, dimension: usize) -> Option<Condition> {
     condition
         .equations
         .retain(|term| *term != Linear::default());
-    condition.inequalities.retain(|term| !is_evident(term));
+    condition
+        .inequalities
+        .retain(|term| !is_never_negative(term));
     if let Some(system) = System::of(&condition, dimension) {
         (condition.equations, condition.inequalities) = system.simplified()?;
     }
@@ -99,12 +102,6 @@ pub fn condition(piece: &Piece, dimension: usize) -> Option<Condition> {
     let needed = BTreeSet::from_iter(counts.map(|count| condition.rules[count]));
     retain_rules(&mut condition, dimension, |rule| needed.contains(&rule));
     Some(condition)
-}
-
-/// Whether `term` is at least 0 for all natural values.
-fn is_evident(term: &Linear) -> bool {
-    let mut entries = term.coefficients.entries().iter();
-    !term.constant.is_negative() && entries.all(|(_, factor)| factor.is_positive())
 }
 
 /// Sets the counts of the other rules to 0, and closes the gaps among the variables.

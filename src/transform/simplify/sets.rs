@@ -12,6 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Simplified, giving_sum};
 use crate::Error;
+use crate::model::evaluate::is_never_negative;
 use crate::proof::builder::Builder;
 use crate::proof::images::{images, is_blocked};
 use crate::ticks::{Counted, Ticker};
@@ -72,7 +73,7 @@ pub fn lift_misses(
                 let count =
                     |position| Linear::variable(first_count + proof.periods.len() + position);
                 let mut terms = Vec::from_iter(positions.map(count));
-                if terms.is_empty() || is_evident(&leader) {
+                if terms.is_empty() || is_never_negative(&leader) {
                     continue;
                 }
                 for term in &terms {
@@ -84,11 +85,6 @@ pub fn lift_misses(
         }
         region.base = simplified.classes.embed(&region.base);
     }
-}
-
-fn is_evident(term: &Linear) -> bool {
-    let mut factors = term.coefficients.entries().iter();
-    !term.constant.is_negative() && factors.all(|(_, factor)| factor.is_positive())
 }
 
 struct Lifter<'a> {
