@@ -85,7 +85,7 @@ impl<'a, T> Results<'a, T> {
     /// Advances this engine's clock by `ticks` at once. What it posts next then loses to what others
     /// find in that time, but is there if a limit strikes first.
     pub fn defer(&self, ticks: u64) {
-        // On a goal of its own making, this engine has no competitor to wait for.
+        // Under `for_one`, no other engine works on this goal, so there is no result to wait for.
         if self.only_slot.is_some() {
             return;
         }

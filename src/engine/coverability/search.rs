@@ -42,7 +42,8 @@ struct Mark {
     is_done: bool,
     /// The most nodes on a path below it.
     depth: usize,
-    /// The displacement of the cycle along which a jump has started or ended here, or has passed this node.
+    /// The displacement of a cycle, if this node lies on a chain of its rounds for which a jump has been made.
+    /// No further jump starts here.
     jumped: Option<Vector>,
 }
 
