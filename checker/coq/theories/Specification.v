@@ -44,6 +44,20 @@ Inductive reachable (m : model) : state -> point -> Prop :=
     natural y ->
     reachable m (output r) y.
 
+(** In a step, a rule takes the point in hand as one input, and reachable points as all others. *)
+Inductive steps_to (m : model) (p : state) (x : point) : state -> point -> Prop :=
+| Step r before after others y :
+    In r (rules m) -> inputs r = before ++ p :: after ->
+    Forall2 (reachable m) (before ++ after) others ->
+    (forall c, y c = entry (displacement r) c + x c + sum_of (fun other => other c) others) ->
+    natural y ->
+    steps_to m p x (output r) y.
+
+(** Any number of steps, also none. *)
+Inductive leads_to (m : model) (p : state) (x : point) : state -> point -> Prop :=
+| Leads_here y : (forall c, y c = x c) -> leads_to m p x p y
+| Leads_on q y q' y' : leads_to m p x q y -> steps_to m q y q' y' -> leads_to m p x q' y'.
+
 (** * From text to tokens *)
 
 Definition text_of (s : string) : text :=

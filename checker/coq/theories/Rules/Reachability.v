@@ -30,6 +30,29 @@ Proof.
   induction 1; cbn; [easy|]. intros total (x1 & others & first & rest & whole); exists x1, others; auto.
 Qed.
 
+Lemma summed_ext {A} (R : A -> point -> Prop) items x y :
+  summed R items x -> (forall c, y c = x c) -> summed R items y.
+Proof.
+  intros (xs & each & sum)%summed_points equal; apply summed_points; exists xs; split; [easy|].
+  intros c; now rewrite equal.
+Qed.
+
+Lemma summed_app {A} (R : A -> point -> Prop) these those total :
+  summed R (these ++ those) total <->
+  exists x y, summed R these x /\ summed R those y /\ forall c, total c = x c + y c.
+Proof.
+  setoid_rewrite summed_points; split.
+  - intros (all & (xs & ys & first & second & ->)%Forall2_app_inv_l & sum).
+    exists (fun c => sum_of (fun x => x c) xs), (fun c => sum_of (fun x => x c) ys).
+    repeat split; eauto. intros c; now rewrite sum, sum_of_app.
+  - intros (x & y & (xs & first & sum_x) & (ys & second & sum_y) & whole).
+    exists (xs ++ ys); split; [now apply Forall2_app|]. intros c; now rewrite whole, sum_of_app, sum_x, sum_y.
+Qed.
+
+Lemma summed_mono {A} (R S : A -> point -> Prop) items total :
+  (forall a x, R a x -> S a x) -> summed R items total -> summed S items total.
+Proof. intros implies; apply summed_weaken; induction items; constructor; auto. Qed.
+
 Definition change (r : rule) : vector := normal (displacement r).
 
 Lemma entry_change r c : entry (change r) c = entry (displacement r) c.

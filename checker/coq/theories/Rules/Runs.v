@@ -1,6 +1,6 @@
 (** Runs: what may be added to any reachable point that is large enough. *)
 
-From Bvass Require Export Pieces.
+From Bvass Require Export Leading Pieces.
 From Bvass Require Loop.
 
 Record run := { source : state; destination : state; guard : vector; effect : vector }.
@@ -41,7 +41,12 @@ Variable m : model.
 Definition true_run (r : run) : Prop :=
   natural (entry (guard r)) /\
   forall x, reachable m (source r) x -> (forall c, entry (guard r) c <= x c) ->
+  leads_to m (source r) x (destination r) (fun c => x c + entry (effect r) c).
+
+Lemma run_reaches r : true_run r ->
+  forall x, reachable m (source r) x -> (forall c, entry (guard r) c <= x c) ->
   reachable m (destination r) (fun c => x c + entry (effect r) c).
+Proof. intros [_ leads] x reached large; eauto using leads_reachable. Qed.
 
 Definition true_piece (p : piece) : Prop := forall x, has_point p x -> reachable m (piece_state p) x.
 
@@ -54,23 +59,24 @@ Proof.
   setoid_rewrite entry_subtract in above.
   split; [intros c; specialize (above c); specialize (nat_guard c); cbn; lia|].
   cbn; intros x reached large. rewrite meet in leads.
-  eapply reachable_ext; [apply leads_on; [apply (leads x reached)|]|];
+  eapply leads_further; [easy|apply (leads x reached)|intros halfway; eapply leads_ext; [apply (leads_on _ halfway)|]];
     intros c; specialize (above c); specialize (large c); simplify; lia.
 Qed.
 
 (** A guard that holds in the first and the last round holds in all. *)
-Lemma rounds_reachable r x k :
+Lemma rounds_lead r x k :
   true_run r -> source r = destination r -> reachable m (source r) x -> 0 <= k ->
   (forall c, entry (guard r) c <= x c) ->
   (forall c, entry (guard r) c <= x c + k * entry (effect r) c) ->
-  reachable m (source r) (fun c => x c + (k + 1) * entry (effect r) c).
+  leads_to m (source r) x (source r) (fun c => x c + (k + 1) * entry (effect r) c).
 Proof.
   intros [_ leads] loop reached nat_k first last; rewrite <- loop in leads.
   enough (each : forall j, 0 <= j -> j <= k + 1 ->
-                 reachable m (source r) (fun c => x c + j * entry (effect r) c)) by (apply each; lia).
+                 leads_to m (source r) x (source r) (fun c => x c + j * entry (effect r) c)) by (apply each; lia).
   intros j nat_j; pattern j; apply natlike_ind; [| |exact nat_j]; clear j nat_j.
-  - intros _; apply (reachable_ext _ _ _ _ reached); lia.
-  - intros j nat_j IH early; eapply reachable_ext; [apply leads; [apply IH; lia|]|cbv beta; lia].
+  - intros _; constructor; lia.
+  - intros j nat_j IH early; eapply leads_further; [easy|apply IH; lia|].
+    intros halfway; eapply leads_ext; [apply (leads _ halfway)|cbv beta; lia].
     intros c; specialize (first c); specialize (last c).
     destruct (Z_le_gt_dec 0 (entry (effect r) c)); nia.
 Qed.
@@ -82,7 +88,7 @@ Proof.
   setoid_rewrite entry_subtract in above; setoid_rewrite entry_scale in above.
   split; [intros c; specialize (above c); pose proof (proj1 is_true c); cbn; lia|].
   cbn; intros x reached large; rewrite <- loop.
-  eapply reachable_ext; [apply (rounds_reachable r x (k - 1)); auto; [lia|..]|];
+  eapply leads_ext; [apply (rounds_lead r x (k - 1)); auto; [lia|..]|];
     intros c; specialize (above c); specialize (large c); simplify; lia.
 Qed.
 
@@ -106,7 +112,8 @@ Proof.
   assert (reached : reachable m (source r) (point_at p n)).
   { rewrite <- meet; apply start; split; [|now exists n].
     intros c; specialize (first c); pose proof (proj1 is_true c); lia. }
-  cbn; rewrite meet; apply (reachable_ext _ _ _ _ (rounds_reachable _ _ _ is_true loop reached rounds first last)).
+  cbn; rewrite meet; apply (leads_reachable _ _ _ _ _ reached).
+  apply (leads_ext _ _ _ _ _ _ (rounds_lead _ _ _ is_true loop reached rounds first last)).
   intros c; rewrite equal; unfold point_at, width; cbn; simplify.
   rewrite generated_app, generated_cons; change (generated _ [] n c) with 0; lia.
 Qed.

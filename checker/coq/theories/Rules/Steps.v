@@ -158,15 +158,13 @@ Fixpoint take_out (open : Z) (states : list state) : result (state * list state)
       else do (taken, others) <- take_out (open - 1) rest; Ok (taken, q :: others)
   end.
 
-Lemma take_out_sound (R : state -> point -> Prop) states : forall open,
+Lemma take_out_sound states : forall open,
   yields (take_out open states) (fun '(q, others) =>
-    forall total, summed R (q :: others) total -> summed R states total).
+    exists before later, states = before ++ q :: later /\ others = before ++ later).
 Proof.
   induction states as [|p rest IH]; intros open; cbn [take_out]; [easy|].
-  destruct (open =? 0); [easy|]. after IH as [q others] back.
-  intros total (x & later & in_q & (y & remaining & in_p & each & parts) & whole).
-  exists y, (fun c => x c + remaining c); repeat split; [easy|apply back; cbn; eauto|].
-  intros c; rewrite whole, parts; lia.
+  destruct (open =? 0); [now exists [], rest|]. after IH as [q others] (before & later & -> & ->).
+  now exists (p :: before), later.
 Qed.
 
 Definition edge_step (rule open : Z) (given : list Z) : result fact :=
@@ -178,16 +176,14 @@ Definition edge_step (rule open : Z) (given : list Z) : result fact :=
 
 Lemma edge_sound rule open given : yields (edge_step rule open given) true_fact.
 Proof.
-  after rule_at_sound as r listed. after (take_out_sound (reachable m)) as [q others] back.
+  after rule_at_sound as r listed. after take_out_sound as [q others] (before & later & parts & ->).
   after sets_in_each as sets [_ supply]. cbv zeta; set (e := add_all _).
   pose proof (positive_part_above (scale (-1) e)) as above; setoid_rewrite entry_scale in above.
   split; [intros c; specialize (above c); cbn; lia|]. cbn; intros x reached large.
-  apply fire; [easy|]. split; [intros c; specialize (above c); specialize (large c); lia|].
-  set (bases c := sum_of (fun s => entry (base s) c) sets).
-  exists (fun c => x c + bases c); split.
-  - apply back; exists x, bases; repeat split; [easy|]. apply supply; subst bases; clear.
-    induction sets as [|s sets IH]; [easy|]. exists (entry (base s)); eauto using within_base.
-  - intros c; unfold e, bases; rewrite entry_add_all; simplify; rewrite sum_of_map; lia.
+  apply (leads_step _ _ _ _ _ _ (fun c => sum_of (fun s => entry (base s) c) sets) _ listed parts).
+  - apply supply; clear. induction sets as [|s sets IH]; [easy|]. exists (entry (base s)); eauto using within_base.
+  - intros c; unfold e; rewrite entry_add_all; simplify; rewrite sum_of_map; lia.
+  - intros c; specialize (above c); specialize (large c); lia.
 Qed.
 
 Definition then_step (first second : Z) : result fact :=
@@ -230,8 +226,9 @@ Definition follow_step (set number : Z) : result fact :=
 
 Lemma follow_sound set number : yields (follow_step set number) true_fact.
 Proof.
-  after set_at_sound as s is_true. after run_at_sound as r [_ leads]. checked meet%same_eq.
-  after guarded_sound as _ large. intros x (y & spanned & parts); rewrite meet in leads.
+  after set_at_sound as s is_true. after run_at_sound as r true_r. checked meet%same_eq.
+  after guarded_sound as _ large. intros x (y & spanned & parts).
+  pose proof (run_reaches _ _ true_r) as leads; rewrite meet in leads.
   eapply reachable_ext; [apply (leads (fun c => entry (base s) c + y c))|].
   - apply is_true; now exists y.
   - intros c; pose proof (true_set_rises _ _ is_true spanned c); specialize (large c); lia.
@@ -250,9 +247,10 @@ Definition pump_step (set number : Z) (offset : vector) (p : Z) : result fact :=
 
 Lemma pump_sound set number offset p : yields (pump_step set number offset p) true_fact.
 Proof.
-  after set_at_sound as s is_true. after loop_at_sound as r ([_ leads] & start & loop).
+  after set_at_sound as s is_true. after loop_at_sound as r (true_r & start & loop).
   after combination_sound as u offset_spanned. after guarded_sound as _ large. whatever _.
-  checked is_sum%same_eq. checked nat_p%is_natural_sound. rewrite <- loop, start in leads.
+  checked is_sum%same_eq. checked nat_p%is_natural_sound.
+  pose proof (run_reaches _ _ true_r) as leads; rewrite <- loop, start in leads.
   assert (rounds : forall k, 0 <= k -> forall y, spans (periods s) y ->
     reachable m (region_state s) (fun c => entry (base s) c + k * entry (period p) c + y c)).
   { intros k nat_k; pattern k; apply natlike_ind; [| |exact nat_k]; clear k nat_k.
