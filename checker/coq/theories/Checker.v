@@ -19,7 +19,7 @@ Definition prove_all (m : model) (used : proof_model) (words : dictionary) (stat
   do facts <- derive (working used) (steps cert);
   do established <-
        map_each "invariant" (establish (working used) words (Loop.app states (sum_states used))) (invariants cert);
-  map_each "claim" (prove m words states used facts (store_of established)) (claims cert).
+  map_each "claim" (prove m words states None used facts (store_of established)) (claims cert).
 
 Lemma prove_all_sound m used words cert :
   knows (counter_words words) (counters m) -> keeps_dimension m -> represents used m ->
@@ -30,7 +30,7 @@ Proof.
   after (map_each_sound _ (fun _ => true_invariant (working used))) as established each.
   { destruct represented as [equal keeps _]; rewrite <- equal in known. intros; apply establish_sound; auto. }
   finally (map_each_sound _ (fun _ => truly m)) as all proven.
-  - intros written; apply prove_sound; auto; [apply reachable_state|]. apply all_store_of; intros i listed.
+  - intros written; apply prove_sound; auto; [apply reachable_state|easy|]. apply all_store_of; intros i listed.
     destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); revert is_true.
     apply true_invariant_smaller, represented.
   - intros p listed; now destruct (Forall2_in_right _ _ _ _ proven listed) as (_ & _ & is_true).
@@ -60,7 +60,7 @@ Definition verify (h : helpers) (model_text : text) (input : file) (requirements
   let words := {| is_identifier := identifier h; counter_words := names;
                   known_states := fold_left (fun known q => set known q tt) states Empty |} in
   unless Bad_requirements
-    (match requirements with Some file => read_requirements m words file | None => Ok [] end) (fun required =>
+    (match requirements with Some file => read_requirements m words (Some (index_of m)) file | None => Ok [] end) (fun required =>
   unless Bad_certificate (check_file h m words states input) (fun all =>
   unless Unmet (all_found required (Loop.flat_map findings all)) (fun _ =>
   Verified m (Loop.map statement all))))).
@@ -80,7 +80,8 @@ Proof.
     (forall line f, In (line, f) required -> true_finding m' f) -> fulfils m' file)
     in rest as (required & suffices & rest); [| |easy].
   2: { destruct requirements as [file|]; [|easy].
-       finally (read_requirements_sound m' words known) as required suffices. now intros _ [= <-]. }
+       finally (read_requirements_sound m' words known) as required suffices; [|now intros _ [= <-]].
+       intros index [= <-]; eauto using denotes_dimension. }
   apply (unless_verified _ _ _ _ _ _ (check_file_sound h m' words input known (denotes_dimension _ _ denoted)))
     in rest as (all & all_true & rest); [|easy].
   apply (unless_verified _ _ _ _ _ _ (all_found_sound _ _)) in rest as (_ & found & [= <- <-]); [|easy].

@@ -20,8 +20,7 @@ Proof. exact denotes_unique. Qed.
 
 Theorem one_query : forall model_text m question target target',
   denotes model_text m ->
-  reads_as (query (counters m)) question target -> reads_as (query (counters m)) question target' ->
-  target = target'.
+  reads_as (query m) question target -> reads_as (query m) question target' -> target = target'.
 Proof. intros * distinct%denotes_distinct; now apply reads_as_unique, query_unique. Qed.
 
 Theorem one_quantity : forall model_text m question values values',

@@ -216,64 +216,93 @@ Inductive meaning := Term (value : point -> Z) | Condition (truth : point -> Pro
 
 (** Each operator has a level, and a higher level binds more tightly. *)
 Definition connectives : list (nat * token * (Prop -> Prop -> Prop)) :=
-  [(0%nat, keyword "or", or); (1%nat, keyword "and", and)].
+  [(0%nat, Symbol "->", fun p q : Prop => p -> q); (1%nat, keyword "or", or); (2%nat, keyword "and", and)].
 
 Definition comparisons : list (token * (Z -> Z -> Prop)) :=
   [(Symbol "=", eq); (Symbol "==", eq); (Symbol "!=", fun a b => a <> b);
    (Symbol "<", Z.lt); (Symbol "<=", Z.le); (Symbol ">", Z.gt); (Symbol ">=", Z.ge)].
 
 Definition operations : list (nat * token * (Z -> Z -> Z)) :=
-  [(4%nat, Symbol "+", Z.add); (4%nat, Symbol "-", Z.sub);
-   (5%nat, Symbol "*", Z.mul); (5%nat, keyword "mod", fun a b => a mod Z.abs b)].
+  [(5%nat, Symbol "+", Z.add); (5%nat, Symbol "-", Z.sub);
+   (6%nat, Symbol "*", Z.mul); (6%nat, keyword "mod", fun a b => a mod Z.abs b)].
 
 Inductive infix : nat -> token -> meaning -> meaning -> meaning -> Prop :=
 | Infix_connective level t f p q : In (level, t, f) connectives ->
     infix level t (Condition p) (Condition q) (Condition (fun x => f (p x) (q x)))
 | Infix_comparison t f a b : In (t, f) comparisons ->
-    infix 3 t (Term a) (Term b) (Condition (fun x => f (a x) (b x)))
+    infix 4 t (Term a) (Term b) (Condition (fun x => f (a x) (b x)))
 | Infix_operation level t f a b : In (level, t, f) operations ->
     infix level t (Term a) (Term b) (Term (fun x => f (a x) (b x))).
 
 Inductive prefix : nat -> token -> meaning -> meaning -> Prop :=
-| Prefix_not p : prefix 2 (keyword "not") (Condition p) (Condition (fun x => ~ p x))
-| Prefix_minus a : prefix 6 (Symbol "-") (Term a) (Term (fun x => - a x)).
+| Prefix_not p : prefix 3 (keyword "not") (Condition p) (Condition (fun x => ~ p x))
+| Prefix_minus a : prefix 7 (Symbol "-") (Term a) (Term (fun x => - a x)).
 
-Inductive operand (names : list text) : token -> meaning -> Prop :=
-| Operand_true : operand names (keyword "true") (Condition (fun _ => True))
-| Operand_false : operand names (keyword "false") (Condition (fun _ => False))
-| Operand_number n : operand names (Number n) (Term (fun _ => n))
+(** The point has enough of each counter that the rule lowers. *)
+Definition applies (r : rule) (x : point) : Prop :=
+  forall c, entry (displacement r) c < 0 -> 0 <= x c + entry (displacement r) c.
+
+Definition is_exactly (names : list text) (v : vector) (x : point) : Prop :=
+  forall c, 0 <= c < size names -> x c = entry v c.
+
+Section Expressions.
+(** The counters, and the rules that leave the query's state. *)
+Variables (names : list text) (leaving : rule -> Prop).
+
+Definition deadlock (x : point) : Prop := ~ exists r, leaving r /\ applies r x.
+
+Inductive operand : token -> meaning -> Prop :=
+| Operand_true : operand (keyword "true") (Condition (fun _ => True))
+| Operand_false : operand (keyword "false") (Condition (fun _ => False))
+| Operand_number n : operand (Number n) (Term (fun _ => n))
 | Operand_counter t c :
     counter names [t] c -> ~ In t [keyword "true"; keyword "false"; keyword "not"] ->
-    operand names t (Term (fun x => x c)).
+    operand t (Term (fun x => x c))
+| Operand_deadlock : ~ In (text_of "deadlock") names -> operand (keyword "deadlock") (Condition deadlock).
+
+(** A keyword, what stands in the parentheses after it, and the condition that they make. *)
+Inductive call : token -> grammar (point -> Prop) :=
+| Call_enabled ts l :
+    name ts l -> call (keyword "enabled") ts (fun x => exists r, leaving r /\ label r = Some l /\ applies r x)
+| Call_deadlock : call (keyword "deadlock") [] deadlock
+| Call_exactly ts v : written_vector names (parenthesized ts) v -> call (keyword "exactly") ts (is_exactly names v).
 
 (** Outside parentheses, an expression of some level has no operator of a lower one. *)
-Inductive expression (names : list text) : nat -> grammar meaning :=
-| Expression_operand t a : operand names t a -> expression names 7 [t] a
-| Expression_group ts a : expression names 0 ts a -> expression names 7 (parenthesized ts) a
-| Expression_tighter level ts a : expression names (S level) ts a -> expression names level ts a
+Inductive expression : nat -> grammar meaning :=
+| Expression_operand t a : operand t a -> expression 8 [t] a
+| Expression_call t ts p : call t ts p -> expression 8 (t :: parenthesized ts) (Condition p)
+| Expression_group ts a : expression 0 ts a -> expression 8 (parenthesized ts) a
+| Expression_tighter level ts a : expression (S level) ts a -> expression level ts a
 | Expression_prefix level t ts a b :
-    prefix level t a b -> expression names level ts a -> expression names level (t :: ts) b
+    prefix level t a b -> expression level ts a -> expression level (t :: ts) b
 | Expression_infix level t left right a b c :
-    infix level t a b c -> expression names level left a -> expression names (S level) right b ->
-    expression names level (left ++ t :: right) c.
+    infix level t a b c -> expression level left a -> expression (S level) right b ->
+    expression level (left ++ t :: right) c.
+End Expressions.
 
 (** A query or a quantity is about one state, or about all. *)
 Inductive scope : token -> (state -> Prop) -> Prop :=
 | Scope_all : scope (Symbol "*") (fun _ => True)
 | Scope_one t q : name [t] q -> scope t (eq q).
 
-Inductive query (names : list text) : grammar (state -> point -> Prop) :=
+Definition leaves (m : model) (about : state -> Prop) (r : rule) : Prop :=
+  In r (rules m) /\ exists q, about q /\ In q (inputs r).
+
+Inductive query (m : model) : grammar (state -> point -> Prop) :=
 | Query_condition t about ts p :
-    scope t about -> expression names 0 ts (Condition p) ->
-    query names (t :: Symbol ":" :: ts) (fun q x => about q /\ p x)
+    scope t about -> expression (counters m) (leaves m about) 0 ts (Condition p) ->
+    query m (t :: Symbol ":" :: ts) (fun q x => about q /\ p x)
 | Query_configuration t about ts v :
-    scope t about -> written_vector names ts v ->
-    query names (t :: ts) (fun q x => about q /\ forall c, 0 <= c < size names -> x c = entry v c).
+    scope t about -> written_vector (counters m) ts v ->
+    query m (t :: ts) (fun q x => about q /\ is_exactly (counters m) v x).
+
+(** A term does not depend on the rules. *)
+Definition no_rule (r : rule) : Prop := False.
 
 (** A quantity means the set of values that its term takes at reachable points. *)
 Inductive quantity (m : model) : grammar (Z -> Prop) :=
 | Quantity t about ts a :
-    scope t about -> expression (counters m) 0 ts (Term a) ->
+    scope t about -> expression (counters m) no_rule 0 ts (Term a) ->
     quantity m (t :: Symbol ":" :: ts) (fun n => exists q x, reachable m q x /\ about q /\ a x = n).
 
 (** * Claims and requirements *)
@@ -308,6 +337,10 @@ Definition in_piece (p : piece) (q : state) (x : point) : Prop :=
 
 Definition meets (m : model) (target : state -> point -> Prop) : Prop :=
   exists q x, reachable m q x /\ target q x.
+Definition can_reach (m : model) (target : state -> point -> Prop) (p : state) (x : point) : Prop :=
+  exists q y, leads_to m p x q y /\ target q y.
+Definition always_reachable (m : model) (target : state -> point -> Prop) : Prop :=
+  forall p x, reachable m p x -> can_reach m target p x.
 Definition largest (values : Z -> Prop) (n : Z) : Prop := values n /\ forall k, values k -> k <= n.
 Definition unbounded (values : Z -> Prop) : Prop := forall n, exists k, values k /\ n < k.
 Definition finite (m : model) : Prop :=
@@ -332,10 +365,10 @@ Definition holds (m : model) (c : claim) : Prop :=
   | Exactly_sets sets => forall q x, reachable m q x <-> exists s, In s sets /\ in_set s q x
   | Exactly_pieces pieces => forall q x, reachable m q x <-> exists p, In p pieces /\ in_piece p q x
   | Reachable question q v =>
-      exists target, reads_as (query (counters m)) question target /\
+      exists target, reads_as (query m) question target /\
                      reachable m q (entry v) /\ target q (entry v)
   | Unreachable question =>
-      exists target, reads_as (query (counters m)) question target /\ ~ meets m target
+      exists target, reads_as (query m) question target /\ ~ meets m target
   | Maximum question n => exists values, reads_as (quantity m) question values /\ largest values n
   | Unbounded question => exists values, reads_as (quantity m) question values /\ unbounded values
   | Finite => finite m
@@ -345,11 +378,11 @@ Definition holds (m : model) (c : claim) : Prop :=
 (** A line of a requirements file, and what it asks of the model. *)
 Inductive requirement (m : model) : grammar Prop :=
 | Require_reachable ts target :
-    query (counters m) ts target -> requirement m (keyword "reachable" :: ts) (meets m target)
+    query m ts target -> requirement m (keyword "reachable" :: ts) (meets m target)
 | Require_unreachable ts target :
-    query (counters m) ts target -> requirement m (keyword "unreachable" :: ts) (~ meets m target)
+    query m ts target -> requirement m (keyword "unreachable" :: ts) (~ meets m target)
 | Require_maximum ts values ns n :
-    quantity m ts values -> expression (counters m) 0 ns (Term n) ->
+    quantity m ts values -> expression (counters m) no_rule 0 ns (Term n) ->
     requirement m (keyword "maximum" :: ts ++ Symbol "=" :: ns) (forall x, largest values (n x))
 | Require_unbounded ts values :
     quantity m ts values -> requirement m (keyword "unbounded" :: ts) (unbounded values)

@@ -15,6 +15,8 @@ Variables (m : model) (words : dictionary) (states : list state).
 Hypothesis known : knows (counter_words words) (counters m).
 Hypothesis in_dimension : keeps_dimension m.
 Hypothesis all_states : forall q x, reachable m q x -> In q states.
+Variable extended : option rule_index.
+Hypothesis indexed : indexes_rules m extended.
 (** The facts are about this model. *)
 Variable used : proof_model.
 Hypothesis represented : represents used m.
@@ -109,7 +111,7 @@ Proof.
 Qed.
 
 Definition reachable_claim (question : text) (fact : Z) : result proved :=
-  do t <- query_of m words question;
+  do t <- query_of m words extended question;
   do s <- set_about (target_state t) fact;
   check plainly_at (opening 0 None) true (target_condition t) (row (rows_of_vector (base s)))
     else reject "the base of the fact does not meet the query";
@@ -126,7 +128,7 @@ Proof.
 Qed.
 
 Definition unreachable_claim (question : text) (number : Z) (why : witnesses) : result proved :=
-  do t <- query_of m words question;
+  do t <- query_of m words extended question;
   do _ <- unreached number t why;
   concluding (Unreachable question) (Answer t false).
 

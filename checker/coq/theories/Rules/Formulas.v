@@ -25,6 +25,24 @@ Fixpoint truth {A} (atom : A -> bool) (f : formula A) : bool :=
   | Or f g => truth atom f || truth atom g
   end.
 
+Definition all_of {A} (fs : list (formula A)) : formula A :=
+  match fs with [] => Constant true | first :: rest => fold_left And rest first end.
+
+Lemma truth_all_of {A} (atom : A -> bool) fs : truth atom (all_of fs) = forallb (truth atom) fs.
+Proof.
+  destruct fs as [|first rest]; [easy|]. cbn; revert first.
+  induction rest as [|f rest IH]; intros first; cbn; [|rewrite IH; cbn]; lia.
+Qed.
+
+Definition any_of {A} (fs : list (formula A)) : formula A :=
+  match fs with [] => Constant false | first :: rest => fold_left Or rest first end.
+
+Lemma truth_any_of {A} (atom : A -> bool) fs : truth atom (any_of fs) = existsb (truth atom) fs.
+Proof.
+  destruct fs as [|first rest]; [easy|]. cbn; revert first.
+  induction rest as [|f rest IH]; intros first; cbn; [|rewrite IH; cbn]; lia.
+Qed.
+
 (** Three-valued logic gives [f] the value [wanted], where [judge b a] says that it gives [a] the value [b]. *)
 Fixpoint plainly {A} (judge : bool -> A -> bool) (wanted : bool) (f : formula A) : bool :=
   match f, wanted with
@@ -121,6 +139,14 @@ Fixpoint variables_at (rs : list remainder) (x : point) : Z -> Z :=
       let before := variables_at earlier x in
       update before (remainder_variable (size earlier)) (value (dividend r) before mod Zpos (modulus r))
   end.
+
+Definition has_counters (v : Z -> Z) (x : point) : Prop := forall c, 0 <= c -> v c = x c.
+
+Lemma variables_have_counters rs x : has_counters (variables_at rs x) x.
+Proof.
+  intros c nat_c; induction rs as [|r rs IH]; [easy|]. pose proof (size_natural rs).
+  cbn; unfold update, remainder_variable; destruct (c =? _) eqn:new; [lia|easy].
+Qed.
 
 (** The quotient that goes with each remainder, by its number. *)
 Fixpoint quotients_at (rs : list remainder) (x : point) : Z -> Z :=

@@ -21,7 +21,6 @@ Hypothesis members_true : true_members member_table.
 Variables (m : model) (words : dictionary) (states : list state).
 Hypothesis known : knows (counter_words words) (counters m).
 Hypothesis in_dimension : keeps_dimension m.
-Hypothesis all_states : forall q x, reachable m q x -> In q states.
 
 Definition true_invariant (i : invariant) : Prop :=
   match i with
@@ -52,7 +51,7 @@ Definition read_formulas (texts : list text) : result (table state condition) :=
           match remaining with
           | [] => reject "there are more formulas than states"
           | q :: rest =>
-              do found <- query_of m words written;
+              do found <- query_of m words None written;
               check is_about (target_state found) q else reject "the formula is about another state";
               Ok (set formulas q (target_condition found), rest)
           end)
@@ -122,18 +121,18 @@ Qed.
 Definition states_about (about : option state) : list state :=
   match about with Some q => [q] | None => states end.
 
-Lemma in_states_about about q x : reachable m q x -> covers_state about q -> In q (states_about about).
+Lemma in_states_about about q : In q states -> covers_state about q -> In q (states_about about).
 Proof. destruct about; cbn; eauto. Qed.
 
 Definition in_states {A} (by_state : table state (list A)) (about : option state) : list A :=
   Loop.flat_map (group by_state) (states_about about).
 
-Lemma in_states_complete {A} (state_of : A -> state) items about a x :
-  In a items -> reachable m (state_of a) x -> covers_state about (state_of a) ->
+Lemma in_states_complete {A} (state_of : A -> state) items about a :
+  In a items -> In (state_of a) states -> covers_state about (state_of a) ->
   In a (in_states (group_by state_of items) about).
 Proof.
-  intros listed reached covered; unfold in_states; simplify; apply in_flat_map; exists (state_of a).
-  split; [now apply in_states_about with x|now apply in_group].
+  intros listed among_states covered; unfold in_states; simplify; apply in_flat_map; exists (state_of a).
+  split; [now apply in_states_about|now apply in_group].
 Qed.
 
 Definition disjoint_from (i : invariant) (t : target) (why : witnesses) : result unit :=
@@ -151,19 +150,21 @@ Definition disjoint_from (i : invariant) (t : target) (why : witnesses) : result
   | _, _ => reject "the claim needs another kind of invariant"
   end.
 
-Lemma disjoint_from_sound i t why : true_invariant i -> proves (disjoint_from i t why) (~ meets m (hits t)).
+(** This holds also if [states] leaves out some states of the model. *)
+Lemma disjoint_in_states i t why :
+  true_invariant i -> proves (disjoint_from i t why) (forall q x, reachable m q x -> In q states -> ~ hits t q x).
 Proof.
   destruct i as [sets by_state|pieces by_state|formulas], why as [cases|arguments]; try easy; cbn [disjoint_from].
-  - intros [-> holds]. finally sets_disjoint_sound as _ all_disjoint. intros (q & x & reached & about & met).
+  - intros [-> holds]. finally sets_disjoint_sound as _ all_disjoint. intros q x reached named [about met].
     destruct (holds q x reached) as (s & listed & <- & inside).
-    rewrite (all_disjoint s (in_states_complete _ _ _ _ _ listed reached about) x) in met; [easy|].
+    rewrite (all_disjoint s (in_states_complete _ _ _ _ listed named about) x) in met; [easy|].
     eauto using reachable_natural.
   - intros (-> & all_formed & holds). eapply yields_bind.
     { apply argue_each_sound; intros p why listed; apply piece_misses_sound, all_formed.
       unfold in_states in listed; simplify in listed; now apply in_flat_map in listed as (q & _ & []%in_group). }
-    cbv beta; intros left_over all_miss. checked _. intros (q & x & reached & about & met).
+    cbv beta; intros left_over all_miss. checked _. intros q x reached named [about met].
     destruct (holds q x reached) as (p & listed & <- & inside).
-    now apply (all_miss p (in_states_complete _ _ _ _ _ listed reached about) x).
+    now apply (all_miss p (in_states_complete _ _ _ _ listed named about) x).
   - intros holds.
     after (argue_each_sound _ _ _ _ (fun q => forall x, reachable m q x -> satisfies (target_condition t) x <> true))
       as left_over all_miss.
@@ -171,7 +172,13 @@ Proof.
       finally (formula_misses_sound _ counter_count_natural) as _ misses. intros x reached met.
       destruct (holds q x reached) as (p' & found' & inside).
       apply (misses x); split; [now apply reachable_configuration with q|split; congruence].
-    + checked _. intros (q & x & reached & about & met). now apply (all_miss q (in_states_about _ _ _ reached about) x).
+    + checked _. intros q x reached named [about met]. now apply (all_miss q (in_states_about _ _ named about) x).
+Qed.
+
+Lemma disjoint_from_sound i t why : (forall q x, reachable m q x -> In q states) ->
+  true_invariant i -> proves (disjoint_from i t why) (~ meets m (hits t)).
+Proof.
+  intros all_states is_true. finally disjoint_in_states as _ never. intros (q & x & reached & met); apply (never q x); eauto.
 Qed.
 End Invariants.
 

@@ -63,8 +63,11 @@ Definition needs (r : rule) : list Z :=
   let amounts := rows_of_vector (change r) in
   Loop.filter (fun c => constant (row amounts c) <? 0) (indices (change r)).
 
-Lemma needs_sound r c : In c (needs r) -> entry (change r) c < 0.
-Proof. unfold needs; simplify; intros [_ lowered]%filter_In; simplify in lowered; lia. Qed.
+Lemma in_needs r c : In c (needs r) <-> entry (change r) c < 0.
+Proof.
+  unfold needs; simplify; rewrite filter_In; simplify; split; [lia|].
+  intros lowered; split; [apply in_indices|]; lia.
+Qed.
 
 (** [r] makes the natural point [y] from points of its inputs that have the property [I]. *)
 Definition makes (I : state -> point -> Prop) (r : rule) (y : point) : Prop :=

@@ -60,7 +60,7 @@ Lemma candidates_complete sets r s x :
   In s sets -> within s x -> (forall c, 0 <= entry (change r) c + x c) ->
   In s (candidates (group_by region_state sets) (suppliers_of sets) r (region_state s)).
 Proof.
-  intros listed inside enough; unfold candidates; pose proof (needs_sound r) as lowered.
+  intros listed inside enough; unfold candidates; pose proof (fun c => proj1 (in_needs r c)) as lowered.
   induction (needs r) as [|c cs IH] using rev_ind; [now apply in_group|].
   rewrite fold_left_app; cbn; destruct (is_shorter _ _); [|auto with datatypes].
   apply suppliers_complete, (supplied_complete _ x); auto.

@@ -1,6 +1,6 @@
 (** Reads terms and conditions, by recursive descent. Only nesting takes stack, and it is limited. *)
 
-From Bvass Require Export Operators.
+From Bvass Require Export Shorthands.
 From Bvass Require Loop.
 
 Definition deepest : nat := Z.to_nat 10001.
@@ -12,15 +12,18 @@ Definition not_keyword := keyword "not".
 Definition parser := list token -> remainder_table -> result (phrase * list token * remainder_table).
 
 Section Expressions.
-Variables (words : vocabulary) (names : list text).
+Variables (words : vocabulary) (names : list text) (leaving : rule -> Prop).
 Hypothesis known : knows words names.
+(** [None] refuses the extended language. *)
+Variable extension : option (reader (formula linear)).
+Hypothesis extension_sound : forall read, extension = Some read -> reads read (is_shorthand names leaving).
 
 (** [found] is an expression of this level at the start of [ts], and what is left. *)
 Definition parsed (level : nat) (ts : list token) (l : remainder_table)
     (found : phrase * list token * remainder_table) :=
   let '(a, rest, l') := found in
   continues l l' /\
-  exists used meant, ts = used ++ rest /\ expression names level used meant /\ means l' a meant.
+  exists used meant, ts = used ++ rest /\ expression names leaving level used meant /\ means l' a meant.
 
 Definition parses (level : nat) (p : parser) : Prop :=
   forall ts l, accurate l -> yields (p ts l) (parsed level ts l).
@@ -47,12 +50,15 @@ Fixpoint chain_after (operators : list (token * action)) (next : parser) (fuel :
   | _, _ => Ok (a, ts, l)
   end.
 
-Definition chain (operators : list (token * action)) (next : parser) : parser := fun ts l =>
-  do (a, rest, l) <- next ts l;
-  chain_after operators next rest a rest l.
+(** It takes at most one operator for each token that [fuel] leaves of the rest. *)
+Definition chain_with (fuel : list token -> list token) (operators : list (token * action)) (next : parser) : parser :=
+  fun ts l => do (a, rest, l) <- next ts l; chain_after operators next (fuel rest) a rest l.
 
-Lemma chain_parses level operators next :
-  Forall (implements level) operators -> parses (S level) next -> parses level (chain operators next).
+Definition chain := chain_with id.
+Definition at_most_one := chain_with (firstn 1).
+
+Lemma chain_parses {limit} level operators next :
+  Forall (implements level) operators -> parses (S level) next -> parses level (chain_with limit operators next).
 Proof.
   rewrite Forall_forall; intros implemented next_parses all start sound.
   assert (goes_on : forall fuel a ts l, parsed level all start (a, ts, l) ->
@@ -100,18 +106,17 @@ Definition read_operand (t : token) : result phrase :=
               Ok (Sum [variable c])
        end.
 
-Lemma read_operand_sound l t : yields (read_operand t) (fun a => exists meant, operand names t meant /\ means l a meant).
+Lemma read_operand_sound l t : yields (read_operand t) (fun a => exists meant, operand names leaving t meant /\ means l a meant).
 Proof.
   unfold read_operand.
   destruct (is_token_spec true_keyword t) as [<-|not_true]; [now eexists; split; [constructor|]|].
   destruct (is_token_spec false_keyword t) as [<-|not_false]; [now eexists; split; [apply Operand_false|]|].
   destruct (is_token_spec not_keyword t) as [|not_not]; [easy|].
   assert (counter_means : forall c, counter names [t] c ->
-            exists meant, operand names t meant /\ means l (Sum [variable c]) meant).
-  { intros c named; eexists; split; [apply (Operand_counter _ _ _ named); cbn [In]; tauto|].
+            exists meant, operand names leaving t meant /\ means l (Sum [variable c]) meant).
+  { intros c named; eexists; split; [apply (Operand_counter _ _ _ _ named); cbn [In]; tauto|].
     destruct named as (n & _ & [range _]%in_numbered). intros later x.
-    rewrite value_single, value_variable, <- (app_nil_r (later ++ _)), variables_kept; [easy|].
-    unfold remainder_variable; simplify; lia. }
+    rewrite value_single, value_variable; now apply variables_have_counters. }
   destruct t as [word|word|n|s]; cycle 2; [|easy|..].
   1: eexists; split; [apply Operand_number|intros later x; now rewrite value_single, value_number].
   all: after or_reject_sound as n named%name_of_sound; after counter_named_sound as c numbered.
@@ -123,15 +128,23 @@ Definition primary (whole : parser) : parser := fun ts l =>
   | [] => reject "expected a counter, a number or `(`"
   | t :: rest =>
       if is_token (Symbol "(") t then do (a, rest, l) <- whole rest l; do rest <- expect ")" rest; Ok (a, rest, l)
+      else if at_shorthand words ts then
+        do read <- or_reject "only the extended language has such a condition, and it is not allowed here" extension;
+        do (f, rest) <- read ts;
+        Ok (Formula f, rest, l)
       else do a <- read_operand t; Ok (a, rest, l)
   end.
 
-Lemma primary_parses whole : parses 0 whole -> parses 7 (primary whole).
+Lemma primary_parses whole : parses 0 whole -> parses 8 (primary whole).
 Proof.
-  intros whole_parses [|t ts] l sound; [easy|]. unfold primary; destruct (is_token_spec (Symbol "(") t) as [<-|_].
+  intros whole_parses [|t ts] l sound; [easy|]. unfold primary.
+  destruct (is_token_spec (Symbol "(") t) as [<-|_]; [|destruct (at_shorthand _ _)].
   - after whole_parses as [[a closing] l'] (grown & used & meant & -> & read & stands).
     after expect_sound as rest ->. split; [easy|].
     exists (parenthesized used), meant; split; [cbn; now rewrite <- app_assoc|auto using Expression_group].
+  - after or_reject_sound as read allowed. after (extension_sound _ allowed) as [f rest] (used & -> & p & written & stands).
+    split; [now apply continues_refl|]. exists used, (Condition p); do 2 (split; [easy|]).
+    intros later x; apply stands, variables_have_counters.
   - after (read_operand_sound l) as a (meant & read & stands). split; [now apply continues_refl|].
     exists [t], meant; auto using Expression_operand.
 Qed.
@@ -142,7 +155,9 @@ Qed.
 Inductive start := Any_condition | Negation | Any_term | Signed_term.
 
 Definition level_of (s : start) : nat :=
-  match s with Any_condition => 0 | Negation => 2 | Any_term => 4 | Signed_term => 6 end.
+  match s with Any_condition => 0 | Negation => 3 | Any_term => 5 | Signed_term => 7 end.
+
+Definition arrows := if extension then implications else [].
 
 Fixpoint parse (depth : nat) (s : start) (ts : list token) (l : remainder_table)
     : result (phrase * list token * remainder_table) :=
@@ -153,7 +168,7 @@ Fixpoint parse (depth : nat) (s : start) (ts : list token) (l : remainder_table)
       let any_term := chain additions (chain multiplications signed_term) in
       let negation := prefixed not_keyword deny (parse depth Negation) (chain relations any_term) in
       match s with
-      | Any_condition => chain disjunctions (chain conjunctions negation) ts l
+      | Any_condition => at_most_one arrows (chain disjunctions (chain conjunctions negation)) ts l
       | Negation => negation ts l
       | Any_term => any_term ts l
       | Signed_term => signed_term ts l
@@ -163,14 +178,16 @@ Fixpoint parse (depth : nat) (s : start) (ts : list token) (l : remainder_table)
 Lemma parse_parses depth : forall s, parses (level_of s) (parse depth s).
 Proof.
   induction depth as [|depth IH]; [easy|].
-  pose proof (prefixed_parses 6 _ _ _ _ negate_implements (IH Signed_term)
+  pose proof (prefixed_parses 7 _ _ _ _ negate_implements (IH Signed_term)
                               (primary_parses _ (IH Any_condition))) as signed_term.
-  pose proof (chain_parses _ _ _ additions_implement
-                           (chain_parses _ _ _ multiplications_implement signed_term)) as any_term.
-  pose proof (prefixed_parses 2 _ _ _ _ deny_implements (IH Negation)
-                              (chain_parses _ _ _ relations_implement any_term)) as negation.
+  pose proof (@chain_parses id _ _ _ additions_implement
+                            (@chain_parses id _ _ _ multiplications_implement signed_term)) as any_term.
+  pose proof (prefixed_parses 3 _ _ _ _ deny_implements (IH Negation)
+                              (@chain_parses id _ _ _ relations_implement any_term)) as negation.
   intros []; [|exact negation|exact any_term|exact signed_term].
-  exact (chain_parses _ _ _ disjunctions_implement (chain_parses _ _ _ conjunctions_implement negation)).
+  refine (chain_parses 0 arrows _ _
+           (@chain_parses id _ _ _ disjunctions_implement (@chain_parses id _ _ _ conjunctions_implement negation))).
+  unfold arrows; destruct extension; [exact implications_implement|constructor].
 Qed.
 
 Definition read_condition (ts : list token) : result condition :=
@@ -182,7 +199,7 @@ Definition read_condition (ts : list token) : result condition :=
   end.
 
 Lemma read_condition_sound ts : yields (read_condition ts) (fun found =>
-  exists p, expression names 0 ts (Condition p) /\ forall x, satisfies found x = true <-> p x).
+  exists p, expression names leaving 0 ts (Condition p) /\ forall x, satisfies found x = true <-> p x).
 Proof.
   after (parse_parses deepest Any_condition _ _ blank_accurate) as [[a rest] l] (_ & used & meant & -> & read & stands).
   after at_end_sound as _ ->. destruct a as [|f], meant as [|p]; try easy.
@@ -198,12 +215,16 @@ Definition read_term : reader linear := fun ts =>
   end.
 
 Lemma read_term_sound :
-  reads read_term (fun ts t => exists a, expression names 0 ts (Term a) /\ forall x, value t x = a x).
+  reads read_term (fun ts t => exists a, expression names leaving 0 ts (Term a) /\ forall x, value t x = a x).
 Proof.
   intros ts.
   after (parse_parses deepest Any_term _ _ blank_accurate) as [[a rest] l] (_ & used & meant & -> & read & stands).
   checked none%is_empty_true. destruct a as [summands|], meant as [a|]; try easy.
-  exists used; split; [easy|]. exists a; split; [now do 4 apply Expression_tighter|].
+  exists used; split; [easy|]. exists a; split; [now do 5 apply Expression_tighter|].
   intros x; rewrite <- (stands [] x); now rewrite none.
 Qed.
 End Expressions.
+
+Lemma plain_term_sound words names : knows words names ->
+  reads (read_term words None) (fun ts t => exists a, expression names no_rule 0 ts (Term a) /\ forall x, value t x = a x).
+Proof. intros known; now apply read_term_sound. Qed.

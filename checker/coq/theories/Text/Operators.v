@@ -112,7 +112,7 @@ Definition comparison (compare : linear -> formula linear) : action :=
 Lemma comparison_implements t (meant : Z -> Z -> Prop) compare :
   In (t, meant) comparisons ->
   (forall v gap a b, value gap v = a - b -> (truth (is_met v) (compare gap) = true <-> meant a b)) ->
-  implements 3 (t, comparison compare).
+  implements 4 (t, comparison compare).
 Proof.
   intros listed compares l [ss|] [ts|] [a|] [b|]; try easy; intros sound first second.
   split; [now apply continues_refl|]. eexists; split; [apply Infix_comparison, listed|].
@@ -195,6 +195,8 @@ Definition is_zero (t : linear) : formula linear := And (Atom t) (Atom (times (-
 Lemma truth_is_zero v t : truth (is_met v) (is_zero t) = true <-> value t v = 0.
 Proof. cbn; unfold is_met; simplify; lia. Qed.
 
+Definition implications := [(Symbol "->", connective (fun f g => Or (Not f) g))].
+
 Definition disjunctions := [(keyword "or", connective Or)].
 
 Definition conjunctions := [(keyword "and", connective And)].
@@ -215,31 +217,37 @@ Definition multiplications := [(Symbol "*", operation multiplying); (keyword "mo
 (** Finds an operator in its table of the specification. *)
 Ltac in_table := repeat first [left; reflexivity | right].
 
-Lemma disjunctions_implement : Forall (implements 0) disjunctions.
+Lemma implications_implement : Forall (implements 0) implications.
+Proof.
+  repeat apply Forall_cons; [|constructor]. eapply connective_implements; [in_table|].
+  intros atom f g p q first second; cbn; rewrite <- first, <- second; lia.
+Qed.
+
+Lemma disjunctions_implement : Forall (implements 1) disjunctions.
 Proof.
   repeat apply Forall_cons; [|constructor]. eapply connective_implements; [in_table|].
   intros; cbn; rewrite orb_true_iff; tauto.
 Qed.
 
-Lemma conjunctions_implement : Forall (implements 1) conjunctions.
+Lemma conjunctions_implement : Forall (implements 2) conjunctions.
 Proof.
   repeat apply Forall_cons; [|constructor]. eapply connective_implements; [in_table|].
   intros; cbn; rewrite andb_true_iff; tauto.
 Qed.
 
-Lemma relations_implement : Forall (implements 3) relations.
+Lemma relations_implement : Forall (implements 4) relations.
 Proof.
   repeat apply Forall_cons; [..|constructor]; (eapply comparison_implements; [in_table|]);
     intros v gap a b difference; cbn; unfold is_met; simplify; lia.
 Qed.
 
-Lemma additions_implement : Forall (implements 4) additions.
+Lemma additions_implement : Forall (implements 5) additions.
 Proof.
   repeat apply Forall_cons; [..|constructor]; (eapply operation_implements; [in_table|]);
     apply adding_calculates; lia.
 Qed.
 
-Lemma multiplications_implement : Forall (implements 5) multiplications.
+Lemma multiplications_implement : Forall (implements 6) multiplications.
 Proof.
   repeat apply Forall_cons; [..|constructor]; (eapply operation_implements; [in_table|]).
   - exact multiplying_calculates.
@@ -260,13 +268,13 @@ Definition negate (a : phrase) : result phrase :=
   | Formula _ => reject "expected a term, found a condition"
   end.
 
-Lemma deny_implements : implements_prefix 2 (keyword "not") deny.
+Lemma deny_implements : implements_prefix 3 (keyword "not") deny.
 Proof.
   intros l [|f] [|p] stands; try easy. eexists; split; [constructor|].
   intros later x; rewrite <- (stands later x); cbn; lia.
 Qed.
 
-Lemma negate_implements : implements_prefix 6 (Symbol "-") negate.
+Lemma negate_implements : implements_prefix 7 (Symbol "-") negate.
 Proof.
   intros l [ts|] [a|] stands; try easy. eexists; split; [constructor|].
   intros later x; rewrite <- (stands later x), value_single, value_times; lia.

@@ -9,27 +9,15 @@ Record dictionary := {
   counter_words : vocabulary;
   known_states : table state unit }.
 
-Definition counter_indices (m : model) : list Z := Loop.map fst (Loop.numbered 0 (counters m)).
-
-Lemma in_counter_indices m c : In c (counter_indices m) <-> 0 <= c < size (counters m).
-Proof.
-  unfold counter_indices; simplify; rewrite in_map_iff; split.
-  - now intros ([i n] & <- & [range _]%in_numbered).
-  - intros [n listed]%(numbered_covers _ 0); now exists (c, n).
-Qed.
-
-Definition all_of (fs : list (formula linear)) : formula linear :=
-  match fs with [] => Constant true | first :: rest => fold_left And rest first end.
-
-Lemma truth_all_of atom fs : truth atom (all_of fs) = forallb (truth atom) fs.
-Proof.
-  destruct fs as [|first rest]; [easy|]. cbn; revert first.
-  induction rest as [|f rest IH]; intros first; cbn; [|rewrite IH; cbn]; lia.
-Qed.
+(** The extended language needs the index of the model's rules. Without one, it is refused. *)
+Definition indexes_rules (m : model) (extended : option rule_index) : Prop :=
+  forall index, extended = Some index -> index = index_of m /\ keeps_dimension m.
 
 Section Queries.
 Variables (m : model) (words : dictionary).
 Hypothesis known : knows (counter_words words) (counters m).
+Variable extended : option rule_index.
+Hypothesis indexed : indexes_rules m extended.
 
 Definition read_scope (t : token) : result (option state) :=
   if is_token (Symbol "*") t then Ok None
@@ -43,18 +31,14 @@ Proof.
   after or_reject_sound as q named%name_of_sound. checked _. now constructor.
 Qed.
 
-(** [(7, 8)] is short for [x = 7 and y = 8]. *)
-Definition configuration (v : vector) : condition :=
-  let values := rows_of_vector v in
-  {| remainders := [];
-     body := all_of (Loop.map (fun c => is_zero (minus (variable c) (row values c))) (counter_indices m)) |}.
+Definition shorthands (about : option state) : option (reader (formula linear)) :=
+  option_map (fun index => read_shorthand m (counter_words words) index about) extended.
 
-Lemma satisfies_configuration v x :
-  satisfies (configuration v) x = true <-> forall c, 0 <= c < size (counters m) -> x c = entry v c.
+Lemma shorthands_sound about read :
+  shorthands about = Some read -> reads read (is_shorthand (counters m) (leaves m (covers_state about))).
 Proof.
-  unfold satisfies; cbn; rewrite truth_all_of, forallb_forall, <- Forall_forall; simplify.
-  rewrite Forall_map, Forall_forall; setoid_rewrite truth_is_zero; setoid_rewrite in_counter_indices.
-  split; intros each c equal%each; [simplify in equal|simplify]; lia.
+  unfold shorthands; destruct extended as [index|]; [|easy]. intros [= <-].
+  destruct (indexed index eq_refl); now apply read_shorthand_sound.
 Qed.
 
 Definition read_query (ts : list token) : result target :=
@@ -63,23 +47,24 @@ Definition read_query (ts : list token) : result target :=
   | t :: rest =>
       do about <- read_scope t;
       do p <- match past (Symbol ":") rest with
-              | Some rest => read_condition (counter_words words) rest
+              | Some rest => read_condition (counter_words words) (shorthands about) rest
               | None => do (v, rest) <- read_vector (counter_words words) rest;
                         do _ <- at_end rest;
-                        Ok (configuration v)
+                        Ok (configuration m v)
               end;
       Ok {| target_state := about; target_condition := p |}
   end.
 
 Definition is_query (ts : list token) (found : target) : Prop :=
-  exists meant, query (counters m) ts meant /\ forall q x, meant q x <-> hits found q x.
+  exists meant, query m ts meant /\ forall q x, meant q x <-> hits found q x.
 
 Lemma read_query_sound ts : yields (read_query ts) (is_query ts).
 Proof.
   destruct ts as [|t ts]; [easy|]. after read_scope_sound as about scoped.
   apply yields_bind with (fun p => is_query (t :: ts) {| target_state := about; target_condition := p |}); [|easy].
   destruct (past _ ts) as [rest|] eqn:colon.
-  - apply past_sound in colon as ->. finally (read_condition_sound _ _ known) as found (p & read & stands).
+  - apply past_sound in colon as ->.
+    finally (read_condition_sound _ _ _ known _ (shorthands_sound about)) as found (p & read & stands).
     eexists; split; [now apply Query_condition; eauto|]. intros q x; cbv beta; now rewrite <- stands.
   - after (read_vector_sound _ _ known) as [v rest] (used & -> & written). after at_end_sound as _ ->.
     rewrite app_nil_r; eexists; split; [now apply Query_configuration; eauto|].
@@ -92,7 +77,7 @@ Definition read_quantity : reader measure := fun ts =>
   | t :: rest =>
       do about <- read_scope t;
       do rest <- expect ":" rest;
-      do (term, rest) <- read_term (counter_words words) rest;
+      do (term, rest) <- read_term (counter_words words) None rest;
       Ok ({| measure_state := about; measure_term := term |}, rest)
   end.
 
@@ -102,7 +87,7 @@ Definition is_quantity (ts : list token) (found : measure) : Prop :=
 Lemma read_quantity_sound : reads read_quantity is_quantity.
 Proof.
   intros [|t ts]; [easy|]. after read_scope_sound as about scoped. after expect_sound as later ->.
-  after (read_term_sound _ _ known) as [term rest] (used & -> & a & read & stands).
+  after (plain_term_sound _ _ known) as [term rest] (used & -> & a & read & stands).
   exists (t :: Symbol ":" :: used); split; [easy|]. eexists; split; [now apply Quantity; eauto|].
   intros n; unfold takes; cbn; now setoid_rewrite stands.
 Qed.
@@ -120,7 +105,7 @@ Definition quantity_of (question : text) : result measure :=
   Ok what.
 
 Lemma query_of_sound question : yields (query_of question) (fun found =>
-  exists meant, reads_as (query (counters m)) question meant /\ forall q x, meant q x <-> hits found q x).
+  exists meant, reads_as (query m) question meant /\ forall q x, meant q x <-> hits found q x).
 Proof.
   after read_tokens_sound as ts spelled. finally read_query_sound as found (meant & read & stands).
   exists meant; split; [now exists ts|easy].

@@ -123,7 +123,8 @@ Record vocabulary := { dimension : Z; counter_numbers : table text Z }.
 
 Definition knows (words : vocabulary) (names : list text) : Prop :=
   dimension words = size names /\
-  forall n c, get (counter_numbers words) n = Some c -> In (c, n) (numbered 0 names).
+  (forall n c, get (counter_numbers words) n = Some c -> In (c, n) (numbered 0 names)) /\
+  forall n, In n names -> has (counter_numbers words) n = true.
 
 Definition learn (words : vocabulary) (n : text) : result vocabulary :=
   check negb (has (counter_numbers words) n) else blame "this counter is named twice" n;
@@ -134,16 +135,14 @@ Definition vocabulary_of (names : list text) : result vocabulary :=
 
 Lemma vocabulary_of_sound names : yields (vocabulary_of names) (fun words => knows words names /\ NoDup names).
 Proof.
-  finally (fold_each_sound "" (fun names words =>
-    knows words names /\ NoDup names /\ forall n, In n names -> has (counter_numbers words) n = true))
-    as words all; [now repeat constructor| |tauto].
-  intros done words n _ ([count numbers] & distinct & complete). checked new%negb_true_iff.
+  apply (fold_each_sound "" (fun names words => knows words names /\ NoDup names)); [now repeat constructor|].
+  intros done words n _ ((count & numbers & complete) & distinct). checked new%negb_true_iff.
   repeat split; cbn.
   - simplify; lia.
   - intros n' c; rewrite get_set, numbered_app, in_app_iff, count.
     destruct (same_spec n' n) as [->|]; [intros [= <-]; right; now left|auto].
-  - apply (NoDup_Add (Add_app n done [])); rewrite app_nil_r; split; [easy|]. intros old%complete; congruence.
   - intros n' [|[<-|[]]]%in_app_or; apply has_set; auto.
+  - apply (NoDup_Add (Add_app n done [])); rewrite app_nil_r; split; [easy|]. intros old%complete; congruence.
 Qed.
 
 Section Vectors.

@@ -45,6 +45,8 @@ Definition forms : string :=
 Section Requirements.
 Variables (m : model) (words : dictionary).
 Hypothesis known : knows (counter_words words) (counters m).
+Variable extended : option rule_index.
+Hypothesis indexed : indexes_rules m extended.
 
 Definition asks_for (line : list token) (f : finding) : Prop :=
   true_finding m f -> exists asked : Prop, requirement m line asked /\ asked.
@@ -52,7 +54,7 @@ Definition asks_for (line : list token) (f : finding) : Prop :=
 Definition read_maximum (ts : list token) : result finding :=
   do (what, ts) <- read_quantity words ts;
   do ts <- expect "=" ts;
-  do (n, ts) <- read_term (counter_words words) ts;
+  do (n, ts) <- read_term (counter_words words) None ts;
   do _ <- at_end ts;
   check is_number n else reject "the maximum must be a number";
   Ok (Peak what (Some (constant n))).
@@ -60,7 +62,7 @@ Definition read_maximum (ts : list token) : result finding :=
 Lemma read_maximum_sound ts : yields (read_maximum ts) (asks_for (keyword "maximum" :: ts)).
 Proof.
   after (read_quantity_sound m _ known) as [what ts1] (used & -> & values & read & stands).
-  after expect_sound as ts2 ->. after (read_term_sound _ _ known) as [n ts3] (ns & -> & a & read_n & stands_n).
+  after expect_sound as ts2 ->. after (plain_term_sound _ _ known) as [n ts3] (ns & -> & a & read_n & stands_n).
   after at_end_sound as _ ->. checked fixed. rewrite app_nil_r.
   intros is_true; eexists; split; [now apply Require_maximum; eauto|].
   intros x; rewrite <- stands_n, value_is_number by easy. now apply (largest_ext _ _ _ stands).
@@ -70,8 +72,10 @@ Definition read_requirement (line : list token) : result finding :=
   match line with
   | [] => reject forms
   | t :: ts =>
-      if is_token (keyword "reachable") t then do question <- read_query m words ts; Ok (Answer question true)
-      else if is_token (keyword "unreachable") t then do question <- read_query m words ts; Ok (Answer question false)
+      if is_token (keyword "reachable") t then
+        do question <- read_query m words extended ts; Ok (Answer question true)
+      else if is_token (keyword "unreachable") t then
+        do question <- read_query m words extended ts; Ok (Answer question false)
       else if is_token (keyword "maximum") t then read_maximum ts
       else if is_token (keyword "unbounded") t then
         do (what, ts) <- read_quantity words ts; do _ <- at_end ts; Ok (Peak what None)
