@@ -148,3 +148,26 @@ Proof.
   - intros found all; cbn; now simplify.
 Qed.
 End Loops.
+
+Fixpoint zip_onto {A B} (why : string) (done : list (A * B)) (these : list A) (those : list B) :=
+  match these, those with
+  | [], [] => Ok (Loop.rev done)
+  | a :: these, b :: those => zip_onto why ((a, b) :: done) these those
+  | _, _ => reject why
+  end.
+
+(** Pairs two lists, which must be equally long. *)
+Definition zip {A B} (why : string) (these : list A) (those : list B) : result (list (A * B)) :=
+  zip_onto why [] these those.
+
+Lemma zip_sound {A B} why (these : list A) (those : list B) :
+  yields (zip why these those) (fun pairs => forall a, In a these -> exists b, In (a, b) pairs).
+Proof.
+  enough (general : forall done, yields (zip_onto why done these those)
+                                        (fun pairs => map fst pairs = map fst (rev done) ++ these)).
+  { finally (general []) as pairs firsts. cbn in firsts; rewrite <- firsts.
+    intros ? ([a b] & <- & listed)%in_map_iff; now exists b. }
+  revert those; induction these as [|a these IH]; intros [|b those] done; try easy; cbn [zip_onto].
+  - cbn; simplify; now rewrite app_nil_r.
+  - finally IH as pairs ->. cbn; now rewrite map_app, <- app_assoc.
+Qed.

@@ -52,6 +52,23 @@ Inductive written_invariant :=
 (** What shows an invariant to be disjoint from a target. *)
 Inductive witnesses := By_cases (cases : list case) | By_arguments (arguments : list argument).
 
+(** The numbers of steps that prove runs. *)
+Definition path := list Z.
+
+Record stage := { stage_state : state; stage_rank : linear; stage_runs : list Z; stuck : option (Z * witnesses) }.
+
+(** Each is a rule, and how often it fires. *)
+Definition firings := list (Z * Z).
+
+Record residual := { before_firing : firings; after_firing : firings }.
+
+Record normal_form := { marking : vector; successors : list (Z * firings); way_down : path }.
+
+Inductive home :=
+| Listed (invariant : Z) (paths : list path)
+| Normal_forms (net_state : state) (strategy : list Z) (residuals : list residual) (markings : list normal_form)
+| Ranked (home_state : state) (home_point : vector) (stages : list stage).
+
 Inductive written_claim :=
 | Claim_exact (invariant : Z) (facts : list Z)
 | Claim_reachable (question : text) (fact : Z)

@@ -37,4 +37,18 @@ Qed.
 Lemma leads_further p x q y q' y' :
   reachable m p x -> leads_to m p x q y -> (reachable m q y -> leads_to m q y q' y') -> leads_to m p x q' y'.
 Proof. eauto using leads_trans, leads_reachable. Qed.
+
+Lemma can_reach_here (target : state -> point -> Prop) q x : target q x -> can_reach m target q x.
+Proof. exists q, x; split; [now constructor|easy]. Qed.
+
+Lemma can_reach_after target p x q y :
+  reachable m p x -> leads_to m p x q y -> (reachable m q y -> can_reach m target q y) -> can_reach m target p x.
+Proof.
+  intros reached first goes_on; destruct goes_on as (q' & y' & second & met); [eauto using leads_reachable|].
+  exists q', y'; eauto using leads_trans.
+Qed.
+
+Lemma can_reach_weaken (s t : state -> point -> Prop) p x :
+  (forall q y, s q y -> t q y) -> can_reach m s p x -> can_reach m t p x.
+Proof. intros implies (q & y & leads & met); exists q, y; auto. Qed.
 End Leading.
