@@ -7,7 +7,9 @@
 use num_bigint::BigInt;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{Argument, Digest, Induction, Linear, Piece, Placement, Vector};
+use crate::{
+    Argument, Digest, Home, Induction, Linear, Path, Piece, Placement, Stage, Vector, Witnesses,
+};
 
 /// Claims about one model, and their proof.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,9 +32,15 @@ pub struct Certificate {
     /// Format 3. The steps and invariants are about the *split* model, which has further states and
     /// rules in place of each rule with more than two inputs. The claims are about the model itself.
     ///
-    /// Older formats have no such field, so only [`encode`](Self::encode) writes it, and serde does not.
+    /// Older formats end before this field, so only [`encode`](Self::encode) writes it and those below, and serde does not.
     #[serde(skip)]
     pub split: bool,
+    /// Format 3. The queries of the claims may use `->`, `enabled`, `deadlock` and `exactly`.
+    #[serde(skip)]
+    pub extended: bool,
+    /// Format 3. Configurations to one of which every reachable configuration leads.
+    #[serde(skip)]
+    pub homes: Vec<Home>,
 }
 
 /// A query or quantity, in the query language.
@@ -95,6 +103,22 @@ pub enum Claim {
         bound: BigInt,
         arguments: Vec<Argument>,
     },
+    /// Format 3. `query` is always reachable: each configuration of `home` has a path to one that meets it.
+    AlwaysReachable {
+        query: Text,
+        home: usize,
+        paths: Vec<Path>,
+    },
+    /// Format 3. `query` is always reachable, as the goal of `stages`.
+    RankedAlwaysReachable { query: Text, stages: Vec<Stage> },
+    /// Format 3. `query` is not always reachable. The invariant `future` holds all that the base of
+    /// `fact` leads to, and misses `query`, as `witnesses` show.
+    NotAlwaysReachable {
+        query: Text,
+        fact: usize,
+        future: Box<Invariant>,
+        witnesses: Witnesses,
+    },
 }
 
 /// A period is in `Per` of a period set.
@@ -109,7 +133,7 @@ pub struct Member {
 }
 
 /// A proof step. It gives `Set(q, b, P)`, "all of `q(b + Per(P))` is reachable", or `Run(p, q, g, d)`,
-/// "if `p(x)` is reachable and `x >= g`, so is `q(x + d)`". An `offset` is a combination.
+/// "if `p(x)` is reachable and `x >= g`, it leads to `q(x + d)`". An `offset` is a combination.
 /// In format 2 it may give a reachable [`Piece`], and a `Set` serves wherever a piece is needed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -11,8 +11,8 @@ use crate::{Certificate, FORMAT_VERSION};
 /// The first bytes of every certificate file.
 const MAGIC: &[u8; 8] = b"BVASSCRT";
 
-/// From this version on, a body ends with the byte for [`Certificate::split`].
-const SPLIT_SINCE: u32 = 3;
+/// From this version on, a body ends with [`Certificate::split`] and the fields after it.
+const LATER_FIELDS_SINCE: u32 = 3;
 
 /// A SHA-256 hash.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,6 +66,13 @@ pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
     bincode::serde::encode_to_vec(value, standard()).expect("plain data encodes")
 }
 
+/// The value that `bytes` start with, and the bytes after it.
+fn from_bytes<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<(T, &'a [u8]), DecodeError> {
+    let (value, length) = bincode::serde::borrow_decode_from_slice(bytes, standard())
+        .map_err(|error| DecodeError::Malformed(error.to_string()))?;
+    Ok((value, &bytes[length..]))
+}
+
 impl Certificate {
     /// The certificate as a file: magic, version, body, checksum.
     pub fn encode(&self) -> Vec<u8> {
@@ -81,10 +88,11 @@ impl Certificate {
     /// Reads exactly what [`encode`](Self::encode) writes. This checks no proof.
     pub fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
         let (version, body) = checked_body(bytes)?;
-        let (mut certificate, _): (Certificate, usize) =
-            bincode::serde::borrow_decode_from_slice(body, standard())
-                .map_err(|error| DecodeError::Malformed(error.to_string()))?;
-        certificate.split = version >= SPLIT_SINCE && body.last() == Some(&1);
+        let (mut certificate, rest): (Certificate, _) = from_bytes(body)?;
+        if version >= LATER_FIELDS_SINCE {
+            let (later_fields, _) = from_bytes(rest)?;
+            (certificate.split, certificate.extended, certificate.homes) = later_fields;
+        }
         // bincode tolerates trailing bytes and padded integers, and vectors sort themselves.
         if certificate.body(version) != body || certificate.format_version() != version {
             return Err(DecodeError::NotCanonical);
@@ -95,8 +103,8 @@ impl Certificate {
     /// What a file of this `version` has between its version and its checksum.
     fn body(&self, version: u32) -> Vec<u8> {
         let mut body = to_bytes(self);
-        if version >= SPLIT_SINCE {
-            body.push(u8::from(self.split));
+        if version >= LATER_FIELDS_SINCE {
+            body.extend(to_bytes(&(self.split, self.extended, &self.homes)));
         }
         body
     }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
-use crate::Linear;
+use crate::{Linear, Vector};
 
 /// One connective. Its operands are earlier nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +99,45 @@ impl Formula {
         let at_least = self.at_least_zero(term);
         let at_most = self.at_least_zero(negated);
         self.push(Node::And(at_least, at_most))
+    }
+
+    /// Adds the node for `earlier and next`. Without an earlier node, that is `next`.
+    #[doc(hidden)]
+    pub fn and(&mut self, earlier: Option<usize>, next: usize) -> usize {
+        earlier.map_or(next, |earlier| self.push(Node::And(earlier, next)))
+    }
+
+    /// Adds the node for `earlier or next`. Without an earlier node, that is `next`.
+    #[doc(hidden)]
+    pub fn or(&mut self, earlier: Option<usize>, next: usize) -> usize {
+        earlier.map_or(next, |earlier| self.push(Node::Or(earlier, next)))
+    }
+
+    /// Adds the node for `x = 7 and y = 8`, if `values` is `(7, 8)`.
+    pub(crate) fn equals(&mut self, values: &Vector) -> usize {
+        let mut conjunction = None;
+        for counter in 0..self.dimension {
+            let equal = self.is_zero(Linear {
+                constant: -values.get(counter),
+                ..Linear::variable(counter)
+            });
+            conjunction = Some(self.and(conjunction, equal));
+        }
+        conjunction.unwrap_or_else(|| self.push(Node::Constant(true)))
+    }
+
+    /// Adds the node for `x >= 2 and y >= 1`, if `guard` is `(2, 1)`. Counters that are 0 in it are left out.
+    #[doc(hidden)]
+    pub fn covers(&mut self, guard: &Vector) -> usize {
+        let mut conjunction = None;
+        for (counter, least) in guard.entries() {
+            let enough = self.at_least_zero(Linear {
+                constant: -least,
+                ..Linear::variable(*counter)
+            });
+            conjunction = Some(self.and(conjunction, enough));
+        }
+        conjunction.unwrap_or_else(|| self.push(Node::Constant(true)))
     }
 
     /// The variable that stands for `dividend mod modulus`. The modulus must be positive.

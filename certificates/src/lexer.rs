@@ -143,6 +143,11 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Whether the token after this one is `(`.
+    pub fn is_before_parenthesis(&self) -> bool {
+        self.rest.trim_start().starts_with('(')
+    }
+
     pub fn at_name(&self) -> bool {
         matches!(self.token, Token::Word(_) | Token::Quoted(_))
     }

@@ -24,6 +24,7 @@ mod lexer;
 mod limits;
 mod model;
 mod piece;
+mod progress;
 mod query;
 mod smt;
 pub mod text;
@@ -40,6 +41,9 @@ pub use limits::Limits;
 pub use model::{Model, Rule};
 pub use num_bigint::BigInt;
 pub use piece::{Argument, Piece, Quotient};
+pub use progress::{
+    Exclusion, Firing, Home, NormalForm, NormalForms, Path, Residual, Stage, Successor, Witnesses,
+};
 pub use query::{Quantity, Query};
 pub use smt::{smt_integer, smt_join};
 pub use text::SyntaxError;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use num_bigint::BigInt;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use smallvec::SmallVec;
@@ -118,6 +118,14 @@ impl Vector {
         }
         sum.extend(own.cloned());
         Vector(sum)
+    }
+
+    /// `max(0, -self)`: the least natural vector to which this one can be added.
+    #[doc(hidden)]
+    pub fn negative_part(&self) -> Vector {
+        let entries = self.entries().iter();
+        let negative = entries.filter(|(_, value)| value.is_negative());
+        negative.map(|(index, value)| (*index, -value)).collect()
     }
 
     /// `factor * self`.

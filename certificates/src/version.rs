@@ -20,9 +20,12 @@ impl Certificate {
             steps,
             invariants,
             split,
+            extended,
+            homes,
         } = self;
         let of_tables = [newest(claims), newest(steps), newest(invariants)];
-        let oldest = if *split { 3 } else { 1 };
+        let has_later_fields = *split || *extended || !homes.is_empty();
+        let oldest = if has_later_fields { 3 } else { 1 };
         of_tables.into_iter().fold(oldest, u32::max)
     }
 }
@@ -53,6 +56,9 @@ impl Versioned for Claim {
             Claim::ArguedUnreachable { arguments, .. }
             | Claim::ArguedMaximum { arguments, .. }
             | Claim::ArguedFinite { arguments, .. } => argued(arguments),
+            Claim::AlwaysReachable { .. }
+            | Claim::RankedAlwaysReachable { .. }
+            | Claim::NotAlwaysReachable { .. } => 3,
         }
     }
 }

@@ -54,42 +54,38 @@ const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Verified, Failure> {
     let decoded = read(model, certificate)?;
     let proof_model = decoded.proof_model(model);
-    let context = Context::new(&proof_model, &decoded, options)?;
+    let context = Context::new(model, &proof_model, &decoded, options)?;
     let facts = steps::derive(&context)?;
     let invariants = invariants::read(&context)?;
-    let (claims, obligations) = claims::check(&context, &facts, &invariants)?;
-    options.check_answer(&claims)?;
+    let claimed = claims::check(&context, &facts, &invariants)?;
+    options.check_answer(&claimed.claims)?;
 
-    let mut z3 = Prover::default();
+    let mut obligations = 0;
     let mut by_witness = 0;
-    for obligation in &obligations {
-        let wanted = match options.closure {
-            Closure::Witness => true,
-            Closure::Both => obligation.has_witnesses(),
-            Closure::Z3 => false,
-        };
-        if wanted {
-            witness::check(&context, obligation)
-                .map_err(|failure| with_escape(&context, obligation, failure))?;
-            by_witness += 1;
-        }
-    }
+    claimed.pose(&context, |context, posed| {
+        obligations += posed.len();
+        by_witness += check_witnesses(context, posed)?;
+        Ok(())
+    })?;
+    let mut z3 = Prover::default();
     let mut by_z3 = 0;
     if options.closure != Closure::Witness {
-        z3.check(&context, &obligations, options.timeout)?;
-        by_z3 = obligations.len();
+        claimed.pose(&context, |context, posed| {
+            z3.check(context, posed, options.timeout)
+        })?;
+        by_z3 = obligations;
     }
 
     // Only now are the claims proved, which a rejection here says they are.
     if let Some(requirements) = &options.require {
-        requirements.check(model, decoded.model, &claims)?;
+        requirements.check(model, decoded.model, &claimed.claims)?;
     }
     Ok(Verified {
-        claims,
+        claims: claimed.claims,
         model: decoded.model,
         certificate: Digest::of(certificate),
         steps: facts.len(),
-        obligations: obligations.len(),
+        obligations,
         by_witness,
         by_z3,
         z3_version: z3.version(options),
@@ -100,11 +96,31 @@ pub fn verify(model: &Model, certificate: &[u8], options: &Options) -> Result<Ve
 pub fn smt_script(model: &Model, certificate: &[u8], options: &Options) -> Result<String, Failure> {
     let decoded = read(model, certificate)?;
     let proof_model = decoded.proof_model(model);
-    let context = Context::new(&proof_model, &decoded, options)?;
+    let context = Context::new(model, &proof_model, &decoded, options)?;
     let invariants = invariants::read(&context)?;
     let facts = steps::derive(&context)?;
-    let (_, obligations) = claims::check(&context, &facts, &invariants)?;
-    smt::script(&context, &obligations)
+    let claimed = claims::check(&context, &facts, &invariants)?;
+    let mut script = smt::Script::new(&context);
+    claimed.pose(&context, |context, posed| script.add(context, posed))?;
+    Ok(script.text)
+}
+
+/// Checks those of `obligations` that the options want proved by their witnesses, and counts them.
+fn check_witnesses(context: &Context, obligations: &[Obligation]) -> Result<usize, Failure> {
+    let mut checked = 0;
+    for obligation in obligations {
+        let wanted = match context.options.closure {
+            Closure::Witness => true,
+            Closure::Both => obligation.has_witnesses(),
+            Closure::Z3 => false,
+        };
+        if wanted {
+            witness::check(context, obligation)
+                .map_err(|failure| with_escape(context, obligation, failure))?;
+            checked += 1;
+        }
+    }
+    Ok(checked)
 }
 
 /// Decodes a certificate, which must have the hash of `model`.

@@ -59,6 +59,14 @@ impl Goal {
             _ => None,
         }
     }
+
+    /// The query that it is about, if it has one.
+    pub fn query(&self) -> Option<&Query> {
+        match self {
+            Goal::Reach(_, query) => Some(query),
+            _ => None,
+        }
+    }
 }
 
 /// The reachability questions among `goals`.

@@ -2,13 +2,23 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{
-    Argument, BigInt, Case, Certificate, Claim, Invariant, Linear, Member, Move, Piece, Placement,
-    Quotient, RankedPiece, Reason, Region, Step, Vector,
+    Argument, BigInt, Case, Certificate, Claim, Firing, Home, Invariant, Linear, Member, Move,
+    NormalForm, Piece, Placement, Quotient, RankedPiece, Reason, Region, Residual, Stage, Step,
+    Successor, Vector, Witnesses,
 };
 use serde_json::{Map, Value, json};
 
 /// The fields of an entry that the text lists one row a line.
-const INNER_TABLES: [&str; 5] = ["sets", "cases", "formulas", "pieces", "arguments"];
+const INNER_TABLES: [&str; 8] = [
+    "sets",
+    "cases",
+    "formulas",
+    "pieces",
+    "arguments",
+    "stages",
+    "residuals",
+    "markings",
+];
 
 /// Every table of the certificate. A vector is an object from index to value.
 pub fn to_json(certificate: &Certificate) -> Value {
@@ -24,6 +34,12 @@ pub fn to_json(certificate: &Certificate) -> Value {
     });
     if certificate.split {
         tables["split"] = json!(true);
+    }
+    if certificate.extended {
+        tables["extended"] = json!(true);
+    }
+    if !certificate.homes.is_empty() {
+        tables["homes"] = list(&certificate.homes, home);
     }
     tables
 }
@@ -210,8 +226,78 @@ fn claim(claim: &Claim) -> Value {
             "bound": bound.to_string(),
             "arguments": list(arguments, argument),
         }),
+        Claim::AlwaysReachable { query, home, paths } => {
+            json!({"kind": "always-reachable", "query": query.0, "home": home, "paths": paths})
+        }
+        Claim::RankedAlwaysReachable { query, stages } => {
+            json!({"kind": "ranked-always-reachable", "query": query.0, "stages": list(stages, stage)})
+        }
+        Claim::NotAlwaysReachable {
+            query,
+            fact,
+            future,
+            witnesses: why,
+        } => json!({
+            "kind": "not-always-reachable",
+            "query": query.0,
+            "fact": fact,
+            "future": invariant(future),
+            "witnesses": witnesses(why),
+        }),
         _ => json!({"kind": "unknown"}),
     }
+}
+
+fn home(home: &Home) -> Value {
+    match home {
+        Home::Listed { invariant, paths } => {
+            json!({"kind": "listed", "invariant": invariant, "paths": paths})
+        }
+        Home::NormalForms(proof) => json!({
+            "kind": "normal-forms",
+            "state": proof.state,
+            "strategy": proof.strategy,
+            "residuals": list(&proof.residuals, residual),
+            "markings": list(&proof.markings, normal_form),
+        }),
+        Home::Ranked {
+            state,
+            point,
+            stages,
+        } => {
+            json!({"kind": "ranked", "state": state, "point": vector(point), "stages": list(stages, stage)})
+        }
+        _ => json!({"kind": "unknown"}),
+    }
+}
+
+fn stage(stage: &Stage) -> Value {
+    let stuck = stage.stuck.as_ref().map(|exclusion| {
+        json!({"invariant": exclusion.invariant, "witnesses": witnesses(&exclusion.witnesses)})
+    });
+    json!({"state": stage.state, "rank": linear(&stage.rank), "runs": stage.runs, "stuck": stuck})
+}
+
+fn witnesses(witnesses: &Witnesses) -> Value {
+    match witnesses {
+        Witnesses::Cases(cases) => json!({"cases": list(cases, case)}),
+        Witnesses::Arguments(arguments) => json!({"arguments": list(arguments, argument)}),
+        _ => json!({"kind": "unknown"}),
+    }
+}
+
+fn firing(firing: &Firing) -> Value {
+    json!({"rule": firing.rule, "times": firing.times.to_string()})
+}
+
+fn residual(residual: &Residual) -> Value {
+    json!({"before": list(&residual.before, firing), "after": list(&residual.after, firing)})
+}
+
+fn normal_form(normal: &NormalForm) -> Value {
+    let successor =
+        |next: &Successor| json!({"rule": next.rule, "firings": list(&next.firings, firing)});
+    json!({"marking": vector(&normal.marking), "successors": list(&normal.successors, successor), "path": normal.path})
 }
 
 fn step(step: &Step) -> Value {

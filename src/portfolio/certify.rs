@@ -269,11 +269,7 @@ impl Certifier<'_> {
                     (Answer::Reachable(derivation), claim)
                 }
                 (Evidence::Claim { mut claim, .. }, goal, Some(offsets)) => {
-                    let remainders = match goal {
-                        Goal::Reach(_, query) => query.formula.remainders().len(),
-                        _ => 0,
-                    };
-                    offsets.claim(&mut claim, remainders);
+                    offsets.claim(&mut claim, goal.query());
                     (answer(&claim), claim)
                 }
                 _ => continue,

@@ -4,10 +4,14 @@
 // The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use bvass_certificate::{Case, Certificate, Claim, Invariant, Move, Reason, Region, Step, Vector};
+use bvass_certificate::{
+    Case, Certificate, Claim, Home, Invariant, Move, Query, Reason, Region, Stage, Step, Vector,
+    Witnesses,
+};
 
 use super::facts::{premises, unknown_kind};
 use super::moves::terms_of_move;
+use super::trim::{steps_of_claim, steps_of_home};
 
 /// Where the tables of one proof start in the merged certificate.
 #[derive(Clone, Copy)]
@@ -16,6 +20,7 @@ pub struct Offsets {
     period_sets: usize,
     steps: usize,
     invariants: usize,
+    homes: usize,
 }
 
 /// Appends the tables of `proof` to those of `merged`. Its claims are left out.
@@ -25,6 +30,7 @@ pub fn append(merged: &mut Certificate, mut proof: Certificate) -> Offsets {
         period_sets: merged.period_sets.len(),
         steps: merged.steps.len(),
         invariants: merged.invariants.len(),
+        homes: merged.homes.len(),
     };
     if !offsets.are_zero() {
         offsets.tables(&mut proof);
@@ -34,52 +40,78 @@ pub fn append(merged: &mut Certificate, mut proof: Certificate) -> Offsets {
     merged.members.append(&mut proof.members);
     merged.steps.append(&mut proof.steps);
     merged.invariants.append(&mut proof.invariants);
+    merged.homes.append(&mut proof.homes);
     offsets
 }
 
 impl Offsets {
     fn are_zero(self) -> bool {
-        self.periods + self.period_sets + self.steps + self.invariants == 0
+        self.periods + self.period_sets + self.steps + self.invariants + self.homes == 0
     }
 
-    /// Renumbers a claim of the appended proof. Its target has `remainders` distinct `mod` terms.
-    pub fn claim(self, claim: &mut Claim, remainders: usize) {
+    /// Renumbers a claim of the appended proof. If it is about a query, that is `target`.
+    pub fn claim(self, claim: &mut Claim, target: Option<&Query>) {
+        for step in steps_of_claim(claim) {
+            *step += self.steps;
+        }
+        let remainders = target.map_or(0, |query| query.formula.remainders().len());
         match claim {
-            Claim::ExactSet { invariant, facts } => {
-                *invariant += self.invariants;
-                facts.iter_mut().for_each(|fact| *fact += self.steps);
-            }
-            Claim::Reachable { fact, .. }
-            | Claim::Unbounded { fact, .. }
-            | Claim::Infinite { fact } => {
-                *fact += self.steps;
-            }
+            Claim::Reachable { .. } | Claim::Unbounded { .. } | Claim::Infinite { .. } => {}
             Claim::Unreachable {
+                invariant, cases, ..
+            }
+            | Claim::Maximum {
                 invariant, cases, ..
             } => {
                 *invariant += self.invariants;
                 self.cases(cases, remainders);
             }
-            Claim::Maximum {
-                fact,
-                invariant,
-                cases,
-                ..
-            } => {
-                *fact += self.steps;
-                *invariant += self.invariants;
-                self.cases(cases, remainders);
-            }
-            Claim::Finite { invariant }
+            Claim::ExactSet { invariant, .. }
+            | Claim::Finite { invariant }
             | Claim::ArguedUnreachable { invariant, .. }
+            | Claim::ArguedMaximum { invariant, .. }
             | Claim::ArguedFinite { invariant, .. } => *invariant += self.invariants,
-            Claim::ArguedMaximum {
-                fact, invariant, ..
+            Claim::AlwaysReachable { home, .. } => *home += self.homes,
+            Claim::RankedAlwaysReachable { stages, .. } => {
+                let scope = target.and_then(|query| query.state);
+                for stage in stages {
+                    let has_goal = scope.is_none_or(|state| state == stage.state);
+                    self.stage(stage, if has_goal { remainders } else { 0 });
+                }
+            }
+            Claim::NotAlwaysReachable {
+                future, witnesses, ..
             } => {
-                *fact += self.steps;
-                *invariant += self.invariants;
+                self.invariant(future);
+                self.witnesses(witnesses, remainders);
             }
             _ => unknown_kind("claim"),
+        }
+    }
+
+    fn home(self, home: &mut Home) {
+        for step in steps_of_home(home) {
+            *step += self.steps;
+        }
+        match home {
+            Home::Listed { invariant, .. } => *invariant += self.invariants,
+            Home::NormalForms(_) => {}
+            Home::Ranked { stages, .. } => stages.iter_mut().for_each(|stage| self.stage(stage, 0)),
+            _ => unknown_kind("home"),
+        }
+    }
+
+    /// Renumbers all but the runs of `stage`, whose goal has so many `remainders`.
+    fn stage(self, stage: &mut Stage, remainders: usize) {
+        if let Some(exclusion) = &mut stage.stuck {
+            exclusion.invariant += self.invariants;
+            self.witnesses(&mut exclusion.witnesses, remainders);
+        }
+    }
+
+    fn witnesses(self, witnesses: &mut Witnesses, remainders: usize) {
+        if let Witnesses::Cases(cases) = witnesses {
+            self.cases(cases, remainders);
         }
     }
 
@@ -97,6 +129,9 @@ impl Offsets {
         }
         for invariant in &mut proof.invariants {
             self.invariant(invariant);
+        }
+        for home in &mut proof.homes {
+            self.home(home);
         }
     }
 

@@ -14,7 +14,7 @@ impl Run {
     /// One rule, which with its other inputs adds `displacement`.
     pub fn edge(displacement: Vector) -> Run {
         Run {
-            guard: deficit(&displacement),
+            guard: displacement.negative_part(),
             displacement,
         }
     }
@@ -30,7 +30,7 @@ impl Run {
             .plus(&self.displacement)
             .plus_times(&BigInt::NEG_ONE, &next.guard);
         Run {
-            guard: self.guard.plus(&deficit(&spare)),
+            guard: self.guard.plus(&spare.negative_part()),
             displacement: self.displacement.plus(&next.displacement),
         }
     }
@@ -40,7 +40,7 @@ impl Run {
         Run {
             guard: self
                 .guard
-                .plus_times(&(times - 1), &deficit(&self.displacement)),
+                .plus_times(&(times - 1), &self.displacement.negative_part()),
             displacement: self.displacement.times(times),
         }
     }
@@ -71,15 +71,4 @@ impl Run {
             .filter(|(counter, _)| limited(*counter));
         guarded.filter_map(rounds).min()
     }
-}
-
-/// The least natural vector whose sum with `vector` is natural.
-pub fn deficit(vector: &Vector) -> Vector {
-    let negative = vector
-        .entries()
-        .iter()
-        .filter(|(_, value)| value.is_negative());
-    negative
-        .map(|(counter, value)| (*counter, -value))
-        .collect()
 }

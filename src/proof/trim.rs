@@ -2,7 +2,7 @@
 // The certificate's lists may grow, so each match needs a `_` arm. No kind that exists may reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use bvass_certificate::{Certificate, Claim};
+use bvass_certificate::{Certificate, Claim, Home, Stage};
 
 use super::facts::{premises, unknown_kind};
 
@@ -23,7 +23,7 @@ pub fn trim(certificate: &mut Certificate) {
     for premise in certificate.steps.iter_mut().flat_map(premises) {
         *premise = renumbered[*premise];
     }
-    for fact in certificate.claims.iter_mut().flat_map(cited) {
+    for fact in cited(certificate) {
         *fact = renumbered[*fact];
     }
 }
@@ -38,7 +38,7 @@ fn rests_on_steps_alone(claim: &Claim) -> bool {
 /// For each step, whether a claim rests on it.
 fn used_steps(certificate: &mut Certificate) -> Vec<bool> {
     let mut used = vec![false; certificate.steps.len()];
-    for fact in certificate.claims.iter_mut().flat_map(cited) {
+    for fact in cited(certificate) {
         used[*fact] = true;
     }
     for (number, step) in certificate.steps.iter_mut().enumerate().rev() {
@@ -51,19 +51,48 @@ fn used_steps(certificate: &mut Certificate) -> Vec<bool> {
     used
 }
 
-/// The steps that `claim` uses.
-fn cited(claim: &mut Claim) -> &mut [usize] {
+/// The steps that the claims and the homes use.
+fn cited(certificate: &mut Certificate) -> impl Iterator<Item = &mut usize> {
+    let by_claims = certificate.claims.iter_mut().flat_map(steps_of_claim);
+    by_claims.chain(certificate.homes.iter_mut().flat_map(steps_of_home))
+}
+
+/// The steps that `claim` names.
+pub fn steps_of_claim(claim: &mut Claim) -> Vec<&mut usize> {
     match claim {
-        Claim::ExactSet { facts, .. } => facts,
+        Claim::ExactSet { facts, .. } => facts.iter_mut().collect(),
         Claim::Reachable { fact, .. }
         | Claim::Maximum { fact, .. }
         | Claim::ArguedMaximum { fact, .. }
         | Claim::Unbounded { fact, .. }
-        | Claim::Infinite { fact } => std::slice::from_mut(fact),
+        | Claim::Infinite { fact }
+        | Claim::NotAlwaysReachable { fact, .. } => vec![fact],
         Claim::Unreachable { .. }
         | Claim::ArguedUnreachable { .. }
         | Claim::Finite { .. }
-        | Claim::ArguedFinite { .. } => &mut [],
+        | Claim::ArguedFinite { .. } => Vec::new(),
+        Claim::AlwaysReachable { paths, .. } => paths.iter_mut().flatten().collect(),
+        Claim::RankedAlwaysReachable { stages, .. } => runs_of(stages),
         _ => unknown_kind("claim"),
     }
+}
+
+/// The steps that `home` names.
+pub fn steps_of_home(home: &mut Home) -> Vec<&mut usize> {
+    match home {
+        Home::Listed { paths, .. } => paths.iter_mut().flatten().collect(),
+        Home::NormalForms(proof) => {
+            let markings = proof.markings.iter_mut();
+            markings.flat_map(|normal| &mut normal.path).collect()
+        }
+        Home::Ranked { stages, .. } => runs_of(stages),
+        _ => unknown_kind("home"),
+    }
+}
+
+fn runs_of(stages: &mut [Stage]) -> Vec<&mut usize> {
+    stages
+        .iter_mut()
+        .flat_map(|stage| &mut stage.runs)
+        .collect()
 }

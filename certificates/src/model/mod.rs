@@ -1,12 +1,16 @@
 //! Branching vector addition systems.
 
+mod future;
+mod leaving;
 mod parser;
 mod show;
 mod split;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use indexmap::IndexSet;
+pub(crate) use leaving::Leaving;
 use serde::Serialize;
 
 use crate::{Digest, Vector, encoding};
@@ -31,9 +35,12 @@ pub struct Rule {
 pub struct Model {
     counters: IndexSet<String>,
     states: IndexSet<String>,
-    /// How many states follow those. Only a split model has any. They have no names, so no text can mention one.
-    sum_states: usize,
+    /// How many states follow those: the sum states of a split model, or the copies in a future model.
+    /// They have no names, so no text can mention one.
+    unnamed_states: usize,
     rules: Vec<Rule>,
+    /// For each state. It is made when a query first needs it.
+    leaving: OnceLock<Vec<Leaving>>,
 }
 
 impl Model {
@@ -44,7 +51,7 @@ impl Model {
 
     /// The names of the states.
     pub fn states(&self) -> impl ExactSizeIterator<Item = &str> {
-        let numbers = 0..self.states.len() + self.sum_states;
+        let numbers = 0..self.states.len() + self.unnamed_states;
         numbers.map(|state| self.state_name(state).unwrap_or_default())
     }
 
@@ -69,7 +76,6 @@ impl Model {
     }
 
     /// The same states and so many `unnamed` ones, with other `rules` over some of the `counters`.
-    /// The checker never calls this.
     #[doc(hidden)]
     pub fn with_rules(
         &self,
@@ -81,8 +87,9 @@ impl Model {
         Model {
             counters: names.cloned().collect(),
             states: self.states.clone(),
-            sum_states: self.sum_states + unnamed,
+            unnamed_states: self.unnamed_states + unnamed,
             rules,
+            leaving: OnceLock::new(),
         }
     }
 

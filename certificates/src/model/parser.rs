@@ -1,5 +1,7 @@
 //! Reads the model format: one rule a line, after an optional line that names the counters.
 
+use std::sync::OnceLock;
+
 use indexmap::IndexSet;
 
 use crate::lexer::{Layout, Lexer, Token};
@@ -19,8 +21,9 @@ impl Model {
         let mut model = Model {
             counters: IndexSet::new(),
             states: IndexSet::new(),
-            sum_states: 0,
+            unnamed_states: 0,
             rules: Vec::new(),
+            leaving: OnceLock::new(),
         };
         let lexer = &mut Lexer::new(text, limits, Layout::Lines)?;
         while lexer.token != Token::End {

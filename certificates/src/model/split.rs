@@ -17,10 +17,10 @@ impl Model {
     /// need at most `2 log n` sum states.
     #[doc(hidden)]
     pub fn split(&self) -> Model {
-        let mut split = self.clone();
+        let mut rules = self.rules.clone();
         let first_sum = self.states().len();
         let mut sums = IndexSet::new();
-        for rule in &mut split.rules {
+        for rule in &mut rules {
             while rule.inputs.len() > 2 {
                 let added = rule.inputs.chunks(2).map(|pair| match *pair {
                     [left, right] => first_sum + sums.insert_full([left, right]).0,
@@ -29,16 +29,15 @@ impl Model {
                 rule.inputs = added.collect();
             }
         }
-        split.sum_states += sums.len();
-        for (output, pair) in (first_sum..).zip(sums) {
-            split.rules.push(Rule {
+        for (output, &pair) in (first_sum..).zip(&sums) {
+            rules.push(Rule {
                 label: None,
                 inputs: pair.into(),
                 output,
                 displacement: Vector::default(),
             });
         }
-        split
+        self.with_rules(0..self.counters.len(), sums.len(), rules)
     }
 }
 

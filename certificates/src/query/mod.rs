@@ -1,12 +1,13 @@
 //! The query language.
 
+mod abbreviations;
 mod operator;
 mod parser;
 
 use num_bigint::BigInt;
-use parser::Parser;
+use parser::{Language, Parser};
 
-use crate::{Formula, Limits, Linear, Model, SyntaxError};
+use crate::{Formula, Limits, Linear, Model, SyntaxError, Vector};
 
 /// A set of configurations. It is reachable if one of them is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,14 +38,28 @@ impl Query {
 
     /// Reads `r(7, 8)`, `r: CONDITION` or `*: CONDITION`.
     pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Query, SyntaxError> {
-        Parser::new(text, model, limits)?.query()
+        Parser::new(text, model, limits, Language::Extended)?.query()
+    }
+
+    /// Like [`parse`](Self::parse), without `->`, `enabled`, `deadlock` and `exactly`. That is the language of formats 1 and 2.
+    #[doc(hidden)]
+    pub fn parse_basic(text: &str, model: &Model, limits: &Limits) -> Result<Query, SyntaxError> {
+        Parser::new(text, model, limits, Language::Basic)?.query()
+    }
+
+    /// The one configuration `state(counters)` of `model`.
+    #[doc(hidden)]
+    pub fn configuration(model: &Model, state: usize, counters: &Vector) -> Query {
+        let mut formula = Formula::new(model.counters().len());
+        formula.equals(counters);
+        Query::new(Some(state), formula)
     }
 }
 
 impl Quantity {
     /// Reads `r: TERM` or `*: TERM`.
     pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Quantity, SyntaxError> {
-        Parser::new(text, model, limits)?.quantity()
+        Parser::new(text, model, limits, Language::Basic)?.quantity()
     }
 
     /// `*: term`, for a term over the counters.

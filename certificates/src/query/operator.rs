@@ -7,6 +7,7 @@ use crate::lexer::Token;
 pub enum Precedence {
     /// An open parenthesis. No operator after it reaches past it.
     Parenthesis,
+    Implies,
     Or,
     And,
     Not,
@@ -17,9 +18,10 @@ pub enum Precedence {
     Negation,
 }
 
-/// An operator between two operands. Each groups to the left.
+/// An operator between two operands. Each groups to the left, or does not chain.
 #[derive(Clone, Copy)]
 pub enum Infix {
+    Implies,
     Or,
     And,
     Compare(Comparison),
@@ -50,6 +52,7 @@ impl Infix {
     /// The operator that `token` spells, if any.
     pub fn of(token: &Token) -> Option<Infix> {
         Some(match token {
+            Token::Symbol("->") => Infix::Implies,
             Token::Word("or") => Infix::Or,
             Token::Word("and") => Infix::And,
             Token::Symbol("=") => Infix::Compare(Comparison::Equal),
@@ -68,6 +71,7 @@ impl Infix {
 
     pub fn precedence(self) -> Precedence {
         match self {
+            Infix::Implies => Precedence::Implies,
             Infix::Or => Precedence::Or,
             Infix::And => Precedence::And,
             Infix::Compare(_) => Precedence::Comparison,

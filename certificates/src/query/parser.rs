@@ -15,6 +15,16 @@ enum Value {
     Condition(usize),
     /// A condition that is one comparison, without parentheses around it.
     Comparison(usize),
+    /// A condition that is one implication, without parentheses around it.
+    Implication(usize),
+}
+
+/// Which conditions a text may use.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Language {
+    Basic,
+    /// Also `->`, and the [abbreviations](super::abbreviations).
+    Extended,
 }
 
 /// An expression that has been read.
@@ -50,26 +60,40 @@ impl Operator {
 }
 
 pub struct Parser<'a> {
-    lexer: Lexer<'a>,
-    model: &'a Model,
+    pub(super) lexer: Lexer<'a>,
+    pub(super) model: &'a Model,
+    language: Language,
+    /// The state that the query names.
+    pub(super) state: Option<usize>,
     /// The conditions read so far. Each is pushed after its operands, so the whole comes last.
-    formula: Formula,
+    pub(super) formula: Formula,
+    /// How many counters and entries of rules the abbreviations have stood for so far.
+    pub(super) written_out: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, model: &'a Model, limits: &'a Limits) -> Result<Self, SyntaxError> {
+    pub fn new(
+        text: &'a str,
+        model: &'a Model,
+        limits: &'a Limits,
+        language: Language,
+    ) -> Result<Self, SyntaxError> {
         Ok(Parser {
             lexer: Lexer::new(text, limits, Layout::Free)?,
             model,
+            language,
+            state: None,
             formula: Formula::new(model.counters().len()),
+            written_out: 0,
         })
     }
 
     /// `STATE VECTOR` or `STATE: CONDITION`, and nothing after it.
     pub fn query(mut self) -> Result<Query, SyntaxError> {
-        let state = self.state("*: x > 3")?;
+        self.state = self.state("*: x > 3")?;
         if self.lexer.token == Token::Symbol("(") {
-            self.configuration()?;
+            let values = self.model.parse_vector(&mut self.lexer)?.vector;
+            self.formula.equals(&values);
         } else if self.lexer.eat(":")? {
             let whole = self.expression()?;
             self.condition(whole)?;
@@ -80,7 +104,7 @@ impl<'a> Parser<'a> {
         }
         self.finish()?;
         Ok(Query {
-            state,
+            state: self.state,
             formula: self.formula,
         })
     }
@@ -132,30 +156,12 @@ impl<'a> Parser<'a> {
         Err(self.lexer.error(start, cause))
     }
 
-    /// `(7, 8)` is short for `x = 7 and y = 8`.
-    fn configuration(&mut self) -> Result<(), SyntaxError> {
-        let values = self.model.parse_vector(&mut self.lexer)?.vector;
-        let mut conjunction = None;
-        for counter in 0..self.formula.dimension {
-            let difference = Linear {
-                constant: -values.get(counter),
-                ..Linear::variable(counter)
-            };
-            let equal = self.formula.is_zero(difference);
-            conjunction = Some(match conjunction {
-                Some(earlier) => self.formula.push(Node::And(earlier, equal)),
-                None => equal,
-            });
-        }
-        Ok(())
-    }
-
     /// The longest expression from here, by operator precedence.
     fn expression(&mut self) -> Result<Operand, SyntaxError> {
         let mut stack = Vec::new();
         let mut operand = self.operand(&mut stack)?;
         loop {
-            let next = Infix::of(&self.lexer.token);
+            let next = self.infix();
             // The operand goes to the operator before it, unless one that binds more tightly follows.
             let takes_operand = |top: &mut Pending| {
                 next.is_none_or(|next| top.operator.precedence() >= next.precedence())
@@ -163,6 +169,9 @@ impl<'a> Parser<'a> {
             if let Some(pending) = stack.pop_if(takes_operand) {
                 operand = self.reduce(pending, operand)?;
             } else if let Some(infix) = next {
+                if matches!(infix, Infix::Implies) {
+                    operand = self.negated_premise(operand)?;
+                }
                 let operator = Operator::Infix {
                     left: operand,
                     infix,
@@ -173,6 +182,25 @@ impl<'a> Parser<'a> {
                 return Ok(operand);
             }
         }
+    }
+
+    /// The infix operator that the token spells, if the language has it.
+    fn infix(&self) -> Option<Infix> {
+        let is_in_language =
+            |infix: &Infix| self.language == Language::Extended || !matches!(infix, Infix::Implies);
+        Infix::of(&self.lexer.token).filter(is_in_language)
+    }
+
+    /// `a -> b` is `not a or b`. Negating `a` before `b` is read gives both the same nodes.
+    fn negated_premise(&mut self, premise: Operand) -> Result<Operand, SyntaxError> {
+        if matches!(premise.value, Value::Implication(_)) {
+            let cause = "`->` does not chain; add parentheses";
+            return Err(self.lexer.error(self.lexer.start, cause));
+        }
+        let start = premise.start;
+        let negation = Node::Not(self.condition(premise)?);
+        let value = Value::Condition(self.formula.push(negation));
+        Ok(Operand { value, start })
     }
 
     /// Puts the operator that the token spells on the stack, and moves on.
@@ -197,9 +225,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A truth value, a number or a counter.
+    /// A truth value, a number, a counter or an abbreviation.
     fn simple_value(&mut self) -> Result<Operand, SyntaxError> {
         let start = self.lexer.start;
+        if self.language == Language::Extended
+            && let Some(node) = self.abbreviation()?
+        {
+            let value = Value::Condition(node);
+            return Ok(Operand { value, start });
+        }
         let value = match self.lexer.token {
             Token::Word(word @ ("true" | "false")) => {
                 self.lexer.advance()?;
@@ -226,7 +260,7 @@ impl<'a> Parser<'a> {
             Operator::Parenthesis => {
                 self.lexer.expect(")")?;
                 match right.value {
-                    Value::Comparison(node) => Value::Condition(node),
+                    Value::Comparison(node) | Value::Implication(node) => Value::Condition(node),
                     value => value,
                 }
             }
@@ -253,6 +287,10 @@ impl<'a> Parser<'a> {
         at: usize,
     ) -> Result<Value, SyntaxError> {
         match infix {
+            Infix::Implies => {
+                let node = Node::Or(self.condition(left)?, self.condition(right)?);
+                Ok(Value::Implication(self.formula.push(node)))
+            }
             Infix::Or => {
                 let node = Node::Or(self.condition(left)?, self.condition(right)?);
                 Ok(Value::Condition(self.formula.push(node)))
@@ -353,7 +391,7 @@ impl<'a> Parser<'a> {
     /// The node of the operand, which must be a condition.
     fn condition(&self, operand: Operand) -> Result<usize, SyntaxError> {
         match operand.value {
-            Value::Condition(node) | Value::Comparison(node) => Ok(node),
+            Value::Condition(node) | Value::Comparison(node) | Value::Implication(node) => Ok(node),
             Value::Term(_) => {
                 let cause = "expected a condition such as `x >= 1`, found a term";
                 Err(self.lexer.error(operand.start, cause))

@@ -97,6 +97,10 @@ pub fn piece_json(model: &Model, piece: &Piece) -> Value {
     })
 }
 
+fn configuration_json(model: &Model, state: usize, counters: &Vector) -> Value {
+    json!({"state": model.state_name(state), "counters": vector_json(model, counters)})
+}
+
 fn claim_json(model: &Model, claim: &Proved) -> Value {
     match claim {
         Proved::ExactSet(sets) => {
@@ -112,7 +116,7 @@ fn claim_json(model: &Model, claim: &Proved) -> Value {
             example: Some((state, counters)),
             ..
         } => {
-            let configuration = json!({"state": model.state_name(*state), "counters": vector_json(model, counters)});
+            let configuration = configuration_json(model, *state, counters);
             json!({"kind": "answer", "query": text, "answer": "reachable", "configuration": configuration})
         }
         Proved::Answer { text, .. } => {
@@ -127,6 +131,18 @@ fn claim_json(model: &Model, claim: &Proved) -> Value {
         Proved::ExactPieces(pieces) => {
             let pieces = pieces.iter().map(|piece| piece_json(model, piece));
             json!({"kind": "exact-pieces", "pieces": Value::from_iter(pieces)})
+        }
+        Proved::AlwaysReachable {
+            text,
+            always,
+            counterexample,
+            ..
+        } => {
+            let mut object = json!({"kind": "always-reachable", "query": text, "always": always});
+            if let Some((state, counters)) = counterexample {
+                object["configuration"] = configuration_json(model, *state, counters);
+            }
+            object
         }
         Proved::Finite(finite) => json!({"kind": "finite", "finite": finite}),
     }

@@ -6,11 +6,12 @@
 use bvass_certificate::{Claim, Linear, Piece, Quantity, Text};
 use num_traits::Signed;
 
+use crate::core::always::{Configuration, Future};
 use crate::core::context::{
     Checked, Context, Set, ensure, entry, same_count, wide, words, words_of_bits,
 };
 use crate::core::invariants::ReadInvariant;
-use crate::core::obligations::{Aim, Obligation, Witnesses};
+use crate::core::obligations::{Obligation, Witnesses};
 use crate::core::steps::{Fact, reachable, reachable_piece};
 use crate::core::target::View;
 use crate::core::{pieces, queries};
@@ -19,47 +20,78 @@ use crate::{BigInt, Fault, LinearSet, Proved, Query, Vector};
 /// About what one number takes in a verdict that is written out.
 const NUMBER_BYTES: u64 = 64;
 
-/// The claims, which hold once the returned obligations do.
+/// What a certificate claims, and what is left to prove about its invariants.
+#[derive(Default)]
+pub struct Claimed<'a> {
+    /// They hold once all obligations do: those below, and those of each future.
+    pub claims: Vec<Proved>,
+    pub obligations: Vec<Obligation<'a>>,
+    pub futures: Vec<Future<'a>>,
+}
+
+impl Claimed<'_> {
+    /// Gives `prove` all obligations, in one call for each model that they are about.
+    pub fn pose(
+        &self,
+        context: &Context,
+        mut prove: impl FnMut(&Context, &[Obligation]) -> Checked,
+    ) -> Checked {
+        prove(context, &self.obligations)?;
+        for future in &self.futures {
+            future.pose(context, &mut prove)?;
+        }
+        Ok(())
+    }
+}
+
+/// Checks each home and each claim, as far as it does not rest on an obligation.
 pub fn check<'a>(
     context: &Context<'a>,
     facts: &[Fact],
     invariants: &'a [ReadInvariant],
-) -> Checked<(Vec<Proved>, Vec<Obligation<'a>>)> {
-    let claims = &context.certificate.claims;
-    ensure(!claims.is_empty(), || Fault::NoClaim)?;
-    let mut obligations = Vec::new();
+) -> Checked<Claimed<'a>> {
+    let certificate = context.certificate;
+    ensure(!certificate.claims.is_empty(), || Fault::NoClaim)?;
+    let mut grounds = Grounds {
+        context,
+        facts,
+        invariants,
+        homes: Vec::new(),
+        name: String::new(),
+        claimed: Claimed::default(),
+    };
     for (number, invariant) in invariants.iter().enumerate() {
-        obligations.push(Obligation {
-            name: format!("invariant {number}"),
-            invariant,
-            aim: Aim::Closed,
-        });
+        let closed = Obligation::closed(format!("invariant {number}"), invariant);
+        grounds.claimed.obligations.push(closed);
     }
-    let mut statements = Vec::new();
-    for (number, claim) in claims.iter().enumerate() {
-        let name = format!("claim {number}");
-        let mut grounds = Grounds {
-            context,
-            facts,
-            invariants,
-            name: &name,
-            obligations: &mut obligations,
-        };
-        let statement = grounds.prove(claim).map_err(|failure| failure.at(&name))?;
-        statements.push(statement);
+    for (number, home) in certificate.homes.iter().enumerate() {
+        grounds.name = format!("home {number}");
+        let home = grounds
+            .home(home)
+            .map_err(|failure| failure.at(&grounds.name))?;
+        grounds.homes.push(home);
     }
-    Ok((statements, obligations))
+    for (number, claim) in certificate.claims.iter().enumerate() {
+        grounds.name = format!("claim {number}");
+        let proved = grounds
+            .prove(claim)
+            .map_err(|failure| failure.at(&grounds.name))?;
+        grounds.claimed.claims.push(proved);
+    }
+    Ok(grounds.claimed)
 }
 
-/// What the claim in hand may rest on.
-struct Grounds<'a, 'b> {
-    context: &'b Context<'b>,
-    facts: &'b [Fact],
-    invariants: &'a [ReadInvariant<'a>],
-    /// The claim, for messages.
-    name: &'b str,
-    /// What is left to prove. The claim may add to it.
-    obligations: &'b mut Vec<Obligation<'a>>,
+/// What the claim or home in hand may rest on.
+pub struct Grounds<'a, 'b> {
+    pub context: &'b Context<'b>,
+    pub facts: &'b [Fact],
+    pub invariants: &'a [ReadInvariant<'a>],
+    /// Every reachable configuration leads to a configuration of each.
+    pub homes: Vec<Vec<Configuration>>,
+    /// The claim or home, for messages.
+    pub name: String,
+    /// It may add to what is left to prove.
+    pub claimed: Claimed<'a>,
 }
 
 impl<'a> Grounds<'a, '_> {
@@ -105,6 +137,18 @@ impl<'a> Grounds<'a, '_> {
                 bound,
                 arguments,
             } => self.bounded(*invariant, bound, Witnesses::Arguments(arguments)),
+            Claim::AlwaysReachable { query, home, paths } => {
+                self.always_reachable(query, *home, paths)
+            }
+            Claim::RankedAlwaysReachable { query, stages } => {
+                self.ranked_always_reachable(query, stages)
+            }
+            Claim::NotAlwaysReachable {
+                query,
+                fact,
+                future,
+                witnesses,
+            } => self.not_always_reachable(query, *fact, future, Witnesses::of(witnesses)?),
             _ => Err(Fault::UnknownKind.into()),
         }
     }
@@ -199,7 +243,7 @@ impl<'a> Grounds<'a, '_> {
         let context = self.context;
         let quantity = queries::quantity(context, text)?;
         let set = self.reachable_in(quantity.state, fact)?;
-        let at_base = &quantity.term.constant + self.slope(&quantity, &set.base)?;
+        let at_base = &quantity.term.constant + self.slope(&quantity.term, &set.base)?;
         let base = || context.model.show_configuration(set.state, &set.base);
         ensure(at_base == *value, || Fault::MissesClaim(base()))?;
         self.must_miss(invariant, quantity.above(value, context.model), witnesses)?;
@@ -214,7 +258,7 @@ impl<'a> Grounds<'a, '_> {
     fn unbounded(&self, text: &Text, fact: usize) -> Checked<Proved> {
         let quantity = queries::quantity(self.context, text)?;
         let set = self.reachable_in(quantity.state, fact)?;
-        let raises = |period: &Vector| Ok(self.slope(&quantity, period)?.is_positive());
+        let raises = |period: &Vector| Ok(self.slope(&quantity.term, period)?.is_positive());
         ensure(self.has_period(set, raises)?, || Fault::NoGrowth)?;
         Ok(Proved::Maximum {
             text: text.0.clone(),
@@ -263,24 +307,20 @@ impl<'a> Grounds<'a, '_> {
     }
 
     /// Leaves the obligation that the invariant misses `target`.
-    fn must_miss(&mut self, invariant: usize, target: Query, witnesses: Witnesses<'a>) -> Checked {
+    pub fn must_miss(
+        &mut self,
+        invariant: usize,
+        target: Query,
+        witnesses: Witnesses<'a>,
+    ) -> Checked {
         let invariant = entry(self.invariants, "invariant", invariant)?;
-        let takes_arguments = invariant.is_argued();
-        let has_arguments = matches!(witnesses, Witnesses::Arguments(_));
-        ensure(takes_arguments == has_arguments, || Fault::UnknownKind)?;
-        self.obligations.push(Obligation {
-            name: self.name.to_owned(),
-            invariant,
-            aim: Aim::Misses {
-                target: target.into(),
-                witnesses,
-            },
-        });
+        let obligation = Obligation::misses(self.name.clone(), invariant, target, witnesses)?;
+        self.claimed.obligations.push(obligation);
         Ok(())
     }
 
     /// The sets of an invariant, which must be one of sets.
-    fn sets_of(&self, invariant: usize) -> Checked<&'a [Set]> {
+    pub fn sets_of(&self, invariant: usize) -> Checked<&'a [Set]> {
         match entry(self.invariants, "invariant", invariant)? {
             ReadInvariant::Sets(union) => Ok(&union.sets),
             _ => Err(Fault::UnknownKind.into()),
@@ -309,9 +349,8 @@ impl<'a> Grounds<'a, '_> {
         Ok(false)
     }
 
-    /// How much the quantity changes along `vector`.
-    fn slope(&self, quantity: &Quantity, vector: &Vector) -> Checked<BigInt> {
-        let term = &quantity.term;
+    /// How much `term` changes along `vector`.
+    pub fn slope(&self, term: &Linear, vector: &Vector) -> Checked<BigInt> {
         let factor_words = words_of_bits(term.bits()).max(1);
         self.context
             .spend(words(vector).saturating_mul(factor_words))?;

@@ -65,19 +65,24 @@ impl Union<'_> {
 pub fn read<'a>(context: &Context<'a>) -> Checked<Vec<ReadInvariant<'a>>> {
     let mut invariants = Vec::new();
     for (number, invariant) in context.certificate.invariants.iter().enumerate() {
-        let read = match invariant {
-            Invariant::Sets { sets, cases } => read_sets(context, sets, cases),
-            Invariant::Formulas(texts) => read_formulas(context, texts, None),
-            Invariant::Pieces { pieces, arguments } => read_pieces(context, pieces, arguments),
-            Invariant::ArguedFormulas {
-                formulas,
-                arguments,
-            } => read_formulas(context, formulas, Some(arguments)),
-            _ => Err(Fault::UnknownKind.into()),
-        };
+        let read = read_one(context, invariant);
         invariants.push(read.map_err(|failure| failure.at(format!("invariant {number}")))?);
     }
     Ok(invariants)
+}
+
+/// An invariant of the context's model.
+pub fn read_one<'a>(context: &Context, invariant: &'a Invariant) -> Checked<ReadInvariant<'a>> {
+    match invariant {
+        Invariant::Sets { sets, cases } => read_sets(context, sets, cases),
+        Invariant::Formulas(texts) => read_formulas(context, texts, None),
+        Invariant::Pieces { pieces, arguments } => read_pieces(context, pieces, arguments),
+        Invariant::ArguedFormulas {
+            formulas,
+            arguments,
+        } => read_formulas(context, formulas, Some(arguments)),
+        _ => Err(Fault::UnknownKind.into()),
+    }
 }
 
 fn read_sets<'a>(
@@ -139,7 +144,7 @@ fn read_formulas<'a>(
             formulas.push(formula.clone());
             continue;
         }
-        let query = queries::query(context, text)?;
+        let query = queries::basic_query(context, text)?;
         context.same_state(state, query.state.unwrap_or(state))?;
         let formula = Rc::new(query.formula);
         if query.state.is_none() {

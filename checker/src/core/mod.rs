@@ -6,6 +6,7 @@
 //! |---|---|
 //! | [`steps`], [`pieces`], [`induction`] | what is reachable: one function for each proof step |
 //! | [`invariants`], [`claims`], [`queries`], [`obligations`] | what must be shown of each invariant, for the claims to hold |
+//! | [`always`] | the claims that something is always reachable or is not, and the homes that they rest on |
 //! | [`images`], [`pairs`] | the images of an invariant under the rules |
 //! | [`witness`], [`parts`], [`points`], [`target`] | those obligations, by the cases of format 1 |
 //! | [`argued`], [`argument`], [`placement`] | the same, by the arguments of format 2 |
@@ -13,6 +14,7 @@
 //! | [`context`], [`options`] | the tables of the certificate, arithmetic, and the limits on both |
 //! | [`require`], [`verdict`], [`words`] | what the caller demands, and what it is told |
 
+mod always;
 mod argued;
 mod argument;
 pub mod claims;

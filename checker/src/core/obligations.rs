@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use bvass_certificate::{Argument, Case};
 
-use crate::Query;
-use crate::core::context::{Checked, Context, wide};
+use crate::core::context::{Checked, Context, ensure, wide};
 use crate::core::invariants::ReadInvariant;
+use crate::{Fault, Query};
 
 /// A statement about an invariant, on which the claims rest.
 pub struct Obligation<'a> {
@@ -36,7 +36,49 @@ pub enum Witnesses<'a> {
     Arguments(&'a [Argument]),
 }
 
-impl Obligation<'_> {
+impl<'a> Witnesses<'a> {
+    pub fn of(written: &'a bvass_certificate::Witnesses) -> Checked<Self> {
+        match written {
+            bvass_certificate::Witnesses::Cases(cases) => Ok(Witnesses::Cases(cases)),
+            bvass_certificate::Witnesses::Arguments(arguments) => {
+                Ok(Witnesses::Arguments(arguments))
+            }
+            _ => Err(Fault::UnknownKind.into()),
+        }
+    }
+}
+
+impl<'a> Obligation<'a> {
+    /// That `invariant` is closed.
+    pub fn closed(name: String, invariant: &'a ReadInvariant<'a>) -> Self {
+        Obligation {
+            name,
+            invariant,
+            aim: Aim::Closed,
+        }
+    }
+
+    /// That `invariant` misses `target`. The witnesses must be of the invariant's kind.
+    pub fn misses(
+        name: String,
+        invariant: &'a ReadInvariant<'a>,
+        target: Query,
+        witnesses: Witnesses<'a>,
+    ) -> Checked<Self> {
+        let has_arguments = matches!(witnesses, Witnesses::Arguments(_));
+        ensure(invariant.is_argued() == has_arguments, || {
+            Fault::UnknownKind
+        })?;
+        Ok(Obligation {
+            name,
+            invariant,
+            aim: Aim::Misses {
+                target: target.into(),
+                witnesses,
+            },
+        })
+    }
+
     /// Whether it can be checked without a solver.
     pub fn has_witnesses(&self) -> bool {
         !matches!(

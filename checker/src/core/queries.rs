@@ -1,26 +1,51 @@
 //! Reads the queries and quantities that a certificate spells out.
 
-use bvass_certificate::{Quantity, SyntaxError, Text};
+use bvass_certificate::{Formula, Quantity, SyntaxError, Text};
 
-use crate::core::context::{Checked, Context};
+use crate::core::context::{Checked, Context, WORD_BYTES, wide};
 use crate::{Failure, Fault, Limit, Query};
 
 /// About what an atom takes beside its coefficients: its constant, its entry in the formula, and its nodes.
 const ATOM_BYTES: u64 = 256;
 
-pub fn query(context: &Context, Text(text): &Text) -> Checked<Query> {
-    let query = Query::parse(text, context.model, &context.options.limits).map_err(unreadable)?;
+const NODE_BYTES: u64 = 3 * WORD_BYTES;
+
+/// The query of a claim.
+pub fn query(context: &Context, text: &Text) -> Checked<Query> {
+    if !context.certificate.extended {
+        return basic_query(context, text);
+    }
+    let query =
+        Query::parse(&text.0, context.written, &context.options.limits).map_err(unreadable)?;
+    keep(context, &query.formula)?;
+    Ok(query)
+}
+
+/// A query without the extended language, as a formula of an invariant is.
+pub fn basic_query(context: &Context, Text(text): &Text) -> Checked<Query> {
+    let query =
+        Query::parse_basic(text, context.written, &context.options.limits).map_err(unreadable)?;
+    keep(context, &query.formula)?;
+    Ok(query)
+}
+
+/// Accounts for a formula that stays in memory.
+pub fn keep(context: &Context, formula: &Formula) -> Checked {
     // A short text can stand for a long formula: `p()` has two atoms for each counter.
-    for atom in query.formula.atoms() {
+    for atom in formula.atoms() {
         context.keep_bytes(ATOM_BYTES)?;
         context.keep(&atom.coefficients)?;
     }
-    Ok(query)
+    if context.certificate.extended {
+        // An abbreviation repeats its atoms.
+        context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))?;
+    }
+    Ok(())
 }
 
 pub fn quantity(context: &Context, Text(text): &Text) -> Checked<Quantity> {
     let limits = &context.options.limits;
-    let quantity = Quantity::parse(text, context.model, limits).map_err(unreadable)?;
+    let quantity = Quantity::parse(text, context.written, limits).map_err(unreadable)?;
     context.keep(&quantity.term.coefficients)?;
     Ok(quantity)
 }

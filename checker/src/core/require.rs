@@ -8,7 +8,8 @@ use bvass_certificate::{Quantity, SyntaxError};
 
 use crate::{BigInt, Digest, Fault, Limits, Model, Proved, Query};
 
-const FORMS: &str = "`reachable QUERY`, `unreachable QUERY`, `maximum QUANTITY = N`, \
+const FORMS: &str = "`reachable QUERY`, `unreachable QUERY`, `always-reachable QUERY`, \
+                     `not always-reachable QUERY`, `maximum QUANTITY = N`, \
                      `unbounded QUANTITY`, `finite` or `infinite`";
 
 /// Turns a query or quantity as it is written into the model's query language, as a net needs.
@@ -79,6 +80,13 @@ pub enum Statement {
     },
     /// The reachable set is finite, or is not.
     Finite(bool),
+    /// `query` is `always` reachable, or is not.
+    #[non_exhaustive]
+    AlwaysReachable {
+        text: String,
+        query: Box<Query>,
+        always: bool,
+    },
 }
 
 /// The requirements that a valid certificate does not prove.
@@ -177,6 +185,10 @@ enum Meaning<'a> {
         value: Option<&'a BigInt>,
     },
     Finite(bool),
+    AlwaysReachable {
+        query: &'a Query,
+        always: bool,
+    },
 }
 
 impl<'a> Meaning<'a> {
@@ -195,6 +207,10 @@ impl<'a> Meaning<'a> {
                 value: value.as_ref(),
             },
             Statement::Finite(finite) => Meaning::Finite(*finite),
+            Statement::AlwaysReachable { query, always, .. } => Meaning::AlwaysReachable {
+                query,
+                always: *always,
+            },
         }
     }
 
@@ -214,6 +230,10 @@ impl<'a> Meaning<'a> {
                 value: value.as_ref(),
             }),
             Proved::Finite(finite) => Some(Meaning::Finite(*finite)),
+            Proved::AlwaysReachable { query, always, .. } => Some(Meaning::AlwaysReachable {
+                query,
+                always: *always,
+            }),
             Proved::ExactSet(_) | Proved::ExactPieces(_) => None,
         }
     }
@@ -235,6 +255,11 @@ impl fmt::Display for Unmet {
     }
 }
 
+/// What stands before the first blank of `text`, and what stands after it.
+fn first_word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).unwrap_or((text, ""))
+}
+
 struct LineReader<'a> {
     /// It has no comment, and no white space at its end.
     line: &'a str,
@@ -246,12 +271,18 @@ struct LineReader<'a> {
 impl LineReader<'_> {
     fn statement(&self) -> Result<Statement, SyntaxError> {
         let words = self.line.trim_start();
-        let (keyword, rest) = words.split_once(char::is_whitespace).unwrap_or((words, ""));
+        let (mut keyword, mut rest) = first_word(words);
+        let is_negated = keyword == "not";
+        if is_negated {
+            (keyword, rest) = first_word(rest.trim_start());
+        }
         // A query by itself may start with this mark, but within a line it is only invisible.
         if rest.starts_with('\u{FEFF}') {
             return Err(self.error_at(rest, "a byte-order mark belongs at the start of the file"));
         }
         match keyword {
+            "always-reachable" => self.always_reachable(rest, !is_negated),
+            _ if is_negated => Err(self.error_at(words, format!("expected {FORMS}"))),
             "reachable" => self.answer(rest, true),
             "unreachable" => self.answer(rest, false),
             "maximum" => self.maximum(rest),
@@ -262,14 +293,29 @@ impl LineReader<'_> {
     }
 
     fn answer(&self, written: &str, reachable: bool) -> Result<Statement, SyntaxError> {
+        let (text, query) = self.query(written)?;
+        Ok(Statement::Answer {
+            text,
+            query,
+            reachable,
+        })
+    }
+
+    fn always_reachable(&self, written: &str, always: bool) -> Result<Statement, SyntaxError> {
+        let (text, query) = self.query(written)?;
+        Ok(Statement::AlwaysReachable {
+            text,
+            query,
+            always,
+        })
+    }
+
+    /// The query with which the line ends, and its text in the model's query language.
+    fn query(&self, written: &str) -> Result<(String, Box<Query>), SyntaxError> {
         let text = (self.translate)(written).map_err(|error| error.moved(written, self.line))?;
         let query = Query::parse(&text, self.model, self.limits)
             .map_err(|error| error.moved(&text, self.line))?;
-        Ok(Statement::Answer {
-            text,
-            query: Box::new(query),
-            reachable,
-        })
+        Ok((text, query.into()))
     }
 
     /// `QUANTITY = N`.

@@ -14,12 +14,12 @@ use crate::core::context::{
 use crate::core::{induction, pieces};
 use crate::{BigInt, Fault, Vector};
 
-/// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, so is `to(x + displacement)`.
+/// `Run(from, to, guard, displacement)`: if `from(x)` is reachable and `x >= guard`, it leads to `to(x + displacement)`.
 pub struct Run {
-    from: usize,
-    to: usize,
-    guard: Vector,
-    displacement: Vector,
+    pub from: usize,
+    pub to: usize,
+    pub guard: Vector,
+    pub displacement: Vector,
 }
 
 /// What a step proves.
@@ -72,6 +72,14 @@ pub fn reachable(facts: &[Fact], index: usize) -> Checked<&Set> {
     match facts.get(index) {
         Some(Fact::Set(set)) => Ok(set),
         _ => Err(Fault::Missing("set proved by step", index).into()),
+    }
+}
+
+/// The run that step `index` proves.
+pub fn run(facts: &[Fact], index: usize) -> Checked<&Run> {
+    match facts.get(index) {
+        Some(Fact::Run(run)) => Ok(run),
+        _ => Err(Fault::Missing("run proved by step", index).into()),
     }
 }
 
@@ -185,8 +193,8 @@ impl Earlier<'_> {
     /// That guard says `x >= g1` and `x + d1 >= g2`.
     fn then(&self, first: usize, second: usize) -> Checked<Fact> {
         let context = self.context;
-        let first = self.run(first)?;
-        let second = self.run(second)?;
+        let first = self::run(self.facts, first)?;
+        let second = self::run(self.facts, second)?;
         context.same_state(first.to, second.from)?;
         let for_second = context.minus(&second.guard, &first.displacement)?;
         Ok(Fact::Run(Run {
@@ -202,7 +210,7 @@ impl Earlier<'_> {
     /// The guard holds in the first and the last round, so in all.
     fn repeat(&self, run: usize, times: &BigInt) -> Checked<Fact> {
         let context = self.context;
-        let run = self.run(run)?;
+        let run = self::run(self.facts, run)?;
         context.same_state(run.from, run.to)?;
         ensure(times.is_positive(), || Fault::NotPositive)?;
         let for_last_round = context.add(&run.guard, &(1 - times), &run.displacement)?;
@@ -220,7 +228,7 @@ impl Earlier<'_> {
     fn follow(&self, set: usize, run: usize) -> Checked<Fact> {
         let context = self.context;
         let set = reachable(self.facts, set)?;
-        let run = self.run(run)?;
+        let run = self::run(self.facts, run)?;
         context.same_state(set.state, run.from)?;
         context.at_least(&run.guard, &set.base)?;
         Ok(Fact::Set(Set {
@@ -236,7 +244,7 @@ impl Earlier<'_> {
     fn pump(&self, set: usize, run: usize, offset: &Vector, period: usize) -> Checked<Fact> {
         let context = self.context;
         let set = reachable(self.facts, set)?;
-        let run = self.run(run)?;
+        let run = self::run(self.facts, run)?;
         let new_period = context.period(period)?;
         context.same_state(set.state, run.from)?;
         context.same_state(set.state, run.to)?;
@@ -285,7 +293,7 @@ impl Earlier<'_> {
     fn iterate(&self, piece: usize, run: usize) -> Checked<Fact> {
         let context = self.context;
         let piece = reachable_piece(context, self.facts, piece)?;
-        let run = self.run(run)?;
+        let run = self::run(self.facts, run)?;
         context.same_state(piece.state, run.from)?;
         context.same_state(piece.state, run.to)?;
         let iterated = pieces::iterated(context, &piece, &run.guard, &run.displacement)?;
@@ -361,13 +369,5 @@ impl Earlier<'_> {
             periods.extend(set.periods.iter());
         }
         Ok(Filled { sum, periods })
-    }
-
-    /// The run that step `index` proves.
-    fn run(&self, index: usize) -> Checked<&Run> {
-        match self.facts.get(index) {
-            Some(Fact::Run(run)) => Ok(run),
-            _ => Err(Fault::Missing("run proved by step", index).into()),
-        }
     }
 }

@@ -48,6 +48,18 @@ pub enum Proved {
     Finite(bool),
     /// The reachable configurations are exactly those of these pieces.
     ExactPieces(Vec<Piece>),
+    /// Whether every reachable configuration leads to one that meets a query.
+    #[non_exhaustive]
+    AlwaysReachable {
+        /// The query as the certificate spells it.
+        text: String,
+        /// The query as it was read.
+        query: Box<Query>,
+        /// Whether every one does.
+        always: bool,
+        /// The state and counters of a reachable configuration that does not.
+        counterexample: Option<(usize, Vector)>,
+    },
 }
 
 /// A successful check.
@@ -206,6 +218,24 @@ pub enum Fault {
     RankNotLower,
     #[error("the fact is in a sum state, which only the split model has")]
     InSumState,
+    #[error("the split model cannot show whether something is always reachable")]
+    Split,
+    #[error("{0} does not come earlier in the list")]
+    NotEarlier(String),
+    #[error("a {0} is repeated, out of order or not needed")]
+    Unordered(&'static str),
+    #[error("the loop of step {0} does not lower the rank")]
+    LoopKeepsRank(usize),
+    #[error("nothing shows that no configuration is stuck")]
+    MayBeStuck,
+    #[error("{0} has no place in a net with normal forms")]
+    NotANet(String),
+    #[error("the strategy needs the counter {0}, which something else lowers")]
+    Conflict(String),
+    #[error("it is no normal form, since it enables rule {0} of the strategy")]
+    NotNormal(usize),
+    #[error("{0} is not among the normal forms")]
+    NotListed(String),
 }
 
 /// What stopped a check. Each variant's message is its documentation.

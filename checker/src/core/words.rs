@@ -42,6 +42,20 @@ impl Proved {
                 format!("the maximum of `{}` is {value}", escaped(text))
             }
             Proved::Maximum { text, .. } => format!("`{}` is unbounded", escaped(text)),
+            Proved::AlwaysReachable {
+                text,
+                counterexample: Some((state, counters)),
+                ..
+            } => {
+                let start = model.show_configuration(*state, counters);
+                format!(
+                    "`{}` is not always reachable: not from {start}",
+                    escaped(text)
+                )
+            }
+            Proved::AlwaysReachable { text, .. } => {
+                format!("`{}` is always reachable", escaped(text))
+            }
             Proved::Finite(true) => "the reachable set is finite".to_owned(),
             Proved::Finite(false) => "the reachable set is infinite".to_owned(),
         }

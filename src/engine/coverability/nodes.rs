@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::model::system::Inputs;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Move;
-use crate::proof::runs::{Run, deficit};
+use crate::proof::runs::Run;
 use crate::ticks::{Counted, Ticker};
 
 /// The reachable set `state(base + {period}*)`.
@@ -82,7 +82,7 @@ impl Node {
 /// How many times `period` must be added to `point` to make it natural, if that can be done.
 fn reserve_for(point: &Vector, period: &Vector) -> Option<BigInt> {
     let mut reserve = BigInt::ZERO;
-    for (counter, missing) in deficit(point).entries() {
+    for (counter, missing) in point.negative_part().entries() {
         let gain = period.get(*counter);
         if gain.is_zero() {
             return None;

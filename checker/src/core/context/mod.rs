@@ -6,7 +6,6 @@ mod limits;
 mod sum;
 mod tables;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use bvass_certificate::Certificate;
@@ -16,7 +15,7 @@ pub use limits::{
     LIST_BYTES, WORD_BYTES, full_words, term_bytes, term_words, wide, words, words_of_bits,
 };
 pub use sum::Sum;
-use tables::Sums;
+use tables::Tables;
 
 use crate::{Failure, Model, Options, Vector};
 
@@ -36,14 +35,14 @@ pub struct Set {
 
 /// One check of one certificate, whose tables are known to be well formed.
 pub struct Context<'a> {
-    /// The model that the proof is about, which may be split.
+    /// The model that the proof is about, which may be a split model or a future model.
     pub model: &'a Model,
+    /// The model as the user wrote it, whose rules the queries speak of.
+    pub written: &'a Model,
     pub certificate: &'a Certificate,
     pub options: &'a Options,
-    period_sets: Vec<Periods>,
-    /// For a period set, the periods shown to be sums of it.
-    members: HashMap<Periods, Sums<'a>>,
-    usage: Usage,
+    tables: Rc<Tables<'a>>,
+    usage: Rc<Usage>,
 }
 
 /// A message lists at most this many periods of a set, so that it stays readable.
@@ -52,20 +51,31 @@ const SHOWN_PERIODS: usize = 20;
 impl<'a> Context<'a> {
     /// Checks the tables of periods.
     pub fn new(
+        written: &'a Model,
         model: &'a Model,
         certificate: &'a Certificate,
         options: &'a Options,
     ) -> Checked<Self> {
         let mut context = Context {
             model,
+            written,
             certificate,
             options,
-            period_sets: Vec::new(),
-            members: HashMap::new(),
-            usage: Usage::new(),
+            tables: Rc::default(),
+            usage: Rc::new(Usage::new()),
         };
-        context.read_tables()?;
+        context.tables = Rc::new(context.read_tables()?);
         Ok(context)
+    }
+
+    /// The same check, about another `model` with the same counters.
+    pub fn about<'b>(&'b self, model: &'b Model) -> Context<'b> {
+        Context {
+            model,
+            tables: self.tables.clone(),
+            usage: self.usage.clone(),
+            ..*self
+        }
     }
 
     /// `set`, for a message.

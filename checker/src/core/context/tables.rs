@@ -10,10 +10,18 @@ use crate::{Fault, Vector};
 /// Periods, each with the combination of one period set that equals it.
 pub type Sums<'a> = HashMap<usize, &'a Vector>;
 
+#[derive(Default)]
+pub struct Tables<'a> {
+    period_sets: Vec<Periods>,
+    /// For a period set, the periods shown to be sums of it.
+    members: HashMap<Periods, Sums<'a>>,
+}
+
 impl<'a> Context<'a> {
     /// Checks the three tables, each of which refers only to those before it.
-    pub(super) fn read_tables(&mut self) -> Checked {
+    pub(super) fn read_tables(&self) -> Checked<Tables<'a>> {
         let certificate = self.certificate;
+        let mut tables = Tables::default();
         for period in &certificate.periods {
             self.counters(period)?;
         }
@@ -22,22 +30,23 @@ impl<'a> Context<'a> {
             for &period in periods {
                 self.period(period)?;
             }
-            self.period_sets.push(periods.as_slice().into());
+            tables.period_sets.push(periods.as_slice().into());
         }
         for (number, member) in certificate.members.iter().enumerate() {
-            self.read_member(member)
+            self.read_member(member, &mut tables)
                 .map_err(|failure| failure.at(format!("member {number}")))?;
         }
-        Ok(())
+        Ok(tables)
     }
 
     /// A period that equals a combination of `P` is in `Per(P)`.
-    fn read_member(&mut self, member: &'a Member) -> Checked {
-        let periods = self.period_set(member.set)?;
+    fn read_member(&self, member: &'a Member, tables: &mut Tables<'a>) -> Checked {
+        let periods = entry(&tables.period_sets, "period set", member.set)?.clone();
+        self.spend(wide(periods.len()))?;
         let period = self.period(member.period)?;
         let sum = self.offset(&Vector::default(), &periods, &member.sum)?;
         self.equal(period, &sum)?;
-        let sums = self.members.entry(periods).or_default();
+        let sums = tables.members.entry(periods).or_default();
         sums.insert(member.period, &member.sum);
         Ok(())
     }
@@ -55,14 +64,14 @@ impl<'a> Context<'a> {
 
     /// The period set with an index that the certificate gives.
     pub fn period_set(&self, index: usize) -> Checked<Periods> {
-        let periods = entry(&self.period_sets, "period set", index)?;
+        let periods = entry(&self.tables.period_sets, "period set", index)?;
         self.spend(wide(periods.len()))?;
         Ok(periods.clone())
     }
 
     /// The periods that are shown to be sums of `periods`.
     pub fn members(&self, periods: &Periods) -> Option<&Sums<'a>> {
-        self.members.get(periods)
+        self.tables.members.get(periods)
     }
 
     /// The set that `region` names, if its state, counters and period set exist.

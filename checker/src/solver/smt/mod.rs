@@ -22,7 +22,7 @@ pub use syntax::{all, declarations};
 pub use {pieces::outside_all_pieces, points::outside_all};
 
 use crate::Fault;
-use crate::core::context::{Checked, Context, wide};
+use crate::core::context::{Checked, Context, WORD_BYTES, wide};
 use crate::core::invariants::ReadInvariant;
 use crate::core::obligations::{Aim, Obligation, Witnesses};
 
@@ -108,28 +108,44 @@ pub fn shortcut(context: &Context, obligation: &Obligation) -> Checked<Option<Ve
     }
 }
 
-/// All questions of `obligations`, as one script for any solver.
-pub fn script(context: &Context, obligations: &[Obligation]) -> Checked<String> {
-    let mut script = format!(
-        "; Obligations for the model with hash {}. Every answer must be unsat.\n\
-         ; A question about a case shows that case safe, and later questions may rely on it.\n\
-         (set-logic ALL)\n",
-        context.certificate.model
-    );
-    let mut functions = Functions::default();
-    let mut defined = HashSet::new();
-    for obligation in obligations {
-        script += &format!("; {}\n", obligation.name);
-        questions(context, obligation, &mut functions, &mut |question| {
-            let name = format!("{}: {}", obligation.name, question.name);
-            let declared = declarations(question.unknowns);
-            let formula = question.formula();
-            let mut text = definitions(&question, &mut defined);
-            text += &format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
-            script += &text;
-            script += "(check-sat)(pop 1)\n";
-            context.keep_bytes(wide(text.len()))
-        })?;
+/// Questions as one script for any solver.
+pub struct Script {
+    pub text: String,
+    functions: Functions,
+    defined: HashSet<usize>,
+}
+
+impl Script {
+    pub fn new(context: &Context) -> Script {
+        let text = format!(
+            "; Obligations for the model with hash {}. Every answer must be unsat.\n\
+             ; A question about a case shows that case safe, and later questions may rely on it.\n\
+             (set-logic ALL)\n",
+            context.certificate.model
+        );
+        Script {
+            text,
+            functions: Functions::default(),
+            defined: HashSet::new(),
+        }
     }
-    Ok(script)
+
+    /// Adds all questions of `obligations`.
+    pub fn add(&mut self, context: &Context, obligations: &[Obligation]) -> Checked {
+        for obligation in obligations {
+            self.text += &format!("; {}\n", obligation.name);
+            questions(context, obligation, &mut self.functions, &mut |question| {
+                let name = format!("{}: {}", obligation.name, question.name);
+                let declared = declarations(question.unknowns);
+                let formula = question.formula();
+                self.text += &definitions(&question, &mut self.defined);
+                self.text +=
+                    &format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
+                self.text += "(check-sat)(pop 1)\n";
+                context.hold(wide(self.text.len()))?;
+                context.spend(wide(formula.len()) / WORD_BYTES)
+            })?;
+        }
+        Ok(())
+    }
 }
