@@ -92,6 +92,9 @@ let claim counters = function
   | Unbounded quantity -> sprintf "`%s` is unbounded" (escaped quantity)
   | Finite -> "the reachable set is finite"
   | Infinite -> "the reachable set is infinite"
+  | Always_reachable query -> sprintf "`%s` is always reachable" (escaped query)
+  | Not_always_reachable (query, state, v) ->
+      sprintf "`%s` is not always reachable: not from %s" (escaped query) (configuration counters state v)
 
 let verified model claims =
   let counters = Array.map spelled (Array.of_list model.counters) in

@@ -13,42 +13,61 @@ Inductive verdict :=
 | Bad_certificate (why : failure)
 | Unmet (why : failure).
 
-Definition prove_all (m : model) (used : proof_model) (words : dictionary) (states : list state) (cert : certificate) :=
+Section Certificate.
+Variables (m : model) (words : dictionary) (states : list state) (index : rule_index).
+Hypothesis known : knows (counter_words words) (counters m).
+Hypothesis in_dimension : keeps_dimension m.
+Hypothesis all_states : forall q x, reachable m q x -> In q states.
+Hypothesis indexed : index = index_of m.
+
+Definition prove_all (used : proof_model) (cert : certificate) : result (list proved) :=
   check negb (is_empty (claims cert)) else reject "the certificate claims nothing";
   do tables <- read_catalog cert;
   do facts <- derive (working used) (steps cert);
   do established <-
        map_each "invariant" (establish (working used) words (Loop.app states (sum_states used))) (invariants cert);
-  map_each "claim" (prove m words states None used facts (store_of established)) (claims cert).
+  let established := store_of established in
+  do proved_homes <- map_each "home"
+       (fun written => do _ <- only_unsplit (is_split cert); prove_home m words states facts established written)
+       (homes cert);
+  let extended := if is_extended cert then Some index else None in
+  map_each "claim" (prove m words states extended used facts established (is_split cert) (store_of proved_homes))
+           (claims cert).
 
-Lemma prove_all_sound m used words cert :
-  knows (counter_words words) (counters m) -> keeps_dimension m -> represents used m ->
-  yields (prove_all m used words (states_of m) cert) (fun all => forall p, In p all -> truly m p).
+Lemma prove_all_sound used cert : represents used m -> (is_split cert = false -> working used = m) ->
+  yields (prove_all used cert) (fun all => forall p, In p all -> truly m p).
 Proof.
-  intros known in_dimension represented. checked _. after read_catalog_sound as tables members_true.
+  intros represented unsplit. checked _. after read_catalog_sound as tables members_true.
   after derive_sound as facts facts_true.
-  after (map_each_sound _ (fun _ => true_invariant (working used))) as established each.
-  { destruct represented as [equal keeps _]; rewrite <- equal in known. intros; apply establish_sound; auto. }
-  finally (map_each_sound _ (fun _ => truly m)) as all proven.
-  - intros written; apply prove_sound; auto; [apply reachable_state|easy|]. apply all_store_of; intros i listed.
-    destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & is_true); revert is_true.
-    apply true_invariant_smaller, represented.
-  - intros p listed; now destruct (Forall2_in_right _ _ _ _ proven listed) as (_ & _ & is_true).
+  after (map_each_all _ (true_invariant m)) as established invariants_true%all_store_of.
+  { intros written; pose proof represented as [equal keeps _]; pose proof known as also; rewrite <- equal in also.
+    finally establish_sound as i is_true. revert is_true; apply true_invariant_smaller, represented. }
+  after (map_each_all _ (is_home m)) as proved_homes homes_true%all_store_of.
+  { intros written. after only_unsplit_sound as _ equal%unsplit. rewrite equal in facts_true. now apply prove_home_sound. }
+  apply map_each_all; intros written; apply prove_sound; auto. destruct (is_extended cert); [now intros ? [= <-]|easy].
 Qed.
 
-Definition check_file (h : helpers) (m : model) (words : dictionary) (states : list state) (input : file) :=
-  do e <- read_envelope input (sha256 h (encode_model m states));
-  do used <- if is_split e then split_model m else Ok (as_written m);
-  do cert <- decode input e (dimension (counter_words words)) (Loop.app states (sum_states used));
-  prove_all m used words states cert.
+(** Whether a certificate may name sum states is only said after its tables. So they are allowed at
+    first, and if they should not have been, it is decoded again. *)
+Definition check_file (h : helpers) (input : file) : result (list proved) :=
+  do version <- read_envelope input (sha256 h (encode_model m states));
+  do split <- if version <? 3 then Ok (as_written m) else split_model m;
+  let decode_with more :=
+    decode input version (dimension (counter_words words)) (Loop.app states more) (future_states m states) in
+  do cert <- decode_with (sum_states split);
+  if is_split cert then prove_all split cert
+  else do cert <- if is_empty (sum_states split) then Ok cert else decode_with [];
+       prove_all (as_written m) cert.
 
-Lemma check_file_sound h m words input : knows (counter_words words) (counters m) -> keeps_dimension m ->
-  yields (check_file h m words (states_of m) input) (fun all => forall p, In p all -> truly m p).
+Lemma check_file_sound h input : yields (check_file h input) (fun all => forall p, In p all -> truly m p).
 Proof.
-  intros known in_dimension. whatever e. apply yields_bind with (fun used => represents used m).
-  - destruct (is_split e); [apply split_model_sound|apply as_written_represents].
-  - intros used represented. whatever cert. now apply prove_all_sound.
+  whatever version. apply yields_bind with (fun used => represents used m).
+  { destruct (version <? 3); [apply as_written_represents|apply split_model_sound]. }
+  intros split represented. whatever cert. destruct (is_split cert) eqn:flagged.
+  - apply prove_all_sound; [easy|congruence].
+  - whatever again. apply prove_all_sound; [apply as_written_represents|easy].
 Qed.
+End Certificate.
 
 (** Goes on with the value of [r], or ends with its failure as the verdict. *)
 Definition unless {A} (fault : failure -> verdict) (r : result A) (next : A -> verdict) : verdict :=
@@ -59,9 +78,10 @@ Definition verify (h : helpers) (model_text : text) (input : file) (requirements
   let states := states_of m in
   let words := {| is_identifier := identifier h; counter_words := names;
                   known_states := fold_left (fun known q => set known q tt) states Empty |} in
+  let index := index_of m in
   unless Bad_requirements
-    (match requirements with Some file => read_requirements m words (Some (index_of m)) file | None => Ok [] end) (fun required =>
-  unless Bad_certificate (check_file h m words states input) (fun all =>
+    (match requirements with Some file => read_requirements m words (Some index) file | None => Ok [] end) (fun required =>
+  unless Bad_certificate (check_file m words states index h input) (fun all =>
   unless Unmet (all_found required (Loop.flat_map findings all)) (fun _ =>
   Verified m (Loop.map statement all))))).
 
@@ -82,7 +102,8 @@ Proof.
   2: { destruct requirements as [file|]; [|easy].
        finally (read_requirements_sound m' words known) as required suffices; [|now intros _ [= <-]].
        intros index [= <-]; eauto using denotes_dimension. }
-  apply (unless_verified _ _ _ _ _ _ (check_file_sound h m' words input known (denotes_dimension _ _ denoted)))
+  apply (unless_verified _ _ _ _ _ _
+           (check_file_sound m' words _ _ known (denotes_dimension _ _ denoted) (reachable_state m') eq_refl h input))
     in rest as (all & all_true & rest); [|easy].
   apply (unless_verified _ _ _ _ _ _ (all_found_sound _ _)) in rest as (_ & found & [= <- <-]); [|easy].
   simplify; simplify in found; repeat split; [easy| |].

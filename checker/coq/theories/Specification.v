@@ -355,7 +355,9 @@ Inductive claim :=
 | Maximum (question : text) (n : Z)
 | Unbounded (question : text)
 | Finite
-| Infinite.
+| Infinite
+| Always_reachable (question : text)
+| Not_always_reachable (question : text) (q : state) (example : vector).
 
 Definition reads_as {A} (g : grammar A) (question : text) (a : A) : Prop :=
   exists ts, tokens Query question ts /\ g ts a.
@@ -373,6 +375,11 @@ Definition holds (m : model) (c : claim) : Prop :=
   | Unbounded question => exists values, reads_as (quantity m) question values /\ unbounded values
   | Finite => finite m
   | Infinite => ~ finite m
+  | Always_reachable question =>
+      exists target, reads_as (query m) question target /\ always_reachable m target
+  | Not_always_reachable question q v =>
+      exists target, reads_as (query m) question target /\
+                     reachable m q (entry v) /\ ~ can_reach m target q (entry v)
   end.
 
 (** A line of a requirements file, and what it asks of the model. *)
@@ -387,7 +394,14 @@ Inductive requirement (m : model) : grammar Prop :=
 | Require_unbounded ts values :
     quantity m ts values -> requirement m (keyword "unbounded" :: ts) (unbounded values)
 | Require_finite : requirement m [keyword "finite"] (finite m)
-| Require_infinite : requirement m [keyword "infinite"] (~ finite m).
+| Require_infinite : requirement m [keyword "infinite"] (~ finite m)
+| Require_always ts target :
+    query m ts target ->
+    requirement m (keyword "always" :: Symbol "-" :: keyword "reachable" :: ts) (always_reachable m target)
+| Require_not_always ts target :
+    query m ts target ->
+    requirement m (keyword "not" :: keyword "always" :: Symbol "-" :: keyword "reachable" :: ts)
+                (~ always_reachable m target).
 
 Definition fulfils (m : model) (file : text) : Prop :=
   exists said, statements file said /\

@@ -147,6 +147,13 @@ Proof.
     intros done found a _ earlier. after each as b last. cbn; auto using Forall2_app.
   - intros found all; cbn; now simplify.
 Qed.
+
+Lemma map_each_all {B} (P : B -> Prop) f items :
+  (forall a, yields (f a) P) -> yields (map_each f items) (fun found => forall b, In b found -> P b).
+Proof.
+  intros each. finally (map_each_sound (fun _ => P)) as found all.
+  intros b listed; now destruct (Forall2_in_right _ _ _ _ all listed) as (_ & _ & is_true).
+Qed.
 End Loops.
 
 Fixpoint zip_onto {A B} (why : string) (done : list (A * B)) (these : list A) (those : list B) :=

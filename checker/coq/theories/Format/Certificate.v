@@ -77,7 +77,10 @@ Inductive written_claim :=
 | Claim_unbounded (question : text) (fact : Z)
 | Claim_finite (invariant : Z)
 | Claim_infinite (fact : Z)
-| Claim_bounded (invariant bound : Z) (arguments : list argument).
+| Claim_bounded (invariant bound : Z) (arguments : list argument)
+| Claim_always (question : text) (home : Z) (paths : list path)
+| Claim_ranked (question : text) (stages : list stage)
+| Claim_not_always (question : text) (fact : Z) (future : written_invariant) (why : witnesses).
 
 Record member := { member_set : Z; member_period : Z; member_sum : vector }.
 
@@ -87,4 +90,7 @@ Record certificate := {
   listed_period_sets : list (list Z);
   members : list member;
   steps : list step;
-  invariants : list written_invariant }.
+  invariants : list written_invariant;
+  is_split : bool;
+  is_extended : bool;
+  homes : list home }.

@@ -45,7 +45,7 @@ Definition little_endian (radix : Z) (digits : list Z) : Z :=
   Loop.fold_right (fun d higher => d + radix * higher) 0 digits.
 
 Section Decoder.
-Variables (input : file) (body_end : Z) (dimension : Z) (states : store state).
+Variables (input : file) (body_end : Z) (dimension : Z).
 
 (** * Types *)
 
@@ -88,6 +88,12 @@ Definition one_of {A} (variants : list (decoder A)) : decoder A := fun position 
   do (which, position) <- index position;
   pick variants which position.
 
+Definition flag : decoder bool := just (Z.eqb 1) <*> such_that byte (fun b => b <=? 1) "this byte is not 0 or 1".
+
+Definition option_of {A} (read : decoder A) : decoder (option A) := fun position =>
+  do (present, position) <- flag position;
+  if present : bool then (just Some <*> read) position else Ok (None, position).
+
 Definition utf8 : decoder text := fun position =>
   do (encoded, next) <- list_of byte position;
   match decode_utf8 encoded with
@@ -114,6 +120,9 @@ Definition sparse : decoder vector :=
 
 Definition counter_vector : decoder vector :=
   such_that sparse (forallb (fun '(c, _) => c <? dimension)) "there is no such counter".
+
+Section States.
+Variable states : store state.
 
 Definition state_name : decoder state := fun position =>
   do (which, next) <- index position;
@@ -177,23 +186,48 @@ Definition an_invariant := one_of [
 Definition by_cases := just By_cases <*> some_cases.
 Definition by_arguments := just By_arguments <*> some_arguments.
 
+Definition some_witnesses := one_of [by_cases; by_arguments].
+
+Definition some_stages :=
+  list_of (just Build_stage <*> state_name <*> a_term <*> indexes <*> option_of (pair_of index some_witnesses)).
+
+Definition some_firings := list_of (pair_of index big_integer).
+
+Definition a_residual := just Build_residual <*> some_firings <*> some_firings.
+
+Definition a_normal_form := just Build_normal_form <*> counter_vector <*> list_of (pair_of index some_firings) <*> indexes.
+
+Definition a_home := one_of [
+  just Listed <*> index <*> list_of indexes;
+  just Normal_forms <*> state_name <*> indexes <*> list_of a_residual <*> list_of a_normal_form;
+  just Ranked <*> state_name <*> counter_vector <*> some_stages].
+End States.
+
+(** Those of the model, and those of its future models. *)
+Variables states future_states : store state.
+
 Definition a_claim := one_of [
   just Claim_exact <*> index <*> indexes;
   just Claim_reachable <*> utf8 <*> index;
-  just Claim_unreachable <*> utf8 <*> index <*> by_cases;
-  just Claim_maximum <*> utf8 <*> big_integer <*> index <*> index <*> by_cases;
+  just Claim_unreachable <*> utf8 <*> index <*> by_cases states;
+  just Claim_maximum <*> utf8 <*> big_integer <*> index <*> index <*> by_cases states;
   just Claim_unbounded <*> utf8 <*> index;
   just Claim_finite <*> index;
   just Claim_infinite <*> index;
   just Claim_unreachable <*> utf8 <*> index <*> by_arguments;
   just Claim_maximum <*> utf8 <*> big_integer <*> index <*> index <*> by_arguments;
-  just Claim_bounded <*> index <*> big_integer <*> some_arguments].
+  just Claim_bounded <*> index <*> big_integer <*> some_arguments;
+  just Claim_always <*> utf8 <*> index <*> list_of indexes;
+  just Claim_ranked <*> utf8 <*> some_stages states;
+  just Claim_not_always <*> utf8 <*> index <*> an_invariant future_states <*> some_witnesses future_states].
 
 Definition a_member := just Build_member <*> index <*> index <*> sparse.
 
-Definition a_certificate :=
-  just Build_certificate <*> list_of a_claim <*> list_of counter_vector <*> list_of indexes
-    <*> list_of a_member <*> list_of a_step <*> list_of an_invariant.
+Definition a_certificate (version : Z) :=
+  let common := just Build_certificate <*> list_of a_claim <*> list_of counter_vector <*> list_of indexes
+                  <*> list_of a_member <*> list_of (a_step states) <*> list_of (an_invariant states) in
+  if version <? 3 then common <*> just false <*> just false <*> just []
+  else common <*> flag <*> flag <*> list_of (a_home states).
 End Decoder.
 
 (** * Versions *)
@@ -222,6 +256,7 @@ Definition claim_version (c : written_claim) : Z :=
   match c with
   | Claim_unreachable _ _ why | Claim_maximum _ _ _ _ why => witnesses_version why
   | Claim_bounded _ _ arguments => witnesses_version (By_arguments arguments)
+  | Claim_always _ _ _ | Claim_ranked _ _ | Claim_not_always _ _ _ _ => 3
   | _ => 1
   end.
 
@@ -241,17 +276,16 @@ Definition invariant_version (i : written_invariant) : Z :=
   end.
 
 Definition version_of (c : certificate) : Z :=
-  newest claim_version (newest step_version (newest invariant_version 1 (invariants c)) (steps c)) (claims c).
+  if is_split c || is_extended c || negb (is_empty (homes c)) then 3
+  else newest claim_version (newest step_version (newest invariant_version 1 (invariants c)) (steps c)) (claims c).
 
 (** * The file *)
 
 Definition bytes_at (input : file) (position count : Z) : result bytes :=
   do (found, _) <- several (byte input (file_size input)) count position; Ok found.
 
-(** What must be known before the tables can be read. *)
-Record envelope := { stated_version : Z; is_split : bool; tables_end : Z }.
-
-Definition read_envelope (input : file) (model_hash : bytes) : result envelope :=
+(** Checks what is around the tables, and returns the version. *)
+Definition read_envelope (input : file) (model_hash : bytes) : result Z :=
   let body_end := file_size input - digest_size in
   do start <- bytes_at input 0 (Z.min 8 (file_size input));
   check same start magic else reject "this is not a certificate";
@@ -263,13 +297,12 @@ Definition read_envelope (input : file) (model_hash : bytes) : result envelope :
   check same checksum (digest_of_first input body_end) else reject "the checksum is wrong, so the file is damaged";
   do stated <- bytes_at input header_size digest_size;
   check same stated model_hash else reject "the certificate is for another model";
-  if version <? 3 then Ok {| stated_version := version; is_split := false; tables_end := body_end |}
-  else do (flag, _) <- such_that (byte input body_end) (fun b => b <=? 1) "the last byte is not 0 or 1" (body_end - 1);
-       Ok {| stated_version := version; is_split := flag =? 1; tables_end := body_end - 1 |}.
+  Ok version.
 
-Definition decode (input : file) (e : envelope) (dimension : Z) (states : list state) : result certificate :=
-  do (c, position) <- a_certificate input (tables_end e) dimension (store_of states) (header_size + digest_size);
-  check position =? tables_end e else located "byte" position (reject "there are bytes after the body");
-  check stated_version e =? (if is_split e then 3 else version_of c)
-    else reject "the version is not the oldest that has all its entries";
+Definition decode (input : file) (version dimension : Z) (states future_states : list state) : result certificate :=
+  let body_end := file_size input - digest_size in
+  do (c, position) <- a_certificate input body_end dimension (store_of states) (store_of future_states) version
+                                    (header_size + digest_size);
+  check position =? body_end else located "byte" position (reject "there are bytes after the body");
+  check version =? version_of c else reject "the version is not the oldest that has all its entries";
   Ok c.

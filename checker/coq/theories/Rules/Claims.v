@@ -1,12 +1,19 @@
 (** Claims: what follows from the facts and the invariants. *)
 
-From Bvass Require Export Invariants Finiteness Requirements Splitting Steps.
+From Bvass Require Export Finiteness Futures Homes Requirements Steps.
 From Bvass Require Loop.
 
 (** An exact set has no finding, as no requirement can ask for one. *)
 Record proved := { statement : claim; findings : list finding }.
 
 Definition concluding (c : claim) (f : finding) : result proved := Ok {| statement := c; findings := [f] |}.
+
+Definition only_unsplit (split : bool) : result unit :=
+  check negb split else reject "a certificate about the split model cannot speak of what is always reachable";
+  Ok tt.
+
+Lemma only_unsplit_sound split : proves (only_unsplit split) (split = false).
+Proof. now destruct split. Qed.
 
 Section Claims.
 Context {tables : catalog}.
@@ -23,6 +30,11 @@ Hypothesis represented : represents used m.
 Variables (facts : store fact) (established : store invariant).
 Hypothesis facts_true : all_stored (true_fact (working used)) facts.
 Hypothesis invariants_true : all_stored (true_invariant m) established.
+(** Steps of the split model say nothing of what leads where in the written one. *)
+Variable split : bool.
+Hypothesis unsplit : split = false -> working used = m.
+Variable proved_homes : store (list location).
+Hypothesis homes_true : all_stored (is_home m) proved_homes.
 
 Definition truly (p : proved) : Prop := holds m (statement p) /\ Forall (true_finding m) (findings p).
 
@@ -113,16 +125,13 @@ Qed.
 Definition reachable_claim (question : text) (fact : Z) : result proved :=
   do t <- query_of m words extended question;
   do s <- set_about (target_state t) fact;
-  check plainly_at (opening 0 None) true (target_condition t) (row (rows_of_vector (base s)))
-    else reject "the base of the fact does not meet the query";
+  check is_hit t (region_state s, base s) else reject "the base of the fact does not meet the query";
   concluding (Reachable question (region_state s) (base s)) (Answer t true).
 
 Lemma reachable_claim_sound question fact : yields (reachable_claim question fact) truly.
 Proof.
-  after query_of_sound as t (meant & read & stands). after set_about_sound as s [is_true about]. checked plain.
+  after query_of_sound as t (meant & read & stands). after set_about_sound as s [is_true about]. checked met%is_hit_sound.
   pose proof (is_true _ (within_base s)) as reached.
-  apply (plainly_at_sound (quotients_at (remainders (target_condition t)) (entry (base s))) _ _ _ _ (entry (base s)))
-    in plain; [|now apply fits_opening|intros c; apply value_rows_of_vector|easy].
   apply concluding_sound; [now exists (region_state s), (entry (base s))|].
   intros _; exists meant; now rewrite stands.
 Qed.
@@ -187,23 +196,11 @@ Proof.
 Qed.
 
 Definition finite_claim (number : Z) : result proved :=
-  do i <- invariant_at number;
-  match i with
-  | Of_sets sets _ =>
-      check forallb (fun s => is_empty (periods s)) sets else reject "a set of the invariant has periods";
-      concluding Finite (Finiteness true)
-  | _ => reject "the claim needs another kind of invariant"
-  end.
+  do _ <- listed_by established number;
+  concluding Finite (Finiteness true).
 
 Lemma finite_claim_sound number : yields (finite_claim number) truly.
-Proof.
-  after invariant_at_sound as [sets by_state| |] is_true; try easy. checked points.
-  apply concluding_sound; [|easy]. exists (map (fun s => (region_state s, base s)) sets).
-  intros q x (s & listed & <- & y & spanned & parts)%is_true.
-  exists (base s); split; [exact (in_map (fun s => (region_state s, base s)) _ _ listed)|].
-  rewrite (is_empty_true _ (forallb_in _ _ _ points listed)) in spanned.
-  intros c; rewrite parts, (sums_nil _ spanned); lia.
-Qed.
+Proof. after listed_by_sound as all complete. apply concluding_sound; [now exists all|easy]. Qed.
 
 Definition all_counters : measure :=
   {| measure_state := None; measure_term := total (Loop.map variable (counter_indices m)) |}.
@@ -240,6 +237,54 @@ Proof.
   destruct (rises_sound _ _ bound is_true raised) as (x & small%bounded & greater); simplify in greater; lia.
 Qed.
 
+(** * Always reachable *)
+
+Definition concluding_always (question : text) (shown : target -> result unit) : result proved :=
+  do _ <- only_unsplit split;
+  do t <- query_of m words extended question;
+  do _ <- shown t;
+  concluding (Always_reachable question) (Recurrence t true).
+
+Lemma concluding_always_sound question shown :
+  (all_stored (true_fact m) facts -> forall t, proves (shown t) (always_reachable m (hits t))) ->
+  yields (concluding_always question shown) truly.
+Proof.
+  intros shows. after only_unsplit_sound as _ written%unsplit.
+  after query_of_sound as t (meant & read & stands). after shows as _ always; [now rewrite <- written|].
+  apply concluding_sound; [easy|]. intros _; exists meant; now rewrite (always_reachable_ext _ _ _ stands).
+Qed.
+
+Definition always_claim (question : text) (number : Z) (paths : list path) : result proved :=
+  concluding_always question (fun t =>
+    do all <- fetch "there is no such home" proved_homes number; all_lead_to facts t all paths).
+
+Lemma always_claim_sound question number paths : yields (always_claim question number paths) truly.
+Proof.
+  apply concluding_always_sound; intros runs_true t.
+  after (fetch_sound (is_home m)) as all complete. now apply all_lead_to_sound.
+Qed.
+
+Definition ranked_claim (question : text) (stages : list stage) : result proved :=
+  concluding_always question (fun t => by_stages words states facts established t stages).
+
+Lemma ranked_claim_sound question stages : yields (ranked_claim question stages) truly.
+Proof. apply concluding_always_sound; intros runs_true t; now apply by_stages_sound. Qed.
+
+Definition not_always_claim (question : text) (fact : Z) (ahead : written_invariant) (why : witnesses) : result proved :=
+  do _ <- only_unsplit split;
+  do t <- query_of m words extended question;
+  do s <- set_about None fact;
+  do _ <- never_from m words states (region_state s) (base s) t ahead why;
+  concluding (Not_always_reachable question (region_state s) (base s)) (Recurrence t false).
+
+Lemma not_always_claim_sound question fact ahead why : yields (not_always_claim question fact ahead why) truly.
+Proof.
+  whatever _. after query_of_sound as t (meant & read & stands). after set_about_sound as s [is_true _].
+  pose proof (is_true _ (within_base s)) as reached. after never_from_sound as _ never.
+  apply concluding_sound; [intros always; now apply never, always|].
+  intros _; exists meant; do 2 (split; [easy|]). contradict never; revert never; apply can_reach_weaken, stands.
+Qed.
+
 Definition prove (written : written_claim) : result proved :=
   match written with
   | Claim_exact i sources => exact_claim i sources
@@ -250,12 +295,16 @@ Definition prove (written : written_claim) : result proved :=
   | Claim_finite i => finite_claim i
   | Claim_infinite fact => infinite_claim fact
   | Claim_bounded i bound arguments => bounded_claim i bound arguments
+  | Claim_always question number paths => always_claim question number paths
+  | Claim_ranked question stages => ranked_claim question stages
+  | Claim_not_always question fact ahead why => not_always_claim question fact ahead why
   end.
 
 Lemma prove_sound written : yields (prove written) truly.
 Proof.
   destruct written; cbn [prove];
     auto using exact_claim_sound, reachable_claim_sound, unreachable_claim_sound, maximum_claim_sound,
-               unbounded_claim_sound, finite_claim_sound, infinite_claim_sound, bounded_claim_sound.
+               unbounded_claim_sound, finite_claim_sound, infinite_claim_sound, bounded_claim_sound,
+               always_claim_sound, ranked_claim_sound, not_always_claim_sound.
 Qed.
 End Claims.

@@ -1,13 +1,14 @@
 (** Reads a requirements file, and finds each of its lines among what has been proved. *)
 
-From Bvass Require Export Queries.
+From Bvass Require Export Leading Queries.
 From Bvass Require Loop.
 
 (** What a claim or a requirement says, apart from how it is written. [Peak _ None] is unbounded. *)
 Inductive finding :=
 | Answer (question : target) (reached : bool)
 | Peak (what : measure) (n : option Z)
-| Finiteness (is_finite : bool).
+| Finiteness (is_finite : bool)
+| Recurrence (question : target) (always : bool).
 
 Definition true_finding (m : model) (f : finding) : Prop :=
   match f with
@@ -17,6 +18,8 @@ Definition true_finding (m : model) (f : finding) : Prop :=
   | Peak what None => unbounded (takes m what)
   | Finiteness true => finite m
   | Finiteness false => ~ finite m
+  | Recurrence question true => always_reachable m (hits question)
+  | Recurrence question false => ~ always_reachable m (hits question)
   end.
 
 #[export] Instance finding_key : Key finding.
@@ -26,12 +29,17 @@ Proof.
     | Answer t b => (Some (target_state t, target_condition t), None, Z.b2z b)
     | Peak what n => (None, Some (measure_state what, measure_term what, n), 0)
     | Finiteness b => (None, None, Z.b2z b)
+    | Recurrence t b => (Some (target_state t, target_condition t), None, 2 + Z.b2z b)
     end)).
-  intros [[] b|[] n|b] [[] b'|[] n'|b'] [=]; cbn in *; subst; f_equal; now apply Z.b2z_inj.
+  intros [[] []|[] n|[]|[] []] [[] []|[] n'|[]|[] []] [=]; now subst.
 Defined.
 
 Lemma meets_ext m (s t : state -> point -> Prop) : (forall q x, s q x <-> t q x) -> meets m s <-> meets m t.
 Proof. intros equal; unfold meets; now setoid_rewrite equal. Qed.
+
+Lemma always_reachable_ext m (s t : state -> point -> Prop) :
+  (forall q x, s q x <-> t q x) -> always_reachable m s <-> always_reachable m t.
+Proof. intros equal; unfold always_reachable, can_reach; now setoid_rewrite equal. Qed.
 
 Lemma largest_ext (s t : Z -> Prop) n : (forall k, s k <-> t k) -> largest t n -> largest s n.
 Proof. intros equal; unfold largest; now setoid_rewrite equal. Qed.
@@ -40,7 +48,12 @@ Lemma unbounded_ext (s t : Z -> Prop) : (forall k, s k <-> t k) -> unbounded t -
 Proof. intros equal; unfold unbounded; now setoid_rewrite equal. Qed.
 
 Definition forms : string :=
-  "expected `reachable`, `unreachable`, `maximum`, `unbounded`, `finite` or `infinite`".
+  "expected `reachable`, `unreachable`, `always-reachable`, `not always-reachable`, `maximum`, `unbounded`, `finite` or `infinite`".
+
+Definition hyphen := 0x2D.
+
+Definition line_keywords : list text :=
+  map text_of ["reachable"; "unreachable"; "always-reachable"; "maximum"; "unbounded"; "finite"; "infinite"]%string.
 
 Section Requirements.
 Variables (m : model) (words : dictionary).
@@ -68,6 +81,19 @@ Proof.
   intros x; rewrite <- stands_n, value_is_number by easy. now apply (largest_ext _ _ _ stands).
 Qed.
 
+(** What follows [always]. *)
+Definition read_recurrence (ts : list token) : result target :=
+  do ts <- or_reject forms (past (Symbol "-") ts);
+  do ts <- or_reject forms (past (keyword "reachable") ts);
+  read_query m words extended ts.
+
+Lemma read_recurrence_sound ts : yields (read_recurrence ts) (fun question =>
+  exists rest, ts = Symbol "-" :: keyword "reachable" :: rest /\ is_query m rest question).
+Proof.
+  after or_reject_sound as later ->%past_sound. after or_reject_sound as rest ->%past_sound.
+  finally read_query_sound as question read. now exists rest.
+Qed.
+
 Definition read_requirement (line : list token) : result finding :=
   match line with
   | [] => reject forms
@@ -81,6 +107,11 @@ Definition read_requirement (line : list token) : result finding :=
         do (what, ts) <- read_quantity words ts; do _ <- at_end ts; Ok (Peak what None)
       else if is_token (keyword "finite") t then do _ <- at_end ts; Ok (Finiteness true)
       else if is_token (keyword "infinite") t then do _ <- at_end ts; Ok (Finiteness false)
+      else if is_token (keyword "always") t then do question <- read_recurrence ts; Ok (Recurrence question true)
+      else if is_token (keyword "not") t then
+        do ts <- or_reject forms (past (keyword "always") ts);
+        do question <- read_recurrence ts;
+        Ok (Recurrence question false)
       else reject forms
   end.
 
@@ -98,11 +129,23 @@ Proof.
     intros is_true; eexists; split; [apply Require_unbounded, read|now apply (unbounded_ext _ _ stands)].
   - after at_end_sound as _ ->. intros is_true; eexists; split; [apply Require_finite|easy].
   - after at_end_sound as _ ->. intros is_true; eexists; split; [apply Require_infinite|easy].
+  - after read_recurrence_sound as question (rest & -> & meant & read & stands).
+    intros is_true; eexists; split; [apply Require_always, read|now rewrite (always_reachable_ext _ _ _ stands)].
+  - after or_reject_sound as later ->%past_sound.
+    after read_recurrence_sound as question (rest & -> & meant & read & stands).
+    intros is_true; eexists; split; [apply Require_not_always, read|now rewrite (always_reachable_ext _ _ _ stands)].
   - easy.
 Qed.
 
+(** The keyword that starts [line], with any hyphen in it, and what follows. *)
+Definition first_keyword (line : text) : text * text :=
+  span (fun c => continues_word c || (c =? hyphen)) (snd (span blank line)).
+
 Definition is_spaced (line : text) : result unit :=
-  match snd (span continues_word (snd (span blank line))) with
+  let '(word, rest) := first_keyword line in
+  let '(word, rest) := if same word (text_of "not") then first_keyword rest else (word, rest) in
+  check is_empty word || existsb (same word) line_keywords else reject forms;
+  match rest with
   | c :: _ => check blank c || (c =? hash_sign) else reject forms; Ok tt
   | [] => Ok tt
   end.

@@ -234,9 +234,11 @@ Qed.
 
 Lemma requirement_unique m : NoDup (counters m) -> unambiguous (requirement m).
 Proof.
-  intros distinct ? ? ? [ts target read|ts target read|ts values ns n read amount|ts values read| |];
-    inversion 1 as [? ? read'|? ? read'|ts' values' ns' n' read' amount' equal|? ? read'| |]; subst; try easy.
-  1, 2: now rewrite (query_unique _ distinct _ _ _ read read').
+  intros distinct ? ? ? [ts target read|ts target read|ts values ns n read amount|ts values read| |
+                        |ts target read|ts target read];
+    inversion 1 as [? ? read'|? ? read'|ts' values' ns' n' read' amount' equal|? ? read'| | |? ? read'|? ? read'];
+    subst; try easy.
+  1, 2, 5, 6: now rewrite (query_unique _ distinct _ _ _ read read').
   2: now rewrite (quantity_unique _ distinct _ _ _ read read').
   apply split_unique in equal as [-> ->]; eauto using quantity_without_equals.
   rewrite (quantity_unique _ distinct _ _ _ read read').
