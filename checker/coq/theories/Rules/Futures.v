@@ -29,7 +29,8 @@ Definition opened (r : rule) : list rule := map (fun from => rewired r from (out
 
 Definition copied (r : rule) : rule := rewired r (map copy (inputs r)) (copy (output r)).
 
-Definition initial_rule (q : state) (v : vector) : rule := {| label := None; inputs := []; output := q; displacement := v |}.
+Definition initial_rule (q : state) (v : vector) : rule :=
+  {| label := None; inputs := []; output := q; displacement := v |}.
 
 Definition future (m : model) (q : state) (v : vector) : model := {|
   counters := counters m;
@@ -37,9 +38,11 @@ Definition future (m : model) (q : state) (v : vector) : model := {|
            Loop.app (Loop.flat_map opened (rules m)) (if is_branching m then Loop.map copied (rules m) else []) |}.
 
 Lemma openings_complete p later : forall earlier, In p later -> ~ In p earlier ->
-  exists front back, earlier ++ later = front ++ p :: back /\ In (map copy front ++ p :: map copy back) (openings earlier later).
+  exists front back, earlier ++ later = front ++ p :: back /\
+                   In (map copy front ++ p :: map copy back) (openings earlier later).
 Proof.
-  induction later as [|q rest IH]; intros earlier listed new; [easy|]. cbn [openings]. destruct (same_spec q p) as [->|other].
+  induction later as [|q rest IH]; intros earlier listed new; [easy|]. cbn [openings].
+  destruct (same_spec q p) as [->|other].
   - exists earlier, rest; split; [easy|]. destruct (existsb _ _) eqn:seen; [|now left].
     now apply existsb_exists in seen as (q & old & <-%same_eq).
   - destruct (IH (earlier ++ [q])) as (front & back & parts & found); [now destruct listed|rewrite in_app_iff; cbn; tauto|].
@@ -68,7 +71,8 @@ Lemma in_future r : In r (rules (future m start v)) <->
   initial_rule start v = r \/ (exists old, In old (rules m) /\ In r (opened old)) \/
   is_branching m = true /\ exists old, copied old = r /\ In old (rules m).
 Proof.
-  cbn; simplify; rewrite in_app_iff, in_flat_map; destruct (is_branching m); simplify; rewrite ?in_map_iff; cbn; intuition easy.
+  cbn; simplify; rewrite in_app_iff, in_flat_map; destruct (is_branching m); simplify;
+    rewrite ?in_map_iff; cbn; intuition easy.
 Qed.
 
 Lemma future_dimension : keeps_dimension m -> keeps_dimension (future m start v).

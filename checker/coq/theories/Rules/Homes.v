@@ -36,7 +36,8 @@ Qed.
 
 Definition ranked_home (q : state) (v : vector) (stages : list stage) : result (list location) :=
   check forallb (fun c => (0 <=? c) && (c <? counter_count words)) (indices v) else reject "there is no such counter";
-  do _ <- by_stages words states facts established {| target_state := Some q; target_condition := configuration m v |} stages;
+  do _ <- by_stages words states facts established
+            {| target_state := Some q; target_condition := configuration m v |} stages;
   Ok [(q, v)].
 
 Lemma ranked_home_sound q v stages : yields (ranked_home q v stages) (is_home m).

@@ -178,7 +178,8 @@ Qed.
 Lemma disjoint_from_sound i t why : (forall q x, reachable m q x -> In q states) ->
   true_invariant i -> proves (disjoint_from i t why) (~ meets m (hits t)).
 Proof.
-  intros all_states is_true. finally disjoint_in_states as _ never. intros (q & x & reached & met); apply (never q x); eauto.
+  intros all_states is_true. finally disjoint_in_states as _ never.
+  intros (q & x & reached & met); apply (never q x); eauto.
 Qed.
 End Invariants.
 

@@ -40,7 +40,8 @@ Lemma helper_rule q x : is_net = true -> reachable m q x -> q <> net ->
 Proof.
   intros [_ all]%andb_prop helper%all_states%(forallb_in _ _ _ all) other; unfold exit_of, is_helper in *.
   destruct (same_spec q net); [easy|]. pose proof (in_group inputs (rules m) [q]) as members; rewrite <- grouped in members.
-  destruct (group by_inputs [q]) as [|r []]; try easy. apply andb_prop in helper as [back%same_eq nat_exit%is_natural_sound].
+  destruct (group by_inputs [q]) as [|r []]; try easy.
+  apply andb_prop in helper as [back%same_eq nat_exit%is_natural_sound].
   exists r; split; [|easy]. intros r'; rewrite <- members; cbn; intuition.
 Qed.
 
@@ -49,7 +50,9 @@ Proof. unfold exit_of; now destruct (same_spec net net). Qed.
 
 Lemma leads_by_rule r q x y : In r (rules m) -> inputs r = [q] ->
   (forall c, y c = x c + entry (change r) c) -> natural y -> leads_to m q x (output r) y.
-Proof. intros listed single whole; apply (leads_step m r [] [] q x (fun _ => 0)); try easy. intros c; rewrite whole; lia. Qed.
+Proof.
+  intros listed single whole; apply (leads_step m r [] [] q x (fun _ => 0)); try easy. intros c; rewrite whole; lia.
+Qed.
 
 Lemma leads_to_marking q x : is_net = true -> reachable m q x -> leads_to m q x net (fun c => x c + entry (exit_of q) c).
 Proof.
@@ -64,7 +67,8 @@ Lemma takes_leads chosen x y : is_net = true -> Forall is_transition chosen ->
   takes_to chosen x y -> reachable m net x -> leads_to m net x net y.
 Proof.
   rewrite Forall_forall; intros shape real.
-  induction 1 as [x y equal|t x x' y (r & listed & single & ->)%real enabled fired _ IH]; intros reached; [now constructor|].
+  induction 1 as [x y equal|t x x' y (r & listed & single & ->)%real enabled fired _ IH];
+    intros reached; [now constructor|].
   apply leads_further with net x'; [easy| |easy].
   apply leads_further with (output r) (fun c => x c + entry (change r) c); [easy|..].
   - apply leads_by_rule; try easy. intros c; specialize (enabled c); rewrite entry_preset in enabled.
@@ -163,7 +167,8 @@ Definition accounted (jumps : list jump) (r : rule) : Prop :=
 
 Lemma read_residual_sound next : yields (read_residual next) (fun jumps => accounted jumps (snd (fst next))).
 Proof.
-  destruct next as [[number r] why]; unfold read_residual; cbn [fst snd]; destruct (same_spec (inputs r) [net]) as [single|].
+  destruct next as [[number r] why]; unfold read_residual; cbn [fst snd];
+    destruct (same_spec (inputs r) [net]) as [single|].
   { after jump_of_sound as j described. split; [eauto with datatypes|now rewrite single]. }
   whatever _. destruct (_ && _) eqn:initial; [now after settle_sound as _ settled|].
   whatever _. split; [easy|]. intros none nat_change; rewrite none in initial.
@@ -188,7 +193,8 @@ Qed.
 
 Definition moving (jumps : list jump) : list jump := Loop.filter (fun j => negb (is_empty (jump_change j))) jumps.
 
-Definition check_marking (presets : guard_index transition) (guards : guard_index jump) (form : normal_form) : result unit :=
+Definition check_marking (presets : guard_index transition) (guards : guard_index jump) (form : normal_form)
+    : result unit :=
   let v := marking form in
   check is_natural v else reject "the marking is negative";
   check is_empty (met_by presets v) else reject "the marking is not a normal form";
@@ -247,7 +253,8 @@ Proof.
 Qed.
 End Markings.
 
-Definition normal_forms (numbers : list Z) (residuals : list residual) (forms : list normal_form) : result (list location) :=
+Definition normal_forms (numbers : list Z) (residuals : list residual) (forms : list normal_form)
+    : result (list location) :=
   check is_net else reject "the model is not a net in this state";
   do s <- read_strategy numbers;
   let listed := fold_left (fun listed form => set listed (marking form) tt) forms Empty in

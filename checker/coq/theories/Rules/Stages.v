@@ -25,7 +25,8 @@ Lemma demands_met count rank r v x : natural x -> has_counters v x ->
 Proof.
   intros nat_x agree all_scoped all; rewrite truth_all_of in all; simplify in all.
   assert (met : forall t, In t (demands rank r) -> 0 <= value t x).
-  { intros t listed; rewrite <- (value_scoped count t v x (forallb_in _ _ _ all_scoped listed)) by (intros; now apply agree).
+  { intros t listed; rewrite <- (value_scoped count t v x (forallb_in _ _ _ all_scoped listed))
+      by (intros; now apply agree).
     now apply Z.leb_le, (forallb_in _ _ (Atom t) all), in_map. }
   unfold demands in met; split; [|intros loop; rewrite loop in met; auto with datatypes].
   intros c; destruct (Z.eq_dec (entry (guard r) c) 0) as [->|listed%in_indices]; [easy|].
@@ -48,7 +49,8 @@ Proof.
     - intros (r' & listed & ready)%(IH others); eauto with datatypes. }
   destruct (is_about _ q) eqn:about; unfold satisfies; cbn [body remainders]; rewrite truth_all_of.
   2: right; now apply (some_run []).
-  cbn [forallb truth]; destruct (truth _ (body _)) eqn:met; [|right; now apply (some_run (remainders (target_condition goal)))].
+  cbn [forallb truth]; destruct (truth _ (body _)) eqn:met;
+    [|right; now apply (some_run (remainders (target_condition goal)))].
   left; split; [now apply is_about_true|easy].
 Qed.
 
@@ -112,7 +114,8 @@ Definition never_stuck (s : stage) (runs : list run) : result unit :=
         else reject "there is no such counter";
       do i <- fetch "there is no such invariant" established number;
       disjoint_from words states i
-        {| target_state := Some (stage_state s); target_condition := stuck_at goal (stage_state s) (stage_rank s) runs |} why
+        {| target_state := Some (stage_state s);
+           target_condition := stuck_at goal (stage_state s) (stage_rank s) runs |} why
   end.
 
 Lemma never_stuck_sound s runs : proves (never_stuck s runs) (forall x, reachable m (stage_state s) x ->
@@ -138,7 +141,8 @@ Proof.
   intros done. checked _. checked _.
   after (map_each_sound _ _ _ _ (fun number => stage_run_sound earlier s number done)) as runs each.
   after never_stuck_sound as _ cases. intros q [->|]%has_set; [|auto]. apply stage_settles with (stage_rank s).
-  intros x [|(r & listed & ready)]%cases; [auto|]. destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & progress); eauto.
+  intros x [|(r & listed & ready)]%cases; [auto|].
+  destruct (Forall2_in_right _ _ _ _ each listed) as (_ & _ & progress); eauto.
 Qed.
 
 Definition by_stages (stages : list stage) : result unit :=

@@ -36,13 +36,17 @@ Proof.
 Qed.
 
 Lemma takes_ext x y x' y' : takes_to x y -> (forall c, x' c = x c) -> (forall c, y' c = y c) -> takes_to x' y'.
-Proof. intros taken start finish; apply (takes_shifted (fun _ => 0) _ _ taken); [easy|..]; intros c; now rewrite Z.add_0_r. Qed.
+Proof.
+  intros taken start finish; apply (takes_shifted (fun _ => 0) _ _ taken); [easy|..]; intros c; now rewrite Z.add_0_r.
+Qed.
 
 Lemma takes_trans x y z : takes_to x y -> takes_to y z -> takes_to x z.
 Proof. induction 1; eauto using takes_ext, Takes_first. Qed.
 
 Lemma takes_keeps x y c : takes_to x y -> (forall t, In t chosen -> 0 <= entry (outcome t) c) -> x c <= y c.
-Proof. intros taken raises; induction taken as [x y ->|t x x' y listed%raises _ fired _ IH]; [|rewrite fired in IH]; lia. Qed.
+Proof.
+  intros taken raises; induction taken as [x y ->|t x x' y listed%raises _ fired _ IH]; [|rewrite fired in IH]; lia.
+Qed.
 
 (** A transition that is enabled in the first and the last round is enabled in all. *)
 Lemma takes_rounds t k : In t chosen -> 0 <= k -> forall x y,
@@ -84,7 +88,8 @@ Definition restrict (test : Z -> bool) (v : vector) : vector := Loop.filter (fun
 Lemma entry_restrict test v c : entry (restrict test v) c = if test c then entry v c else 0.
 Proof.
   unfold restrict; simplify; induction v as [|[i a] v IH]; cbn [filter]; [now destruct (test c)|].
-  destruct (test i) eqn:kept; simplify; rewrite IH; destruct (Z.eqb_spec i c) as [<-|]; rewrite ?kept; destruct (test _); lia.
+  destruct (test i) eqn:kept; simplify; rewrite IH;
+    destruct (Z.eqb_spec i c) as [<-|]; rewrite ?kept; destruct (test _); lia.
 Qed.
 
 (** The positive entries. Unlike [positive_part], it is known to be exact for a vector in any order. *)

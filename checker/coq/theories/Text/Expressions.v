@@ -106,7 +106,8 @@ Definition read_operand (t : token) : result phrase :=
               Ok (Sum [variable c])
        end.
 
-Lemma read_operand_sound l t : yields (read_operand t) (fun a => exists meant, operand names leaving t meant /\ means l a meant).
+Lemma read_operand_sound l t :
+  yields (read_operand t) (fun a => exists meant, operand names leaving t meant /\ means l a meant).
 Proof.
   unfold read_operand.
   destruct (is_token_spec true_keyword t) as [<-|not_true]; [now eexists; split; [constructor|]|].

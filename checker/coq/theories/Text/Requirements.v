@@ -48,7 +48,8 @@ Lemma unbounded_ext (s t : Z -> Prop) : (forall k, s k <-> t k) -> unbounded t -
 Proof. intros equal; unfold unbounded; now setoid_rewrite equal. Qed.
 
 Definition forms : string :=
-  "expected `reachable`, `unreachable`, `always-reachable`, `not always-reachable`, `maximum`, `unbounded`, `finite` or `infinite`".
+  ("expected `reachable`, `unreachable`, `always-reachable`, `not always-reachable`, " ++
+   "`maximum`, `unbounded`, `finite` or `infinite`")%string.
 
 Definition hyphen := 0x2D.
 
