@@ -20,6 +20,10 @@ pub enum Answer {
     Finite(bool),
     /// No search found an answer within the limits.
     Unknown,
+    /// Every reachable configuration leads to one that meets the query.
+    AlwaysReachable,
+    /// This derives a configuration that leads to none that meets the query.
+    NotAlwaysReachable(Derivation),
 }
 
 /// A way of finding answers.
@@ -42,6 +46,10 @@ pub enum Technique {
     Listing,
     /// For a maximum, queries about ever greater values, by any of the other techniques.
     Queries,
+    /// The markings at which a conflict-free part of a net comes to rest.
+    NormalForms,
+    /// A linear rank that some run lowers wherever the query is not met.
+    Ranks,
 }
 
 /// Answers, and one certificate for all that are known.

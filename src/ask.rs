@@ -31,7 +31,8 @@ pub fn ask(model: &Model, questions: &[Question], options: &Options) -> Result<A
     ask_promptly(model, None, questions, options, |answers| answers)
 }
 
-/// Answers `questions` from a certificate of the exact set, which is verified first. Nothing is explored.
+/// Answers `questions` from a certificate of the exact set, which is verified first. Nothing is explored,
+/// so whether something is always reachable stays unknown.
 pub fn ask_from(
     model: &Model,
     certificate: &[u8],
@@ -54,11 +55,11 @@ pub fn ask_promptly<R>(
     then: impl FnOnce(Result<Answers, Error>) -> R,
 ) -> R {
     let budget = &Budget::new(options);
-    let goals = match goal::parse(model, questions, &options.limits) {
-        Ok(goals) => goals,
+    let asked = match goal::parse(model, questions, options) {
+        Ok(asked) => asked,
         Err(error) => return then(Err(error)),
     };
-    let problem = &Problem::new(model, &goals, options);
+    let problem = &Problem::of(model, &asked, options);
     let answer = |conclusion: Result<Conclusion, Error>| then(conclusion.map(|it| it.answers));
     match from.map(|bytes| given::verified_exact_set(model, bytes, budget)) {
         None => portfolio::run(problem, budget, answer),

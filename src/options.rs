@@ -1,12 +1,13 @@
 //! What the caller asks of a search.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use bvass_certificate::Limits;
+use bvass_certificate::{FORMAT_VERSION, Limits};
 use bvass_checker::Monitor;
 
 /// How the exact reachable set is explored. Each strategy but `Pieces` and `Sieve` solves every system with two counters.
@@ -56,6 +57,9 @@ pub struct Options {
     /// Write only certificates of format 1, which every release reads. That leaves out pieces, and
     /// an invariant of formulas then needs a solver.
     pub format_1: bool,
+    /// Write only certificates that checkers of this format read. The default is the newest. An older
+    /// one leaves out the engines that need a later one, and has no claim that something is always reachable.
+    pub newest_format: u32,
     /// The form that [`describe`](crate::describe) prefers. [`solve`](crate::solve) always gives a list.
     pub form: SetForm,
     /// Caps on inputs: query texts, and certificates that are reused.
@@ -65,6 +69,17 @@ pub struct Options {
     /// Under [`Strategy::Auto`], only the engines with these names run, unless it is empty.
     #[doc(hidden)]
     pub engines: Vec<String>,
+    /// Positions of questions that ask together whether all their queries are always reachable. Once one
+    /// is not, the others may stay unknown.
+    #[doc(hidden)]
+    pub conjunctions: Vec<Range<usize>>,
+}
+
+impl Options {
+    /// Whether a certificate may have entries that came with this `version` of the format.
+    pub(crate) fn allows_format(&self, version: u32) -> bool {
+        version == 1 || (!self.format_1 && version <= self.newest_format)
+    }
 }
 
 impl Default for Options {
@@ -76,10 +91,12 @@ impl Default for Options {
             solver_free: false,
             solver_program: None,
             format_1: false,
+            newest_format: FORMAT_VERSION,
             form: SetForm::List,
             limits: Limits::default(),
             control: Control::default(),
             engines: Vec::new(),
+            conjunctions: Vec::new(),
         }
     }
 }

@@ -129,6 +129,12 @@ impl<'a> Ticker<'a> {
         }
     }
 
+    /// Spends what is left of the innermost allowance, so that the work in hand stops at its next tick.
+    pub fn cut_short(&self) {
+        self.allowed.set(0);
+        self.next_poll.set(0);
+    }
+
     /// Runs `work` to its end, even inside [`at_most`](Self::at_most).
     pub fn unbroken<T>(&self, work: impl FnOnce() -> Counted<T>) -> Counted<T> {
         self.allowing(u64::MAX, work)

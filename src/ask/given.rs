@@ -1,12 +1,14 @@
 //! Evidence that the caller gives: an invariant, or a certificate of the exact set.
 
-use bvass_certificate::{Certificate, Claim, Model, Text};
+use bvass_certificate::{Certificate, Claim, Model, Query, Text};
 use bvass_checker::Closure;
 
 use crate::budget::Budget;
 use crate::model::goal::{self, targets};
+use crate::model::show::show_query;
 use crate::proof::argue::{Attempt, Candidate};
 use crate::proof::check::{by_witness, stopped, supervised, unlimited};
+use crate::proof::spelling::respell;
 use crate::{Answer, Answers, Error, Options, Question, Technique};
 
 /// Certifies that `queries` are unreachable, by the caller's invariant: a query for each state, in order.
@@ -22,16 +24,20 @@ pub fn certify_invariant(
 ) -> Result<Answers, Error> {
     let budget = &Budget::new(options);
     let questions = Vec::from_iter(queries.iter().cloned().map(Question::Reachable));
-    let goals = goal::parse(model, &questions, &options.limits)?;
+    let asked = goal::parse(model, &questions, options)?;
     let mut result = Answers::unknown(queries.len(), Vec::new());
     if queries.is_empty() {
         return Ok(result);
     }
-    let targets = targets(&goals).map(|target| (target.text, target.query));
-    let texts = invariant.iter().cloned().map(Text).collect();
+    let targets = targets(&asked.goals).map(|target| (target.text, target.query));
+    let texts = invariant
+        .iter()
+        .map(|text| in_basic_language(model, text, options))
+        .collect();
     let candidate = Candidate::parse(model, texts, targets.collect(), &options.limits);
     let bytes = match budget.run(|ticker| candidate.argue(options, ticker))? {
-        Attempt::Argued(certificate) => {
+        Attempt::Argued(mut certificate) => {
+            respell(&mut certificate, &asked.spellings);
             let bytes = certificate.encode();
             let verify = |monitor| by_witness(model, &bytes, budget, monitor);
             supervised(verify, || budget.check_grace(), Result::flatten)?;
@@ -40,7 +46,7 @@ pub fn certify_invariant(
         Attempt::Broken(failure) => return Err(Error::Certificate(failure)),
         Attempt::Undecided => {
             result.needs_solver = true;
-            checked_without_arguments(&candidate, budget)?
+            checked_without_arguments(&candidate, &asked.spellings, budget)?
         }
     };
     result.answers.fill(Answer::Unreachable);
@@ -49,15 +55,31 @@ pub fn certify_invariant(
     Ok(result)
 }
 
-/// The certificate of format 1, once z3 has accepted it.
-fn checked_without_arguments(candidate: &Candidate, budget: &Budget) -> Result<Vec<u8>, Error> {
+/// A formula of an invariant, with any use of the extended query language written out.
+fn in_basic_language(model: &Model, text: &str, options: &Options) -> Text {
+    let limits = &options.limits;
+    let extended = Query::parse_basic(text, model, limits).err();
+    match extended.and_then(|_| Query::parse(text, model, limits).ok()) {
+        Some(query) => show_query(model, &query),
+        None => Text(text.to_owned()),
+    }
+}
+
+/// The certificate without witnesses, once z3 has accepted it.
+fn checked_without_arguments(
+    candidate: &Candidate,
+    spellings: &[Option<Text>],
+    budget: &Budget,
+) -> Result<Vec<u8>, Error> {
     // Without z3 the checker still says what is malformed, or else that it needs a solver.
     let closure = if budget.options.solver_free {
         Closure::Witness
     } else {
         Closure::Both
     };
-    let bytes = candidate.unargued().encode();
+    let mut certificate = candidate.unargued();
+    respell(&mut certificate, spellings);
+    let bytes = certificate.encode();
     let verify = |monitor| {
         let check = unlimited(budget, closure, monitor);
         bvass_checker::verify(candidate.model, &bytes, &check)

@@ -1,5 +1,6 @@
 //! The engines, which answer goals. None is trusted: what one finds becomes a certificate, and is checked.
 
+pub mod always;
 pub mod counts;
 pub mod coverability;
 pub mod directed;
@@ -18,12 +19,13 @@ pub mod semilinear;
 
 use std::sync::Arc;
 
-use bvass_certificate::{Certificate, Claim};
+use bvass_certificate::{Certificate, Claim, Model};
 pub use problem::Problem;
 
-use crate::Error;
+use crate::model::goal::Goal;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
+use crate::{Error, Options};
 
 /// A method of answering goals.
 pub trait Engine: Sync {
@@ -47,7 +49,11 @@ pub enum Evidence {
         proof: Arc<Certificate>,
         /// The engine has run the checker on it, because that might take longer than a limit leaves.
         is_checked: bool,
+        /// If the claim is that something is not always reachable, the configuration from which it is not.
+        counterexample: Option<Derivation>,
     },
+    /// The goal needs no answer, since another of its conjunction is refuted.
+    Waived,
 }
 
 impl Evidence {
@@ -57,9 +63,28 @@ impl Evidence {
             claim,
             proof: proof.clone(),
             is_checked: false,
+            counterexample: None,
         }
     }
 }
 
 /// Where an engine posts its evidence.
 pub type Results<'a> = crate::scheduler::Results<'a, Evidence>;
+
+/// Reachability queries that an engine has for the others.
+pub struct Subqueries<'a> {
+    pub model: &'a Model,
+    pub goals: &'a [Goal],
+    pub options: &'a Options,
+    /// The engine's own goal, which they serve.
+    pub slot: usize,
+    /// The virtual time that they have.
+    pub allowance: u64,
+    /// The engine that is to go first, if it applies.
+    pub leader: Option<&'static str>,
+    /// Whether the engine can use some evidence.
+    pub accepts: &'a dyn Fn(&Evidence) -> bool,
+}
+
+/// What finds evidence for subqueries, one entry for each. Only the portfolio knows the other engines.
+pub type Delegate = fn(&Subqueries, &Ticker, &Results) -> Counted<Vec<Option<Evidence>>>;

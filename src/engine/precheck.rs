@@ -31,6 +31,7 @@ pub fn prechecked(
         claim,
         proof: proof.clone(),
         is_checked: true,
+        counterexample: None,
     };
     Ok(verdict.map(|()| claims.into_iter().map(evidence).collect()))
 }

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use bvass_certificate::Model;
+use bvass_certificate::{Model, Text};
 
-use crate::model::goal::{Goal, Target, Wanted, targets};
+use crate::model::goal::{Asked, Goal, Target, Wanted, aims, targets};
 use crate::model::system::lowered_counters;
 use crate::transform::flat::FlatNet;
 use crate::transform::simplify::Simplified;
@@ -17,6 +17,8 @@ pub struct Problem<'a> {
     /// The model as the user wrote it, if `model` is its split form.
     pub written: Option<&'a Model>,
     pub goals: &'a [Goal],
+    /// Texts that the certificate has in place of those of the first goals.
+    pub spellings: &'a [Option<Text>],
     pub options: &'a Options,
     /// Made when it is first needed, and shared by the net engines.
     net: OnceLock<Option<FlatNet<'a>>>,
@@ -38,10 +40,19 @@ impl<'a> Problem<'a> {
             model,
             written: None,
             goals,
+            spellings: &[],
             options,
             net: OnceLock::new(),
             simplified: OnceLock::new(),
             lowered_counters: OnceLock::new(),
+        }
+    }
+
+    /// The problem of a caller's questions.
+    pub fn of(model: &'a Model, asked: &'a Asked, options: &'a Options) -> Self {
+        Problem {
+            spellings: &asked.spellings,
+            ..Problem::new(model, &asked.goals, options)
         }
     }
 
@@ -53,6 +64,7 @@ impl<'a> Problem<'a> {
         let split = self.model.split();
         work(&Problem {
             written: Some(self.model),
+            spellings: self.spellings,
             ..Problem::new(&split, self.goals, self.options)
         })
     }
@@ -124,6 +136,26 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
+    /// Fails unless a goal is whether a query is always reachable, and a certificate may say so.
+    pub fn require_aims(&self) -> Result<(), Error> {
+        if aims(self.goals).next().is_none() {
+            return Err(Error::unsupported(
+                "it answers only whether a query is always reachable",
+            ));
+        }
+        if !self.options.allows_format(3) {
+            return Err(Error::unsupported(
+                "only format 3 can say whether a query is always reachable",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether every goal is whether a query is always reachable.
+    pub fn has_only_aims(&self) -> bool {
+        !self.goals.is_empty() && aims(self.goals).count() == self.goals.len()
+    }
+
     /// How many counters a rule lowers.
     pub fn lowered_counters(&self) -> usize {
         *self
@@ -142,7 +174,7 @@ impl<'a> Problem<'a> {
         let mut is_observed = vec![false; self.model.states().len()];
         for goal in self.goals {
             let scope = match goal {
-                Goal::Reach(_, query) => query.state,
+                Goal::Reach(_, query) | Goal::Always(_, query, _) => query.state,
                 Goal::Maximum(_, quantity) => quantity.state,
                 Goal::Finite | Goal::ExactSet(_) => continue,
             };

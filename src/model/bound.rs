@@ -25,7 +25,7 @@ pub fn bounds<'a>(model: &Model, goals: &'a [Goal]) -> Vec<Bound<'a>> {
         let (text, quantity) = match goal {
             Goal::Maximum(text, quantity) => (Some(text), quantity.clone()),
             Goal::Finite => (None, sum_of_counters(model)),
-            Goal::Reach(..) | Goal::ExactSet(_) => return None,
+            Goal::Reach(..) | Goal::Always(..) | Goal::ExactSet(_) => return None,
         };
         Some(Bound {
             slot,

@@ -16,8 +16,25 @@ pub fn show_query(model: &Model, query: &Query) -> Text {
     Text(format!("{}: {condition}", state.as_deref().unwrap_or("*")))
 }
 
+/// `query` as a text that is the same query to the checker, since it has the same tree of connectives.
+pub fn written_out(model: &Model, query: &Query) -> Text {
+    let state = query.state.map(|state| model.show_state(state));
+    let atoms = atom_texts(model, &query.formula, &Vector::default());
+    let condition = connected(query.formula.nodes(), &atoms, Grouping::Kept);
+    Text(format!("{}: {condition}", state.as_deref().unwrap_or("*")))
+}
+
 /// The condition that the counters plus `shift` meet `formula`.
 pub fn show_condition(model: &Model, formula: &Formula, shift: &Vector) -> String {
+    connected(
+        formula.nodes(),
+        &atom_texts(model, formula, shift),
+        Grouping::Flattened,
+    )
+}
+
+/// Each atom of `formula`, about the counters plus `shift`.
+fn atom_texts(model: &Model, formula: &Formula, shift: &Vector) -> Vec<String> {
     let mut names = Names {
         model,
         remainders: Vec::new(),
@@ -33,8 +50,7 @@ pub fn show_condition(model: &Model, formula: &Formula, shift: &Vector) -> Strin
         let sum = names.sum(&atom.coefficients);
         format!("{sum} >= {}", -value_at(atom, shift))
     };
-    let atoms = Vec::from_iter(formula.atoms().map(comparison));
-    connected(formula.nodes(), &atoms)
+    formula.atoms().map(comparison).collect()
 }
 
 /// The texts of the variables of a term: the counters, and then the remainders.
@@ -74,18 +90,34 @@ impl Names<'_> {
     }
 }
 
+/// What becomes of `a and (b and c)`.
+#[derive(Clone, Copy, PartialEq)]
+enum Grouping {
+    Kept,
+    /// It is `a and b and c`, so that the nesting stays shallow.
+    Flattened,
+}
+
 /// The text of the last of `nodes`, given that of each atom.
-fn connected(nodes: &[Node], atoms: &[String]) -> String {
+fn connected(nodes: &[Node], atoms: &[String], grouping: Grouping) -> String {
     // Each node has one user, which takes its text.
     let mut texts: Vec<String> = Vec::new();
     for node in nodes {
         let mut operand = |operand: usize| {
             let text = std::mem::take(&mut texts[operand]);
-            match (node, nodes[operand]) {
+            let is_enclosed = match (*node, nodes[operand]) {
                 (Node::Not(_), Node::And(..) | Node::Or(..)) | (Node::And(..), Node::Or(..)) => {
-                    format!("({text})")
+                    true
                 }
-                _ => text,
+                (Node::And(_, right), Node::And(..)) | (Node::Or(_, right), Node::Or(..)) => {
+                    grouping == Grouping::Kept && operand == right
+                }
+                _ => false,
+            };
+            if is_enclosed {
+                format!("({text})")
+            } else {
+                text
             }
         };
         let text = match *node {

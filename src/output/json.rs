@@ -59,6 +59,8 @@ pub fn word(answer: &Answer) -> &'static str {
     match answer {
         Answer::Reachable(_) => "reachable",
         Answer::Unreachable => "unreachable",
+        Answer::AlwaysReachable => "always-reachable",
+        Answer::NotAlwaysReachable(_) => "not-always-reachable",
         _ => "unknown",
     }
 }

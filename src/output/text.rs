@@ -245,6 +245,8 @@ pub fn technique(technique: Technique) -> &'static str {
         Technique::Walks => "walks",
         Technique::Listing => "listing",
         Technique::Queries => "queries",
+        Technique::NormalForms => "normal-forms",
+        Technique::Ranks => "ranks",
     }
 }
 

@@ -6,7 +6,9 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use bvass_certificate::{Argument, Case, Certificate, Claim, Invariant, Model, Reason, Step};
+use bvass_certificate::{
+    Argument, Case, Certificate, Claim, Home, Invariant, Model, Reason, Step, Text,
+};
 use bvass_checker::Monitor;
 
 use crate::budget::Budget;
@@ -16,6 +18,7 @@ use crate::model::set::reachable_set;
 use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
+use crate::proof::spelling::respell;
 use crate::proof::trim::trim;
 use crate::transform::split;
 use crate::tuning::goals::SMALL_EVIDENCE;
@@ -63,6 +66,7 @@ pub fn certify<R>(
         model: problem.written.unwrap_or(problem.model),
         split: problem.written.map(|_| problem.model),
         goals: problem.goals,
+        spellings: problem.spellings,
         budget,
     };
     let in_time = || budget.check_grace();
@@ -96,7 +100,7 @@ fn fallback(model: &Model, findings: &[Finding]) -> Option<Vec<Finding>> {
 fn is_checked(finding: &Finding) -> bool {
     match finding.evidence {
         Evidence::Claim { is_checked, .. } => is_checked,
-        Evidence::Derivation(_) => false,
+        Evidence::Derivation(_) | Evidence::Waived => false,
     }
 }
 
@@ -120,6 +124,7 @@ fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> V
                 size: 0,
                 proof: None,
             },
+            Evidence::Waived => continue,
             Evidence::Derivation(derivation) => Weighed {
                 finding,
                 size: derivation.lines().len(),
@@ -178,7 +183,12 @@ fn proof_size(model: &Model, proof: &Certificate) -> usize {
         _ => 1,
     };
     let steps: usize = proof.steps.iter().map(step_size).sum();
-    steps + proof.invariants.iter().map(invariant_size).sum::<usize>()
+    let home_size = |home: &Home| match home {
+        Home::NormalForms(proof) => proof.residuals.len() + proof.markings.len(),
+        _ => 0,
+    };
+    let homes: usize = proof.homes.iter().map(home_size).sum();
+    steps + homes + proof.invariants.iter().map(invariant_size).sum::<usize>()
 }
 
 fn argument_size(argument: &Argument) -> usize {
@@ -211,6 +221,7 @@ struct Certifier<'a> {
     /// Its split form, if the findings are about that.
     split: Option<&'a Model>,
     goals: &'a [Goal],
+    spellings: &'a [Option<Text>],
     budget: &'a Budget<'a>,
 }
 
@@ -268,9 +279,20 @@ impl Certifier<'_> {
                     let claim = Claim::Reachable { query, fact };
                     (Answer::Reachable(derivation), claim)
                 }
-                (Evidence::Claim { mut claim, .. }, goal, Some(offsets)) => {
+                (
+                    Evidence::Claim {
+                        mut claim,
+                        counterexample,
+                        ..
+                    },
+                    goal,
+                    Some(offsets),
+                ) => {
                     offsets.claim(&mut claim, goal.query());
-                    (answer(&claim), claim)
+                    (
+                        counterexample.map_or_else(|| answer(&claim), Answer::NotAlwaysReachable),
+                        claim,
+                    )
                 }
                 _ => continue,
             };
@@ -279,6 +301,11 @@ impl Certifier<'_> {
         claimed.sort_by_key(|(entry, _)| entry.slot);
         let certificate = &mut merged.builder.certificate;
         (merged.entries, certificate.claims) = claimed.into_iter().unzip();
+        let slots = merged.entries.iter().map(|entry| entry.slot);
+        respell(
+            certificate,
+            slots.map(|slot| self.spellings.get(slot).unwrap_or(&None)),
+        );
         trim(certificate);
         certificate.encode()
     }
@@ -341,6 +368,9 @@ fn answer(claim: &Claim) -> Answer {
         Claim::Unbounded { .. } => Answer::Unbounded,
         Claim::Finite { .. } | Claim::ArguedFinite { .. } => Answer::Finite(true),
         Claim::Infinite { .. } => Answer::Finite(false),
+        Claim::AlwaysReachable { .. } | Claim::RankedAlwaysReachable { .. } => {
+            Answer::AlwaysReachable
+        }
         _ => Answer::Unknown,
     }
 }

@@ -68,6 +68,7 @@ impl Lifter<'_> {
                 }
                 Some(Evidence::claim(claim, &lifted))
             }
+            Evidence::Waived => Some(Evidence::Waived),
         }
     }
 

@@ -4,6 +4,7 @@ mod certify;
 mod lift;
 mod outcome;
 mod probe;
+mod subqueries;
 mod table;
 
 use bvass_certificate::Certificate;
@@ -31,7 +32,7 @@ pub fn run<R>(
     budget: &Budget,
     then: impl FnOnce(Result<Conclusion, Error>) -> R,
 ) -> R {
-    let is_split = split::is_wanted(problem.model, problem.options);
+    let is_split = split::is_wanted(problem.model, problem.goals, problem.options);
     problem.posed(is_split, |problem| {
         compete(entrants(problem), problem, budget, then)
     })

@@ -6,7 +6,7 @@ use super::certify::{Certified, Finding, certify};
 use crate::budget::Budget;
 use crate::engine::{Evidence, Problem};
 use crate::options::Statistics;
-use crate::scheduler::{Outcome, Report};
+use crate::scheduler::{Outcome, Posted, Report};
 use crate::{Answers, Error, ReachableSet, Technique};
 
 /// The certified results of a run.
@@ -32,7 +32,9 @@ pub fn conclude<R>(
     let mut reports = outcome.reports;
     let mut winners = vec![None; problem.goals.len()];
     let mut findings = Vec::new();
-    for (slot, results) in outcome.results.into_iter().enumerate() {
+    for (slot, mut results) in outcome.results.into_iter().enumerate() {
+        let is_waived = |posted: &Posted<Evidence>| matches!(posted.result, Evidence::Waived);
+        results.truncate(results.iter().position(is_waived).unwrap_or(usize::MAX));
         winners[slot] = results.first().map(|winner| winner.task());
         for (rank, posted) in results.into_iter().enumerate() {
             findings.push(Finding {

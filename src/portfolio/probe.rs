@@ -4,24 +4,23 @@
 //! and the shares that they would have on that query alone. A derivation raises `N`, by ever longer strides and then
 //! by bisection.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model};
 use bvass_checker::Closure;
 
-use super::TABLE;
+use super::subqueries;
 use crate::engine::coverability::Search;
 use crate::engine::horn::CHECK_TIME;
 use crate::engine::precheck::prechecked;
-use crate::engine::{Engine, Evidence, Problem, Results};
+use crate::engine::{Engine, Evidence, Problem, Results, Subqueries};
 use crate::model::bound::{Bound, bounds};
 use crate::model::evaluate::value_at;
 use crate::model::goal::Goal;
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
-use crate::ticks::{Counted, Stop, Ticker};
+use crate::ticks::{Counted, Ticker};
 use crate::tuning::coverability::{FIRST_PROBE_TICKS, PROBE_GROWTH};
 use crate::{Error, Options};
 
@@ -135,7 +134,7 @@ impl Prober<'_> {
             }
             let aim = range.aim(&stride);
             match self.ask(&range.bound, aim.as_ref())? {
-                None => return Ok(false),
+                None | Some(Evidence::Waived) => return Ok(false),
                 Some(Evidence::Derivation(derivation)) => {
                     let value = value_at(
                         &range.bound.quantity.term,
@@ -161,38 +160,21 @@ impl Prober<'_> {
 
     /// The first evidence on whether `bound` passes `aim` that an engine finds in its share of the allowance.
     fn ask(&self, bound: &Bound, aim: Option<&BigInt>) -> Counted<Option<Evidence>> {
-        let Prober { model, options, .. } = *self;
-        self.ticker.tick(16 * model.rules().len() as u64)?;
-        let query = bound.beyond(model, aim);
-        let goals = [Goal::Reach(show_query(model, &query), query)];
-        let problem = Problem::new(model, &goals, options);
-        let found = RefCell::new(None);
-        let receive = |_, evidence| drop(found.replace(Some(evidence)));
-        let results = self.results.for_one(bound.slot, &receive);
-        let scheduled = TABLE
-            .iter()
-            .filter_map(|row| Some((row, row.schedule(&problem)?)));
-        let mut rows = Vec::from_iter(scheduled.filter(|(row, _)| row.applies(&problem).is_ok()));
-        rows.sort_by_key(|(_, schedule)| schedule.start);
-        for (row, schedule) in rows
-            .into_iter()
-            .filter(|(_, schedule)| schedule.start < self.allowance)
-        {
-            let ticks = (self.allowance - schedule.start) / schedule.slowdown;
-            match self
-                .ticker
-                .attempt(ticks, || row.run(&problem, self.ticker, &results))
-            {
-                Err(Stop::Failed(error)) if matches!(*error, Error::Unbounded(_)) => {}
-                ended => drop(ended?),
-            }
-            match found.take() {
-                Some(Evidence::Claim { proof, .. }) if !bound.follows_from(&proof) => {}
-                Some(evidence) => return Ok(Some(evidence)),
-                None => {}
-            }
-        }
-        Ok(None)
+        let query = bound.beyond(self.model, aim);
+        let asked = Subqueries {
+            model: self.model,
+            goals: &[Goal::Reach(show_query(self.model, &query), query)],
+            options: self.options,
+            slot: bound.slot,
+            allowance: self.allowance,
+            leader: None,
+            accepts: &|evidence| match evidence {
+                Evidence::Claim { proof, .. } => bound.follows_from(proof),
+                _ => true,
+            },
+        };
+        let mut found = subqueries::answer(&asked, self.ticker, self.results)?;
+        Ok(found.pop().flatten())
     }
 
     /// Posts what follows from `refutation`, the claim that nothing is above `aim`.

@@ -2,11 +2,13 @@
 
 use super::lift::run_simplified;
 use super::probe::Probe;
+use super::subqueries;
 use crate::engine::planar::{BestFirst, Bitset, Paper};
 use crate::engine::{
-    Engine, Problem, Results, counts, coverability, directed, equation, horn, net, parikh,
+    Engine, Problem, Results, always, counts, coverability, directed, equation, horn, net, parikh,
     polyhedral, semilinear,
 };
+use crate::model::goal::aims;
 use crate::scheduler::Schedule;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::portfolio::*;
@@ -36,18 +38,28 @@ enum Form {
     Whole,
     /// The whole model, as a Petri net. These are the *net engines*.
     Net,
+    /// The whole model, for the question whether something is always reachable. No other engine answers that.
+    Always,
 }
 
 impl Row {
     fn given<R>(&self, problem: &Problem, work: impl FnOnce(&Problem) -> R) -> R {
         match self.runs_on {
             Form::Simplified => problem.with_simplest(work),
-            Form::Whole | Form::Net => work(problem),
+            Form::Whole | Form::Net | Form::Always => work(problem),
         }
     }
 
     /// Its own schedule, made later where other engines lead. `None` where it runs only if it is named.
     pub fn schedule(&self, problem: &Problem) -> Option<Schedule> {
+        if self.runs_on == Form::Always {
+            return aims(problem.goals)
+                .next()
+                .and_then(|_| (self.when)(problem));
+        }
+        if problem.has_only_aims() {
+            return None;
+        }
         let mut schedule = self.given(problem, self.when)?;
         if self.runs_on != Form::Net && do_net_engines_lead(problem) {
             let times = WIDE_NET_SLOWDOWN.get();
@@ -64,13 +76,18 @@ impl Row {
 
     /// Fails, with the reason, if it can answer no goal of `problem`.
     pub fn applies(&self, problem: &Problem) -> Result<(), Error> {
+        if self.runs_on != Form::Always && problem.has_only_aims() {
+            return Err(Error::unsupported(
+                "it does not answer whether a query is always reachable",
+            ));
+        }
         self.given(problem, |given| self.engine.applies(given))
     }
 
     pub fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         match self.runs_on {
             Form::Simplified => run_simplified(self.engine, problem, ticker, results),
-            Form::Whole | Form::Net => self.engine.run(problem, ticker, results),
+            Form::Whole | Form::Net | Form::Always => self.engine.run(problem, ticker, results),
         }
     }
 }
@@ -281,6 +298,46 @@ pub static TABLE: &[Row] = &[
         engine: &Probe,
         runs_on: Form::Whole,
         when: |_| Some(Schedule::from(PROBE_START.get())),
+    },
+    Row {
+        name: "normal-forms",
+        description: "What is always reachable in a net, from the markings at which a conflict-free strategy comes to rest",
+        technique: Technique::NormalForms,
+        strategy: None,
+        engine: &always::NormalForms(subqueries::answer),
+        runs_on: Form::Always,
+        when: |_| Some(Schedule::from(0)),
+    },
+    Row {
+        name: "listed",
+        description: "What is always reachable in any other model with few configurations, from their graph",
+        technique: Technique::Listing,
+        strategy: None,
+        engine: &always::Listed(subqueries::answer),
+        runs_on: Form::Always,
+        when: |_| Some(Schedule::from(0)),
+    },
+    Row {
+        name: "dead-ends",
+        description: "Configurations from which a query is no longer reachable, by walks",
+        technique: Technique::Walks,
+        strategy: None,
+        engine: &always::DeadEnds(subqueries::answer),
+        runs_on: Form::Always,
+        when: |_| Some(Schedule::from(SECOND_START.get())),
+    },
+    Row {
+        name: "ranks",
+        description: "What is always reachable in an infinite system, by linear ranks that counterexamples refine",
+        technique: Technique::Ranks,
+        strategy: None,
+        engine: &always::Ranks(subqueries::answer),
+        runs_on: Form::Always,
+        when: |problem| {
+            let is_wide = problem.model.counters().len() > WIDE_NET_COUNTERS.get();
+            let times = if is_wide { WIDE_NET_SLOWDOWN.get() } else { 1 };
+            Some(Schedule::from(SECOND_START.get() * times).slowed(times))
+        },
     },
 ];
 

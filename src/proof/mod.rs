@@ -12,5 +12,6 @@ pub mod merge;
 pub mod moves;
 pub mod proof_builder;
 pub mod runs;
+pub mod spelling;
 pub mod trim;
 pub mod unwind;

@@ -7,13 +7,16 @@ use bvass_certificate::{BigInt, Model};
 use num_traits::One;
 
 use crate::Options;
+use crate::model::goal::{Goal, aims};
 use crate::proof::derivation::{Derivation, Draft, Justification, Move, Stretch};
 use crate::tuning::fold::MOST_UNSPLIT_INPUTS;
 
-/// Whether the engines are to run on the split form of `model`.
-pub fn is_wanted(model: &Model, options: &Options) -> bool {
+/// Whether the engines are to run on the split form of `model`. It cannot show what is always reachable.
+pub fn is_wanted(model: &Model, goals: &[Goal], options: &Options) -> bool {
     let mut rules = model.rules().iter();
-    !options.format_1 && rules.any(|rule| rule.inputs.len() > MOST_UNSPLIT_INPUTS.get())
+    options.allows_format(3)
+        && aims(goals).next().is_none()
+        && rules.any(|rule| rule.inputs.len() > MOST_UNSPLIT_INPUTS.get())
 }
 
 /// The derivation in `written` that `derivation` stands for. That one is in `split`, and ends in a written state.

@@ -68,6 +68,18 @@ super::groups! {
         SMALL_EVIDENCE: usize = 100_000, 0..=1e9;
     }
 
+    /// Whether a query is always reachable.
+    always {
+        /// The first allowance for one strategy, and for the queries about one configuration.
+        FIRST_ALLOWANCE: u64 = 100_000, 1..=1e9;
+        /// It is this much more for each counter, rule and arc, so that a large net needs no more rounds.
+        ALLOWANCE_PER_ARC: u64 = 40, 0..=1e4;
+        /// No strategy is tried with a larger allowance. By then a list of markings has filled the memory.
+        LAST_ALLOWANCE: u64 = 400_000_000, 1e6..=1e11;
+        /// A search for ranks may take this many allowances, since it asks two queries for each run.
+        QUERIES_FOR_RANKS: u64 = 32, 1..=1e4;
+    }
+
     /// The state equation of a grammar, with column generation.
     parikh {
         /// With more counters that rules lower, the model is left to the net engines.

@@ -46,8 +46,8 @@ pub struct Counts;
 
 impl Engine for Counts {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
-        let cause = if problem.options.format_1 {
-            "an induction cannot be written in format 1"
+        let cause = if !problem.options.allows_format(3) {
+            "an induction cannot be written in format 1 or 2"
         } else if problem.wanted_set() == Some(Wanted::ListOnly) {
             "it gives no list of linear sets"
         } else if problem.model.rules().len() > MOST_RULES.get() {

@@ -53,7 +53,7 @@ impl Engine for Coverability {
                 break;
             }
         }
-        if problem.options.format_1 {
+        if !problem.options.allows_format(2) {
             return Err(Error::unsupported("its invariant cannot be written in format 1").into());
         }
         post_maxima(&search, open, ticker, results)

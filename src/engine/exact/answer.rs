@@ -105,6 +105,7 @@ pub fn answer_all(
             Goal::Reach(text, query) => source.reach(&mut answerer, slot, text, query)?,
             Goal::Maximum(text, quantity) => Some(source.maximum(&mut answerer, text, quantity)?),
             Goal::Finite => Some(source.finiteness(&mut answerer)?),
+            Goal::Always(..) => None,
             Goal::ExactSet(_) => Some(answerer.exact_set()?),
         };
         claims.extend(claim.map(|claim| (slot, claim)));

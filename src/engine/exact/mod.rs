@@ -33,9 +33,9 @@ pub fn reuse(
         .ok_or(Error::NotExact)?;
     certificate.invariants = vec![certificate.invariants.swap_remove(invariant)];
     let version = certificate.format_version();
-    if problem.options.format_1 && version > 1 {
+    if !problem.options.allows_format(version) {
         let cause = format!(
-            "the exact set is in format {version}, so answers from it cannot be in format 1"
+            "the exact set is in format {version}, so answers from it cannot be in an older one"
         );
         return Err(Error::unsupported(cause).into());
     }

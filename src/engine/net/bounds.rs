@@ -52,7 +52,7 @@ impl Engine for Bounds {
                 bounds.walk(plan)?;
             }
             // An invariant of inequalities needs format 2.
-            if !results.budget().options.format_1 {
+            if results.budget().options.allows_format(2) {
                 bounds.retire_answered()?;
                 bounds.prove(allowance)?;
             }
@@ -114,7 +114,7 @@ impl<'a> BoundSearch<'a> {
                     }));
                 }
                 Goal::Finite => finiteness.push(slot),
-                Goal::Reach(..) | Goal::ExactSet(_) => {}
+                Goal::Reach(..) | Goal::Always(..) | Goal::ExactSet(_) => {}
             }
         }
         let above = Vec::from_iter(maxima.iter().map(|each| each.above(net, each.record)));

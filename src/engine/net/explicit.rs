@@ -21,6 +21,14 @@ const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;
 
+/// How many non-zero counters a list of configurations may have in all.
+pub fn most_entries(options: &Options) -> usize {
+    let fitting = options.memory_limit.unwrap_or(u64::MAX) / BYTES_PER_ENTRY;
+    MOST_ENTRIES
+        .get()
+        .min(usize::try_from(fitting).unwrap_or(usize::MAX))
+}
+
 /// The engine of this module.
 pub struct Explicit;
 
@@ -95,10 +103,7 @@ impl<'a> List<'a> {
         ticker: &'a Ticker,
         mut visit: impl FnMut(&Markings, usize, &mut Watch) -> Counted,
     ) -> Counted<Option<Self>> {
-        let fitting = options.memory_limit.unwrap_or(u64::MAX) / BYTES_PER_ENTRY;
-        let most_entries = MOST_ENTRIES
-            .get()
-            .min(usize::try_from(fitting).unwrap_or(usize::MAX));
+        let most_entries = most_entries(options);
         let mut markings = Markings::new(net, ticker);
         let mut next = 0;
         while next < markings.listed.len() {

@@ -17,10 +17,11 @@ use std::time::Duration;
 pub use bounds::Bounds;
 use bvass_certificate::{Certificate, Model};
 use bvass_checker::Closure;
-pub use explicit::Explicit;
+pub use explicit::{Explicit, most_entries};
 pub use linear::Linear;
-pub use walk::Walks;
-use watch::Watch;
+pub use markings::grafted;
+pub use walk::{Guide, Walker, Walks, shorten};
+pub use watch::Watch;
 
 use super::Results;
 use super::precheck::prechecked;

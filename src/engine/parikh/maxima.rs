@@ -87,7 +87,7 @@ fn settle(
             claims.push((bound.slot, bound.unbounded(facts[growing])));
             continue;
         }
-        if problem.options.format_1 {
+        if !problem.options.allows_format(2) {
             continue;
         }
         let weighed = states.filter_map(|state| Some((maxima[state].as_ref()?, facts[state])));

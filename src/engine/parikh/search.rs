@@ -52,12 +52,12 @@ pub fn decide(problem: &Problem, target: Target, ticker: &Ticker) -> Counted<Opt
         }
     }
     if does_lattice_suffice
-        && (problem.options.format_1 || are_sets_shorter(&simplified))
+        && (!problem.options.allows_format(2) || are_sets_shorter(&simplified))
         && let Some(evidence) = by_sets(&simplified, &query, target, ticker)?
     {
         return Ok(Some(evidence));
     }
-    if problem.options.format_1 {
+    if !problem.options.allows_format(2) {
         return Ok(None);
     }
     by_formulas(lemmas, &query, target)

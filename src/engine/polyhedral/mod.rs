@@ -56,7 +56,7 @@ pub struct Polyhedral;
 
 impl Engine for Polyhedral {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
-        if problem.options.format_1 {
+        if !problem.options.allows_format(2) {
             return Err(Error::unsupported("pieces cannot be written in format 1"));
         }
         Ok(())

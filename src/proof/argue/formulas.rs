@@ -78,7 +78,7 @@ impl<'a> Candidate<'a> {
 
     /// Looks for arguments, for as long as `options` make that worth while.
     pub fn argue(&self, options: &Options, ticker: &Ticker) -> Counted<Attempt> {
-        if options.format_1 {
+        if !options.allows_format(2) {
             return Ok(Attempt::Undecided);
         }
         let Some(formulas) = &self.formulas else {

@@ -181,8 +181,23 @@ impl Derivation {
 
     /// Writes the derivation as steps, and returns the one that proves its conclusion.
     pub(crate) fn write(&self, builder: &mut Builder) -> usize {
+        let steps = self.write_lines(builder, |_| true);
+        steps[steps.len() - 1]
+    }
+
+    /// Writes the lines that are `wanted`, which rest on no others, and returns the step of each line.
+    /// That of any other line is `usize::MAX`.
+    pub(crate) fn write_lines(
+        &self,
+        builder: &mut Builder,
+        wanted: impl Fn(&Line) -> bool,
+    ) -> Vec<usize> {
         let mut steps: Vec<usize> = Vec::new();
         for line in &self.lines {
+            if !wanted(line) {
+                steps.push(usize::MAX);
+                continue;
+            }
             let step = match &line.justification {
                 Justification::Rule { rule, inputs } => Step::Apply {
                     rule: *rule,
@@ -215,7 +230,7 @@ impl Derivation {
             };
             steps.push(builder.step(step));
         }
-        steps[steps.len() - 1]
+        steps
     }
 }
 
@@ -233,7 +248,7 @@ pub(crate) fn write_moves(builder: &mut Builder, moves: &[Move], steps: &[usize]
 }
 
 /// Writes the run that takes `run` this many `times`.
-fn write_repeat(builder: &mut Builder, run: usize, times: &BigInt) -> usize {
+pub(crate) fn write_repeat(builder: &mut Builder, run: usize, times: &BigInt) -> usize {
     // A run that is taken once need not be a cycle, and only a cycle may be repeated.
     if times.is_one() {
         return run;

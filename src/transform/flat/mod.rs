@@ -11,7 +11,7 @@ mod term;
 use bvass_certificate::{Model, Rule, Vector};
 pub use graft::{Arrival, Graft, Seed};
 use num_traits::Signed;
-pub use term::{Entry, Term, add_into, narrowed, negated, sum, value_in};
+pub use term::{Entry, Term, add_into, narrowed, negated, sum, value_in, widened};
 
 /// One rule, or the two rules around a [passage](Passage), or a [graft](Graft).
 #[derive(Clone)]
@@ -172,7 +172,7 @@ impl<'a> FlatNet<'a> {
     /// The counters of `vector`.
     pub fn counters(&self, vector: &[Entry]) -> Vector {
         let (counters, _) = self.split(vector);
-        term::widened(counters)
+        widened(counters)
     }
 
     /// The state of a configuration.
@@ -252,27 +252,40 @@ fn passage_exits(model: &Model, is_observed: impl Fn(usize) -> bool) -> Vec<Opti
 
 /// For each place, whether it gets a token if a marked place has as many as anyone needs.
 pub fn markable(places: usize, transitions: &[&Transition]) -> Vec<bool> {
+    markable_from(places, transitions, [])
+}
+
+/// The same, where the places `marked` have tokens from the start. The others that get none are a *siphon*.
+pub fn markable_from(
+    places: usize,
+    transitions: &[&Transition],
+    marked: impl IntoIterator<Item = usize>,
+) -> Vec<bool> {
+    let mut reached = Vec::from_iter(marked);
+    let postset = |transition: usize| {
+        transitions[transition]
+            .postset
+            .iter()
+            .map(|entry| entry.place)
+    };
     let mut consumers = vec![Vec::new(); places];
     let mut missing = Vec::new();
-    let mut enabled = Vec::new();
     for (number, transition) in transitions.iter().enumerate() {
         for entry in &transition.guard {
             consumers[entry.place].push(number);
         }
         missing.push(transition.guard.len());
         if transition.guard.is_empty() {
-            enabled.push(number);
+            reached.extend(postset(number));
         }
     }
     let mut is_marked = vec![false; places];
-    while let Some(transition) = enabled.pop() {
-        for entry in &transitions[transition].postset {
-            is_marked[entry.place] = true;
-            for consumer in std::mem::take(&mut consumers[entry.place]) {
-                missing[consumer] -= 1;
-                if missing[consumer] == 0 {
-                    enabled.push(consumer);
-                }
+    while let Some(place) = reached.pop() {
+        is_marked[place] = true;
+        for consumer in std::mem::take(&mut consumers[place]) {
+            missing[consumer] -= 1;
+            if missing[consumer] == 0 {
+                reached.extend(postset(consumer));
             }
         }
     }

@@ -52,6 +52,7 @@ impl<'a> Simplified<'a> {
                     formulas.push(&query.formula);
                 }
                 Goal::Maximum(_, quantity) => drop(scopes.insert(quantity.state)),
+                Goal::Always(..) => {}
                 Goal::Finite | Goal::ExactSet(_) => return None,
             }
         }

@@ -41,7 +41,7 @@ pub struct Linear;
 
 impl Engine for Linear {
     fn applies(&self, problem: &Problem) -> Result<(), Error> {
-        if problem.options.format_1 {
+        if !problem.options.allows_format(2) {
             return Err(Error::unsupported(
                 "linear invariants cannot be written in format 1",
             ));

@@ -34,7 +34,7 @@ impl<'a> Pool<'a> {
             match goal {
                 Goal::Reach(_, query) => atoms.extend(query.formula.atoms()),
                 Goal::Maximum(_, quantity) => atoms.push(&quantity.term),
-                Goal::Finite | Goal::ExactSet(_) => {}
+                Goal::Finite | Goal::Always(..) | Goal::ExactSet(_) => {}
             }
         }
         let factors = atoms.iter().filter_map(|atom| narrowed(&atom.coefficients));

@@ -82,6 +82,8 @@ pub enum Outcome {
     Unreachable,
     Maximum(BigInt),
     Unbounded,
+    AlwaysReachable,
+    NotAlwaysReachable,
     Unknown,
 }
 
@@ -103,6 +105,8 @@ impl From<&Answer> for Outcome {
             Answer::Unreachable => Outcome::Unreachable,
             Answer::Maximum(value) => Outcome::Maximum(value.clone()),
             Answer::Unbounded => Outcome::Unbounded,
+            Answer::AlwaysReachable => Outcome::AlwaysReachable,
+            Answer::NotAlwaysReachable(_) => Outcome::NotAlwaysReachable,
             Answer::Finite(_) | Answer::Unknown => Outcome::Unknown,
         }
     }

@@ -1,0 +1,201 @@
+//! The runs and the rank of one state, as they grow.
+
+use std::collections::BTreeSet;
+
+use bvass_certificate::{
+    BigInt, Exclusion, Formula, Linear, Model, Node, Query, Stage, Step, Vector,
+};
+use num_traits::{Signed, Zero};
+
+use crate::engine::always::legs::Leg;
+use crate::math::Int;
+use crate::model::evaluate::is_natural;
+use crate::model::goal::in_scope;
+use crate::proof::builder::Builder;
+use crate::proof::inequalities::{Form, solve};
+use crate::proof::runs::Run;
+use crate::ticks::{Counted, Ticker};
+
+/// A rank with a negative factor has this constant for each unit of the largest number in the model and the goal.
+const HEADROOM: u32 = 1 << 10;
+
+/// A stage in the making.
+pub struct Draft<'a> {
+    model: &'a Model,
+    pub goal: &'a Query,
+    state: usize,
+    runs: Vec<Leg>,
+    /// Every loop among the runs lowers it.
+    rank: Linear,
+    /// Points that need a loop, so the rank is natural at each.
+    samples: Vec<Vector>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(model: &'a Model, goal: &'a Query, state: usize) -> Self {
+        Draft {
+            model,
+            goal,
+            state,
+            runs: Vec::new(),
+            rank: Linear::default(),
+            samples: Vec::new(),
+        }
+    }
+
+    /// Takes the first of `rules` that goes to an earlier state and has no guard. Returns whether there is one.
+    pub fn leave_freely(
+        &mut self,
+        rules: &[usize],
+        is_earlier: &[bool],
+        builder: &mut Builder,
+    ) -> bool {
+        for &number in rules {
+            let rule = &self.model.rules()[number];
+            if is_earlier[rule.output] && is_natural(&rule.displacement) {
+                let edge = Step::Edge {
+                    rule: number,
+                    open: 0,
+                    others: Vec::new(),
+                };
+                self.runs.push(Leg {
+                    step: builder.step(edge),
+                    run: Run::edge(rule.displacement.clone()),
+                    to: rule.output,
+                });
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The configurations of this state that neither meet the goal nor have a usable run.
+    pub fn stuck(&self) -> Query {
+        let mut formula = Formula::new(self.model.counters().len());
+        let mut helped = None;
+        if in_scope(self.goal.state, self.state) {
+            formula.clone_from(&self.goal.formula);
+            helped = Some(formula.nodes().len() - 1);
+        }
+        let mut has_loop = None;
+        for leg in &self.runs {
+            let guard = formula.covers(&leg.run.guard);
+            let disjunction = if leg.to == self.state {
+                &mut has_loop
+            } else {
+                &mut helped
+            };
+            *disjunction = Some(formula.or(*disjunction, guard));
+        }
+        if has_loop.is_some() {
+            let natural = formula.at_least_zero(self.rank.clone());
+            let usable = formula.and(has_loop, natural);
+            helped = Some(formula.or(helped, usable));
+        }
+        formula.push(helped.map_or(Node::Constant(true), Node::Not));
+        Query::new(Some(self.state), formula)
+    }
+
+    /// Gives the stuck point `start` a usable run: the shortest prefix of `way` that a rank allows. Returns whether there is one.
+    ///
+    /// A rank that also falls along the whole way is preferred, since a first step may lead anywhere.
+    pub fn help(
+        &mut self,
+        start: &Vector,
+        way: &[Leg],
+        is_earlier: &[bool],
+        builder: &mut Builder,
+        ticker: &Ticker,
+    ) -> Counted<bool> {
+        if let Some(last) = way.iter().position(|leg| is_earlier[leg.to]) {
+            self.runs.push(Leg::chain(&way[..=last], builder));
+            return Ok(true);
+        }
+        self.samples.push(start.clone());
+        let mut loops = Vec::new();
+        let mut displacement = Vector::default();
+        for (last, leg) in way.iter().enumerate() {
+            displacement = displacement.plus(&leg.run.displacement);
+            if leg.to == self.state {
+                loops.push((last, displacement.clone()));
+            }
+        }
+        let whole = loops.last().map(|(_, displacement)| displacement);
+        for direction in [whole, None] {
+            for (last, displacement) in &loops {
+                let own = self.runs.iter().filter(|leg| leg.to == self.state);
+                let known = own.map(|leg| &leg.run.displacement);
+                let falling = Vec::from_iter(known.chain([displacement]).chain(direction));
+                if let Some(rank) = self.rank_for(&falling, ticker)? {
+                    self.rank = rank;
+                    self.runs.push(Leg::chain(&way[..=*last], builder));
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// A term that falls along each of `falling`, and is natural at the samples. Natural factors are preferred.
+    fn rank_for(&self, falling: &[&Vector], ticker: &Ticker) -> Counted<Option<Linear>> {
+        let entries = falling.iter().flat_map(|vector| vector.entries());
+        let counters = BTreeSet::from_iter(entries.map(|(counter, _)| *counter));
+        // Over the factors of those counters: `constant + sign * vector · factors >= 0`.
+        let form = |constant: &BigInt, sign: i32, vector: &Vector| {
+            let factors = counters
+                .iter()
+                .map(|&counter| Int::from(&(sign * vector.get(counter))));
+            Form::from_iter([Int::from(constant)].into_iter().chain(factors))
+        };
+        let falls = falling
+            .iter()
+            .map(|vector| form(&BigInt::NEG_ONE, -1, vector));
+        let natural_factor =
+            |&counter: &usize| form(&BigInt::ZERO, 1, &Linear::variable(counter).coefficients);
+        let headroom = self.headroom();
+        let natural_at = |sample: &Vector| form(&headroom, 1, sample);
+        let attempts = [
+            (
+                BigInt::ZERO,
+                Vec::from_iter(falls.clone().chain(counters.iter().map(natural_factor))),
+            ),
+            (
+                headroom.clone(),
+                Vec::from_iter(falls.chain(self.samples.iter().map(natural_at))),
+            ),
+        ];
+        for (constant, forms) in attempts {
+            if let Some(values) = solve(&forms, 1 + counters.len(), ticker)?.solution() {
+                let factors = values[1..].iter().map(Int::big);
+                let coefficients = counters.iter().copied().zip(factors).collect();
+                return Ok(Some(Linear {
+                    constant,
+                    coefficients,
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The constant of a rank that has a negative factor.
+    fn headroom(&self) -> BigInt {
+        let displacements = self
+            .model
+            .rules()
+            .iter()
+            .flat_map(|rule| rule.displacement.entries());
+        let in_rules = displacements.map(|(_, value)| value);
+        let in_goal = self.goal.formula.atoms().map(|atom| &atom.constant);
+        let largest = in_rules.chain(in_goal).map(Signed::abs).max();
+        (largest.unwrap_or_else(BigInt::zero) + 1) * HEADROOM
+    }
+
+    pub fn finish(self, stuck: Option<Exclusion>) -> Stage {
+        Stage {
+            state: self.state,
+            rank: self.rank,
+            runs: self.runs.iter().map(|leg| leg.step).collect(),
+            stuck,
+        }
+    }
+}
