@@ -36,6 +36,8 @@ mod portfolio;
 mod proof;
 mod scheduler;
 mod solve;
+#[doc(hidden)]
+pub mod soundness;
 mod ticks;
 mod transform;
 #[doc(hidden)]

@@ -21,6 +21,7 @@ const LAYERS: &[&str] = &[
     "portfolio",
     "ask",
     "solve",
+    "soundness",
     "output",
     "cli",
 ];

@@ -42,7 +42,7 @@ use crate::core::context::{Context, ensure};
 use crate::core::obligations::Obligation;
 pub use crate::core::options::{Closure, Monitor, Options};
 #[doc(hidden)]
-pub use crate::core::require::Translate;
+pub use crate::core::require::{Dialect, Native};
 pub use crate::core::require::{Requirement, Requirements, Statement, Unmet};
 pub use crate::core::verdict::{Failure, Fault, Limit, LinearSet, Proved, Rejection, Verified};
 use crate::core::{claims, invariants, steps, witness};

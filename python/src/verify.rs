@@ -65,12 +65,11 @@ fn options(py: Python, subject: &Subject, demands: Demands) -> PyResult<Options>
     options.solver_memory = demands.memory_limit;
     if let Some(text) = demands.require {
         let warnings = RefCell::new(Vec::new());
-        let translate = |written: &str| {
-            let translation = subject.inner.query(written);
-            translation.into_text(|found| warnings.borrow_mut().extend(found))
-        };
+        let dialect = subject
+            .inner
+            .dialect(|found| warnings.borrow_mut().extend(found));
         let parsed =
-            Requirements::parse_with(&text, &subject.inner.model, &options.limits, &translate);
+            Requirements::parse_with(&text, &subject.inner.model, &options.limits, &dialect);
         warn(py, warnings.take())?;
         options.require = Some(parsed.map_err(|error| of_syntax("require", error))?);
     }

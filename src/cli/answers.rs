@@ -12,11 +12,24 @@ use crate::{Answer, Answers, Question, Technique};
 
 /// Answers `questions`, from the certificate `from` if there is one.
 pub fn ask(
-    job: &Job,
+    job: &mut Job,
     subject: &Arc<Subject>,
     from: Option<Arc<Vec<u8>>>,
     questions: Vec<Question>,
 ) -> Result<Answers, Error> {
+    if questions
+        .iter()
+        .any(|question| matches!(question, Question::AlwaysReachable(_)))
+    {
+        job.will_ask_what_is_always_reachable();
+        if !job.options.allows_format(3) {
+            note("note: only certificate format 3 can say whether something is always reachable");
+        } else if from.is_some() {
+            note(
+                "note: whether something is always reachable is not answered from the exact set; ask without --from",
+            );
+        }
+    }
     let count = questions.len();
     let technique = if from.is_some() {
         Technique::Given

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use bvass_certificate::FORMAT_VERSION;
 use bvass_checker::cli::{self, Demands, Expected, LimitFlags, bytes, seconds};
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, ValueEnum};
@@ -24,9 +25,10 @@ use crate::{SetForm, Strategy};
 Examples:
   bvass solve model.bvass --cert model.cert
   bvass query model.bvass 'r: x > y' --cert answer.cert
+  bvass soundness process.pnml --cert process.cert
   bvass check model.bvass answer.cert
 
-Exit codes: 0 answered or verified, 1 rejected or not as expected, 2 unusable input, 3 no verdict within the limits."
+Exit codes: 0 answered or verified, 1 rejected, unsound or not as expected, 2 unusable input, 3 no verdict within the limits."
 )]
 pub enum Command {
     /// Compute the exact reachable set
@@ -35,11 +37,13 @@ pub enum Command {
     Query(Query),
     /// Give each counter's maximum in each state
     Bounds(Bounds),
+    /// Decide whether a workflow net is sound, and say why not
+    Soundness(Soundness),
     /// Verify a certificate, as bvass-check does, against a model or a net
     Check(Check),
     /// Show what a certificate contains, without verifying it
     Inspect(Inspect),
-    /// Print a net as a native model
+    /// Print a net as a native model, or its requirements as those of that model
     Convert(Convert),
     /// Write a query as SMT-LIB Horn clauses, in CHC-COMP's format
     Export(Export),
@@ -74,6 +78,26 @@ pub struct FormatFlag {
 }
 
 #[derive(Args)]
+pub struct FinalFlag {
+    /// The net's final marking: `PLACE` or `PLACE: N, ...` [default: the file's, or a token on the only place without a consumer]
+    #[arg(id = "final", long = "final", value_name = "MARKING")]
+    pub written: Option<String>,
+}
+
+#[derive(Args)]
+pub struct CertificateFormat {
+    /// Write only what checkers of this certificate format can read [default: the newest]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(FORMAT_VERSION)))]
+    format: Option<u32>,
+}
+
+impl CertificateFormat {
+    pub fn newest(&self) -> u32 {
+        self.format.unwrap_or(FORMAT_VERSION)
+    }
+}
+
+#[derive(Args)]
 pub struct Search {
     /// How to explore
     #[arg(long, default_value = "auto")]
@@ -94,7 +118,7 @@ pub struct Search {
     /// Set a tuning value
     #[arg(long, hide = true, value_name = "GROUP.NAME=VALUE", value_parser = Assignment::parse)]
     pub tune: Vec<Assignment>,
-    /// Give up after this long [default: never, but 600 for queries, bounds and derivations with over two counters]
+    /// Give up after this long [default: never, but 600 for what is always reachable, and for queries, bounds and derivations with over two counters]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Give up at this much memory, in MiB or with the unit K, M or G
@@ -113,6 +137,26 @@ pub enum SetFormat {
     Json,
     /// One define-fun for each state
     Smtlib,
+    /// A certificate that checkers of format 1 can read
+    #[value(name = "1")]
+    Certificate1,
+    /// Or those of format 2
+    #[value(name = "2")]
+    Certificate2,
+    /// Or those of format 3
+    #[value(name = "3")]
+    Certificate3,
+}
+
+impl SetFormat {
+    pub fn of_certificate(self) -> Option<u32> {
+        match self {
+            SetFormat::Text | SetFormat::Json | SetFormat::Smtlib => None,
+            SetFormat::Certificate1 => Some(1),
+            SetFormat::Certificate2 => Some(2),
+            SetFormat::Certificate3 => Some(3),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -128,9 +172,9 @@ pub struct Solve {
     /// Write the certificate here
     #[arg(long, value_name = "FILE")]
     pub cert: Option<PathBuf>,
-    /// How to print the set
+    /// How to print the set, or the newest certificate format to write. Give it twice for both
     #[arg(long, default_value = "text")]
-    pub format: SetFormat,
+    pub format: Vec<SetFormat>,
     /// The form to prefer [default: list with --cert or --json, and otherwise the first that is found]
     #[arg(long)]
     pub form: Option<SetForm>,
@@ -147,6 +191,7 @@ pub struct Solve {
 #[command(after_help = "Examples:
   bvass query model.bvass 'r(7, 8)' '*: x >= 5 and y mod 3 = 1' --cert answers.cert
   bvass query model.bvass 'r: x > y' --expect unreachable
+  bvass query model.bvass --always 'r: x = 0'
   bvass query model.bvass --require model.require --cert model.cert
   bvass query net.pnml --properties ReachabilityCardinality.xml
   bvass query net.pnml deadlock --expect unreachable
@@ -158,6 +203,9 @@ pub struct Query {
     /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the net's own target or final marking]
     #[arg(value_name = "QUERY", value_parser = unmarked)]
     pub queries: Vec<String>,
+    /// Ask whether each query is always reachable: from every reachable configuration, as AG EF in CTL
+    #[arg(long, conflicts_with_all = ["properties", "require", "invariant", "from", "expect"])]
+    pub always: bool,
     /// Answer a file of properties about a net: Model Checking Contest XML, or LoLA's formulas
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "invariant", "tree"])]
     pub properties: Option<PathBuf>,
@@ -183,6 +231,10 @@ pub struct Query {
     #[arg(long)]
     pub tree: bool,
     #[command(flatten)]
+    pub final_marking: FinalFlag,
+    #[command(flatten)]
+    pub certificate_format: CertificateFormat,
+    #[command(flatten)]
     pub search: Search,
     #[command(flatten)]
     pub limits: LimitFlags,
@@ -200,6 +252,33 @@ pub struct Bounds {
     #[arg(long, value_name = "CERT", conflicts_with = "engines")]
     pub from: Option<PathBuf>,
     #[command(flatten)]
+    pub certificate_format: CertificateFormat,
+    #[command(flatten)]
+    pub search: Search,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "A net is sound if a final marking is always reachable, no token is ever left over beside one, and every transition can fire.
+The first line is `sound`, `unsound` or `unknown`, with exit code 0, 1 or 3.
+
+Examples:
+  bvass soundness process.pnml --cert process.cert
+  bvass soundness process.net --final 'done: 1, clerk: 2'"
+)]
+pub struct Soundness {
+    #[command(flatten)]
+    pub input: Input,
+    /// Write the certificate here
+    #[arg(long, value_name = "FILE")]
+    pub cert: Option<PathBuf>,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
+    #[command(flatten)]
+    pub certificate_format: CertificateFormat,
+    #[command(flatten)]
     pub search: Search,
     #[command(flatten)]
     pub limits: LimitFlags,
@@ -215,6 +294,8 @@ pub struct Check {
     pub properties: Option<PathBuf>,
     #[command(flatten)]
     pub format: FormatFlag,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
     #[command(flatten)]
     pub arguments: cli::Arguments,
 }
@@ -239,10 +320,19 @@ pub struct Output {
 }
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  bvass convert net.pnml -o net.bvass")]
+#[command(after_help = "Examples:
+  bvass convert net.pnml -o net.bvass
+  bvass convert net.pnml --require net.require -o converted.require")]
 pub struct Convert {
     #[command(flatten)]
     pub input: Input,
+    /// Print these requirements in place of the model, as bvass-check reads them of the converted model
+    #[arg(long, value_name = "FILE")]
+    pub require: Option<PathBuf>,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
+    #[command(flatten)]
+    pub certificate_format: CertificateFormat,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -345,6 +435,8 @@ pub struct Report {
     /// Demand an answer to every property of this file, and show their verdicts
     #[arg(long, value_name = "FILE")]
     pub properties: Option<PathBuf>,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
     #[command(flatten)]
     pub demands: Demands,
     #[command(flatten)]

@@ -17,6 +17,7 @@ struct StateBounds<'a> {
 
 pub fn run(arguments: &Bounds) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
+    job.options.newest_format = arguments.certificate_format.newest();
     let subject = job.open(&arguments.input)?;
     job.will_ask_about(&subject);
     let from = job.read_optional(arguments.from.as_deref())?;
@@ -24,7 +25,7 @@ pub fn run(arguments: &Bounds) -> Result<Exit, Error> {
     let console = will_certify(&job, path)?;
     let model = &subject.model;
     let dimension = model.counters().len();
-    let result = ask(&job, &subject, from, subject.bounds_questions())?;
+    let result = ask(&mut job, &subject, from, subject.bounds_questions())?;
     let states = subject.shown_states().zip(result.answers.chunks(dimension));
     let rows = Vec::from_iter(states.map(|(state, maxima)| StateBounds { state, maxima }));
     save_and_print(path, result.certificate.as_deref(), || {

@@ -10,11 +10,11 @@ use bvass_checker::cli::{self, Demands, Error, Exit, Expected, LimitFlags, Verdi
 use bvass_checker::{Closure, Failure, Fault, Limit, Verified};
 use clap::ValueEnum;
 
-use super::arguments::{self, Check, Input};
+use super::arguments::{self, Check, FinalFlag, Input};
 use super::job::{Job, decoded, failed};
 use super::output::deliver;
 use super::properties::{self, CANNOT_COMPUTE, ClaimIndex, ListedProperty};
-use super::queries::translated;
+use super::queries::warn;
 use crate::frontend::Subject;
 use crate::output::report::{PropertyRow, Report};
 use crate::output::{self};
@@ -40,6 +40,7 @@ pub fn check(
     Check {
         properties,
         format,
+        final_marking,
         mut arguments,
     }: Check,
 ) -> Result<Exit, Error> {
@@ -50,6 +51,7 @@ pub fn check(
     };
     let opened = Gate::open(
         &input,
+        &final_marking,
         properties.as_deref(),
         &mut arguments.demands,
         &arguments.limits,
@@ -57,12 +59,12 @@ pub fn check(
     let checked = opened.and_then(|gate| {
         gate.job.will_write(arguments.emit_smt.as_deref())?;
         let subject = &gate.subject;
-        let translate = |query: &str| translated(subject, query);
+        let dialect = subject.dialect(warn);
         cli::check(
             &arguments,
             &gate.job.clock,
             &subject.model,
-            &translate,
+            &dialect,
             |verified, bytes| gate.verdict(verified, bytes),
         )
     });
@@ -73,6 +75,7 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let properties = arguments.properties.as_deref();
     let mut gate = Gate::open(
         &arguments.input,
+        &arguments.final_marking,
         properties,
         &mut arguments.demands,
         &arguments.limits,
@@ -81,13 +84,13 @@ pub fn report(mut arguments: arguments::Report) -> Result<Exit, Error> {
     gate.job.also_reads(arguments.demands.require.as_deref());
     let Gate { job, subject, .. } = &gate;
     job.will_write(arguments.output.output.as_deref())?;
-    let translate = |query: &str| translated(subject, query);
+    let dialect = subject.dialect(warn);
     let options = cli::options(
         &arguments.demands,
         job.options.limits.clone(),
         &job.clock,
         &subject.model,
-        &translate,
+        &dialect,
     )?;
     let verified = cli::verify_watched(&subject.model, &bytes, &options, &job.clock)?;
     subject.check_scope(&verified, &bytes)?;
@@ -134,6 +137,7 @@ impl Gate {
     /// Reads the model and the properties. A net's own target becomes the query that is expected.
     fn open(
         input: &Input,
+        final_marking: &FinalFlag,
         properties: Option<&Path>,
         demands: &mut Demands,
         limits: &LimitFlags,
@@ -144,6 +148,7 @@ impl Gate {
         }
         let mut job = Job::new(limits);
         job.clock.timeout = Some(demands.timeout);
+        job.final_marking.clone_from(&final_marking.written);
         let subject = job.open(input)?;
         if demands.query.is_none() && demands.expect.and_then(Expected::reachable).is_some() {
             demands.query = subject
@@ -273,16 +278,24 @@ fn coq_commands(arguments: &arguments::Report, subject: &Subject) -> Vec<String>
         }
         return vec![check];
     }
-    // A net's requirements are in the net's own terms, which that checker does not read.
-    let mut convert = format!("bvass convert {model} -o converted.bvass");
+    let mut flags = String::new();
     let format = arguments.input.format.input_format;
     if let Some(name) = format.as_ref().and_then(value_name) {
-        convert += &format!(" --input-format {name}");
+        flags += &format!(" --input-format {name}");
     }
-    vec![
-        convert,
-        format!("bvass-check-coq converted.bvass {certificate}"),
-    ]
+    let mut commands = vec![format!("bvass convert {model} -o converted.bvass{flags}")];
+    let mut check = format!("bvass-check-coq converted.bvass {certificate}");
+    if let Some(requirements) = arguments.demands.require.as_deref().map(file) {
+        if let Some(marking) = &arguments.final_marking.written {
+            flags += &format!(" --final {}", quoted(marking));
+        }
+        commands.push(format!(
+            "bvass convert {model} --require {requirements} -o converted.require{flags}"
+        ));
+        check += " --require converted.require";
+    }
+    commands.push(check);
+    commands
 }
 
 /// The shell command that makes the same demands of the same certificate.
@@ -298,6 +311,10 @@ fn recheck_command(arguments: &arguments::Report, subject: &Subject, closure: Cl
     let net_format = format.filter(|_| subject.net.is_some());
     let flags = [
         ("input-format", net_format.as_ref().and_then(value_name)),
+        (
+            "final",
+            arguments.final_marking.written.as_deref().map(quoted),
+        ),
         ("closure", value_name(&closure)),
         ("require", demands.require.as_deref().map(file)),
         ("properties", arguments.properties.as_deref().map(file)),

@@ -13,6 +13,7 @@ use super::job::{Job, decoded, failed};
 use super::names::{chosen_states, numbers};
 use super::output::{deliver, json_line, print_json};
 use super::queries::completed;
+use super::requirements;
 use crate::frontend::Subject;
 use crate::output::{self, dot, inspect, plot, smt};
 use crate::{Answer, Question};
@@ -32,9 +33,19 @@ pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
 
 pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
+    job.options.newest_format = arguments.certificate_format.newest();
+    job.final_marking
+        .clone_from(&arguments.final_marking.written);
     let subject = job.open(&arguments.input)?;
+    let required = job.read_optional(arguments.require.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
-    let text = job.render(move || Ok(subject.to_model_text()))?;
+    let text = match arguments.require.as_deref().zip(required) {
+        Some((path, bytes)) => {
+            let requirements = requirements::read(&job, &subject, path, &bytes)?;
+            requirements::converted(&subject.model, &requirements, &job.options)?
+        }
+        None => job.render(move || Ok(subject.to_model_text()))?,
+    };
     deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
 }
@@ -101,7 +112,7 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
     job.will_write(arguments.output.output.as_deref())?;
     let text = if let Some(query) = &arguments.derivation {
         job.will_ask_about(&subject);
-        draw_derivation(&job, &subject, from, query)?
+        draw_derivation(&mut job, &subject, from, query)?
     } else if arguments.exploration {
         let bytes = match from {
             Some(bytes) => job.verify(&subject, &bytes).map(|_| bytes)?,
@@ -116,7 +127,7 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
 }
 
 fn draw_derivation(
-    job: &Job,
+    job: &mut Job,
     subject: &Arc<Subject>,
     from: Option<Arc<Vec<u8>>>,
     query: &str,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bvass_certificate::Certificate;
+use bvass_certificate::text::escaped;
 use bvass_checker::cli::watch::{Clock, Overrun, outlast};
 use bvass_checker::cli::{self, Error, Exit, LimitFlags};
 use bvass_checker::solver::worker::resident_bytes;
@@ -22,10 +23,13 @@ use crate::{Description, Limits, Model, Options, Wanted};
 /// That is more than the library gives itself, and leaves time to end within two seconds.
 const WIND_UP: Duration = Duration::from_millis(1_600);
 
+/// The time for a search that is not sure to end, unless a limit is given.
+pub const LONGEST_OPEN_SEARCH: Duration = Duration::from_secs(600);
+
 /// The time for questions about `model`, unless a limit is given. With over two counters no search
 /// is sure to end.
 pub fn default_timeout(model: &Model) -> Option<Duration> {
-    (model.counters().len() > 2).then_some(Duration::from_secs(600))
+    (model.counters().len() > 2).then_some(LONGEST_OPEN_SEARCH)
 }
 
 /// Why a command cannot go on.
@@ -53,6 +57,8 @@ pub struct Job {
     /// Its memory limit counts from the start of the command, and its time limit is in `clock`.
     pub options: Options,
     pub clock: Clock,
+    /// What `--final` says.
+    pub final_marking: Option<String>,
     memory_at_start: u64,
     wants_statistics: bool,
     /// The files that the command reads.
@@ -102,6 +108,7 @@ impl Job {
         Job {
             options,
             clock: Clock::start(None),
+            final_marking: None,
             memory_at_start: resident_bytes(),
             wants_statistics: false,
             inputs: Vec::new(),
@@ -182,8 +189,14 @@ impl Job {
         let path = input.model.clone();
         let format = input.format.input_format;
         self.inputs.push(path.clone());
+        let final_marking = self.final_marking.clone();
         self.prepare(move |limits| {
-            let subject = load(&path, format, limits)?;
+            let mut subject = load(&path, format, limits)?;
+            if let Some(written) = final_marking {
+                let unusable =
+                    |cause: String| Error::usage(format!("--final: {}", escaped(&cause)));
+                subject.set_final_marking(&written).map_err(unusable)?;
+            }
             cli::warn_about(&path, &subject.model);
             Ok(Arc::new(subject))
         })
@@ -207,6 +220,11 @@ impl Job {
     /// Gives questions their [`default_timeout`].
     pub fn will_ask_about(&mut self, subject: &Subject) {
         self.clock.timeout = self.clock.timeout.or(default_timeout(&subject.model));
+    }
+
+    /// No search for that is sure to end, even with two counters.
+    pub fn will_ask_what_is_always_reachable(&mut self) {
+        self.clock.timeout = self.clock.timeout.or(Some(LONGEST_OPEN_SEARCH));
     }
 
     /// Refuses, before any work is done, an output that is an input or cannot be written.

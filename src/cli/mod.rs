@@ -14,7 +14,9 @@ mod output;
 mod properties;
 mod queries;
 mod query;
+mod requirements;
 mod solve;
+mod soundness;
 
 use std::ffi::OsString;
 
@@ -25,7 +27,7 @@ use bvass_checker::cli::{Error, Exit, finish, watch};
 use bvass_checker::solver::decide::Decide;
 use bvass_checker::solver::worker;
 use clap::Parser;
-pub use job::default_timeout;
+pub use job::{LONGEST_OPEN_SEARCH, default_timeout};
 
 use crate::engine::horn;
 
@@ -48,6 +50,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),
         Command::Bounds(arguments) => bounds::run(&arguments),
+        Command::Soundness(arguments) => soundness::run(&arguments),
         Command::Check(arguments) => check::check(arguments),
         Command::Report(arguments) => check::report(arguments),
         Command::Inspect(arguments) => documents::inspect(&arguments),

@@ -37,6 +37,7 @@ pub struct Proof {
 #[derive(PartialEq, Eq, Hash)]
 enum Asking {
     Query(Query),
+    Always(Query),
     Quantity(Quantity),
 }
 
@@ -128,6 +129,9 @@ impl Asking {
     fn parse(question: &Question, model: &Model, limits: &Limits) -> Result<Asking, String> {
         let parsed = match question {
             Question::Reachable(text) => Query::parse(text, model, limits).map(Asking::Query),
+            Question::AlwaysReachable(text) => {
+                Query::parse(text, model, limits).map(Asking::Always)
+            }
             Question::Maximum(text) => Quantity::parse(text, model, limits).map(Asking::Quantity),
             _ => return Err("this kind of property is not supported".to_owned()),
         };
@@ -155,6 +159,14 @@ impl ClaimIndex {
                 } => {
                     let outcome = value.clone().map_or(Outcome::Unbounded, Outcome::Maximum);
                     (Asking::Quantity(quantity.clone()), outcome)
+                }
+                Proved::AlwaysReachable { query, always, .. } => {
+                    let outcome = if *always {
+                        Outcome::AlwaysReachable
+                    } else {
+                        Outcome::NotAlwaysReachable
+                    };
+                    (Asking::Always(Query::clone(query)), outcome)
                 }
                 _ => continue,
             };

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use bvass_certificate::text::escaped;
+use bvass_checker::Dialect;
 use bvass_checker::cli::{self, Error, note};
 
+use crate::Limits;
 use crate::frontend::Subject;
-use crate::{Limits, SyntaxError};
 
 /// Prints each of `warnings`, unless it has been printed. A query is read more than once.
 pub fn warn(warnings: Vec<String>) {
@@ -18,11 +19,6 @@ pub fn warn(warnings: Vec<String>) {
             note(&format!("warning: {warning}"));
         }
     }
-}
-
-/// A query or quantity as it is asked of the model, after any warnings about it.
-pub fn translated(subject: &Subject, written: &str) -> Result<String, SyntaxError> {
-    subject.query(written).into_text(warn)
 }
 
 /// The queries `given`, as they are asked of the model, or else the net's own target.
@@ -36,19 +32,17 @@ pub fn completed(
         let target = target.ok_or_else(|| query_needed(subject))?;
         return Ok(vec![target.to_owned()]);
     }
-    let translate = |query: &str| translated(subject, query);
+    let dialect = subject.dialect(warn);
     for (position, query) in given.iter().enumerate() {
         let name = query_name(position, given.len());
-        cli::parse_query(&name, query, &subject.model, limits, &translate).map_err(
-            |mut error| {
-                if given.len() > 1 {
-                    error.message += &format!("\n{name} is `{:.200}`", escaped(query));
-                }
-                error
-            },
-        )?;
+        cli::parse_query(&name, query, &subject.model, limits, &dialect).map_err(|mut error| {
+            if given.len() > 1 {
+                error.message += &format!("\n{name} is `{:.200}`", escaped(query));
+            }
+            error
+        })?;
     }
-    let texts: Result<_, _> = given.iter().map(|query| translate(query)).collect();
+    let texts: Result<_, _> = given.iter().map(|query| dialect.query(query)).collect();
     texts.map_err(|error| Error::syntax("query", &error))
 }
 

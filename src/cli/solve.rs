@@ -21,10 +21,17 @@ const NOTABLE_RATIO: usize = 10;
 
 pub fn run(arguments: &Solve) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
+    let mut format = SetFormat::Text;
+    for &given in &arguments.format {
+        match given.of_certificate() {
+            Some(version) => job.options.newest_format = version,
+            None => format = given,
+        }
+    }
     let subject = job.open(&arguments.input)?;
     let states = chosen_states(&subject, &arguments.states)?;
     let console = will_certify(&job, arguments.cert.as_deref())?;
-    let wants_json = arguments.input.json || arguments.format == SetFormat::Json;
+    let wants_json = arguments.input.json || format == SetFormat::Json;
     let wanted = match arguments.form {
         Some(form) => form.into(),
         // Programs that know only lists read certificates and JSON, so those get one if there is one.
@@ -45,7 +52,7 @@ pub fn run(arguments: &Solve) -> Result<Exit, Error> {
         note(&format!("note: the search for a list was stopped: {limit}"));
     }
     save_and_print(arguments.cert.as_deref(), Some(&certificate), || {
-        if arguments.format == SetFormat::Smtlib {
+        if format == SetFormat::Smtlib {
             let text = definitions(&job, subject, set, states)?;
             if wants_json {
                 print_result(&job, console, json!({"text": text}))

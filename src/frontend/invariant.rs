@@ -1,7 +1,7 @@
 //! A user's invariant file, as a query for each state.
 
 use bvass_certificate::{BigInt, Limits, Model, Query, SyntaxError, Vector};
-use bvass_checker::Translate;
+use bvass_checker::Dialect;
 use num_traits::Zero;
 
 use super::Subject;
@@ -11,23 +11,21 @@ use crate::model::show::show_condition;
 
 /// Each line is a query. A state's invariant is all the lines that speak of it, and `true` if none does.
 pub fn parse(subject: &Subject, text: &str, limits: &Limits) -> Result<Vec<String>, SyntaxError> {
-    parse_with(subject, text, limits, &|line| {
-        subject.query(line).into_text(drop)
-    })
+    parse_with(subject, text, limits, &subject.dialect(drop))
 }
 
-/// Like [`parse`], where `translate` gives a line as it is asked of the model.
+/// Like [`parse`], where `dialect` gives a line as it is asked of the model.
 pub fn parse_with(
     subject: &Subject,
     text: &str,
     limits: &Limits,
-    translate: Translate,
+    dialect: &dyn Dialect,
 ) -> Result<Vec<String>, SyntaxError> {
     bvass_certificate::text::refuse_deceptive(text)?;
     let model = &subject.model;
     let mut queries = Vec::new();
     for (number, line) in bvass_certificate::text::statements(text) {
-        let query = translate(line).and_then(|text| {
+        let query = dialect.query(line).and_then(|text| {
             Query::parse(&text, model, limits).map_err(|error| error.moved(&text, line))
         });
         queries.push(query.map_err(|mut error| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bvass_certificate::text::decode;
 use bvass_certificate::{Certificate, Claim, Limits};
 use bvass_checker::cli::{claim_text, foreign_format};
-use bvass_checker::{Failure, Fault, Proved, Verified};
+use bvass_checker::{Dialect, Failure, Fault, Native, Proved, Verified};
 
 use crate::frontend::net::{Format, Net, STATE, ShownNames, Translation, about_markings};
 use crate::proof::facts::evaluate;
@@ -122,6 +122,20 @@ impl Subject {
         }
     }
 
+    /// What a user may write about this subject. `warn` gets the warnings about each query.
+    pub fn dialect(&self, warn: impl Fn(Vec<String>)) -> impl Dialect {
+        SubjectDialect {
+            subject: self,
+            warn,
+        }
+    }
+
+    /// Makes `written` the net's only final marking. An error is in words.
+    pub fn set_final_marking(&mut self, written: &str) -> Result<(), String> {
+        let net = self.net.as_mut().ok_or("only a net has a final marking")?;
+        net.set_final_marking(written, &self.limits)
+    }
+
     /// A user's query in the user's own words, with its state.
     pub fn scoped(&self, text: &str) -> String {
         if self.net.is_some() {
@@ -159,6 +173,16 @@ impl Subject {
                     ..
                 } => Some(*state),
                 Proved::Answer { query, .. } => query.state,
+                // With `*`, it may be met only half way through a transition.
+                Proved::AlwaysReachable {
+                    query,
+                    always: true,
+                    ..
+                } => self
+                    .model
+                    .scope(query.state)
+                    .find(|&state| !self.shows(state)),
+                Proved::AlwaysReachable { query, .. } => query.state,
                 Proved::Maximum { quantity, .. } if quantity.state.is_some() => quantity.state,
                 Proved::Maximum { .. } => {
                     if attained_in.is_empty() {
@@ -193,5 +217,23 @@ impl Subject {
             _ => None,
         };
         Ok(certificate.claims.iter().map(state).collect())
+    }
+}
+
+struct SubjectDialect<'a, W> {
+    subject: &'a Subject,
+    warn: W,
+}
+
+impl<W: Fn(Vec<String>)> Dialect for SubjectDialect<'_, W> {
+    fn query(&self, written: &str) -> Result<String, SyntaxError> {
+        self.subject.query(written).into_text(&self.warn)
+    }
+
+    fn soundness(&self) -> Result<Vec<String>, String> {
+        match &self.subject.net {
+            Some(net) => Ok(net.soundness()?.requirements()),
+            None => Native.soundness(),
+        }
     }
 }

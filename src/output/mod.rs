@@ -9,6 +9,7 @@ mod pieces;
 pub mod plot;
 pub mod report;
 pub mod smt;
+pub mod soundness;
 pub mod text;
 
 use bvass_certificate::{Certificate, Claim};
@@ -72,6 +73,7 @@ pub fn derivations(
         let mut facts = Vec::new();
         let derivation = |claim: &Claim| {
             let (Claim::Reachable { fact, .. }
+            | Claim::NotAlwaysReachable { fact, .. }
             | Claim::Maximum { fact, .. }
             | Claim::ArguedMaximum { fact, .. }) = claim
             else {

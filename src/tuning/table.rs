@@ -78,6 +78,10 @@ super::groups! {
         LAST_ALLOWANCE: u64 = 400_000_000, 1e6..=1e11;
         /// A search for ranks may take this many allowances, since it asks two queries for each run.
         QUERIES_FOR_RANKS: u64 = 32, 1..=1e4;
+        /// For soundness: the ticks for each transition, in the second search for markings that enable the transitions.
+        COVERAGE_TICKS: u64 = 200, 0..=1e6;
+        /// And the ticks for finding what goes wrong after a marking that cannot complete.
+        DIAGNOSIS_TICKS: u64 = 1_000_000, 0..=1e9;
     }
 
     /// The state equation of a grammar, with column generation.

@@ -9,7 +9,7 @@ use super::output::{check_output, write};
 use super::watch::{Clock, Overrun, outlast};
 use super::{Arguments, Demands, Error, Exit, render};
 use crate::{
-    Closure, Failure, Limit, Limits, Model, Options, Query, Requirements, Translate, Verified,
+    Closure, Dialect, Failure, Limit, Limits, Model, Options, Query, Requirements, Verified,
 };
 
 /// What a check found.
@@ -30,13 +30,13 @@ impl From<Result<Verified, Failure>> for Verdict {
 
 /// Checks `model` as `arguments` say, and prints the verdict.
 ///
-/// Each query that is demanded goes through `translate`. `judge` sees a valid certificate,
+/// Each query that is demanded is in `dialect`. `judge` sees a valid certificate,
 /// with its bytes, and has the last word.
 pub fn check(
     arguments: &Arguments,
     clock: &Clock,
     model: &Arc<Model>,
-    translate: Translate,
+    dialect: &dyn Dialect,
     judge: impl FnOnce(Verified, &[u8]) -> Verdict,
 ) -> Result<Exit, Error> {
     let console = Console::beside(arguments.emit_smt.as_deref());
@@ -51,7 +51,7 @@ pub fn check(
             [&arguments.model, path].into_iter().chain(&demands.require),
         )?;
     }
-    let options = options(demands, arguments.limits.limits(), clock, model, translate)?;
+    let options = options(demands, arguments.limits.limits(), clock, model, dialect)?;
     let bytes = {
         let path = path.clone();
         let limits = options.limits.clone();
@@ -89,7 +89,7 @@ pub fn options(
     limits: Limits,
     clock: &Clock,
     model: &Model,
-    translate: Translate,
+    dialect: &dyn Dialect,
 ) -> Result<Options, Error> {
     let mut options = Options {
         limits,
@@ -104,7 +104,7 @@ pub fn options(
             written,
             model,
             &options.limits,
-            translate,
+            dialect,
         )?);
     }
     options.expect = demands.expect.and_then(|expected| expected.reachable());
@@ -114,7 +114,7 @@ pub fn options(
     if let Some(path) = &demands.require {
         let (file, limits) = (path.clone(), options.limits.clone());
         let text = clock.reading(move || read_text(&file, &limits))?;
-        let parsed = Requirements::parse_with(&text, model, &options.limits, translate);
+        let parsed = Requirements::parse_with(&text, model, &options.limits, dialect);
         options.require = Some(parsed.map_err(|error| Error::syntax(path, &error))?);
     }
     Ok(options)
@@ -126,10 +126,12 @@ pub fn parse_query(
     written: &str,
     model: &Model,
     limits: &Limits,
-    translate: Translate,
+    dialect: &dyn Dialect,
 ) -> Result<Query, Error> {
     let written = written.trim_end();
-    let text = translate(written).map_err(|error| Error::syntax(name, &error))?;
+    let text = dialect
+        .query(written)
+        .map_err(|error| Error::syntax(name, &error))?;
     Query::parse(&text, model, limits)
         .map_err(|error| Error::syntax(name, &error.moved(&text, written)))
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use bvass_certificate::text;
 use clap::Parser;
 
+use crate::Native;
 use crate::cli::watch::{self, Clock};
 use crate::cli::{self, Arguments, Error, Exit, Expected};
-use crate::core::require::as_written;
 use crate::{Limits, Model};
 
 /// Checks that a certificate proves its claims about a model.
@@ -38,7 +38,7 @@ fn check(arguments: &Arguments) -> Result<Exit, Error> {
     let limits = arguments.limits.limits();
     let model = Arc::new(clock.reading(move || read_model(&path, &limits))?);
     cli::warn_about(&arguments.model, &model);
-    cli::check(arguments, &clock, &model, &as_written, |verified, _| {
+    cli::check(arguments, &clock, &model, &Native, |verified, _| {
         Ok(verified).into()
     })
 }

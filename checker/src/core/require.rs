@@ -12,14 +12,30 @@ const FORMS: &str = "`reachable QUERY`, `unreachable QUERY`, `always-reachable Q
                      `not always-reachable QUERY`, `maximum QUANTITY = N`, \
                      `unbounded QUANTITY`, `finite` or `infinite`";
 
-/// Turns a query or quantity as it is written into the model's query language, as a net needs.
-/// An error has its place in what was written.
+/// What a reader may write beyond the model's own language, as on a net.
 #[doc(hidden)]
-pub type Translate<'a> = &'a dyn Fn(&str) -> Result<String, SyntaxError>;
+pub trait Dialect {
+    /// A query or quantity in the model's query language. An error has its place in what was written.
+    fn query(&self, written: &str) -> Result<String, SyntaxError>;
 
-/// The translation for a native model.
-pub(crate) fn as_written(text: &str) -> Result<String, SyntaxError> {
-    Ok(text.to_owned())
+    /// The requirements that the line `sound` is short for, in the model's own language, or why there are none.
+    fn soundness(&self) -> Result<Vec<String>, String>;
+}
+
+/// The dialect of a native model, which translates nothing.
+#[doc(hidden)]
+pub struct Native;
+
+impl Dialect for Native {
+    fn query(&self, written: &str) -> Result<String, SyntaxError> {
+        Ok(written.to_owned())
+    }
+
+    fn soundness(&self) -> Result<Vec<String>, String> {
+        let cause = "`sound` is about a net, and this is a native model; \
+                     `bvass convert NET --require FILE` prints the requirements for a converted net";
+        Err(cause.to_owned())
+    }
 }
 
 /// What must hold of one model. There is at least one line.
@@ -102,16 +118,16 @@ pub struct Unmet {
 impl Requirements {
     /// Reads one requirement a line, with `#` comments. A text without any is an error.
     pub fn parse(text: &str, model: &Model, limits: &Limits) -> Result<Requirements, SyntaxError> {
-        Requirements::parse_with(text, model, limits, &as_written)
+        Requirements::parse_with(text, model, limits, &Native)
     }
 
-    /// Like `parse`, where each query or quantity goes through `translate`.
+    /// Like `parse`, where each query or quantity is in `dialect`.
     #[doc(hidden)]
     pub fn parse_with(
         text: &str,
         model: &Model,
         limits: &Limits,
-        translate: Translate,
+        dialect: &dyn Dialect,
     ) -> Result<Requirements, SyntaxError> {
         text::refuse_deceptive(text)?;
         let mut lines = Vec::new();
@@ -120,17 +136,17 @@ impl Requirements {
                 line,
                 model,
                 limits,
-                translate,
+                dialect,
             };
-            let statement = reader.statement().map_err(|mut error| {
+            let statements = reader.statements().map_err(|mut error| {
                 error.line = number;
                 error
             })?;
-            lines.push(Requirement {
+            lines.extend(statements.into_iter().map(|statement| Requirement {
                 line: number,
                 text: line.trim_start().to_owned(),
                 statement,
-            });
+            }));
         }
         if lines.is_empty() {
             let cause = format!("nothing is required; a line is {FORMS}");
@@ -142,7 +158,7 @@ impl Requirements {
         })
     }
 
-    /// The requirements, in the order written.
+    /// The requirements, in the order written. On a net, the line `sound` gives several.
     pub fn lines(&self) -> &[Requirement] {
         &self.lines
     }
@@ -242,7 +258,8 @@ impl<'a> Meaning<'a> {
 impl fmt::Display for Unmet {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "the certificate does not prove all that is required")?;
-        for Requirement { line, text, .. } in &self.lines {
+        for parts in self.lines.chunk_by(|a, b| a.line == b.line) {
+            let Requirement { line, text, .. } = &parts[0];
             write!(f, "\nnot proved, line {line}: {}", escaped(text))?;
         }
         if self.instead.is_empty() {
@@ -265,10 +282,34 @@ struct LineReader<'a> {
     line: &'a str,
     model: &'a Model,
     limits: &'a Limits,
-    translate: Translate<'a>,
+    dialect: &'a dyn Dialect,
 }
 
 impl LineReader<'_> {
+    /// What the line says. Only `sound` says more than one thing.
+    fn statements(&self) -> Result<Vec<Statement>, SyntaxError> {
+        let words = self.line.trim_start();
+        if words != "sound" {
+            return Ok(vec![self.statement()?]);
+        }
+        let parts = self
+            .dialect
+            .soundness()
+            .map_err(|cause| self.error_at(words, cause))?;
+        let dialect = &Native;
+        parts
+            .iter()
+            .map(|line| {
+                LineReader {
+                    line,
+                    dialect,
+                    ..*self
+                }
+                .statement()
+            })
+            .collect()
+    }
+
     fn statement(&self) -> Result<Statement, SyntaxError> {
         let words = self.line.trim_start();
         let (mut keyword, mut rest) = first_word(words);
@@ -312,7 +353,10 @@ impl LineReader<'_> {
 
     /// The query with which the line ends, and its text in the model's query language.
     fn query(&self, written: &str) -> Result<(String, Box<Query>), SyntaxError> {
-        let text = (self.translate)(written).map_err(|error| error.moved(written, self.line))?;
+        let text = self
+            .dialect
+            .query(written)
+            .map_err(|error| error.moved(written, self.line))?;
         let query = Query::parse(&text, self.model, self.limits)
             .map_err(|error| error.moved(&text, self.line))?;
         Ok((text, query.into()))
@@ -346,7 +390,10 @@ impl LineReader<'_> {
         up_to_end: &str,
         value: Option<BigInt>,
     ) -> Result<Statement, SyntaxError> {
-        let text = (self.translate)(written).map_err(|error| error.moved(written, up_to_end))?;
+        let text = self
+            .dialect
+            .query(written)
+            .map_err(|error| error.moved(written, up_to_end))?;
         let quantity = Quantity::parse(&text, self.model, self.limits)
             .map_err(|error| error.moved(&text, up_to_end))?;
         Ok(Statement::Maximum {

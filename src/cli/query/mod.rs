@@ -34,6 +34,9 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
     }
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     job.options.solver_free = arguments.solver_free;
+    job.options.newest_format = arguments.certificate_format.newest();
+    job.final_marking
+        .clone_from(&arguments.final_marking.written);
     // The questions come first, so that each can be called unknown if the model takes too long.
     let file = job.read_optional(
         arguments

@@ -12,26 +12,31 @@ use super::printout::{Printout, add_derivation};
 use crate::cli::answers::{ask, unknown_at_a_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job, failed};
-use crate::cli::queries::{completed, translated};
+use crate::cli::queries::{completed, warn};
 use crate::frontend::{Subject, invariant};
 use crate::output::{json, text};
 use crate::{Answer, Answers, Question, Technique};
 
 pub fn answer(
-    job: &Job,
+    job: &mut Job,
     arguments: &Query,
     subject: &Arc<Subject>,
     invariant: Option<Arc<Vec<u8>>>,
     from: Option<Arc<Vec<u8>>>,
 ) -> Result<(Answers, Printout), Halt> {
     let queries = completed(subject, &arguments.queries, &job.options.limits)?;
+    let question = if arguments.always {
+        Question::AlwaysReachable
+    } else {
+        Question::Reachable
+    };
     let result = match arguments.invariant.as_deref().zip(invariant) {
         Some((path, bytes)) => by_invariant(job, subject, path, &bytes, &queries)?,
         None => ask(
             job,
             subject,
             from,
-            queries.iter().cloned().map(Question::Reachable).collect(),
+            queries.iter().cloned().map(question).collect(),
         )?,
     };
     let mut printout = Printout::new("answers");
@@ -97,7 +102,7 @@ fn add_answer(
 
 /// Adds the derivation of the latest answer, if it has one.
 fn add_evidence(printout: &mut Printout, arguments: &Query, subject: &Subject, answer: &Answer) {
-    let Answer::Reachable(derivation) = answer else {
+    let (Answer::Reachable(derivation) | Answer::NotAlwaysReachable(derivation)) = answer else {
         return;
     };
     let mut tree = None;
@@ -129,9 +134,9 @@ fn by_invariant(
     bytes: &[u8],
     queries: &[String],
 ) -> Result<Answers, Error> {
-    let translate = |line: &str| translated(subject, line);
+    let dialect = subject.dialect(warn);
     let parsed = decode(bytes)
-        .and_then(|text| invariant::parse_with(subject, &text, &job.options.limits, &translate));
+        .and_then(|text| invariant::parse_with(subject, &text, &job.options.limits, &dialect));
     let formulas = parsed.map_err(|error| Error::syntax(path, &error))?;
     let (model, asked) = (subject.model.clone(), queries.to_vec());
     let result = job.search(move |options, deliver| {

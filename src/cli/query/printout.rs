@@ -32,7 +32,11 @@ impl Printout {
 
 /// Adds to a JSON entry how its configuration is reached, if it is.
 pub fn add_derivation(entry: &mut Value, subject: &Subject, answer: &Answer) {
-    if let (Value::Object(keys), Answer::Reachable(derivation)) = (entry, answer) {
+    if let (
+        Value::Object(keys),
+        Answer::Reachable(derivation) | Answer::NotAlwaysReachable(derivation),
+    ) = (entry, answer)
+    {
         keys.extend(json::reached(subject, derivation));
     }
 }

@@ -21,7 +21,7 @@ use crate::{Answer, Answers, Limits, Technique};
 const NO_ANSWER: &str = "no answer within the limits";
 
 pub fn answer(
-    job: &Job,
+    job: &mut Job,
     arguments: &Query,
     subject: &Arc<Subject>,
     (path, bytes): (&Path, &Arc<Vec<u8>>),
@@ -34,8 +34,13 @@ pub fn answer(
     let asked = properties
         .iter()
         .filter_map(|property| property.asked.as_ref().ok());
-    let questions = asked.flat_map(|asked| asked.inquiry.questions.clone());
-    let mut result = ask(job, subject, from, questions.collect())?;
+    let mut questions = Vec::new();
+    for asked in asked {
+        let start = questions.len();
+        questions.extend_from_slice(&asked.inquiry.questions);
+        job.options.conjunctions.push(start..questions.len());
+    }
+    let mut result = ask(job, subject, from, questions)?;
 
     let mut printout = Printout::new("properties");
     let mut answered = 0;
@@ -59,8 +64,8 @@ pub fn answer(
             continue;
         };
         let mut entry = add_verdict(&mut printout, property, &decision, techniques);
-        if let (true, [only]) = (arguments.input.json, answers) {
-            add_derivation(&mut entry, subject, only);
+        if let (true, &[only]) = (arguments.input.json, &decision.grounds[..]) {
+            add_derivation(&mut entry, subject, &answers[only]);
         }
         printout.entries.push(entry);
         if arguments.expect.is_some() && decision.verdict == "FALSE" {
@@ -120,6 +125,8 @@ fn add_unanswered(printout: &mut Printout, property: &ListedProperty, reason: &s
 fn contest_words(technique: Technique) -> &'static str {
     match technique {
         Technique::DirectedSearch | Technique::Listing => "EXPLICIT",
+        Technique::NormalForms => "EXPLICIT STRUCTURAL_REDUCTION",
+        Technique::Ranks => "TOPOLOGICAL",
         Technique::Walks => "RANDOM_WALK",
         Technique::StateEquation => "STATE_EQUATION",
         Technique::HornClauses => "SAT_SMT",

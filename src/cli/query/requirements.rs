@@ -1,67 +1,78 @@
 //! `--require`: whether each line of a requirements file holds.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use bvass_certificate::text::{decode, escaped, statements};
-use bvass_checker::cli::Error;
-use bvass_checker::{Requirements, Statement};
+use bvass_checker::Statement;
 use serde_json::{Value, json};
 
 use super::printout::{Printout, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
-use crate::cli::queries::translated;
+use crate::cli::requirements::{by_line, in_native_words, read};
 use crate::frontend::Subject;
+use crate::output::json::word;
 use crate::output::text;
 use crate::{Answer, Answers, Question};
 
 pub fn answer(
-    job: &Job,
+    job: &mut Job,
     subject: &Arc<Subject>,
     (path, bytes): (&Path, &Arc<Vec<u8>>),
     from: Option<Arc<Vec<u8>>>,
 ) -> Result<(Answers, Printout), Halt> {
-    let requirements = {
-        let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
-        job.prepare(move |limits| {
-            let translate = |query: &str| translated(&subject, query);
-            let parsed = decode(&bytes).and_then(|text| {
-                Requirements::parse_with(&text, &subject.model, limits, &translate)
-            });
-            parsed.map_err(|error| Error::syntax(path, &error))
-        })?
-    };
-    let lines = requirements.lines();
-    let result = ask(
-        job,
-        subject,
-        from,
-        lines.iter().map(|line| question(&line.statement)).collect(),
-    )?;
+    let requirements = read(job, subject, path, bytes)?;
+    let parts = requirements.lines();
+    let mut slots = Vec::new();
+    for line in by_line(parts) {
+        let start = slots.last().map_or(0, |earlier: &Range<usize>| earlier.end);
+        slots.push(start..start + line.len());
+    }
+    job.options.conjunctions.clone_from(&slots);
+    let questions = parts.iter().map(|part| question(&part.statement));
+    let mut result = ask(job, subject, from, questions.collect())?;
 
     let mut printout = Printout::new("requirements");
-    for ((line, answer), technique) in lines.iter().zip(&result.answers).zip(&result.techniques) {
-        let holds = holds(&line.statement, answer);
-        let mut entry = add_line(&mut printout, line.line, &line.text, holds);
+    for slots in slots {
+        // Of several parts, one that fails decides the line, and then one that is unknown.
+        let holds = |slot: usize| holds(&parts[slot].statement, &result.answers[slot]);
+        let with = |wanted| slots.clone().find(|&slot| holds(slot) == wanted);
+        let slot = with(Some(false)).or(with(None)).unwrap_or(slots.start);
+        let (part, answer) = (&parts[slot], &result.answers[slot]);
+        let mut entry = add_line(&mut printout, part.line, &part.text, holds(slot));
         entry["answer"] = json!(in_words(answer));
-        entry["technique"] = json!(technique.map(text::technique));
+        entry["technique"] = json!(result.techniques[slot].map(text::technique));
         add_derivation(&mut entry, subject, answer);
-        printout.entries.push(entry);
-        if holds == Some(false) {
-            printout.text += &format!("  the answer is {}\n", in_words(answer));
-            if let Answer::Reachable(derivation) = answer {
-                let shown = text::derivation(subject, derivation);
-                printout
-                    .text
-                    .extend(shown.lines().map(|line| format!("  {line}\n")));
+        if holds(slot) == Some(false) {
+            if slots.len() > 1 {
+                let needed = in_native_words(&part.statement, |_, _| None);
+                printout.text += &format!("  it needs `{}`\n", escaped(&needed));
+                entry["needs"] = json!(needed);
             }
+            add_failure(&mut printout, subject, answer);
             printout
                 .contrary
-                .get_or_insert(format!("line {} fails", line.line));
+                .get_or_insert(format!("line {} fails", part.line));
         }
+        printout.entries.push(entry);
+    }
+    if !printout.is_incomplete {
+        result.answers.retain(|answer| *answer != Answer::Unknown);
     }
     Ok((result, printout))
+}
+
+/// Says what the answer is, under a line that fails.
+fn add_failure(printout: &mut Printout, subject: &Subject, answer: &Answer) {
+    printout.text += &format!("  the answer is {}\n", in_words(answer));
+    if let Answer::Reachable(derivation) | Answer::NotAlwaysReachable(derivation) = answer {
+        let shown = text::derivation(subject, derivation);
+        printout
+            .text
+            .extend(shown.lines().map(|line| format!("  {line}\n")));
+    }
 }
 
 pub fn unread(bytes: &[u8]) -> Printout {
@@ -90,6 +101,7 @@ fn question(statement: &Statement) -> Question {
     match statement {
         Statement::Answer { text, .. } => Question::Reachable(text.clone()),
         Statement::Maximum { text, .. } => Question::Maximum(text.clone()),
+        Statement::AlwaysReachable { text, .. } => Question::AlwaysReachable(text.clone()),
         _ => Question::Finite,
     }
 }
@@ -103,18 +115,18 @@ fn holds(statement: &Statement, answer: &Answer) -> Option<bool> {
         (Statement::Maximum { value, .. }, Answer::Maximum(found)) => value.as_ref() == Some(found),
         (Statement::Maximum { value, .. }, Answer::Unbounded) => value.is_none(),
         (Statement::Finite(finite), Answer::Finite(found)) => finite == found,
+        (Statement::AlwaysReachable { always, .. }, Answer::AlwaysReachable) => *always,
+        (Statement::AlwaysReachable { always, .. }, Answer::NotAlwaysReachable(_)) => !*always,
         _ => false,
     })
 }
 
 fn in_words(answer: &Answer) -> String {
     match answer {
-        Answer::Reachable(_) => "reachable".to_owned(),
-        Answer::Unreachable => "unreachable".to_owned(),
         Answer::Maximum(value) => value.to_string(),
         Answer::Unbounded => "unbounded".to_owned(),
         Answer::Finite(true) => "finite".to_owned(),
         Answer::Finite(false) => "infinite".to_owned(),
-        _ => "unknown".to_owned(),
+        _ => word(answer).to_owned(),
     }
 }

@@ -3,7 +3,7 @@
 //! Each reduces that to reachability queries about a few configurations, and [puts those](search) to the other engines.
 
 mod dead_ends;
-mod graph;
+pub mod graph;
 mod legs;
 mod listed;
 pub mod normal;

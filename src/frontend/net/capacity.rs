@@ -58,9 +58,16 @@ impl Net {
 
     /// The query for one marking of the file's own places, with the room that it leaves.
     pub(super) fn configuration(&self, marking: &Vector) -> String {
+        format!(
+            "{STATE}{}",
+            self.vector(self.with_rooms(marking).entries().iter().cloned())
+        )
+    }
+
+    /// A marking of the file's own places, and the room that it leaves.
+    pub(super) fn with_rooms(&self, marking: &Vector) -> Vector {
         let left = |capacity: &Capacity| &capacity.most - marking.get(capacity.place);
         let rooms = (self.own_places().end..).zip(self.capacities.iter().map(left));
-        let entries = marking.entries().iter().cloned().chain(rooms);
-        format!("{STATE}{}", self.vector(entries))
+        marking.entries().iter().cloned().chain(rooms).collect()
     }
 }

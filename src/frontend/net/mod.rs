@@ -21,20 +21,22 @@ mod scanner;
 mod source;
 mod tina;
 mod translate;
+mod workflow;
 mod xml;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use bvass_certificate::text::spelled;
-use bvass_certificate::{BigInt, Limits, SyntaxError};
+use bvass_certificate::{BigInt, Limits, SyntaxError, Vector};
 use capacity::Capacity;
 use indexmap::IndexMap;
-pub(crate) use names::ShownNames;
+pub(crate) use names::{Directory, ShownNames};
 #[doc(hidden)]
 pub use properties::{Decision, Outcome};
 pub use properties::{Inquiry, Property, Reading};
 pub use query::Translation;
+pub(crate) use workflow::Conditions;
 
 /// The state of the translated model whose configurations are the markings. All others are helpers.
 pub const STATE: &str = "net";
@@ -116,6 +118,8 @@ pub struct Net {
     /// Each has a place for the room that is left, and those are the last places.
     capacities: Vec<Capacity>,
     target: Option<String>,
+    /// Those that the file or the user gives, over the file's own places.
+    final_markings: Vec<Vector>,
 }
 
 impl Net {

@@ -110,6 +110,22 @@ impl<'a> Directory<'a> {
         ids.join(" or ")
     }
 
+    pub fn id(&self, node: usize) -> &'a str {
+        self.nodes[node].id
+    }
+
+    /// What a person knows the node by: its name, with its id if others have that name too, or else its id.
+    pub fn for_people(&self, node: usize) -> String {
+        let Node { id, title } = self.nodes[node];
+        match title {
+            None => id.to_owned(),
+            Some(title) if self.by_title[title].len() == 1 && !self.by_id.contains_key(title) => {
+                title.to_owned()
+            }
+            Some(title) => format!("{title} ({id})"),
+        }
+    }
+
     /// Every id and name.
     pub fn words(&self) -> impl Iterator<Item = &'a str> {
         let nodes = self.nodes.iter();

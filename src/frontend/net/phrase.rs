@@ -3,9 +3,10 @@
 use std::fmt;
 
 use bvass_certificate::Vector;
-use num_traits::{Signed, Zero};
+use bvass_certificate::text::spelled;
+use num_traits::Zero;
 
-use super::{Net, STATE, Transition};
+use super::{Net, Place, STATE};
 
 /// The query language has no equivalence, so writing one takes both operands twice, and nesting
 /// doubles that again. This is the most text that one formula may grow by.
@@ -88,7 +89,7 @@ impl fmt::Display for Phrase {
     }
 }
 
-/// A connective that the query language lacks.
+/// A connective that does not chain. The query language has only the first.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Connective {
     Implication,
@@ -104,7 +105,7 @@ pub enum Connective {
 )]
 pub struct TooLarge;
 
-/// Writes the connectives of one formula with `and`, `or` and `not`.
+/// Writes the connectives of one formula in the query language.
 #[derive(Default)]
 pub struct Expander {
     copied: usize,
@@ -118,7 +119,7 @@ impl Expander {
         right: Phrase,
     ) -> Result<Phrase, TooLarge> {
         if connective == Connective::Implication {
-            return Ok(left.negated().join("or", &right));
+            return Ok(Phrase::atom(format!("({left} -> {right})")));
         }
         self.copied += left.text.len() + right.text.len();
         if self.copied > MOST_COPIED {
@@ -138,19 +139,37 @@ impl Net {
         Phrase::atom(self.place_name(place))
     }
 
-    pub(super) fn enabled(&self, transition: &Transition) -> Phrase {
-        let arcs = transition.arcs.iter();
-        let needs = arcs.filter(|(_, arcs)| arcs.needed().is_positive());
-        Phrase::all(needs.map(|(&place, arcs)| self.tokens_in(place).compared(">=", arcs.needed())))
+    pub(super) fn enabled(&self, transition: usize) -> Phrase {
+        Phrase::atom(format!(
+            "enabled({})",
+            spelled(&self.transitions.keys()[transition])
+        ))
     }
 
     pub(super) fn deadlock(&self) -> Phrase {
-        let transitions = self.transitions.values();
-        Phrase::any(transitions.map(|transition| self.enabled(transition))).negated()
+        Phrase::atom(if self.transitions.is_empty() {
+            // Stored certificates have this, which is not the same query as `true`.
+            "not false"
+        } else if self.places.contains_key("deadlock") {
+            "deadlock()"
+        } else {
+            "deadlock"
+        })
+    }
+
+    /// That the file's own places have just this `marking`.
+    pub(super) fn exactly(&self, marking: &Vector) -> Phrase {
+        let entries = self.with_rooms(marking).entries().to_vec();
+        Phrase::atom(format!("exactly{}", self.vector(entries)))
     }
 
     /// That the marking is an initial one.
     pub(super) fn initial(&self) -> Phrase {
+        let is_fixed = |place: &Place| place.spare.as_ref().is_some_and(Zero::is_zero);
+        if self.capacities.is_empty() && self.places.values().all(is_fixed) {
+            let tokens = self.places.values().map(|place| place.tokens.clone());
+            return self.exactly(&tokens.enumerate().collect());
+        }
         let bounds = self.own_places().map(|number| {
             let place = &self.places[number];
             let tokens = self.tokens_in(number);

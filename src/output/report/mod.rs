@@ -168,8 +168,8 @@ impl Report<'_> {
         }
         let lines = self
             .requirements
-            .iter()
-            .map(|requirement| escaped(&requirement.text));
+            .chunk_by(|a, b| a.line == b.line)
+            .map(|parts| escaped(&parts[0].text));
         format!(
             "<p>The certificate proves every one of these requirements.</p>\n{}",
             code_block(lines)
@@ -221,6 +221,21 @@ impl Report<'_> {
                 ..
             } => format!("<strong>The maximum is {value}</strong> for {}", code(text)),
             Proved::Maximum { text, .. } => format!("<strong>Unbounded:</strong> {}", code(text)),
+            Proved::AlwaysReachable {
+                text,
+                counterexample: Some((state, counters)),
+                ..
+            } => {
+                let start = code(&model.show_configuration(*state, counters));
+                format!(
+                    "<strong>Not always reachable:</strong> {start} is reachable, and leads to nothing that meets {}",
+                    code(text)
+                )
+            }
+            Proved::AlwaysReachable { text, .. } => format!(
+                "<strong>Always reachable:</strong> every reachable configuration leads to one that meets {}",
+                code(text)
+            ),
             _ => format!("It holds that {}.", encode_safe(&claim_text(model, claim))),
         }
     }

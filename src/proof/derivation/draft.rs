@@ -35,6 +35,13 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// A draft that starts with `derivation`, and the line of its conclusion.
+    pub fn after(model: &'a Model, derivation: &Derivation) -> (Self, usize) {
+        let mut draft = Draft::new(model);
+        let line = draft.copy(derivation.lines(), |_| None);
+        (draft, line)
+    }
+
     /// The derivation `lines`, with its loops written out.
     pub(super) fn unroll(model: &Model, lines: &[Line]) -> Derivation {
         let mut draft = Draft::new(model);

@@ -78,7 +78,7 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     let final_markings = parser.final_markings(&frame.final_markings)?;
     let mut net = parser.net;
     net.restrict_to(capacities);
-    net.target = net.one_of(&final_markings);
+    net.end_at(final_markings);
     Ok(net)
 }
 

@@ -64,15 +64,11 @@ impl<'a, 'n> Reader<'a, 'n> {
         let Some(formula) = self.document.child(property, "formula")? else {
             return Err(self.document.error(property, "there is no `formula`"));
         };
-        let mut top = self.only_child(formula)?;
+        let top = self.only_child(formula)?;
         if top.name == "place-bound" {
             return Ok(Inquiry::bound(&self.sum(top)?));
         }
-        let mut is_negated = false;
-        while top.name == "negation" {
-            top = self.only_child(top)?;
-            is_negated = !is_negated;
-        }
+        let (top, is_negated) = self.without_negations(top)?;
         let inquiry = self.statement(top)?;
         Ok(if is_negated {
             inquiry.negated()
@@ -81,28 +77,75 @@ impl<'a, 'n> Reader<'a, 'n> {
         })
     }
 
+    /// What stands inside the negations that `element` starts with, and whether they negate it.
+    fn without_negations(&self, mut element: &'a Element) -> Parsed<(&'a Element, bool)> {
+        let mut is_negated = false;
+        while element.name == "negation" {
+            element = self.only_child(element)?;
+            is_negated = !is_negated;
+        }
+        Ok((element, is_negated))
+    }
+
+    /// If `element` is `EF` or `AG` of something, its `finally` or `globally`.
+    fn path_in(&self, element: &'a Element) -> Option<&'a Element> {
+        let path = self.only_child(element).ok()?;
+        let names = [element.name.as_str(), path.name.as_str()];
+        matches!(
+            names,
+            ["exists-path", "finally"] | ["all-paths", "globally"]
+        )
+        .then_some(path)
+    }
+
+    /// `EF C` or `AG C`, as `path` says.
+    fn of_condition(&mut self, path: &'a Element) -> Parsed<Inquiry> {
+        let condition = self.condition_in(path)?;
+        Ok(match path.name.as_str() {
+            "finally" => Inquiry::possible(&condition),
+            _ => Inquiry::invariant(&condition),
+        })
+    }
+
+    /// The same, or with one of those inside: `AG EF C` or `EF AG C`.
+    fn temporal(&mut self, path: &'a Element) -> Parsed<Inquiry> {
+        let (operand, is_negated) = self.without_negations(self.only_child(path)?)?;
+        let Some(inner_path) = self.path_in(operand) else {
+            return self.of_condition(path);
+        };
+        let inner = self.of_condition(inner_path)?;
+        let inner = if is_negated { inner.negated() } else { inner };
+        let nested = match path.name.as_str() {
+            "finally" => inner.possibly(),
+            _ => inner.globally(),
+        };
+        nested.ok_or_else(|| {
+            self.error(
+                operand,
+                "of nested temporal operators, only `AG EF` and `EF AG` are supported",
+            )
+        })
+    }
+
     /// A formula that is true or false of the whole net.
     fn statement(&mut self, top: &'a Element) -> Parsed<Inquiry> {
+        if let Some(path) = self.path_in(top) {
+            return self.temporal(path);
+        }
         let net = self.nodes.net;
-        let operands = Vec::from_iter(self.document.children(top));
-        Ok(match (top.name.as_str(), &operands[..]) {
-            ("exists-path", [path]) if path.name == "finally" => {
-                Inquiry::possible(&self.condition_in(path)?)
-            }
-            ("all-paths", [path]) if path.name == "globally" => {
-                Inquiry::invariant(&self.condition_in(path)?)
-            }
+        Ok(match (top.name.as_str(), &top.children[..]) {
             ("possibility", _) => Inquiry::possible(&self.condition_in(top)?),
             ("impossibility", _) => Inquiry::possible(&self.condition_in(top)?).negated(),
             ("invariant", _) => Inquiry::invariant(&self.condition_in(top)?),
             ("k-safe", _) => Inquiry::safe(net, &self.term_in(top)?),
             ("one-safe", []) => Inquiry::safe(net, &Phrase::atom(1)),
             ("quasi-liveness", []) => Inquiry::quasi_live(net),
+            ("liveness", []) => Inquiry::live(net),
             ("stable-marking", []) => Inquiry::stable_marking(net),
             (name, _) => {
                 let cause = format!(
-                    "only reachability (EF), invariance (AG), bounds, `k-safe`, `quasi-liveness` \
-                     and `stable-marking` are supported, and not this `{name}`"
+                    "only reachability (EF), invariance (AG), `AG EF`, bounds, `k-safe`, `liveness`, \
+                     `quasi-liveness` and `stable-marking` are supported, and not this `{name}`"
                 );
                 return Err(self.document.error(top, cause));
             }

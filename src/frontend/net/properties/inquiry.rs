@@ -2,6 +2,8 @@
 
 use bvass_certificate::BigInt;
 use indexmap::IndexSet;
+use num_traits::Signed;
+use rustc_hash::FxHashMap;
 
 use super::Reading;
 use crate::frontend::net::Net;
@@ -30,6 +32,8 @@ struct Nodes {
 enum NodeKind {
     Transition,
     Place,
+    /// A transition that is active if it is always enabled again.
+    LiveTransition,
 }
 
 #[derive(Clone, Debug)]
@@ -47,11 +51,19 @@ impl Nodes {
             let members = members.filter(|member| outcomes[member.question] == outcome);
             Vec::from_iter(members.map(|member| member.name.as_str()))
         };
-        let inactive = names_with(Outcome::Unreachable);
+        let mut inactive = names_with(Outcome::Unreachable);
+        inactive.extend(names_with(Outcome::NotAlwaysReachable));
         let names = inactive.join(", ");
         let remark = match (self.kind, inactive.len()) {
             (NodeKind::Transition, 1) => format!("the transition {names} never fires"),
             (NodeKind::Transition, _) => format!("the transitions {names} never fire"),
+            // One transition settles it, so the search has not asked about the others.
+            (NodeKind::LiveTransition, _) => {
+                return format!(
+                    "from some reachable marking, the transition {} never fires again",
+                    inactive[0]
+                );
+            }
             (NodeKind::Place, 1) => format!("the place {names} never changes"),
             (NodeKind::Place, _) => format!("the places {names} never change"),
         };
@@ -138,8 +150,12 @@ impl Inquiry {
             (Meaning::All, _) => ("TRUE", "FALSE"),
             (Meaning::NotAll, _) => ("FALSE", "TRUE"),
         };
-        let is_no =
-            |outcome: &Outcome| matches!(outcome, Outcome::Unreachable | Outcome::Maximum(_));
+        let is_no = |outcome: &Outcome| {
+            matches!(
+                outcome,
+                Outcome::Unreachable | Outcome::NotAlwaysReachable | Outcome::Maximum(_)
+            )
+        };
         match outcomes.iter().position(is_no) {
             Some(no) => Some(Decision {
                 verdict: if_not.to_owned(),
@@ -154,12 +170,11 @@ impl Inquiry {
     /// The same as one question, where a [`Reading`] can say it.
     pub(super) fn reading(&self) -> Option<Reading> {
         match (&self.questions[..], self.meaning) {
-            ([question @ Question::Reachable(_)], _) | ([question], Meaning::Number) => {
-                Some(Reading {
-                    question: question.clone(),
-                    negated: self.meaning == Meaning::NotAll,
-                })
-            }
+            ([question @ (Question::Reachable(_) | Question::AlwaysReachable(_))], _)
+            | ([question], Meaning::Number) => Some(Reading {
+                question: question.clone(),
+                negated: self.meaning == Meaning::NotAll,
+            }),
             _ => None,
         }
     }
@@ -172,19 +187,26 @@ impl Inquiry {
         }
     }
 
-    /// Every one of `targets` is reachable. Each comes with the name of the node that it is about.
+    /// Every one of `targets` is reachable, or for liveness always so. Each comes with the name of the node that it is about.
     fn all_reachable(kind: NodeKind, targets: impl Iterator<Item = (Phrase, String)>) -> Inquiry {
+        let question = match kind {
+            NodeKind::Transition | NodeKind::Place => Question::Reachable,
+            NodeKind::LiveTransition => Question::AlwaysReachable,
+        };
         let mut distinct = IndexSet::new();
         let mut members = Vec::new();
         for (target, name) in targets {
-            let (question, _) = distinct.insert_full(target.about_markings());
-            members.push(Member { name, question });
+            let (position, _) = distinct.insert_full(target.about_markings());
+            members.push(Member {
+                name,
+                question: position,
+            });
         }
         if distinct.is_empty() {
             return Inquiry::possible(&Phrase::atom(true));
         }
         Inquiry {
-            questions: distinct.into_iter().map(Question::Reachable).collect(),
+            questions: distinct.into_iter().map(question).collect(),
             meaning: Meaning::All,
             nodes: Some(Nodes { kind, members }),
         }
@@ -217,11 +239,32 @@ impl Inquiry {
 
     /// Each transition is enabled in some reachable marking.
     pub(super) fn quasi_live(net: &Net) -> Inquiry {
-        let enablings = net
-            .transitions
-            .iter()
-            .map(|(id, transition)| (net.enabled(transition), called(id, &transition.title)));
-        Inquiry::all_reachable(NodeKind::Transition, enablings)
+        Inquiry::all_reachable(NodeKind::Transition, enablings(net))
+    }
+
+    /// From every reachable marking, each transition can become enabled.
+    pub(super) fn live(net: &Net) -> Inquiry {
+        Inquiry::all_reachable(NodeKind::LiveTransition, enablings(net))
+    }
+
+    /// `AG` of this, if it is `EF C`.
+    pub(super) fn globally(self) -> Option<Inquiry> {
+        self.nested(Meaning::All)
+    }
+
+    /// `EF` of this, if it is `AG C`. That denies that `not C` is always reachable.
+    pub(super) fn possibly(self) -> Option<Inquiry> {
+        self.nested(Meaning::NotAll)
+    }
+
+    fn nested(self, meaning: Meaning) -> Option<Inquiry> {
+        match &self.questions[..] {
+            [Question::Reachable(query)] if self.meaning == meaning => Some(Inquiry::single(
+                Question::AlwaysReachable(query.clone()),
+                meaning,
+            )),
+            _ => None,
+        }
     }
 
     /// Some place has the same number of tokens in every reachable marking.
@@ -245,10 +288,28 @@ impl Inquiry {
         self
     }
 
-    /// Whether the property denies that something can happen, as an invariant does.
-    pub(super) fn is_denial(&self) -> bool {
-        self.meaning == Meaning::NotAll
+    /// Whether the property is about all paths, as an invariant is, and not about one.
+    pub(super) fn is_universal(&self) -> bool {
+        let is_always = matches!(self.questions[0], Question::AlwaysReachable(_));
+        is_always != (self.meaning == Meaning::NotAll)
     }
+}
+
+/// That each transition is enabled, with its name. Those with the same preset share one condition.
+fn enablings(net: &Net) -> impl Iterator<Item = (Phrase, String)> {
+    let mut first_with = FxHashMap::default();
+    net.transitions
+        .iter()
+        .enumerate()
+        .map(move |(number, (id, transition))| {
+            let needs = transition
+                .arcs
+                .iter()
+                .map(|(place, arcs)| (place, arcs.needed()));
+            let preset = Vec::from_iter(needs.filter(|(_, needed)| needed.is_positive()));
+            let first = *first_with.entry(preset).or_insert(number);
+            (net.enabled(first), called(id, &transition.title))
+        })
 }
 
 /// A node for a remark: its id, and its name if it has one.

@@ -34,7 +34,7 @@ pub struct Property {
 pub struct Reading {
     /// The question.
     pub question: Question,
-    /// The property holds if the question's target is unreachable.
+    /// The property holds if the question's target is unreachable, or is not always reachable if that is the question.
     pub negated: bool,
 }
 
@@ -51,8 +51,10 @@ impl Reading {
     /// `TRUE`, `FALSE`, a number or `inf`, as the contest writes them.
     pub fn verdict(&self, answer: &Answer) -> Option<String> {
         match answer {
-            Answer::Reachable(_) => Some(self.truth(true).to_owned()),
-            Answer::Unreachable => Some(self.truth(false).to_owned()),
+            Answer::Reachable(_) | Answer::AlwaysReachable => Some(self.truth(true).to_owned()),
+            Answer::Unreachable | Answer::NotAlwaysReachable(_) => {
+                Some(self.truth(false).to_owned())
+            }
             Answer::Maximum(value) => Some(value.to_string()),
             Answer::Unbounded => Some("inf".to_owned()),
             _ => None,
@@ -131,7 +133,7 @@ impl<'a> Nodes<'a> {
     fn enabled(&mut self, transition: &str) -> Result<Phrase, Unresolved> {
         self.warnings.extend(self.transitions.doubt(transition));
         let number = self.transitions.find(transition)?;
-        Ok(self.net.enabled(&self.net.transitions[number]))
+        Ok(self.net.enabled(number))
     }
 
     /// The warnings since this was last called.

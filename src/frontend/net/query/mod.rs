@@ -1,12 +1,12 @@
 //! A query about a net, in the query language of its model.
 //!
-//! Names become ids, and `deadlock`, `->`, `<->` and `xor` are spelled out. Whatever cannot be
+//! Names become ids, and `final`, `initial`, `<->` and `xor` are spelled out. Whatever cannot be
 //! translated stays as it is, so that the query parser refuses it, and the translation says why.
 
 mod tokens;
 
 use bvass_certificate::text::{escaped, spelled};
-use bvass_certificate::{Limits, Model, SyntaxError};
+use bvass_certificate::{Limits, Model, SyntaxError, Vector};
 use indexmap::IndexSet;
 use tokens::{Kind, Token, continues_word, tokens};
 
@@ -14,7 +14,8 @@ use super::names::{Directory, Unresolved};
 use super::phrase::{Connective, Expander, Phrase};
 use super::{Net, STATE, about_markings};
 
-const DEADLOCK: &str = "deadlock";
+/// Each of these is a condition, unless a place is called so. With `()` after it, it always is.
+const CONDITIONS: [&str; 3] = ["deadlock", "final", "initial"];
 /// Where an operand is due, these words are read as places even without quotes.
 const INFIX_WORDS: [&str; 3] = ["and", "or", "mod"];
 
@@ -46,15 +47,15 @@ impl Translation {
 impl Net {
     /// Translates a query or a quantity about the markings. Its state may be left out.
     ///
-    /// It may give a place by a name that only one has, and use `deadlock`, `->`, `<->` and `xor`.
+    /// It may give a place or transition by a name that only one has, and use `final`, `initial`, `<->` and `xor`.
     ///
     /// ```
     /// use bvass::net::{Format, Net};
     ///
     /// let limits = Default::default();
     /// let net = Net::parse(b"tr t p*2 -> q", Format::Tina, &limits)?;
-    /// let query = net.query("deadlock and q > 0", &limits);
-    /// assert_eq!(query.text, "net: (not p >= 2) and q > 0");
+    /// let query = net.query("deadlock and not final", &limits);
+    /// assert_eq!(query.text, "net: deadlock and not exactly(q: 1)");
     /// # Ok::<(), bvass::Error>(())
     /// ```
     pub fn query(&self, written: &str, limits: &Limits) -> Translation {
@@ -85,12 +86,23 @@ impl Net {
         if self.capacities.is_empty() {
             return None;
         }
+        Some(self.configuration(&self.values(vector, limits).ok()?))
+    }
+
+    /// The marking of the file's own places that a user has `written` as a vector.
+    pub(super) fn marking(&self, written: &str, limits: &Limits) -> Result<Vector, String> {
+        let mut translator = Translator::new(self, written);
+        let values = self.values(&translator.vector(written), limits);
+        values.map_err(|error| translator.warnings.pop().unwrap_or(error.cause))
+    }
+
+    /// The values of `vector`, which has ids of the file's own places.
+    fn values(&self, vector: &str, limits: &Limits) -> Result<Vector, SyntaxError> {
         // The model's grammar has the same vectors, and gives their values.
         let places = Vec::from_iter(self.own_places().map(|place| self.place_name(place)));
         let vector = vector.replace(['\n', '\r'], " ");
         let text = format!("counters {}\n-> {STATE} {vector}", places.join(", "));
-        let model = Model::parse(&text, limits).ok()?;
-        Some(self.configuration(&model.rules().first()?.displacement))
+        Ok(Model::parse(&text, limits)?.rules()[0].displacement.clone())
     }
 }
 
@@ -120,6 +132,8 @@ struct Translator<'a> {
     /// The whole query as written. Each part that is translated is a suffix of it.
     whole: &'a str,
     places: Directory<'a>,
+    /// Made when the query first names one.
+    transitions: Option<Directory<'a>>,
     expander: Expander,
     text: String,
     warnings: IndexSet<String>,
@@ -135,6 +149,7 @@ impl<'a> Translator<'a> {
             net,
             whole,
             places: Directory::of_places(net),
+            transitions: None,
             expander: Expander::default(),
             text: String::new(),
             warnings: IndexSet::new(),
@@ -164,17 +179,29 @@ impl<'a> Translator<'a> {
             self.text += &written[copied..token.start];
             copied = token.end();
             unread = rest;
+            let offset = self.whole.len() - (written.len() - token.start);
             match (&token.kind, token.text, rest) {
-                (Kind::Name(_), DEADLOCK, [open, close, after @ ..])
-                    if open.text == "(" && close.text == ")" =>
+                (Kind::Name(_), word, [open, close, after @ ..])
+                    if CONDITIONS.contains(&word) && open.text == "(" && close.text == ")" =>
                 {
-                    self.deadlock();
+                    self.named_condition(word, offset);
                     copied = close.end();
                     unread = after;
                 }
-                (Kind::Name(_), DEADLOCK, _) => self.deadlock_or_place(token, written),
+                (Kind::Name(_), word, _) if CONDITIONS.contains(&word) => {
+                    self.condition_or_place(token, written, offset)
+                }
+                (Kind::Name(_), "enabled", [open, name, close, after @ ..])
+                    if open.text == "(" && close.text == ")" =>
+                {
+                    self.enabled(name, offset + (name.start - token.start));
+                    copied = close.end();
+                    unread = after;
+                }
+                (Kind::Name(_), "enabled" | "exactly", [open, ..]) if open.text == "(" => {
+                    self.text += token.text
+                }
                 (Kind::Connective(connective), text, _) => {
-                    let offset = self.whole.len() - (written.len() - token.start);
                     self.infix(*connective, text, offset, groups.last_mut());
                 }
                 (_, "(", _) => {
@@ -229,19 +256,51 @@ impl<'a> Translator<'a> {
         None
     }
 
-    fn deadlock_or_place(&mut self, token: &Token, written: &str) {
-        if matches!(self.places.find(DEADLOCK), Err(Unresolved::Unknown { .. })) {
-            return self.deadlock();
+    fn condition_or_place(&mut self, token: &Token, written: &str, offset: usize) {
+        let word = token.text;
+        if matches!(self.places.find(word), Err(Unresolved::Unknown { .. })) {
+            return self.named_condition(word, offset);
         }
-        self.warn("`deadlock` is read as a place; for the condition, write `deadlock()`");
+        // A net may well have a place with one of the other two names, and mean it.
+        if word == "deadlock" {
+            self.warn("`deadlock` is read as a place; for the condition, write `deadlock()`");
+        }
         self.word(token, written);
     }
 
-    fn deadlock(&mut self) {
-        if self.is_stuck {
-            self.text += DEADLOCK;
-        } else {
-            self.text += &format!("({})", self.net.deadlock());
+    /// Writes one of the [`CONDITIONS`], which stands at `offset`.
+    fn named_condition(&mut self, word: &str, offset: usize) {
+        let condition = match word {
+            _ if self.is_stuck => Ok(Phrase::atom(word)),
+            "final" => self.net.is_final(),
+            "initial" => Ok(self.net.initial()),
+            _ => Ok(self.net.deadlock()),
+        };
+        match condition {
+            Ok(condition) => self.text += &condition.to_string(),
+            Err(cause) => {
+                self.text += word;
+                self.fail(offset, cause, Cause::Syntax);
+            }
+        }
+    }
+
+    /// Writes that the transition `name`, which stands at `offset`, is enabled.
+    fn enabled(&mut self, name: &Token, offset: usize) {
+        let word = match &name.kind {
+            Kind::Name(word) => word,
+            _ => name.text,
+        };
+        let transitions = self
+            .transitions
+            .get_or_insert_with(|| Directory::of_transitions(self.net));
+        self.warnings.extend(transitions.doubt(word));
+        match transitions.find(word) {
+            Ok(transition) => self.text += &self.net.enabled(transition).to_string(),
+            Err(unresolved) => {
+                self.text += &format!("enabled({})", name.text);
+                self.fail(offset, unresolved, Cause::Syntax);
+            }
         }
     }
 
@@ -252,7 +311,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Copies a connective, which is spelled out once its `group` closes.
+    /// Copies a connective. One that the query language lacks is spelled out once its `group` closes.
     fn infix(
         &mut self,
         connective: Connective,
@@ -288,6 +347,9 @@ impl<'a> Translator<'a> {
         else {
             return;
         };
+        if infix.connective == Connective::Implication {
+            return;
+        }
         let left = Phrase::enclosed(&self.text[start..infix.start]);
         let right = Phrase::enclosed(&self.text[infix.end..]);
         match self.expander.connect(left, infix.connective, right) {

@@ -13,7 +13,7 @@ use crate::frontend::net::names::Unresolved;
 use crate::frontend::net::phrase::{Expander, Phrase};
 use crate::frontend::net::source::{Parsed, is_number, past_limit};
 
-const SUPPORTED: &str = "only reachability (EF), invariance (AG) and bounds are supported";
+const SUPPORTED: &str = "only reachability (EF), invariance (AG), `AG EF` and bounds are supported";
 
 /// Reads formulas with `:` between them. They have no names, so they are numbered.
 pub fn parse(nodes: &mut Nodes, text: &str, limits: &Limits) -> Parsed<Vec<Property>> {

@@ -65,6 +65,7 @@ impl Value {
     /// This formula under a `letter` of CTL, or under `!`.
     pub fn under(self, letter: char) -> Value {
         use Value::{Condition, Growth, Temporal};
+        let on_paths = |inquiry| Temporal(Scope::Path, inquiry);
         match (letter, self) {
             ('!', Condition(condition)) => Condition(condition.negated()),
             ('!', Temporal(scope, inquiry)) => Temporal(scope, inquiry.negated()),
@@ -80,7 +81,13 @@ impl Value {
             }
             ('F', Condition(condition)) => Temporal(Scope::Path, Inquiry::possible(&condition)),
             ('G', Condition(condition)) => Temporal(Scope::Path, Inquiry::invariant(&condition)),
-            (_, Temporal(scope, inquiry)) => match (letter, scope, inquiry.is_denial()) {
+            ('G', Temporal(Scope::Net, inquiry)) => {
+                inquiry.globally().map_or(Value::Unsupported, on_paths)
+            }
+            ('F', Temporal(Scope::Net, inquiry)) => {
+                inquiry.possibly().map_or(Value::Unsupported, on_paths)
+            }
+            (_, Temporal(scope, inquiry)) => match (letter, scope, inquiry.is_universal()) {
                 ('E', Scope::Path, false) | ('A', Scope::Path, true) => {
                     Temporal(Scope::Net, inquiry)
                 }
@@ -94,7 +101,7 @@ impl Value {
     pub fn into_inquiry(self) -> Option<Inquiry> {
         match self {
             Value::Temporal(Scope::Net, inquiry) => Some(inquiry),
-            Value::Temporal(Scope::Path, inquiry) if inquiry.is_denial() => Some(inquiry),
+            Value::Temporal(Scope::Path, inquiry) if inquiry.is_universal() => Some(inquiry),
             _ => None,
         }
     }

@@ -1,0 +1,191 @@
+//! The verdict on a workflow, in its owner's words and in JSON.
+
+use bvass_certificate::text::escaped;
+use bvass_certificate::{BigInt, Vector};
+use num_traits::One;
+use serde_json::{Map, Value, json};
+
+use super::{json, text};
+use crate::frontend::Subject;
+use crate::frontend::net::{Directory, Net};
+use crate::soundness::{Cause, Run, Verdict, Wait};
+
+/// A sentence lists at most this many places or transitions, and a reason this many that wait.
+const LISTED: usize = 12;
+
+/// `sound`, `unsound` or `unknown`.
+pub fn word(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Sound => "sound",
+        Verdict::BadRun(_) | Verdict::DeadTransitions(_) => "unsound",
+        Verdict::Unknown => "unknown",
+    }
+}
+
+/// What makes a net unsound, as one word.
+pub fn flaw(verdict: &Verdict) -> Option<&'static str> {
+    match verdict {
+        Verdict::BadRun(run) => Some(match run.cause {
+            Cause::LeftOver(_) => "improper-completion",
+            Cause::Deadlock => "deadlock",
+            Cause::Livelock(_) => "livelock",
+            Cause::CannotComplete => "cannot-complete",
+        }),
+        Verdict::DeadTransitions(_) => Some("dead-transitions"),
+        Verdict::Sound | Verdict::Unknown => None,
+    }
+}
+
+/// Why the net is unsound, a sentence a line. It is empty for any other verdict.
+pub fn reason(subject: &Subject, verdict: &Verdict) -> String {
+    let Some(net) = &subject.net else {
+        return String::new();
+    };
+    let names = || Names {
+        places: Directory::of_places(net),
+        transitions: Directory::of_transitions(net),
+    };
+    match verdict {
+        Verdict::BadRun(run) => names().bad_run(subject, run),
+        Verdict::DeadTransitions(dead) => {
+            let noun = if dead.len() == 1 {
+                "This task never runs"
+            } else {
+                "These tasks never run"
+            };
+            format!("{noun}: {}.\n", names().tasks(dead))
+        }
+        Verdict::Sound | Verdict::Unknown => String::new(),
+    }
+}
+
+/// The keys that say why the net is unsound. Places and transitions go by id.
+pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
+    let mut keys = Map::new();
+    let (Some(net), Some(flaw)) = (&subject.net, flaw(verdict)) else {
+        return keys;
+    };
+    let transitions = Directory::of_transitions(net);
+    let ids =
+        |numbers: &[usize]| Value::from_iter(numbers.iter().map(|&number| transitions.id(number)));
+    let places = Directory::of_places(net);
+    let tokens = |marking: &Vector| {
+        let entries = marking.entries().iter();
+        Value::from_iter(entries.map(|(place, count)| (places.id(*place), count.to_string())))
+    };
+    keys.insert("flaw".to_owned(), json!(flaw));
+    keys.insert("reason".to_owned(), json!(reason(subject, verdict)));
+    if let Verdict::DeadTransitions(dead) = verdict {
+        keys.insert("dead_transitions".to_owned(), ids(dead));
+    }
+    if let Verdict::BadRun(run) = verdict {
+        keys.extend(json::reached(subject, &run.derivation));
+        let wait = |wait: &Wait| json!({"transition": transitions.id(wait.transition), "needs": tokens(&wait.lacking)});
+        keys.insert("waiting".to_owned(), run.waiting.iter().map(wait).collect());
+        keys.extend(match &run.cause {
+            Cause::LeftOver(extra) => Some(("left_over".to_owned(), tokens(extra))),
+            Cause::Livelock(looping) => Some(("loop".to_owned(), ids(looping))),
+            Cause::Deadlock | Cause::CannotComplete => None,
+        });
+    }
+    keys
+}
+
+struct Names<'a> {
+    places: Directory<'a>,
+    transitions: Directory<'a>,
+}
+
+impl Names<'_> {
+    fn bad_run(&self, subject: &Subject, run: &Run) -> String {
+        let headline = match run.cause {
+            Cause::LeftOver(_) => "The process can finish and leave work behind.",
+            Cause::Deadlock => "The process can get stuck.",
+            Cause::Livelock(_) => "The process can run for ever, with no way to finish.",
+            Cause::CannotComplete => "The process cannot always finish.",
+        };
+        let marking = self.tokens(&run.derivation.conclusion().counters);
+        let mut lines = vec![
+            format!("fire {}", self.firing_sequence(subject, run)),
+            format!("to get {marking}"),
+            match &run.cause {
+                Cause::LeftOver(extra) => format!(
+                    "That is the final marking, with {} left over.",
+                    self.tokens(extra)
+                ),
+                Cause::Deadlock => "No task can run there.".to_owned(),
+                Cause::Livelock(looping) => {
+                    format!("The loop of {} cannot be left.", self.tasks(looping))
+                }
+                Cause::CannotComplete => {
+                    "The final marking cannot be reached from there.".to_owned()
+                }
+            },
+        ];
+        for wait in run.waiting.iter().take(LISTED) {
+            let task = self.tasks(&[wait.transition]);
+            lines.push(format!("{task} waits for {}.", self.tokens(&wait.lacking)));
+        }
+        if run.waiting.len() > LISTED {
+            lines.push(format!(
+                "{} more tasks wait, which --json lists.",
+                run.waiting.len() - LISTED
+            ));
+        }
+        format!("{headline}\n  {}\n", lines.join("\n  "))
+    }
+
+    fn firing_sequence(&self, subject: &Subject, run: &Run) -> String {
+        let (_, mut sequence) = Net::nested_firing_sequence(&subject.model, &run.derivation);
+        let stretches = sequence.iter_mut().flat_map(|round| &mut round.body);
+        for id in stretches.flat_map(|stretch| &mut stretch.body) {
+            if let Ok(transition) = self.transitions.find(id) {
+                *id = self.transitions.for_people(transition);
+            }
+        }
+        text::firings(&sequence)
+    }
+
+    fn tasks(&self, transitions: &[usize]) -> String {
+        listed(
+            transitions
+                .iter()
+                .map(|&number| quoted(&self.transitions, number)),
+        )
+    }
+
+    /// Such as "a token in `a` and 2 tokens in `b`".
+    fn tokens(&self, marking: &Vector) -> String {
+        if marking.entries().is_empty() {
+            return "no token at all".to_owned();
+        }
+        listed(
+            marking
+                .entries()
+                .iter()
+                .map(|(place, count): &(usize, BigInt)| {
+                    let place = quoted(&self.places, *place);
+                    if count.is_one() {
+                        format!("a token in {place}")
+                    } else {
+                        format!("{count} tokens in {place}")
+                    }
+                }),
+        )
+    }
+}
+
+fn quoted(directory: &Directory, node: usize) -> String {
+    format!("`{}`", escaped(&directory.for_people(node)))
+}
+
+/// `a, b and c`. There is at least one item.
+fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().saturating_sub(LISTED);
+    let mut items = Vec::from_iter(items.take(LISTED));
+    items.extend((more > 0).then(|| format!("{more} more")));
+    match items.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
