@@ -2,7 +2,7 @@
 
 use bvass_certificate::{Formula, Quantity, SyntaxError, Text};
 
-use crate::core::context::{Checked, Context, WORD_BYTES, wide};
+use crate::core::context::{Checked, Context, WORD_BYTES, full_words, wide};
 use crate::{Failure, Fault, Limit, Query};
 
 /// About what an atom takes beside its coefficients: its constant, its entry in the formula, and its nodes.
@@ -41,6 +41,19 @@ pub fn keep(context: &Context, formula: &Formula) -> Checked {
         context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))?;
     }
     Ok(())
+}
+
+/// Accounts for all parts of a formula that has no text of its own, whose length would bound them.
+pub fn keep_copy(context: &Context, formula: &Formula) -> Checked {
+    for atom in formula.atoms() {
+        context.keep_bytes(ATOM_BYTES)?;
+        context.keep_term(atom)?;
+    }
+    for (dividend, modulus) in formula.remainders() {
+        context.keep_bytes(ATOM_BYTES + WORD_BYTES * full_words(modulus))?;
+        context.keep_term(dividend)?;
+    }
+    context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))
 }
 
 pub fn quantity(context: &Context, Text(text): &Text) -> Checked<Quantity> {

@@ -10,6 +10,9 @@ use crate::core::queries;
 use crate::core::steps::{Run, run};
 use crate::{Fault, Query};
 
+/// About what a run takes in the formula of its stage, beside its guard.
+const RUN_BYTES: u64 = 72;
+
 impl<'a> Grounds<'a, '_> {
     /// Every reachable configuration leads to one that meets `goal`, provided that none is stuck.
     ///
@@ -48,6 +51,7 @@ impl<'a> Grounds<'a, '_> {
                     Fault::NotEarlier(context.model.show_state(run.to))
                 })?;
             }
+            context.keep_bytes(RUN_BYTES)?;
             context.keep(&run.guard)?;
             runs.push(run);
         }
@@ -56,7 +60,7 @@ impl<'a> Grounds<'a, '_> {
             return ensure(runs.iter().any(always_leaves), || Fault::MayBeStuck);
         };
         let stuck = stuck(goal, context.model.counters().len(), stage, &runs);
-        queries::keep(context, &stuck.formula)?;
+        queries::keep_copy(context, &stuck.formula)?;
         self.must_miss(
             exclusion.invariant,
             stuck,
