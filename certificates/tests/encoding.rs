@@ -1,8 +1,9 @@
 //! The bytes of a certificate: one encoding for each, and nothing else accepted.
 
 use bvass_certificate::{
-    Argument, Case, Certificate, Claim, DecodeError, Digest, Induction, Invariant, Limits, Linear,
-    Model, Move, Piece, Placement, Quotient, RankedPiece, Reason, Region, Step, Text, Vector,
+    Argument, Case, Certificate, Claim, DecodeError, Digest, Exclusion, Firing, Home, Induction,
+    Invariant, Limits, Linear, Model, Move, NormalForm, NormalForms, Piece, Placement, Quotient,
+    RankedPiece, Reason, Region, Residual, Stage, Step, Successor, Text, Vector, Witnesses,
 };
 
 const GOLDEN: &[u8] = include_bytes!("../golden/v1/coins.answers.cert");
@@ -115,7 +116,7 @@ fn forged_lengths_and_unknown_kinds_are_malformed() {
         }
     }
     assert!(matches!(
-        fault(&sealed(&[1, 10, 0, 0, 0, 0, 0, 0])),
+        fault(&sealed(&[1, 13, 0, 0, 0, 0, 0, 0])),
         DecodeError::Malformed(_)
     ));
 }
@@ -305,22 +306,24 @@ fn each_entry_of_format_2_has_its_documented_bytes_and_needs_version_2() {
     );
 }
 
-/// A certificate with only this entry has these bytes before its last, and is read with version 3 alone.
+/// A certificate with only this entry has these bytes, and is read with version 3 alone.
 #[track_caller]
-fn is_of_format_3(add: impl FnOnce(&mut Certificate), tables: &[&[u8]]) {
+fn is_of_format_3(add: impl FnOnce(&mut Certificate), tables: &[&[u8]], later_fields: &[u8]) {
     let mut certificate = Certificate::default();
     add(&mut certificate);
     let tables = tables.concat();
-    let body = [&tables[..], &[u8::from(certificate.split)]].concat();
+    let body = [&tables[..], later_fields].concat();
     assert_eq!(certificate.encode(), sealed_as(3, &body));
     assert_eq!(Certificate::decode(&sealed_as(3, &body)), Ok(certificate));
     for older in [1, 2] {
         assert_eq!(fault(&sealed_as(older, &body)), DecodeError::NotCanonical);
     }
-    for ending in [&[][..], &[2], &[0, 0], &[1, 1]] {
-        let body = [&tables[..], ending].concat();
-        assert_eq!(fault(&sealed_as(3, &body)), DecodeError::NotCanonical);
+    for length in 0..body.len() {
+        let cut = sealed_as(3, &body[..length]);
+        assert!(matches!(fault(&cut), DecodeError::Malformed(_)), "{length}");
     }
+    let longer = [&body[..], &[0]].concat();
+    assert_eq!(fault(&sealed_as(3, &longer)), DecodeError::NotCanonical);
 }
 
 #[test]
@@ -338,7 +341,7 @@ fn each_entry_of_format_3_has_its_documented_bytes_and_needs_version_3() {
     let argument_bytes = [&[0, 1, 4, 7, 1, 8, 1][..], &term_bytes].concat();
     let step = |step, bytes: &[&[u8]]| {
         let tables = [&[0, 0, 0, 0, 1][..], &bytes.concat(), &[0]];
-        is_of_format_3(|it| it.steps.push(step), &tables);
+        is_of_format_3(|it| it.steps.push(step), &tables, &[0; 3]);
         let in_format_2 = sealed_as(2, &tables.concat());
         assert_eq!(fault(&in_format_2), DecodeError::NotCanonical);
     };
@@ -366,7 +369,141 @@ fn each_entry_of_format_3_has_its_documented_bytes_and_needs_version_3() {
         argument: argument.into(),
     };
     step(cover, &[&[9], &[0; 5], &argument_bytes]);
-    is_of_format_3(|it| it.split = true, &[&[0; 6]]);
+    is_of_format_3(|it| it.split = true, &[&[0; 6]], &[1, 0, 0]);
+    is_of_format_3(|it| it.extended = true, &[&[0; 6]], &[0, 1, 0]);
     // Without any of those, the version would not be the oldest.
-    assert_eq!(fault(&sealed_as(3, &[0; 7])), DecodeError::NotCanonical);
+    assert_eq!(fault(&sealed_as(3, &[0; 9])), DecodeError::NotCanonical);
+}
+
+/// Two stages, of which the first has `stuck`, and their bytes.
+fn stages() -> (Vec<Stage>, Vec<u8>) {
+    let first = Stage {
+        state: 9,
+        rank: Linear::variable(4),
+        runs: vec![5, 6],
+        stuck: Some(Exclusion {
+            invariant: 7,
+            witnesses: Witnesses::Cases(vec![]),
+        }),
+    };
+    let first_bytes = [9, 0, 0, 1, 4, 1, 1, 1, 2, 5, 6, 1, 7, 0, 0];
+    let bytes = [&[2][..], &first_bytes, &[0; 6]].concat();
+    (vec![first, Stage::default()], bytes)
+}
+
+#[test]
+fn each_claim_about_always_reachable_has_its_documented_bytes_and_needs_version_3() {
+    let claim = |claim, bytes: &[&[u8]]| {
+        let tables = [&[1][..], &bytes.concat(), &[0; 5]];
+        is_of_format_3(|it| it.claims.push(claim), &tables, &[0; 3]);
+        let in_format_2 = sealed_as(2, &tables.concat());
+        assert_eq!(fault(&in_format_2), DecodeError::NotCanonical);
+    };
+    let query = || Text("t".to_owned());
+    let from_home = Claim::AlwaysReachable {
+        query: query(),
+        home: 5,
+        paths: vec![vec![6, 7], vec![]],
+    };
+    claim(from_home, &[&[10, 1, b't', 5, 2, 2, 6, 7, 0]]);
+    let (stages, stages_bytes) = stages();
+    let ranked = Claim::RankedAlwaysReachable {
+        query: query(),
+        stages,
+    };
+    claim(ranked, &[&[11, 1, b't'], &stages_bytes]);
+    let not_always = Claim::NotAlwaysReachable {
+        query: query(),
+        fact: 5,
+        future: Invariant::Formulas(vec![query()]).into(),
+        witnesses: Witnesses::Arguments(vec![Argument::default()]),
+    };
+    claim(
+        not_always,
+        &[&[12, 1, b't', 5], &[1, 1, 1, b't'], &[1, 1, 0, 0]],
+    );
+}
+
+#[test]
+fn each_home_has_its_documented_bytes_and_needs_version_3() {
+    let home = |home, bytes: &[&[u8]]| {
+        let later_fields = [&[0, 0, 1][..], &bytes.concat()].concat();
+        is_of_format_3(|it| it.homes.push(home), &[&[0; 6]], &later_fields);
+    };
+    let listed = Home::Listed {
+        invariant: 5,
+        paths: vec![vec![], vec![6]],
+    };
+    home(listed, &[&[0, 5, 2, 0, 1, 6]]);
+
+    let point = Vector::from(vec![(3, 4.into())]);
+    let point_bytes = [1, 3, 1, 1, 4];
+    let firings = |rule| {
+        let times = 2.into();
+        vec![Firing { rule, times }]
+    };
+    let firings_bytes = |rule| [1, rule, 1, 1, 2];
+    let forms = NormalForms {
+        state: 9,
+        strategy: vec![8],
+        residuals: vec![Residual {
+            before: firings(5),
+            after: firings(6),
+        }],
+        markings: vec![NormalForm {
+            marking: point.clone(),
+            successors: vec![Successor {
+                rule: 4,
+                firings: firings(7),
+            }],
+            path: vec![3],
+        }],
+    };
+    let residuals = [&[1][..], &firings_bytes(5), &firings_bytes(6)].concat();
+    let markings = [&[1][..], &point_bytes, &[1, 4], &firings_bytes(7), &[1, 3]].concat();
+    home(
+        Home::NormalForms(forms),
+        &[&[1, 9, 1, 8], &residuals, &markings],
+    );
+
+    let (stages, stages_bytes) = stages();
+    let ranked = Home::Ranked {
+        state: 8,
+        point,
+        stages,
+    };
+    home(ranked, &[&[2, 8], &point_bytes, &stages_bytes]);
+}
+
+#[test]
+fn the_fields_of_format_3_have_one_encoding_too() {
+    let decoded =
+        |later_fields: &[u8]| Certificate::decode(&sealed_as(3, &[&[0; 6], later_fields].concat()));
+    let with_stuck = |stuck: &[u8]| [&[0, 0, 1, 2, 0, 0, 1, 0, 0, 0, 0, 0], stuck].concat();
+    assert!(decoded(&[1, 1, 0]).is_ok_and(|it| it.split && it.extended));
+    assert!(decoded(&with_stuck(&[1, 0, 1, 0])).is_ok());
+    let many_homes = [&[0, 0, 253][..], &u64::MAX.to_le_bytes()].concat();
+    for (what, later_fields) in [
+        ("split", &[2, 0, 0][..]),
+        ("split", &[255, 1, 0]),
+        ("extended", &[0, 2, 0]),
+        ("extended", &[1, 255, 0]),
+        ("a kind of home", &[0, 0, 1, 3, 0, 0]),
+        ("an option", &with_stuck(&[2, 0, 1, 0])),
+        ("a kind of witnesses", &with_stuck(&[1, 0, 2, 0])),
+        ("a length", &many_homes),
+    ] {
+        let decoded = decoded(later_fields);
+        assert!(matches!(decoded, Err(DecodeError::Malformed(_))), "{what}");
+    }
+    for (what, later_fields) in [
+        ("a padded length", &[1, 0, 251, 0, 0][..]),
+        ("a zero entry", &[0, 0, 1, 2, 0, 1, 0, 0, 0, 0]),
+    ] {
+        assert_eq!(
+            decoded(later_fields),
+            Err(DecodeError::NotCanonical),
+            "{what}"
+        );
+    }
 }
