@@ -1,5 +1,7 @@
 //! Judges claims by brute force, as far as that can see. It shares no arithmetic with the checker.
 
+mod leading;
+
 use std::collections::{BTreeSet, VecDeque};
 
 use bvass_certificate::{BigInt, Formula, Linear, Node, Piece, Rule};
@@ -223,6 +225,15 @@ impl Oracle {
             Proved::Finite(finite) => {
                 self.sight == Sight::Part || *finite == (self.sight == Sight::Whole)
             }
+            Proved::AlwaysReachable {
+                query,
+                always,
+                counterexample,
+                ..
+            } => match counterexample {
+                None => *always && self.is_always_reachable(query) != Some(false),
+                Some((state, counters)) => !always && self.may_never_lead(*state, counters, query),
+            },
             _ => false,
         }
     }
