@@ -401,12 +401,14 @@ pub fn examples() -> Vec<(&'static str, Proof)> {
 }
 
 pub fn examples_of_format_3() -> Vec<(&'static str, Proof)> {
-    vec![
+    let mut examples = vec![
         ("two resources", two_resources()),
         ("alternation", alternation()),
         ("five bits", five_bits()),
         ("three ones", three_ones()),
-    ]
+    ];
+    examples.extend(crate::always::examples());
+    examples
 }
 
 pub fn examples_of_format_2() -> Vec<(&'static str, Proof)> {

@@ -136,7 +136,7 @@ fn exported_questions_are_each_unsatisfiable() {
         );
         assert_eq!(
             script.contains("(check-sat)"),
-            !proof.certificate.invariants.is_empty(),
+            proof.invariants().next().is_some(),
             "{name}"
         );
         assert!(!script.contains("exists"), "{name}");

@@ -1,5 +1,6 @@
 //! The checker's tests. They use no code of the explorer: certificates are written by hand, or are golden files.
 
+mod always;
 mod argued_claims;
 mod arguments;
 mod claims;
@@ -8,6 +9,7 @@ mod command;
 mod coq;
 mod costs;
 mod examples;
+mod extended;
 mod golden;
 mod induction;
 mod inputs;

@@ -55,6 +55,8 @@ fn changed_text(text: &str, rng: &mut fastrand::Rng) -> String {
         ("s:", "*:"),
         ("from", "to"),
         ("leaves", "inner"),
+        ("work", "sell"),
+        ("not ", ""),
     ];
     let places = Vec::from_iter(
         swaps
@@ -105,27 +107,42 @@ fn mutate(value: &mut Value, rng: &mut fastrand::Rng) {
     }
 }
 
+/// All of `certificate` but its flags. Serde leaves out the fields that came with format 3.
+fn tree_of(certificate: &Certificate) -> Value {
+    let mut tree = json!(certificate);
+    tree["homes"] = json!(certificate.homes);
+    tree
+}
+
 /// The certificate that `tree` spells. A [`Text`] must be borrowed from its input, so it can be read
 /// neither from a tree nor with an escape in it. Quotation marks therefore travel as backticks.
 ///
-/// Serde leaves out whether it is `split`.
-fn certificate_of(tree: &Value, split: bool) -> Option<Certificate> {
+/// It has the flags of `original`.
+fn certificate_of(tree: &Value, original: &Certificate) -> Option<Certificate> {
     let json = tree.to_string().replace("\\\"", "`");
     let mut certificate: Certificate = serde_json::from_str(&json).ok()?;
-    certificate.split = split;
+    certificate.homes = serde_json::from_value(tree["homes"].clone()).ok()?;
+    certificate.split = original.split;
+    certificate.extended = original.extended;
     let restore = |Text(text): &mut Text| *text = text.replace('`', "\"");
+    let mut invariants = Vec::from_iter(&mut certificate.invariants);
     for claim in &mut certificate.claims {
         if let Claim::Reachable { query: text, .. }
         | Claim::Unreachable { query: text, .. }
         | Claim::ArguedUnreachable { query: text, .. }
+        | Claim::AlwaysReachable { query: text, .. }
+        | Claim::RankedAlwaysReachable { query: text, .. }
         | Claim::Maximum { quantity: text, .. }
         | Claim::ArguedMaximum { quantity: text, .. }
         | Claim::Unbounded { quantity: text, .. } = claim
         {
             restore(text);
+        } else if let Claim::NotAlwaysReachable { query, future, .. } = claim {
+            restore(query);
+            invariants.push(future);
         }
     }
-    for invariant in &mut certificate.invariants {
+    for invariant in invariants {
         if let Invariant::Formulas(formulas) | Invariant::ArguedFormulas { formulas, .. } =
             invariant
         {
@@ -146,8 +163,8 @@ pub struct Seed {
 
 impl Seed {
     fn new(proof: Proof) -> Seed {
-        let tree = serde_json::to_value(&proof.certificate).unwrap();
-        let read = certificate_of(&tree, proof.certificate.split);
+        let tree = tree_of(&proof.certificate);
+        let read = certificate_of(&tree, &proof.certificate);
         assert_eq!(read.as_ref(), Some(&proof.certificate));
         let mut found = Vec::new();
         parts(&tree, String::new(), &mut found);
@@ -176,7 +193,7 @@ impl Seed {
 
     /// The certificate that `tree` spells, if it spells another one.
     fn mutant(&self, tree: Value) -> Option<Proof> {
-        let certificate = certificate_of(&tree, self.proof.certificate.split)?;
+        let certificate = certificate_of(&tree, &self.proof.certificate)?;
         (certificate != self.proof.certificate).then(|| self.proof.with(|it| *it = certificate))
     }
 
@@ -216,6 +233,7 @@ impl Seed {
     pub fn any_mutant(&self, donors: &[Seed], rng: &mut fastrand::Rng) -> Option<Proof> {
         match rng.u8(..8) {
             _ if rng.u8(..64) == 0 => Some(self.proof.with(|it| it.split = !it.split)),
+            _ if rng.u8(..64) == 0 => Some(self.proof.with(|it| it.extended = !it.extended)),
             0 | 1 => self.with_changed_model(rng),
             2 => self.with_graft(rng.choice(donors)?, rng),
             _ => self.with_changed_parts(rng),

@@ -152,7 +152,17 @@ impl Proof {
     /// Whether it can be checked without a solver.
     pub fn has_witnesses(&self) -> bool {
         let has_none = |invariant: &Invariant| matches!(invariant, Invariant::Formulas(_));
-        !self.certificate.invariants.iter().any(has_none)
+        !self.invariants().any(has_none)
+    }
+
+    /// Its invariants, and those of its futures.
+    pub fn invariants(&self) -> impl Iterator<Item = &Invariant> {
+        let claims = self.certificate.claims.iter();
+        let futures = claims.filter_map(|claim| match claim {
+            Claim::NotAlwaysReachable { future, .. } => Some(future.as_ref()),
+            _ => None,
+        });
+        self.certificate.invariants.iter().chain(futures)
     }
 
     /// With z3 alone the verdict is this.
