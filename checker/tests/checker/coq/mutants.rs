@@ -17,7 +17,8 @@ const FRAGMENTS: &str = " | |\t|\n|\r\n|\r|\u{A0}|\u{2003}|\u{3000}|\u{85}|\u{B}
     18446744073709551616|x|y|p|q|x1|_|'|.|é|e\u{301}|\u{301}|状態|・|·|²|★|😀|٣|\"|\"\"|\"p\"|\"x\"|\"#\"|\
     \"a b\"|\\|\"\\\"\"|\"\\u{70}\"|\"\\u{+70}\"|\"\\u{}\"|\"\\u{0000000070}\"|\"\\u{D800}\"|\"\\u{a}\"|\
     \"\\u{110000}\"|\"\\n\"|\"\t\"|counters |counters|counters x, y\n|counters: |l: |p, |x: 0, |x: |\
-    (x: 1)|-> p ()\n| and | or | not | mod |true|false|mod|not";
+    (x: 1)|-> p ()\n| and | or | not | mod |true|false|mod|not|\
+    deadlock|deadlock()|enabled|enabled(t)|exactly|exactly()| -> |not |always-reachable |sound";
 
 /// With a fragment put in, put in place of a character, or with a character left out.
 pub fn misspelled(text: &str, rng: &mut Rng) -> String {
