@@ -59,6 +59,18 @@ pub fn reason(subject: &Subject, verdict: &Verdict) -> String {
     }
 }
 
+/// The id of each of `transitions`.
+pub fn ids<'a>(subject: &'a Subject, transitions: &[usize]) -> Vec<&'a str> {
+    let Some(net) = &subject.net else {
+        return Vec::new();
+    };
+    let directory = Directory::of_transitions(net);
+    transitions
+        .iter()
+        .map(|&number| directory.id(number))
+        .collect()
+}
+
 /// The keys that say why the net is unsound. Places and transitions go by id.
 pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
     let mut keys = Map::new();
@@ -66,8 +78,6 @@ pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
         return keys;
     };
     let transitions = Directory::of_transitions(net);
-    let ids =
-        |numbers: &[usize]| Value::from_iter(numbers.iter().map(|&number| transitions.id(number)));
     let places = Directory::of_places(net);
     let tokens = |marking: &Vector| {
         let entries = marking.entries().iter();
@@ -76,15 +86,16 @@ pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
     keys.insert("flaw".to_owned(), json!(flaw));
     keys.insert("reason".to_owned(), json!(reason(subject, verdict)));
     if let Verdict::DeadTransitions(dead) = verdict {
-        keys.insert("dead_transitions".to_owned(), ids(dead));
+        keys.insert("dead_transitions".to_owned(), json!(ids(subject, dead)));
     }
     if let Verdict::BadRun(run) = verdict {
         keys.extend(json::reached(subject, &run.derivation));
         let wait = |wait: &Wait| json!({"transition": transitions.id(wait.transition), "needs": tokens(&wait.lacking)});
         keys.insert("waiting".to_owned(), run.waiting.iter().map(wait).collect());
+        keys.insert("stranded".to_owned(), tokens(&run.stranded));
         keys.extend(match &run.cause {
             Cause::LeftOver(extra) => Some(("left_over".to_owned(), tokens(extra))),
-            Cause::Livelock(looping) => Some(("loop".to_owned(), ids(looping))),
+            Cause::Livelock(looping) => Some(("loop".to_owned(), json!(ids(subject, looping)))),
             Cause::Deadlock | Cause::CannotComplete => None,
         });
     }
@@ -131,6 +142,9 @@ impl Names<'_> {
                 "{} more tasks wait, which --json lists.",
                 run.waiting.len() - LISTED
             ));
+        }
+        if !run.stranded.entries().is_empty() {
+            lines.push(format!("No task takes {}.", self.tokens(&run.stranded)));
         }
         format!("{headline}\n  {}\n", lines.join("\n  "))
     }

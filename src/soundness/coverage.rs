@@ -121,16 +121,13 @@ impl<'a> Coverage<'a> {
         let before = parent.map_or(&[][..], |parent| &self.nodes[parent].marking);
         let marking = sum(before, &transition.effect);
         let node = self.nodes.len();
-        let mut candidates = Vec::new();
+        let mut candidates: Vec<usize> = Vec::new();
         for place in transition.raised() {
             self.waiting[place].retain(|&number| self.enabled_at[number].is_none());
             candidates.extend(&self.waiting[place]);
         }
         if parent.is_none() {
-            candidates.extend(
-                (0..net.transitions.len())
-                    .filter(|&number| net.transitions[number].preset.is_empty()),
-            );
+            candidates.extend(&net.unguarded);
         }
         ticker.tick(4 + (marking.len() + candidates.len()) as u64)?;
         for number in candidates {

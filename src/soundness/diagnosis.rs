@@ -1,14 +1,12 @@
 //! What goes wrong after a marking from which a workflow cannot complete.
 //!
-//! The certificate proves only that it cannot. This explores its future, to say why in the net's own terms.
+//! The search proves only that it cannot. This explores its future, to say why in the net's own terms.
 
-use bvass_certificate::{BigInt, Vector};
+use bvass_certificate::Vector;
 use indexmap::IndexSet;
-use num_traits::Signed;
 use rustc_hash::FxBuildHasher;
 
 use crate::Derivation;
-use crate::budget::Budget;
 use crate::engine::always::graph::{Edge, bottom_components};
 use crate::engine::always::normal::{Batch, PlainNet, Recipe, Strategy, Tokens};
 use crate::frontend::net::Conditions;
@@ -23,6 +21,8 @@ pub struct Run {
     pub cause: Cause,
     /// The transitions that have some of their tokens, and never get the others.
     pub waiting: Vec<Wait>,
+    /// The tokens that no transition takes, and that are in no final marking.
+    pub stranded: Vector,
 }
 
 pub enum Cause {
@@ -42,49 +42,30 @@ pub struct Wait {
     pub lacking: Vector,
 }
 
-/// `counterexample` ends in a marking that cannot complete, or is more than a final one. It is made longer if that shows more.
-pub fn explain(
-    net: Option<&PlainNet>,
-    conditions: &Conditions,
-    counterexample: &Derivation,
-    budget: &Budget,
-) -> Run {
-    let end = &counterexample.conclusion().counters;
-    let plain = Run {
-        derivation: counterexample.clone(),
-        cause: left_over(conditions, end).map_or(Cause::CannotComplete, Cause::LeftOver),
-        waiting: Vec::new(),
-    };
-    let Some(net) = net.filter(|_| matches!(plain.cause, Cause::CannotComplete)) else {
-        return plain;
-    };
-    // The verdict stands even if a limit strikes now.
-    let examined = budget.run(|ticker| examine(net, conditions, counterexample, ticker));
-    examined.ok().flatten().unwrap_or(plain)
+impl Run {
+    /// `counterexample`, with only what its last marking shows. That cannot complete, or is more than a final one.
+    pub fn unexplored(conditions: &Conditions, counterexample: &Derivation) -> Run {
+        let left_over = left_over(conditions, &counterexample.conclusion().counters);
+        Run {
+            derivation: counterexample.clone(),
+            cause: left_over.map_or(Cause::CannotComplete, Cause::LeftOver),
+            waiting: Vec::new(),
+            stranded: Vector::default(),
+        }
+    }
 }
 
 /// What `marking` has beyond a final marking, unless it is one or covers none.
-fn left_over(conditions: &Conditions, marking: &Vector) -> Option<Vector> {
-    let own = marking
-        .entries()
-        .iter()
-        .filter(|(place, _)| *place < conditions.own_places);
-    let own = Vector::from_iter(own.cloned());
-    let mut differences = conditions
-        .final_markings
-        .iter()
-        .map(|end| own.plus_times(&BigInt::NEG_ONE, end));
-    let covered = differences.find(|extra| {
-        extra
-            .entries()
-            .iter()
-            .all(|(_, tokens)| tokens.is_positive())
-    });
-    covered.filter(|_| !conditions.final_markings.contains(&own))
+pub fn left_over(conditions: &Conditions, marking: &Vector) -> Option<Vector> {
+    conditions
+        .surplus(marking)
+        .filter(|surplus| !surplus.entries().is_empty())
 }
 
-/// Explores the future of `counterexample`. If that is too large, it first lets a strategy finish the concurrent branches.
-fn examine(
+/// `counterexample`, made longer until it shows what goes wrong. `None` if it has too many tokens.
+///
+/// If its future is too large to explore, a strategy first finishes the concurrent branches.
+pub fn explain(
     net: &PlainNet,
     conditions: &Conditions,
     counterexample: &Derivation,
@@ -100,39 +81,72 @@ fn examine(
             .position(|rule| rule.inputs == [state]);
         line = draft.apply(exit.expect("a helper state has an exit"), vec![line]);
     }
-    for is_last_try in [false, true] {
-        let Some(start) = narrowed(&draft.lines[line].counters) else {
-            break;
-        };
+    let mut is_advanced = false;
+    while let Some(start) = narrowed(&draft.lines[line].counters) {
         let mut future = Future::new(net, start.clone());
-        if let Some(found) =
-            ticker.attempt(DIAGNOSIS_TICKS.get(), || future.explore(conditions, ticker))?
-        {
-            for transition in future.way_to(found.nodes[0]) {
-                line = net.transitions[transition].draft(&mut draft, line, 1);
-            }
-            return Ok(Some(Run {
-                derivation: draft.finish(line),
-                waiting: future.waiting(&found),
-                cause: found.cause,
-            }));
+        let finding =
+            match ticker.attempt(DIAGNOSIS_TICKS.get(), || future.explore(conditions, ticker))? {
+                Some(finding) => finding,
+                None if is_advanced => future.unexplored(),
+                None => {
+                    let strategy = Strategy::towards_roots(net, Recipe::default(), ticker)?;
+                    let mut tokens = Tokens::new(net.places());
+                    tokens.start(&start, &strategy);
+                    for Batch { transition, times } in tokens.normalise(&strategy, ticker)? {
+                        line = net.transitions[transition].draft(&mut draft, line, times);
+                    }
+                    is_advanced = true;
+                    continue;
+                }
+            };
+        for transition in future.way_to(finding.node) {
+            line = net.transitions[transition].draft(&mut draft, line, 1);
         }
-        if !is_last_try {
-            let strategy = Strategy::towards_roots(net, Recipe::default(), ticker)?;
-            let mut tokens = Tokens::new(net.places());
-            tokens.start(&start, &strategy);
-            for Batch { transition, times } in tokens.normalise(&strategy, ticker)? {
-                line = net.transitions[transition].draft(&mut draft, line, times);
-            }
-        }
+        let is_stranded = |entry: &&Entry| {
+            let is_final =
+                |end: &Vector| end.entries().iter().any(|(place, _)| *place == entry.place);
+            let is_hopeless = net.consumers[entry.place].is_empty()
+                && !conditions.final_markings.iter().any(is_final);
+            is_hopeless && finding.most[entry.place] > 0
+        };
+        let stranded = Vec::from_iter(
+            future.nodes[finding.node]
+                .iter()
+                .filter(is_stranded)
+                .copied(),
+        );
+        return Ok(Some(Run {
+            derivation: draft.finish(line),
+            waiting: waiting(net, &finding.most),
+            stranded: widened(&stranded),
+            cause: finding.cause,
+        }));
     }
     Ok(None)
 }
 
-/// Markings at which a run goes wrong, and how. The first is the nearest.
+/// The transitions that get a token and lack another, if no place ever has more than `most`.
+fn waiting(net: &PlainNet, most: &[i64]) -> Vec<Wait> {
+    let mut waiting = Vec::new();
+    for (number, transition) in net.transitions.iter().enumerate() {
+        let needs = transition.preset.iter().copied();
+        let lacking = Vec::from_iter(needs.filter(|need| most[need.place] < need.value));
+        if !lacking.is_empty() && transition.needed().any(|place| most[place] > 0) {
+            waiting.push(Wait {
+                transition: number,
+                lacking: widened(&lacking),
+            });
+        }
+    }
+    waiting
+}
+
+/// Where a run goes wrong, and how.
 struct Finding {
-    nodes: Vec<usize>,
+    node: usize,
     cause: Cause,
+    /// For each place, the most tokens that it has from there on. It is all 0 if nothing is said about what comes later.
+    most: Vec<i64>,
 }
 
 /// The markings after one, breadth first.
@@ -159,40 +173,79 @@ impl<'a> Future<'a> {
 
     /// The nearest marking that has tokens left over or is dead, or else the nearest bottom component.
     fn explore(&mut self, conditions: &Conditions, ticker: &Ticker) -> Counted<Finding> {
-        let net = self.net;
-        let unguarded = Vec::from_iter(
-            (0..net.transitions.len()).filter(|&number| net.transitions[number].preset.is_empty()),
-        );
         let mut from = 0;
         while let Some(marking) = self.nodes.get_index(from).cloned() {
-            let consumers = marking.iter().flat_map(|entry| &net.consumers[entry.place]);
-            let mut enabled = Vec::from_iter(consumers.chain(&unguarded).copied());
-            ticker.tick((4 * marking.len() + enabled.len()) as u64)?;
-            enabled.retain(|&number| net.transitions[number].is_enabled_at(&marking));
-            enabled.sort_unstable();
-            enabled.dedup();
-            let cause = left_over(conditions, &widened(&marking)).map(Cause::LeftOver);
-            if let Some(cause) = cause.or(enabled.is_empty().then_some(Cause::Deadlock)) {
-                let nodes = vec![from];
-                return Ok(Finding { nodes, cause });
+            ticker.tick(4 * marking.len() as u64)?;
+            if let Some(surplus) = left_over(conditions, &widened(&marking)) {
+                return Ok(self.finding(from, Cause::LeftOver(surplus), &[]));
+            }
+            let enabled = self.net.enabled_at(&marking, ticker)?;
+            if enabled.is_empty() {
+                return Ok(self.finding(from, Cause::Deadlock, &[from]));
             }
             for transition in enabled {
                 ticker.tick(8 + marking.len() as u64)?;
                 let (to, is_new) = self
                     .nodes
-                    .insert_full(sum(&marking, &net.transitions[transition].effect));
+                    .insert_full(sum(&marking, &self.net.transitions[transition].effect));
                 self.arrivals.extend(is_new.then_some(self.edges.len()));
                 self.edges.push(Edge { from, to });
                 self.transitions.push(transition);
             }
             from += 1;
         }
-        let nodes = bottom_components(self.nodes.len(), &self.edges).swap_remove(0);
+        let component = bottom_components(self.nodes.len(), &self.edges).swap_remove(0);
         let labelled = self.edges.iter().zip(&self.transitions);
-        let inside = labelled.filter(|(edge, _)| nodes.binary_search(&edge.from).is_ok());
+        let inside = labelled.filter(|(edge, _)| component.binary_search(&edge.from).is_ok());
         let looping = IndexSet::<usize>::from_iter(inside.map(|(_, transition)| *transition));
-        let cause = Cause::Livelock(looping.into_iter().collect());
-        Ok(Finding { nodes, cause })
+        Ok(self.finding(
+            component[0],
+            Cause::Livelock(looping.into_iter().collect()),
+            &component,
+        ))
+    }
+
+    /// A finding at `node`, after which only the nodes `later` come.
+    fn finding(&self, node: usize, cause: Cause, later: &[usize]) -> Finding {
+        let mut most = vec![0; self.net.places()];
+        for entry in later.iter().flat_map(|&node| &self.nodes[node]) {
+            most[entry.place] = entry.value.max(most[entry.place]);
+        }
+        Finding { node, cause, most }
+    }
+
+    /// A finding at the start, which knows only the siphon that is empty there.
+    fn unexplored(&self) -> Finding {
+        let net = self.net;
+        let mut most = vec![0; net.places()];
+        let mut missing = Vec::from_iter(
+            net.transitions
+                .iter()
+                .map(|transition| transition.preset.len()),
+        );
+        let mut marked = Vec::from_iter(self.nodes[0].iter().map(|entry| entry.place));
+        marked.extend(
+            net.unguarded
+                .iter()
+                .flat_map(|&number| net.transitions[number].raised()),
+        );
+        while let Some(place) = marked.pop() {
+            if std::mem::replace(&mut most[place], i64::MAX) > 0 {
+                continue;
+            }
+            for &number in &net.consumers[place] {
+                missing[number] -= 1;
+                if missing[number] == 0 {
+                    marked.extend(net.transitions[number].raised());
+                }
+            }
+        }
+        let cause = Cause::CannotComplete;
+        Finding {
+            node: 0,
+            cause,
+            most,
+        }
     }
 
     /// The transitions that lead from the start to `node`.
@@ -205,33 +258,5 @@ impl<'a> Future<'a> {
         }
         way.reverse();
         way
-    }
-
-    /// The transitions that have a token in one of the markings of `found`, and lack another in all of them.
-    fn waiting(&self, found: &Finding) -> Vec<Wait> {
-        if matches!(found.cause, Cause::LeftOver(_)) {
-            return Vec::new();
-        }
-        let mut most = vec![0; self.net.places()];
-        for entry in found.nodes.iter().flat_map(|&node| &self.nodes[node]) {
-            most[entry.place] = entry.value.max(most[entry.place]);
-        }
-        let mut waiting = Vec::new();
-        for (number, transition) in self.net.transitions.iter().enumerate() {
-            let lacking = Vec::from_iter(
-                transition
-                    .preset
-                    .iter()
-                    .copied()
-                    .filter(|need| most[need.place] < need.value),
-            );
-            if !lacking.is_empty() && transition.needed().any(|place| most[place] > 0) {
-                waiting.push(Wait {
-                    transition: number,
-                    lacking: widened(&lacking),
-                });
-            }
-        }
-        waiting
     }
 }

@@ -4,6 +4,7 @@
 
 mod coverage;
 mod diagnosis;
+mod shorten;
 
 use bvass_certificate::{Certificate, Claim, Model, Text};
 use coverage::Coverage;
@@ -15,7 +16,7 @@ use crate::frontend::net::{Conditions, Net};
 use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::trim::trim;
-use crate::{Answer, Answers, Error, Options, Question, ask_promptly};
+use crate::{Answer, Answers, Derivation, Error, Options, Question, ask_promptly};
 
 /// What is asked of a net for it to be sound.
 pub struct Workflow(Conditions);
@@ -73,7 +74,9 @@ pub fn decide<R>(
     );
 
     let mut questions = vec![Question::AlwaysReachable(conditions.completion.clone())];
-    questions.extend(conditions.improper.clone().map(Question::Reachable));
+    if !conditions.is_proper_implied {
+        questions.push(Question::Reachable(conditions.improper.clone()));
+    }
     questions.extend(
         unfired
             .iter()
@@ -112,63 +115,110 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn conclude(&self, mut answers: Answers) -> Result<Soundness, Error> {
-        let verdict = self.verdict(&answers.answers);
-        match verdict {
-            Verdict::Sound => self.add_coverage(&mut answers)?,
-            Verdict::BadRun(_) | Verdict::DeadTransitions(_) => {
-                answers.answers.retain(|answer| *answer != Answer::Unknown)
+        let (of_runs, of_transitions) = answers
+            .answers
+            .split_at(answers.answers.len() - self.unfired.len());
+        let counterexample = of_runs.iter().find_map(|answer| match answer {
+            Answer::NotAlwaysReachable(derivation) | Answer::Reachable(derivation) => {
+                Some(derivation)
             }
-            Verdict::Unknown => {}
-        }
-        Ok(Soundness { verdict, answers })
-    }
-
-    fn verdict(&self, answers: &[Answer]) -> Verdict {
-        let (of_runs, of_transitions) = answers.split_at(answers.len() - self.unfired.len());
-        for answer in of_runs {
-            if let Answer::NotAlwaysReachable(derivation) | Answer::Reachable(derivation) = answer {
-                return Verdict::BadRun(diagnosis::explain(
-                    self.net,
-                    self.conditions,
-                    derivation,
-                    self.budget,
-                ));
-            }
-        }
+            _ => None,
+        });
         let answered = self.unfired.iter().zip(of_transitions);
         let dead = answered.filter(|(_, answer)| **answer == Answer::Unreachable);
         let dead = Vec::from_iter(dead.map(|(transition, _)| *transition));
-        if !dead.is_empty() {
+        let certificate = &mut answers.certificate;
+        let verdict = if let Some(counterexample) = counterexample {
+            Verdict::BadRun(self.bad_run(counterexample, certificate)?)
+        } else if !dead.is_empty() {
             Verdict::DeadTransitions(dead)
-        } else if answers.contains(&Answer::Unknown) {
-            Verdict::Unknown
+        } else if answers.answers.contains(&Answer::Unknown) {
+            let verdict = Verdict::Unknown;
+            return Ok(Soundness { verdict, answers });
         } else {
+            if let Some(coverage) = self.coverage {
+                self.add_claims(certificate, |builder| {
+                    let facts = self
+                        .conditions
+                        .enablings
+                        .iter()
+                        .zip(coverage.write(builder));
+                    facts
+                        .filter_map(|(query, fact)| Some((query, fact?)))
+                        .collect()
+                })?;
+            }
             Verdict::Sound
+        };
+        answers.answers.retain(|answer| *answer != Answer::Unknown);
+        Ok(Soundness { verdict, answers })
+    }
+
+    /// What goes wrong in `counterexample`, or in a shorter run. The verdict stands even if a limit strikes now.
+    fn bad_run(
+        &self,
+        counterexample: &Derivation,
+        certificate: &mut Option<Vec<u8>>,
+    ) -> Result<Run, Error> {
+        let unexplored = || Run::unexplored(self.conditions, counterexample);
+        let Some(net) = self.net else {
+            return Ok(unexplored());
+        };
+        let explain = |derivation| {
+            self.budget
+                .run(|ticker| diagnosis::explain(net, self.conditions, derivation, ticker))
+        };
+        let Ok(Some(run)) = explain(counterexample) else {
+            return Ok(unexplored());
+        };
+        if !matches!(run.cause, Cause::LeftOver(_) | Cause::Deadlock) {
+            return Ok(run);
+        }
+        let shortened = self
+            .budget
+            .run(|ticker| shorten::shorten(net, self.conditions, &run.derivation, ticker));
+        let Ok(Some(Ok(Some(shorter)))) =
+            shortened.as_ref().map(|found| found.as_ref().map(explain))
+        else {
+            return Ok(run);
+        };
+        // It does not pass through the marking that the certificate speaks of, so it gets a claim of its own.
+        let query = match shorter.cause {
+            Cause::LeftOver(_) => &self.conditions.improper,
+            _ => &self.conditions.stuck,
+        };
+        match self.add_claims(certificate, |builder| {
+            vec![(query, shorter.derivation.write(builder))]
+        }) {
+            Ok(()) => Ok(shorter),
+            Err(limit) if limit.is_limit() => Ok(run),
+            Err(error) => Err(error),
         }
     }
 
-    /// Adds a claim for each transition that the coverage enables, and checks the whole certificate again.
-    fn add_coverage(&self, answers: &mut Answers) -> Result<(), Error> {
-        let (Some(coverage), Some(bytes)) = (self.coverage, &answers.certificate) else {
-            return Ok(());
-        };
-        let decoded =
-            Certificate::decode(bytes).map_err(|error| Error::Internal(error.to_string()))?;
-        let mut builder = Builder::extending(decoded);
-        let facts = coverage.write(&mut builder);
-        let mut certificate = builder.certificate;
-        for (text, fact) in self.conditions.enablings.iter().zip(facts) {
+    /// Adds claims that queries are reachable, and checks the whole certificate again. `write` gives each query its fact.
+    fn add_claims<'q>(
+        &self,
+        bytes: &mut Option<Vec<u8>>,
+        write: impl FnOnce(&mut Builder) -> Vec<(&'q String, usize)>,
+    ) -> Result<(), Error> {
+        let decoded = Certificate::decode(bytes.as_deref().unwrap_or_default());
+        let mut builder =
+            Builder::extending(decoded.map_err(|error| Error::Internal(error.to_string()))?);
+        for (text, fact) in write(&mut builder) {
             let query = Text(text.clone());
-            certificate
+            builder
+                .certificate
                 .claims
-                .extend(fact.map(|fact| Claim::Reachable { query, fact }));
+                .push(Claim::Reachable { query, fact });
         }
+        let mut certificate = builder.certificate;
         certificate.extended = true;
         trim(&mut certificate);
-        let bytes = certificate.encode();
-        let check = |monitor| by_witness(self.model, &bytes, self.budget, monitor);
+        let extended = certificate.encode();
+        let check = |monitor| by_witness(self.model, &extended, self.budget, monitor);
         supervised(check, || self.budget.check_grace(), Result::flatten)?;
-        answers.certificate = Some(bytes);
+        *bytes = Some(extended);
         Ok(())
     }
 }

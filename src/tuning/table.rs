@@ -70,17 +70,21 @@ super::groups! {
 
     /// Whether a query is always reachable.
     always {
-        /// The first allowance for one strategy, and for the queries about one configuration.
+        /// The first allowance for one list, and for the queries about one configuration.
         FIRST_ALLOWANCE: u64 = 100_000, 1..=1e9;
         /// It is this much more for each counter, rule and arc, so that a large net needs no more rounds.
         ALLOWANCE_PER_ARC: u64 = 40, 0..=1e4;
-        /// No strategy is tried with a larger allowance. By then a list of markings has filled the memory.
-        LAST_ALLOWANCE: u64 = 400_000_000, 1e6..=1e11;
+        /// So many strategies are tried for the normal forms of a net.
+        STRATEGIES: usize = 8, 1..=1e3;
+        /// One that is not chosen, and has not come to rest from the initial marking, after this long is dropped.
+        STRATEGY_TICKS: u64 = 50_000_000, 1e5..=1e11;
+        /// Their lists take turns that grow to this length. After each round, those that do not fit the memory are dropped.
+        LONGEST_TURN: u64 = 2_000_000, 1e4..=1e9;
         /// A search for ranks may take this many allowances, since it asks two queries for each run.
         QUERIES_FOR_RANKS: u64 = 32, 1..=1e4;
         /// For soundness: the ticks for each transition, in the second search for markings that enable the transitions.
         COVERAGE_TICKS: u64 = 200, 0..=1e6;
-        /// And the ticks for finding what goes wrong after a marking that cannot complete.
+        /// And the ticks for finding what goes wrong after a marking that cannot complete, and again for shortening that run.
         DIAGNOSIS_TICKS: u64 = 1_000_000, 0..=1e9;
     }
 

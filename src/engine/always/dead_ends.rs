@@ -120,12 +120,7 @@ impl<'a> Hunt<'a> {
         if self.seen_deadlocks.contains(&end) {
             return Ok(());
         }
-        let mut suspects = Vec::new();
-        for &aim in &self.search.open {
-            if !self.search.meets(&end, aim.query)? {
-                suspects.push(aim);
-            }
-        }
+        let suspects = self.search.unmet_at(&end)?;
         if suspects.is_empty() {
             return Ok(());
         }

@@ -106,10 +106,21 @@ impl<'a> Search<'a> {
     }
 
     /// Whether `configuration` meets `query`.
-    pub fn meets(&self, configuration: &Configuration, query: &Query) -> Counted<bool> {
+    fn meets(&self, configuration: &Configuration, query: &Query) -> Counted<bool> {
         self.ticker
             .tick(1 + query.formula.nodes().len() as u64 / 2)?;
         Ok(configuration.meets(self.model, query))
+    }
+
+    /// The open aims that `configuration` does not meet.
+    pub fn unmet_at(&self, configuration: &Configuration) -> Counted<Vec<Aim<'a>>> {
+        let mut unmet = Vec::new();
+        for &aim in &self.open {
+            if !self.meets(configuration, aim.query)? {
+                unmet.push(aim);
+            }
+        }
+        Ok(unmet)
     }
 
     /// Asks whether each of `queries` is reachable.

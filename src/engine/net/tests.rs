@@ -32,7 +32,7 @@ fn answered(engine: &dyn Engine, model: &Model, questions: &[&str], ticks: u64) 
         None => Question::Reachable(text.to_owned()),
     };
     let asked = Vec::from_iter(questions.iter().map(question));
-    let goals = goal::parse(model, &asked, &options.limits).unwrap();
+    let goals = goal::parse(model, &asked, &options).unwrap().goals;
     let conclusion = run_briefly(engine, &Problem::new(model, &goals, &options), ticks);
     assert_eq!(conclusion.obstacle, None, "{questions:?}\n{model}");
     let decoded = |bytes: Vec<u8>| {

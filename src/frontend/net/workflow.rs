@@ -7,6 +7,7 @@ use num_traits::{Signed, Zero};
 use super::names::Directory;
 use super::phrase::Phrase;
 use super::{Arcs, Net, Transition};
+use crate::model::evaluate::is_natural;
 
 /// A message lists at most this many places.
 const LISTED: usize = 10;
@@ -16,23 +17,40 @@ pub struct Conditions {
     /// The final markings, over the file's own places.
     pub final_markings: Vec<Vector>,
     /// How many places are the file's own. Those for the room under a capacity come after them.
-    pub own_places: usize,
+    own_places: usize,
     /// *The option to complete*: this is always reachable.
     pub completion: String,
-    /// *Proper completion*: this is unreachable. `None` where the net's shape and the option to complete imply that.
-    pub improper: Option<String>,
+    /// *Proper completion*: this is unreachable.
+    pub improper: String,
+    /// The net's shape and the option to complete imply proper completion, so it is not asked.
+    pub is_proper_implied: bool,
+    /// A deadlock that is no final marking. It is one way to lose the option to complete.
+    pub stuck: String,
     /// *No dead transition*: each of these is reachable. There is one for each transition.
     pub enablings: Vec<String>,
 }
 
 impl Conditions {
+    /// What `marking` has beyond a final marking that it covers. That is 0 if it is one.
+    pub fn surplus(&self, marking: &Vector) -> Option<Vector> {
+        let own = marking
+            .entries()
+            .iter()
+            .filter(|(place, _)| *place < self.own_places);
+        let own = Vector::from_iter(own.cloned());
+        let differences = self
+            .final_markings
+            .iter()
+            .map(|end| own.plus_times(&BigInt::NEG_ONE, end));
+        differences
+            .filter(is_natural)
+            .min_by_key(|surplus| surplus.entries().len())
+    }
+
     /// The same, as lines of a requirements file.
     pub fn requirements(&self) -> Vec<String> {
         let completion = format!("always-reachable {}", self.completion);
-        let proper = self
-            .improper
-            .iter()
-            .map(|query| format!("unreachable {query}"));
+        let proper = (!self.is_proper_implied).then(|| format!("unreachable {}", self.improper));
         let enablings = self
             .enablings
             .iter()
@@ -141,7 +159,12 @@ impl Net {
         let transitions = 0..self.transitions.len();
         Ok(Conditions {
             completion,
-            improper: (!is_proper_implied).then(|| improper.about_markings()),
+            improper: improper.about_markings(),
+            is_proper_implied,
+            stuck: self
+                .deadlock()
+                .join("and", &is_final.negated())
+                .about_markings(),
             enablings: transitions
                 .map(|number| self.enabled(number).about_markings())
                 .collect(),

@@ -22,7 +22,7 @@ pub use syntax::{all, declarations};
 pub use {pieces::outside_all_pieces, points::outside_all};
 
 use crate::Fault;
-use crate::core::context::{Checked, Context, WORD_BYTES, wide};
+use crate::core::context::{Checked, Context, wide};
 use crate::core::invariants::ReadInvariant;
 use crate::core::obligations::{Aim, Obligation, Witnesses};
 
@@ -113,6 +113,8 @@ pub struct Script {
     pub text: String,
     functions: Functions,
     defined: HashSet<usize>,
+    /// The bytes of the questions so far.
+    asked: u64,
 }
 
 impl Script {
@@ -127,23 +129,26 @@ impl Script {
             text,
             functions: Functions::default(),
             defined: HashSet::new(),
+            asked: 0,
         }
     }
 
     /// Adds all questions of `obligations`.
     pub fn add(&mut self, context: &Context, obligations: &[Obligation]) -> Checked {
+        // What a future keeps is given back, but its questions stay in the script.
+        context.hold(self.asked)?;
         for obligation in obligations {
             self.text += &format!("; {}\n", obligation.name);
             questions(context, obligation, &mut self.functions, &mut |question| {
                 let name = format!("{}: {}", obligation.name, question.name);
                 let declared = declarations(question.unknowns);
                 let formula = question.formula();
-                self.text += &definitions(&question, &mut self.defined);
-                self.text +=
-                    &format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
+                let mut text = definitions(&question, &mut self.defined);
+                text += &format!("(push 1){declared}\n(assert (! {formula} :named |{name}|))\n");
+                self.text += &text;
                 self.text += "(check-sat)(pop 1)\n";
-                context.hold(wide(self.text.len()))?;
-                context.spend(wide(formula.len()) / WORD_BYTES)
+                self.asked += wide(text.len());
+                context.keep_bytes(wide(text.len()))
             })?;
         }
         Ok(())

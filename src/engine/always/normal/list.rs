@@ -7,7 +7,6 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Batch, Strategy, Tokens};
-use crate::Error;
 use crate::engine::always::Configuration;
 use crate::engine::always::graph::{Descent, Edge};
 use crate::proof::builder::Builder;
@@ -15,9 +14,12 @@ use crate::proof::derivation::{Derivation, Draft, write_repeat};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, widened};
 
-/// Why the exploration has ended.
+/// Why the exploration has stopped.
+#[derive(Clone, Copy)]
 pub enum End {
     Complete,
+    /// Its turn is over.
+    Paused,
     /// No edge leads from this node to another.
     Sink(usize),
 }
@@ -30,11 +32,15 @@ enum Arrival {
 }
 
 pub struct List<'a> {
-    strategy: Strategy<'a>,
+    pub strategy: Strategy<'a>,
     ticker: &'a Ticker<'a>,
+    /// For each place, the external transitions that are tried where it is marked. A last entry has those that need no token.
+    triggered: Vec<Vec<usize>>,
     tokens: Tokens,
     nodes: IndexSet<Box<[Entry]>, FxBuildHasher>,
     arrivals: Vec<Arrival>,
+    /// So many nodes have their edges.
+    expanded: usize,
     /// By increasing source, and within that by increasing rule.
     pub edges: Vec<Edge>,
     /// For each edge, its external transition and then the firings of the strategy.
@@ -49,12 +55,24 @@ impl<'a> List<'a> {
     /// The normal forms of the initial markings.
     pub fn new(strategy: Strategy<'a>, ticker: &'a Ticker) -> Counted<Self> {
         let net = strategy.net;
+        let mut triggered = vec![Vec::new(); net.places() + 1];
+        for (number, transition) in net.transitions.iter().enumerate() {
+            let is_external = !strategy.contains(number) && strategy.joins[number].is_none();
+            if is_external && !transition.effect.is_empty() {
+                let rarest = transition
+                    .needed()
+                    .min_by_key(|&place| net.consumers[place].len());
+                triggered[rarest.unwrap_or(net.places())].push(number);
+            }
+        }
         let mut list = List {
             strategy,
             ticker,
+            triggered,
             tokens: Tokens::new(net.places()),
             nodes: IndexSet::default(),
             arrivals: Vec::new(),
+            expanded: 0,
             edges: Vec::new(),
             firings: Vec::new(),
             initial_firings: Vec::new(),
@@ -86,35 +104,20 @@ impl<'a> List<'a> {
         Ok(node)
     }
 
-    /// Goes on until the list is closed, or until a sink `is_suspect`. Fails if the list has over `most_entries`.
-    pub fn explore(
-        &mut self,
-        most_entries: usize,
-        mut is_suspect: impl FnMut(&Configuration) -> Counted<bool>,
-    ) -> Counted<End> {
+    /// Goes on until the list is closed, or has a new sink, or the ticker has passed `until`.
+    pub fn explore(&mut self, until: u64) -> Counted<End> {
         let net = self.strategy.net;
-        // Each external transition is tried where one place of its preset is marked. The last entry is for those without any.
-        let mut triggered = vec![Vec::new(); net.places() + 1];
-        for (number, transition) in net.transitions.iter().enumerate() {
-            let is_external =
-                !self.strategy.contains(number) && self.strategy.joins[number].is_none();
-            if is_external && !transition.effect.is_empty() {
-                let rarest = transition
-                    .needed()
-                    .min_by_key(|&place| net.consumers[place].len());
-                triggered[rarest.unwrap_or(net.places())].push(number);
+        while let Some(marking) = self.nodes.get_index(self.expanded).cloned() {
+            if self.ticker.ticks() > until {
+                return Ok(End::Paused);
             }
-        }
-        let mut from = 0;
-        while let Some(marking) = self.nodes.get_index(from).cloned() {
-            if self.entries > most_entries {
-                return Err(Error::unsupported("there are too many normal forms").into());
-            }
+            let from = self.expanded;
             let places = marking
                 .iter()
                 .map(|entry| entry.place)
                 .chain([net.places()]);
-            let mut enabled = Vec::from_iter(places.flat_map(|place| &triggered[place]).copied());
+            let mut enabled =
+                Vec::from_iter(places.flat_map(|place| &self.triggered[place]).copied());
             self.ticker.tick(1 + enabled.len() as u64 / 2)?;
             self.tokens.start_at_rest(&marking);
             enabled.retain(|&number| self.tokens.enables(&net.transitions[number]));
@@ -123,10 +126,10 @@ impl<'a> List<'a> {
             for transition in enabled {
                 is_sink &= self.add_edge(from, &marking, transition)? == from;
             }
-            if is_sink && from + 1 < self.len() && is_suspect(&self.configuration(from))? {
+            self.expanded += 1;
+            if is_sink && self.expanded < self.len() {
                 return Ok(End::Sink(from));
             }
-            from += 1;
         }
         Ok(End::Complete)
     }

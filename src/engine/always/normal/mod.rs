@@ -10,7 +10,6 @@ mod tokens;
 
 use list::{End, List};
 pub use net::{PlainNet, Transition};
-use rustc_hash::FxHashSet;
 pub use strategy::{Recipe, Strategy};
 pub use tokens::{Batch, Tokens};
 
@@ -20,7 +19,7 @@ use crate::Error;
 use crate::engine::net::most_entries;
 use crate::engine::{Delegate, Engine, Problem, Results};
 use crate::ticks::{Counted, Ticker};
-use crate::tuning::always::LAST_ALLOWANCE;
+use crate::tuning::always::{LONGEST_TURN, STRATEGIES, STRATEGY_TICKS};
 
 /// The engine of this module.
 pub struct NormalForms(pub Delegate);
@@ -36,49 +35,77 @@ impl Engine for NormalForms {
         plain_net(problem).map(drop)
     }
 
-    /// No one strategy suits all nets, so several take turns, with growing allowances.
+    /// No one strategy suits all nets, so the lists of several take turns. Each turn adds one, up to a few.
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let net = &plain_net(problem)?;
         let mut search = Search::new(problem, self.0, ticker, results);
         let mut allowance = search.first_allowance();
-        let last_allowance = LAST_ALLOWANCE.get().max(allowance);
-        let mut examined = FxHashSet::default();
-        let mut recipes = Recipe::all();
-        while allowance <= last_allowance && search.has_open_aims()? {
-            let recipe = recipes.next().unwrap_or_default();
-            // A marking that no external transition changes is a bottom component. It may settle an aim at once.
-            let mut suspects = Vec::new();
-            let mut is_suspect = |sink: &_| {
-                if examined.insert(Clone::clone(sink)) {
-                    for &aim in &search.open {
-                        if !search.meets(sink, aim.query)? {
-                            suspects.push(aim);
-                        }
-                    }
-                }
-                Ok(!suspects.is_empty())
-            };
-            let listed = ticker.attempt(allowance, || {
-                let mut list = List::new(Strategy::of(net, recipe, ticker)?, ticker)?;
-                let end = list.explore(most_entries(problem.options), &mut is_suspect)?;
-                Ok((list, end))
-            })?;
-            match listed {
-                Some((list, End::Complete)) => return conclude(&mut search, &list),
-                Some((list, End::Sink(node))) => {
-                    let suspects = one_of_each_conjunction(suspects);
-                    search.try_dead_end(&list.configuration(node), &suspects, allowance, || {
-                        list.derivation(node)
-                    })?;
+        let mut recipes = Recipe::all().take(STRATEGIES.get());
+        let mut lists: Vec<List> = Vec::new();
+        while search.has_open_aims()? {
+            match recipes.next() {
+                Some(recipe) => lists.extend(new_list(net, recipe, &lists, ticker)?),
+                None if lists.is_empty() => {
+                    return Err(
+                        Error::unsupported("there are too many normal forms to list").into(),
+                    );
                 }
                 None => {}
             }
-            allowance += allowance / 3;
+            let mut unfinished = Vec::new();
+            for mut list in lists {
+                match ticker.attempt(u64::MAX, || take_turn(&mut search, &mut list, allowance))? {
+                    Some(End::Complete) => return conclude(&mut search, &list),
+                    Some(_) => unfinished.push(list),
+                    None => {}
+                }
+            }
+            lists = unfinished;
+            lists.sort_by_key(|list| list.entries);
+            while lists.iter().map(|list| list.entries).sum::<usize>()
+                > most_entries(problem.options)
+            {
+                lists.pop();
+            }
+            allowance = (allowance + allowance / 4)
+                .min(LONGEST_TURN.get())
+                .max(allowance);
         }
+        Ok(())
+    }
+}
+
+/// The start of the list for `recipe`, unless one of `lists` has the same strategy, or the tokens overflow.
+fn new_list<'a>(
+    net: &'a PlainNet,
+    recipe: Recipe,
+    lists: &[List],
+    ticker: &'a Ticker,
+) -> Counted<Option<List<'a>>> {
+    let start = || {
+        let strategy = Strategy::of(net, recipe, ticker)?;
+        let is_known = lists
+            .iter()
+            .any(|list| list.strategy.members().eq(strategy.members()));
+        (!is_known).then(|| List::new(strategy, ticker)).transpose()
+    };
+    Ok(ticker.attempt(STRATEGY_TICKS.get(), start)?.flatten())
+}
+
+/// Explores `list` for about `allowance`. A sink is a bottom component, so it may refute an aim before the list is complete.
+fn take_turn(search: &mut Search, list: &mut List, allowance: u64) -> Counted<End> {
+    let until = search.ticker.ticks().saturating_add(allowance);
+    loop {
+        let end = list.explore(until)?;
+        let End::Sink(node) = end else {
+            return Ok(end);
+        };
+        let sink = list.configuration(node);
+        let suspects = one_of_each_conjunction(search.unmet_at(&sink)?);
+        search.try_dead_end(&sink, &suspects, allowance, || list.derivation(node))?;
         if search.open.is_empty() {
-            return Ok(());
+            return Ok(End::Paused);
         }
-        Err(Error::unsupported("there are too many normal forms to list").into())
     }
 }
 

@@ -6,6 +6,7 @@ use bvass_certificate::{BigInt, Model};
 
 use crate::model::evaluate::is_natural;
 use crate::proof::derivation::{Draft, Move};
+use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, narrowed, sum, value_in};
 
 /// A rule that leaves a marking or makes an initial one, followed by the rule that leaves its helper state.
@@ -67,6 +68,8 @@ pub struct PlainNet<'a> {
     pub initial: Vec<Transition>,
     /// For each place, the transitions that need it.
     pub consumers: Vec<Vec<usize>>,
+    /// The transitions that need no place.
+    pub unguarded: Vec<usize>,
 }
 
 impl<'a> PlainNet<'a> {
@@ -89,6 +92,7 @@ impl<'a> PlainNet<'a> {
             transitions: Vec::new(),
             initial: Vec::new(),
             consumers: vec![Vec::new(); model.counters().len()],
+            unguarded: Vec::new(),
         };
         for (number, rule) in model.rules().iter().enumerate() {
             let exit = exits[rule.output];
@@ -103,6 +107,12 @@ impl<'a> PlainNet<'a> {
                 for place in transition.needed() {
                     net.consumers[place].push(net.transitions.len());
                 }
+                net.unguarded.extend(
+                    transition
+                        .preset
+                        .is_empty()
+                        .then_some(net.transitions.len()),
+                );
                 net.transitions.push(transition);
             } else if rule.inputs.is_empty() && transition.preset.is_empty() {
                 net.initial.push(transition);
@@ -113,6 +123,19 @@ impl<'a> PlainNet<'a> {
 
     pub fn places(&self) -> usize {
         self.consumers.len()
+    }
+
+    /// The transitions that `marking` enables, in order.
+    pub fn enabled_at(&self, marking: &[Entry], ticker: &Ticker) -> Counted<Vec<usize>> {
+        let consumers = marking
+            .iter()
+            .flat_map(|entry| &self.consumers[entry.place]);
+        let mut enabled = Vec::from_iter(consumers.chain(&self.unguarded).copied());
+        ticker.tick((marking.len() + enabled.len()) as u64)?;
+        enabled.retain(|&number| self.transitions[number].is_enabled_at(marking));
+        enabled.sort_unstable();
+        enabled.dedup();
+        Ok(enabled)
     }
 
     /// The line for the initial marking with this `number`.

@@ -15,11 +15,11 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// An endless sequence, in which the two without a seed come again and again.
+    /// An endless sequence, which starts with the two that have no seed.
     pub fn all() -> impl Iterator<Item = Recipe> {
         (0..).map(|turn: u64| Recipe {
-            seed: (turn % 4 >= 2).then_some(turn),
-            is_extended: !turn.is_multiple_of(4),
+            seed: (turn >= 2).then_some(turn),
+            is_extended: turn > 0,
         })
     }
 }

@@ -9,7 +9,7 @@ use num_traits::{Signed, Zero};
 
 use crate::engine::always::legs::Leg;
 use crate::math::Int;
-use crate::model::evaluate::is_natural;
+use crate::model::evaluate::{dot, is_natural, value_at};
 use crate::model::goal::in_scope;
 use crate::proof::builder::Builder;
 use crate::proof::inequalities::{Form, solve};
@@ -18,6 +18,16 @@ use crate::ticks::{Counted, Ticker};
 
 /// A rank with a negative factor has this constant for each unit of the largest number in the model and the goal.
 const HEADROOM: u32 = 1 << 10;
+
+/// The kinds of rank, in the order in which they are tried.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// How far one comparison of the goal is from changing its truth.
+    OfGoal,
+    /// It has no negative factor, so it is natural everywhere.
+    Natural,
+    Any,
+}
 
 /// A stage in the making.
 pub struct Draft<'a> {
@@ -122,59 +132,84 @@ impl<'a> Draft<'a> {
         }
         let whole = loops.last().map(|(_, displacement)| displacement);
         for direction in [whole, None] {
-            for (last, displacement) in &loops {
-                let own = self.runs.iter().filter(|leg| leg.to == self.state);
-                let known = own.map(|leg| &leg.run.displacement);
-                let falling = Vec::from_iter(known.chain([displacement]).chain(direction));
-                if let Some(rank) = self.rank_for(&falling, ticker)? {
-                    self.rank = rank;
-                    self.runs.push(Leg::chain(&way[..=*last], builder));
-                    return Ok(true);
+            for kind in [Kind::OfGoal, Kind::Natural, Kind::Any] {
+                for (last, displacement) in &loops {
+                    let own = self.runs.iter().filter(|leg| leg.to == self.state);
+                    let known = own.map(|leg| &leg.run.displacement);
+                    let falling = Vec::from_iter(known.chain([displacement]).chain(direction));
+                    if let Some(rank) = self.rank_for(&falling, kind, ticker)? {
+                        self.rank = rank;
+                        self.runs.push(Leg::chain(&way[..=*last], builder));
+                        return Ok(true);
+                    }
                 }
             }
         }
         Ok(false)
     }
 
-    /// A term that falls along each of `falling`, and is natural at the samples. Natural factors are preferred.
-    fn rank_for(&self, falling: &[&Vector], ticker: &Ticker) -> Counted<Option<Linear>> {
+    /// A term of this `kind` that falls along each of `falling`, and is natural at the samples.
+    fn rank_for(
+        &self,
+        falling: &[&Vector],
+        kind: Kind,
+        ticker: &Ticker,
+    ) -> Counted<Option<Linear>> {
+        if kind == Kind::OfGoal {
+            ticker.tick((self.goal.formula.atoms().len() + falling.len()) as u64)?;
+            let atoms = self.goal.formula.atoms();
+            let mut distances = atoms.flat_map(|atom| [atom.complement(), atom.clone()]);
+            return Ok(distances.find(|rank| self.serves(rank, falling)));
+        }
         let entries = falling.iter().flat_map(|vector| vector.entries());
         let counters = BTreeSet::from_iter(entries.map(|(counter, _)| *counter));
         // Over the factors of those counters: `constant + sign * vector · factors >= 0`.
         let form = |constant: &BigInt, sign: i32, vector: &Vector| {
             let factors = counters
                 .iter()
-                .map(|&counter| Int::from(&(sign * vector.get(counter))));
+                .map(|&counter| Int::from(sign * vector.get(counter)));
             Form::from_iter([Int::from(constant)].into_iter().chain(factors))
         };
-        let falls = falling
-            .iter()
-            .map(|vector| form(&BigInt::NEG_ONE, -1, vector));
-        let natural_factor =
-            |&counter: &usize| form(&BigInt::ZERO, 1, &Linear::variable(counter).coefficients);
-        let headroom = self.headroom();
-        let natural_at = |sample: &Vector| form(&headroom, 1, sample);
-        let attempts = [
-            (
-                BigInt::ZERO,
-                Vec::from_iter(falls.clone().chain(counters.iter().map(natural_factor))),
-            ),
-            (
-                headroom.clone(),
-                Vec::from_iter(falls.chain(self.samples.iter().map(natural_at))),
-            ),
-        ];
-        for (constant, forms) in attempts {
-            if let Some(values) = solve(&forms, 1 + counters.len(), ticker)?.solution() {
-                let factors = values[1..].iter().map(Int::big);
-                let coefficients = counters.iter().copied().zip(factors).collect();
-                return Ok(Some(Linear {
-                    constant,
-                    coefficients,
-                }));
-            }
+        let mut forms = Vec::from_iter(
+            falling
+                .iter()
+                .map(|vector| form(&BigInt::NEG_ONE, -1, vector)),
+        );
+        let mut constant = BigInt::ZERO;
+        if kind == Kind::Natural {
+            let units = counters
+                .iter()
+                .map(|&counter| Linear::variable(counter).coefficients);
+            forms.extend(units.map(|unit| form(&constant, 1, &unit)));
+        } else {
+            constant = self.headroom();
+            forms.extend(self.samples.iter().map(|sample| form(&constant, 1, sample)));
         }
-        Ok(None)
+        let solution = solve(&forms, 1 + counters.len(), ticker)?.solution();
+        Ok(solution.map(|values| {
+            let factors = values[1..].iter().map(Int::big);
+            let coefficients = counters.iter().copied().zip(factors).collect();
+            Linear {
+                constant,
+                coefficients,
+            }
+        }))
+    }
+
+    /// Whether `rank` is about counters alone, falls along each of `falling`, and is natural at the samples.
+    fn serves(&self, rank: &Linear, falling: &[&Vector]) -> bool {
+        let dimension = self.model.counters().len();
+        rank.coefficients
+            .entries()
+            .iter()
+            .all(|(variable, _)| *variable < dimension)
+            && falling
+                .iter()
+                .all(|vector| dot(&rank.coefficients, vector).is_negative())
+            && self
+                .samples
+                .iter()
+                .all(|sample| !value_at(rank, sample).is_negative())
     }
 
     /// The constant of a rank that has a negative factor.
