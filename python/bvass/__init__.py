@@ -10,7 +10,7 @@ False
 """
 
 from . import _native, _z3
-from ._calls import bounds, query, solve, verify
+from ._calls import always_reachable, bounds, query, solve, soundness, verify
 from ._errors import (
     Error,
     InconclusiveError,
@@ -24,6 +24,8 @@ from ._errors import (
 )
 from ._model import Limits, Model, load, parse
 from ._results import (
+    AlwaysAnswer,
+    AlwaysReachable,
     Answer,
     Bounds,
     Claim,
@@ -36,9 +38,11 @@ from ._results import (
     Infinite,
     LinearSet,
     Maximum,
+    NotAlwaysReachable,
     Piece,
     Reachable,
     Repeat,
+    Soundness,
     Unbounded,
     Unreachable,
     Verified,
@@ -46,6 +50,8 @@ from ._results import (
 from ._solution import Solution, Svg
 
 __all__ = [
+    "AlwaysAnswer",
+    "AlwaysReachable",
     "Answer",
     "Bounds",
     "Claim",
@@ -65,23 +71,27 @@ __all__ = [
     "Maximum",
     "Model",
     "ModelWarning",
+    "NotAlwaysReachable",
     "ParseError",
     "Piece",
     "Reachable",
     "RejectedError",
     "Repeat",
     "Solution",
+    "Soundness",
     "Svg",
     "UnansweredError",
     "Unbounded",
     "Unreachable",
     "UnsupportedError",
     "Verified",
+    "always_reachable",
     "bounds",
     "load",
     "parse",
     "query",
     "solve",
+    "soundness",
     "verify",
 ]
 __version__: str = _native.VERSION

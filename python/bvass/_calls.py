@@ -6,10 +6,19 @@ from typing import Literal, overload
 from . import _native
 from ._errors import UnansweredError
 from ._model import Limits, Model
-from ._results import Answer, Bounds, Verified
+from ._results import AlwaysAnswer, Answer, Bounds, Soundness, Verified
 from ._solution import Solution
 
 _MEMORY_LIMIT = 2 << 30
+
+
+def _newest(format_1: bool, newest_format: int | None) -> int:
+    """The newest format that a certificate may have."""
+    if newest_format is None:
+        newest_format = _native.FORMAT_VERSION
+    if not 1 <= newest_format <= _native.FORMAT_VERSION:
+        raise ValueError(f"newest_format must be from 1 to {_native.FORMAT_VERSION}")
+    return 1 if format_1 else newest_format
 
 
 def solve(
@@ -18,6 +27,7 @@ def solve(
     timeout: float | None = None,
     memory_limit: int | None = _MEMORY_LIMIT,
     format_1: bool = False,
+    newest_format: int | None = None,
     form: Literal["list", "shortest"] = "list",
 ) -> Solution:
     """Computes the exact reachable set, with its certificate.
@@ -27,13 +37,15 @@ def solve(
         timeout: Seconds. By default there is no limit.
         memory_limit: The bytes by which the process may grow, with those of z3.
         format_1: Write only a certificate that release 1.0 reads.
+        newest_format: Write only a certificate that checkers of this format read.
         form: Whether to wait for a list, or to prefer the form with the shortest certificate.
 
     Raises:
         UnsupportedError: The search gave up, as it may with over two unbounded counters.
         LimitError: A limit was reached.
     """
-    exact, certificate = _native.solve(model._subject, timeout, memory_limit, format_1, form)
+    newest = _newest(format_1, newest_format)
+    exact, certificate = _native.solve(model._subject, timeout, memory_limit, newest, form)
     return Solution(model, exact, certificate)
 
 
@@ -46,6 +58,7 @@ def query(
     memory_limit: int | None = _MEMORY_LIMIT,
     solver_free: bool = False,
     format_1: bool = False,
+    newest_format: int | None = None,
 ) -> Answer: ...
 @overload
 def query(
@@ -56,6 +69,7 @@ def query(
     memory_limit: int | None = _MEMORY_LIMIT,
     solver_free: bool = False,
     format_1: bool = False,
+    newest_format: int | None = None,
 ) -> tuple[Answer, ...]: ...
 def query(
     model: Model,
@@ -65,6 +79,7 @@ def query(
     memory_limit: int | None = _MEMORY_LIMIT,
     solver_free: bool = False,
     format_1: bool = False,
+    newest_format: int | None = None,
 ) -> Answer | tuple[Answer, ...]:
     """Answers whether a configuration is reachable that meets a query, such as `r: x > y`.
 
@@ -75,6 +90,7 @@ def query(
         memory_limit: The bytes by which the process may grow, with those of z3.
         solver_free: Accept only evidence that can be checked without z3.
         format_1: Write only a certificate that release 1.0 reads.
+        newest_format: Write only a certificate that checkers of this format read.
 
     Raises:
         ParseError: A query is not valid.
@@ -91,9 +107,8 @@ def query(
     texts = [asked] if isinstance(asked, str) else list(asked)
     if not texts:
         return ()
-    found, tried = _native.query(
-        model._subject, texts, timeout, memory_limit, solver_free, format_1
-    )
+    newest = _newest(format_1, newest_format)
+    found, tried = _native.query(model._subject, texts, timeout, memory_limit, solver_free, newest)
     answers = tuple(answer for answer in found if answer is not None)
     if len(answers) < len(texts):
         raise UnansweredError(tuple(tried), answers=tuple(found))
@@ -106,6 +121,7 @@ def bounds(
     timeout: float | None = None,
     memory_limit: int | None = _MEMORY_LIMIT,
     format_1: bool = False,
+    newest_format: int | None = None,
 ) -> Bounds:
     """Finds the maximum of each counter in each state, and whether the reachable set is finite.
 
@@ -115,10 +131,58 @@ def bounds(
         UnansweredError: Not all of that was found. It has the bounds that were.
         LimitError: A search did not stop in time.
     """
-    proved, tried = _native.bounds(model._subject, timeout, memory_limit, format_1)
+    newest = _newest(format_1, newest_format)
+    proved, tried = _native.bounds(model._subject, timeout, memory_limit, newest)
     if tried is not None:
         raise UnansweredError(tuple(tried), bounds=proved)
     return proved
+
+
+def always_reachable(
+    model: Model,
+    query: str,
+    *,
+    timeout: float | None = None,
+    memory_limit: int | None = _MEMORY_LIMIT,
+) -> AlwaysAnswer:
+    """Answers whether every reachable configuration leads to one that meets a query (AG EF).
+
+    Of a net, `initial` asks whether the initial marking is a home state.
+
+    Args:
+        model: It may have any number of counters.
+        query: As for `query`.
+        timeout: Seconds. By default 600.
+        memory_limit: The bytes by which the process may grow, with those of z3.
+
+    Raises:
+        ParseError: The query is not valid.
+        UnansweredError: It got no answer.
+        LimitError: It is past the model's limits, or a search did not stop in time.
+    """
+    answer, tried = _native.always_reachable(model._subject, query, timeout, memory_limit)
+    if answer is None:
+        raise UnansweredError(tuple(tried))
+    return answer
+
+
+def soundness(
+    net: Model, *, timeout: float | None = None, memory_limit: int | None = _MEMORY_LIMIT
+) -> Soundness:
+    """Decides whether a workflow net is sound, and says why not.
+
+    `verify(net, certificate, require="sound")` checks the certificate of a sound one.
+    The limits are those of `always_reachable`.
+
+    Raises:
+        ValueError: It is no net, or has no final marking. `load` and `parse` take one.
+        UnansweredError: There is no verdict.
+        LimitError: A search did not stop in time.
+    """
+    verdict, tried = _native.soundness(net._subject, timeout, memory_limit)
+    if verdict is None:
+        raise UnansweredError(tuple(tried))
+    return verdict
 
 
 def verify(

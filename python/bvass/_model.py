@@ -32,11 +32,13 @@ class Model:
         target: The query that a net's file asks, such as its final marking.
     """
 
-    def __init__(self, text: bytes, format: str, source: str, limits: Limits) -> None:
-        self._arguments = (text, format, source, limits)
+    def __init__(
+        self, text: bytes, format: str, source: str, limits: Limits, final: str | None = None
+    ) -> None:
+        self._arguments = (text, format, source, limits, final)
         self._source = source
         self._limits = limits
-        self._subject = _native.Subject(text, format, source, limits)
+        self._subject = _native.Subject(text, format, source, limits, final)
         self.counters: tuple[str, ...] = tuple(self._subject.counters())
         self.states: tuple[str, ...] = tuple(self._subject.states())
         self.target: str | None = self._subject.target()
@@ -53,18 +55,24 @@ class Model:
         size = f"counters: {len(self.counters)}, states: {len(self.states)}"
         return f"<bvass.Model from {self._source}, {size}>"
 
-    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str, str, Limits]]:
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, str, str, Limits, str | None]]:
         return Model, self._arguments
 
 
 def load(
-    path: str | os.PathLike[str], *, format: Format | None = None, limits: Limits | None = None
+    path: str | os.PathLike[str],
+    *,
+    format: Format | None = None,
+    limits: Limits | None = None,
+    final: str | None = None,
 ) -> Model:
     """Reads a model or a net from a file, in the format that its extension promises.
 
     `limits` hold for the model, and for all that is later asked or verified of it.
+    `final` gives a net its final marking: a place, or a text such as `done: 1, clerk: 2`.
 
     Raises:
+        ValueError: `final` is no marking of the net.
         OSError: The file cannot be read.
         ParseError: It is not valid, or is not a plain Petri net.
         LimitError: It is past the limits.
@@ -73,15 +81,21 @@ def load(
     limits = limits or Limits()
     text = _native.read(path, limits)
     source = os.fsencode(path).decode(errors="replace")
-    return _warn_about(Model(text, format or _native.format_of(path), source, limits))
+    return _warn_about(Model(text, format or _native.format_of(path), source, limits, final))
 
 
-def parse(text: str | bytes, *, format: Format = "bvass", limits: Limits | None = None) -> Model:
+def parse(
+    text: str | bytes,
+    *,
+    format: Format = "bvass",
+    limits: Limits | None = None,
+    final: str | None = None,
+) -> Model:
     """Reads a model or a net from its text, or from the bytes of its file. See `load`."""
     if isinstance(text, str):
         # The byte-order mark overrules an encoding that the XML declares.
         text = text.removeprefix("\ufeff").encode("utf-8-sig")
-    return _warn_about(Model(text, format, "text", limits or Limits()))
+    return _warn_about(Model(text, format, "text", limits or Limits(), final))
 
 
 def _warn_about(model: Model) -> Model:

@@ -4,12 +4,14 @@ from typing import NoReturn, TypedDict, final, type_check_only
 from typing_extensions import Self
 
 from ._model import Limits
-from ._results import Answer, Bounds, Family, Piece, Verified
+from ._results import AlwaysAnswer, Answer, Bounds, Family, Piece, Soundness, Verified
 
 __all__ = [
+    "FORMAT_VERSION",
     "VERSION",
     "ExactSet",
     "Subject",
+    "always_reachable",
     "bounds",
     "exact_set",
     "format_of",
@@ -20,14 +22,18 @@ __all__ = [
     "serve",
     "set_interpreter",
     "solve",
+    "soundness",
     "verify",
 ]
 
 VERSION: str
+FORMAT_VERSION: int
 
 @final
 class Subject:
-    def __new__(cls, bytes: bytes, format: str, source: str, limits: Limits) -> Self: ...
+    def __new__(
+        cls, bytes: bytes, format: str, source: str, limits: Limits, final: str | None
+    ) -> Self: ...
     def counters(self) -> list[str]: ...
     def states(self) -> list[str]: ...
     def is_net(self) -> bool: ...
@@ -56,7 +62,7 @@ class Demands(TypedDict):
 def format_of(path: str) -> str: ...
 def read(path: str, limits: Limits) -> bytes: ...
 def solve(
-    subject: Subject, timeout: float | None, memory_limit: int | None, format_1: bool, form: str
+    subject: Subject, timeout: float | None, memory_limit: int | None, newest_format: int, form: str
 ) -> tuple[ExactSet, bytes]: ...
 def exact_set(subject: Subject, certificate: bytes) -> ExactSet: ...
 def query(
@@ -65,11 +71,17 @@ def query(
     timeout: float | None,
     memory_limit: int | None,
     solver_free: bool,
-    format_1: bool,
+    newest_format: int,
 ) -> tuple[list[Answer | None], list[str]]: ...
 def bounds(
-    subject: Subject, timeout: float | None, memory_limit: int | None, format_1: bool
+    subject: Subject, timeout: float | None, memory_limit: int | None, newest_format: int
 ) -> tuple[Bounds, list[str] | None]: ...
+def always_reachable(
+    subject: Subject, query: str, timeout: float | None, memory_limit: int | None
+) -> tuple[AlwaysAnswer | None, list[str]]: ...
+def soundness(
+    subject: Subject, timeout: float | None, memory_limit: int | None
+) -> tuple[Soundness | None, list[str]]: ...
 def verify(subject: Subject, certificate: bytes, demands: Demands) -> Verified: ...
 def set_interpreter(program: str, arguments: Sequence[str]) -> None: ...
 def serve(arguments: Sequence[str], folder: str) -> NoReturn: ...

@@ -91,6 +91,61 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class AlwaysAnswer:
+    """Whether a query is always reachable. It has passed the checker, and is true just if it is.
+
+    Attributes:
+        query: The query as the certificate spells it.
+        always: Whether every reachable configuration leads to one that meets it.
+        technique: The search that found the answer.
+        certificate: The proof. Checking it needs no solver.
+        configuration: A reachable one that does not. The other attributes say how it is reached,
+            as those of an `Answer` do.
+    """
+
+    query: str
+    always: bool
+    technique: str
+    certificate: bytes = field(repr=False)
+    configuration: Configuration | None = None
+    derivation: str | None = field(default=None, repr=False)
+    initial_marking: Vector | None = field(default=None, repr=False)
+    firing_sequence: tuple[str | Repeat, ...] | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return self.always
+
+
+@dataclass(frozen=True)
+class Soundness:
+    """Whether a workflow net is sound. It has passed the checker, and is true just if it is.
+
+    Attributes:
+        sound: Whether it can always complete, completes properly, and has no dead transition.
+        certificate: The proof. Checking it needs no solver.
+        flaw: Of an unsound net: `deadlock`, `livelock`, `improper-completion`, `cannot-complete`
+            or `dead-transitions`.
+        reason: The same in sentences, as `bvass soundness` prints them.
+        dead_transitions: The ids of those that never fire, if that is the flaw.
+        configuration: For any other flaw, the marking that shows it. The other attributes say how
+            it is reached, as those of an `Answer` do.
+    """
+
+    sound: bool
+    certificate: bytes = field(repr=False)
+    flaw: str | None = None
+    reason: str = field(default="", repr=False)
+    dead_transitions: tuple[str, ...] = field(default=(), repr=False)
+    configuration: Configuration | None = field(default=None, repr=False)
+    derivation: str | None = field(default=None, repr=False)
+    initial_marking: Vector | None = field(default=None, repr=False)
+    firing_sequence: tuple[str | Repeat, ...] | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return self.sound
+
+
+@dataclass(frozen=True)
 class Bounds:
     """The largest value of each counter in each state. It has passed the checker.
 
@@ -151,6 +206,21 @@ class Unreachable(Claim):
     """No reachable configuration meets the query."""
 
     query: str
+
+
+@dataclass(frozen=True)
+class AlwaysReachable(Claim):
+    """Every reachable configuration leads to one that meets the query."""
+
+    query: str
+
+
+@dataclass(frozen=True)
+class NotAlwaysReachable(Claim):
+    """The configuration is reachable, and leads to none that meets the query."""
+
+    query: str
+    configuration: Configuration
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Mines a workflow net with pm4py, and certifies that its final marking is reachable."""
+"""Mines a workflow net with pm4py, and certifies that it is sound."""
 
 import tempfile
 from pathlib import Path
@@ -30,9 +30,12 @@ def main() -> None:
     # Silent transitions have no label.
     print("run:", *filter(None, map(activities.get, answer.firing_sequence or ())))
 
+    verdict = bvass.soundness(model)
+    print("sound" if verdict else verdict.reason)
+
     # Whoever has the net and the certificate can do this part alone.
-    verified = bvass.verify(model, answer.certificate, require=f"reachable {model.target}")
-    print("verified:", *verified.claims)
+    verified = bvass.verify(model, verdict.certificate, require="sound")
+    print("verified:", verified.claims[0])
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ import_exception!(bvass._errors, RejectedError);
 import_exception!(bvass._errors, UnsupportedError);
 
 /// The flags that messages name, and what each is called in Python.
-const FLAGS: [(&str, &str); 9] = [
+const FLAGS: [(&str, &str); 10] = [
     ("(--timeout)", "(timeout)"),
     ("(--memory-limit)", "(memory_limit)"),
     ("(--max-file-bytes)", "(Limits.file_bytes)"),
@@ -26,6 +26,10 @@ const FLAGS: [(&str, &str); 9] = [
     ("(--max-rule-inputs)", "(Limits.rule_inputs)"),
     ("(--max-work)", "(Limits.work)"),
     ("(--max-fact-bytes)", "(Limits.fact_bytes)"),
+    (
+        "`--final PLACE` or `--final 'PLACE: N, ...'`",
+        "`final=` in `load` or `parse`",
+    ),
     ("`--closure witness`", "closure=\"witness\""),
 ];
 
@@ -44,7 +48,12 @@ pub fn of_syntax(source: &str, error: SyntaxError) -> PyErr {
     if error.past_limit {
         return past_limit(format!("{source}:{error}"));
     }
-    ParseError::new_err((source.to_owned(), error.line, error.column, error.cause))
+    ParseError::new_err((
+        source.to_owned(),
+        error.line,
+        error.column,
+        reworded(error.cause),
+    ))
 }
 
 pub fn of_search(error: bvass::Error) -> PyErr {

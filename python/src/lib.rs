@@ -19,12 +19,14 @@ mod _native {
     #[pymodule_export]
     use crate::model::{Subject, format_of, read};
     #[pymodule_export]
-    use crate::questions::{bounds, query};
+    use crate::questions::{always_reachable, bounds, query, soundness};
     #[pymodule_export]
     use crate::set::{ExactSet, exact_set, solve};
     #[pymodule_export]
     use crate::verify::verify;
 
+    #[pymodule_export]
+    const FORMAT_VERSION: u32 = bvass_certificate::FORMAT_VERSION;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

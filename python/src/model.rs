@@ -78,6 +78,7 @@ impl Subject {
         format: &str,
         source: String,
         limits: GivenLimits,
+        r#final: Option<String>,
     ) -> PyResult<Subject> {
         let format = format_named(format)?;
         let limits = Limits::from(limits);
@@ -85,7 +86,12 @@ impl Subject {
         let bytes = bytes.to_vec();
         finished(py, move || {
             let parsed = frontend::Subject::parse(&bytes, format, &limits);
-            let inner = Arc::new(parsed.map_err(|error| of_syntax(&source, error))?);
+            let mut subject = parsed.map_err(|error| of_syntax(&source, error))?;
+            if let Some(written) = r#final {
+                let unusable = |cause| PyValueError::new_err(format!("final: {cause}"));
+                subject.set_final_marking(&written).map_err(unusable)?;
+            }
+            let inner = Arc::new(subject);
             Ok(Subject { inner, limits })
         })
     }

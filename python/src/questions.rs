@@ -1,11 +1,13 @@
-//! Queries and bounds.
+//! Queries, bounds and soundness.
 
-use bvass::cli::{default_timeout, has_unknown, is_finite};
+use bvass::cli::{LONGEST_OPEN_SEARCH, default_timeout, has_unknown, is_finite};
 use bvass::net::Net;
-use bvass::output::text;
+use bvass::output::{soundness as shown, text};
+use bvass::soundness::{Verdict, Workflow, decide};
 use bvass::{Answer, Answers, BigInt, Derivation, Options, Question, Stretch};
 use bvass_certificate::Query;
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
 
@@ -24,11 +26,11 @@ pub fn query<'py>(
     timeout: Option<f64>,
     memory_limit: Option<u64>,
     solver_free: bool,
-    format_1: bool,
+    newest_format: u32,
 ) -> PyResult<(Vec<Option<Object<'py>>>, Vec<String>)> {
     let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
     options.solver_free = solver_free;
-    options.format_1 = format_1;
+    options.newest_format = newest_format;
     let queries = translated(py, subject, &queries)?;
     let questions = queries.iter().cloned().map(Question::Reachable).collect();
     let result = ask(py, subject, questions, options)?;
@@ -57,6 +59,82 @@ pub fn query<'py>(
     Ok((answers, tried(&result)))
 }
 
+/// Whether `query` is always reachable, or `None`; and how each search ended.
+#[pyfunction]
+pub fn always_reachable<'py>(
+    py: Python<'py>,
+    subject: &Subject,
+    query: String,
+    timeout: Option<f64>,
+    memory_limit: Option<u64>,
+) -> PyResult<(Option<Object<'py>>, Vec<String>)> {
+    let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
+    options.timeout = options.timeout.or(Some(LONGEST_OPEN_SEARCH));
+    let query = translated(py, subject, &[query])?.concat();
+    let result = ask(
+        py,
+        subject,
+        vec![Question::AlwaysReachable(query.clone())],
+        options,
+    )?;
+    let record = Record::new(py, "AlwaysAnswer")
+        .with("query", query.trim())?
+        .with("always", result.answers[0] == Answer::AlwaysReachable)?
+        .with("technique", result.techniques[0].map(text::technique))?
+        .with("certificate", result.certificate.as_deref())?;
+    let answer = match &result.answers[0] {
+        Answer::AlwaysReachable => Some(record),
+        Answer::NotAlwaysReachable(derivation) => {
+            Some(with_derivation(py, record, &subject.inner, derivation)?)
+        }
+        _ => None,
+    };
+    Ok((answer.map(Record::build).transpose()?, tried(&result)))
+}
+
+/// Whether the net is sound, or `None`; and how each search ended.
+#[pyfunction]
+pub fn soundness<'py>(
+    py: Python<'py>,
+    subject: &Subject,
+    timeout: Option<f64>,
+    memory_limit: Option<u64>,
+) -> PyResult<(Option<Object<'py>>, Vec<String>)> {
+    let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
+    options.timeout = options.timeout.or(Some(LONGEST_OPEN_SEARCH));
+    let subject = &subject.inner;
+    let net = subject
+        .net
+        .as_ref()
+        .ok_or("soundness is about a net; of a native model, ask `always_reachable`");
+    let workflow = net.map_err(str::to_owned).and_then(Workflow::of);
+    let workflow = workflow.map_err(|cause| PyValueError::new_err(reworded(cause)))?;
+    let model = subject.model.clone();
+    let result = searched(py, options, move |options, deliver| {
+        decide(&model, &workflow, options, |result| {
+            deliver(result.map_err(of_search))
+        });
+    })?;
+    let record = Record::new(py, "Soundness")
+        .with("sound", matches!(result.verdict, Verdict::Sound))?
+        .with("certificate", result.answers.certificate.as_deref())?
+        .with("flaw", shown::flaw(&result.verdict))?
+        .with("reason", shown::reason(subject, &result.verdict))?;
+    let verdict = match &result.verdict {
+        Verdict::Sound => Some(record),
+        Verdict::BadRun(run) => Some(with_derivation(py, record, subject, &run.derivation)?),
+        Verdict::DeadTransitions(dead) => Some(record.with(
+            "dead_transitions",
+            PyTuple::new(py, shown::ids(subject, dead))?,
+        )?),
+        Verdict::Unknown => None,
+    };
+    Ok((
+        verdict.map(Record::build).transpose()?,
+        tried(&result.answers),
+    ))
+}
+
 /// The bounds that are proved, and how each search ended if any is not.
 #[pyfunction]
 pub fn bounds<'py>(
@@ -64,10 +142,10 @@ pub fn bounds<'py>(
     subject: &Subject,
     timeout: Option<f64>,
     memory_limit: Option<u64>,
-    format_1: bool,
+    newest_format: u32,
 ) -> PyResult<(Object<'py>, Option<Vec<String>>)> {
     let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
-    options.format_1 = format_1;
+    options.newest_format = newest_format;
     let result = ask(py, subject, subject.inner.bounds_questions(), options)?;
 
     let model = &subject.inner.model;

@@ -29,11 +29,11 @@ pub fn solve(
     subject: &Subject,
     timeout: Option<f64>,
     memory_limit: Option<u64>,
-    format_1: bool,
+    newest_format: u32,
     form: &str,
 ) -> PyResult<(ExactSet, Vec<u8>)> {
     let mut options = settings::search(&subject.limits, timeout, memory_limit)?;
-    options.format_1 = format_1;
+    options.newest_format = newest_format;
     options.form = match form {
         "list" => SetForm::List,
         "shortest" => SetForm::Shortest,

@@ -99,29 +99,40 @@ fn claim<'py>(values: Values<'_, 'py>, proved: &Proved) -> PyResult<Object<'py>>
             .with("periods", values.vectors(&set.periods)?)?
             .build()
     };
-    let record = match proved {
-        Proved::ExactSet(sets) => {
-            Record::new(py, "ExactSet").with("sets", tuple(py, sets, linear_set)?)?
-        }
-        Proved::ExactPieces(pieces) => {
-            let pieces = tuple(py, pieces, |piece| values.piece(piece))?;
-            Record::new(py, "ExactPieces").with("pieces", pieces)?
-        }
-        Proved::Answer { text, example, .. } => match example {
-            Some((state, counters)) => Record::new(py, "Reachable")
-                .with("query", text)?
-                .with("configuration", values.configuration(*state, counters)?)?,
-            None => Record::new(py, "Unreachable").with("query", text)?,
-        },
-        Proved::Maximum { text, value, .. } => match value {
-            Some(value) => Record::new(py, "Maximum")
-                .with("quantity", text)?
-                .with("value", integer(py, value)?)?,
-            None => Record::new(py, "Unbounded").with("quantity", text)?,
-        },
-        Proved::Finite(true) => Record::new(py, "Finite"),
-        Proved::Finite(false) => Record::new(py, "Infinite"),
-        _ => return Err(UnsupportedError::new_err("this kind of claim has no class")),
-    };
+    let record =
+        match proved {
+            Proved::ExactSet(sets) => {
+                Record::new(py, "ExactSet").with("sets", tuple(py, sets, linear_set)?)?
+            }
+            Proved::ExactPieces(pieces) => {
+                let pieces = tuple(py, pieces, |piece| values.piece(piece))?;
+                Record::new(py, "ExactPieces").with("pieces", pieces)?
+            }
+            Proved::Answer { text, example, .. } => match example {
+                Some((state, counters)) => Record::new(py, "Reachable")
+                    .with("query", text)?
+                    .with("configuration", values.configuration(*state, counters)?)?,
+                None => Record::new(py, "Unreachable").with("query", text)?,
+            },
+            Proved::Maximum { text, value, .. } => match value {
+                Some(value) => Record::new(py, "Maximum")
+                    .with("quantity", text)?
+                    .with("value", integer(py, value)?)?,
+                None => Record::new(py, "Unbounded").with("quantity", text)?,
+            },
+            Proved::AlwaysReachable {
+                text,
+                counterexample,
+                ..
+            } => match counterexample {
+                Some((state, counters)) => Record::new(py, "NotAlwaysReachable")
+                    .with("query", text)?
+                    .with("configuration", values.configuration(*state, counters)?)?,
+                None => Record::new(py, "AlwaysReachable").with("query", text)?,
+            },
+            Proved::Finite(true) => Record::new(py, "Finite"),
+            Proved::Finite(false) => Record::new(py, "Infinite"),
+            _ => return Err(UnsupportedError::new_err("this kind of claim has no class")),
+        };
     record.with("text", claim_text(model, proved))?.build()
 }

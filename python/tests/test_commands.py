@@ -48,14 +48,15 @@ def test_ctrl_c_gives_the_exit_code_of_no_verdict() -> None:
     assert b"Traceback" not in errors
 
 
-def test_the_pm4py_example_certifies_the_final_marking(tmp_path: Path) -> None:
+def test_the_pm4py_example_certifies_soundness(tmp_path: Path) -> None:
     example = ROOT / "python" / "examples" / "workflow.py"
     ended = run(sys.executable, example, env={"HOME": str(tmp_path)})
     assert ended.returncode == 0, ended.stderr
-    fired, verified = ended.stdout.splitlines()[-2:]
+    fired, verdict, verified = ended.stdout.splitlines()[-3:]
+    assert verdict == "sound"
     assert fired.startswith("run: order ")
     assert verified.startswith("verified: `net")
-    assert "is reachable, at " in verified
+    assert verified.endswith("is always reachable")
 
 
 def test_the_manual_prints_what_it_shows(monkeypatch: pytest.MonkeyPatch) -> None:
