@@ -52,6 +52,10 @@ fn each_engine_answers_alone_and_is_verified() {
         let (question, expected) = match engine.as_str() {
             "bounds" | "coverability" | "probe" => ("bounds small.net", "c <= 3"),
             "semilinear" => ("query trees.bvass 't: leaves = inner'", "unreachable"),
+            "normal-forms" | "listed" | "ranks" => {
+                ("query small.net --always 'c = 3'", "always-reachable")
+            }
+            "dead-ends" => ("query small.net --always 'c = 0'", "not-always-reachable"),
             "walks" | "directed" => ("query small.net 'c = 3'", "reachable"),
             _ => ("query small.net 'a + b = 3'", "unreachable"),
         };
@@ -218,10 +222,15 @@ fn no_tuning_changes_an_answer() {
         "bounds clients.bvass --engines coverability",
         "bounds small.net --engines probe",
         "query fork-join.bvass --require fork-join.require",
+        "query claims.net --always final initial",
+        "soundness claims.net",
     ];
     let verdicts = |output: &Output| {
-        let unindented = output.out.lines().filter(|line| !line.starts_with(' '));
-        Vec::from_iter(unindented.map(str::to_owned))
+        // Another configuration may meet the same query.
+        let is_example =
+            |line: &str| line.starts_with(' ') || line.ends_with(')') && !line.contains(", line ");
+        let others = output.out.lines().filter(|line| !is_example(line));
+        Vec::from_iter(others.map(str::to_owned))
     };
     let rounds = std::env::var("BVASS_TUNINGS").map_or(8, |rounds| rounds.parse().unwrap());
     let rng = &mut Rng::with_seed(0);

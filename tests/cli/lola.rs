@@ -155,9 +155,9 @@ fn operators_bind_as_in_lola() {
 #[test]
 fn what_is_not_reachability_has_no_verdict_and_a_fault_no_answer() {
     let folder = Folder::new();
-    let temporal = "1:1: only reachability (EF), invariance (AG) and bounds";
+    let temporal = "1:1: only reachability (EF), invariance (AG), `AG EF` and bounds";
     for (formula, code, words) in [
-        ("AG EF INITIAL", 3, temporal),
+        ("AG AF INITIAL", 3, temporal),
         ("AF busy = 1", 3, temporal),
         ("EG busy = 0", 3, temporal),
         ("F busy = 1", 3, temporal),

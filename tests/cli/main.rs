@@ -1,5 +1,6 @@
 //! End-to-end tests through the two programs.
 
+mod always;
 mod dialects;
 mod documents;
 mod engines;
@@ -23,6 +24,7 @@ mod query;
 mod released;
 mod sizes;
 mod solve;
+mod soundness;
 mod support;
 mod text_formats;
 mod transcript;

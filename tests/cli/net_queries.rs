@@ -167,7 +167,7 @@ fn names_deadlock_and_connectives_work_wherever_a_query_is_read() {
     );
     folder
         .run("bvass query paper.bvass '*: deadlock'")
-        .fails(2, "unknown counter `deadlock`");
+        .fails(2, "`deadlock` depends on the state");
 }
 
 #[test]

@@ -101,7 +101,7 @@ fn what_cannot_be_asked_says_why() {
     let open = "<equivalence><true/>".repeat(40);
     let close = "</equivalence>".repeat(40);
     for (formula, words) in [
-        ("<liveness/>".to_owned(), "and not this `liveness`"),
+        ("<fairness/>".to_owned(), "and not this `fairness`"),
         (
             "<k-safe><true/></k-safe>".into(),
             "expected a number, found a condition",

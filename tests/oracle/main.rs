@@ -1,5 +1,6 @@
 //! Random systems against a brute-force oracle, which shares no code with the explorer.
 
+mod always;
 mod bitset;
 mod bounds;
 mod conditions;
@@ -14,3 +15,4 @@ mod sets;
 mod simplify;
 mod system;
 mod wide_rules;
+mod workflows;
