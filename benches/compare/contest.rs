@@ -121,11 +121,18 @@ impl<'a> Row<'a> {
             return Ok((score, 0.0));
         }
         let timeout = format!("--timeout={CHECK_SECONDS}");
-        let checked = [&certificate, "--closure=witness", &timeout];
+        let checked = [
+            &certificate,
+            "--closure=witness",
+            &timeout,
+            "--properties",
+            &properties,
+        ];
         let check = bvass("check", &self.model, &checked)?;
-        let claims = check.output.matches("\nclaim:").count();
-        let is_verified = check.succeeded() && claims == score.answered;
-        assert!(is_verified, "{properties} is not verified");
+        // A valid certificate gets a line for each property, even if it does not prove them all.
+        let mut proved = verdicts(&check);
+        proved.drain(..proved.len().saturating_sub(self.listed.len()));
+        assert_eq!(proved, verdicts(&run), "{properties} is not verified");
         Ok((score, check.seconds))
     }
 

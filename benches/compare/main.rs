@@ -17,6 +17,7 @@ mod questions;
 mod recursive;
 mod scaling;
 mod side_by_side;
+mod workflows;
 
 use std::path::PathBuf;
 
@@ -51,6 +52,8 @@ enum Part {
     Bounds,
     /// Files of the Model Checking Contest, beside LoLA
     Contest,
+    /// Soundness of the nets in --workflows, beside Woflan
+    Workflows,
     /// A mix of all kinds of input, with each engine left out in turn
     Ablation,
     /// The same kinds of input, beside the build that --baseline gives
@@ -88,6 +91,8 @@ pub struct Settings {
     contest: contest::Contest,
     #[command(flatten)]
     recursive: recursive::Recursive,
+    #[command(flatten)]
+    workflows: workflows::Workflows,
     /// Processes at once for the single-threaded runs: paper, pruned and the peer
     #[arg(long, default_value_t = 1)]
     jobs: usize,
@@ -144,6 +149,9 @@ fn main() -> std::io::Result<()> {
     }
     if settings.wants(Part::Contest) {
         contest::run(&settings.contest, &settings.out)?;
+    }
+    if settings.wants(Part::Workflows) {
+        workflows::run(&settings)?;
     }
     if settings.wants(Part::Scaling) {
         scaling::run(&settings)?;

@@ -14,6 +14,7 @@ pub enum Task {
     Solve,
     Bounds,
     Query(String),
+    Always(String),
     /// The target that a net's own file gives.
     OwnTarget,
     Properties(PathBuf),
@@ -37,12 +38,13 @@ impl Input {
         let (command, question) = match &self.task {
             Task::Solve => ("solve", None),
             Task::Bounds => ("bounds", None),
-            Task::Query(query) => ("query", Some(query.clone())),
+            Task::Query(query) | Task::Always(query) => ("query", Some(query.clone())),
             Task::OwnTarget => ("query", None),
             Task::Properties(file) => ("query", Some(format!("--properties={}", file.display()))),
         };
         let certificate = format!("--cert={}", settings.out.join("mix.cert").display());
         let mut rest = Vec::from_iter(question.as_deref());
+        rest.extend(matches!(self.task, Task::Always(_)).then_some("--always"));
         rest.push(&certificate);
         rest.extend(flags);
         bvass_at(program, command, &self.model, &rest)
@@ -56,6 +58,7 @@ impl std::fmt::Display for Input {
             Task::Solve => write!(out, "solve {model}"),
             Task::Bounds => write!(out, "bounds {model}"),
             Task::Query(query) => write!(out, "query {model} '{query}'"),
+            Task::Always(query) => write!(out, "query {model} --always '{query}'"),
             Task::OwnTarget => write!(out, "query {model}"),
             Task::Properties(file) => write!(out, "query {model} --properties {}", file.display()),
         }
@@ -114,6 +117,9 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
         with("drawn grammars: query", &grammars, Task::Query),
         with("ring nets: set", &nets, |_| Task::Solve),
         with("ring nets: query", &nets, Task::Query),
+        with("two counters: always", &planar, Task::Always),
+        with("four counters: always", &spatial, Task::Always),
+        with("ring nets: always", &nets, Task::Always),
     ])
 }
 

@@ -1,0 +1,161 @@
+//! Soundness of workflow nets, beside pm4py's Woflan. Every verdict is compared with the listed one, and verified.
+
+use std::fs;
+use std::io::Result;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use clap::Args;
+use fastrand::Rng;
+
+use crate::Settings;
+use crate::measure::{Run, SUMMARY, bvass, duration, heading, ratio, summary};
+
+/// The time for one net.
+const SECONDS: u32 = 10;
+
+#[derive(Args)]
+pub struct Workflows {
+    /// For `workflows`: a table with a heading, and the columns model and verdict, which may be `?`
+    #[arg(id = "workflows", long = "workflows", value_name = "TSV")]
+    table: Option<PathBuf>,
+    /// The folder in which that table's paths start [default: the table's]
+    #[arg(id = "workflow-files", long = "workflow-files", value_name = "DIR")]
+    files: Option<PathBuf>,
+    /// A Python that has pm4py: the peer for --count of the workflows
+    #[arg(long, value_name = "PROGRAM")]
+    woflan: Option<PathBuf>,
+    /// The program bvass-check-coq, which then checks each workflow's certificate too
+    #[arg(long, value_name = "PROGRAM")]
+    coq: Option<PathBuf>,
+}
+
+/// A net, and the run of `bvass soundness` on it. That has succeeded if it has a verdict.
+struct Decided {
+    net: PathBuf,
+    run: Run,
+}
+
+/// Does nothing without a table.
+pub fn run(settings: &Settings) -> Result<()> {
+    let workflows = &settings.workflows;
+    let Some(table) = &workflows.table else {
+        return Ok(());
+    };
+    let folder = workflows.files.as_deref().or(table.parent());
+    let certificate = settings.out.join("workflow.cert");
+    let flags = [
+        format!("--timeout={SECONDS}"),
+        format!("--cert={}", certificate.display()),
+    ];
+    let mut decided = Vec::new();
+    let mut slowest_check: f64 = 0.0;
+    for line in fs::read_to_string(table)?.lines().skip(1) {
+        let (path, listed) = line.split_once('\t').expect("a row has two columns");
+        let net = folder.unwrap_or(Path::new(".")).join(path);
+        let mut run = bvass("soundness", &net, &flags.each_ref().map(String::as_str))?;
+        if matches!(run.code, Some(0 | 1)) {
+            assert!(
+                [run.first_line(), "?"].contains(&listed),
+                "a wrong verdict on {path}"
+            );
+            slowest_check =
+                slowest_check.max(verify(&net, &certificate, run.succeeded(), settings)?);
+            run.code = Some(0);
+        }
+        decided.push(Decided { net, run });
+    }
+
+    heading(&format!("verdict | {SUMMARY}"));
+    for verdict in ["sound", "unsound", "any"] {
+        let runs = decided.iter().map(|each| &each.run);
+        let runs = Vec::from_iter(runs.filter(|run| ["any", run.first_line()].contains(&verdict)));
+        println!("| {verdict} | {} |", summary(&runs));
+    }
+    println!("\nThe slowest check took {}.", duration(slowest_check));
+    if let Some(python) = &workflows.woflan {
+        Rng::with_seed(settings.seed).shuffle(&mut decided);
+        decided.truncate(settings.count as usize);
+        beside_woflan(python, &decided)?;
+    }
+    Ok(())
+}
+
+/// Holds `certificate` to the requirement `sound`, which it must meet just if `is_sound`. Returns the seconds of the check.
+fn verify(net: &Path, certificate: &Path, is_sound: bool, settings: &Settings) -> Result<f64> {
+    let in_out = |name: &str| settings.out.join(name).to_string_lossy().into_owned();
+    let [sound, model, converted] =
+        ["sound.require", "workflow.bvass", "workflow.require"].map(in_out);
+    fs::write(&sound, "sound\n")?;
+    let certificate = certificate.to_string_lossy();
+    let check = bvass("check", net, &[&certificate, "--closure=witness"])?;
+    let gate = bvass(
+        "check",
+        net,
+        &[&certificate, "--closure=witness", "--require", &sound],
+    )?;
+    assert!(
+        check.succeeded() && gate.succeeded() == is_sound,
+        "{} is not verified",
+        net.display()
+    );
+    if let Some(coq) = &settings.workflows.coq {
+        bvass("convert", net, &["-o", &model])?;
+        let mut command = Command::new(coq);
+        command.args([&model, &*certificate]);
+        if is_sound {
+            bvass("convert", net, &["--require", &sound, "-o", &converted])?;
+            command.args(["--require", &converted]);
+        }
+        assert!(
+            command.output()?.status.success(),
+            "the Coq checker does not verify {}",
+            net.display()
+        );
+    }
+    Ok(check.seconds)
+}
+
+/// Woflan's times leave out the start of Python and the reading of the net. Ours are of the whole process.
+fn beside_woflan(python: &Path, decided: &[Decided]) -> Result<()> {
+    let mut command = Command::new(python);
+    command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/woflan.py"));
+    command
+        .arg(SECONDS.to_string())
+        .args(decided.iter().map(|each| &each.net));
+    let output = String::from_utf8_lossy(&command.output()?.stdout).into_owned();
+    let read = |line: &str| {
+        let (verdict, seconds) = line.split_once(' ')?;
+        Some(Run {
+            seconds: seconds.parse().ok()?,
+            mebibytes: 0,
+            code: Some(if verdict == "unknown" { 3 } else { 0 }),
+            output: verdict.to_owned(),
+        })
+    };
+    let theirs = Vec::from_iter(output.lines().filter_map(read));
+    assert_eq!(theirs.len(), decided.len(), "Woflan has broken off");
+
+    heading(
+        "verdict | nets | Woflan finishes | and differs | its total | ours on those | times slower",
+    );
+    for verdict in ["sound", "unsound", "any"] {
+        let pairs = theirs.iter().zip(decided.iter().map(|each| &each.run));
+        let mut pairs =
+            Vec::from_iter(pairs.filter(|(_, ours)| ["any", ours.first_line()].contains(&verdict)));
+        let nets = pairs.len();
+        pairs.retain(|(theirs, ours)| theirs.succeeded() && ours.succeeded());
+        let differing = pairs
+            .iter()
+            .filter(|(theirs, ours)| theirs.first_line() != ours.first_line());
+        println!(
+            "| {verdict} | {nets} | {} | {} | {} | {} | {} |",
+            pairs.len(),
+            differing.count(),
+            duration(pairs.iter().map(|(theirs, _)| theirs.seconds).sum()),
+            duration(pairs.iter().map(|(_, ours)| ours.seconds).sum()),
+            ratio(pairs.iter().copied()),
+        );
+    }
+    Ok(())
+}
