@@ -381,13 +381,14 @@ fn stages() -> (Vec<Stage>, Vec<u8>) {
         state: 9,
         rank: Linear::variable(4),
         runs: vec![5, 6],
+        finals: vec![8],
         stuck: Some(Exclusion {
             invariant: 7,
             witnesses: Witnesses::Cases(vec![]),
         }),
     };
-    let first_bytes = [9, 0, 0, 1, 4, 1, 1, 1, 2, 5, 6, 1, 7, 0, 0];
-    let bytes = [&[2][..], &first_bytes, &[0; 6]].concat();
+    let first_bytes = [9, 0, 0, 1, 4, 1, 1, 1, 2, 5, 6, 1, 8, 1, 7, 0, 0];
+    let bytes = [&[2][..], &first_bytes, &[0; 7]].concat();
     (vec![first, Stage::default()], bytes)
 }
 
@@ -479,7 +480,7 @@ fn each_home_has_its_documented_bytes_and_needs_version_3() {
 fn the_fields_of_format_3_have_one_encoding_too() {
     let decoded =
         |later_fields: &[u8]| Certificate::decode(&sealed_as(3, &[&[0; 6], later_fields].concat()));
-    let with_stuck = |stuck: &[u8]| [&[0, 0, 1, 2, 0, 0, 1, 0, 0, 0, 0, 0], stuck].concat();
+    let with_stuck = |stuck: &[u8]| [&[0, 0, 1, 2, 0, 0, 1, 0, 0, 0, 0, 0, 0], stuck].concat();
     assert!(decoded(&[1, 1, 0]).is_ok_and(|it| it.split && it.extended));
     assert!(decoded(&with_stuck(&[1, 0, 1, 0])).is_ok());
     let many_homes = [&[0, 0, 253][..], &u64::MAX.to_le_bytes()].concat();

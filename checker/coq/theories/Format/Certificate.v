@@ -55,7 +55,12 @@ Inductive witnesses := By_cases (cases : list case) | By_arguments (arguments : 
 (** The numbers of steps that prove runs. *)
 Definition path := list Z.
 
-Record stage := { stage_state : state; stage_rank : linear; stage_runs : list Z; stuck : option (Z * witnesses) }.
+Record stage := {
+  stage_state : state;
+  stage_rank : linear;
+  stage_runs : list Z;
+  stage_finals : list Z;
+  stuck : option (Z * witnesses) }.
 
 (** Each is a rule, and how often it fires. *)
 Definition firings := list (Z * Z).

@@ -189,7 +189,8 @@ Definition by_arguments := just By_arguments <*> some_arguments.
 Definition some_witnesses := one_of [by_cases; by_arguments].
 
 Definition some_stages :=
-  list_of (just Build_stage <*> state_name <*> a_term <*> indexes <*> option_of (pair_of index some_witnesses)).
+  list_of (just Build_stage <*> state_name <*> a_term <*> indexes <*> indexes
+           <*> option_of (pair_of index some_witnesses)).
 
 Definition some_firings := list_of (pair_of index big_integer).
 

@@ -3,6 +3,7 @@
 use bvass_certificate::{BigInt, Home, Linear, NormalForms, Residual};
 use bvass_checker::{Closure, Failure, Limit, Vector};
 
+use super::finals::finishing;
 use super::normal_forms::shop;
 use super::ranks::tide;
 use super::words::{
@@ -75,8 +76,8 @@ fn goal_in_each_state(condition: &str, states: usize) -> Proof {
         .claiming(ranked(&format!("*: {condition}"), &stages))
 }
 
-#[test]
-fn each_stage_counts_its_copy_of_the_goal() {
+/// Conditions that are each long in another part.
+fn long_conditions() -> [String; 5] {
     let joined = |part: fn(usize) -> String, joint| Vec::from_iter((2..502).map(part)).join(joint);
     let atoms = joined(|value| format!("x > {value}"), " or ");
     let nodes = joined(|_| "true".to_owned(), " or ");
@@ -84,10 +85,54 @@ fn each_stage_counts_its_copy_of_the_goal() {
     let digits = "9".repeat(19_000);
     let constant = format!("x < {digits}");
     let modulus = format!("x mod {digits} >= 0");
-    for condition in [atoms, nodes, remainders, constant, modulus] {
+    [atoms, nodes, remainders, constant, modulus]
+}
+
+#[test]
+fn each_stage_counts_its_copy_of_the_goal() {
+    for condition in long_conditions() {
         outgrows(Limit::Memory, 200, |states| {
             goal_in_each_state(&condition, states)
         });
+    }
+}
+
+/// A stage that names one final run many times. Nothing is reachable.
+fn with_finals(condition: &str, displacement: &str, mentions: usize) -> Proof {
+    let stages = [finishing(0, &vec![0; mentions], no_cases())];
+    about(&format!("p -> p ({displacement})"))
+        .stepping(&[edge(0, &[])])
+        .resting_on(points::<1>(&[]))
+        .claiming(ranked(&format!("p: {condition}"), &stages))
+}
+
+#[test]
+fn each_final_run_counts_its_copy_of_the_goal() {
+    for condition in long_conditions() {
+        outgrows(Limit::Memory, 200, |mentions| {
+            with_finals(&condition, "1", mentions)
+        });
+    }
+}
+
+#[test]
+fn each_final_run_counts_what_its_displacement_adds_to_the_goal() {
+    let far = "9".repeat(19_000);
+    for condition in ["x > 0", "0 * (x mod 2) = 0"] {
+        assert_eq!(limit(&with_finals(condition, "1", 200)), None);
+        outgrows(Limit::Memory, 200, |mentions| {
+            with_finals(condition, &far, mentions)
+        });
+    }
+}
+
+#[test]
+fn a_shifted_constant_past_the_limit_gives_no_verdict() {
+    let far = "9".repeat(10_000);
+    for condition in [format!("{far} * x > 0"), format!("({far} * x) mod 2 = 0")] {
+        assert_eq!(limit(&with_finals(&condition, "1", 1)), None);
+        let proof = with_finals(&condition, &far, 1);
+        assert_eq!(limit(&proof), Some(Limit::IntegerBits));
     }
 }
 

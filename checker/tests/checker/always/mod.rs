@@ -1,5 +1,6 @@
 //! Claims that a query is always reachable, or is not.
 
+mod finals;
 mod futures;
 mod limits;
 mod listed;
@@ -23,6 +24,7 @@ pub fn examples() -> Vec<(&'static str, Proof)> {
         ("tide", ranks::tide()),
         ("climb", ranks::climb()),
         ("thirds", ranks::thirds()),
+        ("evens", finals::evens()),
         ("leak", futures::leak()),
         ("growth", futures::growth()),
         ("merger", futures::merger()),

@@ -84,12 +84,12 @@ pub fn thirds() -> Proof {
 }
 
 /// A stage of an invariant of points, which needs no cases.
-fn plain(state: usize, rank: Linear, runs: &[usize]) -> Stage {
+pub fn plain(state: usize, rank: Linear, runs: &[usize]) -> Stage {
     stage(state, rank, runs, no_cases())
 }
 
 /// `p` counts down from 3 by twos, and goes to `q` for 2 more. So `p(1)` is a dead end.
-fn stranded() -> Proof {
+pub fn stranded() -> Proof {
     about("-> p (3)\np -> p (-2)\np -> q (-2)")
         .stepping(&[edge(1, &[]), edge(2, &[]), apply(0, &[])])
         .resting_on(points(&[(0, [3]), (0, [1]), (1, [1])]))
@@ -97,7 +97,7 @@ fn stranded() -> Proof {
 
 /// The claim is false, and each way of checking finds that this configuration, of this set, is stuck.
 #[track_caller]
-fn is_stuck(forged: &Proof, place: &str, set: usize, configuration: &str) {
+pub fn is_stuck(forged: &Proof, place: &str, set: usize, configuration: &str) {
     forged.is_false().fails(&format!(
         "{place}: {configuration} is not shown to miss the target"
     ));
