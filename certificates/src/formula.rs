@@ -140,6 +140,50 @@ impl Formula {
         conjunction.unwrap_or_else(|| self.push(Node::Constant(true)))
     }
 
+    /// Adds the node that says that the counters plus `shift` meet `other`, which has as many counters.
+    #[doc(hidden)]
+    pub fn shifted(&mut self, other: &Formula, shift: &Vector) -> usize {
+        // A term uses only the remainders before it, whose variables here are in `remainders`.
+        let moved = |term: &Linear, remainders: &[usize]| {
+            let mut constant = term.constant.clone();
+            let mut coefficients = Vec::new();
+            for (variable, factor) in term.coefficients.entries() {
+                let remainder = variable.checked_sub(other.dimension);
+                constant += factor * shift.get(*variable);
+                coefficients.push((
+                    remainder.map_or(*variable, |number| remainders[number]),
+                    factor.clone(),
+                ));
+            }
+            let coefficients = coefficients.into();
+            Linear {
+                constant,
+                coefficients,
+            }
+        };
+        let mut remainders = Vec::new();
+        for (dividend, modulus) in other.remainders() {
+            let (number, _) = self
+                .remainders
+                .insert_full((moved(dividend, &remainders), modulus.clone()));
+            remainders.push(self.dimension + number);
+        }
+        let atoms = other
+            .atoms()
+            .map(|atom| self.atoms.insert_full(moved(atom, &remainders)).0);
+        let atoms = Vec::from_iter(atoms);
+        let first = self.nodes.len();
+        self.nodes
+            .extend(other.nodes.iter().map(|node| match *node {
+                Node::Constant(value) => Node::Constant(value),
+                Node::Atom(atom) => Node::Atom(atoms[atom]),
+                Node::Not(a) => Node::Not(first + a),
+                Node::And(a, b) => Node::And(first + a, first + b),
+                Node::Or(a, b) => Node::Or(first + a, first + b),
+            }));
+        self.nodes.len() - 1
+    }
+
     /// The variable that stands for `dividend mod modulus`. The modulus must be positive.
     #[doc(hidden)]
     pub fn remainder(&mut self, dividend: Linear, modulus: BigInt) -> Linear {

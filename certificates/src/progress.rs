@@ -34,6 +34,8 @@ pub struct Stage {
     pub rank: Linear,
     /// Steps that each prove a `Run` from `state`: to an earlier stage, or a loop that lowers the rank.
     pub runs: Vec<usize>,
+    /// Steps that each prove a `Run` from `state`, which is taken where it ends in the goal.
+    pub finals: Vec<usize>,
     /// Shows that every reachable configuration meets the goal or can use a run. A run to an
     /// earlier stage that has no guard makes that needless.
     pub stuck: Option<Exclusion>,

@@ -49,11 +49,20 @@ pub enum Evidence {
         proof: Arc<Certificate>,
         /// The engine has run the checker on it, because that might take longer than a limit leaves.
         is_checked: bool,
-        /// If the claim is that something is not always reachable, the configuration from which it is not.
-        counterexample: Option<Derivation>,
+        annex: Annex,
     },
     /// The goal needs no answer, since another of its conjunction is refuted.
     Waived,
+}
+
+/// What the portfolio needs to know of a claim, and cannot read off it.
+#[derive(Clone)]
+pub enum Annex {
+    None,
+    /// The configuration from which a query is not reachable.
+    Counterexample(Derivation),
+    /// For each stage, how many remainders the formula of its stuck configurations has.
+    Remainders(Vec<usize>),
 }
 
 impl Evidence {
@@ -63,7 +72,7 @@ impl Evidence {
             claim,
             proof: proof.clone(),
             is_checked: false,
-            counterexample: None,
+            annex: Annex::None,
         }
     }
 }

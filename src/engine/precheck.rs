@@ -6,7 +6,7 @@ use std::time::Duration;
 use bvass_certificate::{Certificate, Model};
 use bvass_checker::{Closure, Failure};
 
-use super::{Evidence, Results};
+use super::{Annex, Evidence, Results};
 use crate::proof::check::{supervised, unlimited};
 use crate::ticks::Counted;
 
@@ -31,7 +31,7 @@ pub fn prechecked(
         claim,
         proof: proof.clone(),
         is_checked: true,
-        counterexample: None,
+        annex: Annex::None,
     };
     Ok(verdict.map(|()| claims.into_iter().map(evidence).collect()))
 }

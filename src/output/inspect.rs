@@ -275,7 +275,7 @@ fn stage(stage: &Stage) -> Value {
     let stuck = stage.stuck.as_ref().map(|exclusion| {
         json!({"invariant": exclusion.invariant, "witnesses": witnesses(&exclusion.witnesses)})
     });
-    json!({"state": stage.state, "rank": linear(&stage.rank), "runs": stage.runs, "stuck": stuck})
+    json!({"state": stage.state, "rank": linear(&stage.rank), "runs": stage.runs, "finals": stage.finals, "stuck": stuck})
 }
 
 fn witnesses(witnesses: &Witnesses) -> Value {

@@ -12,7 +12,7 @@ use bvass_certificate::{
 use bvass_checker::Monitor;
 
 use crate::budget::Budget;
-use crate::engine::{Evidence, Problem};
+use crate::engine::{Annex, Evidence, Problem};
 use crate::model::goal::Goal;
 use crate::model::set::reachable_set;
 use crate::proof::builder::Builder;
@@ -281,18 +281,22 @@ impl Certifier<'_> {
                 }
                 (
                     Evidence::Claim {
-                        mut claim,
-                        counterexample,
-                        ..
+                        mut claim, annex, ..
                     },
                     goal,
                     Some(offsets),
                 ) => {
-                    offsets.claim(&mut claim, goal.query());
-                    (
-                        counterexample.map_or_else(|| answer(&claim), Answer::NotAlwaysReachable),
-                        claim,
-                    )
+                    let in_query = goal.query().map(|query| query.formula.remainders().len());
+                    match &annex {
+                        Annex::Remainders(in_stages) => offsets.claim(&mut claim, in_stages),
+                        _ => offsets.claim(&mut claim, in_query.as_slice()),
+                    }
+                    match annex {
+                        Annex::Counterexample(derivation) => {
+                            (Answer::NotAlwaysReachable(derivation), claim)
+                        }
+                        _ => (answer(&claim), claim),
+                    }
                 }
                 _ => continue,
             };

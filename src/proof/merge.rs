@@ -5,8 +5,7 @@
 #![deny(clippy::wildcard_enum_match_arm)]
 
 use bvass_certificate::{
-    Case, Certificate, Claim, Home, Invariant, Move, Query, Reason, Region, Stage, Step, Vector,
-    Witnesses,
+    Case, Certificate, Claim, Home, Invariant, Move, Reason, Region, Stage, Step, Vector, Witnesses,
 };
 
 use super::facts::{premises, unknown_kind};
@@ -49,12 +48,13 @@ impl Offsets {
         self.periods + self.period_sets + self.steps + self.invariants + self.homes == 0
     }
 
-    /// Renumbers a claim of the appended proof. If it is about a query, that is `target`.
-    pub fn claim(self, claim: &mut Claim, target: Option<&Query>) {
+    /// Renumbers a claim of the appended proof. Its target has so many distinct `mod` terms as `remainders` says.
+    /// A claim with stages has a target for each.
+    pub fn claim(self, claim: &mut Claim, remainders: &[usize]) {
         for step in steps_of_claim(claim) {
             *step += self.steps;
         }
-        let remainders = target.map_or(0, |query| query.formula.remainders().len());
+        let in_target = remainders.first().copied().unwrap_or(0);
         match claim {
             Claim::Reachable { .. } | Claim::Unbounded { .. } | Claim::Infinite { .. } => {}
             Claim::Unreachable {
@@ -64,7 +64,7 @@ impl Offsets {
                 invariant, cases, ..
             } => {
                 *invariant += self.invariants;
-                self.cases(cases, remainders);
+                self.cases(cases, in_target);
             }
             Claim::ExactSet { invariant, .. }
             | Claim::Finite { invariant }
@@ -73,17 +73,15 @@ impl Offsets {
             | Claim::ArguedFinite { invariant, .. } => *invariant += self.invariants,
             Claim::AlwaysReachable { home, .. } => *home += self.homes,
             Claim::RankedAlwaysReachable { stages, .. } => {
-                let scope = target.and_then(|query| query.state);
-                for stage in stages {
-                    let has_goal = scope.is_none_or(|state| state == stage.state);
-                    self.stage(stage, if has_goal { remainders } else { 0 });
+                for (stage, &remainders) in stages.iter_mut().zip(remainders) {
+                    self.stage(stage, remainders);
                 }
             }
             Claim::NotAlwaysReachable {
                 future, witnesses, ..
             } => {
                 self.invariant(future);
-                self.witnesses(witnesses, remainders);
+                self.witnesses(witnesses, in_target);
             }
             _ => unknown_kind("claim"),
         }
@@ -101,7 +99,7 @@ impl Offsets {
         }
     }
 
-    /// Renumbers all but the runs of `stage`, whose goal has so many `remainders`.
+    /// Renumbers all but the runs of `stage`, whose target has so many `remainders`.
     fn stage(self, stage: &mut Stage, remainders: usize) {
         if let Some(exclusion) = &mut stage.stuck {
             exclusion.invariant += self.invariants;

@@ -93,6 +93,6 @@ pub fn steps_of_home(home: &mut Home) -> Vec<&mut usize> {
 fn runs_of(stages: &mut [Stage]) -> Vec<&mut usize> {
     stages
         .iter_mut()
-        .flat_map(|stage| &mut stage.runs)
+        .flat_map(|stage| stage.runs.iter_mut().chain(&mut stage.finals))
         .collect()
 }

@@ -82,6 +82,8 @@ super::groups! {
         LONGEST_TURN: u64 = 2_000_000, 1e4..=1e9;
         /// A search for ranks may take this many allowances, since it asks two queries for each run.
         QUERIES_FOR_RANKS: u64 = 32, 1..=1e4;
+        /// A state with more final runs than this is taken to need infinitely many.
+        MOST_FINAL_RUNS: usize = 48, 0..=1e4;
         /// For soundness: the ticks for each transition, in the second search for markings that enable the transitions.
         COVERAGE_TICKS: u64 = 200, 0..=1e6;
         /// And the ticks for finding what goes wrong after a marking that cannot complete, and again for shortening that run.

@@ -226,7 +226,13 @@ fn ranks_serve_each_kind_of_infinite_system() {
         (both_ways, "p: x >= 1000000000000", true),
         // No rank is linear, but 0 is a home.
         (both_ways, "p: x = 5", true),
-        (both_ways, "p: x mod 7 = 3", true),
+        // Nothing falls, and there is no home, but a few final runs serve all.
+        ("-> p (0)\np -> p (1)", "p: x mod 7 = 3", true),
+        (
+            "-> p (0, 0)\np -> p (1, 0)\np -> q (0, 1)\nq -> p (1, 1)",
+            "q: (x + y mod 3) mod 2 = 0",
+            true,
+        ),
         (
             "-> p (0)\np -> p (2)\np -> p (-2)\np -> p (1)\np -> q (-1000000000000)",
             "p: x = 0",

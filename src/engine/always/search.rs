@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use bvass_certificate::{Certificate, Claim, Model, Path, Query, Witnesses};
+use bvass_certificate::{Certificate, Claim, Model, Path, Query, Stage, Witnesses};
 use rustc_hash::FxHashMap;
 
 use super::Configuration;
 use super::legs::{Leg, legs, origins};
 use crate::Options;
-use crate::engine::{Delegate, Evidence, Problem, Results, Subqueries};
+use crate::engine::{Annex, Delegate, Evidence, Problem, Results, Subqueries};
 use crate::model::goal::{Aim, Goal, aims};
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
             claim,
             proof: builder.certificate.into(),
             is_checked: false,
-            counterexample: Some(counterexample),
+            annex: Annex::Counterexample(counterexample),
         };
         self.results.post(aim.slot, evidence);
         for slot in aim.conjunction.clone().filter(|&slot| slot != aim.slot) {
@@ -235,8 +235,27 @@ impl<'a> Search<'a> {
             .retain(|open| !aim.conjunction.contains(&open.slot));
     }
 
+    /// Posts that `aim` is the goal of `stages`, whose stuck configurations have formulas with so many `remainders`.
+    pub fn confirm_by_stages(
+        &mut self,
+        aim: Aim,
+        stages: Vec<Stage>,
+        remainders: Vec<usize>,
+        proof: Certificate,
+    ) {
+        let query = aim.text.clone();
+        let evidence = Evidence::Claim {
+            claim: Claim::RankedAlwaysReachable { query, stages },
+            proof: proof.into(),
+            is_checked: false,
+            annex: Annex::Remainders(remainders),
+        };
+        self.results.post(aim.slot, evidence);
+        self.open.retain(|open| open.slot != aim.slot);
+    }
+
     /// Posts that aims are always reachable. Each claim comes with its slot, by increasing slot.
-    pub fn confirm(&mut self, claims: Vec<(usize, Claim)>, proof: Certificate) {
+    fn confirm(&mut self, claims: Vec<(usize, Claim)>, proof: Certificate) {
         let is_confirmed = |aim: &Aim| {
             claims
                 .binary_search_by_key(&aim.slot, |(slot, _)| *slot)

@@ -16,8 +16,8 @@ const RUN_BYTES: u64 = 72;
 impl<'a> Grounds<'a, '_> {
     /// Every reachable configuration leads to one that meets `goal`, provided that none is stuck.
     ///
-    /// One that is not stuck meets the goal, or has a run to an earlier stage, or has a loop that lowers
-    /// a natural rank. Neither can go on for ever.
+    /// One that is not stuck meets the goal, or has a final run into it, or has a run to an earlier stage, or
+    /// has a loop that lowers a natural rank. The last two cannot go on for ever.
     pub(super) fn lead_to(&mut self, goal: &Query, stages: &'a [Stage]) -> Checked {
         let states = self.context.model.states().len();
         same_count("stages", states, stages.len())?;
@@ -55,11 +55,21 @@ impl<'a> Grounds<'a, '_> {
             context.keep(&run.guard)?;
             runs.push(run);
         }
+        let mut finals = Vec::new();
+        for &step in &stage.finals {
+            let run = run(self.facts, step)?;
+            context.same_state(stage.state, run.from)?;
+            context.same_state(goal.state.unwrap_or(run.to), run.to)?;
+            finals.push(run);
+        }
         let Some(exclusion) = &stage.stuck else {
             let always_leaves = |run: &&Run| run.to != run.from && run.guard.entries().is_empty();
             return ensure(runs.iter().any(always_leaves), || Fault::MayBeStuck);
         };
-        let stuck = stuck(goal, context.model.counters().len(), stage, &runs);
+        for run in &finals {
+            self.keep_final(goal, run)?;
+        }
+        let stuck = stuck(goal, context.model.counters().len(), stage, &runs, &finals);
         queries::keep_copy(context, &stuck.formula)?;
         self.must_miss(
             exclusion.invariant,
@@ -67,10 +77,28 @@ impl<'a> Grounds<'a, '_> {
             Witnesses::of(&exclusion.witnesses)?,
         )
     }
+
+    /// Accounts for a shifted copy of the goal before it is made. Each of its constants may grow by the displacement.
+    fn keep_final(&self, goal: &Query, run: &Run) -> Checked {
+        let context = self.context;
+        let formula = &goal.formula;
+        queries::keep_copy(context, formula)?;
+        context.keep_bytes(RUN_BYTES)?;
+        context.keep(&run.guard)?;
+        for term in formula
+            .atoms()
+            .chain(formula.remainders().map(|(dividend, _)| dividend))
+        {
+            let change = self.slope(term, &run.displacement)?;
+            context.sized((&term.constant + &change).bits())?;
+            context.keep_term(&change.into())?;
+        }
+        Ok(())
+    }
 }
 
 /// The configurations of the stage's state that neither meet `goal` nor have a usable run.
-fn stuck(goal: &Query, dimension: usize, stage: &Stage, runs: &[&Run]) -> Query {
+fn stuck(goal: &Query, dimension: usize, stage: &Stage, runs: &[&Run], finals: &[&Run]) -> Query {
     let is_about_state = goal.state.is_none_or(|state| state == stage.state);
     let mut formula = if is_about_state {
         goal.formula.clone()
@@ -80,6 +108,13 @@ fn stuck(goal: &Query, dimension: usize, stage: &Stage, runs: &[&Run]) -> Query 
         never
     };
     let mut conjunction = formula.push(Node::Not(formula.nodes().len() - 1));
+    for run in finals {
+        let guard = formula.covers(&run.guard);
+        let ends_in_goal = formula.shifted(&goal.formula, &run.displacement);
+        let usable = formula.push(Node::And(guard, ends_in_goal));
+        let unusable = formula.push(Node::Not(usable));
+        conjunction = formula.push(Node::And(conjunction, unusable));
+    }
     let mut has_loop = None;
     for run in runs {
         let guard = formula.covers(&run.guard);

@@ -2,13 +2,13 @@
 //!
 //! The engine asks for a reachable configuration that is *stuck*: it does not meet the goal, and no known run helps it.
 //! If there is none, the goal is always reachable. If there is one that cannot reach the goal, it is not. Otherwise
-//! a prefix of its way to the goal becomes a run. Guards are upward closed, so by Dickson's lemma that ends.
+//! a prefix of its way to the goal becomes a run that lowers a rank, or else the whole way becomes a final run.
 
 mod stage;
 
 use std::sync::Arc;
 
-use bvass_certificate::{Claim, Exclusion, Home, Model, Query, Stage};
+use bvass_certificate::{Exclusion, Home, Model, Query, Stage};
 use stage::Draft;
 
 use super::Configuration;
@@ -37,11 +37,13 @@ impl Engine for Ranks {
         let mut unranked = vec![false; problem.goals.len()];
         let mut may_have_home = true;
         while search.has_open_aims()? {
+            // For one aim, a home is the second choice.
+            if may_have_home && (search.open.len() > 1 || allowance > search.first_allowance()) {
+                may_have_home = try_homes(&mut search, allowance)?;
+            }
             let mut hopeful = search.open.clone();
             hopeful.retain(|aim| !unranked[aim.slot]);
-            if may_have_home && (hopeful.len() > 1 || hopeful.len() < search.open.len()) {
-                may_have_home = try_homes(&mut search, allowance)?;
-            } else if hopeful.is_empty() {
+            if hopeful.is_empty() && !may_have_home && !search.open.is_empty() {
                 return Err(Error::unsupported("no linear rank was found").into());
             }
             for aim in hopeful {
@@ -58,11 +60,11 @@ impl Engine for Ranks {
 /// Answers `aim` if it can. Returns false if more time would not help.
 fn try_aim(search: &mut Search, aim: Aim, allowance: u64) -> Counted<bool> {
     match rank(search, aim.query, allowance)? {
-        Outcome::Ranked { builder, stages } => {
-            let query = aim.text.clone();
-            let claim = Claim::RankedAlwaysReachable { query, stages };
-            search.confirm(vec![(aim.slot, claim)], builder.certificate);
-        }
+        Outcome::Ranked {
+            builder,
+            stages,
+            remainders,
+        } => search.confirm_by_stages(aim, stages, remainders, builder.certificate),
         Outcome::DeadEnd {
             counterexample,
             refutation,
@@ -91,6 +93,7 @@ fn try_homes(search: &mut Search, allowance: u64) -> Counted<bool> {
             Outcome::Ranked {
                 mut builder,
                 stages,
+                ..
             } => {
                 builder.certificate.homes.push(Home::Ranked {
                     state: home.state,
@@ -111,6 +114,8 @@ enum Outcome {
     Ranked {
         builder: Box<Builder>,
         stages: Vec<Stage>,
+        /// For each stage, those of the formula of its stuck configurations.
+        remainders: Vec<usize>,
     },
     /// The goal is not reachable from the counterexample.
     DeadEnd {
@@ -144,6 +149,7 @@ fn refine(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
         }
     }
     let mut stages = Vec::new();
+    let mut remainders = Vec::new();
     for state in order(model, goal) {
         let mut draft = Draft::new(model, goal, state);
         let mut exclusion = None;
@@ -170,11 +176,20 @@ fn refine(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
                 }
             };
         }
+        remainders.push(
+            exclusion
+                .as_ref()
+                .map_or(0, |_| draft.stuck().formula.remainders().len()),
+        );
         stages.push(draft.finish(exclusion));
         is_earlier[state] = true;
     }
     let builder = builder.into();
-    Ok(Outcome::Ranked { builder, stages })
+    Ok(Outcome::Ranked {
+        builder,
+        stages,
+        remainders,
+    })
 }
 
 /// Changes `draft` so that the configuration that has been `found` is not stuck, or else says how the search ends.
@@ -193,6 +208,7 @@ fn help(
     let destinations = [goal]
         .into_iter()
         .chain(goal.state.is_none().then_some(&in_own_state));
+    let mut shortest = None;
     for destination in destinations {
         match search
             .look_ahead(&start, &[destination], allowance)?
@@ -212,17 +228,19 @@ fn help(
                 if draft.help(&start.counters, &way, is_earlier, builder, search.ticker)? {
                     return Ok(None);
                 }
+                shortest.get_or_insert(way);
             }
         }
     }
-    Ok(Some(Outcome::NoRank))
+    let is_helped = shortest.is_some_and(|way| draft.add_final(&way, builder));
+    Ok((!is_helped).then_some(Outcome::NoRank))
 }
 
 /// Moves the proof that `stuck` is unreachable into `builder`.
 fn append(refutation: Refutation, stuck: &Query, builder: &mut Builder) -> Exclusion {
     let Refutation { mut claim, proof } = refutation;
     let offsets = merge::append(&mut builder.certificate, Arc::unwrap_or_clone(proof));
-    offsets.claim(&mut claim, Some(stuck));
+    offsets.claim(&mut claim, &[stuck.formula.remainders().len()]);
     let (invariant, witnesses) = grounds_of(claim);
     Exclusion {
         invariant,

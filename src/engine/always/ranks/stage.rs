@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use bvass_certificate::{
     BigInt, Exclusion, Formula, Linear, Model, Node, Query, Stage, Step, Vector,
 };
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use crate::engine::always::legs::Leg;
 use crate::math::Int;
@@ -15,9 +15,7 @@ use crate::proof::builder::Builder;
 use crate::proof::inequalities::{Form, solve};
 use crate::proof::runs::Run;
 use crate::ticks::{Counted, Ticker};
-
-/// A rank with a negative factor has this constant for each unit of the largest number in the model and the goal.
-const HEADROOM: u32 = 1 << 10;
+use crate::tuning::always::MOST_FINAL_RUNS;
 
 /// The kinds of rank, in the order in which they are tried.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +24,6 @@ enum Kind {
     OfGoal,
     /// It has no negative factor, so it is natural everywhere.
     Natural,
-    Any,
 }
 
 /// A stage in the making.
@@ -35,6 +32,7 @@ pub struct Draft<'a> {
     pub goal: &'a Query,
     state: usize,
     runs: Vec<Leg>,
+    finals: Vec<Leg>,
     /// Every loop among the runs lowers it.
     rank: Linear,
     /// Points that need a loop, so the rank is natural at each.
@@ -48,6 +46,7 @@ impl<'a> Draft<'a> {
             goal,
             state,
             runs: Vec::new(),
+            finals: Vec::new(),
             rank: Linear::default(),
             samples: Vec::new(),
         }
@@ -86,6 +85,12 @@ impl<'a> Draft<'a> {
         if in_scope(self.goal.state, self.state) {
             formula.clone_from(&self.goal.formula);
             helped = Some(formula.nodes().len() - 1);
+        }
+        for leg in &self.finals {
+            let guard = formula.covers(&leg.run.guard);
+            let ends_in_goal = formula.shifted(&self.goal.formula, &leg.run.displacement);
+            let usable = formula.and(Some(guard), ends_in_goal);
+            helped = Some(formula.or(helped, usable));
         }
         let mut has_loop = None;
         for leg in &self.runs {
@@ -132,7 +137,7 @@ impl<'a> Draft<'a> {
         }
         let whole = loops.last().map(|(_, displacement)| displacement);
         for direction in [whole, None] {
-            for kind in [Kind::OfGoal, Kind::Natural, Kind::Any] {
+            for kind in [Kind::OfGoal, Kind::Natural] {
                 for (last, displacement) in &loops {
                     let own = self.runs.iter().filter(|leg| leg.to == self.state);
                     let known = own.map(|leg| &leg.run.displacement);
@@ -145,6 +150,7 @@ impl<'a> Draft<'a> {
                 }
             }
         }
+        self.samples.pop();
         Ok(false)
     }
 
@@ -163,36 +169,25 @@ impl<'a> Draft<'a> {
         }
         let entries = falling.iter().flat_map(|vector| vector.entries());
         let counters = BTreeSet::from_iter(entries.map(|(counter, _)| *counter));
-        // Over the factors of those counters: `constant + sign * vector · factors >= 0`.
-        let form = |constant: &BigInt, sign: i32, vector: &Vector| {
+        // Over the factors of those counters: `constant - vector · factors >= 0`.
+        let form = |constant: i64, vector: &Vector| {
             let factors = counters
                 .iter()
-                .map(|&counter| Int::from(sign * vector.get(counter)));
+                .map(|&counter| Int::from(-vector.get(counter)));
             Form::from_iter([Int::from(constant)].into_iter().chain(factors))
         };
-        let mut forms = Vec::from_iter(
-            falling
-                .iter()
-                .map(|vector| form(&BigInt::NEG_ONE, -1, vector)),
-        );
-        let mut constant = BigInt::ZERO;
-        if kind == Kind::Natural {
-            let units = counters
-                .iter()
-                .map(|&counter| Linear::variable(counter).coefficients);
-            forms.extend(units.map(|unit| form(&constant, 1, &unit)));
-        } else {
-            constant = self.headroom();
-            forms.extend(self.samples.iter().map(|sample| form(&constant, 1, sample)));
-        }
+        let falls = falling.iter().map(|vector| form(-1, vector));
+        let is_natural =
+            |&counter: &usize| form(0, &Vector::from_iter([(counter, BigInt::NEG_ONE)]));
+        let forms = Vec::from_iter(falls.chain(counters.iter().map(is_natural)));
         let solution = solve(&forms, 1 + counters.len(), ticker)?.solution();
-        Ok(solution.map(|values| {
-            let factors = values[1..].iter().map(Int::big);
-            let coefficients = counters.iter().copied().zip(factors).collect();
-            Linear {
-                constant,
-                coefficients,
-            }
+        Ok(solution.map(|values| Linear {
+            constant: BigInt::ZERO,
+            coefficients: counters
+                .iter()
+                .copied()
+                .zip(values[1..].iter().map(Int::big))
+                .collect(),
         }))
     }
 
@@ -212,17 +207,10 @@ impl<'a> Draft<'a> {
                 .all(|sample| !value_at(rank, sample).is_negative())
     }
 
-    /// The constant of a rank that has a negative factor.
-    fn headroom(&self) -> BigInt {
-        let displacements = self
-            .model
-            .rules()
-            .iter()
-            .flat_map(|rule| rule.displacement.entries());
-        let in_rules = displacements.map(|(_, value)| value);
-        let in_goal = self.goal.formula.atoms().map(|atom| &atom.constant);
-        let largest = in_rules.chain(in_goal).map(Signed::abs).max();
-        (largest.unwrap_or_else(BigInt::zero) + 1) * HEADROOM
+    /// Makes `way`, which ends in the goal, a final run. Returns false if there are too many of those.
+    pub fn add_final(&mut self, way: &[Leg], builder: &mut Builder) -> bool {
+        self.finals.push(Leg::chain(way, builder));
+        self.finals.len() <= MOST_FINAL_RUNS.get()
     }
 
     pub fn finish(self, stuck: Option<Exclusion>) -> Stage {
@@ -230,6 +218,7 @@ impl<'a> Draft<'a> {
             state: self.state,
             rank: self.rank,
             runs: self.runs.iter().map(|leg| leg.step).collect(),
+            finals: self.finals.iter().map(|leg| leg.step).collect(),
             stuck,
         }
     }

@@ -207,7 +207,7 @@ fn merged_and_trimmed_certificates_verify() {
     let offsets = append(&mut merged, second.builder.certificate);
     merged.claims = claims;
     for claim in &mut merged.claims {
-        offsets.claim(claim, None);
+        offsets.claim(claim, &[]);
     }
     assert_verifies(&first.model, &merged);
     trim(&mut merged);
@@ -221,7 +221,7 @@ fn merged_and_trimmed_certificates_verify() {
         arguments: Vec::new(),
     };
     let mut claim = finite(0);
-    offsets.claim(&mut claim, None);
+    offsets.claim(&mut claim, &[]);
     assert_eq!(claim, finite(1));
 }
 
