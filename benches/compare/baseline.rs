@@ -56,7 +56,7 @@ fn verdicts(input: &Input, run: &Run) -> Vec<Option<String>> {
         Task::Properties(_) => return contest::verdicts(run),
         Task::Solve => "solved",
         Task::Bounds => &run.output,
-        Task::Query(_) | Task::OwnTarget => run.first_line(),
+        Task::Query(_) | Task::Always(_) | Task::OwnTarget => run.first_line(),
     };
     vec![run.succeeded().then(|| verdict.to_owned())]
 }

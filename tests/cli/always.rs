@@ -39,7 +39,7 @@ fn an_infinite_system_is_certified_both_ways() {
         .run("bvass query clients.bvass --always 'run: critical = 1' --cert d")
         .ok();
     assert!(
-        answer.starts_with("not-always-reachable\nrun(0, 0, 0, 1)\n"),
+        answer.starts_with("not-always-reachable\nrun(lock: 1)\n"),
         "{answer}"
     );
     let claim = &folder.run("bvass-check clients.bvass d --json").json()["claims"][0];
@@ -119,6 +119,10 @@ fn liveness_and_nested_operators_are_properties() {
     );
 
     let folder = Folder::new();
+    assert_eq!(
+        verdicts(&folder.read("workers.net"), &xml(&["<liveness/>"])),
+        ["TRUE"]
+    );
     folder.write("n.net", QUITTING);
     for other in [
         xml(&[&ag(&ag(fires))]),

@@ -20,6 +20,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
         "verified",
     ),
     ("verified", "bvass report nuggets.bvass c", "Verified"),
+    ("sound", "bvass soundness claims.net", "sound"),
     ("the document is written", "bvass inspect c", "unreachable"),
     (
         "the document is written",
@@ -80,6 +81,11 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
         "a demand is not met",
         "bvass check workers.net other --properties workers.xml",
         "does not answer",
+    ),
+    (
+        "a net is unsound",
+        "bvass soundness claims-lost.net",
+        "cannot be left",
     ),
     (
         "a given invariant fails",

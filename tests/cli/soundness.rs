@@ -50,6 +50,16 @@ fn each_flaw_is_explained() {
 }
 
 #[test]
+fn the_guide_shows_the_reason_as_it_is_printed() {
+    let output = Folder::new().run("bvass soundness claims-lost.net");
+    let shown = format!("```text\n{}```", output.out);
+    assert!(
+        include_str!("../../docs/guide.md").contains(&shown),
+        "{output:?}"
+    );
+}
+
+#[test]
 fn an_infinite_future_is_explained_by_its_empty_siphon() {
     let found = reason("tr done i -> o\ntr stray i -> a\ntr make a -> a b\ntr use b key -> o");
     assert!(
