@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Result;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
 use clap::Args;
 use fastrand::Rng;
@@ -116,14 +117,22 @@ fn verify(net: &Path, certificate: &Path, is_sound: bool, settings: &Settings) -
     Ok(check.seconds)
 }
 
-/// Woflan's times leave out the start of Python and the reading of the net. Ours are of the whole process.
-fn beside_woflan(python: &Path, decided: &[Decided]) -> Result<()> {
+/// What `benches/woflan.py` prints for `nets`, and the seconds of its process.
+fn woflan(python: &Path, nets: &[Decided]) -> Result<(String, f64)> {
     let mut command = Command::new(python);
     command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/woflan.py"));
     command
         .arg(SECONDS.to_string())
-        .args(decided.iter().map(|each| &each.net));
+        .args(nets.iter().map(|each| &each.net));
+    let started = Instant::now();
     let output = String::from_utf8_lossy(&command.output()?.stdout).into_owned();
+    Ok((output, started.elapsed().as_secs_f64()))
+}
+
+/// Our times are of whole processes. Woflan's are of its analysis, first alone and then with the start of pm4py.
+fn beside_woflan(python: &Path, decided: &[Decided]) -> Result<()> {
+    let (output, _) = woflan(python, decided)?;
+    let (_, start) = woflan(python, &[])?;
     let read = |line: &str| {
         let (verdict, seconds) = line.split_once(' ')?;
         Some(Run {
@@ -137,7 +146,7 @@ fn beside_woflan(python: &Path, decided: &[Decided]) -> Result<()> {
     assert_eq!(theirs.len(), decided.len(), "Woflan has broken off");
 
     heading(
-        "verdict | nets | Woflan finishes | and differs | its total | ours on those | times slower",
+        "verdict | nets | Woflan finishes | and differs | its total | ours on those | its time against ours | with its start",
     );
     for verdict in ["sound", "unsound", "any"] {
         let pairs = theirs.iter().zip(decided.iter().map(|each| &each.run));
@@ -148,14 +157,21 @@ fn beside_woflan(python: &Path, decided: &[Decided]) -> Result<()> {
         let differing = pairs
             .iter()
             .filter(|(theirs, ours)| theirs.first_line() != ours.first_line());
+        let whole = Vec::from_iter(pairs.iter().map(|(theirs, _)| Run {
+            seconds: start + theirs.seconds,
+            output: String::new(),
+            ..**theirs
+        }));
         println!(
-            "| {verdict} | {nets} | {} | {} | {} | {} | {} |",
+            "| {verdict} | {nets} | {} | {} | {} | {} | {} | {} |",
             pairs.len(),
             differing.count(),
             duration(pairs.iter().map(|(theirs, _)| theirs.seconds).sum()),
             duration(pairs.iter().map(|(_, ours)| ours.seconds).sum()),
             ratio(pairs.iter().copied()),
+            ratio(whole.iter().zip(pairs.iter().map(|(_, ours)| *ours))),
         );
     }
+    println!("\nPython and pm4py start in {}.", duration(start));
     Ok(())
 }
