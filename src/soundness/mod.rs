@@ -32,7 +32,7 @@ impl Workflow {
 pub enum Verdict {
     Sound,
     /// This run cannot complete, or completes improperly.
-    BadRun(Run),
+    BadRun(Box<Run>),
     /// These transitions never fire. They go by number.
     DeadTransitions(Vec<usize>),
     Unknown,
@@ -129,7 +129,7 @@ impl Judge<'_> {
         let dead = Vec::from_iter(dead.map(|(transition, _)| *transition));
         let certificate = &mut answers.certificate;
         let verdict = if let Some(counterexample) = counterexample {
-            Verdict::BadRun(self.bad_run(counterexample, certificate)?)
+            Verdict::BadRun(Box::new(self.bad_run(counterexample, certificate)?))
         } else if !dead.is_empty() {
             Verdict::DeadTransitions(dead)
         } else if answers.answers.contains(&Answer::Unknown) {

@@ -114,13 +114,14 @@ impl Net {
         let mut graph = Graph::new();
         let mut pending = vec![(0, self.one_token(0))];
         while let Some(node) = pending.pop() {
-            if !graph.contains_key(&node) {
-                let fired = (0..self.transitions.len())
-                    .filter_map(|transition| self.fire(&node.1, transition));
-                let next = BTreeSet::from_iter(fired.map(|marking| (0, marking)));
-                pending.extend(next.iter().cloned());
-                graph.insert(node, next);
+            if graph.contains_key(&node) {
+                continue;
             }
+            let fired =
+                (0..self.transitions.len()).filter_map(|transition| self.fire(&node.1, transition));
+            let next = BTreeSet::from_iter(fired.map(|marking| (0, marking)));
+            pending.extend(next.iter().cloned());
+            graph.insert(node, next);
             if graph.len() > MOST_MARKINGS {
                 return None;
             }
