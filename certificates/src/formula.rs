@@ -101,6 +101,31 @@ impl Formula {
         self.push(Node::And(at_least, at_most))
     }
 
+    /// Three-valued logic: the result is a truth value only if the open atoms cannot change it.
+    #[doc(hidden)]
+    pub fn truth(&self, atoms: &[Option<bool>]) -> Option<bool> {
+        let mut values: Vec<Option<bool>> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let value = match *node {
+                Node::Constant(value) => Some(value),
+                Node::Atom(atom) => atoms[atom],
+                Node::Not(a) => values[a].map(|value| !value),
+                Node::And(a, b) => match (values[a], values[b]) {
+                    (Some(false), _) | (_, Some(false)) => Some(false),
+                    (Some(true), Some(true)) => Some(true),
+                    _ => None,
+                },
+                Node::Or(a, b) => match (values[a], values[b]) {
+                    (Some(true), _) | (_, Some(true)) => Some(true),
+                    (Some(false), Some(false)) => Some(false),
+                    _ => None,
+                },
+            };
+            values.push(value);
+        }
+        values.pop().flatten()
+    }
+
     /// Adds the node for `earlier and next`. Without an earlier node, that is `next`.
     #[doc(hidden)]
     pub fn and(&mut self, earlier: Option<usize>, next: usize) -> usize {

@@ -222,7 +222,7 @@ impl Job {
         self.clock.timeout = self.clock.timeout.or(default_timeout(&subject.model));
     }
 
-    /// No search for that is sure to end, even with two counters.
+    /// Sets a default time limit, since that search is not sure to end even with two counters.
     pub fn will_ask_what_is_always_reachable(&mut self) {
         self.clock.timeout = self.clock.timeout.or(Some(LONGEST_OPEN_SEARCH));
     }

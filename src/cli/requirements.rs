@@ -29,11 +29,6 @@ pub fn read(
     })
 }
 
-/// The requirements of each line of the file. Only `sound` has more than one.
-pub fn by_line(requirements: &[Requirement]) -> impl Iterator<Item = &[Requirement]> {
-    requirements.chunk_by(|a, b| a.line == b.line)
-}
-
 /// A requirements file in the model's own language. A comment has each line as it was written.
 pub fn converted(
     model: &Model,
@@ -41,7 +36,7 @@ pub fn converted(
     options: &Options,
 ) -> Result<String, Error> {
     let mut text = String::new();
-    for parts in by_line(requirements.lines()) {
+    for parts in Requirement::by_line(requirements.lines()) {
         let Requirement {
             line,
             text: written,

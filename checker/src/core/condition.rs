@@ -1,6 +1,6 @@
 //! A formula with terms put in for its counters, and its truth throughout a branch.
 
-use bvass_certificate::{Formula, Linear, Node};
+use bvass_certificate::{Formula, Linear};
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
@@ -89,7 +89,7 @@ impl<'a> Condition<'a> {
             };
             values.push(value);
         }
-        Ok(evaluate(self.formula, &values))
+        Ok(self.formula.truth(&values))
     }
 }
 
@@ -123,7 +123,7 @@ pub fn holds_at(context: &Context, formula: &Formula, point: &Vector) -> Checked
         atoms.push(Some(!number(atom, &remainders)?.is_negative()));
     }
     context.spend(wide(formula.nodes().len()))?;
-    Ok(evaluate(formula, &atoms) == Some(true))
+    Ok(formula.truth(&atoms) == Some(true))
 }
 
 /// `t mod m` as a term. It is a constant if `m` divides every coefficient of `t`.
@@ -138,28 +138,4 @@ fn remainder(
         return Ok(dividend.constant.mod_floor(modulus).into());
     }
     branch.divide(dividend, modulus, quotient)
-}
-
-/// Three-valued logic: the result is a truth value only if the open atoms cannot change it.
-fn evaluate(formula: &Formula, atoms: &[Option<bool>]) -> Option<bool> {
-    let mut values: Vec<Option<bool>> = Vec::with_capacity(formula.nodes().len());
-    for node in formula.nodes() {
-        let value = match *node {
-            Node::Constant(value) => Some(value),
-            Node::Atom(atom) => atoms[atom],
-            Node::Not(a) => values[a].map(|value| !value),
-            Node::And(a, b) => match (values[a], values[b]) {
-                (Some(false), _) | (_, Some(false)) => Some(false),
-                (Some(true), Some(true)) => Some(true),
-                _ => None,
-            },
-            Node::Or(a, b) => match (values[a], values[b]) {
-                (Some(true), _) | (_, Some(true)) => Some(true),
-                (Some(false), Some(false)) => Some(false),
-                _ => None,
-            },
-        };
-        values.push(value);
-    }
-    values.pop().flatten()
 }

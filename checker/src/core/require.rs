@@ -75,6 +75,14 @@ pub struct Requirement {
     pub statement: Statement,
 }
 
+impl Requirement {
+    /// Those of `requirements` that each line of the file gives. Only `sound` gives more than one.
+    #[doc(hidden)]
+    pub fn by_line(requirements: &[Requirement]) -> impl Iterator<Item = &[Requirement]> {
+        requirements.chunk_by(|a, b| a.line == b.line)
+    }
+}
+
 /// Something that can be required. Each `text` is the query or quantity as it was parsed.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -258,7 +266,7 @@ impl<'a> Meaning<'a> {
 impl fmt::Display for Unmet {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "the certificate does not prove all that is required")?;
-        for parts in self.lines.chunk_by(|a, b| a.line == b.line) {
+        for parts in Requirement::by_line(&self.lines) {
             let Requirement { line, text, .. } = &parts[0];
             write!(f, "\nnot proved, line {line}: {}", escaped(text))?;
         }

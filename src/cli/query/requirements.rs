@@ -5,13 +5,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bvass_certificate::text::{decode, escaped, statements};
-use bvass_checker::Statement;
+use bvass_checker::{Requirement, Statement};
 use serde_json::{Value, json};
 
 use super::printout::{Printout, add_derivation};
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
-use crate::cli::requirements::{by_line, in_native_words, read};
+use crate::cli::requirements::{in_native_words, read};
 use crate::frontend::Subject;
 use crate::output::json::word;
 use crate::output::text;
@@ -26,7 +26,7 @@ pub fn answer(
     let requirements = read(job, subject, path, bytes)?;
     let parts = requirements.lines();
     let mut slots = Vec::new();
-    for line in by_line(parts) {
+    for line in Requirement::by_line(parts) {
         let start = slots.last().map_or(0, |earlier: &Range<usize>| earlier.end);
         slots.push(start..start + line.len());
     }

@@ -3,7 +3,7 @@
 //! A long walk ends in a bottom component. A deadlock is one, and the walks are guided towards it.
 //! At any other end, the suspects are the aims that an empty siphon rules out, or else those that the walk has long not met.
 
-use bvass_certificate::{Formula, Node, Query};
+use bvass_certificate::{Formula, Query};
 use num_traits::Signed;
 use rustc_hash::FxHashSet;
 
@@ -255,19 +255,5 @@ fn is_false_without_tokens(formula: &Formula, markable: &[bool]) -> bool {
         let is_fixed = factors.all(|(_, factor)| factor.is_negative() == is_negative);
         atoms.push(is_fixed.then_some(!is_negative));
     }
-    let mut values: Vec<Option<bool>> = Vec::new();
-    for node in formula.nodes() {
-        let connected = |a: usize, b: usize, decisive: bool| match (values[a], values[b]) {
-            (Some(a), Some(b)) if a != decisive && b != decisive => Some(!decisive),
-            (a, b) => [a, b].contains(&Some(decisive)).then_some(decisive),
-        };
-        values.push(match *node {
-            Node::Constant(value) => Some(value),
-            Node::Atom(atom) => atoms[atom],
-            Node::Not(a) => values[a].map(|value| !value),
-            Node::And(a, b) => connected(a, b, false),
-            Node::Or(a, b) => connected(a, b, true),
-        });
-    }
-    values.last() == Some(&Some(false))
+    formula.truth(&atoms) == Some(false)
 }

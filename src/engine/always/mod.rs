@@ -1,6 +1,6 @@
-//! The engines that answer whether a query is always reachable (AG EF).
+//! The engines that answer whether a query is always reachable (AG EF). Such a question is an *aim*.
 //!
-//! Each reduces that to reachability queries about a few configurations, and [puts those](search) to the other engines.
+//! Each engine reduces it to reachability queries about a few configurations, and [puts those](search) to the other engines.
 
 mod dead_ends;
 pub mod graph;

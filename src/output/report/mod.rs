@@ -166,10 +166,7 @@ impl Report<'_> {
         if self.requirements.is_empty() {
             return String::new();
         }
-        let lines = self
-            .requirements
-            .chunk_by(|a, b| a.line == b.line)
-            .map(|parts| escaped(&parts[0].text));
+        let lines = Requirement::by_line(self.requirements).map(|parts| escaped(&parts[0].text));
         format!(
             "<p>The certificate proves every one of these requirements.</p>\n{}",
             code_block(lines)
