@@ -8,7 +8,8 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{
-    Argument, Digest, Home, Induction, Linear, Path, Piece, Placement, Stage, Vector, Witnesses,
+    Argument, Clauses, Digest, Home, Induction, Lemma, Linear, Path, Piece, Placement, Stage,
+    Vector, Witnesses,
 };
 
 /// Claims about one model, and their proof.
@@ -83,7 +84,7 @@ pub enum Claim {
     Finite { invariant: usize },
     /// `fact` has a non-zero period, so infinitely many configurations are reachable.
     Infinite { fact: usize },
-    /// Format 2. The invariant, of pieces or argued formulas, misses `query`, as `arguments` show.
+    /// Format 2. The invariant, which is one with arguments, misses `query`, as `arguments` show.
     ArguedUnreachable {
         query: Text,
         invariant: usize,
@@ -222,6 +223,8 @@ pub enum Invariant {
         formulas: Vec<Text>,
         arguments: Vec<Argument>,
     },
+    /// Format 3. Clauses about linear terms. A rule needs a witness only for those that it puts at risk.
+    Clauses(Box<Clauses>),
 }
 
 /// A lemma: `region` is safe, that is, inside the invariant or (in a claim) disjoint from the target.
@@ -278,4 +281,6 @@ pub enum Move {
         /// A point for each of its inputs.
         inputs: Vec<Placement>,
     },
+    /// Format 3. One more clause that holds. An [`Argument`] about [`Clauses`] has only these moves.
+    Lemma(Box<Lemma>),
 }

@@ -17,6 +17,8 @@
 )]
 
 mod certificate;
+mod clauses;
+mod cnf;
 mod encoding;
 mod formula;
 mod induction;
@@ -34,6 +36,9 @@ mod version;
 pub use certificate::{
     Case, Certificate, Claim, Invariant, Member, Move, Reason, Region, Step, Text,
 };
+pub use clauses::{Bound, Clauses, Hints, Inference, Lemma};
+#[doc(hidden)]
+pub use cnf::{Cnf, Literal};
 pub use encoding::{DecodeError, Digest};
 pub use formula::{Formula, Node};
 pub use induction::{Induction, Placement, RankedPiece};

@@ -89,6 +89,7 @@ impl Versioned for Invariant {
             Invariant::Pieces { arguments, .. } | Invariant::ArguedFormulas { arguments, .. } => {
                 argued(arguments)
             }
+            Invariant::Clauses(_) => 3,
         }
     }
 }
@@ -122,7 +123,7 @@ impl Versioned for Move {
         match self {
             Move::Split(_) | Move::Cut(_) | Move::Close => 1,
             Move::Inside { .. } => 2,
-            Move::Derive { .. } => 3,
+            Move::Derive { .. } | Move::Lemma(_) => 3,
         }
     }
 }

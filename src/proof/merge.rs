@@ -141,7 +141,8 @@ impl Offsets {
             }
             Invariant::Formulas(_)
             | Invariant::Pieces { .. }
-            | Invariant::ArguedFormulas { .. } => {}
+            | Invariant::ArguedFormulas { .. }
+            | Invariant::Clauses(_) => {}
             _ => unknown_kind("invariant"),
         }
     }

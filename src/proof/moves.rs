@@ -23,7 +23,7 @@ pub fn terms_of_move(step: &mut Move) -> Vec<&mut Linear> {
             let counts = inputs.iter_mut().flat_map(|input| &mut input.counts);
             counts.collect()
         }
-        Move::Close => Vec::new(),
+        Move::Close | Move::Lemma(_) => Vec::new(),
         _ => unknown_kind("move"),
     }
 }

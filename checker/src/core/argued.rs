@@ -156,6 +156,7 @@ pub fn formulas_miss(
     Ok(())
 }
 
-fn rule_name(context: &Context, number: usize, rule: &Rule) -> String {
+/// A rule, for a message.
+pub fn rule_name(context: &Context, number: usize, rule: &Rule) -> String {
     format!("rule {number} `{}`", context.model.show_rule(rule))
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use bvass_certificate::{Argument, Case, Formula, Invariant, Piece, Region, Text};
 
 use crate::Fault;
+use crate::core::clauses::ReadClauses;
 use crate::core::context::{Checked, Context, LIST_BYTES, Set, same_count, wide};
 use crate::core::points::Points;
 use crate::core::{pieces, queries};
@@ -20,6 +21,7 @@ pub enum ReadInvariant<'a> {
         /// The closure witnesses, which format 1 does not have.
         arguments: Option<&'a [Argument]>,
     },
+    Clauses(ReadClauses<'a>),
 }
 
 /// The configurations that are in one of `sets`.
@@ -47,7 +49,7 @@ impl ReadInvariant<'_> {
     pub fn is_argued(&self) -> bool {
         match self {
             ReadInvariant::Sets(_) => false,
-            ReadInvariant::Pieces(_) => true,
+            ReadInvariant::Pieces(_) | ReadInvariant::Clauses(_) => true,
             ReadInvariant::Formulas { arguments, .. } => arguments.is_some(),
         }
     }
@@ -81,6 +83,9 @@ pub fn read_one<'a>(context: &Context, invariant: &'a Invariant) -> Checked<Read
             formulas,
             arguments,
         } => read_formulas(context, formulas, Some(arguments)),
+        Invariant::Clauses(clauses) => {
+            ReadClauses::read(context, clauses).map(ReadInvariant::Clauses)
+        }
         _ => Err(Fault::UnknownKind.into()),
     }
 }

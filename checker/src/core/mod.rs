@@ -10,7 +10,8 @@
 //! | [`images`], [`pairs`] | the images of an invariant under the rules |
 //! | [`witness`], [`parts`], [`points`], [`target`] | those obligations, by the cases of format 1 |
 //! | [`argued`], [`argument`], [`placement`] | the same, by the arguments of format 2 |
-//! | [`refutation`], [`condition`] | branch-and-cut proofs, which both use |
+//! | [`clauses`] | the same, by the hints and lemmas of format 3 |
+//! | [`refutation`], [`condition`] | branch-and-cut proofs, which cases and arguments use |
 //! | [`context`], [`options`] | the tables of the certificate, arithmetic, and the limits on both |
 //! | [`require`], [`verdict`], [`words`] | what the caller demands, and what it is told |
 
@@ -18,6 +19,7 @@ mod always;
 mod argued;
 mod argument;
 pub mod claims;
+pub mod clauses;
 mod condition;
 pub mod context;
 pub mod images;

@@ -1,6 +1,6 @@
 //! Reads the queries and quantities that a certificate spells out.
 
-use bvass_certificate::{Formula, Quantity, SyntaxError, Text};
+use bvass_certificate::{Formula, Node, Quantity, SyntaxError, Text};
 
 use crate::core::context::{Checked, Context, WORD_BYTES, full_words, wide};
 use crate::{Failure, Fault, Limit, Query};
@@ -54,6 +54,18 @@ pub fn keep_copy(context: &Context, formula: &Formula) -> Checked {
         context.keep_term(dividend)?;
     }
     context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))
+}
+
+/// Accounts for the conjunctive normal form of a formula, which has a copy of an atom wherever it occurs.
+pub fn keep_cnf(context: &Context, formula: &Formula) -> Checked {
+    let atoms = Vec::from_iter(formula.atoms());
+    for node in formula.nodes() {
+        context.keep_bytes(ATOM_BYTES)?;
+        if let Node::Atom(atom) = node {
+            context.keep_term(atoms[*atom])?;
+        }
+    }
+    Ok(())
 }
 
 pub fn quantity(context: &Context, Text(text): &Text) -> Checked<Quantity> {

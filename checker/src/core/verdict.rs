@@ -236,6 +236,22 @@ pub enum Fault {
     NotNormal(usize),
     #[error("{0} is not among the normal forms")]
     NotListed(String),
+    #[error("the offset of a state is not natural")]
+    NegativeOffset,
+    #[error("more than one bound of clause {0} may still hold")]
+    NotUnit(usize),
+    #[error("the hints end without a conflict")]
+    NoConflict,
+    #[error("clause {0} need not hold at the sum of the rule's inputs")]
+    NotAdditive(usize),
+    #[error("the sum is not shown to be negative at every natural point")]
+    SumNotAbsurd,
+    #[error("bound {0} is not that literal of the target's clause")]
+    OtherLiteral(usize),
+    #[error("the lemmas do not end with the empty clause")]
+    NoEmptyClause,
+    #[error("clauses cannot be shown to miss a target with `mod`")]
+    TargetWithRemainders,
 }
 
 /// What stopped a check. Each variant's message is its documentation.

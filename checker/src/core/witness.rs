@@ -7,6 +7,7 @@ use bvass_certificate::{Case, Reason};
 use foldhash::HashSet;
 
 use crate::core::argued;
+use crate::core::clauses::{closure, lemmas};
 use crate::core::condition::holds_at;
 use crate::core::context::{Checked, Context, Set, ensure, entry};
 use crate::core::images::{Image, images, images_of};
@@ -35,6 +36,7 @@ pub fn check(context: &Context, obligation: &Obligation) -> Checked {
             },
             Aim::Closed,
         ) => argued::formulas_closed(context, formulas, arguments),
+        (ReadInvariant::Clauses(clauses), Aim::Closed) => closure::closed(context, clauses),
         (invariant, Aim::Misses { target, witnesses }) => match (invariant, witnesses) {
             (ReadInvariant::Sets(union), Witnesses::Cases(cases)) => {
                 misses(context, union, target, cases)
@@ -44,6 +46,9 @@ pub fn check(context: &Context, obligation: &Obligation) -> Checked {
             }
             (ReadInvariant::Formulas { formulas, .. }, Witnesses::Arguments(arguments)) => {
                 argued::formulas_miss(context, formulas, target, arguments)
+            }
+            (ReadInvariant::Clauses(clauses), Witnesses::Arguments(arguments)) => {
+                lemmas::miss(context, clauses, target, arguments)
             }
             _ => Err(Fault::UnknownKind.into()),
         },

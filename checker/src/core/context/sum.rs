@@ -2,8 +2,8 @@
 
 use bvass_certificate::Linear;
 
-use super::{Checked, Context, WORD_BYTES, full_words, term_words, wide, words_of_bits};
-use crate::BigInt;
+use super::{Checked, Context, WORD_BYTES, full_words, wide, words, words_of_bits};
+use crate::{BigInt, Vector};
 
 /// A term in the making. Coefficients of the same variable are added up only at the end.
 pub struct Sum<'a> {
@@ -27,16 +27,24 @@ impl<'a> Sum<'a> {
     /// Adds `factor * term`.
     pub fn add(&mut self, factor: &BigInt, term: &Linear) -> Checked {
         let context = self.context;
-        let entries = term.coefficients.entries();
-        context.sized(factor.bits())?;
-        context.spend(term_words(term).saturating_mul(words_of_bits(factor.bits())))?;
+        self.add_factors(factor, &term.coefficients)?;
+        context.spend(full_words(&term.constant).saturating_mul(words_of_bits(factor.bits())))?;
         context.spend(full_words(&self.constant))?;
+        self.constant += factor * &term.constant;
+        Ok(())
+    }
+
+    /// Adds `factor` times the term that has these `coefficients` and no constant.
+    pub fn add_factors(&mut self, factor: &BigInt, coefficients: &Vector) -> Checked {
+        let context = self.context;
+        let entries = coefficients.entries();
+        context.sized(factor.bits())?;
+        context.spend(words(coefficients).saturating_mul(words_of_bits(factor.bits())))?;
         // A long factor makes every coefficient long.
         let added_words = wide(entries.len()).saturating_mul(full_words(factor));
         self.added_words = self.added_words.saturating_add(added_words);
         context.hold(self.added_words.saturating_mul(WORD_BYTES))?;
 
-        self.constant += factor * &term.constant;
         for (variable, coefficient) in entries {
             self.coefficients.push((*variable, factor * coefficient));
         }

@@ -95,6 +95,7 @@ pub fn questions(
         (ReadInvariant::Formulas { formulas, .. }, Aim::Misses { target, .. }) => {
             formulas::misses(context, formulas, target, functions, ask)
         }
+        (ReadInvariant::Clauses(_), _) => Err(Fault::UnknownKind.into()),
     }
 }
 
