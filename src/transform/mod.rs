@@ -3,5 +3,6 @@
 pub mod flat;
 pub mod fold;
 pub mod horn;
+pub mod reduce;
 pub mod simplify;
 pub mod split;

@@ -72,6 +72,7 @@ pub struct FlatNet<'a> {
     /// The numbers of those without inputs.
     pub initial: Vec<usize>,
     pub dead: Vec<Dead>,
+    /// By increasing state.
     pub passages: Vec<Passage>,
     /// How the configurations that grafts put in are reached, with all that those rest on.
     pub arrivals: Vec<Arrival>,
@@ -111,6 +112,7 @@ impl<'a> FlatNet<'a> {
                 transitions.push(transition);
             }
         }
+        net.passages.sort_by_key(|passage| passage.state);
         let is_marked = markable(net.places.len(), &Vec::from_iter(&transitions));
         for transition in transitions {
             let mut places = transition.guard.iter().map(|entry| entry.place);
@@ -125,7 +127,8 @@ impl<'a> FlatNet<'a> {
         Some(net)
     }
 
-    fn add(&mut self, transition: Transition) {
+    /// Adds a transition that is not dead.
+    pub fn add(&mut self, transition: Transition) {
         let number = self.transitions.len();
         if transition.inputs == 0 {
             self.initial.push(number);
@@ -162,6 +165,15 @@ impl<'a> FlatNet<'a> {
     /// The place of `state`.
     pub fn place_of(&self, state: usize) -> usize {
         self.dimension() + state
+    }
+
+    /// What a marking has beside the counters of a configuration in `state`. In a passage, it is the marking before.
+    pub fn offset(&self, state: usize) -> Vec<Entry> {
+        let position = self.passages.binary_search_by_key(&state, |it| it.state);
+        let place = self.place_of(state);
+        position.map_or(vec![Entry { place, value: 1 }], |position| {
+            self.passages[position].taken.clone()
+        })
     }
 
     /// The entries of `vector` for the counters, and those for the states.
