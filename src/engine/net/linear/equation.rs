@@ -1,0 +1,268 @@
+//! The state equation under the solver's bounds: a marking is the sum of the changes of the transitions that have fired.
+//!
+//! Where it has no rational solution, Farkas's lemma gives weights for the places whose sum no transition lowers.
+//! The marking without tokens has weight 0, so no reachable one has less.
+
+use std::collections::BTreeMap;
+
+use num_integer::Integer;
+use rustc_hash::FxHashMap;
+
+use super::facts::{Basis, Facts, Hint, Literal};
+use super::simplex::{Limits, Simplex, Sparse, TOLERANCE, Verdict};
+use super::solver::{Solver, Summand, UNBOUNDED, sum_lemma};
+use crate::Error;
+use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::{Entry, FlatNet};
+use crate::transform::reduce::Reduced;
+
+/// No number is taken for a fraction with a larger denominator.
+const LARGEST_DENOMINATOR: u32 = 4096;
+/// A scaled value is taken for an integer if it is off by less than the first, plus the second times its size.
+const ABSOLUTE_ERROR: f64 = 1e-5;
+const RELATIVE_ERROR: f64 = 1e-11;
+/// No weight or multiple is larger, so that no sum of products overflows.
+const LARGEST_FACTOR: i64 = 1 << 50;
+
+pub struct Equation<'a> {
+    net: &'a FlatNet<'a>,
+    simplex: Simplex,
+    /// The variable of each row.
+    variables: Vec<usize>,
+    row_of: FxHashMap<usize, usize>,
+    /// The sides of the weights that have been found. They need no row, since the equation implies them.
+    implied: FxHashMap<usize, i64>,
+    /// For each transition, a fact by which it is never enabled, if one is known.
+    pub dead: Vec<Option<usize>>,
+    /// For each place, its tokens in the last solution.
+    pub tokens: Vec<f64>,
+}
+
+/// How far each transition moves the term with these `factors`, for those that do.
+pub fn moves(net: &FlatNet, factors: &[Entry], ticker: &Ticker) -> Counted<Vec<(usize, i128)>> {
+    let mut parts = Vec::new();
+    for factor in factors {
+        let place = &net.places[factor.place];
+        for &transition in place.raisers.iter().chain(&place.lowerers) {
+            let gain = net.transitions[transition].gain_in(factor.place);
+            parts.push((transition, i128::from(factor.value) * i128::from(gain)));
+        }
+    }
+    ticker.tick(4 + 2 * parts.len() as u64)?;
+    parts.sort_unstable_by_key(|&(transition, _)| transition);
+    let sums = parts.chunk_by(|a, b| a.0 == b.0);
+    let sums = sums.map(|same| (same[0].0, same.iter().map(|(_, part)| part).sum()));
+    Ok(sums.filter(|&(_, distance)| distance != 0).collect())
+}
+
+impl<'a> Equation<'a> {
+    pub fn new(reduced: &'a Reduced, facts: &Facts, ticker: &Ticker) -> Counted<Self> {
+        let net = &reduced.net;
+        let mut equation = Equation {
+            net,
+            simplex: Simplex::new(net.transitions.len()),
+            variables: Vec::new(),
+            row_of: FxHashMap::default(),
+            implied: FxHashMap::default(),
+            dead: vec![None; net.transitions.len()],
+            tokens: vec![0.0; net.places.len()],
+        };
+        for &place in &reduced.kept {
+            equation.add_row(place, facts, ticker)?;
+        }
+        if let Some(&initial) = net.initial.first() {
+            for token in &net.transitions[initial].postset {
+                equation.tokens[token.place] = token.value as f64;
+            }
+        }
+        equation.restart();
+        Ok(equation)
+    }
+
+    /// Makes the next solution the cheapest under new random costs of the transitions.
+    pub fn restart(&mut self) {
+        self.simplex.restart();
+    }
+
+    /// Leaves out `transition`, which `fact` shows never to be enabled.
+    pub fn bury(&mut self, transition: usize, fact: usize) {
+        self.dead[transition] = Some(fact);
+        self.simplex.forbid(transition);
+    }
+
+    fn add_row(&mut self, variable: usize, facts: &Facts, ticker: &Ticker) -> Counted {
+        let factors = facts.factors(variable).unwrap_or_default();
+        let moves = moves(self.net, factors, ticker)?.into_iter();
+        self.simplex
+            .add_row(moves.map(|(transition, distance)| (transition, distance as f64)));
+        self.row_of.insert(variable, self.variables.len());
+        self.variables.push(variable);
+        Ok(())
+    }
+
+    /// Looks for a solution within the bounds in force. If there is none, the solver learns why and undoes its decisions.
+    pub fn solve(&mut self, solver: &mut Solver, ticker: &Ticker) -> Counted<bool> {
+        self.take_bounds(solver, ticker)?;
+        let Verdict::Infeasible(multipliers) = self.simplex.solve(ticker)? else {
+            for (row, &variable) in self.variables.iter().enumerate() {
+                if let Some(tokens) = self.tokens.get_mut(variable) {
+                    *tokens = self.simplex.row(row);
+                }
+            }
+            return Ok(true);
+        };
+        let learnt = self.learn(&multipliers, solver, ticker)?;
+        learnt.ok_or_else(|| Error::unsupported("rounding has spoilt the weights"))?;
+        Ok(false)
+    }
+
+    fn take_bounds(&mut self, solver: &Solver, ticker: &Ticker) -> Counted {
+        ticker.tick((solver.assignments() / 8 + self.variables.len() / 2) as u64)?;
+        for literal in solver.assigned_from(0) {
+            let variable = literal.variable();
+            let is_new = variable >= solver.facts.places
+                && solver.facts.factors(variable).is_some()
+                && self.implied.get(&literal.side) < Some(&literal.least)
+                && !self.row_of.contains_key(&variable);
+            if is_new {
+                self.add_row(variable, &solver.facts, ticker)?;
+            }
+        }
+        let least = |side: usize| match solver.least(side) {
+            UNBOUNDED => f64::NEG_INFINITY,
+            least => least as f64,
+        };
+        for (row, &variable) in self.variables.iter().enumerate() {
+            let limits = Limits {
+                least: least(2 * variable),
+                greatest: -least(2 * variable + 1),
+            };
+            self.simplex.limit_row(row, limits);
+        }
+        Ok(())
+    }
+
+    /// Gives `solver` the weights that these multiples of the rows add up to, and the lemma that its bounds contradict them.
+    fn learn(
+        &mut self,
+        multipliers: &Sparse,
+        solver: &mut Solver,
+        ticker: &Ticker,
+    ) -> Counted<Option<()>> {
+        ticker.tick(16 * multipliers.len() as u64)?;
+        let Some(multiples) = proportions(multipliers) else {
+            return Ok(None);
+        };
+        let mut summands = Vec::new();
+        let mut weights: BTreeMap<usize, i128> = BTreeMap::new();
+        for (row, multiple) in multiples {
+            let variable = self.variables[row];
+            for factor in solver.facts.factors(variable).unwrap_or_default() {
+                let part = i128::from(multiple) * i128::from(factor.value);
+                *weights.entry(factor.place).or_default() += part;
+            }
+            let literal = solver.bound(2 * variable + usize::from(multiple > 0));
+            if literal.least == UNBOUNDED {
+                return Ok(None);
+            }
+            let multiple = multiple.abs();
+            summands.push(Summand { literal, multiple });
+        }
+        let Some((weights, multiple)) = least_integers(weights) else {
+            return Ok(None);
+        };
+        let Some(hints) = self.hints_for(&weights, ticker)? else {
+            return Ok(None);
+        };
+        // Weights without a negative one say nothing, and then the bounds contradict each other.
+        let says_something = weights.iter().any(|weight| weight.value < 0);
+        let literal = says_something.then(|| solver.facts.literal(weights, 0));
+        summands.extend(literal.map(|literal| Summand { literal, multiple }));
+        let Some(lemma) = sum_lemma(&mut solver.facts, summands) else {
+            return Ok(None);
+        };
+        if let Some(literal) = literal
+            && self.implied.insert(literal.side, literal.least).is_none()
+        {
+            solver.learn_inequality(literal, Basis::Inductive(hints));
+        }
+        solver.enforce(lemma);
+        Ok(Some(()))
+    }
+
+    /// For each transition that lowers `weights`, why it is dead. `None` if one is not.
+    fn hints_for(&self, weights: &[Entry], ticker: &Ticker) -> Counted<Option<Vec<Hint>>> {
+        let moves = moves(self.net, weights, ticker)?.into_iter();
+        let lowering = moves.filter(|&(_, distance)| distance < 0);
+        Ok(lowering.map(|(it, _)| self.hint_if_dead(it)).collect())
+    }
+
+    pub fn hint_if_dead(&self, transition: usize) -> Option<Hint> {
+        self.dead[transition].map(|fact| Hint { transition, fact })
+    }
+
+    /// By how much the last solution misses `literal`, which is about a term. It is at most 0 if that holds.
+    pub fn shortfall(&self, literal: Literal, facts: &Facts) -> f64 {
+        let value = match self.tokens.get(literal.variable()) {
+            Some(&tokens) => tokens,
+            None => {
+                let factors = facts.factors(literal.variable()).unwrap_or_default();
+                let part = |it: &Entry| it.value as f64 * self.tokens[it.place];
+                factors.iter().map(part).sum()
+            }
+        };
+        literal.least as f64 - literal.signed(value) - TOLERANCE
+    }
+
+    /// For each transition, how often it fires in the last solution, rounded up.
+    pub fn firings(&self) -> Vec<u64> {
+        let times = |transition| (self.simplex.count(transition) - TOLERANCE).ceil() as u64;
+        (0..self.net.transitions.len()).map(times).collect()
+    }
+}
+
+/// `weights` without their common divisor, and that divisor. `None` if either is huge.
+fn least_integers(weights: BTreeMap<usize, i128>) -> Option<(Vec<Entry>, i64)> {
+    let divisor = weights.values().fold(0, |gcd, it| it.gcd(&gcd)).max(1);
+    let narrow = |value: i128| {
+        i64::try_from(value)
+            .ok()
+            .filter(|it| it.abs() <= LARGEST_FACTOR)
+    };
+    let mut entries = Vec::new();
+    for (place, weight) in weights.into_iter().filter(|&(_, weight)| weight != 0) {
+        let value = narrow(weight / divisor)?;
+        entries.push(Entry { place, value });
+    }
+    Some((entries, narrow(divisor)?))
+}
+
+/// Small integers in about the proportions of `values`. Those that are about 0 are left out.
+fn proportions(values: &Sparse) -> Option<Vec<(usize, i64)>> {
+    let sizes = values.iter().map(|(_, value)| value.abs());
+    let unit = sizes.min_by(f64::total_cmp)?;
+    let mut scale = 1.0 / unit;
+    let is_whole =
+        |value: f64| (value - value.round()).abs() < ABSOLUTE_ERROR + RELATIVE_ERROR * value.abs();
+    for (_, value) in values {
+        let mut denominators = (1..=LARGEST_DENOMINATOR).map(f64::from);
+        scale *= denominators.find(|denominator| is_whole(value * scale * denominator))?;
+    }
+    let whole = |&(index, value): &(usize, f64)| {
+        let rounded = (value * scale).round();
+        (rounded.abs() <= LARGEST_FACTOR as f64).then_some((index, rounded as i64))
+    };
+    values.iter().map(whole).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::proportions;
+
+    #[test]
+    fn fractions_become_the_least_integers_in_their_proportions() {
+        let values = vec![(0, 0.5), (1, -1.0 / 3.0), (3, 2.000_000_000_1)];
+        assert_eq!(proportions(&values), Some(vec![(0, 3), (1, -2), (3, 12)]));
+        assert_eq!(proportions(&vec![(0, 1.0), (1, 1e17)]), None);
+    }
+}
