@@ -412,21 +412,24 @@ super::groups! {
         DEEPEST_SPLIT: usize = 12, 0..=64;
         /// So many small traps are grown inside the largest one.
         SMALL_TRAPS: usize = 4, 1..=1e3;
-        /// Case splits on whether an irreversible transition has fired. Each doubles the cases of every rule.
-        MOST_PHASES: usize = 2, 0..=8;
-        /// They are used only up to so many rules, since the proof for each rule then takes a search.
-        MOST_PHASED_RULES: usize = 2_000, 0..=1e6;
-        /// The time for that search.
-        PHASED_TICKS: u64 = 20_000_000, 0..=1e10;
-        /// Queries share an invariant freely as long as its check takes less time than this.
-        SMALL_BATCH: u64 = 4_000_000, 0..=1e10;
-        /// An invariant whose check takes longer is not written. It would need gigabytes.
-        LARGEST_BATCH: u64 = 400_000_000, 1e6..=1e11;
-        /// The cost of a factor of a condition, where a weight costs 1. A weight is written for every rule, a
-        /// condition once.
-        CONDITION_COST: f64 = 0.125, 0.001..=1e3;
-        /// What one more unit of a maximised quantity is worth, where a firing costs 1 to 8.
-        REWARD: f64 = 1e4, 1..=1e6;
+        /// Of a clause of the target, so many open literals are compared.
+        ALTERNATIVES: usize = 64, 1..=1e6;
+        /// A transition that no known marking enables gets this long to be shown dead.
+        GUARD_TICKS: u64 = 200_000, 0..=1e9;
+        /// In the backward search, the state equation has this many times less than the whole time, but for the calls that refute a cube.
+        EQUATION_SLOWDOWN: u64 = 3, 1..=1e3;
+        /// The time for the walks that give that search its first markings.
+        FIRST_SAMPLING: u64 = 1_000_000, 0..=1e9;
+        /// Of those walks, one marking in so many is kept.
+        SAMPLE_SPACING: usize = 4, 1..=1e4;
+        /// A proof waits for others to share its invariant, for at most so many times as long as its check takes.
+        PATIENCE: u64 = 8, 0..=1e6;
+        /// The prover forgets what it has learnt for a reduced net that has at most this share of the arcs.
+        WORTHWHILE_REDUCTION: f64 = 0.7, 0.0..=0.99;
+        /// It also does so once its facts have this many literals and hints, which take some 30 bytes each.
+        MOST_FACTS: usize = 10_000_000, 0..=1e10;
+        /// The time for finding the arguments of an invariant, if format 2 is demanded.
+        FORMAT_2_TICKS: u64 = 200_000_000, 0..=1e10;
     }
 
     /// The Omega test, and the proofs that rest on it.

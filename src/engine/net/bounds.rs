@@ -1,16 +1,17 @@
 //! Maxima and finiteness without the exact set.
 //!
-//! Random walks give a lower bound on each maximum, called its *record*. The record is the maximum once a linear
+//! Random walks give a lower bound on each maximum, called its *record*. The record is the maximum once an
 //! invariant rules out every larger value. If a walk passes a *pump*, a stretch of firings that lowers no place and
 //! raises the quantity, there is no maximum.
 
 use std::sync::Arc;
 
-use bvass_certificate::{BigInt, Claim, Quantity, Query, Text};
+use bvass_certificate::{BigInt, Claim, Linear, Quantity, Query, Text};
 
 use super::bulk::fire_in_bulk;
-use super::linear::batch::{self, Conclusion, Finding};
-use super::linear::{Outcome, Prover, first_allowance};
+use super::linear::batch::{Batch, Conclusion, Finding};
+use super::linear::rounds::{self, Questions};
+use super::linear::{Effort, Outcome, Prover};
 use super::markings::grafted;
 use super::pump::{Pump, each_pump};
 use super::walk::{Guide, Plan, Walker, shorten};
@@ -23,7 +24,7 @@ use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::derivation;
-use crate::transform::flat::{FlatNet, Term};
+use crate::transform::flat::{Entry, FlatNet, Term};
 use crate::tuning::bounds::{FIRST_WALKS, WALKS_PER_SOLUTION};
 use crate::tuning::linear::GROWTH;
 
@@ -43,23 +44,7 @@ impl Engine for Bounds {
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let net = &*grafted(problem.net()?, ticker)?;
         let mut bounds = BoundSearch::new(net, problem.goals, ticker, results);
-        let mut walks = FIRST_WALKS.get();
-        let mut allowance = first_allowance(net);
-        while bounds.retire_answered()? {
-            let until = ticker.ticks().saturating_add(walks);
-            while ticker.ticks() < until && bounds.is_busy() {
-                let plan = bounds.guide.any_plan();
-                bounds.walk(plan)?;
-            }
-            // An invariant of inequalities needs format 2.
-            if results.budget().options.allows_format(2) {
-                bounds.retire_answered()?;
-                bounds.prove(allowance)?;
-            }
-            walks = walks.saturating_mul(2);
-            allowance = allowance.saturating_mul(GROWTH.get());
-        }
-        Ok(())
+        rounds::run(net, &mut bounds, ticker, results)
     }
 }
 
@@ -73,6 +58,8 @@ struct OpenMaximum<'a> {
     record: i128,
     /// `None` if its state has not been reached.
     way: Option<Way>,
+    /// The record that the state equation has last failed to prove the maximum.
+    doubted: Option<i128>,
 }
 
 /// How a record is reached.
@@ -88,12 +75,49 @@ struct BoundSearch<'a> {
     results: &'a Results<'a>,
     /// Its targets are the quantities, each above its record.
     guide: Guide<'a>,
-    prover: Prover<'a>,
+    /// The ticks for the walks of the next round.
+    walks: u64,
     maxima: Vec<OpenMaximum<'a>>,
     /// The open slots that ask whether the reachable set is finite.
     finiteness: Vec<usize>,
     /// Whether weights that bound all counters have been looked for.
     has_weighed: bool,
+}
+
+impl Questions for BoundSearch<'_> {
+    fn observed(&mut self) -> Counted<Option<Vec<usize>>> {
+        if !self.retire_answered()? {
+            return Ok(None);
+        }
+        if !self.finiteness.is_empty() && !self.has_weighed {
+            return Ok(Some(Vec::from_iter(0..self.net.dimension())));
+        }
+        let open = self.open().into_iter();
+        let factors = open.flat_map(|number| &self.maxima[number].term.factors);
+        Ok(Some(factors.map(|factor| factor.place).collect()))
+    }
+
+    /// Walks, and then tries to prove the reachable set finite and each record a maximum.
+    fn round(&mut self, prover: &mut Prover, batch: &mut Batch, allowance: u64) -> Counted {
+        let until = self.ticker.ticks().saturating_add(self.walks);
+        self.walks = self.walks.saturating_mul(GROWTH.get());
+        while self.ticker.ticks() < until && self.is_busy() {
+            let plan = self.guide.any_plan();
+            self.walk(plan)?;
+        }
+        // An invariant of inequalities needs format 2.
+        if !self.results.budget().options.allows_format(2) || !self.retire_answered()? {
+            return Ok(());
+        }
+        self.finite(prover, batch, allowance)?;
+        for number in self.open() {
+            batch.post_before(allowance, prover)?;
+            if let Some(finding) = self.maximum(number, prover, allowance)? {
+                batch.add(finding);
+            }
+        }
+        Ok(())
+    }
 }
 
 impl<'a> BoundSearch<'a> {
@@ -111,6 +135,7 @@ impl<'a> BoundSearch<'a> {
                         term,
                         record: NO_RECORD.into(),
                         way: None,
+                        doubted: None,
                     }));
                 }
                 Goal::Finite => finiteness.push(slot),
@@ -123,7 +148,7 @@ impl<'a> BoundSearch<'a> {
             ticker,
             results,
             guide: Guide::new(Walker::new(net, Watch::of(net, &above))),
-            prover: Prover::new(net, goals, ticker),
+            walks: FIRST_WALKS.get(),
             maxima,
             finiteness,
             has_weighed: false,
@@ -201,57 +226,79 @@ impl<'a> BoundSearch<'a> {
         Ok(())
     }
 
-    /// Tries to prove each record a maximum and the reachable set finite, each within `allowance`.
-    fn prove(&mut self, allowance: u64) -> Counted {
-        let mut findings = self.finite(allowance)?;
-        for number in self.open() {
-            findings.extend(self.maximum(number, allowance)?);
-        }
-        let pool = &self.prover.pool;
-        batch::post(self.net, pool, findings, self.ticker, self.results)
-    }
-
-    fn finite(&mut self, allowance: u64) -> Counted<Vec<Finding>> {
+    /// Looks for a bound on the sum of all counters.
+    fn finite(&mut self, prover: &mut Prover, batch: &mut Batch, allowance: u64) -> Counted {
         if self.has_weighed || self.finiteness.is_empty() {
-            return Ok(Vec::new());
+            return Ok(());
         }
-        let weighed = self
-            .ticker
-            .attempt(allowance, || self.prover.total_bound())?;
+        let net = self.net;
+        let total = Term {
+            constant: 0,
+            factors: Vec::from_iter((0..net.dimension()).map(|place| Entry { place, value: 1 })),
+        };
+        let quantity = Quantity::in_any_state(Linear {
+            constant: BigInt::ZERO,
+            coefficients: net.counters(&total.factors),
+        });
+        let weigh = || {
+            let Some((bound, _)) = prover.highest(&total, None, 0)? else {
+                return Ok(None);
+            };
+            let target = quantity.above(&bound.into(), net.model);
+            let outcome = prover.refute(&target, Effort::Suspect)?;
+            Ok(Some((bound, target, outcome)))
+        };
+        let weighed = self.ticker.attempt(allowance, weigh)?;
         self.has_weighed = weighed.is_some();
-        let Some((bound, proof)) = weighed.flatten() else {
-            return Ok(Vec::new());
-        };
-        let finding = |&slot: &usize| Finding {
-            slot,
-            conclusion: Conclusion::Finite(bound.clone()),
-            proof: proof.clone(),
-        };
-        Ok(self.finiteness.iter().map(finding).collect())
+        if let Some((bound, target, Outcome::Proved(proof))) = weighed.flatten() {
+            for &slot in &self.finiteness {
+                batch.add(Finding {
+                    slot,
+                    conclusion: Conclusion::Finite(bound.into()),
+                    target: target.clone(),
+                    proof: proof.clone(),
+                });
+            }
+        }
+        Ok(())
     }
 
     /// The proof that quantity `number` is never above its record, which may first have to be beaten.
-    fn maximum(&mut self, number: usize, allowance: u64) -> Counted<Option<Finding>> {
+    fn maximum(
+        &mut self,
+        number: usize,
+        prover: &mut Prover,
+        allowance: u64,
+    ) -> Counted<Option<Finding>> {
         let (net, ticker) = (self.net, self.ticker);
-        // If the first try leads to a new record, that gets a try of its own.
-        for is_last in [false, true] {
+        // If a try leads to a new record, that gets a try of its own.
+        for is_last in [false, false, true] {
             if !self.guide.walker.watch.is_open(number) {
                 break;
             }
-            let maximum = &self.maxima[number];
+            let maximum = &mut self.maxima[number];
             let record = maximum.record;
-            let query = maximum.beyond_record(net);
-            match ticker.attempt(allowance, || self.prover.refute(&query))? {
+            let target = maximum.beyond_record(net);
+            let is_doubted = maximum.doubted.take() == Some(record);
+            let effort = if is_doubted {
+                Effort::Search
+            } else {
+                Effort::Suspect
+            };
+            match ticker.attempt(allowance, || prover.refute(&target, effort))? {
                 Some(Outcome::Proved(proof)) => {
                     self.guide.watch().retire(number);
                     return Ok(Some(Finding {
                         slot: maximum.slot,
                         conclusion: maximum.conclusion(net, ticker)?,
+                        target,
                         proof,
                     }));
                 }
+                Some(Outcome::Reached(trace)) => self.follow(number, trace),
                 Some(Outcome::Suspected(higher)) if !is_last => {
-                    self.beat(number, higher, allowance)?
+                    maximum.doubted = Some(record);
+                    self.beat(number, prover, higher, allowance)?;
                 }
                 _ => {}
             }
@@ -262,11 +309,31 @@ impl<'a> BoundSearch<'a> {
         Ok(None)
     }
 
+    /// Keeps the record that `trace` sets for quantity `number`.
+    fn follow(&mut self, number: usize, trace: Vec<usize>) {
+        let maximum = &mut self.maxima[number];
+        let changes = trace.iter().map(|&it| &self.net.transitions[it].change);
+        let gains = changes.map(|change| maximum.term.slope(change));
+        let record = i128::from(maximum.term.constant) + gains.sum::<i128>();
+        self.guide.watch().raise_by(number, record - maximum.record);
+        maximum.record = record;
+        maximum.way = Some(Way::Walked(trace));
+    }
+
     /// Tries to beat the record of quantity `number`, as the state equation says that the firings `higher` would.
-    fn beat(&mut self, number: usize, higher: Vec<u64>, allowance: u64) -> Counted {
+    fn beat(
+        &mut self,
+        number: usize,
+        prover: &mut Prover,
+        higher: Vec<u64>,
+        allowance: u64,
+    ) -> Counted {
         let maximum = &self.maxima[number];
-        let aim = || self.prover.highest(&maximum.term, maximum.quantity.state);
+        let record = maximum.way.as_ref().map_or(0, |_| maximum.record);
+        let least = i64::try_from(record).unwrap_or(i64::MAX);
+        let aim = || prover.highest(&maximum.term, maximum.quantity.state, least);
         let highest = self.ticker.attempt(allowance, aim)?.flatten();
+        let highest = highest.map(|(_, firings)| firings);
         match &highest {
             Some(firings) if self.beat_in_bulk(number, firings)? => return Ok(()),
             Some(_) => {}

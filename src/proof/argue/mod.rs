@@ -4,13 +4,11 @@
 //! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `circuit`
 //! what the formulas force and `arithmetic` whether the inequalities can hold.
 //! `formulas` poses the problems of an invariant, and `extent` those of a maximum.
-//! `conjunction` writes the arguments of an invariant that is too large for that, and needs no search.
 
 mod arithmetic;
 mod atoms;
 mod cases;
 mod circuit;
-mod conjunction;
 mod extent;
 mod formulas;
 mod ladders;
@@ -19,8 +17,6 @@ mod problem;
 mod tests;
 
 use bvass_certificate::{Argument, Formula, Piece, Vector};
-pub use cases::{Objection, Oracle};
-pub use conjunction::{Inequality, absurdity, conjunction, extracted, formula, is_variable};
 pub use extent::{Peak, Slope, set_inside};
 pub use formulas::{Attempt, Candidate};
 pub use problem::{Problem, Terms};

@@ -108,18 +108,6 @@ impl Term {
         }
     }
 
-    /// `times` the term, unless that overflows.
-    pub fn times(&self, times: i64) -> Option<Term> {
-        let scale = |entry: &Entry| {
-            let value = entry.value.checked_mul(times)?;
-            Some(Entry { value, ..*entry })
-        };
-        Some(Term {
-            constant: self.constant.checked_mul(times)?,
-            factors: self.factors.iter().map(scale).collect::<Option<_>>()?,
-        })
-    }
-
     /// How much the term changes along `vector`.
     pub fn slope(&self, vector: &[Entry]) -> i128 {
         let product = |entry: &Entry| {

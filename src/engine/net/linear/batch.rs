@@ -1,21 +1,22 @@
-//! From proofs to checked evidence. An invariant has an argument for every rule of the model, so
-//! proofs share one wherever that makes less to check.
+//! From proofs to checked evidence. Proofs that come soon after each other share one invariant.
 
-use std::collections::BTreeSet;
+use bvass_certificate::{
+    Argument, BigInt, Bound, Claim, Clauses, Formula, Invariant, Linear, Model, Node, Query, Text,
+};
 
-use bvass_certificate::{BigInt, Claim, Invariant, Text};
-
-use super::phases::Phase;
-use super::pool::Pool;
-use super::prover::Proof;
+use super::invariant::{Written, write};
+use super::prover::{Proof, Prover};
 use crate::engine::Results;
 use crate::engine::net::post_checked;
-use crate::proof::argue::{Attempt, Candidate, conjunction};
+use crate::model::evaluate::dot;
+use crate::proof::argue::{Attempt, Candidate};
 use crate::proof::builder::Builder;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::FlatNet;
-use crate::tuning::linear::{LARGEST_BATCH, PHASED_TICKS, SMALL_BATCH};
+use crate::tuning::linear::{FORMAT_2_TICKS, PATIENCE};
+
+/// About the ticks that any check takes for each rule of the model.
+const TICKS_PER_RULE: u64 = 100;
 
 /// What a proof shows.
 pub enum Conclusion {
@@ -34,113 +35,155 @@ pub enum Conclusion {
 pub struct Finding {
     pub slot: usize,
     pub conclusion: Conclusion,
+    /// What the proof shows to be unreachable.
+    pub target: Query,
     pub proof: Proof,
 }
 
-#[derive(Default)]
-struct Batch {
-    inequalities: BTreeSet<usize>,
-    phases: Vec<Phase>,
+/// The findings of one prover that are not yet posted.
+pub struct Batch<'a> {
+    ticker: &'a Ticker<'a>,
+    results: &'a Results<'a>,
     findings: Vec<Finding>,
+    /// The tick at which the first of them was made.
+    since: u64,
 }
 
-/// Checks and posts `findings`, the cheapest first.
-pub fn post(
-    net: &FlatNet,
-    pool: &Pool,
-    mut findings: Vec<Finding>,
-    ticker: &Ticker,
-    results: &Results,
-) -> Counted {
-    let ticks = |inequalities: &BTreeSet<usize>| ticks(net, pool, inequalities);
-    findings.retain(|finding| ticks(&finding.proof.inequalities) <= LARGEST_BATCH.get());
-    findings.sort_by_key(|finding| ticks(&finding.proof.inequalities));
-    while !findings.is_empty() {
-        ticker.tick(findings.len() as u64)?;
-        let mut batch = Batch::default();
-        // A cheap proof must not wait for the check of a dear one.
-        let cheapest = ticks(&findings[0].proof.inequalities);
-        let ceiling = SMALL_BATCH.get().max(2 * cheapest);
-        for finding in std::mem::take(&mut findings) {
-            if !results.was_open(finding.slot)? {
-                continue;
-            }
-            let own = &finding.proof.inequalities;
-            let union = &batch.inequalities | own;
-            let so_far = ticks(&batch.inequalities);
-            let most = (so_far + ticks(own)).min(ceiling);
-            let fits = ticks(&union) <= most && finding.proof.phases == batch.phases;
-            if batch.findings.is_empty() || fits {
-                batch.phases.clone_from(&finding.proof.phases);
-                batch.inequalities = union;
-                batch.findings.push(finding);
-            } else {
+impl<'a> Batch<'a> {
+    pub fn new(ticker: &'a Ticker, results: &'a Results) -> Self {
+        Batch {
+            ticker,
+            results,
+            findings: Vec::new(),
+            since: 0,
+        }
+    }
+
+    pub fn add(&mut self, finding: Finding) {
+        if self.findings.is_empty() {
+            self.since = self.ticker.ticks();
+        }
+        self.findings.push(finding);
+    }
+
+    /// Posts the findings if, after so many more `ticks`, they would have waited far longer than their check takes.
+    pub fn post_before(&mut self, ticks: u64, prover: &Prover) -> Counted {
+        let rules = prover.reduced.net.model.rules().len() as u64;
+        let waited = (self.ticker.ticks() - self.since).saturating_add(ticks);
+        let check = TICKS_PER_RULE * rules + 8 * prover.facts().size as u64;
+        if waited > PATIENCE.get().saturating_mul(check) {
+            self.post(prover)?;
+        }
+        Ok(())
+    }
+
+    /// Checks and posts the findings that no other engine has answered.
+    pub fn post(&mut self, prover: &Prover) -> Counted {
+        let (ticker, results) = (self.ticker, self.results);
+        let mut findings = Vec::new();
+        for finding in std::mem::take(&mut self.findings) {
+            if results.was_open(finding.slot)? {
                 findings.push(finding);
             }
         }
-        if !batch.findings.is_empty() {
-            batch.post(net, pool, ticker, results)?;
+        if findings.is_empty() {
+            return Ok(());
         }
-    }
-    Ok(())
-}
-
-/// About the ticks for writing and checking the invariant of these inequalities.
-fn ticks(net: &FlatNet, pool: &Pool, inequalities: &BTreeSet<usize>) -> u64 {
-    let sizes = inequalities
-        .iter()
-        .map(|&number| 4 + pool.terms[number].factors.len());
-    let size = sizes.sum::<usize>() as u64;
-    // The checker looks at every atom once for each inequality.
-    let atoms = inequalities.len() as u64;
-    let per_rule = 150 + 20 * size + 2 * atoms * atoms;
-    per_rule.saturating_mul(net.model.rules().len() as u64)
-}
-
-impl Batch {
-    fn post(self, net: &FlatNet, pool: &Pool, ticker: &Ticker, results: &Results) -> Counted {
-        let Some(invariant) = self.invariant(net, pool, ticker, results)? else {
+        let model = prover.reduced.net.model;
+        let started = ticker.ticks();
+        let proofs = Vec::from_iter(findings.iter().map(|finding| &finding.proof));
+        let written = || write(prover.reduced, prover.facts(), &proofs, ticker);
+        let Some(written) = ticker.unbroken(|| ticker.attempt(u64::MAX, written))? else {
             return Ok(());
         };
-        let mut builder = Builder::new(net.model);
+        let Written {
+            invariant,
+            arguments,
+        } = written;
+        let (invariant, arguments) = if results.budget().options.allows_format(3) {
+            (Invariant::Clauses(invariant.into()), arguments)
+        } else if let Some(argued) = self.in_format_2(model, &invariant, &findings)? {
+            argued
+        } else {
+            return Ok(());
+        };
+
+        let mut builder = Builder::new(model);
         builder.certificate.invariants.push(invariant);
-        let mut slots = Vec::new();
-        for finding in self.findings {
-            slots.push(finding.slot);
-            let claim = finding.claim(&mut builder);
+        let slots = Vec::from_iter(findings.iter().map(|finding| finding.slot));
+        for (finding, arguments) in findings.into_iter().zip(arguments) {
+            let claim = finding.conclusion.claim(arguments, &mut builder);
             builder.certificate.claims.push(claim);
         }
-        let ticks = ticks(net, pool, &self.inequalities);
-        post_checked(net.model, builder.certificate, &slots, ticks, results)
+        let ticks = ticker.ticks() - started;
+        post_checked(model, builder.certificate, &slots, ticks, results)
     }
 
-    /// With phases it is no conjunction, so its arguments have to be searched for.
-    fn invariant(
+    /// The same invariant as formulas, and the arguments for each of `findings`. Those have to be searched for.
+    fn in_format_2(
         &self,
-        net: &FlatNet,
-        pool: &Pool,
-        ticker: &Ticker,
-        results: &Results,
-    ) -> Counted<Option<Invariant>> {
-        if self.phases.is_empty() {
-            let inequalities = pool.inequalities(&self.inequalities);
-            return Ok(Some(conjunction(net.model, &inequalities)));
-        }
-        let formulas = pool.formulas(&self.inequalities, &self.phases);
-        let candidate = Candidate::new(net.model, formulas, Vec::new());
-        let argue = || candidate.argue(results.budget().options, ticker);
-        Ok(match ticker.attempt(PHASED_TICKS.get(), argue)? {
-            Some(Attempt::Argued(mut certificate)) => certificate.invariants.pop(),
+        model: &Model,
+        invariant: &Clauses,
+        findings: &[Finding],
+    ) -> Counted<Option<(Invariant, Vec<Vec<Argument>>)>> {
+        let argue = || {
+            let mut formulas = Vec::new();
+            for state in 0..model.states().len() {
+                formulas.push(formula(model, invariant, state));
+                self.ticker
+                    .tick(16 * formulas[state].nodes().len() as u64)?;
+            }
+            let unnamed = Text(String::new());
+            let targets = findings.iter().map(|finding| (&unnamed, &finding.target));
+            let candidate = Candidate::new(model, formulas, targets.collect());
+            candidate.argue(self.results.budget().options, self.ticker)
+        };
+        let Some(Attempt::Argued(mut argued)) = self.ticker.attempt(FORMAT_2_TICKS.get(), argue)?
+        else {
+            return Ok(None);
+        };
+        let arguments = argued.claims.into_iter().filter_map(|claim| match claim {
+            Claim::ArguedUnreachable { arguments, .. } => Some(arguments),
             _ => None,
-        })
+        });
+        Ok(argued.invariants.pop().map(|it| (it, arguments.collect())))
     }
 }
 
-impl Finding {
-    fn claim(self, builder: &mut Builder) -> Claim {
+/// What the clauses of `invariant` say about the counters in `state`.
+fn formula(model: &Model, invariant: &Clauses, state: usize) -> Formula {
+    let dimension = model.counters().len();
+    let atom = |bound: &Bound| {
+        let factors = &invariant.terms[bound.term];
+        let of_counters = factors.entries().iter().filter(|(it, _)| *it < dimension);
+        let excess = Linear {
+            constant: dot(&invariant.offsets[state], factors) - &bound.value,
+            coefficients: of_counters.cloned().collect(),
+        };
+        let sign = if bound.is_upper { -1 } else { 1 };
+        Linear::default().plus_times(&sign.into(), &excess)
+    };
+    let mut formula = Formula::new(dimension);
+    let mut conjunction = None;
+    for clause in &invariant.clauses {
+        let mut disjunction = None;
+        for bound in clause {
+            let holds = formula.at_least_zero(atom(bound));
+            disjunction = Some(formula.or(disjunction, holds));
+        }
+        let clause = disjunction.unwrap_or_else(|| formula.push(Node::Constant(false)));
+        conjunction = Some(formula.and(conjunction, clause));
+    }
+    if conjunction.is_none() {
+        formula.push(Node::Constant(true));
+    }
+    formula
+}
+
+impl Conclusion {
+    fn claim(self, arguments: Vec<Argument>, builder: &mut Builder) -> Claim {
         let invariant = 0;
-        let arguments = self.proof.arguments;
-        match self.conclusion {
+        match self {
             Conclusion::Unreachable(query) => Claim::ArguedUnreachable {
                 query,
                 invariant,

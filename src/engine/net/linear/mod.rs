@@ -1,40 +1,43 @@
-//! Invariants that list no markings: the state equation with traps, as a few linear inequalities.
+//! Invariants that list no markings: clauses about linear terms, found on the [reduced](crate::transform::reduce) net.
 //!
-//! `prover` goes through the cases of a target, and `separator` finds the inequalities for each,
-//! with a simplex solver on the `slice` of the net that matters. Where the state equation has a
-//! solution instead, walks try to fire it.
+//! | module | job |
+//! |---|---|
+//! | `prover`, `target`, `solver` | clause learning over the cases of a target |
+//! | `equation`, `simplex`, `traps` | the state equation, and what it does not know of emptiness |
+//! | `backward`, `pairs`, `samples` | inductive clauses, by a backward search |
+//! | `facts`, `invariant`, `batch` | what has been proved, and its certificate |
+//!
+//! Where the state equation has a solution that nothing cuts off, walks try to fire it.
 
+mod backward;
 pub mod batch;
-mod phases;
-mod pool;
+mod equation;
+mod facts;
+mod invariant;
+mod pairs;
 mod prover;
-mod separator;
+pub mod rounds;
+mod samples;
 mod simplex;
-mod slice;
-mod solutions;
+mod solver;
+mod target;
 mod traps;
-mod weights;
 
-use batch::{Conclusion, Finding};
+use batch::{Batch, Conclusion, Finding};
 use bvass_certificate::Query;
-pub use prover::{Outcome, Prover};
+pub use prover::{Effort, Outcome, Prover};
+use rounds::Questions;
 
 use super::bulk::fire_in_bulk;
-use super::walk::{guide_to, poster};
+use super::walk::{Guide, guide_to, poster, shorten};
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::evaluate::holds;
 use crate::model::goal::{Target, speaks_of};
-use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::{FlatNet, Term, value_in};
-use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, SOLUTIONS, WALKS_PER_SOLUTION};
-
-/// A query that has neither been answered nor given up.
-struct Open {
-    /// Its position among the targets.
-    number: usize,
-    solutions_tried: usize,
-}
+use crate::ticks::{Counted, Stop, Ticker};
+use crate::transform::flat::FlatNet;
+use crate::transform::flat::firings::derivation;
+use crate::tuning::linear::{SOLUTIONS, WALKS_PER_SOLUTION};
 
 /// The engine of this module.
 pub struct Linear;
@@ -50,60 +53,124 @@ impl Engine for Linear {
         problem.net().map(drop)
     }
 
-    /// Tries each query in rounds of growing allowance: to refute it, or else to fire a solution that meets it.
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let net = problem.net()?;
         let targets = Vec::from_iter(problem.targets());
-        let mut prover = Prover::new(net, problem.goals, ticker);
-        let mut guide = guide_to(net, &targets);
-        let mut open = Vec::from_iter((0..targets.len()).map(|number| Open {
-            number,
-            solutions_tried: 0,
-        }));
-        let mut allowance = first_allowance(net);
-        while !open.is_empty() {
-            let mut findings = Vec::new();
-            for mut question in std::mem::take(&mut open) {
-                let target = targets[question.number];
-                if !results.was_open(target.slot)? {
-                    guide.watch().retire(question.number);
+        let mut queries = Queries {
+            net,
+            ticker,
+            results,
+            guide: guide_to(net, &targets),
+            tries: vec![0; targets.len()],
+            targets,
+        };
+        rounds::run(net, &mut queries, ticker, results)
+    }
+}
+
+/// Reachability queries. Those that the guide still watches are open.
+struct Queries<'a> {
+    net: &'a FlatNet<'a>,
+    ticker: &'a Ticker<'a>,
+    results: &'a Results<'a>,
+    targets: Vec<Target<'a>>,
+    guide: Guide<'a>,
+    /// For each target, how often a solution of the state equation could not be fired, or the solver was defeated by rounding.
+    tries: Vec<usize>,
+}
+
+impl Questions for Queries<'_> {
+    fn observed(&mut self) -> Counted<Option<Vec<usize>>> {
+        let slots = Vec::from_iter(self.targets.iter().map(|target| target.slot));
+        if !super::retire_answered(self.guide.watch(), &slots, self.results)? {
+            return Ok(None);
+        }
+        let open = self.guide.walker.watch.open();
+        let atoms = open.flat_map(|number| self.targets[number].query.formula.atoms());
+        let entries = atoms.flat_map(|atom| atom.coefficients.entries());
+        Ok(Some(entries.map(|(counter, _)| *counter).collect()))
+    }
+
+    fn round(&mut self, prover: &mut Prover, batch: &mut Batch, allowance: u64) -> Counted {
+        for (number, target) in self.targets.clone().into_iter().enumerate() {
+            if !self.guide.watch().is_open(number) || !self.results.was_open(target.slot)? {
+                continue;
+            }
+            batch.post_before(allowance, prover)?;
+            let mut outcome = self.refute(number, prover, Effort::Suspect, allowance)?;
+            if let Some(Outcome::Suspected(firings)) = &outcome {
+                if self.fire(number, firings, allowance)? {
                     continue;
                 }
-                match ticker.attempt(allowance, || prover.refute(target.query))? {
-                    Some(Outcome::Proved(proof)) => findings.push(Finding {
-                        slot: target.slot,
-                        conclusion: Conclusion::Unreachable(target.text.clone()),
-                        proof,
-                    }),
-                    Some(Outcome::Suspected(firings)) => {
-                        if reach_in_bulk(net, &firings, target, ticker, results)? {
-                            guide.watch().retire(question.number);
-                            continue;
-                        }
-                        for _ in 0..WALKS_PER_SOLUTION.get() {
-                            let plan = guide.counted_plan(&firings, question.number);
-                            let walk =
-                                || guide.walk(plan, ticker, poster(&targets, ticker, results));
-                            ticker.attempt(allowance / WALKS_PER_SOLUTION.get() as u64, walk)?;
-                        }
-                        question.solutions_tried += 1;
-                        if question.solutions_tried < SOLUTIONS.get()
-                            && guide.watch().is_open(question.number)
-                        {
-                            open.push(question);
-                        }
-                    }
-                    Some(Outcome::Undecided) => {}
-                    None => open.push(question),
+                self.tries[number] += 1;
+                // The first round is for what is quick.
+                if self.tries[number] > 1 {
+                    outcome = self.refute(number, prover, Effort::Search, allowance)?;
                 }
             }
-            batch::post(net, &prover.pool, findings, ticker, results)?;
-            let Some(more) = allowance.checked_mul(GROWTH.get()) else {
-                break;
-            };
-            allowance = more;
+            match outcome {
+                Some(Outcome::Proved(proof)) => batch.add(Finding {
+                    slot: target.slot,
+                    conclusion: Conclusion::Unreachable(target.text.clone()),
+                    target: target.query.clone(),
+                    proof,
+                }),
+                Some(Outcome::Reached(trace)) => {
+                    let trace = shorten(self.net, target.query, &trace, self.ticker)?;
+                    let derivation = derivation(self.net, &trace, self.ticker)?;
+                    self.results
+                        .post(target.slot, Evidence::Derivation(derivation));
+                }
+                Some(Outcome::Suspected(_)) if self.tries[number] >= SOLUTIONS.get() => {}
+                Some(Outcome::Suspected(_)) | None => continue,
+            }
+            self.guide.watch().retire(number);
         }
         Ok(())
+    }
+}
+
+impl Queries<'_> {
+    /// What `prover` makes of a target within `allowance`. One that it keeps failing on is given up.
+    fn refute(
+        &mut self,
+        number: usize,
+        prover: &mut Prover,
+        effort: Effort,
+        allowance: u64,
+    ) -> Counted<Option<Outcome>> {
+        let mut has_failed = false;
+        let outcome = self.ticker.attempt(allowance, || {
+            let outcome = prover.refute(self.targets[number].query, effort);
+            has_failed = outcome.as_ref().is_err_and(Stop::is_unsupported);
+            outcome
+        })?;
+        self.tries[number] += usize::from(has_failed);
+        if has_failed && self.tries[number] >= SOLUTIONS.get() {
+            self.guide.watch().retire(number);
+        }
+        Ok(outcome)
+    }
+
+    /// Tries to fire a solution of the state equation, in bulk and by walks. Says whether that has met target `number`.
+    fn fire(&mut self, number: usize, firings: &[u64], allowance: u64) -> Counted<bool> {
+        let (ticker, results) = (self.ticker, self.results);
+        if reach_in_bulk(self.net, firings, self.targets[number], ticker, results)? {
+            self.guide.watch().retire(number);
+        }
+        ticker.attempt(allowance, || {
+            for _ in 0..WALKS_PER_SOLUTION.get() {
+                if self.guide.watch().is_open(number) {
+                    let plan = self.guide.counted_plan(firings, number);
+                    let post = poster(&self.targets, ticker, results);
+                    self.guide.walk(plan, ticker, |walker, met| {
+                        ticker.unbroken(|| post(walker, met))
+                    })?;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(!self.guide.watch().is_open(number))
     }
 }
 
@@ -127,16 +194,4 @@ fn reach_in_bulk(
         }
         Ok(is_met)
     })
-}
-
-/// Ticks for each question in the first round: enough for a few linear programs about the whole net.
-pub fn first_allowance(net: &FlatNet) -> u64 {
-    let entries = net.transitions.iter().map(|each| each.change.len()).sum();
-    let places = net.dimension();
-    LEAST_ALLOWANCE.get() + 2 * simplex::ticks(places, net.transitions.len(), entries)
-}
-
-/// What `term` is in `state` if all counters are 0.
-fn constant_in(net: &FlatNet, term: &Term, state: usize) -> i128 {
-    i128::from(term.constant) + i128::from(value_in(&term.factors, net.place_of(state)))
 }
