@@ -62,7 +62,8 @@ impl Row {
         }
         let mut schedule = self.given(problem, self.when)?;
         if self.runs_on != Form::Net && do_net_engines_lead(problem) {
-            let times = WIDE_NET_SLOWDOWN.get();
+            let counters = problem.with_simplest(|simplest| simplest.model.counters().len());
+            let times = WIDE_NET_SLOWDOWN.get() + (counters / COUNTERS_PER_SLOWDOWN.get()) as u64;
             schedule = Schedule {
                 start: schedule.start * times,
                 ..schedule.slowed(times)
@@ -250,7 +251,7 @@ pub static TABLE: &[Row] = &[
     },
     Row {
         name: "linear",
-        description: "Linear invariants of a net from the state equation with traps, by linear programming",
+        description: "Invariants of a net as clauses: the state equation, traps, mutual exclusion and a backward search",
         technique: Technique::StateEquation,
         strategy: None,
         engine: &net::Linear,

@@ -49,6 +49,8 @@ super::groups! {
         WIDE_NET_COUNTERS: usize = 8, 2..=1e6;
         /// On a wide net, all other engines start this many times later and are as much slower.
         WIDE_NET_SLOWDOWN: u64 = 8, 1..=1e3;
+        /// That factor grows by one for so many counters, since the other engines then seldom answer and their ticks take longer.
+        COUNTERS_PER_SLOWDOWN: usize = 4, 1..=1e9;
         /// The net engines are this much slower where another engine is sure to end: on a grammar, or if
         /// simplification leaves two counters.
         SPARE_NET_SLOWDOWN: u64 = 8, 1..=1e3;

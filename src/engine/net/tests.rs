@@ -1,8 +1,9 @@
 //! Each search by itself: on random models against brute force, and on nets that need one of its methods.
 
 use std::collections::BTreeSet;
+use std::mem::discriminant;
 
-use bvass_certificate::{Certificate, Claim, Invariant, Model, Query, Text};
+use bvass_certificate::{BigInt, Bound, Certificate, Claim, Invariant, Model, Query, Text};
 use bvass_checker::{Closure, LinearSet, Proved, Verified};
 use fastrand::Rng;
 
@@ -258,36 +259,65 @@ fn the_checker_accepts_the_bounds_of_random_branching_models() {
     assert!(known >= 200, "only {known}");
 }
 
-/// The formula of state 0 in the invariant by which the state equation refutes `query`.
-fn invariant(model: &Model, query: &str) -> String {
+/// The clauses of the invariant that refutes `query`, without those about the state alone. A state is called `state`.
+fn invariant(model: &Model, query: &str) -> Vec<String> {
     let answered = answered(&Linear, model, &[query], 50_000_000);
     assert_eq!(answered.answers, [Answer::Unreachable]);
-    let [Invariant::ArguedFormulas { formulas, .. }] = &answered.certificate.invariants[..] else {
-        panic!("no invariant of formulas");
+    let [Invariant::Clauses(invariant)] = &answered.certificate.invariants[..] else {
+        panic!("no invariant of clauses");
     };
-    formulas[0].0.clone()
+    let names = Vec::from_iter(model.counters().map(ToString::to_string));
+    let show_factor = |(variable, factor): &(usize, BigInt)| {
+        let name = names.get(*variable).map_or("state", String::as_str);
+        format!("{factor:+} {name}").replace("1 ", "")
+    };
+    let show_bound = |bound: &Bound| {
+        let factors = invariant.terms[bound.term].entries().iter();
+        let term = String::from_iter(factors.map(show_factor));
+        let relation = if bound.is_upper { "<=" } else { ">=" };
+        format!(
+            "{} {relation} {}",
+            term.trim_start_matches('+'),
+            bound.value
+        )
+    };
+    let show_clause = |it: &Vec<Bound>| Vec::from_iter(it.iter().map(show_bound)).join(" or ");
+    let clauses = invariant.clauses.iter().map(show_clause);
+    clauses.filter(|it| !it.starts_with("state")).collect()
 }
 
 #[test]
 fn an_invariant_mentions_only_the_places_that_matter() {
     let model = tina("pl a (1)\ntr t a -> b log\ntr u b -> a\ntr v -> c\ntr w c log -> d");
-    assert_eq!(
-        invariant(&model, "net: a >= 1 and b >= 1"),
-        "*: -a - b >= -1"
-    );
+    let clauses = invariant(&model, "net: a >= 1 and b >= 1");
+    assert_eq!(clauses, ["a+b-state <= 0"]);
+}
+
+#[test]
+fn a_place_of_the_reduced_net_is_written_as_a_sum() {
+    let model = tina("pl a (1)\ntr t a -> b\ntr u b -> c\ntr v c -> d\ntr w d -> a");
+    assert_eq!(invariant(&model, "net: a = 2"), ["a+b+c+d-state <= 0"]);
 }
 
 #[test]
 fn a_trap_stays_marked() {
     let model =
         tina("pl a (1)\ntr t a b -> b\ntr u a -> b\ntr v b a -> a\ntr w c -> a\ntr s b -> b c");
-    assert!(invariant(&model, "net: a = 0 and b = 0").contains("a + b >= 1"));
+    assert_eq!(invariant(&model, "net: a = 0 and b = 0"), ["a+b >= 1"]);
 }
 
 #[test]
 fn a_dead_transition_is_shown_dead() {
     let model = tina("pl a (1)\ntr t a -> b\ntr u key -> key a\ntr v -> c");
-    assert!(invariant(&model, "net: b >= 2").contains("-key >= 0"));
+    let clauses = invariant(&model, "net: b >= 2");
+    assert_eq!(clauses, ["a+b-state <= 0", "key <= 0"]);
+}
+
+#[test]
+fn a_transition_that_needs_two_exclusive_places_is_left_out_of_the_state_equation() {
+    let model = tina("pl a (1)\npl c (5)\ntr t a -> b\ntr u b -> a\ntr v a?1 b?1 -> c");
+    let clauses = invariant(&model, "net: c >= 6");
+    assert_eq!(clauses, ["a+b-state <= 0", "c-5 state <= 0"]);
 }
 
 #[test]
@@ -298,10 +328,89 @@ fn half_a_token_is_no_solution() {
 }
 
 #[test]
-fn a_place_that_is_only_read_stays_empty_until_its_phase_ends() {
-    let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin");
-    let formula = invariant(&model, "net: shut = 1 and coin >= 5");
-    assert!(formula.contains(" or "), "{formula}");
+fn a_place_that_is_only_read_gives_a_mutex() {
+    let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin receipt");
+    let clauses = invariant(&model, "net: shut = 1 and coin >= 5");
+    assert_eq!(clauses, ["shut+key-state <= 0", "shut <= 0 or coin <= 0"]);
+}
+
+/// Each debt can be repaid only with cash, which comes with the debt before it.
+#[test]
+fn the_backward_search_finds_clauses_of_many_literals() {
+    let mut text = "pl debt4 (1)\ntr repay4 debt4 cash3?1 ->\n".to_owned();
+    for (level, earlier) in [(1, 0), (2, 1), (3, 2)] {
+        text += &format!(
+            "tr borrow{level} -> debt{level} cash{level}\ntr spend{level} cash{level} ->\n"
+        );
+        text += &format!("tr repay{level} debt{level} cash{earlier}?1 -> cash{level}\n");
+    }
+    let clauses = invariant(&tina(&text), "net()");
+    let has_all_debts = |clause: &String| clause.matches("debt").count() == 4;
+    assert!(clauses.iter().any(has_all_debts), "{clauses:?}");
+}
+
+#[test]
+fn many_independent_conjunctions_need_a_lemma_each() {
+    let mut text = String::new();
+    let mut alternatives = Vec::new();
+    for pair in 0..200 {
+        text += &format!("pl a{pair} (1)\ntr t{pair} a{pair} -> b{pair}\n");
+        alternatives.push(format!("(a{pair} >= 1 and b{pair} >= 1)"));
+    }
+    let query = format!("net: {}", alternatives.join(" or "));
+    assert_eq!(invariant(&tina(&text), &query).len(), 200);
+}
+
+#[test]
+fn the_bounds_of_a_ring_share_one_invariant() {
+    let steps = (0..50).map(|place| format!("tr t{place} p{place} -> p{}\n", (place + 1) % 50));
+    let model = tina(&format!("pl p0 (1)\n{}", String::from_iter(steps)));
+    let questions = Vec::from_iter((0..50).map(|place| format!("max net: p{place}")));
+    let questions = Vec::from_iter(questions.iter().map(String::as_str));
+    let answered = answered(&Bounds, &model, &questions, 50_000_000);
+    assert_eq!(answered.answers, vec![Answer::Maximum(1.into()); 50]);
+    assert_eq!(answered.certificate.invariants.len(), 1);
+}
+
+/// A net with few markings and many read arcs, which the state equation cannot see.
+fn random_protocol(rng: &mut Rng) -> Model {
+    let mut text = String::from_iter((0..4).map(|process| format!("pl s{process}_0 (1)\n")));
+    for process in 0..4 {
+        for number in 0..6 {
+            let [from, to] = [number % 4, rng.u8(..4)].map(|state| format!("s{process}_{state}"));
+            let other = (process + rng.u8(1..4)) % 4;
+            let read = format!("s{other}_{}?1", rng.u8(..4));
+            let read = if rng.u8(..4) == 0 { "" } else { &read };
+            text += &format!("tr t{process}_{number} {from} {read} -> {to}\n");
+        }
+    }
+    tina(&text)
+}
+
+#[test]
+fn clauses_decide_all_that_the_listing_does_on_random_protocols() {
+    let mut with_clauses = 0;
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let model = random_protocol(rng);
+        let queries = [(); 6].map(|()| {
+            let atoms =
+                [0, 1, 2].map(|it| format!("s{it}_{} = {}", rng.u8(..4), rng.u8(..4).min(1)));
+            format!("net: {}", atoms.join(" and "))
+        });
+        let queries = queries.each_ref().map(String::as_str);
+        let found = answered(&Linear, &model, &queries, 200_000_000);
+        for (found, listed) in found
+            .answers
+            .iter()
+            .zip(answers(&Explicit, &model, &queries))
+        {
+            assert_eq!(discriminant(found), discriminant(&listed), "{model}");
+        }
+        let has_long_clause = |invariant: &Invariant| matches!(invariant, Invariant::Clauses(it) if it.clauses.iter().any(|it| it.len() > 1));
+        with_clauses += usize::from(found.certificate.invariants.iter().any(has_long_clause));
+    }
+    assert!(with_clauses >= 10, "only {with_clauses}");
 }
 
 #[test]
@@ -350,13 +459,6 @@ fn bounds_need_no_exact_set() {
 
     let huge = tina("pl a (1000000)\ntr t a -> b*3\ntr u b c -> c d\ntr v a -> c");
     assert_eq!(answers(&Bounds, &huge, &["finite"]), [Answer::Finite(true)]);
-}
-
-#[test]
-fn a_phase_leaves_out_the_places_that_do_not_matter() {
-    let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin receipt");
-    let formula = invariant(&model, "net: shut = 1 and coin >= 5");
-    assert!(!formula.contains("receipt"), "{formula}");
 }
 
 #[test]

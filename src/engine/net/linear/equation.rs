@@ -22,7 +22,7 @@ const LARGEST_DENOMINATOR: u32 = 4096;
 const ABSOLUTE_ERROR: f64 = 1e-5;
 const RELATIVE_ERROR: f64 = 1e-11;
 /// No weight or multiple is larger, so that no sum of products overflows.
-const LARGEST_FACTOR: i64 = 1 << 50;
+const LARGEST_FACTOR: i64 = 1 << 44;
 
 pub struct Equation<'a> {
     net: &'a FlatNet<'a>,
@@ -32,6 +32,8 @@ pub struct Equation<'a> {
     row_of: FxHashMap<usize, usize>,
     /// The sides of the weights that have been found. They need no row, since the equation implies them.
     implied: FxHashMap<usize, i64>,
+    /// For each place, whether a solution has passed an upper bound that was left out.
+    needs_ceiling: Vec<bool>,
     /// For each transition, a fact by which it is never enabled, if one is known.
     pub dead: Vec<Option<usize>>,
     /// For each place, its tokens in the last solution.
@@ -64,6 +66,7 @@ impl<'a> Equation<'a> {
             variables: Vec::new(),
             row_of: FxHashMap::default(),
             implied: FxHashMap::default(),
+            needs_ceiling: vec![false; net.places.len()],
             dead: vec![None; net.transitions.len()],
             tokens: vec![0.0; net.places.len()],
         };
@@ -102,18 +105,40 @@ impl<'a> Equation<'a> {
 
     /// Looks for a solution within the bounds in force. If there is none, the solver learns why and undoes its decisions.
     pub fn solve(&mut self, solver: &mut Solver, ticker: &Ticker) -> Counted<bool> {
-        self.take_bounds(solver, ticker)?;
-        let Verdict::Infeasible(multipliers) = self.simplex.solve(ticker)? else {
-            for (row, &variable) in self.variables.iter().enumerate() {
-                if let Some(tokens) = self.tokens.get_mut(variable) {
-                    *tokens = self.simplex.row(row);
-                }
+        let multipliers = loop {
+            self.take_bounds(solver, ticker)?;
+            match self.simplex.solve(ticker)? {
+                Verdict::Infeasible(multipliers) => break multipliers,
+                Verdict::Solved if self.take_solution(solver) => return Ok(true),
+                Verdict::Solved => {}
             }
-            return Ok(true);
         };
         let learnt = self.learn(&multipliers, solver, ticker)?;
         learnt.ok_or_else(|| Error::unsupported("rounding has spoilt the weights"))?;
         Ok(false)
+    }
+
+    /// Keeps the solution's marking, and says whether it is within all upper bounds. Those that it is not are needed from now on.
+    fn take_solution(&mut self, solver: &Solver) -> bool {
+        let mut is_within = true;
+        for (row, &place) in self.variables.iter().enumerate() {
+            if place < self.tokens.len() {
+                self.tokens[place] = self.simplex.row(row);
+                if self.is_left_out(place, solver)
+                    && self.shortfall(solver.bound(2 * place + 1), &solver.facts) > 0.0
+                {
+                    self.needs_ceiling[place] = true;
+                    is_within = false;
+                }
+            }
+        }
+        is_within
+    }
+
+    /// Whether the upper bound on `variable` is kept from the simplex method. Most that hold without a decision follow
+    /// from weights, and new weights that rested on them would bound fewer places.
+    fn is_left_out(&self, variable: usize, solver: &Solver) -> bool {
+        self.needs_ceiling.get(variable) == Some(&false) && solver.is_settled(2 * variable + 1)
     }
 
     fn take_bounds(&mut self, solver: &Solver, ticker: &Ticker) -> Counted {
@@ -135,7 +160,11 @@ impl<'a> Equation<'a> {
         for (row, &variable) in self.variables.iter().enumerate() {
             let limits = Limits {
                 least: least(2 * variable),
-                greatest: -least(2 * variable + 1),
+                greatest: if self.is_left_out(variable, solver) {
+                    f64::INFINITY
+                } else {
+                    -least(2 * variable + 1)
+                },
             };
             self.simplex.limit_row(row, limits);
         }

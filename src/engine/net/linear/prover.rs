@@ -148,6 +148,12 @@ impl<'a> Prover<'a> {
                 self.solver.decide(literal);
                 continue;
             }
+            let case = tightest([target.case(&self.solver), vec![in_state]].concat());
+            let pairs = self.backward.as_ref().and_then(|it| it.pairs.as_ref());
+            if let Some(mutex) = pairs.and_then(|pairs| pairs.mutex_in(&case)) {
+                self.search(&mutex)?;
+                continue;
+            }
             if std::mem::take(&mut is_cold) {
                 self.equation.restart();
             }
@@ -155,7 +161,6 @@ impl<'a> Prover<'a> {
                 continue;
             }
             target.measure(&self.equation, &self.solver.facts, ticker)?;
-            let case = tightest([target.case(&self.solver), vec![in_state]].concat());
             if let Verdict::CutOff = self.cut_off(&mut splits)? {
                 continue;
             }
@@ -175,8 +180,8 @@ impl<'a> Prover<'a> {
     /// Tries the cheap ways to exclude the last solution. `splits` counts the branches on fractions.
     fn cut_off(&mut self, splits: &mut usize) -> Counted<Verdict> {
         let is_cut_off = self.by_clauses()?
-            || (self.traps).cut_off(&self.equation, &mut self.solver, self.ticker)?
             || self.by_mutexes()?
+            || (self.traps).cut_off(&self.equation, &mut self.solver, self.ticker)?
             || self.by_split(splits);
         Ok(if is_cut_off {
             Verdict::CutOff

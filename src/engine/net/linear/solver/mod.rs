@@ -114,6 +114,12 @@ impl Solver {
         Literal { side, least }
     }
 
+    /// Whether the bound on `side` has been set without a decision.
+    pub fn is_settled(&self, side: usize) -> bool {
+        let latest = self.sides[side].latest;
+        latest.is_some_and(|position| self.trail[position].level == 0)
+    }
+
     pub fn is_true(&self, literal: Literal) -> bool {
         self.least(literal.side) >= literal.least
     }
