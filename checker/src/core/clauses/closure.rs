@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use num_traits::{Signed, Zero};
 
 use super::propagation::{Exact, Floor, Ranges};
-use super::{ReadClauses, lemmas, product};
+use super::{ReadClauses, kept, lemmas, product};
 use crate::core::argued::rule_name;
 use crate::core::context::{Checked, Context, LIST_BYTES, WORD_BYTES, ensure, same_count, wide};
 use crate::{BigInt, Fault, Vector};
@@ -51,8 +51,8 @@ pub fn closed(context: &Context, invariant: &ReadClauses) -> Checked {
     context.briefly(|| {
         let occurrences = Occurrences::of(context, invariant)?;
         for (number, (rule, witnesses)) in rules.iter().zip(closure).enumerate() {
-            let kept = occurrences.keeps(rule, witnesses);
-            kept.map_err(|failure| failure.at(rule_name(context, number, rule)))?;
+            let checked = context.briefly(|| occurrences.keeps(rule, witnesses));
+            checked.map_err(|failure| failure.at(rule_name(context, number, rule)))?;
         }
         Ok(())
     })
@@ -102,6 +102,7 @@ impl<'a> Occurrences<'a> {
 
     /// Each clause at risk holds at the output, by unit propagation at the sum of the inputs.
     fn keeps(&self, rule: &Rule, witnesses: &[Hints]) -> Checked {
+        let context = self.context;
         let Effect {
             floor,
             moves,
@@ -115,20 +116,20 @@ impl<'a> Occurrences<'a> {
             ensure(holds_at_sum, || Fault::NotAdditive(hint))?;
             Ok(clause)
         };
-        let before_the_move = |bound: &Bound| match moves.get(&bound.term) {
-            Some(distance) => Bound {
-                value: &bound.value - distance,
-                ..*bound
-            },
-            None => bound.clone(),
+        let stays = BigInt::ZERO;
+        let before_the_move = |bound: &Bound| {
+            let distance = moves.get(&bound.term).unwrap_or(&stays);
+            let value = kept(context, &bound.value - distance)?;
+            Ok(Bound { value, ..*bound })
         };
         for (number, hints) in at_risk.into_iter().zip(witnesses) {
             let clause = &self.invariant.written.clauses[number];
-            self.context.spend(wide(clause.len()))?;
-            let wanted = Vec::from_iter(clause.iter().map(before_the_move));
-            let ranges = Ranges::new(self.context, self.invariant, &floor);
-            let kept = ranges.propagate(&wanted, hints, hinted);
-            kept.map_err(|failure| failure.at(format!("clause {number}")))?;
+            context.spend(wide(clause.len()))?;
+            let checked = context.briefly(|| {
+                let wanted: Vec<_> = clause.iter().map(before_the_move).collect::<Checked<_>>()?;
+                Ranges::new(context, self.invariant, &floor).propagate(&wanted, hints, hinted)
+            });
+            checked.map_err(|failure| failure.at(format!("clause {number}")))?;
         }
         Ok(())
     }
@@ -171,7 +172,8 @@ impl<'a> Occurrences<'a> {
         let mut moves: HashMap<usize, BigInt> = HashMap::default();
         for (variable, count) in change.entries() {
             for &(term, factor) in self.columns.get(variable).into_iter().flatten() {
-                *moves.entry(term).or_default() += product(self.context, factor, count)?;
+                let distance = product(self.context, factor, count)?;
+                *moves.entry(term).or_default() += kept(self.context, distance)?;
             }
         }
         moves.retain(|_, distance| !distance.is_zero());

@@ -78,7 +78,7 @@ pub fn clauses_of(context: &Context, target: &Query) -> Checked<Cnf> {
 }
 
 /// The lemmas of an argument that has nothing else.
-pub fn lemmas_of(argument: &Argument) -> Checked<Vec<&Lemma>> {
+fn lemmas_of(argument: &Argument) -> Checked<Vec<&Lemma>> {
     ensure(argument.quotients.is_empty(), || Fault::UnknownKind)?;
     let lemmas = argument.moves.iter().map(|next| match next {
         Move::Lemma(lemma) => Ok(&**lemma),
@@ -111,7 +111,7 @@ impl Premises<'_> {
         earlier: impl Fn(usize) -> Option<&'c [Bound]>,
     ) -> Checked {
         let bounds = &lemma.bounds;
-        let implied = match (&lemma.inference, self.target) {
+        let infer = || match (&lemma.inference, self.target) {
             (Inference::Sum(multiples), _) => self.by_sum(bounds, multiples),
             (Inference::Propagation(hints), _) => {
                 let hinted = |hint| earlier(hint).ok_or(Fault::Missing("clause", hint).into());
@@ -121,6 +121,7 @@ impl Premises<'_> {
             (Inference::Target(clause), Some(target)) => self.by_target(bounds, target, *clause),
             _ => Err(Fault::UnknownKind.into()),
         };
+        let implied = self.context.briefly(infer);
         implied.map_err(|failure| failure.at(format!("lemma {number}")))
     }
 
@@ -203,9 +204,11 @@ fn has_positive_factor(context: &Context, mut summands: Vec<(BigInt, &Term)>) ->
     };
     let times = times.abs();
     let mut sum = Sum::new(context, BigInt::ZERO);
-    sum.add_factors(&times, added)?;
-    for (times, term) in &summands {
-        sum.add_factors(times, term.factors)?;
+    let others = summands.iter().map(|(times, term)| (times, term.factors));
+    for (times, factors) in others.chain([(&times, added)]) {
+        // The sum has a copy of a term for each bound about it.
+        context.keep(factors)?;
+        sum.add_factors(times, factors)?;
     }
     for (variable, factor) in sum.total()?.coefficients.entries() {
         if *factor > product(context, &times, subtracted.get(*variable))? {

@@ -7,12 +7,15 @@ pub mod lemmas;
 pub mod propagation;
 
 use bvass_certificate::{Bound, Clauses};
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use crate::core::context::{
-    Checked, Context, LIST_BYTES, ensure, entry, same_count, wide, words, words_of_bits,
+    Checked, Context, WORD_BYTES, ensure, entry, full_words, same_count, wide, words, words_of_bits,
 };
 use crate::{BigInt, Fault, Vector};
+
+/// About what a [`Term`] takes beside its entries.
+const TERM_BYTES: u64 = 192;
 
 /// An invariant of clauses that is well formed. Nothing shows yet that it is closed, or that its lemmas follow.
 pub struct ReadClauses<'a> {
@@ -45,7 +48,7 @@ impl<'a> ReadClauses<'a> {
         let mut terms = Vec::new();
         for factors in &written.terms {
             sized(context, factors)?;
-            context.keep_bytes(4 * LIST_BYTES)?;
+            context.keep_bytes(TERM_BYTES)?;
             context.keep(factors)?;
             let negative = factors.negative_part();
             let first = factors.entries().first();
@@ -88,15 +91,15 @@ impl<'a> ReadClauses<'a> {
 }
 
 impl Term<'_> {
-    /// Its value at `point`, at a cost that follows the point's entries.
+    /// Its value at `point`, at a cost that follows the shorter of the two.
     pub fn at(&self, context: &Context, point: &Vector) -> Checked<BigInt> {
-        context.spend(wide(point.entries().len()) + 1)?;
+        let mut both = [self.factors, point];
+        both.sort_by_key(|vector| vector.entries().len());
+        let [shorter, longer] = both;
+        context.spend(wide(shorter.entries().len()) + 1)?;
         let mut value = BigInt::ZERO;
-        for (variable, count) in point.entries() {
-            let factor = self.factors.get(*variable);
-            if !factor.is_zero() {
-                value += product(context, factor, count)?;
-            }
+        for (variable, entry) in shorter.entries() {
+            value += product(context, entry, longer.get(*variable))?;
         }
         Ok(value)
     }
@@ -106,6 +109,12 @@ impl Term<'_> {
 fn product(context: &Context, a: &BigInt, b: &BigInt) -> Checked<BigInt> {
     context.spend(words_of_bits(a.bits()).saturating_mul(words_of_bits(b.bits())))?;
     Ok(a * b)
+}
+
+/// Accounts for an integer that is made once for each term or bound. One long constant can make all of those long.
+fn kept(context: &Context, integer: BigInt) -> Checked<BigInt> {
+    context.keep_bytes(WORD_BYTES * full_words(&integer))?;
+    Ok(integer)
 }
 
 fn sized(context: &Context, vector: &Vector) -> Checked {

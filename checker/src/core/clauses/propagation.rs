@@ -3,7 +3,7 @@
 use bvass_certificate::Bound;
 use foldhash::HashMap;
 
-use super::ReadClauses;
+use super::{ReadClauses, kept};
 use crate::core::context::{Checked, Context, ensure, words_of_bits};
 use crate::{BigInt, Fault, Vector};
 
@@ -120,7 +120,7 @@ impl<'a> Ranges<'a> {
         if !is_exact && !term.negative.entries().is_empty() {
             return Ok(Range::default());
         }
-        let value = term.at(self.context, &self.floor.least)?;
+        let value = kept(self.context, term.at(self.context, &self.floor.least)?)?;
         Ok(Range {
             greatest: is_exact.then(|| value.clone()),
             least: Some(value),
