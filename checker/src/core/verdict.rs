@@ -252,6 +252,8 @@ pub enum Fault {
     NoEmptyClause,
     #[error("clauses cannot be shown to miss a target with `mod`")]
     TargetWithRemainders,
+    #[error("z3 finds that it does not follow from what its witness names")]
+    NotImplied,
 }
 
 /// What stopped a check. Each variant's message is its documentation.

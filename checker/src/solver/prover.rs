@@ -218,6 +218,10 @@ impl<'a> Asker<'a> {
         if !self.is_any_satisfiable(&[question])? {
             return Ok(());
         }
+        // Its solution need not be a configuration, and it stands for all questions that have its text.
+        if matches!(posed.obligation.invariant, ReadInvariant::Clauses(_)) {
+            return Err(Failure::from(Fault::NotImplied).at(self.place(question)));
+        }
         // The checker itself found this image blocked, and z3 was asked in order to confirm that.
         if question.configurations.is_empty() {
             return Err(Limit::Disagreement(question.name.clone()).into());
@@ -286,11 +290,17 @@ impl<'a> Asker<'a> {
             Aim::Closed => Fault::Escapes(found),
             Aim::Misses { .. } => Fault::MeetsTarget(found),
         };
+        Ok(Failure::from(fault).at(self.place(question)))
+    }
+
+    /// What `question` is about, for a message.
+    fn place(&self, question: &Question) -> String {
+        let model = self.context.model;
         let mut place = question.name.clone();
         if let Some(rule) = question.rule {
             place += &format!(" `{}`", model.show_rule(&model.rules()[rule]));
         }
-        Ok(Failure::from(fault).at(place))
+        place
     }
 
     /// `None` if `formula` is unsatisfiable, and otherwise values for its last unknowns, `wanted`.

@@ -1,6 +1,7 @@
 //! The obligations as Presburger formulas, each of which must be unsatisfiable.
 
 mod cases;
+mod clauses;
 mod formulas;
 mod functions;
 mod pieces;
@@ -39,10 +40,10 @@ pub struct Question {
     pub outside: String,
     /// The functions that those two call.
     pub calls: Vec<Rc<Function>>,
-    /// It follows an argument with quotients or cuts. z3 takes far longer over several such at once
-    /// than over each alone.
+    /// It follows an argument with quotients or cuts, or is a long one about clauses. z3 takes far longer
+    /// over several such at once than over each alone.
     pub is_intricate: bool,
-    /// The configuration, after those that it comes from. A question about a shape or about one
+    /// The configuration, after those that it comes from. A question about a shape, a clause or one
     /// counter of a blocked image has none, so it cannot be asked again in another way.
     pub configurations: Vec<Configuration>,
 }
@@ -95,7 +96,15 @@ pub fn questions(
         (ReadInvariant::Formulas { formulas, .. }, Aim::Misses { target, .. }) => {
             formulas::misses(context, formulas, target, functions, ask)
         }
-        (ReadInvariant::Clauses(_), _) => Err(Fault::UnknownKind.into()),
+        (ReadInvariant::Clauses(invariant), Aim::Closed) => {
+            clauses::closed(context, invariant, ask)
+        }
+        (ReadInvariant::Clauses(invariant), Aim::Misses { target, witnesses }) => {
+            let Witnesses::Arguments(arguments) = witnesses else {
+                return Err(Fault::UnknownKind.into());
+            };
+            clauses::misses(context, invariant, target, arguments, ask)
+        }
     }
 }
 
