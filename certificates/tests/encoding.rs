@@ -1,9 +1,10 @@
 //! The bytes of a certificate: one encoding for each, and nothing else accepted.
 
 use bvass_certificate::{
-    Argument, Case, Certificate, Claim, DecodeError, Digest, Exclusion, Firing, Home, Induction,
-    Invariant, Limits, Linear, Model, Move, NormalForm, NormalForms, Piece, Placement, Quotient,
-    RankedPiece, Reason, Region, Residual, Stage, Step, Successor, Text, Vector, Witnesses,
+    Argument, Bound, Case, Certificate, Claim, Clauses, DecodeError, Digest, Exclusion, Firing,
+    Home, Induction, Inference, Invariant, Lemma, Limits, Linear, Model, Move, NormalForm,
+    NormalForms, Piece, Placement, Quotient, RankedPiece, Reason, Region, Residual, Stage, Step,
+    Successor, Text, Vector, Witnesses,
 };
 
 const GOLDEN: &[u8] = include_bytes!("../golden/v1/coins.answers.cert");
@@ -373,6 +374,65 @@ fn each_entry_of_format_3_has_its_documented_bytes_and_needs_version_3() {
     is_of_format_3(|it| it.extended = true, &[&[0; 6]], &[0, 1, 0]);
     // Without any of those, the version would not be the oldest.
     assert_eq!(fault(&sealed_as(3, &[0; 9])), DecodeError::NotCanonical);
+}
+
+#[test]
+fn clauses_and_lemmas_have_their_documented_bytes_and_need_version_3() {
+    let bound = |is_upper| Bound {
+        term: 7,
+        is_upper,
+        value: (-2).into(),
+    };
+    let lemma = |inference| Lemma {
+        bounds: vec![bound(false)],
+        inference,
+    };
+    let bounds_bytes = [1, 7, 0, 255, 1, 2];
+    let clauses = Clauses {
+        offsets: vec![Vector::default()],
+        terms: vec![Linear::variable(4).coefficients],
+        clauses: vec![vec![bound(true)], vec![]],
+        lemmas: vec![
+            lemma(Inference::Sum(vec![9.into()])),
+            lemma(Inference::Propagation(vec![5, 6])),
+        ],
+        closure: vec![vec![vec![8]], vec![]],
+    };
+    let tables: [&[u8]; 10] = [
+        &[0, 0, 0, 0, 0, 1, 4],
+        &[1, 0],
+        &[1, 1, 4, 1, 1, 1],
+        &[2, 1, 7, 1, 255, 1, 2, 0],
+        &[2],
+        &bounds_bytes,
+        &[0, 1, 1, 1, 9],
+        &bounds_bytes,
+        &[1, 2, 5, 6],
+        &[2, 1, 1, 8, 0],
+    ];
+    let invariant = Invariant::Clauses(clauses.into());
+    is_of_format_3(|it| it.invariants.push(invariant), &tables, &[0; 3]);
+
+    let claim = Claim::ArguedUnreachable {
+        query: Text(String::new()),
+        invariant: 6,
+        arguments: vec![Argument {
+            quotients: vec![],
+            moves: vec![Move::Lemma(lemma(Inference::Target(3)).into())],
+        }],
+    };
+    let tables: [&[u8]; 4] = [&[1, 7, 0, 6, 1, 0, 1, 5], &bounds_bytes, &[2, 3], &[0; 5]];
+    is_of_format_3(|it| it.claims.push(claim), &tables, &[0; 3]);
+
+    // The flag of a bound is 0 or 1, and there are three inferences.
+    for (flag, inference) in [(2, 2), (0, 3)] {
+        let lemma = [1, 7, flag, 255, 1, 2, inference, 3];
+        let body = [tables[0], &lemma, &[0; 8]].concat();
+        assert!(matches!(
+            fault(&sealed_as(3, &body)),
+            DecodeError::Malformed(_)
+        ));
+    }
 }
 
 /// Two stages, of which the first has `stuck`, and their bytes.

@@ -408,6 +408,7 @@ pub fn examples_of_format_3() -> Vec<(&'static str, Proof)> {
         ("three ones", three_ones()),
     ];
     examples.extend(crate::always::examples());
+    examples.extend(crate::clauses::examples());
     examples
 }
 

@@ -4,6 +4,7 @@ mod always;
 mod argued_claims;
 mod arguments;
 mod claims;
+mod clauses;
 mod closure;
 mod command;
 mod coq;

@@ -84,6 +84,7 @@ fn mutate(value: &mut Value, rng: &mut fastrand::Rng) {
             *value =
                 json!([old + 1, old - 1, -old, 0, rng.i64(0..12), old + (1 << 32)][rng.usize(..6)]);
         }
+        Value::Bool(flag) => *flag = !*flag,
         Value::String(text) => *text = changed_text(text, rng),
         Value::Array(entries) if !entries.is_empty() => {
             match (
@@ -368,6 +369,30 @@ fn every_mutant_of_each_field_of_the_examples_is_rejected_or_still_true() {
         }
     }
     judge.finish();
+}
+
+/// z3 has its own code for all that it asks about clauses, and must accept whatever their witnesses do.
+#[test]
+#[cfg(feature = "z3")]
+fn every_mutant_of_each_field_of_clauses_is_rejected_by_z3_or_still_true() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut judge = Judge::default();
+    for (_, proof) in crate::clauses::examples() {
+        let seed = Seed::new(proof);
+        for place in &seed.parts {
+            let mut tree = seed.tree.clone();
+            mutate(tree.pointer_mut(place).unwrap(), &mut rng);
+            let Some(mutant) = seed.mutant(tree) else {
+                continue;
+            };
+            let verified = judge.verified;
+            judge.judge(&seed, &mutant, Closure::Z3);
+            if judge.verified == verified && mutant.check(&options(Closure::Witness)).is_ok() {
+                mutant.holds();
+            }
+        }
+    }
+    assert!(judge.verified > 0 && judge.verified < judge.tried / 2);
 }
 
 /// The fuzzer starts from files, and no golden certificate has the entries of format 3.

@@ -244,7 +244,8 @@ impl Oracle {
             .all(|point| point.iter().sum::<BigInt>() <= *bound)
     }
 
-    fn points_in(&self, wanted: Option<usize>) -> impl Iterator<Item = Vec<BigInt>> {
+    /// What was found in the `wanted` state, or in any.
+    pub fn points_in(&self, wanted: Option<usize>) -> impl Iterator<Item = Vec<BigInt>> {
         let is_wanted =
             move |(state, _): &&Configuration| wanted.is_none_or(|wanted| wanted == *state);
         self.found
