@@ -2,14 +2,14 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{
-    Argument, BigInt, Case, Certificate, Claim, Firing, Home, Invariant, Linear, Member, Move,
-    NormalForm, Piece, Placement, Quotient, RankedPiece, Reason, Region, Residual, Stage, Step,
-    Successor, Vector, Witnesses,
+    Argument, BigInt, Bound, Case, Certificate, Claim, Clauses, Firing, Home, Inference, Invariant,
+    Lemma, Linear, Member, Move, NormalForm, Piece, Placement, Quotient, RankedPiece, Reason,
+    Region, Residual, Stage, Step, Successor, Vector, Witnesses,
 };
 use serde_json::{Map, Value, json};
 
 /// The fields of an entry that the text lists one row a line.
-const INNER_TABLES: [&str; 8] = [
+const INNER_TABLES: [&str; 13] = [
     "sets",
     "cases",
     "formulas",
@@ -18,6 +18,11 @@ const INNER_TABLES: [&str; 8] = [
     "stages",
     "residuals",
     "markings",
+    "offsets",
+    "terms",
+    "clauses",
+    "lemmas",
+    "closure",
 ];
 
 /// Every table of the certificate. A vector is an object from index to value.
@@ -385,8 +390,36 @@ fn invariant(invariant: &Invariant) -> Value {
             "formulas": formulas,
             "arguments": list(arguments, argument),
         }),
+        Invariant::Clauses(invariant) => clauses(invariant),
         _ => json!({"kind": "unknown"}),
     }
+}
+
+fn clauses(invariant: &Clauses) -> Value {
+    json!({
+        "kind": "clauses",
+        "offsets": list(&invariant.offsets, vector),
+        "terms": list(&invariant.terms, vector),
+        "clauses": list(&invariant.clauses, |clause| list(clause, bound)),
+        "lemmas": list(&invariant.lemmas, lemma),
+        "closure": invariant.closure,
+    })
+}
+
+fn bound(bound: &Bound) -> Value {
+    json!({"term": bound.term, "upper": bound.is_upper, "value": bound.value.to_string()})
+}
+
+fn lemma(lemma: &Lemma) -> Value {
+    let inference = match &lemma.inference {
+        Inference::Sum(multiples) => {
+            json!({"kind": "sum", "multiples": list(multiples, |times| json!(times.to_string()))})
+        }
+        Inference::Propagation(hints) => json!({"kind": "propagation", "hints": hints}),
+        Inference::Target(clause) => json!({"kind": "target", "clause": clause}),
+        _ => json!({"kind": "unknown"}),
+    };
+    json!({"bounds": list(&lemma.bounds, bound), "inference": inference})
 }
 
 fn case(case: &Case) -> Value {
@@ -426,6 +459,7 @@ fn refutation_move(step: &Move) -> Value {
         Move::Derive { rule, inputs } => {
             json!({"kind": "derive", "rule": rule, "inputs": list(inputs, placement)})
         }
+        Move::Lemma(proved) => json!({"kind": "lemma", "lemma": lemma(proved)}),
         _ => json!({"kind": "unknown"}),
     }
 }

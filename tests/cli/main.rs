@@ -1,6 +1,7 @@
 //! End-to-end tests through the two programs.
 
 mod always;
+mod clauses_shown;
 mod dialects;
 mod documents;
 mod engines;

@@ -1,5 +1,6 @@
 //! One self-contained HTML page about a verified certificate.
 
+mod clauses;
 mod sets;
 
 use bvass_certificate::text::escaped;

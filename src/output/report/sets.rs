@@ -71,6 +71,7 @@ impl Report<'_> {
                 let plots = self.plots(&set, "invariant");
                 format!("{plots}<p>{ABOUT_PIECES}</p>\n{}", self.set_listing(&set))
             }
+            Invariant::Clauses(clauses) => self.clauses(clauses),
             _ => String::new(),
         }
     }
