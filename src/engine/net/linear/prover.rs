@@ -101,6 +101,11 @@ impl<'a> Prover<'a> {
         &self.solver.facts
     }
 
+    /// Makes later solutions of the state equation the cheapest under other costs.
+    pub fn vary_solutions(&mut self) {
+        self.equation.restart();
+    }
+
     /// Tries to prove `query` unreachable. The places that it mentions are observed.
     pub fn refute(&mut self, query: &Query, effort: Effort) -> Counted<Outcome> {
         if query.formula.remainders().len() > 0 {
@@ -130,7 +135,6 @@ impl<'a> Prover<'a> {
         self.solver
             .learn(is_in_state, Basis::Propagation(Vec::new()));
         target.measure(&self.equation, &self.solver.facts, ticker)?;
-        let mut is_cold = true;
         let mut splits = 0;
         loop {
             if self.solver.level() == 0 {
@@ -153,9 +157,6 @@ impl<'a> Prover<'a> {
             if let Some(mutex) = pairs.and_then(|pairs| pairs.mutex_in(&case)) {
                 self.search(&mutex)?;
                 continue;
-            }
-            if std::mem::take(&mut is_cold) {
-                self.equation.restart();
             }
             if !self.equation.solve(&mut self.solver, ticker)? {
                 continue;
@@ -243,19 +244,40 @@ impl<'a> Prover<'a> {
             return Ok(false);
         };
         let in_marking = pairs.mutex_in(&marking);
-        let fired = (0..firings.len()).filter(|&transition| firings[transition] > 0);
         let is_barred = |&transition: &usize| {
             let guard = guard_of(&reduced.net.transitions[transition].guard);
             pairs.mutex_in(&guard).is_some()
         };
+        let fired = (0..firings.len()).filter(|&transition| firings[transition] > 0);
         let barred = Vec::from_iter(fired.filter(is_barred));
-        for &transition in &barred {
+        if barred.is_empty() {
+            if let Some(mutex) = &in_marking {
+                self.search(mutex)?;
+            }
+            return Ok(in_marking.is_some());
+        }
+        for transition in barred {
             self.decide_guard(transition)?;
         }
-        if let (Some(mutex), []) = (&in_marking, &barred[..]) {
-            self.search(mutex)?;
+        self.bury_plainly_dead()?;
+        Ok(true)
+    }
+
+    /// Takes out of the state equation each transition whose guard has a mutex, and is refuted by propagation.
+    /// Solutions would otherwise turn to those one at a time.
+    fn bury_plainly_dead(&mut self) -> Counted {
+        let pairs = self.backward.as_ref().and_then(|it| it.pairs.as_ref());
+        for (number, transition) in self.reduced.net.transitions.iter().enumerate() {
+            self.ticker.tick(2 + transition.guard.len() as u64)?;
+            let guard = guard_of(&transition.guard);
+            if self.equation.dead[number].is_none()
+                && pairs.is_some_and(|pairs| pairs.mutex_in(&guard).is_some())
+                && let Some(fact) = self.solver.refute(&guard, self.ticker)?
+            {
+                self.equation.bury(number, fact);
+            }
         }
-        Ok(in_marking.is_some() || !barred.is_empty())
+        Ok(())
     }
 
     /// Decides that a place with a fraction of a token has the next integer or more.
@@ -339,7 +361,6 @@ impl<'a> Prover<'a> {
         let in_state = state.map(|state| Literal::at_least(net.place_of(state), 1));
         let side = self.solver.facts.literal(term.factors.clone(), 0).side;
         self.solver.admit_variables();
-        self.equation.restart();
         let mut solve = |value: i64| {
             let least = value
                 .saturating_sub(term.constant)

@@ -35,6 +35,7 @@ pub fn run(
         let next = loop {
             questions.round(&mut prover, &mut batch, allowance)?;
             batch.post(&prover)?;
+            prover.vary_solutions();
             allowance = allowance.saturating_mul(GROWTH.get());
             let Some(still_observed) = questions.observed()? else {
                 return Ok(());

@@ -1,12 +1,11 @@
-//! The inverse of a simplex basis: a sparse LU factorisation, and a product-form update for each pivot since.
+//! The inverse of a simplex basis: its LU factors, and a product-form update for each pivot since.
+//!
+//! The vectors of a net are mostly 0, so a solve looks only at the factors that can change its vector.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::elimination::{Elimination, Pivot};
 use super::{NEGLIGIBLE, Sparse};
 
-/// A pivot of the factorisation is at least this share of the largest entry in its column.
-const STABILITY: f64 = 0.1;
+const WORD_BITS: usize = u64::BITS as usize;
 
 /// A product of elementary matrices, each of which differs from the identity in one column.
 #[derive(Default)]
@@ -14,210 +13,170 @@ pub struct Inverse {
     etas: Vec<Eta>,
     /// The entries of all their columns but the pivots, one column after the other.
     entries: Sparse,
+    /// For each row, the etas that have their pivot there.
+    owners: Vec<Vec<usize>>,
+    /// For each row, the etas that have any entry there.
+    readers: Vec<Vec<usize>>,
+    /// The vector in hand. It is 0 between solves.
+    vector: Vec<f64>,
+    /// The rows in which it may not be 0.
+    support: Vec<usize>,
+    is_in_support: Vec<bool>,
+    /// A bit for each eta that is yet to be applied to it.
+    pending: Vec<u64>,
+    /// About how many operations it has taken since its owner last took this count.
+    pub work: usize,
 }
 
 /// Divides entry `row` by `pivot`, and then subtracts that many times its column.
 struct Eta {
     row: usize,
     pivot: f64,
-    /// Where its column ends among the entries.
-    end: usize,
-}
-
-/// The result of a factorisation.
-pub struct Factored {
-    pub inverse: Inverse,
-    /// For each column, the row whose basic variable it becomes.
-    pub rows: Vec<usize>,
-    /// How many entries have been looked at.
-    pub work: usize,
+    /// Where its column is among the entries.
+    column: std::ops::Range<usize>,
 }
 
 impl Inverse {
-    /// The number of its entries, which is what one solve costs.
+    /// The number of its entries.
     pub fn size(&self) -> usize {
         self.etas.len() + self.entries.len()
     }
 
-    /// Replaces `column` by the inverse times it.
-    pub fn solve_column(&self, column: &mut [f64]) {
-        let mut start = 0;
-        for &Eta { row, pivot, end } in &self.etas {
-            if column[row].abs() > NEGLIGIBLE {
-                let times = column[row] / pivot;
-                column[row] = times;
-                for &(other, value) in &self.entries[start..end] {
-                    column[other] -= times * value;
-                }
-            }
-            start = end;
+    /// Becomes the inverse of the basis that has `columns`, and the unit vector of each row that `is_unit`.
+    /// Returns the row whose basic variable each column becomes, unless the basis is singular.
+    pub fn factor(&mut self, columns: &[&Sparse], is_unit: &[bool]) -> Option<Vec<usize>> {
+        self.etas.clear();
+        self.entries.clear();
+        for lists in [&mut self.owners, &mut self.readers] {
+            lists.iter_mut().for_each(Vec::clear);
+            lists.resize(is_unit.len(), Vec::new());
         }
-    }
+        self.vector.resize(is_unit.len(), 0.0);
+        self.is_in_support.resize(is_unit.len(), false);
 
-    /// Replaces `row` by it times the inverse.
-    pub fn solve_row(&self, row: &mut [f64]) {
-        for (number, eta) in self.etas.iter().enumerate().rev() {
-            let start = number.checked_sub(1).map_or(0, |it| self.etas[it].end);
-            let entries = self.entries[start..eta.end].iter();
-            let others: f64 = entries.map(|&(other, value)| row[other] * value).sum();
-            row[eta.row] = (row[eta.row] - others) / eta.pivot;
-        }
-    }
-
-    /// Appends the elementary matrix that turns a column with `pivot` in `row`, and `others`, into that unit vector.
-    pub fn push(&mut self, row: usize, pivot: f64, others: impl Iterator<Item = (usize, f64)>) {
-        self.entries.extend(others);
-        let end = self.entries.len();
-        self.etas.push(Eta { row, pivot, end });
-    }
-
-    /// The inverse of the basis that has `columns`, and the unit vector of each row that `is_unit`. `None` if it is singular.
-    pub fn of(columns: &[&Sparse], is_unit: &[bool]) -> Option<Factored> {
         let mut elimination = Elimination::new(columns, is_unit);
-        let mut inverse = Inverse::default();
         let mut pivots = Vec::new();
         while pivots.len() < columns.len() {
             let pivot = elimination.next_pivot()?;
             let multipliers = elimination.eliminate(pivot);
             if !multipliers.is_empty() {
-                inverse.push(pivot.row, 1.0, multipliers.into_iter());
+                self.push(pivot.row, 1.0, &multipliers);
             }
             pivots.push(pivot);
         }
         let mut rows = vec![0; columns.len()];
         for Pivot { row, column, value } in pivots.into_iter().rev() {
-            inverse.push(row, value, elimination.upper[column].drain(..));
+            self.push(row, value, &elimination.upper[column]);
             rows[column] = row;
         }
-        Some(Factored {
-            inverse,
-            rows,
-            work: elimination.work,
-        })
+        self.work += 3 * elimination.work;
+        Some(rows)
     }
-}
 
-#[derive(Clone, Copy)]
-struct Pivot {
-    row: usize,
-    column: usize,
-    value: f64,
-}
+    /// Appends the elementary matrix that turns a column with `pivot` in `row`, and `others`, into that unit vector.
+    pub fn push(&mut self, row: usize, pivot: f64, others: &[(usize, f64)]) {
+        let number = self.etas.len();
+        self.owners[row].push(number);
+        self.readers[row].push(number);
+        for &(other, _) in others {
+            self.readers[other].push(number);
+        }
+        let column = self.entries.len()..self.entries.len() + others.len();
+        self.entries.extend(others);
+        self.etas.push(Eta { row, pivot, column });
+        self.pending.resize(self.etas.len().div_ceil(WORD_BITS), 0);
+        self.work += 4 * others.len();
+    }
 
-/// Gaussian elimination, with singletons first and then the sparsest column.
-struct Elimination {
-    /// The entries of each row that has no pivot yet, by increasing column.
-    rows: Vec<Sparse>,
-    /// For each column, those of these rows that have an entry in it.
-    holders: Vec<Vec<usize>>,
-    /// For each column, its entries in the other rows.
-    upper: Vec<Sparse>,
-    /// Columns, each with the number of its holders at some time.
-    sparsest: BinaryHeap<Reverse<(usize, usize)>>,
-    /// Rows that had one entry at some time.
-    singletons: Vec<usize>,
-    work: usize,
-}
-
-impl Elimination {
-    fn new(columns: &[&Sparse], is_unit: &[bool]) -> Self {
-        let mut rows = vec![Sparse::new(); is_unit.len()];
-        let mut holders = vec![Vec::new(); columns.len()];
-        let mut upper = vec![Sparse::new(); columns.len()];
-        let mut work = rows.len();
-        for (column, entries) in columns.iter().enumerate() {
-            work += 16 * entries.len();
-            for &(row, value) in *entries {
-                if is_unit[row] {
-                    upper[column].push((row, value));
-                } else {
-                    rows[row].push((column, value));
-                    holders[column].push(row);
-                }
+    /// The inverse times `column`.
+    pub fn solve_column(&mut self, column: &[(usize, f64)]) -> Sparse {
+        for &(row, value) in column {
+            self.vector[row] = value;
+            self.enter_column(row, 0);
+        }
+        for word in 0..self.pending.len() {
+            while self.pending[word] != 0 {
+                let bit = self.pending[word].trailing_zeros();
+                self.pending[word] ^= 1 << bit;
+                self.apply_to_column(word * WORD_BITS + bit as usize);
             }
         }
-        let counted = |column: usize| Reverse((holders[column].len(), column));
-        Elimination {
-            sparsest: (0..columns.len()).map(counted).collect(),
-            singletons: Vec::from_iter((0..rows.len()).filter(|&row| rows[row].len() == 1)),
-            rows,
-            holders,
-            upper,
-            work,
+        self.take_vector()
+    }
+
+    fn apply_to_column(&mut self, number: usize) {
+        let Eta { row, pivot, column } = &self.etas[number];
+        if self.vector[*row].abs() <= NEGLIGIBLE {
+            return;
+        }
+        let times = self.vector[*row] / pivot;
+        self.vector[*row] = times;
+        self.work += 8 + 2 * column.len();
+        for position in column.clone() {
+            let (other, value) = self.entries[position];
+            self.vector[other] -= times * value;
+            self.enter_column(other, number + 1);
         }
     }
 
-    fn entry(&self, row: usize, column: usize) -> f64 {
-        let entries = &self.rows[row];
-        entries[entries.partition_point(|&(other, _)| other < column)].1
-    }
-
-    fn next_pivot(&mut self) -> Option<Pivot> {
-        while let Some(row) = self.singletons.pop() {
-            if let [(column, value)] = self.rows[row][..] {
-                return Some(Pivot { row, column, value });
+    /// Notes that a column is not 0 in `row`, which concerns the etas from number `first` on.
+    fn enter_column(&mut self, row: usize, first: usize) {
+        if !std::mem::replace(&mut self.is_in_support[row], true) {
+            self.support.push(row);
+            for &eta in self.owners[row].iter().filter(|&&eta| eta >= first) {
+                self.pending[eta / WORD_BITS] |= 1 << (eta % WORD_BITS);
             }
-        }
-        loop {
-            let Reverse((count, column)) = self.sparsest.pop()?;
-            let holders = &self.holders[column];
-            if count != holders.len() || count == 0 {
-                continue;
-            }
-            let size = |row: usize| self.entry(row, column).abs();
-            let largest = holders.iter().map(|&row| size(row)).fold(0.0, f64::max);
-            let stable = holders
-                .iter()
-                .filter(|&&row| size(row) >= STABILITY * largest);
-            let row = *stable.min_by_key(|&&row| self.rows[row].len())?;
-            let value = self.entry(row, column);
-            return Some(Pivot { row, column, value });
         }
     }
 
-    /// Clears the pivot's column in the other rows, and returns the multiple of its row that each has lost.
-    fn eliminate(&mut self, pivot: Pivot) -> Sparse {
-        let mut rest = std::mem::take(&mut self.rows[pivot.row]);
-        rest.retain(|&(column, _)| column != pivot.column);
-        let mut multipliers = Sparse::new();
-        for row in std::mem::take(&mut self.holders[pivot.column]) {
-            if row != pivot.row {
-                let times = self.entry(row, pivot.column) / pivot.value;
-                self.rows[row].retain(|&(column, _)| column != pivot.column);
-                self.subtract(row, times, &rest);
-                multipliers.push((row, times));
+    /// Row number `row` of the inverse, times `sign`.
+    pub fn solve_row(&mut self, row: usize, sign: f64) -> Sparse {
+        self.vector[row] = sign;
+        self.enter_row(row, self.etas.len());
+        for word in (0..self.pending.len()).rev() {
+            while self.pending[word] != 0 {
+                let bit = self.pending[word].ilog2();
+                self.pending[word] ^= 1 << bit;
+                self.apply_to_row(word * WORD_BITS + bit as usize);
             }
         }
-        for (column, value) in rest {
-            self.upper[column].push((pivot.row, value));
-            self.holders[column].retain(|&row| row != pivot.row);
-            let count = self.holders[column].len();
-            self.sparsest.push(Reverse((count, column)));
-            self.work += 32 + count;
-        }
-        multipliers
+        self.take_vector()
     }
 
-    fn subtract(&mut self, row: usize, times: f64, other: &Sparse) {
-        let entries = &mut self.rows[row];
-        self.work += 16 + entries.len() + 16 * other.len();
-        for &(column, value) in other {
-            match entries.binary_search_by_key(&column, |&(column, _)| column) {
-                Ok(position) => {
-                    entries[position].1 -= times * value;
-                    if entries[position].1.abs() <= NEGLIGIBLE {
-                        entries.remove(position);
-                        self.holders[column].retain(|&holder| holder != row);
-                    }
-                }
-                Err(position) => {
-                    entries.insert(position, (column, -times * value));
-                    self.holders[column].push(row);
-                }
+    fn apply_to_row(&mut self, number: usize) {
+        let Eta { row, pivot, column } = &self.etas[number];
+        let entries = self.entries[column.clone()].iter();
+        let others: f64 = entries.map(|&(other, it)| self.vector[other] * it).sum();
+        self.work += 8 + column.len();
+        let value = (self.vector[*row] - others) / pivot;
+        self.vector[*row] = 0.0;
+        if value.abs() > NEGLIGIBLE {
+            self.vector[*row] = value;
+            self.enter_row(*row, number);
+        }
+    }
+
+    /// Notes that a row vector is not 0 in `row`, which concerns the etas before number `end`.
+    fn enter_row(&mut self, row: usize, end: usize) {
+        if !std::mem::replace(&mut self.is_in_support[row], true) {
+            self.support.push(row);
+            self.work += self.readers[row].len();
+            for &eta in self.readers[row].iter().take_while(|&&eta| eta < end) {
+                self.pending[eta / WORD_BITS] |= 1 << (eta % WORD_BITS);
             }
         }
-        if entries.len() == 1 {
-            self.singletons.push(row);
+    }
+
+    fn take_vector(&mut self) -> Sparse {
+        self.work += 8 * self.support.len() + self.pending.len();
+        let mut entries = Sparse::with_capacity(self.support.len());
+        for row in self.support.drain(..) {
+            self.is_in_support[row] = false;
+            let value = std::mem::take(&mut self.vector[row]);
+            if value.abs() > NEGLIGIBLE {
+                entries.push((row, value));
+            }
         }
+        entries
     }
 }

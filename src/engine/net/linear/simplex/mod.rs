@@ -4,11 +4,13 @@
 //! change from one call to the next, and the basis is kept. If there is no solution it gives Farkas's multipliers.
 
 mod basis;
+mod elimination;
 #[cfg(test)]
 mod tests;
 
 use basis::Inverse;
 use fastrand::Rng;
+use fixedbitset::FixedBitSet;
 
 use crate::Error;
 use crate::ticks::{Counted, Ticker};
@@ -26,10 +28,10 @@ const NEGLIGIBLE: f64 = 1e-11;
 const LEAST_PIVOT: f64 = 1e-8;
 /// The cost that a variable gets if a change of its limits has voided the one that it had.
 const SMALL_COST: f64 = 1e-3;
-/// The basis is factored anew once its updates have made solving this many times dearer.
+/// The basis is factored anew once its updates have made the inverse this many times larger.
 const MOST_GROWTH: usize = 4;
 /// Or after so many, since errors add up.
-const MOST_UPDATES: usize = 100;
+const MOST_UPDATES: usize = 200;
 /// Operations on floats in the time of one tick.
 const OPERATIONS_PER_TICK: usize = 12;
 
@@ -74,6 +76,8 @@ pub struct Simplex {
     rows: Vec<Sparse>,
     variables: Vec<Variable>,
     basics: Vec<Basic>,
+    /// The rows whose basic variables may be outside their limits.
+    suspects: FixedBitSet,
     inverse: Inverse,
     /// The size of the inverse when it was last factored.
     factored_size: usize,
@@ -110,6 +114,7 @@ impl Simplex {
             rows: Vec::new(),
             variables: (0..counts).map(count).collect(),
             basics: Vec::new(),
+            suspects: FixedBitSet::new(),
             inverse: Inverse::default(),
             factored_size: 0,
             updates: None,
@@ -180,8 +185,8 @@ impl Simplex {
             };
             // With this sign, the basic variable comes nearer its limit as one with a negative entry rises.
             let sign = (target - self.basics[row].value).signum();
-            let multipliers = self.row_of_inverse(row, sign);
-            let (pivot_row, operations) = self.pivot_row(&multipliers);
+            let multipliers = self.inverse.solve_row(row, sign);
+            let pivot_row = self.pivot_row(&multipliers);
             let Some((entering, step)) = self.entering(&pivot_row) else {
                 let negated = multipliers.into_iter().map(|(row, times)| (row, -times));
                 return Ok(Verdict::Infeasible(negated.collect()));
@@ -191,10 +196,7 @@ impl Simplex {
             }
             self.variables[self.basics[row].variable].cost = step * sign;
             self.pivot(row, entering, target);
-            charge(
-                ticker,
-                operations + 2 * self.inverse.size() + 6 * self.rows.len(),
-            )?;
+            self.charge(ticker)?;
             if self.updates.is_none() {
                 self.refresh(ticker)?;
             }
@@ -222,25 +224,40 @@ impl Simplex {
     /// Factors the basis if that is due, and works out the basic variables.
     fn refresh(&mut self, ticker: &Ticker) -> Counted {
         if self.updates.is_none() {
-            self.factor(ticker)?;
+            self.factor()?;
         }
         let rows = &self.variables[self.columns.len()..];
-        let constant = |row: &Variable| if row.is_basic { 0.0 } else { -row.value };
-        let mut values = Vec::from_iter(rows.iter().map(constant));
-        self.inverse.solve_column(&mut values);
-        for (basic, value) in self.basics.iter_mut().zip(values) {
-            basic.value = value;
+        let fixed = rows
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| !it.is_basic && it.value != 0.0);
+        let constants = Sparse::from_iter(fixed.map(|(row, it)| (row, -it.value)));
+        for basic in &mut self.basics {
+            basic.value = 0.0;
             basic.limits = self.variables[basic.variable].limits;
         }
-        charge(ticker, 4 * self.variables.len() + self.inverse.size())
+        for (row, value) in self.inverse.solve_column(&constants) {
+            self.basics[row].value = value;
+        }
+        self.suspects.clear();
+        self.suspects.grow(self.basics.len());
+        self.suspects.insert_range(..);
+        self.inverse.work += 8 * self.basics.len() + 2 * self.columns.len();
+        self.charge(ticker)
     }
 
-    fn factor(&mut self, ticker: &Ticker) -> Counted {
+    /// Counts the work so far. That of this type is noted with the inverse's.
+    fn charge(&mut self, ticker: &Ticker) -> Counted {
+        let operations = std::mem::take(&mut self.inverse.work);
+        ticker.tick(8 + (operations / OPERATIONS_PER_TICK) as u64)
+    }
+
+    fn factor(&mut self) -> Counted {
         let counts = self.columns.len();
         let basic = Vec::from_iter((0..counts).filter(|&count| self.variables[count].is_basic));
         let columns = Vec::from_iter(basic.iter().map(|&count| &self.columns[count]));
         let is_unit = Vec::from_iter(self.variables[counts..].iter().map(|row| row.is_basic));
-        let Some(factored) = Inverse::of(&columns, &is_unit) else {
+        let Some(rows) = self.inverse.factor(&columns, &is_unit) else {
             self.restart();
             return Err(Error::unsupported("rounding has made a basis singular").into());
         };
@@ -251,46 +268,45 @@ impl Simplex {
             norm: 1.0,
         };
         self.basics = (0..self.rows.len()).map(of_row).collect();
-        for (count, row) in basic.into_iter().zip(factored.rows) {
+        for (count, row) in basic.into_iter().zip(rows) {
             self.basics[row].variable = count;
         }
-        self.inverse = factored.inverse;
         self.factored_size = self.inverse.size();
         self.updates = Some(0);
-        charge(ticker, 4 * factored.work)
+        Ok(())
     }
 
     /// The row whose basic variable is furthest outside its limits, and the limit that it passes.
-    fn leaving(&self) -> Option<(usize, f64)> {
+    fn leaving(&mut self) -> Option<(usize, f64)> {
         let mut worst = 0.0;
         let mut leaving = None;
-        for (row, basic) in self.basics.iter().enumerate() {
+        let mut cleared = Vec::new();
+        for row in self.suspects.ones() {
+            let basic = &self.basics[row];
             let within = basic.value.max(basic.limits.least);
             let within = within.min(basic.limits.greatest);
             let distance = (within - basic.value).abs();
-            if distance > self.tolerance && distance * distance > worst * basic.norm {
+            self.inverse.work += 4;
+            if distance <= self.tolerance {
+                cleared.push(row);
+            } else if distance * distance > worst * basic.norm {
                 worst = distance * distance / basic.norm;
                 leaving = Some((row, within));
             }
         }
+        for row in cleared {
+            self.suspects.remove(row);
+        }
         leaving
     }
 
-    fn row_of_inverse(&self, row: usize, sign: f64) -> Sparse {
-        let mut dense = vec![0.0; self.rows.len()];
-        dense[row] = sign;
-        self.inverse.solve_row(&mut dense);
-        sparse(dense)
-    }
-
-    /// The entries that these multiples of the equations have for the variables that are not basic, and what they cost to find.
-    fn pivot_row(&mut self, multipliers: &Sparse) -> (Sparse, usize) {
+    /// The entries that these multiples of the equations have for the variables that are not basic.
+    fn pivot_row(&mut self, multipliers: &Sparse) -> Sparse {
         let mut entries = Sparse::new();
         let mut touched = Vec::new();
-        let mut operations = 0;
         for &(row, times) in multipliers {
             entries.push((self.columns.len() + row, times));
-            operations += 8 + 2 * self.rows[row].len();
+            self.inverse.work += 8 + 2 * self.rows[row].len();
             for &(count, entry) in &self.rows[row] {
                 if self.scratch[count] == 0.0 {
                     touched.push(count);
@@ -298,12 +314,12 @@ impl Simplex {
                 self.scratch[count] += times * entry;
             }
         }
-        operations += 8 * touched.len();
+        self.inverse.work += 8 * touched.len();
         for count in touched {
             entries.push((count, std::mem::take(&mut self.scratch[count])));
         }
         entries.retain(|&(it, entry)| entry.abs() > NEGLIGIBLE && !self.variables[it].is_basic);
-        (entries, operations)
+        entries
     }
 
     /// The ratio test: the variable that helps at the least cost, and that cost.
@@ -335,23 +351,18 @@ impl Simplex {
 
     /// Makes `entering` the basic variable of `row`, whose present one stays at `target`.
     fn pivot(&mut self, row: usize, entering: usize, target: f64) {
-        let mut dense = vec![0.0; self.rows.len()];
-        match entering.checked_sub(self.columns.len()) {
-            Some(own) => dense[own] = 1.0,
-            None => {
-                for &(other, entry) in &self.columns[entering] {
-                    dense[other] = entry;
-                }
-            }
-        }
-        self.inverse.solve_column(&mut dense);
-        let pivot = std::mem::take(&mut dense[row]);
-        let others = sparse(dense);
+        let mut others = match entering.checked_sub(self.columns.len()) {
+            Some(own) => self.inverse.solve_column(&[(own, 1.0)]),
+            None => self.inverse.solve_column(&self.columns[entering]),
+        };
+        let position = others.iter().position(|&(other, _)| other == row);
+        let pivot = position.map_or(NEGLIGIBLE, |position| others.swap_remove(position).1);
         let distance = (self.basics[row].value - target) / pivot;
         let norm = self.basics[row].norm / (pivot * pivot);
         for &(other, entry) in &others {
             let basic = &mut self.basics[other];
             basic.value -= distance * entry;
+            self.suspects.insert(other);
             basic.norm = basic.norm.max(entry * entry * norm);
         }
 
@@ -368,19 +379,10 @@ impl Simplex {
             norm: norm.max(1.0),
         };
 
-        self.inverse.push(row, pivot, others.into_iter());
+        self.inverse.push(row, pivot, &others);
         let is_fit = pivot.abs() > LEAST_PIVOT
             && self.inverse.size() <= MOST_GROWTH * (self.factored_size + self.rows.len());
         let updates = self.updates.map(|updates| updates + 1);
         self.updates = updates.filter(|&updates| is_fit && updates < MOST_UPDATES);
     }
-}
-
-fn sparse(dense: Vec<f64>) -> Sparse {
-    let entries = dense.into_iter().enumerate();
-    Sparse::from_iter(entries.filter(|(_, value)| value.abs() > NEGLIGIBLE))
-}
-
-fn charge(ticker: &Ticker, operations: usize) -> Counted {
-    ticker.tick(4 + (operations / OPERATIONS_PER_TICK) as u64)
 }
