@@ -70,9 +70,13 @@ Proof. now destruct r. Qed.
 Lemma or_reject_sound {A} why (found : option A) : yields (or_reject why found) (fun a => found = Some a).
 Proof. now destruct found. Qed.
 
+Lemma yields_all {A B} (r : result B) (P : A -> Prop) (Q : A -> B -> Prop) :
+  (forall a, P a -> yields r (Q a)) -> yields r (fun b => forall a, P a -> Q a b).
+Proof. now destruct r. Qed.
+
 Lemma proves_all {A} r (P Q : A -> Prop) :
   (forall a, P a -> proves r (Q a)) -> proves r (forall a, P a -> Q a).
-Proof. now destruct r. Qed.
+Proof. apply yields_all. Qed.
 
 (** [after lemma as a H] passes a [do], of whose value [a] the lemma says [H]. *)
 Tactic Notation "after" uconstr(lemma) "as" simple_intropattern(a) simple_intropattern(H) :=
@@ -167,14 +171,17 @@ Fixpoint zip_onto {A B} (why : string) (done : list (A * B)) (these : list A) (t
 Definition zip {A B} (why : string) (these : list A) (those : list B) : result (list (A * B)) :=
   zip_onto why [] these those.
 
-Lemma zip_sound {A B} why (these : list A) (those : list B) :
-  yields (zip why these those) (fun pairs => forall a, In a these -> exists b, In (a, b) pairs).
+Lemma zip_firsts {A B} why (these : list A) (those : list B) :
+  yields (zip why these those) (fun pairs => map fst pairs = these).
 Proof.
   enough (general : forall done, yields (zip_onto why done these those)
-                                        (fun pairs => map fst pairs = map fst (rev done) ++ these)).
-  { finally (general []) as pairs firsts. cbn in firsts; rewrite <- firsts.
-    intros ? ([a b] & <- & listed)%in_map_iff; now exists b. }
+                                        (fun pairs => map fst pairs = map fst (rev done) ++ these))
+    by exact (general []).
   revert those; induction these as [|a these IH]; intros [|b those] done; try easy; cbn [zip_onto].
   - cbn; simplify; now rewrite app_nil_r.
   - finally IH as pairs ->. cbn; now rewrite map_app, <- app_assoc.
 Qed.
+
+Lemma zip_sound {A B} why (these : list A) (those : list B) :
+  yields (zip why these those) (fun pairs => forall a, In a these -> exists b, In (a, b) pairs).
+Proof. finally @zip_firsts as pairs <-. intros ? ([a b] & <- & listed)%in_map_iff; now exists b. Qed.

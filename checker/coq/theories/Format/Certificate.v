@@ -8,12 +8,25 @@ Record written_region := { written_state : state; written_base : vector; written
 (** The number of a safe piece, and a term for each of its counts. *)
 Definition placement := (Z * list linear)%type.
 
+(** The term with this number is at most [limit], or at least [limit]. *)
+Record bound := { bound_term : Z; is_upper : bool; limit : Z }.
+
+Definition clause := list bound.
+
+(** The numbers of clauses and lemmas. *)
+Definition hints := list Z.
+
+Inductive inference := By_sum (multiples : list Z) | By_propagation (used : hints) | By_target (which : Z).
+
+Record lemma := { lemma_bounds : clause; lemma_inference : inference }.
+
 Inductive move :=
 | Split (t : linear)
 | Cut (summands : list (Z * linear))
 | Close
 | Place (piece : Z) (counts : list linear)
-| Derive (rule : Z) (inputs : list placement).
+| Derive (rule : Z) (inputs : list placement)
+| Infer (next : lemma).
 
 Record argument := { quotients : list (linear * Z); moves : list move }.
 
@@ -43,11 +56,19 @@ Inductive step :=
 | Induct (from : list Z) (pieces : list ranked_piece)
 | Select (induction piece : Z).
 
+Record written_clauses := {
+  listed_offsets : list vector;
+  listed_terms : list vector;
+  listed_clauses : list clause;
+  listed_lemmas : list lemma;
+  closure_hints : list (list hints) }.
+
 Inductive written_invariant :=
 | Sets (sets : list written_region) (cases : list case)
 | Formulas (formulas : list text)
 | Pieces (pieces : list piece) (arguments : list argument)
-| Argued_formulas (formulas : list text) (arguments : list argument).
+| Argued_formulas (formulas : list text) (arguments : list argument)
+| Clauses (written : written_clauses).
 
 (** What shows an invariant to be disjoint from a target. *)
 Inductive witnesses := By_cases (cases : list case) | By_arguments (arguments : list argument).

@@ -140,12 +140,27 @@ Definition a_region := just Build_written_region <*> state_name <*> counter_vect
 Definition a_piece :=
   just Build_piece <*> state_name <*> counter_vector <*> list_of counter_vector <*> list_of a_term.
 
+Definition a_clause := list_of (just Build_bound <*> index <*> flag <*> big_integer).
+
+Definition an_inference := one_of [
+  just By_sum <*> list_of big_integer;
+  just By_propagation <*> indexes;
+  just By_target <*> index].
+
+Definition a_lemma := just Build_lemma <*> a_clause <*> an_inference.
+
+(** Offsets and terms may use variables beyond the counters. *)
+Definition some_clauses :=
+  just Build_written_clauses <*> list_of sparse <*> list_of sparse <*> list_of a_clause <*> list_of a_lemma
+  <*> list_of (list_of indexes).
+
 Definition a_move := one_of [
   just Split <*> a_term;
   just Cut <*> list_of (pair_of big_integer a_term);
   just Close;
   just Place <*> index <*> list_of a_term;
-  just Derive <*> index <*> list_of (pair_of index (list_of a_term))].
+  just Derive <*> index <*> list_of (pair_of index (list_of a_term));
+  just Infer <*> a_lemma].
 
 Definition an_argument := just Build_argument <*> list_of (pair_of a_term big_integer) <*> list_of a_move.
 
@@ -181,7 +196,8 @@ Definition an_invariant := one_of [
   just Sets <*> list_of a_region <*> some_cases;
   just Formulas <*> list_of utf8;
   just Pieces <*> list_of a_piece <*> some_arguments;
-  just Argued_formulas <*> list_of utf8 <*> some_arguments].
+  just Argued_formulas <*> list_of utf8 <*> some_arguments;
+  just Clauses <*> some_clauses].
 
 Definition by_cases := just By_cases <*> some_cases.
 Definition by_arguments := just By_arguments <*> some_arguments.
@@ -240,7 +256,7 @@ Definition newest {A} (version : A -> Z) (oldest : Z) (entries : list A) : Z :=
   fold_left (fun so_far a => later so_far (version a)) entries oldest.
 
 Definition move_version (next : move) : Z :=
-  match next with Split _ | Cut _ | Close => 1 | Place _ _ => 2 | Derive _ _ => 3 end.
+  match next with Split _ | Cut _ | Close => 1 | Place _ _ => 2 | Derive _ _ | Infer _ => 3 end.
 
 Definition argument_version (why : argument) : Z := newest move_version 2 (moves why).
 
@@ -274,6 +290,7 @@ Definition invariant_version (i : written_invariant) : Z :=
   | Sets _ cases => witnesses_version (By_cases cases)
   | Formulas _ => 1
   | Pieces _ arguments | Argued_formulas _ arguments => witnesses_version (By_arguments arguments)
+  | Clauses _ => 3
   end.
 
 Definition version_of (c : certificate) : Z :=

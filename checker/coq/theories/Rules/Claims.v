@@ -76,7 +76,7 @@ Definition exact_claim (number : Z) (sources : list Z) : result proved :=
           Ok (listing sets)
       | Fail _ => Ok {| statement := Exactly_pieces (in_written_states piece_state pieces); findings := [] |}
       end
-  | Of_formulas _ => reject "an exact set needs an invariant of sets or pieces"
+  | Of_formulas _ | Of_clauses _ => reject "an exact set needs an invariant of sets or pieces"
   end.
 
 Lemma exactly_sets (sources : list Z) sets :
@@ -95,7 +95,7 @@ Qed.
 Lemma exact_claim_sound number sources : yields (exact_claim number sources) truly.
 Proof.
   pose proof (map_each_sound "fact" _ _ sources (set_at_sound _ _ facts_true)) as sets_true.
-  after invariant_at_sound as [sets by_state|pieces by_state|formulas] is_true; [..|easy].
+  after invariant_at_sound as [sets by_state|pieces by_state|formulas|clauses] is_true; [..|easy|easy].
   - after sets_true as derived each. checked <-%same_eq. now apply (exactly_sets sources), is_true.
   - destruct is_true as (_ & _ & complete).
     after (map_each_sound _ _ _ _ (piece_at_sound _ _ facts_true)) as derived each. checked ->%same_eq.

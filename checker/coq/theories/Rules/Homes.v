@@ -27,7 +27,7 @@ Definition listed_by (number : Z) : result (list location) :=
 Lemma listed_by_sound number : yields (listed_by number) (fun all =>
   forall q x, reachable m q x -> exists v, In (q, v) all /\ forall c, x c = entry v c).
 Proof.
-  after (fetch_sound (true_invariant m)) as [sets by_state| |] is_true; try easy. checked points.
+  after (fetch_sound (true_invariant m)) as [sets by_state| | |] is_true; try easy. checked points.
   intros q x (s & listed & <- & y & spanned & parts)%is_true; simplify.
   exists (base s); split; [exact (in_map (fun s => (region_state s, base s)) _ _ listed)|].
   rewrite (is_empty_true _ (forallb_in _ _ _ points listed)) in spanned.

@@ -1,13 +1,14 @@
 (** Invariants of every kind: each holds all that is reachable, and may be disjoint from a target. *)
 
-From Bvass Require Export SetInvariants PieceInvariants Queries.
+From Bvass Require Export SetInvariants PieceInvariants ClauseInvariants Queries.
 From Bvass Require Loop.
 
 (** An invariant that has been shown to be closed. *)
 Inductive invariant :=
 | Of_sets (sets : list region) (by_state : table state (list region))
 | Of_pieces (pieces : list piece) (by_state : table state (list piece))
-| Of_formulas (by_state : table state condition).
+| Of_formulas (by_state : table state condition)
+| Of_clauses (i : clause_invariant).
 
 Definition in_formulas (formulas : table state condition) (q : state) (x : point) : Prop :=
   exists p, get formulas q = Some p /\ satisfies p x = true.
@@ -30,6 +31,7 @@ Definition true_invariant (i : invariant) : Prop :=
       by_state = group_by piece_state pieces /\ (forall p, In p pieces -> well_formed p = true) /\
       forall q x, reachable m q x -> in_pieces pieces q x
   | Of_formulas formulas => forall q x, reachable m q x -> in_formulas formulas q x
+  | Of_clauses i => well_read i /\ forall q x, reachable m q x -> in_clauses i q x
   end.
 
 Definition counter_count : Z := dimension (counter_words words).
@@ -104,16 +106,20 @@ Definition establish (written : written_invariant) : result invariant :=
       do formulas <- read_formulas texts;
       do _ <- formulas_closed formulas arguments;
       Ok (Of_formulas formulas)
+  | Clauses written =>
+      do i <- establish_clauses counter_count states (rules m) written;
+      Ok (Of_clauses i)
   end.
 
 Lemma establish_sound written : yields (establish written) true_invariant.
 Proof.
-  destruct written as [regions cases|texts|pieces arguments|texts arguments]; cbn [establish].
+  destruct written as [regions cases|texts|pieces arguments|texts arguments|written]; cbn [establish].
   - whatever sets. after sets_closed_sound as _ is_closed. split; [easy|now apply closed_invariant].
   - now whatever _.
   - after (for_each_sound _ _ _ _ (fun p _ => formed_sound p)) as _ all_formed.
     after pieces_closed_sound as _ is_closed. do 2 (split; [easy|]). now apply closed_invariant.
   - whatever formulas. after formulas_closed_sound as _ is_closed. exact (closed_invariant _ _ is_closed).
+  - now after (establish_clauses_sound m _ reachable_configuration) as i is_true.
 Qed.
 
 (** * Disjoint from a target *)
@@ -147,6 +153,7 @@ Definition disjoint_from (i : invariant) (t : target) (why : witnesses) : result
            (fun q why => do p <- formula_of formulas q; formula_misses counter_count goal p why)
            arguments (states_about (target_state t));
       none_left left_over
+  | Of_clauses i, By_arguments arguments => clauses_miss i goal (states_about (target_state t)) arguments
   | _, _ => reject "the claim needs another kind of invariant"
   end.
 
@@ -154,7 +161,7 @@ Definition disjoint_from (i : invariant) (t : target) (why : witnesses) : result
 Lemma disjoint_in_states i t why :
   true_invariant i -> proves (disjoint_from i t why) (forall q x, reachable m q x -> In q states -> ~ hits t q x).
 Proof.
-  destruct i as [sets by_state|pieces by_state|formulas], why as [cases|arguments]; try easy; cbn [disjoint_from].
+  destruct i as [sets by_state|pieces by_state|formulas|i], why as [cases|arguments]; try easy; cbn [disjoint_from].
   - intros [-> holds]. finally sets_disjoint_sound as _ all_disjoint. intros q x reached named [about met].
     destruct (holds q x reached) as (s & listed & <- & inside).
     rewrite (all_disjoint s (in_states_complete _ _ _ _ listed named about) x) in met; [easy|].
@@ -173,6 +180,8 @@ Proof.
       destruct (holds q x reached) as (p' & found' & inside).
       apply (misses x); split; [now apply reachable_configuration with q|split; congruence].
     + checked _. intros q x reached named [about met]. now apply (all_miss q (in_states_about _ _ named about) x).
+  - intros [is_read holds]. finally clauses_miss_sound as _ all_miss. intros q x reached named [about met].
+    apply (all_miss q (in_states_about _ _ named about) x); auto.
 Qed.
 
 Lemma disjoint_from_sound i t why : (forall q x, reachable m q x -> In q states) ->

@@ -124,7 +124,7 @@ Definition by_inside : ending := fun locate p terms s last =>
 
 Lemma by_inside_sound safe : preserves safe by_inside.
 Proof.
-  intros locate p x w s [| | |which counts|] located nat_x at_x fit; try easy.
+  intros locate p x w s [| | |which counts| |] located nat_x at_x fit; try easy.
   after located as sum is_safe. finally (shown_equal_sound w) as _ equal. now apply is_safe.
 Qed.
 
@@ -166,7 +166,7 @@ Lemma by_derivation_sound m all_rules : all_stored (fun r => In r (rules m)) all
   preserves (reachable m) (by_derivation all_rules).
 Proof.
   intros rules_true locate p x w s last located nat_x at_x fit.
-  destruct last as [| | | |which placements]; try now apply by_inside_sound with w.
+  destruct last as [| | | |which placements|]; try now apply by_inside_sound with w.
   after (fetch_sound (fun r => In r (rules m))) as r listed. checked <-%same_eq.
   after (add_inputs_sound (reachable m) w) as sum (total & each & parts).
   finally (shown_equal_sound w) as _ equal. apply fire; [easy|]. split; [easy|]. exists total; split; [easy|].

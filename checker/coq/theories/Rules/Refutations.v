@@ -68,6 +68,7 @@ Definition play (open : list branch) (next : move) : result (list branch) :=
             else reject "the branch is closed without a contradiction";
           Ok others
       | Place _ _ | Derive _ _ => do _ <- inside (known b) next; Ok others
+      | Infer _ => reject "only an argument about clauses may have a lemma"
       end
   end.
 
@@ -89,18 +90,20 @@ Lemma play_sound open next :
   goal \/ Exists on_branch open -> yields (play open next) (fun open => goal \/ Exists on_branch open).
 Proof.
   destruct open as [|b others]; [easy|]. rewrite Exists_cons, <- or_assoc, (or_comm goal), or_assoc.
-  intros [here|elsewhere]; destruct next as [t|summands| |safe counts|rule placements]; cbn [play].
+  intros [here|elsewhere]; destruct next as [t|summands| |safe counts|rule placements|inferred]; cbn [play].
   - right; destruct (Z_le_gt_dec 0 (value t w)); [left|right; left]; apply on_deeper; simplify; auto; lia.
   - after (cut_sound w _ _ (proj1 here)) as t met. right; left; now apply on_deeper.
   - destruct here as [fit met]. checked [absurd%(evident_sound w _ _ fit)|[]%(contradicted_sound w _ fit)]%orb_prop.
     simplify in absurd; lia.
   - after (inside_sound _ _ (proj1 here)) as _ shown. now left.
   - after (inside_sound _ _ (proj1 here)) as _ shown. now left.
+  - easy.
   - cbn; intuition.
   - whatever t. cbn; intuition.
   - now checked _.
   - now whatever _.
   - now whatever _.
+  - easy.
 Qed.
 
 Lemma refute_sound s moves : fits w s -> proves (refute s moves) goal.
