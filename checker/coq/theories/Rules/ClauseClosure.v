@@ -41,6 +41,7 @@ Definition has_one_input (r : rule) : bool := match inputs r with [_] => true | 
 Section Closure.
 Variables (terms : term_table) (offset_of : state -> vector) (known : store clause).
 
+(** [known] has the clauses and the lemmas. *)
 Definition hinted_at_sum (one_input : bool) (number : Z) : result clause :=
   do c <- hinted_in known number;
   check one_input || is_additive c else reject "the clause need not hold at a sum of points";
@@ -55,9 +56,11 @@ Definition rule_keeps_clauses (o : occurrences) (r : rule) (witnesses : list hin
   do pairs <- zip "there is not one witness for each clause at risk"
                   (if never_applies r then [] else at_risk o one_input moved) witnesses;
   for_each "" (fun '(number, c, used) =>
-    located "clause" number (propagate (excluded_by terms f) (hinted_at_sum one_input) (Loop.map (before_moving moved) c) used))
+    located "clause" number
+      (propagate (excluded_by terms f) (hinted_at_sum one_input) (Loop.map (before_moving moved) c) used))
     pairs.
 
+(** [written] are the terms as the certificate lists them. *)
 Variables (written : list vector) (clauses : list clause).
 
 Definition meets_clauses (p : point) : Prop := forall c, In c clauses -> in_clause (values_at terms p) c.
@@ -67,9 +70,11 @@ Definition in_invariant (q : state) (x : point) : Prop :=
 
 Hypothesis prepared : well_prepared terms.
 Hypothesis in_scope : forall c b, In c clauses -> In b c -> 0 <= bound_term b < size written.
-Hypothesis known_true : forall q x, in_invariant q x -> all_stored (in_clause (values_at terms (offset_by (offset_of q) x))) known.
+Hypothesis known_true :
+  forall q x, in_invariant q x -> all_stored (in_clause (values_at terms (offset_by (offset_of q) x))) known.
 
-Definition sum_of_points (states : list state) (total : point) : point := offset_by (add_all (Loop.map offset_of states)) total.
+Definition sum_of_points (states : list state) (total : point) : point :=
+  offset_by (add_all (Loop.map offset_of states)) total.
 
 Lemma entry_offsets states c : entry (add_all (Loop.map offset_of states)) c = sum_of (fun q => entry (offset_of q) c) states.
 Proof. now rewrite entry_add_all, Loop.map_eq, sum_of_map. Qed.
@@ -80,7 +85,10 @@ Proof. intros zero; apply dot_zero; intros c; unfold sum_of_points, offset_by; n
 Lemma values_of_more q states x others total n : (forall c, total c = x c + others c) ->
   values_at terms (sum_of_points (q :: states) total) n
   = values_at terms (offset_by (offset_of q) x) n + values_at terms (sum_of_points states others) n.
-Proof. intros whole; apply dot_plus; intros c; unfold sum_of_points, offset_by; rewrite !entry_offsets, whole; simplify; lia. Qed.
+Proof.
+  intros whole; apply dot_plus; intros c; unfold sum_of_points, offset_by.
+  rewrite !entry_offsets, whole; simplify; lia.
+Qed.
 
 Lemma holds_at_sum r total c : summed in_invariant (inputs r) total -> has_one_input r || is_additive c = true ->
   (forall q x, in_invariant q x -> in_clause (values_at terms (offset_by (offset_of q) x)) c) ->
@@ -96,7 +104,8 @@ Proof.
       rewrite (values_of_more _ _ _ _ _ _ whole); destruct (is_upper b); lia.
 Qed.
 
-Lemma sum_is_configuration states : forall total, summed in_invariant states total -> is_configuration (first_beyond terms) total.
+Lemma sum_is_configuration states :
+  forall total, summed in_invariant states total -> is_configuration (first_beyond terms) total.
 Proof.
   induction states as [|q states IH]; intros total; [intros zero; split; intros c; now rewrite zero|].
   intros (x & others & [[nat_x small] _] & [nat_others also_small]%IH & whole); split; intros c; rewrite whole.
@@ -154,7 +163,8 @@ Proof.
                                              (has_one_input r) (indexed_of moved)) ->
                       in_clause (values_at terms (offset_by (offset_of (output r)) y)) c).
   { intros [used (moved_b & among & met)%shown]%all_paired; simplify in among; apply in_map_iff in among as (b & <- & among).
-    exists b; split; [easy|]. unfold in_bound in *; cbn in met; simplify in met; rewrite after_move by easy; destruct (is_upper b); lia. }
+    exists b; split; [easy|]. unfold in_bound in *; cbn in met; simplify in met.
+    rewrite after_move by easy; destruct (is_upper b); lia. }
   destruct (has_one_input r || is_additive c) eqn:carried, (safe_or_at_risk (entry moved) c) as [safe|risk];
     auto using at_risk_complete.
   destruct (holds_at_sum r total c parts carried) as (b & among & met); [intros q x [_ inside]; auto|].

@@ -10,7 +10,8 @@ Definition well_read (i : clause_invariant) : Prop :=
 
 Definition in_clauses (i : clause_invariant) (q : state) (x : point) : Prop :=
   is_configuration (first_beyond (all_terms i)) x /\
-  forall w, is_valuation_at (all_terms i) (offset_by (state_offset i q) x) w -> all_stored (in_clause w) (clauses_and_lemmas i).
+  forall w, is_valuation_at (all_terms i) (offset_by (state_offset i q) x) w ->
+  all_stored (in_clause w) (clauses_and_lemmas i).
 
 Lemma offset_by_natural offset x : natural (entry offset) -> natural x -> natural (offset_by offset x).
 Proof. intros nat_offset nat_x c; now apply Z.add_nonneg_nonneg. Qed.
@@ -20,14 +21,16 @@ Proof. intros nat_offset nat_x c; now apply Z.add_nonneg_nonneg. Qed.
 Definition read_offsets (states : list state) (offsets : list vector) : result (state -> vector) :=
   do pairs <- zip "there is not one offset for each state" states offsets;
   do by_state <- fold_each "offset"
-       (fun by_state '(q, v) => check is_natural v else reject "the offset is not natural"; Ok (set by_state q v)) Empty pairs;
+       (fun by_state '(q, v) => check is_natural v else reject "the offset is not natural"; Ok (set by_state q v))
+       Empty pairs;
   Ok (fun q => default [] (get by_state q)).
 
 Lemma read_offsets_sound states offsets :
   yields (read_offsets states offsets) (fun offset_of => forall q, natural (entry (offset_of q))).
 Proof.
   whatever pairs.
-  after (fold_each_keeps _ (fun by_state => forall q : state, natural (entry (default [] (get by_state q))))) as by_state all; try easy.
+  after (fold_each_keeps _ (fun by_state => forall q : state, natural (entry (default [] (get by_state q)))))
+    as by_state all; try easy.
   intros by_state [q v] earlier. checked nat_v%is_natural_sound. intros other; rewrite get_set; now destruct (same other q).
 Qed.
 
@@ -76,7 +79,8 @@ Proof.
   after (for_each_sound _ _ _ _ (fun c _ => about_terms_sound (term_count terms) c)) as _ in_scope. whatever _.
   after own_lemmas_sound as known follow. after @zip_sound as pairs all_paired.
   set (I := in_invariant terms offset_of (listed_clauses written)).
-  assert (known_true : forall q x, I q x -> forall w, is_valuation_at terms (offset_by (offset_of q) x) w -> all_stored (in_clause w) known).
+  assert (known_true : forall q x, I q x -> forall w, is_valuation_at terms (offset_by (offset_of q) x) w ->
+                       all_stored (in_clause w) known).
   { intros q x [[nat_x _] inside]; apply follow; split; [now apply offset_by_natural|easy]. }
   after (for_each_sound _ (fun '(r, _) => forall y, makes I r y ->
            meets_clauses terms (listed_clauses written) (offset_by (offset_of (output r)) y))) as _ kept.
@@ -84,7 +88,8 @@ Proof.
     rewrite <- (count_terms dimension); eauto. }
   split; [easy|]. intros q x reached; split; [now apply configurations with q|]. apply known_true.
   revert q x reached; apply closed_invariant; intros r listed y (nat_y & total & parts & whole).
-  destruct (all_paired r listed) as [witnesses keeps%kept]; split; [apply (configurations (output r)), fire; [easy|]|apply keeps].
+  destruct (all_paired r listed) as [witnesses keeps%kept]; split;
+    [apply (configurations (output r)), fire; [easy|]|apply keeps].
   all: split; [easy|]; exists total; split; [|easy]; revert parts; apply summed_mono; tauto.
 Qed.
 
@@ -114,7 +119,8 @@ Proof.
   - after (fetch_sound _ _ _ _ all_true) as last (b & among & _). now checked [_ ->%is_empty_true]%andb_prop.
 Qed.
 
-Definition clauses_miss (i : clause_invariant) (goal : condition) (states : list state) (arguments : list argument) : result unit :=
+Definition clauses_miss (i : clause_invariant) (goal : condition) (states : list state) (arguments : list argument)
+    : result unit :=
   check is_empty (remainders goal) else reject "an invariant of clauses cannot miss a target with `mod`";
   let target := cnf_of (body goal) in
   do left_over <- argue_each "state" (state_misses i target) arguments states;

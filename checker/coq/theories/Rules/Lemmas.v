@@ -52,9 +52,11 @@ Proof.
   { intros c; apply Z.nlt_ge; intros positive; apply (forallb_in _ _ c) in all; [cbn in all; simplify in all; lia|].
     simplify; apply in_or_app; destruct (Z.eq_dec (entry rest c) 0); [right|left; now apply in_indices].
     destruct (Z.ltb_spec 0 k); apply in_positive_indices; simplify; nia. }
-  pose proof (dot_monotone (add rest (scale k v)) p (fun _ => 0)) as below; rewrite (dot_zero _ (fun _ => 0)) in below by easy.
+  pose proof (dot_monotone (add rest (scale k v)) p (fun _ => 0)) as below.
+  rewrite (dot_zero _ (fun _ => 0)) in below by easy.
   specialize (whole (fun s => dot (multiplied s) p)); simplify in whole; simplify; rewrite <- below.
-  - subst rest; rewrite dot_add, dot_add_all, Loop.map_eq, sum_of_map; change (scale k v) with (multiplied (k, prepare dimension v)); lia.
+  - subst rest; rewrite dot_add, dot_add_all, Loop.map_eq, sum_of_map.
+    change (scale k v) with (multiplied (k, prepare dimension v)); lia.
   - intros c; specialize (none c); specialize (nat_p c); simplify; nia.
 Qed.
 
@@ -146,7 +148,8 @@ Definition add_lemma (f : point_floor) (of_target : clause -> Z -> result unit) 
           end;
   Ok (push known c).
 
-Definition add_lemmas (f : point_floor) (of_target : clause -> Z -> result unit) : store clause -> list lemma -> result (store clause) :=
+Definition add_lemmas (f : point_floor) (of_target : clause -> Z -> result unit)
+    : store clause -> list lemma -> result (store clause) :=
   fold_each "lemma" (add_lemma f of_target).
 
 Lemma add_lemmas_sound v e of_target p w known lemmas :

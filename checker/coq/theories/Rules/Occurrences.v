@@ -60,7 +60,8 @@ Variables (terms : term_table) (written : list vector) (clauses : list clause).
 
 Let o := occurrences_of terms (Loop.map fst (Loop.numbered 0 written)) clauses.
 
-Lemma in_users number c b : In (number, c) (numbered 0 clauses) -> In b c -> In (side_of b, number) (group (users o) (side_of b)).
+Lemma in_users number c b :
+  In (number, c) (numbered 0 clauses) -> In b c -> In (side_of b, number) (group (users o) (side_of b)).
 Proof.
   intros listed among; apply in_group; split; [|easy]. simplify; apply in_flat_map; exists (number, c); split; [easy|].
   unfold uses; simplify; now apply (in_map (fun b => (side_of b, number))).
@@ -75,7 +76,8 @@ Proof.
   rewrite (sum_of_ext _ (fun '(i, _) => if i =? bound_term b then entry (factors_at terms i) v else 0)).
   - rewrite sum_at_number, sum_of_zero by (intros; simplify; lia). destruct (_ && _) eqn:inside; lia.
   - intros [i t] _; cbn [fst]; simplify; destruct (Z.eqb_spec i (bound_term b)) as [->|]; [|lia].
-    unfold side_of in used; destruct (is_upper b), (group by_side (side _ false)), (group by_side (side _ true)); cbn; easy || lia.
+    unfold side_of in used.
+    destruct (is_upper b), (group by_side (side _ false)), (group by_side (side _ true)); cbn; easy || lia.
 Qed.
 
 Lemma distances_sound number c b d : In (number, c) (numbered 0 clauses) -> In b c -> 0 <= bound_term b < size written ->
@@ -91,7 +93,8 @@ Lemma at_risk_complete one_input moved number c : In (number, c) (numbered 0 cla
 Proof.
   intros listed risk; unfold at_risk; set (numbers := Loop.app _ _).
   assert (found : In number numbers).
-  { subst numbers; simplify; apply in_or_app; destruct risk as [[-> other]%orb_false_elim|(b & among & against)]; [right|left].
+  { subst numbers; simplify; apply in_or_app.
+    destruct risk as [[-> other]%orb_false_elim|(b & among & against)]; [right|left].
     - cbn; simplify; apply (in_map fst _ (number, c)), filter_In; cbn; now rewrite other.
     - apply in_flat_map; exists (bound_term b); unfold moves_against in against; simplify.
       split; [apply (in_indices moved); destruct (is_upper b); lia|].

@@ -83,7 +83,8 @@ Definition use_clause (r : ranges) (c : clause) : result (option ranges) :=
   end.
 
 (** What follows a conflict is not even looked up. *)
-Definition use_each {A} (what : string) (clause_of : A -> result clause) : option ranges -> list A -> result (option ranges) :=
+Definition use_each {A} (what : string) (clause_of : A -> result clause)
+    : option ranges -> list A -> result (option ranges) :=
   fold_each what (fun so_far a => match so_far with Some r => do c <- clause_of a; use_clause r c | None => Ok None end).
 
 Definition propagate (c : clause) (used : hints) : result unit :=

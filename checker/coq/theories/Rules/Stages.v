@@ -57,7 +57,8 @@ Proof.
   pose proof (fun r listed => guard_met count r v x agree nat_x (forallb_in _ _ r runs_scoped listed)) as large.
   simplify in conjunct; apply in_app_or in conjunct as [(r & <- & [listed leaves]%filter_In)%in_map_iff|last].
   - apply negb_false_iff in fails; exists r; repeat split; [easy|auto|lia].
-  - destruct (is_empty _); [easy|]. destruct last as [<-|[]]; apply negb_false_iff, andb_prop in fails as [any ranked%Z.leb_le].
+  - destruct (is_empty _); [easy|]. destruct last as [<-|[]].
+    apply negb_false_iff, andb_prop in fails as [any ranked%Z.leb_le].
     rewrite truth_any_of in any; apply existsb_exists in any as (? & (r & <- & [listed _]%filter_In)%in_map_iff & met).
     rewrite (value_scoped count _ v x rank_scoped) in ranked by (intros; now apply agree). exists r; repeat split; auto.
 Qed.
@@ -94,7 +95,8 @@ Proof.
       apply (add_final_sound count); unfold P; eauto using forallb_in. }
   destruct (each _ (incl_refl _)) as [_ only_if], (fold_left _ finals _) as [conjuncts l'].
   unfold satisfies at 1; cbn [body remainders]; rewrite truth_all_of, rev_append_rev, forallb_app.
-  intros [(f & listed%in_rev & fails)%forallb_false|fails]%not_true_is_false%andb_false_iff; [exact (only_if [] f listed fails)|].
+  intros [(f & listed%in_rev & fails)%forallb_false|fails]%not_true_is_false%andb_false_iff;
+    [exact (only_if [] f listed fails)|].
   do 2 right; exact (some_usable _ _ _ _ _ (variables_have_counters _ _) nat_x rank_scoped runs_scoped fails).
 Qed.
 

@@ -121,7 +121,8 @@ Proof.
   simplify; apply existsb_exists; exists l; now rewrite <- in_rev.
 Qed.
 
-Lemma new_gate_offers f wanted fill : asserts fill (has_truth f wanted) -> offers (new_gate f wanted fill) (has_truth f wanted).
+Lemma new_gate_offers f wanted fill :
+  asserts fill (has_truth f wanted) -> offers (new_gate f wanted fill) (has_truth f wanted).
 Proof.
   intros fills d ([defined true_gates] & keeps & _)%fills; cbn in *; rewrite Z.add_simpl_r in *; rewrite defined in *.
   split; [easy|]. split; [intros _; apply keeps|]; lia.
@@ -164,7 +165,8 @@ End Gates.
 
 Lemma cnf_sound f : truth (is_met x) f = true -> exists gates, clauses_met gates (cnf_of f).
 Proof.
-  intros met; destruct (some_faithful (definitions (cnf_of f)) (gate_count (cnf_of f)) (fun _ => false)) as (gates & true_gates & _).
+  intros met.
+  destruct (some_faithful (definitions (cnf_of f)) (gate_count (cnf_of f)) (fun _ => false)) as (gates & true_gates & _).
   exists gates; apply (proj1 (encoding_sound gates f true) _ _ true_gates); [|easy]. unfold has_truth; now rewrite met.
 Qed.
 End Soundness.
