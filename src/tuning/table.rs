@@ -420,8 +420,8 @@ super::groups! {
         GUARD_TICKS: u64 = 200_000, 0..=1e9;
         /// In the backward search, the state equation has this many times less than the whole time, but for the calls that refute a cube.
         EQUATION_SLOWDOWN: u64 = 3, 1..=1e3;
-        /// The time for the walks that give that search its first markings.
-        FIRST_SAMPLING: u64 = 1_000_000, 0..=1e9;
+        /// The time for the walks that give that search its samples: at first for each transition, and later for each refuted conjecture.
+        SAMPLING_TICKS: u64 = 200, 0..=1e6;
         /// Of those walks, one marking in so many is kept.
         SAMPLE_SPACING: usize = 4, 1..=1e4;
         /// A proof waits for others to share its invariant, for at most so many times as long as its check takes.

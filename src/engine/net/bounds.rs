@@ -100,7 +100,7 @@ impl Questions for BoundSearch<'_> {
     /// Walks, and then tries to prove the reachable set finite and each record a maximum.
     fn round(&mut self, prover: &mut Prover, batch: &mut Batch, allowance: u64) -> Counted {
         let until = self.ticker.ticks().saturating_add(self.walks);
-        self.walks = self.walks.saturating_mul(GROWTH.get());
+        self.walks = self.walks.saturating_mul(GROWTH.get()).min(allowance);
         while self.ticker.ticks() < until && self.is_busy() {
             let plan = self.guide.any_plan();
             self.walk(plan)?;
@@ -111,8 +111,7 @@ impl Questions for BoundSearch<'_> {
         }
         self.finite(prover, batch, allowance)?;
         for number in self.open() {
-            batch.post_before(allowance, prover)?;
-            if let Some(finding) = self.maximum(number, prover, allowance)? {
+            if let Some(finding) = self.maximum(number, prover, batch, allowance)? {
                 batch.add(finding);
             }
         }
@@ -268,6 +267,7 @@ impl<'a> BoundSearch<'a> {
         &mut self,
         number: usize,
         prover: &mut Prover,
+        batch: &mut Batch,
         allowance: u64,
     ) -> Counted<Option<Finding>> {
         let (net, ticker) = (self.net, self.ticker);
@@ -285,7 +285,7 @@ impl<'a> BoundSearch<'a> {
             } else {
                 Effort::Suspect
             };
-            match ticker.attempt(allowance, || prover.refute(&target, effort))? {
+            match batch.refute(prover, &target, effort, allowance)? {
                 Some(Outcome::Proved(proof)) => {
                     self.guide.watch().retire(number);
                     return Ok(Some(Finding {
@@ -298,6 +298,7 @@ impl<'a> BoundSearch<'a> {
                 Some(Outcome::Reached(trace)) => self.follow(number, trace),
                 Some(Outcome::Suspected(higher)) if !is_last => {
                     maximum.doubted = Some(record);
+                    batch.post_before(allowance, prover)?;
                     self.beat(number, prover, higher, allowance)?;
                 }
                 _ => {}

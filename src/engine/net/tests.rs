@@ -290,13 +290,13 @@ fn invariant(model: &Model, query: &str) -> Vec<String> {
 fn an_invariant_mentions_only_the_places_that_matter() {
     let model = tina("pl a (1)\ntr t a -> b log\ntr u b -> a\ntr v -> c\ntr w c log -> d");
     let clauses = invariant(&model, "net: a >= 1 and b >= 1");
-    assert_eq!(clauses, ["a+b-state <= 0"]);
+    assert_eq!(clauses, ["a+b <= 1"]);
 }
 
 #[test]
 fn a_place_of_the_reduced_net_is_written_as_a_sum() {
     let model = tina("pl a (1)\ntr t a -> b\ntr u b -> c\ntr v c -> d\ntr w d -> a");
-    assert_eq!(invariant(&model, "net: a = 2"), ["a+b+c+d-state <= 0"]);
+    assert_eq!(invariant(&model, "net: a = 2"), ["a+b+c+d <= 1"]);
 }
 
 #[test]
@@ -310,14 +310,14 @@ fn a_trap_stays_marked() {
 fn a_dead_transition_is_shown_dead() {
     let model = tina("pl a (1)\ntr t a -> b\ntr u key -> key a\ntr v -> c");
     let clauses = invariant(&model, "net: b >= 2");
-    assert_eq!(clauses, ["a+b-state <= 0", "key <= 0"]);
+    assert_eq!(clauses, ["a+b <= 1", "key <= 0"]);
 }
 
 #[test]
 fn a_transition_that_needs_two_exclusive_places_is_left_out_of_the_state_equation() {
     let model = tina("pl a (1)\npl c (5)\ntr t a -> b\ntr u b -> a\ntr v a?1 b?1 -> c");
     let clauses = invariant(&model, "net: c >= 6");
-    assert_eq!(clauses, ["a+b-state <= 0", "c-5 state <= 0"]);
+    assert_eq!(clauses, ["a+b <= 1", "c <= 5"]);
 }
 
 #[test]
@@ -331,7 +331,7 @@ fn half_a_token_is_no_solution() {
 fn a_place_that_is_only_read_gives_a_mutex() {
     let model = tina("pl shut (1)\ntr open shut -> key\ntr use key -> key coin receipt");
     let clauses = invariant(&model, "net: shut = 1 and coin >= 5");
-    assert_eq!(clauses, ["shut+key-state <= 0", "shut <= 0 or coin <= 0"]);
+    assert_eq!(clauses, ["shut+key <= 1", "shut <= 0 or coin <= 0"]);
 }
 
 /// Each debt can be repaid only with cash, which comes with the debt before it.

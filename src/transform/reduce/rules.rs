@@ -64,13 +64,9 @@ impl<'a> Draft<'a> {
         for place in observed {
             is_observed[place] = true;
         }
-        for (state, arcs) in original
-            .places
-            .iter()
-            .enumerate()
-            .skip(original.dimension())
-        {
-            is_observed[state] |= !arcs.raisers.is_empty();
+        is_observed[original.dimension()..].fill(true);
+        for passage in &original.passages {
+            is_observed[original.place_of(passage.state)] = false;
         }
         let as_macro = |(number, transition): (usize, &Transition)| Macro {
             guard: transition.guard.clone(),

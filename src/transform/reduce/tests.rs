@@ -156,5 +156,5 @@ fn random_nets_reach_the_same_in_their_observed_places() {
             agglomerated += usize::from(reduced.sequences.iter().any(|it| it.len() > 1));
         });
     }
-    assert!(agglomerated >= 100, "only {agglomerated}");
+    assert!(agglomerated >= 50, "only {agglomerated}");
 }

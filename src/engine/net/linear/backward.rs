@@ -20,7 +20,7 @@ use crate::proof::builder::push;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, FlatNet};
 use crate::transform::reduce::Reduced;
-use crate::tuning::linear::{EQUATION_SLOWDOWN, FIRST_SAMPLING};
+use crate::tuning::linear::{EQUATION_SLOWDOWN, SAMPLING_TICKS};
 
 /// Literals with different sides, in order.
 type Cube = Vec<Literal>;
@@ -39,7 +39,9 @@ pub struct Backward<'a> {
     net: &'a FlatNet<'a>,
     pub pairs: Option<Pairs>,
     samples: Samples<'a>,
-    has_sampled: bool,
+    /// How many conjectures have been refuted, and at how many the walks next add samples.
+    refuted: u64,
+    sampling_due: u64,
     nodes: Vec<Node>,
     /// The nodes, by the sides of their first and last literals.
     index: FxHashMap<[usize; 2], Vec<usize>>,
@@ -93,7 +95,8 @@ impl<'a> Backward<'a> {
             net: &reduced.net,
             pairs: Pairs::of(reduced, ticker)?,
             samples: Samples::new(&reduced.net),
-            has_sampled: false,
+            refuted: 0,
+            sampling_due: 0,
             nodes: Vec::new(),
             index: FxHashMap::default(),
             moves: FxHashMap::default(),
@@ -188,6 +191,7 @@ impl<'a> Backward<'a> {
                 Cover::Node(child) => self.nodes[number].covers.push((transition, child)),
                 Cover::Sample(sample) => {
                     self.samples.add(Some(sample), &[transition]);
+                    self.refuted += 1;
                     self.nodes[number].status = Status::Refuted;
                     return Ok(false);
                 }
@@ -256,9 +260,7 @@ impl<'a> Backward<'a> {
         }
         let mutex = self.pairs.as_ref().and_then(|pairs| pairs.mutex_in(cube));
         if mutex.is_none() {
-            if !std::mem::replace(&mut self.has_sampled, true) {
-                ticker.unbroken(|| self.samples.explore(FIRST_SAMPLING.get(), ticker))?;
-            }
+            self.sample_if_due(ticker)?;
             if let Some(sample) = self.samples.first_in(cube, &theory.solver.facts, ticker)? {
                 return Ok(Cover::Sample(sample));
             }
@@ -277,6 +279,19 @@ impl<'a> Backward<'a> {
                 .generalised(cube, &theory.solver.facts, ticker)?,
         };
         Ok(Cover::Node(self.add(conjecture, Status::Conjectured)))
+    }
+
+    /// Takes walks for new samples at first, and whenever the refuted conjectures have doubled.
+    fn sample_if_due(&mut self, ticker: &Ticker) -> Counted {
+        if self.refuted < self.sampling_due {
+            return Ok(());
+        }
+        self.sampling_due = 2 * self.refuted + 1;
+        let wanted = match self.refuted {
+            0 => self.net.transitions.len() as u64,
+            refuted => refuted,
+        };
+        self.samples.explore(wanted * SAMPLING_TICKS.get(), ticker)
     }
 
     /// A fact that rules out `cube`, by propagation or by the state equation. That is asked less often while it does not help.

@@ -5,7 +5,7 @@ use bvass_certificate::{
 };
 
 use super::invariant::{Written, write};
-use super::prover::{Proof, Prover};
+use super::prover::{Effort, Outcome, Proof, Prover};
 use crate::engine::Results;
 use crate::engine::net::post_checked;
 use crate::model::evaluate::dot;
@@ -15,7 +15,8 @@ use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::linear::{FORMAT_2_TICKS, PATIENCE};
 
-/// About the ticks that any check takes for each rule of the model.
+/// About the ticks that any check takes, and those for each rule of the model.
+const TICKS_PER_CHECK: u64 = 20_000;
 const TICKS_PER_RULE: u64 = 100;
 
 /// What a proof shows.
@@ -66,15 +67,45 @@ impl<'a> Batch<'a> {
         self.findings.push(finding);
     }
 
-    /// Posts the findings if, after so many more `ticks`, they would have waited far longer than their check takes.
-    pub fn post_before(&mut self, ticks: u64, prover: &Prover) -> Counted {
+    /// How many more ticks the findings may wait for others. That is a multiple of what their check takes.
+    fn patience(&self, prover: &Prover) -> u64 {
+        if self.findings.is_empty() {
+            return u64::MAX;
+        }
         let rules = prover.reduced.net.model.rules().len() as u64;
-        let waited = (self.ticker.ticks() - self.since).saturating_add(ticks);
-        let check = TICKS_PER_RULE * rules + 8 * prover.facts().size as u64;
-        if waited > PATIENCE.get().saturating_mul(check) {
+        let check = TICKS_PER_CHECK + TICKS_PER_RULE * rules + 8 * prover.facts().size as u64;
+        let waited = self.ticker.ticks() - self.since;
+        PATIENCE.get().saturating_mul(check).saturating_sub(waited)
+    }
+
+    /// Posts the findings, unless they can wait for so many `ticks`.
+    pub fn post_before(&mut self, ticks: u64, prover: &Prover) -> Counted {
+        if self.patience(prover) < ticks {
             self.post(prover)?;
         }
         Ok(())
+    }
+
+    /// What `prover` makes of `query` within `allowance`. The findings are posted first, unless that takes little time.
+    pub fn refute(
+        &mut self,
+        prover: &mut Prover,
+        query: &Query,
+        effort: Effort,
+        allowance: u64,
+    ) -> Counted<Option<Outcome>> {
+        let patience = self.patience(prover);
+        if 0 < patience && patience < allowance {
+            let outcome = self
+                .ticker
+                .attempt(patience, || prover.refute(query, effort))?;
+            if outcome.is_some() {
+                return Ok(outcome);
+            }
+        }
+        self.post_before(allowance, prover)?;
+        self.ticker
+            .attempt(allowance, || prover.refute(query, effort))
     }
 
     /// Checks and posts the findings that no other engine has answered.

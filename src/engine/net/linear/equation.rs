@@ -1,14 +1,14 @@
 //! The state equation under the solver's bounds: a marking is the sum of the changes of the transitions that have fired.
 //!
 //! Where it has no rational solution, Farkas's lemma gives weights for the places whose sum no transition lowers.
-//! The marking without tokens has weight 0, so no reachable one has less.
+//! No reachable marking then weighs less than the one from which the equation starts.
 
 use std::collections::BTreeMap;
 
 use num_integer::Integer;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::{Basis, Facts, Hint, Literal};
+use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
 use super::simplex::{Limits, Simplex, Sparse, TOLERANCE, Verdict};
 use super::solver::{Solver, Summand, UNBOUNDED, sum_lemma};
 use crate::Error;
@@ -27,9 +27,12 @@ const LARGEST_FACTOR: i64 = 1 << 44;
 pub struct Equation<'a> {
     net: &'a FlatNet<'a>,
     simplex: Simplex,
-    /// The variable of each row.
-    variables: Vec<usize>,
-    row_of: FxHashMap<usize, usize>,
+    /// The initial transition, if it is sure to fire exactly once. The equation then starts from its marking, which may be
+    /// far too large for a column. Otherwise it starts from the marking without tokens.
+    start: Option<usize>,
+    rows: Vec<Row>,
+    /// The variables of those.
+    has_row: FxHashSet<usize>,
     /// The sides of the weights that have been found. They need no row, since the equation implies them.
     implied: FxHashMap<usize, i64>,
     /// For each place, whether a solution has passed an upper bound that was left out.
@@ -38,6 +41,13 @@ pub struct Equation<'a> {
     pub dead: Vec<Option<usize>>,
     /// For each place, its tokens in the last solution.
     pub tokens: Vec<f64>,
+}
+
+/// A row of the simplex method is how far a variable has moved.
+#[derive(Clone, Copy)]
+struct Row {
+    variable: usize,
+    at_start: i128,
 }
 
 /// How far each transition moves the term with these `factors`, for those that do.
@@ -63,8 +73,12 @@ impl<'a> Equation<'a> {
         let mut equation = Equation {
             net,
             simplex: Simplex::new(net.transitions.len()),
-            variables: Vec::new(),
-            row_of: FxHashMap::default(),
+            start: match net.initial[..] {
+                [only] if !reduced.original.branches() => Some(only),
+                _ => None,
+            },
+            rows: Vec::new(),
+            has_row: FxHashSet::default(),
             implied: FxHashMap::default(),
             needs_ceiling: vec![false; net.places.len()],
             dead: vec![None; net.transitions.len()],
@@ -95,12 +109,20 @@ impl<'a> Equation<'a> {
 
     fn add_row(&mut self, variable: usize, facts: &Facts, ticker: &Ticker) -> Counted {
         let factors = facts.factors(variable).unwrap_or_default();
-        let moves = moves(self.net, factors, ticker)?.into_iter();
+        let (at_start, moves) = self.moves(factors, ticker)?;
+        let moves = moves.into_iter();
         self.simplex
             .add_row(moves.map(|(transition, distance)| (transition, distance as f64)));
-        self.row_of.insert(variable, self.variables.len());
-        self.variables.push(variable);
+        self.has_row.insert(variable);
+        self.rows.push(Row { variable, at_start });
         Ok(())
+    }
+
+    /// The value of a term at the start, and how far the transitions that follow move it.
+    fn moves(&self, factors: &[Entry], ticker: &Ticker) -> Counted<(i128, Vec<(usize, i128)>)> {
+        let mut moves = moves(self.net, factors, ticker)?;
+        let position = moves.iter().position(|&(it, _)| Some(it) == self.start);
+        Ok((position.map_or(0, |it| moves.remove(it).1), moves))
     }
 
     /// Looks for a solution within the bounds in force. If there is none, the solver learns why and undoes its decisions.
@@ -121,9 +143,10 @@ impl<'a> Equation<'a> {
     /// Keeps the solution's marking, and says whether it is within all upper bounds. Those that it is not are needed from now on.
     fn take_solution(&mut self, solver: &Solver) -> bool {
         let mut is_within = true;
-        for (row, &place) in self.variables.iter().enumerate() {
+        for (number, row) in self.rows.iter().enumerate() {
+            let place = row.variable;
             if place < self.tokens.len() {
-                self.tokens[place] = self.simplex.row(row);
+                self.tokens[place] = row.at_start as f64 + self.simplex.row(number);
                 if self.is_left_out(place, solver)
                     && self.shortfall(solver.bound(2 * place + 1), &solver.facts) > 0.0
                 {
@@ -142,28 +165,28 @@ impl<'a> Equation<'a> {
     }
 
     fn take_bounds(&mut self, solver: &Solver, ticker: &Ticker) -> Counted {
-        ticker.tick((solver.assignments() / 8 + self.variables.len() / 2) as u64)?;
+        ticker.tick((solver.assignments() / 8 + self.rows.len() / 2) as u64)?;
         for literal in solver.assigned_from(0) {
             let variable = literal.variable();
             let is_new = variable >= solver.facts.places
                 && solver.facts.factors(variable).is_some()
                 && self.implied.get(&literal.side) < Some(&literal.least)
-                && !self.row_of.contains_key(&variable);
+                && !self.has_row.contains(&variable);
             if is_new {
                 self.add_row(variable, &solver.facts, ticker)?;
             }
         }
-        let least = |side: usize| match solver.least(side) {
+        let least = |side: usize, at_start: i128| match solver.least(side) {
             UNBOUNDED => f64::NEG_INFINITY,
-            least => least as f64,
+            least => (i128::from(least) - at_start) as f64,
         };
-        for (row, &variable) in self.variables.iter().enumerate() {
+        for (row, &Row { variable, at_start }) in self.rows.iter().enumerate() {
             let limits = Limits {
-                least: least(2 * variable),
+                least: least(2 * variable, at_start),
                 greatest: if self.is_left_out(variable, solver) {
                     f64::INFINITY
                 } else {
-                    -least(2 * variable + 1)
+                    -least(2 * variable + 1, -at_start)
                 },
             };
             self.simplex.limit_row(row, limits);
@@ -185,7 +208,7 @@ impl<'a> Equation<'a> {
         let mut summands = Vec::new();
         let mut weights: BTreeMap<usize, i128> = BTreeMap::new();
         for (row, multiple) in multiples {
-            let variable = self.variables[row];
+            let variable = self.rows[row].variable;
             for factor in solver.facts.factors(variable).unwrap_or_default() {
                 let part = i128::from(multiple) * i128::from(factor.value);
                 *weights.entry(factor.place).or_default() += part;
@@ -200,12 +223,12 @@ impl<'a> Equation<'a> {
         let Some((weights, multiple)) = least_integers(weights) else {
             return Ok(None);
         };
-        let Some(hints) = self.hints_for(&weights, ticker)? else {
+        let Some((least, hints)) = self.least_weight(&weights, ticker)? else {
             return Ok(None);
         };
-        // Weights without a negative one say nothing, and then the bounds contradict each other.
-        let says_something = weights.iter().any(|weight| weight.value < 0);
-        let literal = says_something.then(|| solver.facts.literal(weights, 0));
+        // If every marking has that weight, the bounds contradict each other.
+        let says_something = least > 0 || weights.iter().any(|weight| weight.value < 0);
+        let literal = says_something.then(|| solver.facts.literal(weights, least));
         summands.extend(literal.map(|literal| Summand { literal, multiple }));
         let Some(lemma) = sum_lemma(&mut solver.facts, summands) else {
             return Ok(None);
@@ -219,11 +242,17 @@ impl<'a> Equation<'a> {
         Ok(Some(()))
     }
 
-    /// For each transition that lowers `weights`, why it is dead. `None` if one is not.
-    fn hints_for(&self, weights: &[Entry], ticker: &Ticker) -> Counted<Option<Vec<Hint>>> {
-        let moves = moves(self.net, weights, ticker)?.into_iter();
-        let lowering = moves.filter(|&(_, distance)| distance < 0);
-        Ok(lowering.map(|(it, _)| self.hint_if_dead(it)).collect())
+    /// The weight at the start, and why each transition that lowers it is dead. `None` if one is not, or the weight is huge.
+    fn least_weight(
+        &self,
+        weights: &[Entry],
+        ticker: &Ticker,
+    ) -> Counted<Option<(i64, Vec<Hint>)>> {
+        let (at_start, moves) = self.moves(weights, ticker)?;
+        let least = i64::try_from(at_start).ok();
+        let least = least.filter(|least| (-LARGEST_VALUE..LARGEST_VALUE).contains(least));
+        let lowering = moves.into_iter().filter(|&(_, distance)| distance < 0);
+        Ok(least.zip(lowering.map(|(it, _)| self.hint_if_dead(it)).collect()))
     }
 
     pub fn hint_if_dead(&self, transition: usize) -> Option<Hint> {
@@ -245,7 +274,10 @@ impl<'a> Equation<'a> {
 
     /// For each transition, how often it fires in the last solution, rounded up.
     pub fn firings(&self) -> Vec<u64> {
-        let times = |transition| (self.simplex.count(transition) - TOLERANCE).ceil() as u64;
+        let times = |transition| {
+            let counted = (self.simplex.count(transition) - TOLERANCE).ceil() as u64;
+            counted + u64::from(Some(transition) == self.start)
+        };
         (0..self.net.transitions.len()).map(times).collect()
     }
 }

@@ -34,7 +34,7 @@ use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::evaluate::holds;
 use crate::model::goal::{Target, speaks_of};
-use crate::ticks::{Counted, Stop, Ticker};
+use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::flat::firings::derivation;
 use crate::tuning::linear::{SOLUTIONS, WALKS_PER_SOLUTION};
@@ -75,7 +75,7 @@ struct Queries<'a> {
     results: &'a Results<'a>,
     targets: Vec<Target<'a>>,
     guide: Guide<'a>,
-    /// For each target, how often a solution of the state equation could not be fired, or the solver was defeated by rounding.
+    /// For each target, how often a solution of the state equation has been found, or the prover has failed.
     tries: Vec<usize>,
 }
 
@@ -96,16 +96,17 @@ impl Questions for Queries<'_> {
             if !self.guide.watch().is_open(number) || !self.results.was_open(target.slot)? {
                 continue;
             }
-            batch.post_before(allowance, prover)?;
-            let mut outcome = self.refute(number, prover, Effort::Suspect, allowance)?;
+            let mut outcome = batch.refute(prover, target.query, Effort::Suspect, allowance)?;
+            if let Some(Outcome::Suspected(_) | Outcome::Undecided) = &outcome {
+                self.tries[number] += 1;
+            }
             if let Some(Outcome::Suspected(firings)) = &outcome {
                 if self.fire(number, firings, allowance)? {
                     continue;
                 }
-                self.tries[number] += 1;
-                // The first round is for what is quick.
+                // The first try is for what is quick.
                 if self.tries[number] > 1 {
-                    outcome = self.refute(number, prover, Effort::Search, allowance)?;
+                    outcome = batch.refute(prover, target.query, Effort::Search, allowance)?;
                 }
             }
             match outcome {
@@ -121,8 +122,8 @@ impl Questions for Queries<'_> {
                     self.results
                         .post(target.slot, Evidence::Derivation(derivation));
                 }
-                Some(Outcome::Suspected(_)) if self.tries[number] >= SOLUTIONS.get() => {}
-                Some(Outcome::Suspected(_)) | None => continue,
+                Some(_) if self.tries[number] >= SOLUTIONS.get() => {}
+                Some(_) | None => continue,
             }
             self.guide.watch().retire(number);
         }
@@ -131,27 +132,6 @@ impl Questions for Queries<'_> {
 }
 
 impl Queries<'_> {
-    /// What `prover` makes of a target within `allowance`. One that it keeps failing on is given up.
-    fn refute(
-        &mut self,
-        number: usize,
-        prover: &mut Prover,
-        effort: Effort,
-        allowance: u64,
-    ) -> Counted<Option<Outcome>> {
-        let mut has_failed = false;
-        let outcome = self.ticker.attempt(allowance, || {
-            let outcome = prover.refute(self.targets[number].query, effort);
-            has_failed = outcome.as_ref().is_err_and(Stop::is_unsupported);
-            outcome
-        })?;
-        self.tries[number] += usize::from(has_failed);
-        if has_failed && self.tries[number] >= SOLUTIONS.get() {
-            self.guide.watch().retire(number);
-        }
-        Ok(outcome)
-    }
-
     /// Tries to fire a solution of the state equation, in bulk and by walks. Says whether that has met target `number`.
     fn fire(&mut self, number: usize, firings: &[u64], allowance: u64) -> Counted<bool> {
         let (ticker, results) = (self.ticker, self.results);

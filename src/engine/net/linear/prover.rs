@@ -12,7 +12,6 @@ use super::facts::{Basis, Facts, LARGEST_VALUE, Literal};
 use super::solver::Solver;
 use super::target::Target;
 use super::traps::Traps;
-use crate::Error;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, Term};
 use crate::transform::reduce::Reduced;
@@ -32,6 +31,8 @@ pub enum Outcome {
     Reached(Vec<usize>),
     /// The state equation leads to the target if each original transition fires this often.
     Suspected(Vec<u64>),
+    /// The target has `mod` or huge constants, or rounding has defeated the simplex method.
+    Undecided,
 }
 
 /// How far the prover goes with a solution of the state equation that nothing cuts off.
@@ -109,7 +110,7 @@ impl<'a> Prover<'a> {
     /// Tries to prove `query` unreachable. The places that it mentions are observed.
     pub fn refute(&mut self, query: &Query, effort: Effort) -> Counted<Outcome> {
         if query.formula.remainders().len() > 0 {
-            return Err(Error::unsupported("clauses cannot refute a target with `mod`").into());
+            return Ok(Outcome::Undecided);
         }
         self.ticker.tick(4 * query.formula.nodes().len() as u64)?;
         let cnf = query.formula.cnf();
@@ -118,9 +119,10 @@ impl<'a> Prover<'a> {
             let first_clause = self.solver.clause_count();
             let outcome = self.refute_in(state, &cnf, effort);
             self.solver.retire_target(first_clause);
-            match outcome? {
-                Outcome::Proved(facts) => proof.extend(facts),
-                open => return Ok(open),
+            match outcome {
+                Ok(Outcome::Proved(facts)) => proof.extend(facts),
+                Err(stop) if stop.is_unsupported() => return Ok(Outcome::Undecided),
+                open => return open,
             }
         }
         Ok(Outcome::Proved(proof))
