@@ -169,6 +169,7 @@ fn limits_are_exact_and_named() {
         ("p: (((x))) = 1", "2 (--max-nesting)"),
         ("p: x = 16 * 16", bits),
         ("p: 16 * x * 16 = 0", bits),
+        ("p: 255 * x + x - x = 0", bits),
     ] {
         assert_eq!(
             cause(Query::parse(text, &small, &limits).unwrap_err()),
@@ -176,6 +177,18 @@ fn limits_are_exact_and_named() {
         );
     }
     assert_eq!(cause(Model::parse("?", &limits).unwrap_err()), None);
+}
+
+#[test]
+fn a_sum_is_the_same_in_any_order_and_grouping() {
+    for text in [
+        "x + x - y + 3 >= 0",
+        "3 + (x + (x - y)) >= 0",
+        "1 - (y - 2 * (x + 1)) >= 0",
+        "(y - y + 2) * x + 0 * (x + y) * y - y + 3 >= 0",
+    ] {
+        assert_eq!(smt(text), smt("2 * x - y + 3 >= 0"), "{text}");
+    }
 }
 
 #[test]

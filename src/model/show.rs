@@ -5,7 +5,8 @@ use num_traits::{One, Signed};
 
 use super::evaluate::value_at;
 
-/// A sum is read in time that is quadratic in its length, so a long one is written in groups of this many.
+/// The checker of release 1.1 reads a sum in time that is quadratic in its length, so a long one is written in
+/// groups of this many.
 const GROUP: usize = 16;
 
 /// `query` in the query language. A sum state has no name, so its formula in an invariant starts with `*`.

@@ -3,6 +3,7 @@
 mod abbreviations;
 mod operator;
 mod parser;
+mod sum;
 
 use num_bigint::BigInt;
 use parser::{Language, Parser};

@@ -4,13 +4,14 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::operator::{Arithmetic, Comparison, Infix, Precedence};
+use super::sum::Sum;
 use crate::lexer::{Layout, Lexer, Token};
 use crate::text::spelled;
 use crate::{Formula, Limits, Linear, Model, Node, Quantity, Query, SyntaxError};
 
 /// What an expression stands for.
 enum Value {
-    Term(Linear),
+    Term(Sum),
     /// A node of the formula.
     Condition(usize),
     /// A condition that is one comparison, without parentheses around it.
@@ -115,7 +116,7 @@ impl<'a> Parser<'a> {
         self.lexer.expect(":")?;
         let whole = self.expression()?;
         let start = whole.start;
-        let term = self.term(whole)?;
+        let term = self.term(whole)?.into();
         if !self.formula.remainders.is_empty() {
             return Err(self.lexer.error(start, "a quantity cannot use `mod`"));
         }
@@ -239,10 +240,10 @@ impl<'a> Parser<'a> {
                 self.lexer.advance()?;
                 Value::Condition(self.formula.push(Node::Constant(word == "true")))
             }
-            Token::Number(_) => Value::Term(self.lexer.integer()?.into()),
+            Token::Number(_) => Value::Term(Linear::from(self.lexer.integer()?).into()),
             Token::Word(_) | Token::Quoted(_) => {
                 let counter = self.model.parse_counter(&mut self.lexer)?;
-                Value::Term(Linear::variable(counter))
+                Value::Term(Linear::variable(counter).into())
             }
             _ => return Err(self.lexer.expected("a counter, a number or `(`")),
         };
@@ -269,7 +270,7 @@ impl<'a> Parser<'a> {
                 Value::Condition(self.formula.push(Node::Not(negated)))
             }
             Operator::Negation => {
-                let zero = Linear::default();
+                let zero = Sum::default();
                 let negated = self.term(right)?;
                 Value::Term(self.calculate(zero, Arithmetic::Minus, negated, at)?)
             }
@@ -304,8 +305,8 @@ impl<'a> Parser<'a> {
                     let cause = "comparisons do not chain; write `a <= b and b <= c`";
                     return Err(self.lexer.error(at, cause));
                 }
-                let a = self.term(left)?;
-                let b = self.term(right)?;
+                let a = self.term(left)?.into();
+                let b = self.term(right)?.into();
                 Ok(Value::Comparison(self.compare(&a, comparison, &b)))
             }
             Infix::Arithmetic(operator) => {
@@ -319,47 +320,43 @@ impl<'a> Parser<'a> {
     /// `a operator b`, within the limit on integers.
     fn calculate(
         &mut self,
-        a: Linear,
+        a: Sum,
         operator: Arithmetic,
-        b: Linear,
+        b: Sum,
         at: usize,
-    ) -> Result<Linear, SyntaxError> {
-        let term = match operator {
-            Arithmetic::Plus => a.plus_times(&BigInt::ONE, &b),
-            Arithmetic::Minus => a.plus_times(&BigInt::NEG_ONE, &b),
-            Arithmetic::Times => self.product(&a, &b, at)?,
-            Arithmetic::Mod => self.remainder(a, &b, at)?,
+    ) -> Result<Sum, SyntaxError> {
+        let (mut sum, factor, added) = match operator {
+            Arithmetic::Plus if a.length() < b.length() => (b, BigInt::ONE, a),
+            Arithmetic::Plus => (a, BigInt::ONE, b),
+            Arithmetic::Minus => (a, BigInt::NEG_ONE, b),
+            Arithmetic::Times => match (a.as_constant(), b.as_constant()) {
+                (Some(factor), _) => (Sum::default(), factor.clone(), b),
+                (_, Some(factor)) => (Sum::default(), factor.clone(), a),
+                (None, None) => {
+                    let cause = "non-linear term: one side of `*` must be a constant";
+                    return Err(self.lexer.error(at, cause));
+                }
+            },
+            Arithmetic::Mod => (Sum::default(), BigInt::ONE, self.remainder(a, &b, at)?),
         };
-        self.lexer.within_bits(term.bits())?;
-        Ok(term)
-    }
-
-    fn product(&self, a: &Linear, b: &Linear, at: usize) -> Result<Linear, SyntaxError> {
-        if is_constant(a) {
-            Ok(Linear::default().plus_times(&a.constant, b))
-        } else if is_constant(b) {
-            Ok(Linear::default().plus_times(&b.constant, a))
-        } else {
-            let cause = "non-linear term: one side of `*` must be a constant";
-            Err(self.lexer.error(at, cause))
-        }
+        // The integers that stay as they are have been held to the limit before.
+        self.lexer.within_bits(sum.add(&factor, added))?;
+        Ok(sum)
     }
 
     /// The variable that stands for `dividend mod |modulus|`.
-    fn remainder(
-        &mut self,
-        dividend: Linear,
-        modulus: &Linear,
-        at: usize,
-    ) -> Result<Linear, SyntaxError> {
-        if !is_constant(modulus) {
+    fn remainder(&mut self, dividend: Sum, modulus: &Sum, at: usize) -> Result<Sum, SyntaxError> {
+        let Some(modulus) = modulus.as_constant() else {
             let cause = "non-linear term: the modulus must be a constant";
             return Err(self.lexer.error(at, cause));
-        }
-        if modulus.constant.is_zero() {
+        };
+        if modulus.is_zero() {
             return Err(self.lexer.error(at, "the modulus is 0"));
         }
-        Ok(self.formula.remainder(dividend, modulus.constant.abs()))
+        Ok(self
+            .formula
+            .remainder(dividend.into(), modulus.abs())
+            .into())
     }
 
     /// The node for `a comparison b`, made of atoms `t >= 0`.
@@ -380,7 +377,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The operand, which must be a term.
-    fn term(&self, operand: Operand) -> Result<Linear, SyntaxError> {
+    fn term(&self, operand: Operand) -> Result<Sum, SyntaxError> {
         let Value::Term(term) = operand.value else {
             let cause = "expected a term, found a condition";
             return Err(self.lexer.error(operand.start, cause));
@@ -398,8 +395,4 @@ impl<'a> Parser<'a> {
             }
         }
     }
-}
-
-fn is_constant(term: &Linear) -> bool {
-    term.coefficients.entries().is_empty()
 }
