@@ -5,9 +5,12 @@
 
 mod tokens;
 
+use std::collections::BTreeSet;
+
 use bvass_certificate::text::{escaped, spelled};
 use bvass_certificate::{Limits, Model, SyntaxError, Vector};
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 use tokens::{Kind, Token, continues_word, tokens};
 
 use super::names::{Directory, Unresolved};
@@ -360,24 +363,27 @@ impl<'a> Translator<'a> {
 
     /// Warns of each place, such as `a-1` or `2`, that stands in `written` but is not read as one.
     fn warn_of_unquoted_places(&mut self, written: &str, tokens: &[Token]) {
-        let starts_token = |at| {
-            tokens
-                .binary_search_by_key(&at, |token| token.start)
-                .is_ok()
-        };
-        let ends_token = |at| tokens.binary_search_by_key(&at, Token::end).is_ok();
-        for word in self.places.words() {
-            let quoted = spelled(word);
-            if quoted == word || word.is_empty() || INFIX_WORDS.contains(&word) {
-                continue;
-            }
-            let mut found = written.match_indices(word);
-            if found.any(|(at, _)| starts_token(at) && ends_token(at + word.len())) {
-                let word = escaped(word);
-                self.warnings.insert(format!(
-                    "`{word}` is not read as the place of that name; for the place, write `{quoted}`"
-                ));
-            }
+        let is_misread =
+            |word: &&str| spelled(word) != *word && !word.is_empty() && !INFIX_WORDS.contains(word);
+        let misread = Vec::from_iter(self.places.words().filter(is_misread));
+        let wanted = FxHashSet::from_iter(misread.iter().copied());
+        // Words are many and their lengths few, so the text is read once for each length.
+        let lengths = BTreeSet::from_iter(misread.iter().map(|word| word.len()));
+        let mut ends_token = vec![false; written.len() + 1];
+        for token in tokens {
+            ends_token[token.end()] = true;
+        }
+        let mut found = FxHashSet::default();
+        for length in lengths {
+            let spans = tokens.iter().map(|token| token.start..token.start + length);
+            let whole = spans.filter(|span| ends_token.get(span.end) == Some(&true));
+            found.extend(whole.filter_map(|span| wanted.get(&written[span]).copied()));
+        }
+        for word in misread.into_iter().filter(|word| found.contains(word)) {
+            let (quoted, word) = (spelled(word), escaped(word));
+            self.warnings.insert(format!(
+                "`{word}` is not read as the place of that name; for the place, write `{quoted}`"
+            ));
         }
     }
 
