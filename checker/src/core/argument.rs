@@ -7,6 +7,7 @@ use bvass_certificate::{Argument, Formula, Linear, Move, Piece, Vector};
 use num_traits::Signed;
 
 use crate::Fault;
+use crate::core::assumed::Assumed;
 use crate::core::condition::Condition;
 use crate::core::context::{Checked, Context, ensure};
 use crate::core::pieces::{Terms, in_scope};
@@ -19,8 +20,7 @@ pub struct Assumptions<'a> {
     branch: Branch<'a>,
     /// How many variables are in use.
     variables: usize,
-    /// Formulas, each with the value that it is assumed to have.
-    conditions: Vec<(Condition<'a>, bool)>,
+    formulas: Vec<Assumed<'a>>,
 }
 
 impl<'a> Assumptions<'a> {
@@ -29,7 +29,7 @@ impl<'a> Assumptions<'a> {
             context,
             branch: Branch::new(context, None),
             variables: 0,
-            conditions: Vec::new(),
+            formulas: Vec::new(),
         }
     }
 
@@ -80,7 +80,7 @@ impl<'a> Assumptions<'a> {
         let first = self.variables;
         let condition = Condition::new(context, formula, counter, keep, first, &mut self.branch)?;
         self.variables += formula.remainders().len();
-        self.conditions.push((condition, value));
+        self.formulas.push(Assumed::new(context, condition, value));
         Ok(())
     }
 
@@ -96,8 +96,8 @@ impl<'a> Assumptions<'a> {
             self.variables += 1;
         }
         let contradicts = |branch: &Branch| {
-            for (condition, value) in &self.conditions {
-                if condition.truth(branch)? == Some(!value) {
+            for formula in &mut self.formulas {
+                if formula.is_contradicted(branch)? {
                     return Ok(true);
                 }
             }

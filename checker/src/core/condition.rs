@@ -14,13 +14,36 @@ pub struct Condition<'a> {
     formula: &'a Formula,
     /// The formula's atoms, in those variables.
     atoms: Vec<Atom>,
-    /// What one look at all of it is charged.
     work: u64,
 }
 
-struct Atom {
+/// A comparison `term >= 0`.
+pub struct Atom {
     term: Hashed,
     complement: Hashed,
+}
+
+impl Atom {
+    /// Its value throughout `branch`, or `None` if it is open.
+    pub fn value(&self, branch: &Branch) -> Option<bool> {
+        if branch.holds_hashed(&self.term) {
+            Some(true)
+        } else if branch.holds_hashed(&self.complement) {
+            Some(false)
+        } else {
+            None
+        }
+    }
+
+    /// What finding its value is charged.
+    pub fn words(&self) -> u64 {
+        term_words(self.term.term())
+    }
+
+    /// The hashes of its term and of the complement.
+    pub fn hashes(&self) -> [u64; 2] {
+        [self.term.hash(), self.complement.hash()]
+    }
 }
 
 impl<'a> Condition<'a> {
@@ -78,18 +101,21 @@ impl<'a> Condition<'a> {
     /// The value of the formula throughout `branch`, or `None` if it is open.
     pub fn truth(&self, branch: &Branch) -> Checked<Option<bool>> {
         self.context.spend(self.work)?;
-        let mut values = Vec::with_capacity(self.atoms.len());
-        for atom in &self.atoms {
-            let value = if branch.holds_hashed(&atom.term) {
-                Some(true)
-            } else if branch.holds_hashed(&atom.complement) {
-                Some(false)
-            } else {
-                None
-            };
-            values.push(value);
-        }
+        let values = Vec::from_iter(self.atoms.iter().map(|atom| atom.value(branch)));
         Ok(self.formula.truth(&values))
+    }
+
+    pub fn formula(&self) -> &Formula {
+        self.formula
+    }
+
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
+    /// What one look at all of it is charged.
+    pub fn work(&self) -> u64 {
+        self.work
     }
 }
 

@@ -12,12 +12,15 @@
 //! | [`argued`], [`argument`], [`placement`] | the same, by the arguments of format 2 |
 //! | [`clauses`] | the same, by the hints and lemmas of format 3 |
 //! | [`refutation`], [`condition`] | branch-and-cut proofs, which cases and arguments use |
+//! | [`assumed`], [`circuit`] | whether a formula closes a branch, at the cost of what has changed since the last one |
 //! | [`context`], [`options`] | the tables of the certificate, arithmetic, and the limits on both |
 //! | [`require`], [`verdict`], [`words`] | what the caller demands, and what it is told |
 
 mod always;
 mod argued;
 mod argument;
+mod assumed;
+mod circuit;
 pub mod claims;
 pub mod clauses;
 mod condition;

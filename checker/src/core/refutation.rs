@@ -21,8 +21,9 @@ pub struct Branch<'a> {
     context: &'a Context<'a>,
     /// Variables from this one on are natural. Those before it have any sign, as all do without it.
     first_natural: Option<usize>,
-    /// The terms, in the order in which they were given.
-    given: IndexMap<Linear, (), RandomState>,
+    /// The terms, in the order in which they were given, each with its hash.
+    given: IndexMap<Linear, u64, RandomState>,
+    changes: Vec<u64>,
     /// Variables that are given too, each as a term by itself. There may be far more than a proof uses.
     given_variables: Vec<Range<usize>>,
     /// If there is one, each counter of the sum of those ranges and this vector is given too.
@@ -33,6 +34,16 @@ pub struct Branch<'a> {
 pub struct Hashed {
     term: Linear,
     hash: u64,
+}
+
+impl Hashed {
+    pub fn term(&self) -> &Linear {
+        &self.term
+    }
+
+    pub fn hash(&self) -> u64 {
+        self.hash
+    }
 }
 
 /// The second half of a split, which waits until the first is closed.
@@ -50,6 +61,7 @@ impl<'a> Branch<'a> {
             context,
             first_natural,
             given: IndexMap::default(),
+            changes: Vec::new(),
             given_variables: Vec::new(),
             given_sum: None,
         }
@@ -75,8 +87,22 @@ impl<'a> Branch<'a> {
     pub fn give(&mut self, term: Linear) -> Checked {
         self.context.sized(term.bits())?;
         self.context.spend(term_words(&term))?;
-        self.given.insert(term, ());
+        let Hashed { term, hash } = self.hashed(term);
+        self.given.insert(term, hash);
+        self.changes.push(hash);
         Ok(())
+    }
+
+    /// Forgets all terms but the first `kept`.
+    fn forget(&mut self, kept: usize) {
+        self.changes.extend(self.given[kept..].values());
+        self.given.truncate(kept);
+    }
+
+    /// The hash of each term that was given or forgotten, in order. During [`refute`](Self::refute),
+    /// no other term starts or ceases to hold.
+    pub fn changes(&self) -> &[u64] {
+        &self.changes
     }
 
     /// Gives each of `variables` as a term. They come after all that were given in this way before.
@@ -159,7 +185,7 @@ impl<'a> Branch<'a> {
     pub fn refute(
         mut self,
         moves: &[Move],
-        is_closed: impl Fn(&Branch) -> Checked<bool>,
+        mut is_closed: impl FnMut(&Branch) -> Checked<bool>,
         places: impl Fn(&Branch, &Move) -> Checked,
     ) -> Checked {
         let mut waiting: Vec<OtherHalf> = Vec::new();
@@ -195,7 +221,7 @@ impl<'a> Branch<'a> {
                     let Some(other) = waiting.pop() else {
                         return ensure(moves.next().is_none(), || Fault::Unbalanced);
                     };
-                    self.given.truncate(other.given_before);
+                    self.forget(other.given_before);
                     other.term
                 }
             };

@@ -4,6 +4,7 @@ use bvass_certificate::{Formula, Linear, Move};
 use num_traits::{Signed, Zero};
 
 use crate::Fault;
+use crate::core::assumed::Assumed;
 use crate::core::condition::Condition;
 use crate::core::context::{Checked, Context, Set, wide};
 use crate::core::refutation::Branch;
@@ -56,9 +57,10 @@ impl<'a> View<'a> {
                 }
             }
         }
+        let mut target = Assumed::new(self.context, self.target, true);
         self.branch.refute(
             moves,
-            |branch| Ok(self.target.truth(branch)? == Some(false)),
+            |branch| target.is_contradicted(branch),
             |_, _| Err(Fault::UnknownKind.into()),
         )
     }

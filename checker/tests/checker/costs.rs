@@ -74,7 +74,7 @@ fn work_and_memory_are_no_more_than_in_version_1() {
     for (name, work, bytes) in [
         ("binary-trees.exact", 119, 472),
         ("coins.exact", 535, 1720),
-        ("coins.answers", 1502, 4016),
+        ("coins.answers", 1475, 4016),
         ("coins.bounds", 476, 1064),
         ("transfer.bounds", 177, 560),
         ("paper.exact", 47500, 25384),
@@ -136,7 +136,7 @@ fn work_and_memory_of_format_2_are_no_more_than_when_it_was_frozen() {
         ("buffer.bounds", 2887, 4912),
         ("refill.exact", 1579, 3288),
         ("stride.exact", 7249, 8824),
-        ("twigs.formulas", 1886, 5440),
+        ("twigs.formulas", 1797, 5440),
     ] {
         let name = name.to_owned();
         let proof = Golden { version: 2, name }.proof();

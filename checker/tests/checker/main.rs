@@ -3,6 +3,7 @@
 mod always;
 mod argued_claims;
 mod arguments;
+mod assumed;
 mod claims;
 mod clauses;
 mod closure;
