@@ -446,6 +446,10 @@ super::groups! {
         MOST_SIMPLEX_VARIABLES: usize = 64, 0..=1e3;
         /// From this many parallel atoms on, their cases are found by bisection.
         LONG_LADDER: usize = 8, 2..=1e6;
+        /// If each variable of an inequality has this many atoms, the solver first gets only the latest ones to be useful.
+        CROWDED: usize = 128, 1..=1e6;
+        /// How many atoms those are.
+        RECENT_ATOMS: usize = 12, 0..=1e3;
         /// After this time an invariant of formulas is left to z3. Longer proofs are slower to check than z3 is.
         INVARIANT_TICKS: u64 = 30_000_000, 0..=1e12;
     }

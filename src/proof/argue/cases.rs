@@ -6,20 +6,21 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::{Argument, BigInt, Linear, Move};
-use rustc_hash::FxHashSet;
+use bvass_certificate::{Linear, Move};
 
 use super::Meeting;
-use super::arithmetic::{Arithmetic, Lemma};
+use super::arithmetic::Arithmetic;
 use super::atoms::{Atoms, GIVEN, Known, Literal};
-use super::circuit::{Circuit, Falsity};
+use super::balanced::Balanced;
+use super::contradiction::Contradiction;
 use super::ladders::Ladders;
+use super::lemmas::{Lemma, Lemmas};
+use super::outline::{Step, TICKS_PER_MOVE, spell_out};
+use super::valuation::Valuation;
 use crate::ticks::{Counted, Ticker};
 
-/// Gates that are evaluated, or entries of an outline that are copied, in the time of one tick.
-const ENTRIES_PER_TICK: usize = 12;
-/// Ticks for writing one move, whose terms are big integers.
-const TICKS_PER_MOVE: usize = 6;
+/// Gates or lemmas that are updated, or entries of an outline that are copied, in the time of one tick.
+const ENTRIES_PER_TICK: usize = 6;
 
 /// Knows more about the variables than the problem says.
 pub trait Oracle {
@@ -33,25 +34,6 @@ pub struct Objection {
     pub used: BTreeSet<usize>,
     /// They end a branch in which those are given, with whatever the oracle's owner will give first.
     pub moves: Vec<Move>,
-}
-
-/// One or more moves. They are spelled out only if they end up in the argument.
-#[derive(Clone, Copy)]
-enum Outline {
-    Split(Literal),
-    /// A formula has the wrong value.
-    Close,
-    /// The moves of this lemma.
-    Lemma(usize),
-    /// The terms of these literals add up to a negative constant.
-    Clash([Literal; 2]),
-}
-
-/// A proof that some atoms cannot all have the values that they have now.
-struct Contradiction {
-    atoms: FxHashSet<usize>,
-    /// Last move first, since a proof grows at its start.
-    outline: Vec<Outline>,
 }
 
 /// Why a literal holds. Each reason but a guess is a contradiction with its opposite.
@@ -79,7 +61,6 @@ enum Progress {
 
 pub struct Cases<'a> {
     atoms: &'a Atoms,
-    circuit: &'a Circuit,
     ticker: &'a Ticker<'a>,
     arithmetic: Arithmetic<'a>,
     ladders: Ladders,
@@ -87,27 +68,33 @@ pub struct Cases<'a> {
     known: Vec<Option<Known>>,
     /// The literals that make that case, in order.
     trail: Vec<Assignment>,
-    /// All that the arithmetic has shown. Many cases fail for the same reason.
-    lemmas: Vec<Lemma>,
+    lemmas: Lemmas,
+    /// The formulas throughout that case.
+    in_case: Valuation<'a>,
+    /// The formulas at the point, as of the latest [`follow_point`](Self::follow_point).
+    at_point: Valuation<'a>,
 }
 
 impl<'a> Cases<'a> {
     pub fn new(
         atoms: &'a Atoms,
-        circuit: &'a Circuit,
+        circuit: &'a Balanced,
         given: Vec<Option<Known>>,
         variables: usize,
         ticker: &'a Ticker,
     ) -> Counted<Self> {
+        let ladders = Ladders::of(atoms, &given);
+        let arithmetic = Arithmetic::new(atoms, &ladders, &given, variables, ticker)?;
         Ok(Cases {
             atoms,
-            circuit,
             ticker,
-            arithmetic: Arithmetic::new(atoms, variables, ticker)?,
-            ladders: Ladders::of(atoms, &given),
+            in_case: Valuation::new(circuit, |atom| given[atom]),
+            at_point: Valuation::new(circuit, |atom| truth_at(&arithmetic, atom)),
+            arithmetic,
+            ladders,
+            lemmas: Lemmas::new(given.len()),
             known: given,
             trail: Vec::new(),
-            lemmas: Vec::new(),
         })
     }
 
@@ -121,8 +108,10 @@ impl<'a> Cases<'a> {
                 Progress::Narrowed => {}
                 Progress::Solved => return Ok(Meeting::Met(self.arithmetic.point())),
                 Progress::Closed(contradiction) => {
-                    if let Some(outline) = self.jump_back(contradiction)? {
-                        return self.spell_out(&outline).map(Meeting::Missed);
+                    if let Some(proof) = self.jump_back(contradiction)? {
+                        let argument =
+                            spell_out(proof.outline, self.atoms, &self.lemmas, self.ticker)?;
+                        return Ok(Meeting::Missed(argument));
                     }
                 }
             }
@@ -131,29 +120,30 @@ impl<'a> Cases<'a> {
 
     /// Takes the cheapest way forward: by the formulas, by lemmas, by arithmetic, or by a guess.
     fn advance(&mut self) -> Counted<Progress> {
-        let in_case = self.falsity()?;
-        if self.circuit.is_false(&in_case) {
-            return Ok(Progress::Closed(self.by_formulas(&in_case)));
+        self.charge(4)?;
+        if let Some(contradiction) = Contradiction::by_formulas(&self.in_case) {
+            return Ok(Progress::Closed(contradiction));
         }
         let before = self.trail.len();
-        for literal in self.circuit.forced(&in_case) {
+        for literal in self.in_case.forced() {
             if self.known[literal.atom].is_none() {
                 self.assign(literal, Reason::Formulas);
             }
         }
-        if let Some(lemma) = self.apply_lemmas()? {
+        if let Some(lemma) = self.apply_lemmas() {
             return Ok(Progress::Closed(self.by_lemma(lemma)));
         }
         if self.trail.len() > before {
             return Ok(Progress::Narrowed);
         }
-        if let Some(lemma) = self.arithmetic.repair(&self.known)? {
+        if let Some(lemma) = self.arithmetic.repair(&self.known, &self.ladders)? {
             return self.learn(lemma);
         }
-        let Some(culprit) = self.circuit.culprit(&in_case, &self.at_point()?) else {
+        self.follow_point()?;
+        let Some(culprit) = self.in_case.culprit(&self.at_point) else {
             return Ok(Progress::Solved);
         };
-        let middle = self.ladders.middle(culprit.atom, &self.known);
+        let middle = self.ladders.middle(culprit.atom, &self.in_case);
         let guess = middle.map_or(culprit, |atom| Literal {
             atom,
             value: self.arithmetic.holds(atom),
@@ -164,7 +154,7 @@ impl<'a> Cases<'a> {
 
     /// Asks `oracle` about the literals that make the formulas true at the point.
     fn consult(&mut self, oracle: &mut dyn Oracle) -> Counted<Progress> {
-        let reasons = self.circuit.reasons(&self.at_point()?);
+        let reasons = self.at_point.reasons();
         let terms = Vec::from_iter(reasons.iter().map(|&literal| self.atoms.term(literal)));
         self.ticker.tick((TICKS_PER_MOVE * terms.len()) as u64)?;
         let Some(Objection { used, moves }) = oracle.object(&terms)? else {
@@ -186,31 +176,33 @@ impl<'a> Cases<'a> {
     fn learn(&mut self, lemma: Lemma) -> Counted<Progress> {
         self.ticker
             .tick((TICKS_PER_MOVE * lemma.moves.len()) as u64)?;
-        self.lemmas.push(lemma);
-        Ok(Progress::Closed(self.by_lemma(self.lemmas.len() - 1)))
+        let number = self.lemmas.add(lemma);
+        Ok(Progress::Closed(self.by_lemma(number)))
     }
 
-    /// Which gates are false at the point.
-    fn at_point(&self) -> Counted<Falsity> {
-        self.falsity_if(|atom| Some(Known::at(GIVEN, self.arithmetic.holds(atom))))
+    /// Charges `ticks`, and all updates since the last charge.
+    fn charge(&mut self, ticks: usize) -> Counted {
+        let work = self.in_case.take_work() + self.at_point.take_work() + self.lemmas.take_work();
+        self.ticker.tick((ticks + work / ENTRIES_PER_TICK) as u64)
     }
 
-    /// Which gates are false in this case.
-    fn falsity(&self) -> Counted<Falsity> {
-        self.falsity_if(|atom| self.known[atom])
-    }
-
-    /// The charge includes a second pass over the gates.
-    fn falsity_if(&self, known: impl Fn(usize) -> Option<Known>) -> Counted<Falsity> {
-        let passes = 2 * self.circuit.size() / ENTRIES_PER_TICK;
-        self.ticker.tick(4 + passes as u64)?;
-        Ok(self.circuit.falsity(known))
+    /// Brings the formulas at the point up to date.
+    fn follow_point(&mut self) -> Counted {
+        for atom in self.arithmetic.changes(&self.ladders)? {
+            self.at_point.set(atom, truth_at(&self.arithmetic, atom));
+        }
+        self.charge(4)
     }
 
     /// Adds `literal` to the case, with the parallel literals that it implies.
     fn assign(&mut self, literal: Literal, reason: Reason) {
         self.push(literal, reason);
-        for atom in self.ladders.implied(literal, &self.known) {
+        self.arithmetic.suspect(literal.atom);
+        let narrowing = self.ladders.narrow(literal, &self.in_case);
+        if let Some(atom) = narrowing.superseded {
+            self.mark_implied(atom, true);
+        }
+        for atom in narrowing.implied {
             self.push(Literal { atom, ..literal }, Reason::Implied(literal));
         }
     }
@@ -218,52 +210,64 @@ impl<'a> Cases<'a> {
     fn push(&mut self, literal: Literal, reason: Reason) {
         let is_implied = matches!(reason, Reason::Implied(_));
         self.trail.push(Assignment { literal, reason });
-        self.known[literal.atom] = Some(Known {
+        let known = Known {
             value: literal.value,
             since: self.trail.len(),
             is_implied,
-        });
+        };
+        self.set(literal.atom, Some(known));
+    }
+
+    /// Takes back `literal`, which was the latest of the trail.
+    fn retract(&mut self, literal: Literal) {
+        self.set(literal.atom, None);
+        if let Some(bound) = self.ladders.widen(literal) {
+            self.mark_implied(bound, false);
+            self.arithmetic.suspect(bound);
+        }
+    }
+
+    fn set(&mut self, atom: usize, known: Option<Known>) {
+        let old = std::mem::replace(&mut self.known[atom], known);
+        self.in_case.set(atom, known);
+        self.lemmas.change(atom, old, known);
+    }
+
+    fn mark_implied(&mut self, atom: usize, is_implied: bool) {
+        if let Some(known) = &mut self.known[atom] {
+            known.is_implied = is_implied;
+        }
     }
 
     /// Infers the opposite of each literal that a lemma alone lacks. Returns a lemma that lacks none.
-    fn apply_lemmas(&mut self) -> Counted<Option<usize>> {
-        self.ticker.tick(self.lemmas.len() as u64 / 4)?;
-        for number in 0..self.lemmas.len() {
-            let value = |literal: &Literal| self.known[literal.atom].map(|known| known.value);
-            let literals = self.lemmas[number].literals.iter();
-            let mut lacking = literals.filter(|literal| value(literal) != Some(literal.value));
-            match (lacking.next(), lacking.next()) {
-                (None, _) => return Ok(Some(number)),
-                (Some(&only), None) if value(&only).is_none() => {
-                    self.assign(!only, Reason::Lemma(number));
-                }
-                _ => {}
-            }
+    fn apply_lemmas(&mut self) -> Option<usize> {
+        let mut first = 0;
+        while let Some(number) = self.lemmas.next_applicable(first) {
+            let mut literals = self.lemmas[number].literals.iter();
+            let Some(&lacking) = literals.find(|literal| self.known[literal.atom].is_none()) else {
+                return Some(number);
+            };
+            self.assign(!lacking, Reason::Lemma(number));
+            first = number + 1;
         }
-        Ok(None)
+        None
     }
 
-    fn by_formulas(&self, falsity: &Falsity) -> Contradiction {
-        Contradiction {
-            atoms: self.circuit.blame(falsity).into_iter().collect(),
-            outline: vec![Outline::Close],
-        }
-    }
-
+    /// The contradiction by a lemma, which rests on those of its atoms that are known.
     fn by_lemma(&self, number: usize) -> Contradiction {
         let literals = self.lemmas[number].literals.iter();
-        Contradiction {
-            atoms: literals.map(|literal| literal.atom).collect(),
-            outline: vec![Outline::Lemma(number)],
-        }
+        let known = literals.filter_map(|literal| self.known[literal.atom]);
+        Contradiction::new(Step::Lemma(number), known.map(|known| known.since))
     }
 
     /// Goes back to the latest guess that `contradiction` uses, and takes its opposite.
     /// If it uses none, returns the whole proof.
-    fn jump_back(&mut self, mut contradiction: Contradiction) -> Counted<Option<Vec<Outline>>> {
+    fn jump_back(&mut self, mut contradiction: Contradiction) -> Counted<Option<Contradiction>> {
         while let Some(Assignment { literal, reason }) = self.trail.pop() {
-            self.known[literal.atom] = None;
-            if !contradiction.atoms.contains(&literal.atom) {
+            let time = self.trail.len() + 1;
+            let is_used = contradiction.discharge(time, &self.in_case);
+            self.retract(literal);
+            if !is_used {
                 continue;
             }
             let opposite = match reason {
@@ -271,70 +275,42 @@ impl<'a> Cases<'a> {
                     self.assign(!literal, Reason::Refuted(contradiction));
                     return Ok(None);
                 }
-                Reason::Formulas => self.against(!literal)?,
-                Reason::Lemma(number) => self.by_lemma(number),
-                Reason::Implied(stronger) => Contradiction {
-                    atoms: FxHashSet::from_iter([stronger.atom, literal.atom]),
-                    outline: vec![Outline::Clash([stronger, !literal])],
+                Reason::Implied(stronger) => {
+                    let weaker = literal;
+                    let since = self.known[stronger.atom].map_or(GIVEN, |known| known.since);
+                    contradiction.begin_with(Step::Weaken { stronger, weaker }, since);
+                    self.charge(2)?;
+                    continue;
+                }
+                Reason::Formulas => match self.against(!literal, time) {
+                    (opposite, true) => opposite,
+                    (earlier, false) => {
+                        contradiction = earlier;
+                        continue;
+                    }
                 },
+                Reason::Lemma(number) => self.by_lemma(number),
                 Reason::Refuted(opposite) => opposite,
             };
-            let entries = opposite.outline.len() + 4 * opposite.atoms.len();
-            self.ticker.tick(2 + (entries / ENTRIES_PER_TICK) as u64)?;
-            contradiction = contradiction.after(literal, opposite);
+            let copied = contradiction.begin_with_case(Step::Split(!literal), opposite);
+            self.charge(2 + copied / ENTRIES_PER_TICK)?;
         }
-        Ok(Some(contradiction.outline))
+        Ok(Some(contradiction))
     }
 
-    /// Why the formulas rule out `literal`, whose atom is open.
-    fn against(&mut self, literal: Literal) -> Counted<Contradiction> {
-        self.known[literal.atom] = Some(Known::at(self.trail.len() + 1, literal.value));
-        let falsity = self.falsity()?;
-        self.known[literal.atom] = None;
-        Ok(self.by_formulas(&falsity))
-    }
-
-    fn spell_out(&self, outline: &[Outline]) -> Counted<Argument> {
-        let mut moves = Vec::new();
-        for entry in outline.iter().rev() {
-            let before = moves.len();
-            match *entry {
-                Outline::Split(literal) => moves.push(Move::Split(self.atoms.term(literal))),
-                Outline::Close => moves.push(Move::Close),
-                Outline::Clash(literals) => {
-                    let summands = literals.map(|literal| (BigInt::ONE, self.atoms.term(literal)));
-                    moves.extend([Move::Cut(summands.into()), Move::Close]);
-                }
-                Outline::Lemma(number) => moves.extend_from_slice(&self.lemmas[number].moves),
-            }
-            let size: usize = moves[before..].iter().map(terms_of).sum();
-            self.ticker.tick((TICKS_PER_MOVE * size) as u64)?;
-        }
-        Ok(Argument {
-            quotients: Vec::new(),
-            moves,
-        })
+    /// Why the formulas rule out `literal`, whose atom is open, at `time`, and whether that needs the literal at all.
+    fn against(&mut self, literal: Literal, time: usize) -> (Contradiction, bool) {
+        let supposed = Known::at(time, literal.value);
+        self.in_case.set(literal.atom, Some(supposed));
+        let mut contradiction = Contradiction::by_formulas(&self.in_case)
+            .expect("the formulas have forced the opposite literal");
+        let is_used = contradiction.discharge(time, &self.in_case);
+        self.in_case.set(literal.atom, None);
+        (contradiction, is_used)
     }
 }
 
-/// About how many short terms it takes to write `next`.
-fn terms_of(next: &Move) -> usize {
-    match next {
-        Move::Cut(summands) => summands.len().div_ceil(2),
-        _ => 1,
-    }
-}
-
-impl Contradiction {
-    /// This proof without the need for `literal`, whose opposite is ruled out first by `opposite`.
-    fn after(mut self, literal: Literal, opposite: Contradiction) -> Contradiction {
-        if !opposite.atoms.contains(&literal.atom) {
-            return opposite;
-        }
-        self.atoms.extend(opposite.atoms);
-        self.atoms.remove(&literal.atom);
-        self.outline.extend(opposite.outline);
-        self.outline.push(Outline::Split(!literal));
-        self
-    }
+/// The value of `atom` at the point.
+fn truth_at(arithmetic: &Arithmetic, atom: usize) -> Option<Known> {
+    Some(Known::at(GIVEN, arithmetic.holds(atom)))
 }

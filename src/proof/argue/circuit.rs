@@ -5,13 +5,11 @@
 
 use bvass_certificate::{Formula, Node};
 
-use super::atoms::{GIVEN, Known, Literal};
+use super::atoms::Literal;
 
 /// The gates that every circuit starts with.
 const FALSE: usize = 0;
 const TRUE: usize = 1;
-/// Since when a gate is false, if it is not.
-const NEVER: usize = usize::MAX;
 
 /// The operands of a gate are earlier gates.
 #[derive(Clone, Copy)]
@@ -22,21 +20,19 @@ pub enum Gate {
     Either(usize, usize),
 }
 
+impl Gate {
+    /// Its operands, unless it is a constant or a literal.
+    pub fn operands(self) -> Option<[usize; 2]> {
+        match self {
+            Gate::Both(a, b) | Gate::Either(a, b) => Some([a, b]),
+            Gate::Constant(_) | Gate::Literal(_) => None,
+        }
+    }
+}
+
 pub struct Circuit {
     gates: Vec<Gate>,
     root: usize,
-}
-
-/// Which gates are known to be false.
-pub struct Falsity {
-    /// For each gate, since when.
-    since: Vec<usize>,
-}
-
-impl Falsity {
-    fn is_false(&self, gate: usize) -> bool {
-        self.since[gate] != NEVER
-    }
 }
 
 impl Circuit {
@@ -48,8 +44,12 @@ impl Circuit {
         }
     }
 
-    pub fn size(&self) -> usize {
-        self.gates.len()
+    pub fn gates(&self) -> &[Gate] {
+        &self.gates
+    }
+
+    pub fn root(&self) -> usize {
+        self.root
     }
 
     /// Whether it is false whatever the atoms are.
@@ -110,94 +110,6 @@ impl Circuit {
     fn push(&mut self, gate: Gate) -> usize {
         self.gates.push(gate);
         self.gates.len() - 1
-    }
-
-    /// Which gates are false, given what is `known` of each atom.
-    pub fn falsity(&self, known: impl Fn(usize) -> Option<Known>) -> Falsity {
-        let mut since: Vec<usize> = Vec::with_capacity(self.gates.len());
-        for gate in &self.gates {
-            since.push(match *gate {
-                Gate::Constant(true) => NEVER,
-                Gate::Constant(false) => GIVEN,
-                Gate::Literal(literal) => match known(literal.atom) {
-                    Some(known) if known.value != literal.value => known.since,
-                    _ => NEVER,
-                },
-                Gate::Both(a, b) => since[a].min(since[b]),
-                Gate::Either(a, b) => since[a].max(since[b]),
-            });
-        }
-        Falsity { since }
-    }
-
-    pub fn is_false(&self, falsity: &Falsity) -> bool {
-        falsity.is_false(self.root)
-    }
-
-    /// Atoms that suffice to make a false circuit false. The earliest let a search jump back farthest.
-    pub fn blame(&self, falsity: &Falsity) -> Vec<usize> {
-        let mut atoms = Vec::new();
-        let mut pending = vec![self.root];
-        while let Some(gate) = pending.pop() {
-            match self.gates[gate] {
-                Gate::Constant(_) => {}
-                Gate::Literal(literal) => atoms.push(literal.atom),
-                Gate::Both(a, b) if falsity.since[a] <= falsity.since[b] => pending.push(a),
-                Gate::Both(_, b) => pending.push(b),
-                Gate::Either(a, b) => pending.extend([a, b]),
-            }
-        }
-        atoms
-    }
-
-    /// The literals without which a circuit that is not yet false would be. Some may be known already.
-    pub fn forced(&self, falsity: &Falsity) -> Vec<Literal> {
-        let mut literals = Vec::new();
-        let mut pending = vec![self.root];
-        while let Some(gate) = pending.pop() {
-            match self.gates[gate] {
-                Gate::Literal(literal) => literals.push(literal),
-                Gate::Both(a, b) => pending.extend([b, a]),
-                Gate::Either(a, b) if falsity.is_false(a) => pending.push(b),
-                Gate::Either(a, b) if falsity.is_false(b) => pending.push(a),
-                Gate::Either(..) | Gate::Constant(_) => {}
-            }
-        }
-        literals
-    }
-
-    /// Literals that suffice to make the circuit true at a point where it is, each once.
-    pub fn reasons(&self, at_point: &Falsity) -> Vec<Literal> {
-        let mut literals = Vec::new();
-        let mut pending = vec![self.root];
-        while let Some(gate) = pending.pop() {
-            match self.gates[gate] {
-                Gate::Constant(_) => {}
-                Gate::Literal(literal) => literals.push(literal),
-                Gate::Both(a, b) => pending.extend([a, b]),
-                Gate::Either(a, b) => pending.push(if at_point.is_false(a) { b } else { a }),
-            }
-        }
-        literals.sort_by_key(|literal| literal.atom);
-        literals.dedup();
-        literals
-    }
-
-    /// An open literal whose failure at a point keeps the circuit false there, unless it is true there.
-    ///
-    /// The point is in the case, and the circuit is not false throughout the case.
-    pub fn culprit(&self, in_case: &Falsity, at_point: &Falsity) -> Option<Literal> {
-        let mut gate = self.root;
-        while at_point.is_false(gate) {
-            gate = match self.gates[gate] {
-                Gate::Constant(_) => break,
-                Gate::Literal(literal) => return Some(literal),
-                Gate::Both(a, _) if at_point.is_false(a) => a,
-                Gate::Either(a, _) if !in_case.is_false(a) => a,
-                Gate::Both(_, b) | Gate::Either(_, b) => b,
-            };
-        }
-        None
     }
 }
 

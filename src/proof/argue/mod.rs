@@ -1,20 +1,26 @@
 //! The prover for Boolean combinations of linear inequalities over the integers. It finds a solution, or
 //! a branch-and-cut proof that there is none, which the certificate calls an *argument*.
 //!
-//! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `circuit`
-//! what the formulas force and `arithmetic` whether the inequalities can hold.
+//! A [`Problem`] states what the checker will assume. `cases` splits on its atoms, asking `valuation`
+//! what the formulas force and `arithmetic` whether the inequalities can hold. Both are incremental, as
+//! are `lemmas` and `contradiction`, so a step of the search costs what it changes.
 //! `formulas` poses the problems of an invariant, and `extent` those of a maximum.
 
 mod arithmetic;
 mod atoms;
+mod balanced;
 mod cases;
 mod circuit;
+mod contradiction;
 mod extent;
 mod formulas;
 mod ladders;
+mod lemmas;
+mod outline;
 mod problem;
 #[cfg(test)]
 mod tests;
+mod valuation;
 
 use bvass_certificate::{Argument, Formula, Piece, Vector};
 pub use extent::{Peak, Slope, set_inside};

@@ -9,6 +9,7 @@ use num_traits::Signed;
 
 use super::Meeting;
 use super::atoms::{Atoms, GIVEN, Known};
+use super::balanced::Balanced;
 use super::cases::{Cases, Oracle};
 use super::circuit::{Circuit, Gate};
 use crate::model::evaluate::value_at;
@@ -258,13 +259,8 @@ impl Problem {
             vec![Move::Close]
         } else {
             self.given.resize(self.atoms.terms.len(), None);
-            let cases = Cases::new(
-                &self.atoms,
-                &self.circuit,
-                self.given,
-                self.variables,
-                ticker,
-            )?;
+            let circuit = Balanced::of(&self.circuit, self.given.len());
+            let cases = Cases::new(&self.atoms, &circuit, self.given, self.variables, ticker)?;
             return cases.decide(oracle);
         };
         Ok(Meeting::Missed(Argument {

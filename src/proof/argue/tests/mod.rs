@@ -1,5 +1,7 @@
 //! The prover against brute force, with every argument put through the checker.
 
+mod wide;
+
 use bvass_certificate::{
     Argument, BigInt, Certificate, Claim, Invariant, Linear, Model, Move, Piece, Query, Text,
     Vector,
