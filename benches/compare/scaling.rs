@@ -78,6 +78,17 @@ fn alternatives(count: usize) -> Input {
     }
 }
 
+/// The sum of so many places, of which all but two are idle.
+fn long_sum(places: usize) -> Input {
+    let names = Vec::from_iter((0..places).map(|place| format!("p{place}")));
+    let idle = names[2..].iter().map(|name| format!("pl {name}\n"));
+    Input {
+        file: "scaling.net",
+        text: token_ring("p", 2) + &String::from_iter(idle),
+        query: vec![format!("{} = 2", names.join(" + "))],
+    }
+}
+
 fn loops(count: usize) -> String {
     let mut rng = Rng::with_seed(0);
     let any = |_| format!("s -> s ({}, {})\n", rng.u16(..1_000), rng.u16(..1_000));
@@ -120,7 +131,7 @@ impl Input {
 type Family = fn(usize) -> Input;
 
 pub fn run(settings: &Settings) -> Result<()> {
-    let families: [(&str, usize, Family); 8] = [
+    let families: [(&str, usize, Family); 9] = [
         ("chain", 10_000, |size| Input::to_solve(chain(size))),
         ("ring", 10_000, |size| Input::to_solve(ring(size))),
         ("finite line", 100_000, |size| Input::to_solve(line(size))),
@@ -129,6 +140,7 @@ pub fn run(settings: &Settings) -> Result<()> {
         }),
         ("loops", 100, |size| Input::to_solve(loops(size))),
         ("alternatives", 200, alternatives),
+        ("long sum", 1_000, long_sum),
         ("ring of places", 10_000, ring_of_places),
         ("listed net", 100_000, listed_net),
     ];
