@@ -153,11 +153,15 @@ impl<'a> Markings<'a> {
 
     /// Lists what `transition` makes of several `inputs`, if they have its tokens.
     fn join(&mut self, transition: usize, inputs: &[usize]) -> Counted {
-        let change = self.net.transitions[transition].change.clone();
-        let add = |total: Vec<Entry>, &input: &usize| sum(&total, &self.listed[input]);
-        self.spare = inputs.iter().fold(change, add);
+        let is_huge = |total: &[Entry]| total.iter().any(|entry| entry.value > MOST_TOKENS);
+        self.spare = self.net.transitions[transition].change.clone();
+        for &input in inputs {
+            if !is_huge(&self.spare) {
+                self.spare = sum(&self.spare, &self.listed[input]);
+            }
+        }
         let ticks = TICKS_PER_LOOKUP + inputs.len() * (4 + self.spare.len() / LOOKS_PER_TICK);
-        if self.spare.iter().any(|entry| entry.value > MOST_TOKENS) {
+        if is_huge(&self.spare) {
             self.has_gaps = true;
         } else if self.spare.iter().all(|entry| entry.value > 0) {
             self.list_spare(transition, inputs);

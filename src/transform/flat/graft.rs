@@ -60,14 +60,12 @@ impl<'a> FlatNet<'a> {
     /// `transition` with `others` put in beside input `open`, unless its changes would be too large.
     fn graft(&self, transition: &Transition, open: usize, others: &[&Seed]) -> Option<Transition> {
         let rule = &self.model.rules()[transition.rule];
-        let put_in = |change: Vec<Entry>, seed: &&Seed| sum(&change, seed.marking);
-        let change = others.iter().fold(transition.change.clone(), put_in);
-        if change
-            .iter()
-            .any(|entry| i32::try_from(entry.value).is_err())
-        {
-            return None;
-        }
+        let is_small = |entry: &Entry| i32::try_from(entry.value).is_ok();
+        // A marking only adds tokens, so a sum that is too large stays so.
+        let put_in = |change: Vec<Entry>, seed: &&Seed| {
+            Some(sum(&change, seed.marking)).filter(|sum| sum.iter().all(is_small))
+        };
+        let change = others.iter().try_fold(transition.change.clone(), put_in)?;
         let (counters, _) = self.split(&change);
         let mut guard = negated(counters);
         guard.retain(|entry| entry.value > 0);

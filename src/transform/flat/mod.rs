@@ -3,14 +3,19 @@
 //! The places are the counters, and then the states. A configuration is a marking with one token
 //! among the states. A rule takes a token from each input state and puts one on its output, so an
 //! initial rule takes none, and a branching rule works on the sum of its inputs.
+//!
+//! An initial transition gives a place up to 2^61 tokens. Any other takes and gives at most 2^31.
 
 pub mod firings;
 mod graft;
 mod term;
+#[cfg(test)]
+mod tests;
 
 use bvass_certificate::{Model, Rule, Vector};
 pub use graft::{Arrival, Graft, Seed};
 use num_traits::Signed;
+use term::narrowed_marking;
 pub use term::{Entry, Term, add_into, narrowed, negated, sum, value_in, widened};
 
 /// One rule, or the two rules around a [passage](Passage), or a [graft](Graft).
@@ -200,6 +205,12 @@ impl Transition {
         let token = |state: usize| Entry {
             place: model.counters().len() + state,
             value: 1,
+        };
+        // An initial rule fires only once, so it may give far more.
+        let narrowed = if first.inputs.is_empty() {
+            narrowed_marking
+        } else {
+            narrowed
         };
         let mut guard = negated(&narrowed(&first.displacement)?);
         guard.retain(|entry| entry.value > 0);

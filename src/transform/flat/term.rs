@@ -1,5 +1,7 @@
 //! Sparse vectors and linear terms over places, on machine integers.
 
+use std::ops::RangeInclusive;
+
 use bvass_certificate::{BigInt, Linear, Vector};
 
 /// The value of a sparse vector in one place. Such a vector lists its places in increasing order.
@@ -18,12 +20,19 @@ pub struct Term {
 
 /// `vector`, if its values have at most 32 bits. Then no sum of 2^31 of them overflows.
 pub fn narrowed(vector: &Vector) -> Option<Vec<Entry>> {
-    let narrow = |(place, value): &(usize, BigInt)| {
-        let value = i32::try_from(value).ok()?.into();
-        Some(Entry {
-            place: *place,
-            value,
-        })
+    within(vector, i32::MIN.into()..=i32::MAX.into())
+}
+
+/// `marking`, if no place has over 2^61 tokens. That leaves room for 2^31 [`narrowed`] changes, but not for
+/// a sum of markings.
+pub fn narrowed_marking(marking: &Vector) -> Option<Vec<Entry>> {
+    within(marking, -(1 << 61)..=1 << 61)
+}
+
+fn within(vector: &Vector, range: RangeInclusive<i64>) -> Option<Vec<Entry>> {
+    let narrow = |&(place, ref value): &(usize, BigInt)| {
+        let value = i64::try_from(value).ok()?;
+        range.contains(&value).then_some(Entry { place, value })
     };
     vector.entries().iter().map(narrow).collect()
 }
