@@ -1,28 +1,32 @@
 //! XML as a flat list of elements with their offsets, so that nothing recurses on its depth.
 
+use std::borrow::Cow;
+
 use bvass_certificate::{Limits, SyntaxError, text};
 use encoding_rs::Encoding;
 use quick_xml::Reader;
-use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesRef, BytesStart, Event};
+use smallvec::SmallVec;
 
 use super::source::{Parsed, past_limit};
 
 /// Namespaces vary between tools, so names are kept without them.
 #[derive(Default)]
-pub struct Element {
-    pub name: String,
-    attributes: Vec<(String, String)>,
-    pub text: String,
-    pub children: Vec<usize>,
+pub struct Element<'a> {
+    pub name: &'a str,
+    attributes: Box<[(&'a str, Cow<'a, str>)]>,
+    /// It may lack the white space that it starts with.
+    pub text: Cow<'a, str>,
+    pub children: SmallVec<[usize; 2]>,
     pub offset: usize,
 }
 
-impl Element {
+impl Element<'_> {
     /// Each attribute's name and value.
     pub fn attributes(&self) -> impl Iterator<Item = (&str, &str)> {
         let pairs = self.attributes.iter();
-        pairs.map(|(name, value)| (name.as_str(), value.as_str()))
+        pairs.map(|(name, value)| (*name, value.as_ref()))
     }
 
     pub fn attribute(&self, wanted: &str) -> Option<&str> {
@@ -34,7 +38,7 @@ impl Element {
 /// Elements in the order of their start tags. The first is the root.
 pub struct Document<'a> {
     pub source: &'a str,
-    pub elements: Vec<Element>,
+    pub elements: Vec<Element<'a>>,
 }
 
 /// Decodes like any text, or else in the encoding that the XML declaration names.
@@ -88,7 +92,7 @@ impl<'a> Document<'a> {
                         None if number > 0 => return Err(fault(&"a second root element")),
                         None => {}
                     }
-                    elements.push(element(&tag, offset).map_err(|error| fault(&error))?);
+                    elements.push(element(source, &tag, offset).map_err(|error| fault(&error))?);
                     open.push(number);
                     continue;
                 }
@@ -103,18 +107,21 @@ impl<'a> Document<'a> {
                         "a DTD with its own entities or defaults is refused",
                     ));
                 }
-                Event::Text(text) => String::from_utf8_lossy(&text).into_owned(),
-                Event::CData(text) => String::from_utf8_lossy(&text).into_owned(),
-                Event::GeneralRef(name) => referenced(&name).map_err(|cause| fault(&cause))?,
+                Event::Text(text) => part_of(source, &text).into(),
+                Event::CData(text) => part_of(source, &text).into(),
+                Event::GeneralRef(name) => {
+                    Cow::Owned(referenced(&name).map_err(|cause| fault(&cause))?)
+                }
                 Event::Eof if open.is_empty() && !elements.is_empty() => {
                     return Ok(Document { source, elements });
                 }
                 Event::Eof => return Err(fault(&"the file ends before its root element does")),
                 _ => continue,
             };
-            match open.last() {
-                Some(&current) => elements[current].text += &text,
-                None if text.trim().is_empty() => {}
+            match open.last().map(|&current| &mut elements[current].text) {
+                Some(before) if !before.is_empty() => before.to_mut().push_str(&text),
+                _ if text.trim().is_empty() => {}
+                Some(before) => *before = text,
                 None => return Err(fault(&"text outside the root element")),
             }
         }
@@ -126,13 +133,16 @@ impl<'a> Document<'a> {
 
     pub fn children<'d>(
         &'d self,
-        element: &'d Element,
-    ) -> impl DoubleEndedIterator<Item = &'d Element> {
+        element: &'d Element<'d>,
+    ) -> impl DoubleEndedIterator<Item = &'d Element<'d>> {
         element.children.iter().map(|&child| &self.elements[child])
     }
 
     /// `element` and everything inside it, in the order written.
-    pub fn subtree<'d>(&'d self, element: &'d Element) -> impl Iterator<Item = &'d Element> {
+    pub fn subtree<'d>(
+        &'d self,
+        element: &'d Element<'d>,
+    ) -> impl Iterator<Item = &'d Element<'d>> {
         let mut pending = vec![element];
         std::iter::from_fn(move || {
             let next = pending.pop()?;
@@ -143,15 +153,19 @@ impl<'a> Document<'a> {
 
     pub fn children_called<'d>(
         &'d self,
-        element: &'d Element,
+        element: &'d Element<'d>,
         name: &str,
-    ) -> impl Iterator<Item = &'d Element> {
+    ) -> impl Iterator<Item = &'d Element<'d>> {
         self.children(element)
             .filter(move |child| child.name == name)
     }
 
     /// The child with this name. A second one is an error.
-    pub fn child<'d>(&'d self, element: &'d Element, name: &str) -> Parsed<Option<&'d Element>> {
+    pub fn child<'d>(
+        &'d self,
+        element: &'d Element<'d>,
+        name: &str,
+    ) -> Parsed<Option<&'d Element<'d>>> {
         let mut found = self.children_called(element, name);
         match (found.next(), found.next()) {
             (_, Some(second)) => {
@@ -173,19 +187,30 @@ fn referenced(name: &BytesRef) -> Result<String, String> {
     }
 }
 
-fn element(tag: &BytesStart, offset: usize) -> Result<Element, quick_xml::Error> {
-    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let mut element = Element {
-        name: text(tag.local_name().as_ref()),
-        offset,
-        ..Element::default()
-    };
+fn element<'a>(
+    source: &'a str,
+    tag: &BytesStart,
+    offset: usize,
+) -> Result<Element<'a>, quick_xml::Error> {
+    let mut attributes = SmallVec::<[_; 4]>::new();
     for attribute in tag.attributes() {
         let attribute = attribute?;
-        element.attributes.push((
-            text(attribute.key.as_ref()),
-            attribute.unescape_value()?.into_owned(),
-        ));
+        let value = unescape(part_of(source, &attribute.value))?;
+        attributes.push((part_of(source, attribute.key.as_ref()), value));
     }
-    Ok(element)
+    Ok(Element {
+        name: part_of(source, tag.local_name().as_ref()),
+        attributes: attributes.into_boxed_slice(),
+        offset,
+        ..Element::default()
+    })
+}
+
+/// `bytes`, which the reader has cut out of `source` at ASCII delimiters, with the lifetime of `source`.
+fn part_of<'a>(source: &'a str, bytes: &[u8]) -> &'a str {
+    if bytes.is_empty() {
+        return "";
+    }
+    let start = bytes.as_ptr().addr() - source.as_ptr().addr();
+    &source[start..start + bytes.len()]
 }

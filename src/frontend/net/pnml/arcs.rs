@@ -59,7 +59,7 @@ pub fn refuse_unsupported(document: &Document, arc: &Element, is_of_dots: bool) 
 /// The tokens that `arc` carries. An inscription and a `weight` beside it must not disagree.
 pub fn weight<'a>(
     document: &'a Document,
-    arc: &'a Element,
+    arc: &'a Element<'a>,
     counts: &mut Counts<'a>,
 ) -> Parsed<BigInt> {
     let inscription = inscription(document, arc)?;
@@ -80,7 +80,7 @@ pub fn weight<'a>(
 }
 
 /// The inscription of `arc`. An empty one counts as none.
-fn inscription<'a>(document: &'a Document, arc: &'a Element) -> Parsed<Option<Label<'a>>> {
+fn inscription<'a>(document: &'a Document, arc: &'a Element<'a>) -> Parsed<Option<Label<'a>>> {
     match labels::one(document, arc, "inscription")? {
         Some(label) if label.value.is_empty() && label.is_pipes() => {
             let cause = "an empty `value` is no tokens to PIPE and one to other tools; \

@@ -21,7 +21,7 @@ pub struct Counts<'a> {
 }
 
 impl<'a> Counts<'a> {
-    pub fn new(document: &'a Document<'a>, net: &'a Element, limits: &'a Limits) -> Self {
+    pub fn new(document: &'a Document<'a>, net: &'a Element<'a>, limits: &'a Limits) -> Self {
         let children = document.children(net);
         let disabled = children.filter(|child| child.attribute("enabled") == Some("false"));
         Counts {

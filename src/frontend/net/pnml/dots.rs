@@ -19,7 +19,7 @@ const DOT: &str = "dot";
 /// Refuses a `declaration` of anything but the sort `dot`.
 pub fn vet_declaration(document: &Document, declaration: &Element) -> Parsed {
     let parts = structure(document, declaration)?;
-    let names = parts.iter().map(|part| part.name.as_str());
+    let names = parts.iter().map(|part| part.name);
     if names.eq(["declarations", "namedsort", DOT]) {
         Ok(())
     } else {
@@ -52,7 +52,7 @@ pub fn vet_place(document: &Document, place: &Element, tokens: &BigInt, counts: 
 /// The value of `marking`, which must be a sum of terms such as `2'dot`.
 fn count(document: &Document, marking: &Element, counts: &Counts) -> Parsed<BigInt> {
     let mut parts = structure(document, marking)?;
-    parts.retain(|part| !matches!(part.name.as_str(), "add" | "subterm" | "positive"));
+    parts.retain(|part| !matches!(part.name, "add" | "subterm" | "positive"));
     let mut total = BigInt::ZERO;
     for term in parts.chunks(3) {
         match *term {
@@ -71,7 +71,7 @@ fn count(document: &Document, marking: &Element, counts: &Counts) -> Parsed<BigI
 
 /// Whether `element` is the sort `dot`, or its one value.
 fn is_dot(element: &Element) -> bool {
-    match element.name.as_str() {
+    match element.name {
         "dotconstant" => true,
         "usersort" | "useroperator" => element.attribute("declaration") == Some(DOT),
         _ => false,
@@ -79,7 +79,7 @@ fn is_dot(element: &Element) -> bool {
 }
 
 /// Everything inside the `structure` of `label`, in the order written.
-fn structure<'a>(document: &'a Document, label: &'a Element) -> Parsed<Vec<&'a Element>> {
+fn structure<'a>(document: &'a Document, label: &'a Element<'a>) -> Parsed<Vec<&'a Element<'a>>> {
     match document.child(label, "structure")? {
         Some(structure) => Ok(document.subtree(structure).skip(1).collect()),
         None => Err(coloured(document, label)),

@@ -22,9 +22,9 @@ const SETTINGS: [&str; 4] = ["constant", "feature", "k-bound", "query"];
 
 /// The one net of a file.
 pub struct Frame<'a> {
-    pub net: &'a Element,
+    pub net: &'a Element<'a>,
     /// The lists of final markings, in the net or beside it.
-    pub final_markings: Vec<&'a Element>,
+    pub final_markings: Vec<&'a Element<'a>>,
     /// TAPAAL says that the net has no colours, so it may have [`dots`].
     pub is_of_dots: bool,
 }

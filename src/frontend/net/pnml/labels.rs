@@ -49,11 +49,11 @@ pub struct Label<'a> {
     pub name: &'a str,
     pub value: &'a str,
     /// The element that holds the value.
-    pub holder: &'a Element,
+    pub holder: &'a Element<'a>,
 }
 
 impl<'a> Label<'a> {
-    pub fn attributes(owner: &'a Element) -> impl Iterator<Item = Label<'a>> {
+    pub fn attributes(owner: &'a Element<'a>) -> impl Iterator<Item = Label<'a>> {
         owner.attributes().map(move |(name, value)| Label {
             name,
             value: value.trim(),
@@ -62,17 +62,17 @@ impl<'a> Label<'a> {
     }
 
     /// The label that `element` is, by the first of its [`spellings`](Self::spellings).
-    pub fn of(document: &'a Document, element: &'a Element) -> Label<'a> {
+    pub fn of(document: &'a Document, element: &'a Element<'a>) -> Label<'a> {
         Label::spellings(document, element)[0]
     }
 
     /// Each value that `element` gives: in a child `text` or `value`, or in the element itself.
     /// If it gives none, the result is one empty label.
-    pub fn spellings(document: &'a Document, element: &'a Element) -> Vec<Label<'a>> {
+    pub fn spellings(document: &'a Document, element: &'a Element<'a>) -> Vec<Label<'a>> {
         let children = HOLDERS.map(|name| document.children_called(element, name));
         let holders = Vec::from_iter(children.into_iter().flatten().chain([element]));
         let label = |holder, value: &'a str| Label {
-            name: &element.name,
+            name: element.name,
             value: value.trim(),
             holder,
         };
@@ -155,7 +155,7 @@ pub fn refusal(document: &Document, element: &Element, label: Label) -> SyntaxEr
 /// Refuses the children of `owner` that are neither among those `read` nor harmless.
 pub fn vet_children(document: &Document, owner: &Element, read: &[&str]) -> Parsed {
     for child in document.children(owner) {
-        let name = child.name.as_str();
+        let name = child.name;
         if read.contains(&name) || DECORATIONS.contains(&name) {
             continue;
         }
@@ -186,15 +186,19 @@ pub fn refuse_unsupported(document: &Document, owner: &Element, read: &[&str]) -
 }
 
 /// A child of the label `element` that is more than its value.
-fn unknown_part<'a>(document: &'a Document, element: &'a Element) -> Option<&'a Element> {
+fn unknown_part<'a>(document: &'a Document, element: &'a Element<'a>) -> Option<&'a Element<'a>> {
     document.children(element).find(|part| {
-        let name = part.name.as_str();
+        let name = part.name;
         !HOLDERS.contains(&name) && !DECORATIONS.contains(&name)
     })
 }
 
 /// The attribute of `owner` with this `name`, and then the child.
-pub fn all<'a>(document: &'a Document, owner: &'a Element, name: &str) -> Parsed<Vec<Label<'a>>> {
+pub fn all<'a>(
+    document: &'a Document,
+    owner: &'a Element<'a>,
+    name: &str,
+) -> Parsed<Vec<Label<'a>>> {
     let mut labels = Vec::from_iter(Label::attributes(owner).filter(|label| label.name == name));
     if let Some(element) = document.child(owner, name)? {
         labels.push(whole(document, element)?);
@@ -203,7 +207,7 @@ pub fn all<'a>(document: &'a Document, owner: &'a Element, name: &str) -> Parsed
 }
 
 /// The label that `element` is, which must have one value and nothing else.
-pub fn whole<'a>(document: &'a Document, element: &'a Element) -> Parsed<Label<'a>> {
+pub fn whole<'a>(document: &'a Document, element: &'a Element<'a>) -> Parsed<Label<'a>> {
     if let Some(part) = unknown_part(document, element) {
         return Err(refusal(document, part, Label::of(document, part)));
     }
@@ -226,7 +230,7 @@ pub fn whole<'a>(document: &'a Document, element: &'a Element) -> Parsed<Label<'
 /// The label of `owner` with this `name`. A second one is an error.
 pub fn one<'a>(
     document: &'a Document,
-    owner: &'a Element,
+    owner: &'a Element<'a>,
     name: &str,
 ) -> Parsed<Option<Label<'a>>> {
     match all(document, owner, name)?[..] {

@@ -53,9 +53,9 @@ struct Parser<'a> {
     net: Net,
     nodes: HashMap<&'a str, Node<'a>>,
     /// The elements of the net's places, in order.
-    places: Vec<&'a Element>,
+    places: Vec<&'a Element<'a>>,
     /// The same for its transitions.
-    transitions: Vec<&'a Element>,
+    transitions: Vec<&'a Element<'a>>,
 }
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
@@ -84,14 +84,14 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
 
 impl<'a> Parser<'a> {
     /// Reads the nodes of all pages in the order written, and then the arcs.
-    fn contents(&mut self, net: &'a Element) -> Parsed {
+    fn contents(&mut self, net: &'a Element<'a>) -> Parsed {
         let document = self.document;
         let on_page = [&["page"][..], &NODES, &ARCS].concat();
         labels::vet_children(document, net, &[&on_page[..], &NET_LABELS].concat())?;
         let mut pending = Vec::from_iter(document.children(net).rev());
         let mut arcs = Vec::new();
         while let Some(element) = pending.pop() {
-            match element.name.as_str() {
+            match element.name {
                 "page" => {
                     labels::vet_children(document, element, &on_page)?;
                     pending.extend(document.children(element).rev());
@@ -104,19 +104,19 @@ impl<'a> Parser<'a> {
         arcs.into_iter().try_for_each(|arc| self.arc(arc))
     }
 
-    fn required(&self, element: &'a Element, attribute: &str) -> Parsed<&'a str> {
+    fn required(&self, element: &'a Element<'a>, attribute: &str) -> Parsed<&'a str> {
         element.attribute(attribute).ok_or_else(|| {
             let cause = format!("`{}` has no `{attribute}`", element.name);
             self.document.error(element, cause)
         })
     }
 
-    fn node(&mut self, element: &'a Element) -> Parsed {
+    fn node(&mut self, element: &'a Element<'a>) -> Parsed {
         let id = self.required(element, "id")?;
         let name = labels::all(self.document, element, "name")?.pop();
         let name = name.filter(|name| name.value != id && !name.value.is_empty());
         let title = name.map(|name| name.value.to_owned());
-        let node = match element.name.as_str() {
+        let node = match element.name {
             "place" => self.place(element, id, title)?,
             "transition" => self.transition(element, id, title)?,
             _ => {
@@ -131,7 +131,12 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn place(&mut self, element: &'a Element, id: &str, title: Option<String>) -> Parsed<Node<'a>> {
+    fn place(
+        &mut self,
+        element: &'a Element<'a>,
+        id: &str,
+        title: Option<String>,
+    ) -> Parsed<Node<'a>> {
         let mut read = vec!["initialMarking", "capacity", "label"];
         if self.is_of_dots {
             read.extend(dots::PLACE_LABELS);
@@ -156,7 +161,7 @@ impl<'a> Parser<'a> {
 
     fn transition(
         &mut self,
-        element: &'a Element,
+        element: &'a Element<'a>,
         id: &str,
         title: Option<String>,
     ) -> Parsed<Node<'a>> {
@@ -173,7 +178,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The place or transition whose id is in an `attribute` of `element`.
-    fn resolve(&mut self, element: &'a Element, attribute: &str) -> Parsed<Node<'a>> {
+    fn resolve(&mut self, element: &'a Element<'a>, attribute: &str) -> Parsed<Node<'a>> {
         let mut id = self.required(element, attribute)?;
         // The references on the way are pointed at the end, so that no chain is walked twice.
         let mut passed = Vec::new();
@@ -194,7 +199,7 @@ impl<'a> Parser<'a> {
         Err(self.document.error(element, cause))
     }
 
-    fn arc(&mut self, arc: &'a Element) -> Parsed {
+    fn arc(&mut self, arc: &'a Element<'a>) -> Parsed {
         let document = self.document;
         let kind = arcs::kind(document, arc)?;
         arcs::refuse_unsupported(document, arc, self.is_of_dots)?;
@@ -265,7 +270,7 @@ impl<'a> Parser<'a> {
 
     /// The markings in `lists`. Tools write an empty marking for a net that has no final one, so
     /// if all are empty there are none.
-    fn final_markings(&mut self, lists: &[&'a Element]) -> Parsed<Vec<Vector>> {
+    fn final_markings(&mut self, lists: &[&'a Element<'a>]) -> Parsed<Vec<Vector>> {
         let document = self.document;
         let mut markings = Vec::new();
         for list in lists {
@@ -280,7 +285,7 @@ impl<'a> Parser<'a> {
         Ok(markings)
     }
 
-    fn marking(&mut self, element: &'a Element) -> Parsed<Vector> {
+    fn marking(&mut self, element: &'a Element<'a>) -> Parsed<Vector> {
         let document = self.document;
         labels::vet_children(document, element, &["place"])?;
         let mut tokens = BTreeMap::new();

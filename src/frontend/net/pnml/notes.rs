@@ -23,7 +23,7 @@ pub struct Note<'a> {
     pub tool: &'a str,
     pub label: Label<'a>,
     /// The element that it is, or that has it as an attribute.
-    pub element: &'a Element,
+    pub element: &'a Element<'a>,
 }
 
 impl Note<'_> {
@@ -41,7 +41,7 @@ impl Note<'_> {
 }
 
 /// The notes on `owner`, in the order written.
-pub fn notes<'a>(document: &'a Document, owner: &'a Element) -> Vec<Note<'a>> {
+pub fn notes<'a>(document: &'a Document, owner: &'a Element<'a>) -> Vec<Note<'a>> {
     let mut notes = Vec::new();
     for section in document.children_called(owner, SECTION) {
         let tool = section.attribute("tool").unwrap_or("");
@@ -54,7 +54,7 @@ pub fn notes<'a>(document: &'a Document, owner: &'a Element) -> Vec<Note<'a>> {
             let is_said = |label: &Label| !["key", "value"].contains(&label.name);
             notes.extend(Label::attributes(element).filter(is_said).map(note));
             // A `text` or `value` is read with its parent.
-            if !HOLDERS.contains(&element.name.as_str()) {
+            if !HOLDERS.contains(&element.name) {
                 notes.extend(values(document, element).into_iter().map(note));
             }
         }
@@ -63,7 +63,7 @@ pub fn notes<'a>(document: &'a Document, owner: &'a Element) -> Vec<Note<'a>> {
 }
 
 /// The values that `element` gives, under its name and again under its key.
-fn values<'a>(document: &'a Document, element: &'a Element) -> Vec<Label<'a>> {
+fn values<'a>(document: &'a Document, element: &'a Element<'a>) -> Vec<Label<'a>> {
     let mut labels = Label::spellings(document, element);
     labels.dedup_by(|later, earlier| later.agrees_with(earlier));
     let Some(name) = key_of(element) else {
@@ -74,10 +74,9 @@ fn values<'a>(document: &'a Document, element: &'a Element) -> Vec<Label<'a>> {
 }
 
 /// The `k` of `<property key="k">` or `<param name="k">`, and of any element that is named as a priority.
-fn key_of(element: &Element) -> Option<&str> {
-    let is_key = |name: &&str| {
-        KEYED.contains(&element.name.as_str()) || name.eq_ignore_ascii_case("priority")
-    };
+fn key_of<'a>(element: &'a Element) -> Option<&'a str> {
+    let is_key =
+        |name: &&str| KEYED.contains(&element.name) || name.eq_ignore_ascii_case("priority");
     let name = element.attribute("name").filter(is_key);
     element.attribute("key").or(name)
 }

@@ -54,11 +54,11 @@ pub fn refuse_unsupported(document: &Document, net: &Element, transitions: &[&El
 
 struct Reader<'a> {
     document: &'a Document<'a>,
-    net: &'a Element,
+    net: &'a Element<'a>,
 }
 
 impl<'a> Reader<'a> {
-    fn rank(&self, transition: &'a Element) -> Parsed<Rank<'a>> {
+    fn rank(&self, transition: &'a Element<'a>) -> Parsed<Rank<'a>> {
         self.vet_interval(transition)?;
         self.vet_tapaal(transition)?;
         let mut rank = Rank::default();

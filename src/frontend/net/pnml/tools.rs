@@ -42,7 +42,7 @@ const ARC_WORDS: [&str; 5] = ["arc", "arcs", "edge", "edges", "tapn"];
 /// An element that may have `toolspecific`.
 #[derive(Clone, Copy)]
 struct Owner<'a> {
-    element: &'a Element,
+    element: &'a Element<'a>,
     /// It is an arc, or lies inside one.
     is_in_arc: bool,
     /// It is a place, or lies inside one.
@@ -65,7 +65,7 @@ pub fn refuse_unsupported(document: &Document) -> Parsed {
         }
         let children = document.children(owner.element).rev();
         for element in children.filter(|child| child.name != SECTION) {
-            let name = element.name.as_str();
+            let name = element.name;
             pending.push(Owner {
                 element,
                 is_in_arc: owner.is_in_arc || ARCS.contains(&name),
@@ -128,7 +128,7 @@ fn is_special_arc(note: &Note, name: &[String], owner: Owner, says_kind: fn(&str
 /// Whether an element inside `toolspecific` is called an arc, or has an arc's end.
 fn is_like_arc(element: &Element) -> bool {
     let has_end = |end: &&str| element.attribute(end).is_some();
-    has_any(&words(&element.name), &ARC_WORDS) || ["source", "from", "place"].iter().any(has_end)
+    has_any(&words(element.name), &ARC_WORDS) || ["source", "from", "place"].iter().any(has_end)
 }
 
 /// Whether `note` limits a place. Elsewhere a capacity is that of a resource in a simulation.
@@ -139,7 +139,7 @@ fn is_capacity(note: &Note, name: &[String], owner: Owner) -> bool {
     }
     let is_about_place = owner.is_in_place
         || has_any(name, &["place"])
-        || has_any(&words(&note.element.name), &["place"])
+        || has_any(&words(note.element.name), &["place"])
         || note.element.attribute("place").is_some();
     let is_positive = is_number(label.value) && label.value.contains(|digit| digit != '0');
     has_any(name, &["capacity"]) && is_about_place && is_positive

@@ -50,7 +50,7 @@ enum Value {
 }
 
 impl<'a, 'n> Reader<'a, 'n> {
-    fn only_child(&self, element: &'a Element) -> Parsed<&'a Element> {
+    fn only_child(&self, element: &'a Element<'a>) -> Parsed<&'a Element<'a>> {
         match element.children[..] {
             [child] => Ok(&self.document.elements[child]),
             _ => {
@@ -60,7 +60,7 @@ impl<'a, 'n> Reader<'a, 'n> {
         }
     }
 
-    fn inquiry(&mut self, property: &'a Element) -> Parsed<Inquiry> {
+    fn inquiry(&mut self, property: &'a Element<'a>) -> Parsed<Inquiry> {
         let Some(formula) = self.document.child(property, "formula")? else {
             return Err(self.document.error(property, "there is no `formula`"));
         };
@@ -78,7 +78,7 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// What stands inside the negations that `element` starts with, and whether they negate it.
-    fn without_negations(&self, mut element: &'a Element) -> Parsed<(&'a Element, bool)> {
+    fn without_negations(&self, mut element: &'a Element<'a>) -> Parsed<(&'a Element<'a>, bool)> {
         let mut is_negated = false;
         while element.name == "negation" {
             element = self.only_child(element)?;
@@ -88,9 +88,13 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// If `element` is `EF` or `AG` of something, its `finally` or `globally`.
-    fn path_in(&self, element: &'a Element) -> Option<&'a Element> {
-        let path = self.only_child(element).ok()?;
-        let names = [element.name.as_str(), path.name.as_str()];
+    fn path_in(&self, element: &'a Element<'a>) -> Option<&'a Element<'a>> {
+        // `only_child` would make an error, which scans the file for its line.
+        let [child] = element.children[..] else {
+            return None;
+        };
+        let path = &self.document.elements[child];
+        let names = [element.name, path.name];
         matches!(
             names,
             ["exists-path", "finally"] | ["all-paths", "globally"]
@@ -99,23 +103,23 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// `EF C` or `AG C`, as `path` says.
-    fn of_condition(&mut self, path: &'a Element) -> Parsed<Inquiry> {
+    fn of_condition(&mut self, path: &'a Element<'a>) -> Parsed<Inquiry> {
         let condition = self.condition_in(path)?;
-        Ok(match path.name.as_str() {
+        Ok(match path.name {
             "finally" => Inquiry::possible(&condition),
             _ => Inquiry::invariant(&condition),
         })
     }
 
     /// The same, or with one of those inside: `AG EF C` or `EF AG C`.
-    fn temporal(&mut self, path: &'a Element) -> Parsed<Inquiry> {
+    fn temporal(&mut self, path: &'a Element<'a>) -> Parsed<Inquiry> {
         let (operand, is_negated) = self.without_negations(self.only_child(path)?)?;
         let Some(inner_path) = self.path_in(operand) else {
             return self.of_condition(path);
         };
         let inner = self.of_condition(inner_path)?;
         let inner = if is_negated { inner.negated() } else { inner };
-        let nested = match path.name.as_str() {
+        let nested = match path.name {
             "finally" => inner.possibly(),
             _ => inner.globally(),
         };
@@ -128,12 +132,12 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// A formula that is true or false of the whole net.
-    fn statement(&mut self, top: &'a Element) -> Parsed<Inquiry> {
+    fn statement(&mut self, top: &'a Element<'a>) -> Parsed<Inquiry> {
         if let Some(path) = self.path_in(top) {
             return self.temporal(path);
         }
         let net = self.nodes.net;
-        Ok(match (top.name.as_str(), &top.children[..]) {
+        Ok(match (top.name, &top.children[..]) {
             ("possibility", _) => Inquiry::possible(&self.condition_in(top)?),
             ("impossibility", _) => Inquiry::possible(&self.condition_in(top)?).negated(),
             ("invariant", _) => Inquiry::invariant(&self.condition_in(top)?),
@@ -153,7 +157,7 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// The one operand of `parent`, which is a condition.
-    fn condition_in(&mut self, parent: &'a Element) -> Parsed<Phrase> {
+    fn condition_in(&mut self, parent: &'a Element<'a>) -> Parsed<Phrase> {
         let operand = self.only_child(parent)?;
         match self.value(operand)? {
             Some(Value::Condition(condition)) => Ok(condition),
@@ -162,7 +166,7 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// The one operand of `parent`, which is a term.
-    fn term_in(&mut self, parent: &'a Element) -> Parsed<Phrase> {
+    fn term_in(&mut self, parent: &'a Element<'a>) -> Parsed<Phrase> {
         let operand = self.only_child(parent)?;
         match self.value(operand)? {
             Some(Value::Term(term)) => Ok(term),
@@ -171,10 +175,10 @@ impl<'a, 'n> Reader<'a, 'n> {
     }
 
     /// Translates the operands of each element before the element, with a stack of their values.
-    fn value(&mut self, root: &'a Element) -> Parsed<Option<Value>> {
+    fn value(&mut self, root: &'a Element<'a>) -> Parsed<Option<Value>> {
         enum Task<'a> {
-            Enter(&'a Element),
-            Combine(&'a Element),
+            Enter(&'a Element<'a>),
+            Combine(&'a Element<'a>),
         }
         let mut pending = vec![Task::Enter(root)];
         let mut values = Vec::new();
@@ -216,7 +220,7 @@ impl<'a, 'n> Reader<'a, 'n> {
             _ => None,
         };
         value.ok_or_else(|| {
-            let name = &element.name;
+            let name = element.name;
             let cause = format!("`{name}` is not supported here, or not with these operands");
             self.error(element, cause)
         })
@@ -224,7 +228,7 @@ impl<'a, 'n> Reader<'a, 'n> {
 
     /// The condition that `element` makes of `operands`, if it is one that takes so many.
     fn logic(&mut self, element: &Element, operands: Vec<Phrase>) -> Parsed<Option<Phrase>> {
-        let connective = match (element.name.as_str(), &operands[..]) {
+        let connective = match (element.name, &operands[..]) {
             (truth @ ("true" | "false"), []) => return Ok(Some(Phrase::atom(truth))),
             ("deadlock", []) => return Ok(Some(self.nodes.net.deadlock())),
             ("negation", [only]) => return Ok(Some(only.negated())),
