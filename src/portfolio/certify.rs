@@ -19,7 +19,6 @@ use crate::proof::builder::Builder;
 use crate::proof::check::{by_witness, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::spelling::respell;
-use crate::proof::trim::trim;
 use crate::transform::split;
 use crate::tuning::goals::SMALL_EVIDENCE;
 use crate::{Answer, Derivation, Error, ReachableSet};
@@ -127,7 +126,7 @@ fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> V
             Evidence::Waived => continue,
             Evidence::Derivation(derivation) => Weighed {
                 finding,
-                size: derivation.lines().len(),
+                size: derivation.size(),
                 proof: None,
             },
             Evidence::Claim { claim, proof, .. } => {
@@ -310,8 +309,8 @@ impl Certifier<'_> {
             certificate,
             slots.map(|slot| self.spellings.get(slot).unwrap_or(&None)),
         );
-        trim(certificate);
-        certificate.encode()
+        merged.builder.trim();
+        merged.builder.certificate.encode()
     }
 
     /// Writes an engine's derivation. Returns it in the user's model, and the step that proves it.

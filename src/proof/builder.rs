@@ -1,7 +1,11 @@
 //! A certificate under construction, with its tables kept free of repeats.
 
+use std::sync::Arc;
+
 use bvass_certificate::{Certificate, Member, Model, Step, Vector};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::derivation::Chain;
 
 /// A certificate, with an index of each of its tables.
 pub struct Builder {
@@ -10,6 +14,12 @@ pub struct Builder {
     period_sets: FxHashMap<Vec<usize>, usize>,
     /// The period set and the period of each member.
     members: FxHashSet<(usize, usize)>,
+    /// The shared `edge` steps, by their rule.
+    edges: FxHashMap<usize, usize>,
+    /// The shared `then` steps, by their two runs.
+    thens: FxHashMap<(usize, usize), usize>,
+    /// The step of each chain, by its address. Holding the chain keeps that address from being used again.
+    chains: FxHashMap<usize, (Arc<Chain>, usize)>,
 }
 
 impl Builder {
@@ -29,6 +39,9 @@ impl Builder {
                 .iter()
                 .map(|member| (member.set, member.period))
                 .collect(),
+            edges: FxHashMap::default(),
+            thens: FxHashMap::default(),
+            chains: FxHashMap::default(),
             certificate,
         }
     }
@@ -74,6 +87,52 @@ impl Builder {
         runs[1..].iter().fold(runs[0], |first, &second| {
             self.step(Step::Then { first, second })
         })
+    }
+
+    /// The same as a balanced tree of shared steps. The checker keeps a guard and a displacement for each
+    /// step, and most of these are then short. Periodic runs take few steps.
+    pub fn balanced_chain(&mut self, mut runs: Vec<usize>) -> usize {
+        while runs.len() > 1 {
+            let join = |pair: &[usize]| match *pair {
+                [first, second] => *self.thens.entry((first, second)).or_insert_with(|| {
+                    push(&mut self.certificate.steps, Step::Then { first, second })
+                }),
+                _ => pair[0],
+            };
+            runs = runs.chunks(2).map(join).collect();
+        }
+        runs[0]
+    }
+
+    /// The run of `rule`, which has one input. It is added if it is new.
+    pub fn shared_edge(&mut self, rule: usize) -> usize {
+        *self.edges.entry(rule).or_insert_with(|| {
+            let (open, others) = (0, Vec::new());
+            push(
+                &mut self.certificate.steps,
+                Step::Edge { rule, open, others },
+            )
+        })
+    }
+
+    /// Adds `step`, which proves the last marking of `chain`.
+    pub fn add_chain(&mut self, chain: &Arc<Chain>, step: Step) {
+        let entry = (chain.clone(), self.step(step));
+        self.chains.insert(Arc::as_ptr(chain).addr(), entry);
+    }
+
+    /// The step that has been added for `chain`.
+    pub fn step_of_chain(&self, chain: &Arc<Chain>) -> Option<usize> {
+        let entry = self.chains.get(&Arc::as_ptr(chain).addr());
+        entry.map(|&(_, step)| step)
+    }
+
+    /// Removes what the claims do not need. The steps get new numbers, so later ones share none of them.
+    pub fn trim(&mut self) {
+        super::trim::trim(&mut self.certificate);
+        self.edges.clear();
+        self.thens.clear();
+        self.chains.clear();
     }
 }
 

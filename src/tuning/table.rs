@@ -506,7 +506,9 @@ super::groups! {
         DESCENT_LOOPS: usize = 8, 1..=1e3;
         /// The longest repeated stretch that is looked for in a firing sequence.
         LONGEST_FIRING_LOOP: usize = 24, 1..=1e3;
-        /// The same in a chain of rules.
+        /// A firing sequence is written with all its markings if those have up to this many entries.
+        FEW_ENTRIES: usize = 50_000, 0..=1e9;
+        /// The longest repeated stretch that is looked for in a chain of rules.
         LONGEST_RULE_LOOP: usize = 12, 1..=1e3;
         /// Fewer rules than this are written out, and not as a loop.
         SHORTEST_REPETITION: usize = 3, 2..=1e3;

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use bvass_certificate::{BigInt, Model, Vector};
+use num_traits::One;
 use rustc_hash::FxHashMap;
 
-use super::{Derivation, Justification, Line, Move, Stretch, leading_rounds};
+use super::{Derivation, Form, Justification, Line, Move, Stretch, leading_rounds};
 use crate::proof::builder::push;
 use crate::tuning::derivation::{FEW_ROUNDS, LONGEST_RULE_LOOP, SHORTEST_REPETITION};
 
@@ -139,6 +140,15 @@ impl<'a> Draft<'a> {
         })
     }
 
+    /// Like [`nest`](Self::nest), but a single round joins no earlier ones.
+    pub fn rounds(&mut self, from: usize, stretches: Vec<Stretch>, times: BigInt) -> usize {
+        if !times.is_one() {
+            return self.nest(from, stretches, times);
+        }
+        let repeat = |line, stretch: Stretch| self.repeat(line, stretch.body, stretch.times);
+        stretches.into_iter().fold(from, repeat)
+    }
+
     /// What `moves` add to the configuration in hand.
     fn displacement(&self, moves: &[Move]) -> Vector {
         let mut sum = Vector::default();
@@ -206,10 +216,10 @@ impl<'a> Draft<'a> {
 
     /// The derivation of line `root` alone, with repetitions as loops.
     pub fn finish(&self, root: usize) -> Derivation {
-        let lines = self.derivation_of(root).lines;
-        let moves = as_moves(&lines);
+        let plain = self.derivation_of(root);
+        let moves = as_moves(plain.lines());
         let mut draft = Draft::new(self.model);
-        let root = draft.copy(&lines, |start| repetition_at_start(&moves[start..]));
+        let root = draft.copy(plain.lines(), |start| repetition_at_start(&moves[start..]));
         draft.derivation_of(root)
     }
 
@@ -268,7 +278,7 @@ impl<'a> Draft<'a> {
                 numbers.insert(next, push(&mut lines, line));
             }
         }
-        Derivation { lines }
+        Derivation(Form::Lines(lines))
     }
 }
 

@@ -1,18 +1,23 @@
 //! How one configuration is reached: rules applied to earlier lines, and loops with their counts.
 
 mod assemble;
+mod chain;
 mod draft;
 pub mod legs;
 mod stretch;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
 pub use assemble::{RuleCounts, assemble};
 use bvass_certificate::{BigInt, Model, Step, Vector};
+pub use chain::{Chain, Firing};
 pub use draft::Draft;
 use num_traits::One;
 pub use stretch::Stretch;
-pub(crate) use stretch::leading_rounds;
+pub(crate) use stretch::{leading_rounds, repetitions};
 
 use super::builder::Builder;
 
@@ -117,26 +122,61 @@ pub struct Line {
 }
 
 /// A derivation tree in which equal subtrees are one line, and loops are counts.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Derivation {
-    lines: Vec<Line>,
+#[derive(Clone)]
+pub struct Derivation(Form);
+
+#[derive(Clone)]
+enum Form {
+    Lines(Vec<Line>),
+    /// Its lines are made when they are first asked for.
+    Chain(Arc<Chain>, OnceLock<Box<Derivation>>),
+}
+
+impl PartialEq for Derivation {
+    fn eq(&self, other: &Self) -> bool {
+        self.lines() == other.lines()
+    }
+}
+
+impl fmt::Debug for Derivation {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Derivation");
+        fields.field("lines", &self.lines()).finish()
+    }
 }
 
 impl Derivation {
+    /// The derivation of the last marking of `chain`.
+    pub(crate) fn of_chain(chain: Arc<Chain>) -> Derivation {
+        Derivation(Form::Chain(chain, OnceLock::new()))
+    }
+
     /// The lines. Each refers only to earlier ones.
     pub fn lines(&self) -> &[Line] {
-        &self.lines
+        match &self.0 {
+            Form::Lines(lines) => lines,
+            Form::Chain(chain, drafted) => drafted.get_or_init(|| chain.drafted().into()).lines(),
+        }
     }
 
     /// The last line, which is what the derivation shows.
     pub fn conclusion(&self) -> &Line {
-        &self.lines[self.lines.len() - 1]
+        let lines = self.lines();
+        &lines[lines.len() - 1]
+    }
+
+    /// About how many steps it is written as, if it shares none.
+    pub(crate) fn size(&self) -> usize {
+        match &self.0 {
+            Form::Lines(lines) => lines.len(),
+            Form::Chain(chain, _) => chain.length(),
+        }
     }
 
     /// How many rule applications the full tree has.
     pub fn tree_size(&self) -> BigInt {
         let mut sizes: Vec<BigInt> = Vec::new();
-        for line in &self.lines {
+        for line in self.lines() {
             let tree_over =
                 |inputs: &[usize]| inputs.iter().map(|&input| &sizes[input]).sum::<BigInt>() + 1;
             let size_of = |moves: &[Move]| {
@@ -167,12 +207,12 @@ impl Derivation {
 
     /// The same derivation without loops, if its tree has at most `most` nodes.
     pub fn unrolled(&self, model: &Model, most: usize) -> Option<Derivation> {
-        (self.tree_size() <= most.into()).then(|| Draft::unroll(model, &self.lines))
+        (self.tree_size() <= most.into()).then(|| Draft::unroll(model, self.lines()))
     }
 
     /// The same derivation in another `model`, whose rule `rule_of(r)` is applied in place of rule `r`.
     pub(crate) fn replayed(&self, model: &Model, rule_of: impl Fn(usize) -> usize) -> Derivation {
-        let mut lines = self.lines.clone();
+        let mut lines = self.lines().to_vec();
         for rule in lines.iter_mut().flat_map(|line| line.justification.rules()) {
             *rule = rule_of(*rule);
         }
@@ -181,6 +221,9 @@ impl Derivation {
 
     /// Writes the derivation as steps, and returns the one that proves its conclusion.
     pub(crate) fn write(&self, builder: &mut Builder) -> usize {
+        if let Form::Chain(chain, _) = &self.0 {
+            return chain.write(builder);
+        }
         let steps = self.write_lines(builder, |_| true);
         steps[steps.len() - 1]
     }
@@ -193,7 +236,7 @@ impl Derivation {
         wanted: impl Fn(&Line) -> bool,
     ) -> Vec<usize> {
         let mut steps: Vec<usize> = Vec::new();
-        for line in &self.lines {
+        for line in self.lines() {
             if !wanted(line) {
                 steps.push(usize::MAX);
                 continue;

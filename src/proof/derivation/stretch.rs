@@ -4,6 +4,7 @@ use bvass_certificate::BigInt;
 use num_traits::One;
 
 use super::Move;
+use crate::tuning::derivation::LONGEST_FIRING_LOOP;
 
 /// Moves, or other items, that are taken in order a number of times.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +31,23 @@ pub(crate) fn leading_rounds<T: PartialEq>(items: &[T], length: usize) -> usize 
     let (body, later) = items.split_at(length);
     let is_body = |chunk: &&[T]| chunk.iter().eq(body);
     1 + later.chunks(length).take_while(is_body).count()
+}
+
+/// `items`, with each repetition as one stretch. An item that starts none is a stretch by itself.
+pub(crate) fn repetitions<T: Clone + PartialEq>(mut items: &[T]) -> Vec<Stretch<T>> {
+    let mut stretches = Vec::new();
+    while !items.is_empty() {
+        let rounds = |length: usize| leading_rounds(items, length);
+        let mut lengths = 1..=LONGEST_FIRING_LOOP.get().min(items.len() / 2);
+        let length = lengths.find(|&length| rounds(length) > 1).unwrap_or(1);
+        let times = rounds(length);
+        stretches.push(Stretch {
+            body: items[..length].to_vec(),
+            times: BigInt::from(times),
+        });
+        items = &items[length * times..];
+    }
+    stretches
 }
 
 impl<T> Stretch<Stretch<T>> {

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::BigInt;
-use num_traits::One;
 use rustc_hash::FxHashMap;
 
+use super::tree::{FiringTree, TICKS_PER_RULE};
 use super::{Arrival, FlatNet};
-use crate::proof::derivation::{Derivation, Draft, Move, Stretch, leading_rounds};
+use crate::proof::derivation::{Derivation, Draft, Move, Stretch, repetitions};
 use crate::ticks::{Counted, Ticker};
-use crate::tuning::derivation::LONGEST_FIRING_LOOP;
+use crate::tuning::derivation::FEW_ENTRIES;
+
+/// Whoever shows a chain drafts it outside the limits. With more entries than this, that could fill the memory.
+const MOST_ENTRIES: usize = 4_000_000;
 
 /// A loop whose body is loops of transitions.
 pub type Round = Stretch<Stretch<usize>>;
@@ -18,7 +20,21 @@ pub type Round = Stretch<Stretch<usize>>;
 pub fn derivation(net: &FlatNet, trace: &[usize], ticker: &Ticker) -> Counted<Derivation> {
     ticker.tick(4 * trace.len() as u64)?;
     let rounds = repetitions(&repetitions(&trace[1..]));
+    if is_cheaper_as_chain(net, trace, &rounds) {
+        let root = FiringTree::default().root(net, trace[0], ticker)?;
+        return Ok(root.after(net, &trace[1..], ticker)?.derivation());
+    }
     derivation_in_rounds(net, trace[0], &rounds, ticker)
+}
+
+/// Whether the lines for `trace`, which has these `rounds`, would have many more entries than its chain.
+fn is_cheaper_as_chain(net: &FlatNet, trace: &[usize], rounds: &[Round]) -> bool {
+    let stretches = rounds.iter().flat_map(|round| &round.body);
+    let lines: usize = stretches.map(|stretch| stretch.body.len()).sum();
+    let marked = net.effect(trace).len();
+    let entries = lines * marked.max(net.transitions[trace[0]].postset.len());
+    let as_chain = TICKS_PER_RULE * (net.model.rules().len() + trace.len());
+    !net.has_grafts() && (FEW_ENTRIES.get() + as_chain..=MOST_ENTRIES).contains(&entries)
 }
 
 /// The derivation of the marking that `rounds` lead to from that of the transition `initial`.
@@ -41,13 +57,7 @@ pub fn derivation_in_rounds(
         let stretches = Vec::from_iter(round.body.iter().map(with_moves));
         let lines: usize = stretches.iter().map(|stretch| stretch.body.len()).sum();
         ticker.tick(lines as u64 * ticks_per_line(&draft, line))?;
-        if round.times.is_one() {
-            for stretch in stretches {
-                line = draft.repeat(line, stretch.body, stretch.times);
-            }
-        } else {
-            line = draft.nest(line, stretches, round.times.clone());
-        }
+        line = draft.rounds(line, stretches, round.times.clone());
     }
     Ok(draft.finish(line))
 }
@@ -124,21 +134,4 @@ pub fn moves(net: &FlatNet, transitions: &[usize], line_of: impl Fn(usize) -> us
         }));
     }
     moves
-}
-
-/// `items`, with each repetition as one stretch. An item that starts none is a stretch by itself.
-fn repetitions<T: Clone + PartialEq>(mut items: &[T]) -> Vec<Stretch<T>> {
-    let mut stretches = Vec::new();
-    while !items.is_empty() {
-        let rounds = |length: usize| leading_rounds(items, length);
-        let mut lengths = 1..=LONGEST_FIRING_LOOP.get().min(items.len() / 2);
-        let length = lengths.find(|&length| rounds(length) > 1).unwrap_or(1);
-        let times = rounds(length);
-        stretches.push(Stretch {
-            body: items[..length].to_vec(),
-            times: BigInt::from(times),
-        });
-        items = &items[length * times..];
-    }
-    stretches
 }

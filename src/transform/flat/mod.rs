@@ -11,6 +11,7 @@ mod graft;
 mod term;
 #[cfg(test)]
 mod tests;
+pub mod tree;
 
 use bvass_certificate::{Model, Rule, Vector};
 pub use graft::{Arrival, Graft, Seed};
@@ -165,6 +166,23 @@ impl<'a> FlatNet<'a> {
         self.transitions
             .iter()
             .any(|transition| transition.inputs > 1)
+    }
+
+    /// Whether a transition may be a graft.
+    pub fn has_grafts(&self) -> bool {
+        !self.arrivals.is_empty()
+    }
+
+    /// What `transitions` add up to.
+    pub fn effect(&self, transitions: &[usize]) -> Vec<Entry> {
+        match transitions {
+            [] => Vec::new(),
+            &[only] => self.transitions[only].change.clone(),
+            _ => {
+                let (early, late) = transitions.split_at(transitions.len() / 2);
+                sum(&self.effect(early), &self.effect(late))
+            }
+        }
     }
 
     /// The place of `state`.
