@@ -70,7 +70,8 @@ pub struct Options {
     #[doc(hidden)]
     pub engines: Vec<String>,
     /// Positions of questions that ask together whether all their queries are always reachable. Once one
-    /// is not, the others may stay unknown.
+    /// is not, the others may stay unknown. Many queries for reachability together get derivations that are
+    /// not shortened.
     #[doc(hidden)]
     pub conjunctions: Vec<Range<usize>>,
 }

@@ -1,5 +1,6 @@
 //! Where an engine posts its results, and learns which goals the others have answered.
 
+use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -117,9 +118,36 @@ impl<'a, T> Results<'a, T> {
 
     /// Whether `slot` was unanswered a while ago. That seldom has to wait for a slower engine.
     pub fn was_open(&self, slot: usize) -> Counted<bool> {
+        self.is_open_at(slot, self.a_while_ago())
+    }
+
+    /// [`was_open`](Self::was_open) for each of `slots`, under one lock.
+    pub fn were_open(&self, slots: impl Iterator<Item = usize>) -> Counted<Vec<bool>> {
+        let moment = self.a_while_ago();
+        let slots = Vec::from_iter(slots.map(|slot| self.only_slot.unwrap_or(slot)));
+        if slots.is_empty() {
+            return Ok(Vec::new());
+        }
+        let timeline = self.pacer.wait(self.ticker.ticks(), |timeline| {
+            let is_answered = |&slot: &usize| timeline.is_answered_by(slot, moment);
+            timeline.have_reached(moment) || slots.iter().all(is_answered)
+        })?;
+        let is_open = |slot| !timeline.is_answered_by(slot, moment);
+        Ok(slots.into_iter().map(is_open).collect())
+    }
+
+    fn a_while_ago(&self) -> Moment {
         let mut earlier = self.now();
         earlier.clock -= LONGEST_LAG.get().min(earlier.clock / 2);
-        self.is_open_at(slot, earlier)
+        earlier
+    }
+
+    /// The slots of the [conjunction](crate::Options::conjunctions) that `slot` is part of.
+    pub fn conjunction_of(&self, slot: usize) -> Range<usize> {
+        let mut conjunctions = self.budget().options.conjunctions.iter();
+        // Under `for_one`, the engine's slots are not those of the run.
+        let own = conjunctions.find(|slots| self.only_slot.is_none() && slots.contains(&slot));
+        own.cloned().unwrap_or(slot..slot + 1)
     }
 
     fn is_open_at(&self, slot: usize, moment: Moment) -> Counted<bool> {

@@ -192,10 +192,11 @@ impl Timeline {
         if self.is_answered_by(goal, moment) {
             return;
         }
-        if self.answered[goal].replace(moment).is_none() {
+        let beaten = self.answered[goal].replace(moment);
+        if beaten.is_none() {
             self.unanswered -= 1;
         }
-        if self.unanswered == 0 {
+        if self.unanswered == 0 && beaten.is_none_or(|beaten| Some(beaten) >= self.horizon) {
             self.horizon = self.answered.iter().copied().max().flatten();
         }
     }

@@ -368,6 +368,18 @@ super::groups! {
         INERTIA: u8 = 250, 0..=255;
         /// A walk may be this many firings further along its planned path, since random choices also advance it.
         LOOKAHEAD: usize = 16, 1..=1e3;
+        /// A conjunction with more queries than this gets a tour, whose firing sequences share their prefixes.
+        FEW_TARGETS: usize = 64, 1..=1e9;
+        /// A tour shortens a stretch that has more firings than this for each target that it meets.
+        FIRINGS_PER_TARGET: usize = 16, 0..=1e6;
+        /// A walk that meets a target counts for this many times less, when kinds of walks share the time.
+        SUCCESS_DISCOUNT: u64 = 8, 1..=1e3;
+        /// Outside a tour, walks follow relaxed plans only once the others have had this long.
+        RELAXED_START: u64 = 2_000_000, 0..=1e9;
+        /// The others then get this many ticks for each of theirs.
+        RELAXED_SLOWDOWN: u64 = 2, 1..=1e3;
+        /// Such a walk ends after so many plans that are no cheaper than its best.
+        PATIENCE: usize = 4, 0..=1e6;
         /// A walk uses a branching rule with one of so many fixed configurations for each other input.
         SIDE_INPUTS: usize = 4, 1..=1e3;
         /// The time for finding those configurations.

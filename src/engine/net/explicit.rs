@@ -5,8 +5,9 @@ use std::cmp::Reverse;
 use bvass_certificate::{Claim, Invariant, Quantity, Region, Step, Text, Vector};
 
 use super::markings::Markings;
+use super::post_checked;
+use super::walk::is_one_of_many;
 use super::watch::Watch;
-use super::{post_checked, retire_answered};
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::{Goal, Target, speaks_of, whole_state};
 use crate::model::show::show_query;
@@ -44,9 +45,10 @@ impl Engine for Explicit {
         let slots = Vec::from_iter(targets.iter().map(|target| target.slot));
         let mut watch = Watch::of(net, targets.iter().map(|target| target.query));
         let is_set_wanted = problem.wanted_set().is_some();
+        let branches = net.branches();
         let mut next_poll = 0;
         let mut next_turn = TURN.get();
-        let visit = |markings: &Markings, number: usize, watch: &mut Watch| {
+        let visit = |markings: &mut Markings, number: usize, watch: &mut Watch| {
             // Once another engine has found unbounded counters, the set is known to be infinite.
             // Asking takes a lock that all engines share, so it is not done at every marking.
             if is_set_wanted && ticker.ticks() >= next_poll {
@@ -56,11 +58,16 @@ impl Engine for Explicit {
                 }
             }
             if ticker.ticks() > next_turn {
-                retire_answered(watch, &slots, results)?;
+                watch.retire_answered(&slots, results)?;
                 next_turn = ticker.ticks() + TURN.get();
             }
             while let Some(met) = watch.next_met() {
-                let derivation = markings.derivation(number)?;
+                let derivation =
+                    if !branches && is_one_of_many(net, &targets[met], &targets, results) {
+                        markings.node(number)?.derivation()
+                    } else {
+                        markings.derivation(number)?
+                    };
                 results.post(slots[met], Evidence::Derivation(derivation));
                 watch.retire(met);
             }
@@ -73,7 +80,7 @@ impl Engine for Explicit {
             results.post(0, list.into_exact_set()?);
             return Ok(());
         }
-        retire_answered(&mut watch, &slots, results)?;
+        watch.retire_answered(&slots, results)?;
         let missed = Vec::from_iter(watch.open().map(|number| targets[number]));
         list.answer(problem.goals, &missed, watch.size(), results)
     }
@@ -101,7 +108,7 @@ impl<'a> List<'a> {
         watch: &mut Watch,
         options: &Options,
         ticker: &'a Ticker,
-        mut visit: impl FnMut(&Markings, usize, &mut Watch) -> Counted,
+        mut visit: impl FnMut(&mut Markings, usize, &mut Watch) -> Counted,
     ) -> Counted<Option<Self>> {
         let most_entries = most_entries(options);
         let mut markings = Markings::new(net, ticker);
@@ -111,7 +118,7 @@ impl<'a> List<'a> {
                 return Ok(None);
             }
             markings.go_to(next, watch)?;
-            visit(&markings, next, watch)?;
+            visit(&mut markings, next, watch)?;
             markings.expand(next)?;
             next += 1;
         }

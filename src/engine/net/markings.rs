@@ -1,9 +1,10 @@
 //! The reachable configurations of a net, breadth first.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::LOOKS_PER_TICK;
 use super::watch::Watch;
@@ -11,6 +12,7 @@ use crate::model::system::choices_with;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::firings::derivation_of_arrival;
+use crate::transform::flat::tree::{FiringTree, Node};
 use crate::transform::flat::{Arrival, Entry, FlatNet, Seed, add_into, negated, sum};
 use crate::tuning::walks::{SIDE_INPUT_TICKS, SIDE_INPUT_TICKS_PER_TRANSITION, SIDE_INPUTS};
 
@@ -44,6 +46,9 @@ pub struct Markings<'a> {
     tokens: Vec<i64>,
     /// Room for the next marking.
     spare: Vec<Entry>,
+    tree: FiringTree,
+    /// The markings that have a node in it.
+    nodes: FxHashMap<usize, Arc<Node>>,
 }
 
 impl<'a> Markings<'a> {
@@ -63,6 +68,8 @@ impl<'a> Markings<'a> {
             current: Vec::new(),
             tokens: vec![0; net.places.len()],
             spare: Vec::new(),
+            tree: FiringTree::default(),
+            nodes: FxHashMap::default(),
         };
         for (number, transition) in net.transitions.iter().enumerate() {
             let places = transition.guard.iter().map(|need| need.place);
@@ -181,6 +188,25 @@ impl<'a> Markings<'a> {
     /// A derivation of marking `number`. Without branching it is a shortest one.
     pub fn derivation(&self, number: usize) -> Counted<Derivation> {
         derivation_of_arrival(self.net, &self.arrivals, number, self.ticker)
+    }
+
+    /// A shortest firing sequence to marking `number`, which shares what it can with earlier ones. The net does not branch.
+    pub fn node(&mut self, number: usize) -> Counted<Arc<Node>> {
+        let mut firings = Vec::new();
+        let mut earlier = number;
+        let base = loop {
+            let Arrival { transition, inputs } = &self.arrivals[earlier];
+            match (self.nodes.get(&earlier), inputs.first()) {
+                (Some(node), _) => break node.clone(),
+                (None, None) => break self.tree.root(self.net, *transition, self.ticker)?,
+                (None, Some(&input)) => earlier = input,
+            }
+            firings.push(*transition);
+        };
+        firings.reverse();
+        let node = base.after(self.net, &firings, self.ticker)?;
+        self.nodes.insert(number, node.clone());
+        Ok(node)
     }
 }
 

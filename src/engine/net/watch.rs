@@ -7,7 +7,12 @@ use std::ops::Range;
 
 use bvass_certificate::{Node, Query};
 
+use crate::engine::Results;
+use crate::ticks::Counted;
 use crate::transform::flat::{Entry, FlatNet, Term};
+
+/// A list of readers is cleared of retired ones once they are one in so many. Each then costs that many looks.
+const READERS_PER_RETIRED: usize = 32;
 
 pub enum Gate {
     /// Its slack is the value of the term.
@@ -45,8 +50,15 @@ pub struct Watch {
     slacks: Vec<i128>,
     /// For each place.
     readers: Vec<Vec<Reader>>,
+    /// For each place, how many of its readers belong to retired targets.
+    retired_readers: Vec<usize>,
+    /// For each gate, whether it belongs to a retired target.
+    is_retired: Vec<bool>,
     /// For each target.
     trees: Vec<Tree>,
+    open_count: usize,
+    /// Whether a target has become false since [`has_any_fallen`](Self::has_any_fallen) last looked.
+    has_fallen: bool,
     /// The targets that have become true since [`next_met`](Self::next_met) last looked.
     risen: Vec<usize>,
 }
@@ -66,7 +78,11 @@ impl Watch {
             parents: Vec::new(),
             slacks: Vec::new(),
             readers: vec![Vec::new(); net.places.len()],
+            retired_readers: vec![0; net.places.len()],
+            is_retired: Vec::new(),
             trees: Vec::new(),
+            open_count: 0,
+            has_fallen: false,
             risen: Vec::new(),
         };
         for query in queries {
@@ -164,7 +180,9 @@ impl Watch {
                 Gate::Any(operands) => count(operands, true) - 1,
             };
         }
+        self.is_retired = vec![false; self.gates.len()];
         self.risen = self.open().collect();
+        self.open_count = self.risen.len();
     }
 
     /// How many gates there are.
@@ -177,6 +195,17 @@ impl Watch {
         (0..self.trees.len()).filter(|&target| self.is_open(target))
     }
 
+    /// The same, from the one after `target` on and then from the first.
+    pub fn open_after(&self, target: usize) -> impl Iterator<Item = usize> {
+        let rotated = (target + 1..self.trees.len()).chain(0..target);
+        rotated.filter(|&target| self.is_open(target))
+    }
+
+    /// How many targets are not retired.
+    pub fn open_count(&self) -> usize {
+        self.open_count
+    }
+
     pub fn is_open(&self, target: usize) -> bool {
         !self.trees[target].is_retired
     }
@@ -184,18 +213,36 @@ impl Watch {
     /// Stops following `target`.
     pub fn retire(&mut self, target: usize) {
         let tree = &mut self.trees[target];
-        tree.is_retired = true;
-        let mut places = Vec::new();
-        for gate in &self.gates[tree.gates.clone()] {
-            if let Gate::Atom(term) = gate {
-                places.extend(term.factors.iter().map(|factor| factor.place));
+        if std::mem::replace(&mut tree.is_retired, true) {
+            return;
+        }
+        self.open_count -= 1;
+        for number in tree.gates.clone() {
+            self.is_retired[number] = true;
+            let Gate::Atom(term) = &self.gates[number] else {
+                continue;
+            };
+            for &Entry { place, .. } in &term.factors {
+                let retired = &mut self.retired_readers[place];
+                *retired += 1;
+                if *retired * READERS_PER_RETIRED >= self.readers[place].len() {
+                    self.readers[place].retain(|reader| !self.is_retired[reader.gate]);
+                    *retired = 0;
+                }
             }
         }
-        places.sort_unstable();
-        places.dedup();
-        for place in places {
-            self.readers[place].retain(|reader| !tree.gates.contains(&reader.gate));
+    }
+
+    /// Retires the targets that have an answer, and says whether any is left. `slots` has one for each.
+    pub fn retire_answered(&mut self, slots: &[usize], results: &Results) -> Counted<bool> {
+        let open = Vec::from_iter(self.open());
+        let were_open = results.were_open(open.iter().map(|&target| slots[target]))?;
+        for (target, was_open) in open.into_iter().zip(were_open) {
+            if !was_open {
+                self.retire(target);
+            }
         }
+        Ok(self.open_count > 0)
     }
 
     /// Adds tokens to a place, or takes them. Returns how many atoms have looked at that.
@@ -221,7 +268,10 @@ impl Watch {
             amount = if was_true { -1 } else { 1 };
             match self.parents[gate] {
                 Parent::Gate(parent) => gate = parent,
-                Parent::Target(_) if was_true => return,
+                Parent::Target(_) if was_true => {
+                    self.has_fallen = true;
+                    return;
+                }
                 Parent::Target(target) => return self.risen.push(target),
             }
         }
@@ -255,6 +305,11 @@ impl Watch {
         None
     }
 
+    /// Whether a target may have ceased to hold since the last call.
+    pub fn has_any_fallen(&mut self) -> bool {
+        std::mem::take(&mut self.has_fallen)
+    }
+
     /// Whether the marking meets `target`, which is open.
     pub fn holds(&self, target: usize) -> bool {
         self.is_true(self.root(target))
@@ -262,6 +317,15 @@ impl Watch {
 
     pub fn root(&self, target: usize) -> usize {
         self.trees[target].gates.start
+    }
+
+    /// The gates of `target`. Operands come after their gate.
+    pub fn gates(&self, target: usize) -> Range<usize> {
+        self.trees[target].gates.clone()
+    }
+
+    pub fn slack(&self, gate: usize) -> i128 {
+        self.slacks[gate]
     }
 
     pub fn gate(&self, gate: usize) -> &Gate {

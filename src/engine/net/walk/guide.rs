@@ -1,19 +1,21 @@
 //! How a walk chooses its transitions. No heuristic suits all nets, so each walk draws its own.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::pull::{Call, Pull};
 use super::rank;
+use super::relaxed::Relaxed;
 use super::walker::Walker;
-use crate::engine::net::LOOKS_PER_TICK;
 use crate::engine::net::watch::Watch;
 use crate::ticks::{Counted, Ticker};
+use crate::transform::flat::tree::Node;
 use crate::tuning::walks::{HIGH_NOISE, INERTIA, LOW_NOISE, SHORT_WALK, WINDOW};
 
 /// No walk is longer, so that its tokens stay far below 2^63.
-const LONGEST_WALK: usize = 1 << 22;
+pub const LONGEST_WALK: usize = 1 << 22;
 
 /// Which of the enabled transitions a walk prefers.
 enum Heuristic {
@@ -26,6 +28,8 @@ enum Heuristic {
     Rarest,
     /// That which this target calls for.
     Target(usize),
+    /// The next of a relaxed plan.
+    Relaxed(Relaxed),
     /// Each transition as often as `firings` says, and otherwise what the target calls for.
     Counted {
         firings: Vec<u64>,
@@ -36,7 +40,7 @@ enum Heuristic {
 /// One walk.
 pub struct Plan {
     heuristic: Heuristic,
-    length: usize,
+    pub(super) length: usize,
     salt: u64,
     /// Of 256 choices, how many ignore the heuristic.
     noise: u8,
@@ -52,6 +56,7 @@ pub struct Guide<'a> {
     /// For each transition, how often it has been fired.
     fired: Vec<u64>,
     walks: usize,
+    relaxed_walks: usize,
 }
 
 impl<'a> Guide<'a> {
@@ -61,6 +66,7 @@ impl<'a> Guide<'a> {
             rng: Rng::with_seed(0),
             fired: vec![0; walker.net.transitions.len()],
             walks: 0,
+            relaxed_walks: 0,
             walker,
         }
     }
@@ -89,6 +95,24 @@ impl<'a> Guide<'a> {
             }
         };
         self.plan(heuristic, length)
+    }
+
+    /// A walk that follows relaxed plans to one of the open targets.
+    pub(super) fn relaxed_plan(&mut self) -> Plan {
+        self.relaxed_walks += 1;
+        let shortest = SHORT_WALK.get().max(self.walker.marking.len() / 2);
+        let open = Vec::from_iter(self.walker.watch.open());
+        self.walker.looks += open.len();
+        let relaxed = self.rng.choice(open).map(Relaxed::new);
+        Plan {
+            heuristic: relaxed.map_or(Heuristic::None, Heuristic::Relaxed),
+            length: shortest
+                .saturating_mul(luby(self.relaxed_walks))
+                .min(LONGEST_WALK),
+            salt: 0,
+            noise: 0,
+            inertia: 0,
+        }
     }
 
     /// A walk that fires each transition about as often as `firings` says, in the hope of meeting `target`.
@@ -137,16 +161,41 @@ impl<'a> Guide<'a> {
             while let Some(target) = self.walker.watch.next_met() {
                 meet(&mut self.walker, target)?;
             }
-            let looks = std::mem::take(&mut self.walker.looks);
-            ticker.tick(1 + (looks / LOOKS_PER_TICK) as u64)?;
-            if self.walker.enabled.is_empty() || self.walker.trace.len() > plan.length {
+            self.walker.tick(ticker)?;
+            if self.walker.trace.len() > plan.length || !self.step(&mut plan) {
                 return Ok(());
             }
-            let Some(transition) = self.choose(&mut plan) else {
-                return Ok(());
-            };
-            self.fired[transition] += 1;
-            self.walker.fire(transition);
+        }
+    }
+
+    /// Goes to the marking of `node`.
+    pub(super) fn resume(&mut self, node: Arc<Node>) {
+        self.walker.resume(node);
+        self.pull.reset();
+    }
+
+    /// Fires one transition, unless none is enabled or `plan` has lost its purpose. Says whether it has.
+    pub(super) fn step(&mut self, plan: &mut Plan) -> bool {
+        if self.walker.enabled.is_empty() {
+            return false;
+        }
+        let Some(transition) = self.choose(plan) else {
+            return false;
+        };
+        self.fired[transition] += 1;
+        self.walker.fire(transition);
+        true
+    }
+
+    /// If `plan` aims at the target `met`, makes it aim at the next one that is open and false.
+    pub(super) fn aim_anew(&mut self, plan: &mut Plan, met: usize) {
+        if let Heuristic::Target(target) = &mut plan.heuristic
+            && *target == met
+        {
+            let watch = &self.walker.watch;
+            let mut later = watch.open_after(met);
+            *target = later.find(|&next| !watch.holds(next)).unwrap_or(met);
+            self.walker.looks += target.abs_diff(met);
         }
     }
 
@@ -172,6 +221,7 @@ impl<'a> Guide<'a> {
                 }
                 *target
             }
+            Heuristic::Relaxed(relaxed) => return relaxed.next(walker, &mut self.rng),
             _ if again.is_some() => return again,
             _ if self.rng.u8(..) < plan.noise => return Some(any),
             Heuristic::None => return Some(any),

@@ -18,21 +18,39 @@ pub fn shorten(
     trace: &[usize],
     ticker: &Ticker,
 ) -> Counted<Vec<usize>> {
+    let start = &net.transitions[trace[0]].postset;
+    let firings = shorten_from(net, start, &[query], &trace[1..], ticker)?;
+    Ok([&trace[..1], &firings].concat())
+}
+
+/// `trace` leads from the marking `start` to one that meets all `queries`, and so does the result.
+pub fn shorten_from(
+    net: &FlatNet,
+    start: &[Entry],
+    queries: &[&Query],
+    trace: &[usize],
+    ticker: &Ticker,
+) -> Counted<Vec<usize>> {
+    let mut tokens = vec![0; net.places.len()];
+    for entry in start {
+        tokens[entry.place] = entry.value;
+    }
+    let if_it_fires = |trace: Vec<usize>| fires(net, &tokens, &trace).then_some(trace);
     let mut trace = trace.to_vec();
     loop {
-        let before = trace.len();
-        let watch = Watch::of(net, [query]);
+        let visits = trace.len() + 1;
+        let watch = Watch::of(net, queries.iter().copied());
         // A target with a huge constant cannot be watched.
-        if !watch.is_open(0) {
+        if watch.open_count() < queries.len() {
             return Ok(trace);
         }
-        let size = 3 * TICKS_PER_FIRING * before + watch.size() + net.places.len() / 8;
+        let size = 3 * TICKS_PER_FIRING * visits + watch.size() + net.places.len() / 8;
         ticker.tick(size as u64)?;
-        trace = if_it_fires(net, without_cycles(net, &trace)).unwrap_or(trace);
-        trace = without_needless(net, watch, &trace);
+        trace = if_it_fires(without_cycles(net, &trace)).unwrap_or(trace);
+        trace = without_needless(net, &tokens, watch, &trace);
         // Each pass makes room for the other, but less and less.
-        if trace.len() >= before - before / 8 {
-            return Ok(if_it_fires(net, gathered(net, &trace)).unwrap_or(trace));
+        if trace.len() + 1 >= visits - visits / 8 {
+            return Ok(if_it_fires(gathered(net, &tokens, &trace)).unwrap_or(trace));
         }
     }
 }
@@ -48,22 +66,22 @@ fn fire(marking: &mut [i64], transition: &Transition) {
     }
 }
 
-/// `trace`, unless one of its transitions lacks a token.
-fn if_it_fires(net: &FlatNet, trace: Vec<usize>) -> Option<Vec<usize>> {
-    let mut marking = vec![0; net.places.len()];
-    for &number in &trace {
+/// Whether each transition of `trace` has its tokens, from `start` on.
+fn fires(net: &FlatNet, start: &[i64], trace: &[usize]) -> bool {
+    let mut marking = start.to_vec();
+    for &number in trace {
         let transition = &net.transitions[number];
         if !can_fire(&marking, transition) {
-            return None;
+            return false;
         }
         fire(&mut marking, transition);
     }
-    Some(trace)
+    true
 }
 
 /// Leaves out what lies between two visits of a marking. Markings are compared by a hash.
 fn without_cycles(net: &FlatNet, trace: &[usize]) -> Vec<usize> {
-    let mut hashes = Vec::with_capacity(trace.len());
+    let mut hashes = vec![0];
     let mut hash = 0_u64;
     for &transition in trace {
         for entry in &net.transitions[transition].change {
@@ -74,17 +92,22 @@ fn without_cycles(net: &FlatNet, trace: &[usize]) -> Vec<usize> {
     }
     let last_visit: FxHashMap<u64, usize> = hashes.iter().copied().zip(0..).collect();
     let mut kept = Vec::new();
-    let mut position = 0;
+    let mut position = last_visit[&0];
     while position < trace.len() {
         kept.push(trace[position]);
-        position = last_visit[&hashes[position]] + 1;
+        position = last_visit[&hashes[position + 1]];
     }
     kept
 }
 
-/// Leaves out, from the end backwards, each firing that neither the later ones nor the target need.
-fn without_needless(net: &FlatNet, mut at_end: Watch, trace: &[usize]) -> Vec<usize> {
-    let mut marking = vec![0; net.places.len()];
+/// Leaves out, from the end backwards, each firing that neither the later ones nor the targets need.
+fn without_needless(
+    net: &FlatNet,
+    start: &[i64],
+    mut at_end: Watch,
+    trace: &[usize],
+) -> Vec<usize> {
+    let mut marking = start.to_vec();
     for &transition in trace {
         fire(&mut marking, &net.transitions[transition]);
     }
@@ -94,7 +117,7 @@ fn without_needless(net: &FlatNet, mut at_end: Watch, trace: &[usize]) -> Vec<us
     // The least marking from which the firings that are kept so far can be made.
     let mut needed = vec![0; net.places.len()];
     let mut kept = Vec::new();
-    for &number in trace[1..].iter().rev() {
+    for &number in trace.iter().rev() {
         let Transition { guard, change, .. } = &net.transitions[number];
         for entry in change {
             marking[entry.place] -= entry.value;
@@ -111,18 +134,17 @@ fn without_needless(net: &FlatNet, mut at_end: Watch, trace: &[usize]) -> Vec<us
         }
         kept.push(number);
     }
-    kept.push(trace[0]);
     kept.reverse();
     kept
 }
 
-/// Takes `change` away from the marking of `watch`, if its one target then still holds.
+/// Takes `change` away from the marking of `watch`, if all its targets then still hold.
 fn holds_without(watch: &mut Watch, change: &[Entry]) -> bool {
     for entry in change {
         let value = -entry.value;
         watch.add(Entry { value, ..*entry });
     }
-    let holds = watch.holds(0);
+    let holds = watch.open().all(|target| watch.holds(target));
     if !holds {
         for &entry in change {
             watch.add(entry);
@@ -132,13 +154,13 @@ fn holds_without(watch: &mut Watch, change: &[Entry]) -> bool {
 }
 
 /// The same firings, with those of one transition brought together where it is enabled. That may starve others.
-fn gathered(net: &FlatNet, trace: &[usize]) -> Vec<usize> {
+fn gathered(net: &FlatNet, start: &[i64], trace: &[usize]) -> Vec<usize> {
     let mut left = vec![0_usize; net.transitions.len()];
     for &number in trace {
         left[number] += 1;
     }
     let mut advanced = vec![0_usize; net.transitions.len()];
-    let mut marking = vec![0; net.places.len()];
+    let mut marking = start.to_vec();
     let mut gathered = Vec::with_capacity(trace.len());
     for &number in trace {
         if advanced[number] > 0 {
