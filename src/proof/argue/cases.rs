@@ -4,10 +4,6 @@
 //! A contradiction is traced back to the latest guess that it uses, whose opposite is then a proved
 //! fact. Guesses and inferences that no contradiction uses are left out of the argument.
 
-use std::collections::BTreeSet;
-
-use bvass_certificate::{Linear, Move};
-
 use super::Meeting;
 use super::arithmetic::Arithmetic;
 use super::atoms::{Atoms, GIVEN, Known, Literal};
@@ -21,20 +17,6 @@ use crate::ticks::{Counted, Ticker};
 
 /// Gates or lemmas that are updated, or entries of an outline that are copied, in the time of one tick.
 const ENTRIES_PER_TICK: usize = 6;
-
-/// Knows more about the variables than the problem says.
-pub trait Oracle {
-    /// Why `terms` cannot all hold, if it finds that they cannot.
-    fn object(&mut self, terms: &[Linear]) -> Counted<Option<Objection>>;
-}
-
-#[derive(Default)]
-pub struct Objection {
-    /// The positions of the terms that it needs.
-    pub used: BTreeSet<usize>,
-    /// They end a branch in which those are given, with whatever the oracle's owner will give first.
-    pub moves: Vec<Move>,
-}
 
 /// Why a literal holds. Each reason but a guess is a contradiction with its opposite.
 enum Reason {
@@ -98,13 +80,9 @@ impl<'a> Cases<'a> {
         })
     }
 
-    pub fn decide(mut self, mut oracle: Option<&mut dyn Oracle>) -> Counted<Meeting> {
+    pub fn decide(mut self) -> Counted<Meeting> {
         loop {
-            let progress = match (self.advance()?, &mut oracle) {
-                (Progress::Solved, Some(oracle)) => self.consult(*oracle)?,
-                (progress, _) => progress,
-            };
-            match progress {
+            match self.advance()? {
                 Progress::Narrowed => {}
                 Progress::Solved => return Ok(Meeting::Met(self.arithmetic.point())),
                 Progress::Closed(contradiction) => {
@@ -150,26 +128,6 @@ impl<'a> Cases<'a> {
         });
         self.assign(guess, Reason::Guess);
         Ok(Progress::Narrowed)
-    }
-
-    /// Asks `oracle` about the literals that make the formulas true at the point.
-    fn consult(&mut self, oracle: &mut dyn Oracle) -> Counted<Progress> {
-        let reasons = self.at_point.reasons();
-        let terms = Vec::from_iter(reasons.iter().map(|&literal| self.atoms.term(literal)));
-        self.ticker.tick((TICKS_PER_MOVE * terms.len()) as u64)?;
-        let Some(Objection { used, moves }) = oracle.object(&terms)? else {
-            return Ok(Progress::Solved);
-        };
-        let mut literals = Vec::new();
-        for literal in used.into_iter().map(|position| reasons[position]) {
-            match self.known[literal.atom] {
-                Some(Known { since: GIVEN, .. }) => continue,
-                Some(_) => {}
-                None => self.assign(literal, Reason::Guess),
-            }
-            literals.push(literal);
-        }
-        self.learn(Lemma { literals, moves })
     }
 
     /// Keeps `lemma`, which closes the case at hand.

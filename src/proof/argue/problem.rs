@@ -10,7 +10,7 @@ use num_traits::Signed;
 use super::Meeting;
 use super::atoms::{Atoms, GIVEN, Known};
 use super::balanced::Balanced;
-use super::cases::{Cases, Oracle};
+use super::cases::Cases;
 use super::circuit::{Circuit, Gate};
 use crate::model::evaluate::value_at;
 use crate::ticks::{Counted, Ticker};
@@ -240,16 +240,7 @@ impl Problem {
     }
 
     /// Finds values of the variables that meet all that is assumed, or argues that there are none.
-    pub fn decide(self, ticker: &Ticker) -> Counted<Meeting> {
-        self.decide_with(None, ticker)
-    }
-
-    /// The same, where values count only if `oracle` has no objection to them.
-    pub fn decide_with(
-        mut self,
-        oracle: Option<&mut dyn Oracle>,
-        ticker: &Ticker,
-    ) -> Counted<Meeting> {
+    pub fn decide(mut self, ticker: &Ticker) -> Counted<Meeting> {
         ticker.tick(self.ticks as u64)?;
         // A clash comes first, since a false term that is given would count as true in the formulas.
         let moves = if let Some(terms) = self.clash {
@@ -261,7 +252,7 @@ impl Problem {
             self.given.resize(self.atoms.terms.len(), None);
             let circuit = Balanced::of(&self.circuit, self.given.len());
             let cases = Cases::new(&self.atoms, &circuit, self.given, self.variables, ticker)?;
-            return cases.decide(oracle);
+            return cases.decide();
         };
         Ok(Meeting::Missed(Argument {
             quotients: Vec::new(),

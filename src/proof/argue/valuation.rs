@@ -166,23 +166,6 @@ impl<'a> Valuation<'a> {
         Some(atoms)
     }
 
-    /// Literals that suffice to make the circuit true, each once. This valuation is of a point where it is.
-    pub fn reasons(&self) -> Vec<Literal> {
-        let mut literals = Vec::new();
-        let mut pending = vec![self.circuit.root];
-        while let Some(gate) = pending.pop() {
-            match self.look_at(gate) {
-                Gate::Constant(_) => {}
-                Gate::Literal(literal) => literals.push(literal),
-                Gate::Both(a, b) => pending.extend([a, b]),
-                Gate::Either(a, b) => pending.push(if self.states[a].is_false() { b } else { a }),
-            }
-        }
-        literals.sort_by_key(|literal| literal.atom);
-        literals.dedup();
-        literals
-    }
-
     /// An open literal whose failure at a point keeps the circuit false there, unless it is true there.
     ///
     /// The point is in the case of this valuation, and the circuit is not false throughout that.
