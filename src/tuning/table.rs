@@ -405,6 +405,13 @@ super::groups! {
         /// It gives up at so many marked places in all. A longer certificate would come near the limit on files.
         MOST_ENTRIES: usize = 16_000_000, 0..=1e9;
     }
+    /// The structural reduction of nets.
+    reduction {
+        /// An engine moves to a reduced net that has at most this share of the arcs. It loses what it has learnt.
+        WORTHWHILE: f64 = 0.7, 0.0..=0.99;
+        /// Walks first try a reduction after so many ticks for each arc, and again whenever their time has doubled.
+        TICKS_PER_ARC: u64 = 32, 0..=1e6;
+    }
 
     /// Linear invariants of a net, and firing the solutions of its state equation.
     linear {
@@ -438,9 +445,7 @@ super::groups! {
         SAMPLE_SPACING: usize = 4, 1..=1e4;
         /// A proof waits for others to share its invariant, for at most so many times as long as its check takes.
         PATIENCE: u64 = 8, 0..=1e6;
-        /// The prover forgets what it has learnt for a reduced net that has at most this share of the arcs.
-        WORTHWHILE_REDUCTION: f64 = 0.7, 0.0..=0.99;
-        /// It also does so once its facts have this many literals and hints, which take some 30 bytes each.
+        /// The prover starts anew once its facts have this many literals and hints, which take some 30 bytes each.
         MOST_FACTS: usize = 10_000_000, 0..=1e10;
         /// The time for finding the arguments of an invariant, if format 2 is demanded.
         FORMAT_2_TICKS: u64 = 200_000_000, 0..=1e10;

@@ -92,9 +92,7 @@ impl Questions for BoundSearch<'_> {
         if !self.finiteness.is_empty() && !self.has_weighed {
             return Ok(Some(Vec::from_iter(0..self.net.dimension())));
         }
-        let open = self.open().into_iter();
-        let factors = open.flat_map(|number| &self.maxima[number].term.factors);
-        Ok(Some(factors.map(|factor| factor.place).collect()))
+        Ok(Some(self.guide.walker.watch.observed()))
     }
 
     /// Walks, and then tries to prove the reachable set finite and each record a maximum.
@@ -165,7 +163,7 @@ impl<'a> BoundSearch<'a> {
     /// Drops the questions that have their answers, and says whether any is left.
     fn retire_answered(&mut self) -> Counted<bool> {
         let slots = Vec::from_iter(self.maxima.iter().map(|maximum| maximum.slot));
-        super::retire_answered(self.guide.watch(), &slots, self.results)?;
+        self.guide.watch().retire_answered(&slots, self.results)?;
         for slot in std::mem::take(&mut self.finiteness) {
             if self.results.was_open(slot)? {
                 self.finiteness.push(slot);

@@ -31,16 +31,6 @@ use crate::ticks::Counted;
 /// Entries of an array that are looked at in the time of one tick.
 const LOOKS_PER_TICK: usize = 4;
 
-/// Retires the targets of `watch` that have an answer, and says whether any is left. `slots` has one for each.
-fn retire_answered(watch: &mut Watch, slots: &[usize], results: &Results) -> Counted<bool> {
-    for (number, &slot) in slots.iter().enumerate() {
-        if watch.is_open(number) && !results.was_open(slot)? {
-            watch.retire(number);
-        }
-    }
-    Ok(watch.open().next().is_some())
-}
-
 /// Checks `certificate`, which takes about so many `ticks`, and posts its claims for `slots`, in order.
 fn post_checked(
     model: &Model,

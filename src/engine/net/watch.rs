@@ -245,6 +245,13 @@ impl Watch {
         Ok(self.open_count > 0)
     }
 
+    /// The places that the open targets read.
+    pub fn observed(&self) -> Vec<usize> {
+        let places = 0..self.readers.len();
+        let is_open = |reader: &Reader| !self.is_retired[reader.gate];
+        Vec::from_iter(places.filter(|&place| self.readers[place].iter().any(is_open)))
+    }
+
     /// Adds tokens to a place, or takes them. Returns how many atoms have looked at that.
     #[inline]
     pub fn add(&mut self, tokens: Entry) -> usize {

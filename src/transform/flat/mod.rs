@@ -161,6 +161,13 @@ impl<'a> FlatNet<'a> {
         self.model.counters().len()
     }
 
+    /// The number of arcs, and one more.
+    pub fn arcs(&self) -> usize {
+        let transitions = self.transitions.iter();
+        let arcs = transitions.map(|transition| transition.guard.len() + transition.postset.len());
+        1 + arcs.sum::<usize>()
+    }
+
     /// Whether a transition has several inputs.
     pub fn branches(&self) -> bool {
         self.transitions

@@ -13,6 +13,7 @@ use rules::Draft;
 
 use super::flat::{Entry, FlatNet, sum};
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::reduction::WORTHWHILE;
 
 /// A reduced net, and how it relates to the original.
 pub struct Reduced<'a> {
@@ -41,11 +42,9 @@ impl<'a> Reduced<'a> {
         Ok(draft.finish())
     }
 
-    /// The number of its arcs and places.
-    pub fn size(&self) -> usize {
-        let transitions = self.net.transitions.iter();
-        let arcs = transitions.map(|transition| transition.guard.len() + transition.postset.len());
-        self.kept.len() + arcs.sum::<usize>()
+    /// Whether it is so much smaller than `other` that an engine should leave that for it.
+    pub fn is_far_smaller(&self, other: &FlatNet) -> bool {
+        self.net.arcs() as f64 <= WORTHWHILE.get() * other.arcs() as f64
     }
 
     /// The transition that the original `transition` becomes, if it changes a place that is kept.

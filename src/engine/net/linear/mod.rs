@@ -29,14 +29,13 @@ pub use prover::{Effort, Outcome, Prover};
 use rounds::Questions;
 
 use super::bulk::fire_in_bulk;
-use super::walk::{Guide, guide_to, poster, shorten};
+use super::walk::{Guide, guide_to, poster, short_derivation};
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::evaluate::holds;
 use crate::model::goal::{Target, speaks_of};
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
-use crate::transform::flat::firings::derivation;
 use crate::tuning::linear::{SOLUTIONS, WALKS_PER_SOLUTION};
 
 /// The engine of this module.
@@ -82,13 +81,10 @@ struct Queries<'a> {
 impl Questions for Queries<'_> {
     fn observed(&mut self) -> Counted<Option<Vec<usize>>> {
         let slots = Vec::from_iter(self.targets.iter().map(|target| target.slot));
-        if !super::retire_answered(self.guide.watch(), &slots, self.results)? {
+        if !self.guide.watch().retire_answered(&slots, self.results)? {
             return Ok(None);
         }
-        let open = self.guide.walker.watch.open();
-        let atoms = open.flat_map(|number| self.targets[number].query.formula.atoms());
-        let entries = atoms.flat_map(|atom| atom.coefficients.entries());
-        Ok(Some(entries.map(|(counter, _)| *counter).collect()))
+        Ok(Some(self.guide.walker.watch.observed()))
     }
 
     fn round(&mut self, prover: &mut Prover, batch: &mut Batch, allowance: u64) -> Counted {
@@ -117,8 +113,7 @@ impl Questions for Queries<'_> {
                     proof,
                 }),
                 Some(Outcome::Reached(trace)) => {
-                    let trace = shorten(self.net, target.query, &trace, self.ticker)?;
-                    let derivation = derivation(self.net, &trace, self.ticker)?;
+                    let derivation = short_derivation(self.net, target.query, &trace, self.ticker)?;
                     self.results
                         .post(target.slot, Evidence::Derivation(derivation));
                 }

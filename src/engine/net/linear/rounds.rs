@@ -6,7 +6,7 @@ use crate::engine::Results;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::reduce::Reduced;
-use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, MOST_FACTS, WORTHWHILE_REDUCTION};
+use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, MOST_FACTS};
 
 /// Open questions that a prover can help with.
 pub trait Questions {
@@ -28,7 +28,7 @@ pub fn run(
         return Ok(());
     };
     let mut reduced = Reduced::of(net, observed.iter().copied(), ticker)?;
-    let mut allowance = LEAST_ALLOWANCE.get() + 16 * reduced.size() as u64;
+    let mut allowance = LEAST_ALLOWANCE.get() + 16 * reduced.net.arcs() as u64;
     loop {
         let mut prover = Prover::new(&reduced, ticker)?;
         let mut batch = Batch::new(ticker, results);
@@ -46,8 +46,7 @@ pub fn run(
             }
             observed = still_observed;
             let smaller = Reduced::of(net, observed.iter().copied(), ticker)?;
-            let share = smaller.size() as f64 / reduced.size() as f64;
-            if is_full || share <= WORTHWHILE_REDUCTION.get() {
+            if is_full || smaller.is_far_smaller(&reduced.net) {
                 break smaller;
             }
         };

@@ -7,14 +7,16 @@ mod pull;
 mod relaxed;
 mod shares;
 mod shorten;
+mod single;
 #[cfg(test)]
 mod tests;
 mod tour;
 mod walker;
 
+use bvass_certificate::Query;
 pub use guide::{Guide, Plan};
-use shares::Shares;
 pub use shorten::shorten;
+use single::SingleWalks;
 use tour::Tour;
 pub use walker::Walker;
 
@@ -23,10 +25,11 @@ use super::watch::Watch;
 use crate::Error;
 use crate::engine::{Engine, Evidence, Problem, Results};
 use crate::model::goal::Target;
+use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::flat::firings::derivation;
-use crate::tuning::walks::{FEW_TARGETS, RELAXED_SLOWDOWN, RELAXED_START, TURN};
+use crate::tuning::walks::{FEW_TARGETS, TURN};
 
 /// 2^64 divided by the golden ratio. Its multiples by neighbouring numbers lie far apart.
 const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -45,51 +48,30 @@ impl Engine for Walks {
         let net = &*grafted(problem.net()?, ticker)?;
         let targets = Vec::from_iter(problem.targets());
         let is_toured = |target: &&Target| is_one_of_many(net, target, &targets, results);
-        let (toured, single): (Vec<Target>, Vec<Target>) = targets.iter().partition(is_toured);
-        let slots = |targets: &[Target]| Vec::from_iter(targets.iter().map(|target| target.slot));
-        let (toured_slots, single_slots) = (slots(&toured), slots(&single));
+        let (toured, mut single): (Vec<Target>, Vec<Target>) = targets.iter().partition(is_toured);
+        let toured_slots = Vec::from_iter(toured.iter().map(|target| target.slot));
         let mut tour = Tour::new(net, &toured, ticker, results);
-        let mut guide = guide_to(net, &single);
-        let mut shares = Shares::new([(false, 0), (true, RELAXED_START.get())]);
-        while guide.watch().open_count() + tour.guide.watch().open_count() > 0 {
-            guide.watch().retire_answered(&single_slots, results)?;
-            let until = ticker.ticks() + TURN.get();
-            while ticker.ticks() < until && guide.watch().open_count() > 0 {
-                walk_once(&mut guide, &mut shares, &single, ticker, results)?;
-            }
-            tour.guide.watch().retire_answered(&toured_slots, results)?;
-            let until = ticker.ticks() + TURN.get();
-            while ticker.ticks() < until && tour.guide.watch().open_count() > 0 {
-                tour.walk()?;
-            }
+        let mut reduced = None;
+        loop {
+            let mut walks = SingleWalks::new(net, reduced.as_ref(), single, ticker, results);
+            let smaller = loop {
+                if walks.is_done() && tour.guide.watch().open_count() == 0 {
+                    return Ok(());
+                }
+                walks.take_turn()?;
+                tour.guide.watch().retire_answered(&toured_slots, results)?;
+                let until = ticker.ticks() + TURN.get();
+                while ticker.ticks() < until && tour.guide.watch().open_count() > 0 {
+                    tour.walk()?;
+                }
+                if let Some(smaller) = walks.smaller_net()? {
+                    break smaller;
+                }
+            };
+            single = walks.into_open_targets();
+            reduced = Some(smaller);
         }
-        Ok(())
     }
-}
-
-/// Takes a walk from an initial marking. `shares` says whether it follows relaxed plans.
-fn walk_once(
-    guide: &mut Guide,
-    shares: &mut Shares<bool>,
-    targets: &[Target],
-    ticker: &Ticker,
-    results: &Results,
-) -> Counted {
-    let is_relaxed = shares.next();
-    let (ticks, open) = (ticker.ticks(), guide.watch().open_count());
-    let (plan, slowdown) = if is_relaxed {
-        (guide.relaxed_plan(), RELAXED_SLOWDOWN.get())
-    } else {
-        (guide.any_plan(), 1)
-    };
-    guide.walk(plan, ticker, poster(targets, ticker, results))?;
-    if is_relaxed {
-        // Its last plan has led to no firing, and so has not been counted.
-        guide.walker.tick(ticker)?;
-    }
-    let has_met = guide.watch().open_count() < open;
-    shares.charge(is_relaxed, slowdown * (ticker.ticks() - ticks), has_met);
-    Ok(())
 }
 
 /// Whether `target` is in a large conjunction of `targets`, as for quasi-liveness. Nobody reads its firing
@@ -123,13 +105,22 @@ pub fn poster(
         let derivation = if is_one_of_many(walker.net, &target, targets, results) {
             walker.record(walker.trace.len(), ticker)?.derivation()
         } else {
-            let trace = shorten(walker.net, target.query, &walker.trace, ticker)?;
-            derivation(walker.net, &trace, ticker)?
+            short_derivation(walker.net, target.query, &walker.trace, ticker)?
         };
         results.post(target.slot, Evidence::Derivation(derivation));
         walker.watch.retire(number);
         Ok(())
     }
+}
+
+/// The derivation of a shortened form of `trace`, which meets `query`.
+pub fn short_derivation(
+    net: &FlatNet,
+    query: &Query,
+    trace: &[usize],
+    ticker: &Ticker,
+) -> Counted<Derivation> {
+    derivation(net, &shorten(net, query, trace, ticker)?, ticker)
 }
 
 /// A number that looks random, and is the same for the same `item` and `salt`.
