@@ -103,7 +103,8 @@ impl<'a> Guide<'a> {
         let shortest = SHORT_WALK.get().max(self.walker.marking.len() / 2);
         let open = Vec::from_iter(self.walker.watch.open());
         self.walker.looks += open.len();
-        let relaxed = self.rng.choice(open).map(Relaxed::new);
+        let target = self.rng.choice(open);
+        let relaxed = target.map(|target| Relaxed::new(target, self.rng.bool()));
         Plan {
             heuristic: relaxed.map_or(Heuristic::None, Heuristic::Relaxed),
             length: shortest

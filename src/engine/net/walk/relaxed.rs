@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 use super::walker::Walker;
 use crate::engine::net::watch::Gate;
-use crate::transform::flat::Term;
+use crate::transform::flat::{Entry, FlatNet, Term};
 use crate::tuning::walks::PATIENCE;
 
 /// The cost of what cannot be had even in the relaxation.
@@ -20,6 +20,8 @@ const NEVER: u64 = u64::MAX;
 /// The state of one walk to one target.
 pub struct Relaxed {
     target: usize,
+    /// Whether an atom takes the helper that serves most atoms, and not the cheapest.
+    shares_helpers: bool,
     /// What is left of the latest plan. The last is to fire first.
     plan: Vec<usize>,
     /// The least cost that the target has had.
@@ -45,9 +47,10 @@ struct Costs {
 }
 
 impl Relaxed {
-    pub fn new(target: usize) -> Relaxed {
+    pub fn new(target: usize, shares_helpers: bool) -> Relaxed {
         Relaxed {
             target,
+            shares_helpers,
             plan: Vec::new(),
             best: NEVER,
             in_vain: 0,
@@ -84,7 +87,13 @@ impl Relaxed {
         if cost == NEVER || self.in_vain > PATIENCE.get() {
             return None;
         }
-        let mut wanted = helpers(walker, self.target, &ways);
+        let atoms = needed_atoms(walker, self.target, &ways);
+        let mut wanted = if self.shares_helpers {
+            costs.shared_helpers(walker, &atoms)
+        } else {
+            let root = walker.watch.root(self.target);
+            atoms.iter().map(|atom| ways[atom - root].by).collect()
+        };
         rng.shuffle(&mut wanted);
         self.plan = costs.with_suppliers(walker, wanted, rng);
         // The order so far finishes one subgoal before the next. This one advances all in step.
@@ -183,24 +192,40 @@ impl Costs {
 
     /// The cheapest transition that raises `term`.
     fn cheapest_helper(&self, walker: &Walker, term: &Term, looks: &mut usize) -> Way {
-        let net = walker.net;
         let mut best = NO_WAY;
-        for factor in &term.factors {
-            let place = &net.places[factor.place];
-            let movers = if factor.value > 0 {
-                &place.raisers
-            } else {
-                &place.lowerers
-            };
-            *looks += 2 + 2 * movers.len();
-            for &by in movers {
-                let cost = self.transitions[by];
-                if cost < best.cost && term.slope(&net.transitions[by].change) > 0 {
-                    best = Way { cost, by };
-                }
+        for by in movers(walker.net, term) {
+            *looks += 2;
+            let cost = self.transitions[by];
+            if cost < best.cost && term.slope(&walker.net.transitions[by].change) > 0 {
+                best = Way { cost, by };
             }
         }
+        *looks += 2 * term.factors.len();
         best
+    }
+
+    /// For each of `atoms`, the transition that helps it and the most others. Separate helpers may exclude each other.
+    fn shared_helpers(&self, walker: &mut Walker, atoms: &[usize]) -> Vec<usize> {
+        let net = walker.net;
+        let mut served = vec![0; net.transitions.len()];
+        let mut choices = Vec::new();
+        for &atom in atoms {
+            let Gate::Atom(term) = walker.watch.gate(atom) else {
+                continue;
+            };
+            let mut helpers = Vec::from_iter(movers(net, term));
+            walker.looks += 16 * helpers.len();
+            helpers.retain(|&it| {
+                self.transitions[it] < NEVER && term.slope(&net.transitions[it].change) > 0
+            });
+            for &helper in &helpers {
+                served[helper] += 1;
+            }
+            choices.push(helpers);
+        }
+        let merit = |&it: &usize| (served[it], Reverse(self.transitions[it]));
+        let best = |helpers: Vec<usize>| helpers.into_iter().max_by_key(merit);
+        choices.into_iter().filter_map(best).collect()
     }
 
     /// The transitions `wanted`, each followed by those that supply what it lacks.
@@ -231,19 +256,28 @@ impl Costs {
     }
 }
 
-/// A transition for each false atom that the cheapest `ways` to `target` need.
-fn helpers(walker: &Walker, target: usize, ways: &[Way]) -> Vec<usize> {
+/// The transitions that move a place of `term` in the direction that raises it.
+fn movers<'a>(net: &'a FlatNet, term: &'a Term) -> impl Iterator<Item = usize> {
+    let of_factor = |factor: &Entry| match &net.places[factor.place] {
+        place if factor.value > 0 => &place.raisers,
+        place => &place.lowerers,
+    };
+    term.factors.iter().flat_map(of_factor).copied()
+}
+
+/// The false atoms that the cheapest `ways` to `target` need.
+fn needed_atoms(walker: &Walker, target: usize, ways: &[Way]) -> Vec<usize> {
     let watch = &walker.watch;
     let root = watch.root(target);
-    let mut helpers = Vec::new();
+    let mut atoms = Vec::new();
     let mut pending = vec![root];
     while let Some(gate) = pending.pop() {
         match watch.gate(gate) {
             _ if watch.is_true(gate) => {}
-            Gate::Atom(_) => helpers.push(ways[gate - root].by),
+            Gate::Atom(_) => atoms.push(gate),
             Gate::All(operands) => pending.extend(operands),
             Gate::Any(_) => pending.push(ways[gate - root].by),
         }
     }
-    helpers
+    atoms
 }
