@@ -3,9 +3,9 @@
 use std::io::Result;
 use std::path::Path;
 
+use crate::Settings;
 use crate::measure::{BVASS, Run, duration, heading};
 use crate::mix::{self, Input, Task};
-use crate::{Settings, contest};
 
 const TIMEOUT: &str = "--timeout=5";
 
@@ -53,7 +53,7 @@ pub fn run(settings: &Settings, baseline: &Path) -> Result<()> {
 /// For each question of `input`, the answer in words that every build uses. A set may be written in many ways.
 fn verdicts(input: &Input, run: &Run) -> Vec<Option<String>> {
     let verdict = match input.task {
-        Task::Properties(_) => return contest::verdicts(run),
+        Task::Properties(_) => return property_verdicts(run),
         Task::Solve => "solved",
         Task::Bounds => &run.output,
         Task::Query(_) | Task::Always(_) | Task::OwnTarget => run.first_line(),
@@ -69,4 +69,13 @@ fn compare(input: &Input, theirs: &[Option<String>], ours: &[Option<String>]) {
             (None, _) => {}
         }
     }
+}
+
+/// The third word of each line that `bvass query --properties` has printed, unless it says that there is none.
+fn property_verdicts(run: &Run) -> Vec<Option<String>> {
+    let verdict = |line: &str| {
+        let word = line.split(' ').nth(2)?;
+        (word != "CANNOT_COMPUTE").then(|| word.to_owned())
+    };
+    run.output.lines().map(verdict).collect()
 }

@@ -1,13 +1,14 @@
-//! Files of the Model Checking Contest, beside LoLA. Every answer is compared with the listed one, and ours are verified.
+//! Instances of the Model Checking Contest, beside TAPAAL. Every answer is compared with the contest's consensus, and
+//! ours count only if their certificate verifies.
 
-use std::fs;
 use std::io::Result;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::lola;
-use crate::measure::{Run, bvass, duration, heading};
+use crate::examination::{Examination, Verdicts};
+use crate::measure::{bvass, duration, heading};
+use crate::tapaal;
 
 /// The time for one file of properties.
 const SECONDS: u32 = 5;
@@ -16,171 +17,182 @@ const CHECK_SECONDS: u32 = 30;
 
 #[derive(Args)]
 pub struct Contest {
-    /// For `contest`: a table with a heading, and the columns model, properties and answers
-    #[arg(long = "contest", value_name = "TSV")]
-    table: Option<PathBuf>,
-    /// The folder in which that table's paths start [default: the table's]
-    #[arg(long = "contest-files", value_name = "DIR")]
-    files: Option<PathBuf>,
-    /// The program LoLA 2.0: the peer for `contest`
+    /// For `contest`: a folder with a subfolder for each instance, as the contest's archives unpack
+    #[arg(long, value_name = "DIR", requires = "consensus")]
+    instances: Option<PathBuf>,
+    /// A folder with the consensus on each instance and examination, as INSTANCE-RC.out and so on
+    #[arg(long, value_name = "DIR")]
+    consensus: Option<PathBuf>,
+    /// The examinations for `contest` [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    examinations: Vec<Examination>,
+    /// TAPAAL's engine verifypn: the peer for `contest`
     #[arg(long, value_name = "PROGRAM")]
-    lola: Option<PathBuf>,
+    tapaal: Option<PathBuf>,
 }
 
-impl Contest {
-    /// The table, and the folder in which its paths start.
-    pub fn table_and_folder(&self) -> Option<(&Path, &Path)> {
-        let table = self.table.as_deref()?;
-        let folder = self.files.as_deref().or(table.parent());
-        Some((table, folder.unwrap_or(Path::new("."))))
-    }
-}
-
-/// A net, its properties, and the verdict on each, or `?`.
-struct Row<'a> {
+/// A net, its properties, and the consensus on each.
+struct Task {
+    name: String,
     model: PathBuf,
     properties: PathBuf,
-    listed: Vec<&'a str>,
+    consensus: Verdicts,
 }
 
-/// What one program has made of one row or of many.
+/// What one program has made of one task or of many.
 #[derive(Default)]
 struct Score {
+    properties: usize,
     answered: usize,
-    wrong: usize,
-    /// Files with every property answered.
-    complete: usize,
+    /// Answers that differ from the consensus.
+    differing: usize,
     seconds: f64,
+    mebibytes: u64,
+    slowest_check: f64,
 }
 
-/// Does nothing without a table.
+/// Does nothing without instances.
 pub fn run(contest: &Contest, out: &Path) -> Result<()> {
-    let Some((table, folder)) = contest.table_and_folder() else {
+    let (Some(instances), Some(consensus)) = (&contest.instances, &contest.consensus) else {
         return Ok(());
     };
-    let text = fs::read_to_string(table)?;
-    let mut ours = Score::default();
-    let mut theirs = Score::default();
-    let mut properties = 0;
-    let mut slowest_check: f64 = 0.0;
+    let folders = instances.read_dir()?.map(|entry| Ok(entry?.path()));
+    let mut folders = folders.collect::<Result<Vec<PathBuf>>>()?;
+    folders.sort();
+    let is_wanted =
+        |it: &Examination| contest.examinations.is_empty() || contest.examinations.contains(it);
 
-    heading("not all answered | bvass | LoLA");
-    for line in text.lines().skip(1) {
-        let row = Row::parse(line, folder);
-        properties += row.listed.len();
-        let (own, check_seconds) = row.by_bvass(&out.join("contest.cert"))?;
-        assert_eq!(own.wrong, 0, "a wrong answer on {line}");
-        slowest_check = slowest_check.max(check_seconds);
-        let by_lola = |program| row.by_lola(program, out);
-        let peer = contest.lola.as_deref().map(by_lola).transpose()?;
-        if own.complete == 0 {
-            let name = line.split(['/', '\t']).next().unwrap_or_default();
-            let count = |peer: &Score| peer.answered.to_string();
-            let peer = peer.as_ref().map_or("-".to_owned(), count);
-            println!("| {name} | {} | {peer} |", own.answered);
+    let mut rows = Vec::new();
+    heading("not all answered | examination | bvass | TAPAAL");
+    for examination in Examination::all().filter(is_wanted) {
+        let mut ours = Score::default();
+        let mut theirs = Score::default();
+        for folder in &folders {
+            let name = folder.file_name().unwrap_or_default().to_string_lossy();
+            let properties = examination.properties(folder, out)?;
+            let task = Task {
+                consensus: examination.consensus(consensus, &name, &properties)?,
+                name: name.into_owned(),
+                model: folder.join("model.pnml"),
+                properties,
+            };
+            let own = task.by_bvass(&out.join("contest.cert"))?;
+            let by_tapaal = |program| task.by_tapaal(program, examination, out);
+            let peer = contest.tapaal.as_deref().map(by_tapaal).transpose()?;
+            if own.answered < own.properties {
+                let peer = peer
+                    .as_ref()
+                    .map_or("-".to_owned(), |it| it.answered.to_string());
+                let title = examination.title();
+                println!("| {} | {title} | {} | {peer} |", task.name, own.answered);
+            }
+            ours.add(&own);
+            theirs.add(&peer.unwrap_or_default());
         }
-        ours.add(&own);
-        theirs.add(&peer.unwrap_or_default());
+        let check = duration(ours.slowest_check);
+        let extras = format!("{} MiB | {check}", ours.mebibytes);
+        rows.push(format!(
+            "| {} | bvass | {ours} | {extras} |",
+            examination.title()
+        ));
+        if contest.tapaal.is_some() {
+            rows.push(format!("| | TAPAAL | {theirs} | - | - |"));
+        }
     }
-
-    heading("by | answered | wrong | files with all answered | total | slowest check");
-    ours.print("bvass", properties, &duration(slowest_check));
-    if contest.lola.is_some() {
-        theirs.print("LoLA", properties, "-");
-    }
+    heading(
+        "examination | by | answered | against the consensus | total | peak memory | slowest check",
+    );
+    println!("{}", rows.join("\n"));
     Ok(())
 }
 
-impl<'a> Row<'a> {
-    fn parse(line: &'a str, folder: &Path) -> Row<'a> {
-        let [model, properties, answers, ..] = Vec::from_iter(line.split('\t'))[..] else {
-            panic!("fewer than three columns in {line}");
-        };
-        Row {
-            model: folder.join(model),
-            properties: folder.join(properties),
-            listed: answers.split(',').collect(),
-        }
-    }
-
-    /// With the seconds that the check of the certificate took.
-    fn by_bvass(&self, certificate: &Path) -> Result<(Score, f64)> {
-        let properties = self.properties.to_string_lossy();
+impl Task {
+    fn by_bvass(&self, certificate: &Path) -> Result<Score> {
+        let properties = format!("--properties={}", self.properties.display());
         let certificate = certificate.to_string_lossy();
         let timeout = format!("--timeout={SECONDS}");
-        let asked = [
-            "--properties",
-            &properties,
-            "--cert",
-            &certificate,
-            &timeout,
-        ];
-        let run = bvass("query", &self.model, &asked)?;
-        let score = self.score(&verdicts(&run), run.seconds);
-        if score.answered == 0 {
-            return Ok((score, 0.0));
-        }
-        let timeout = format!("--timeout={CHECK_SECONDS}");
-        let checked = [
-            &certificate,
-            "--closure=witness",
-            &timeout,
-            "--properties",
-            &properties,
-        ];
-        let check = bvass("check", &self.model, &checked)?;
-        // A valid certificate gets a line for each property, even if it does not prove them all.
-        let mut proved = verdicts(&check);
-        proved.drain(..proved.len().saturating_sub(self.listed.len()));
-        assert_eq!(proved, verdicts(&run), "{properties} is not verified");
-        Ok((score, check.seconds))
-    }
-
-    fn by_lola(&self, program: &Path, out: &Path) -> Result<Score> {
-        let run = lola::run(program, &self.model, &self.properties, SECONDS, out)?;
-        Ok(self.score(&run.verdicts, run.seconds))
-    }
-
-    fn score(&self, verdicts: &[Option<String>], seconds: f64) -> Score {
-        let mut score = Score {
-            seconds,
-            ..Score::default()
-        };
-        for (verdict, &listed) in verdicts.iter().zip(&self.listed) {
-            if let Some(verdict) = verdict {
-                score.answered += 1;
-                score.wrong += usize::from(listed != "?" && verdict != listed);
+        let run = bvass(
+            "query",
+            &self.model,
+            &[&properties, "--cert", &certificate, &timeout],
+        )?;
+        let mut proved = Verdicts::new();
+        let mut slowest_check = 0.0;
+        if !Examination::verdicts(&run.output).is_empty() {
+            let timeout = format!("--timeout={CHECK_SECONDS}");
+            let arguments = [&certificate, "--closure=witness", &timeout, &properties];
+            let check = bvass("check", &self.model, &arguments)?;
+            // A valid certificate gets a line for each property, even if it does not prove them all.
+            proved = Examination::verdicts(&check.output);
+            slowest_check = check.seconds;
+            if proved != Examination::verdicts(&run.output) {
+                eprintln!("{}: {properties} is not verified in time", self.name);
             }
         }
-        score.complete = usize::from(score.answered == self.listed.len());
-        score
+        Ok(Score {
+            mebibytes: run.mebibytes,
+            slowest_check,
+            ..self.score("bvass", &proved, run.seconds)
+        })
     }
-}
 
-/// The third word of each line that `bvass query --properties` has printed, unless it says that there is none.
-pub fn verdicts(run: &Run) -> Vec<Option<String>> {
-    let verdict = |line: &str| {
-        let word = line.split(' ').nth(2)?;
-        (word != "CANNOT_COMPUTE").then(|| word.to_owned())
-    };
-    run.output.lines().map(verdict).collect()
+    fn by_tapaal(&self, program: &Path, examination: Examination, out: &Path) -> Result<Score> {
+        let job = tapaal::Job {
+            model: &self.model,
+            properties: &self.properties,
+            count: self.consensus.len(),
+            examination,
+        };
+        let (verdicts, seconds) = tapaal::run(program, &job, SECONDS, out)?;
+        Ok(self.score("TAPAAL", &verdicts, seconds))
+    }
+
+    /// Also reports each verdict that differs from the consensus, which is not always right.
+    fn score(&self, program: &str, verdicts: &Verdicts, seconds: f64) -> Score {
+        let mut differing = 0;
+        for (id, verdict) in verdicts {
+            let agreed = &self.consensus[id];
+            if agreed != "?" && agreed != verdict {
+                eprintln!(
+                    "{}: {program} says {verdict} to {id}, and the consensus {agreed}",
+                    self.name
+                );
+                differing += 1;
+            }
+        }
+        Score {
+            properties: self.consensus.len(),
+            answered: verdicts.len(),
+            differing,
+            seconds,
+            ..Score::default()
+        }
+    }
 }
 
 impl Score {
     fn add(&mut self, other: &Score) {
+        self.properties += other.properties;
         self.answered += other.answered;
-        self.wrong += other.wrong;
-        self.complete += other.complete;
+        self.differing += other.differing;
         self.seconds += other.seconds;
+        self.mebibytes = self.mebibytes.max(other.mebibytes);
+        self.slowest_check = self.slowest_check.max(other.slowest_check);
     }
+}
 
-    fn print(&self, name: &str, properties: usize, check: &str) {
-        println!(
-            "| {name} | {} of {properties} | {} | {} | {} | {check} |",
-            self.answered,
-            self.wrong,
-            self.complete,
+impl std::fmt::Display for Score {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Score {
+            properties,
+            answered,
+            differing,
+            ..
+        } = self;
+        write!(
+            f,
+            "{answered} of {properties} | {differing} | {}",
             duration(self.seconds)
-        );
+        )
     }
 }

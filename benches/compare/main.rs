@@ -6,10 +6,10 @@ mod bounds;
 mod cactus;
 mod constants;
 mod contest;
+mod examination;
 mod generate;
 mod grammars;
 mod linear_sets;
-mod lola;
 mod measure;
 mod mix;
 mod models;
@@ -17,6 +17,7 @@ mod questions;
 mod recursive;
 mod scaling;
 mod side_by_side;
+mod tapaal;
 mod workflows;
 
 use std::path::PathBuf;
@@ -50,7 +51,7 @@ enum Part {
     Grammars,
     /// All bounds of --count small models, against two oracles
     Bounds,
-    /// Files of the Model Checking Contest, beside LoLA
+    /// Instances of the Model Checking Contest, beside TAPAAL
     Contest,
     /// Soundness of the nets in --workflows, beside Woflan
     Workflows,
@@ -87,6 +88,12 @@ pub struct Settings {
     /// The engines that `ablation` leaves out in turn [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     leave_out: Vec<String>,
+    /// More nets for `ablation` and `baseline`: a table with a heading, and the columns model and properties
+    #[arg(long = "contest", value_name = "TSV")]
+    contest_table: Option<PathBuf>,
+    /// The folder in which that table's paths start [default: the table's]
+    #[arg(long, value_name = "DIR")]
+    contest_files: Option<PathBuf>,
     #[command(flatten)]
     contest: contest::Contest,
     #[command(flatten)]

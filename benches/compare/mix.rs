@@ -196,7 +196,9 @@ pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
             properties(&nets.join("expected.tsv"), nets)?,
         ));
     }
-    if let Some((table, folder)) = settings.contest.table_and_folder() {
+    if let Some(table) = &settings.contest_table {
+        let folder = settings.contest_files.as_deref().or(table.parent());
+        let folder = folder.unwrap_or(Path::new("."));
         groups.push(group("contest", properties(table, folder)?));
     }
     Ok(groups)
