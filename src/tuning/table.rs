@@ -404,6 +404,8 @@ super::groups! {
         TURN: u64 = 500_000, 1..=1e9;
         /// It gives up at so many marked places in all. A longer certificate would come near the limit on files.
         MOST_ENTRIES: usize = 16_000_000, 0..=1e9;
+        /// A list lets the other engines go on for at most this long, for a proof that is far quicker to check with z3.
+        LONGEST_WAIT: u64 = 8_000_000, 0..=1e10;
     }
     /// The structural reduction of nets.
     reduction {

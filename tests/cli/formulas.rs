@@ -16,7 +16,7 @@ fn z3s_invariant_is_accepted_where_no_solver_may_be_needed() {
     let folder = Folder::new();
     folder.write("m", GUARDED);
     let json = folder
-        .run("bvass query m 'p: key = 2' --solver-free --cert c --json")
+        .run("bvass query m 'p: key = 2' --engines horn --solver-free --cert c --json")
         .json();
     assert_eq!(json["answers"][0]["technique"], "horn-clauses");
     assert_eq!(json["needs_solver"], json!(false));

@@ -192,7 +192,7 @@ fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
     let folder = Folder::new();
     folder.write("m", GUARDED);
     let json = folder
-        .run("bvass query m 'p: key = 2' --cert c --json")
+        .run("bvass query m 'p: key = 2' --engines horn --cert c --json")
         .json();
     assert_eq!(
         [
@@ -202,7 +202,9 @@ fn a_formula_invariant_is_found_where_the_set_cannot_be_listed() {
         ],
         [&json!("unreachable"), &json!("horn-clauses"), &json!(false)]
     );
-    folder.run("bvass query m 'p: key = 2' --cert again").ok();
+    folder
+        .run("bvass query m 'p: key = 2' --engines horn --cert again")
+        .ok();
     assert_eq!(
         std::fs::read(folder.path("c")).unwrap(),
         std::fs::read(folder.path("again")).unwrap()

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use bvass_certificate::{BigInt, Claim, Linear, Quantity, Query, Text};
+use rustc_hash::FxHashMap;
 
 use super::bulk::fire_in_bulk;
 use super::linear::batch::{Batch, Conclusion, Finding};
@@ -27,6 +28,7 @@ use crate::transform::flat::firings::derivation;
 use crate::transform::flat::{Entry, FlatNet, Term};
 use crate::tuning::bounds::{FIRST_WALKS, WALKS_PER_SOLUTION};
 use crate::tuning::linear::GROWTH;
+use crate::tuning::walks::{FEW_TARGETS, FIRINGS_PER_TARGET};
 
 /// What the watch takes for the record of a quantity that has none yet.
 const NO_RECORD: i64 = i64::MIN / 2;
@@ -66,7 +68,8 @@ struct OpenMaximum<'a> {
 enum Way {
     /// By these firings, which are shortened only if it turns out to be the maximum.
     Walked(Vec<usize>),
-    InBulk(Derivation),
+    /// By firings in bulk, or by a firing sequence that shares its start with those of other records.
+    Derived(Derivation),
 }
 
 struct BoundSearch<'a> {
@@ -174,21 +177,29 @@ impl<'a> BoundSearch<'a> {
 
     /// Takes one walk, and keeps its records and its pumps.
     fn walk(&mut self, plan: Plan) -> Counted {
-        // For each quantity, the length of the trace at its latest record, if this walk has set one.
-        let mut lengths = vec![None; self.maxima.len()];
-        let mut gains = vec![0; self.maxima.len()];
+        // For each quantity whose record this walk has beaten, the length of the trace when it last did.
+        let mut lengths = FxHashMap::default();
         self.guide.walk(plan, self.ticker, |walker, number| {
-            gains[number] += walker.watch.raise(number);
-            lengths[number] = Some(walker.trace.len());
+            self.maxima[number].record += walker.watch.raise(number);
+            lengths.insert(number, walker.trace.len());
             Ok(())
         })?;
-        let trace = self.guide.walker.trace.clone();
-        for ((maximum, length), gain) in self.maxima.iter_mut().zip(lengths).zip(gains) {
-            if let Some(length) = length {
+        let walker = &mut self.guide.walker;
+        let trace = walker.trace.clone();
+        let mut records =
+            Vec::from_iter(lengths.into_iter().map(|(number, length)| (length, number)));
+        records.sort_unstable();
+        // Many firing sequences of their own would take time that is quadratic in the walk.
+        let are_shared = records.len() > FEW_TARGETS.get()
+            && trace.len() <= FIRINGS_PER_TARGET.get() * records.len()
+            && !self.net.has_grafts();
+        for (length, number) in records {
+            self.maxima[number].way = Some(if are_shared {
+                Way::Derived(walker.record(length, self.ticker)?.derivation())
+            } else {
                 self.ticker.tick(1 + length as u64 / 32)?;
-                maximum.record += gain;
-                maximum.way = Some(Way::Walked(trace[..length].to_vec()));
-            }
+                Way::Walked(trace[..length].to_vec())
+            });
         }
         each_pump(self.net, &trace, self.ticker, |pump| self.post_pump(pump))
     }
@@ -358,7 +369,7 @@ impl<'a> BoundSearch<'a> {
                 && maximum.term.at(&marking) > maximum.record
             {
                 maximum.record = maximum.term.at(&marking);
-                maximum.way = Some(Way::InBulk(bulk.derivation(ticker)?));
+                maximum.way = Some(Way::Derived(bulk.derivation(ticker)?));
             }
             Ok(false)
         })?;
@@ -406,7 +417,7 @@ impl OpenMaximum<'_> {
             Some(Way::Walked(trace)) => {
                 derivation(net, &self.shortened(net, trace, ticker)?, ticker)?
             }
-            Some(Way::InBulk(derivation)) => derivation.clone(),
+            Some(Way::Derived(derivation)) => derivation.clone(),
         };
         Ok(Conclusion::Maximum {
             quantity: self.text.clone(),

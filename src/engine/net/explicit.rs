@@ -14,13 +14,17 @@ use crate::model::show::show_query;
 use crate::proof::builder::Builder;
 use crate::ticks::{Counted, POLL_INTERVAL, Stop, Ticker};
 use crate::transform::flat::{Entry, FlatNet, Term, negated, sum};
-use crate::tuning::explicit::{MOST_ENTRIES, TURN};
+use crate::tuning::explicit::{LONGEST_WAIT, MOST_ENTRIES, TURN};
+use crate::tuning::walks::FEW_TARGETS;
 use crate::{Error, Options};
 
 /// Or sooner, since writing and checking an entry takes up to this much memory.
 const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;
+
+/// A list waits one tick for a shorter proof for so many pairs of a marking and a rule or claim.
+const PAIRS_PER_TICK: u64 = 16;
 
 /// How many non-zero counters a list of configurations may have in all.
 pub fn most_entries(options: &Options) -> usize {
@@ -148,7 +152,7 @@ impl<'a> List<'a> {
         for (slot, goal) in goals.iter().enumerate() {
             let claim = match goal {
                 Goal::Maximum(text, quantity) if results.was_open(slot)? => {
-                    self.maximum(text, quantity, &mut builder)?
+                    self.maximum(text, quantity, goals.len(), &mut builder)?
                 }
                 Goal::Finite if results.was_open(slot)? => Some(Claim::Finite { invariant: 0 }),
                 _ => None,
@@ -162,17 +166,25 @@ impl<'a> List<'a> {
         let per_marking = claims.len() + gates / 64;
         let ticks =
             TICKS_PER_ENTRY * self.markings.entries + per_marking * self.markings.listed.len();
+        // z3 takes each marking with each rule and each claim, so a proof by clauses is worth a short wait.
+        let pairs = self
+            .markings
+            .listed
+            .len()
+            .saturating_mul(model.rules().len() + claims.len());
+        results.defer((pairs as u64 / PAIRS_PER_TICK).min(LONGEST_WAIT.get()));
         builder.certificate.claims = claims;
         self.write_invariant(&mut builder)?;
         drop(self);
         post_checked(model, builder.certificate, &slots, ticks as u64, results)
     }
 
-    /// The claim about the largest value of `quantity`, unless its factors are huge.
+    /// The claim about the largest value of `quantity`, unless its factors are huge. It is one of so many `goals`.
     fn maximum(
-        &self,
+        &mut self,
         text: &Text,
         quantity: &Quantity,
+        goals: usize,
         builder: &mut Builder,
     ) -> Counted<Option<Claim>> {
         let net = self.net;
@@ -188,10 +200,16 @@ impl<'a> List<'a> {
             let state = whole_state(net.model, quantity.state);
             return Ok(Some(unreachable(show_query(net.model, &state))));
         };
+        let value = term.at(marking).into();
+        let derivation = if goals > FEW_TARGETS.get() && !net.branches() {
+            self.markings.node(number)?.derivation()
+        } else {
+            self.markings.derivation(number)?
+        };
         Ok(Some(Claim::Maximum {
             quantity: text.clone(),
-            value: term.at(marking).into(),
-            fact: self.markings.derivation(number)?.write(builder),
+            value,
+            fact: derivation.write(builder),
             invariant: 0,
             cases: Vec::new(),
         }))
