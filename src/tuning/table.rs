@@ -447,8 +447,8 @@ super::groups! {
         SAMPLE_SPACING: usize = 4, 1..=1e4;
         /// A proof waits for others to share its invariant, for at most so many times as long as its check takes.
         PATIENCE: u64 = 8, 0..=1e6;
-        /// The prover starts anew once its facts have this many literals and hints, which take some 30 bytes each.
-        MOST_FACTS: usize = 10_000_000, 0..=1e10;
+        /// The prover starts anew once its facts, cubes and samples have this many entries, of some 20 bytes each.
+        MOST_ENTRIES: usize = 30_000_000, 1e4..=1e10;
         /// The time for finding the arguments of an invariant, if format 2 is demanded.
         FORMAT_2_TICKS: u64 = 200_000_000, 0..=1e10;
     }

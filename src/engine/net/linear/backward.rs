@@ -20,7 +20,10 @@ use crate::proof::builder::push;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, FlatNet};
 use crate::transform::reduce::Reduced;
-use crate::tuning::linear::{EQUATION_SLOWDOWN, SAMPLING_TICKS};
+use crate::tuning::linear::{EQUATION_SLOWDOWN, MOST_ENTRIES, SAMPLING_TICKS};
+
+/// The memory of a node beside its literals, counted in literals.
+const ENTRIES_PER_NODE: usize = 10;
 
 /// Literals with different sides, in order.
 type Cube = Vec<Literal>;
@@ -37,7 +40,9 @@ pub enum Finding {
 
 pub struct Backward<'a> {
     net: &'a FlatNet<'a>,
-    pub pairs: Option<Pairs>,
+    reduced: &'a Reduced<'a>,
+    /// Worked out when they are first needed. The inner `None` is for a net that is too large.
+    pairs: Option<Option<Pairs>>,
     samples: Samples<'a>,
     /// How many conjectures have been refuted, and at how many the walks next add samples.
     refuted: u64,
@@ -45,6 +50,8 @@ pub struct Backward<'a> {
     nodes: Vec<Node>,
     /// The nodes, by the sides of their first and last literals.
     index: FxHashMap<[usize; 2], Vec<usize>>,
+    /// How many literals and covers they have had in all.
+    size: usize,
     /// For each variable that has occurred in a cube.
     moves: FxHashMap<usize, Moves>,
     /// The number of the latest pass over the conjectures.
@@ -89,11 +96,12 @@ pub struct Theory<'t, 'a> {
 }
 
 impl<'a> Backward<'a> {
-    /// The net must not branch.
-    pub fn new(reduced: &'a Reduced, ticker: &Ticker) -> Counted<Self> {
-        Ok(Backward {
+    pub fn new(reduced: &'a Reduced) -> Self {
+        Backward {
             net: &reduced.net,
-            pairs: Pairs::of(reduced, ticker)?,
+            reduced,
+            pairs: None,
+            size: 0,
             samples: Samples::new(&reduced.net),
             refuted: 0,
             sampling_due: 0,
@@ -102,7 +110,26 @@ impl<'a> Backward<'a> {
             moves: FxHashMap::default(),
             pass: 0,
             equation_due: 0,
-        })
+        }
+    }
+
+    /// Works out the mutexes, unless that has been done.
+    pub fn find_mutexes(&mut self, ticker: &Ticker) -> Counted {
+        if self.pairs.is_none() {
+            // To stop at an allowance would throw the work away.
+            self.pairs = Some(ticker.unbroken(|| Pairs::of(self.reduced, ticker))?);
+        }
+        Ok(())
+    }
+
+    /// A cube of one or two literals that contains `cube`, and that the search is sure to prove unreachable.
+    pub fn mutex_in(&self, cube: &[Literal]) -> Option<Vec<Literal>> {
+        self.pairs.as_ref()?.as_ref()?.mutex_in(cube)
+    }
+
+    /// Whether it has, together with `facts`, as many entries as may be kept in memory.
+    pub fn is_full(&self, facts: &Facts) -> bool {
+        self.size + self.samples.size + facts.size > MOST_ENTRIES.get()
     }
 
     /// Searches until `cube` is decided. The solver's decisions are undone, and it learns the clauses that are proved.
@@ -255,10 +282,14 @@ impl<'a> Backward<'a> {
     /// Tries ever dearer ways to cover `cube`: a node, the facts, a mutex, the state equation, and a new conjecture.
     fn cover(&mut self, cube: &[Literal], theory: &mut Theory) -> Counted<Cover> {
         let ticker = theory.ticker;
+        if self.is_full(&theory.solver.facts) {
+            return Err(Error::unsupported("the backward search has too many cubes").into());
+        }
+        self.size += 1;
         if let Some(node) = self.subsuming(cube, ticker)? {
             return Ok(Cover::Node(node));
         }
-        let mutex = self.pairs.as_ref().and_then(|pairs| pairs.mutex_in(cube));
+        let mutex = self.mutex_in(cube);
         if mutex.is_none() {
             self.sample_if_due(ticker)?;
             if let Some(sample) = self.samples.first_in(cube, &theory.solver.facts, ticker)? {
@@ -350,6 +381,7 @@ impl<'a> Backward<'a> {
             let numbers = self.index.entry([first.side, last.side]).or_default();
             numbers.push(self.nodes.len());
         }
+        self.size += ENTRIES_PER_NODE + cube.len();
         let node = Node {
             cube,
             status,

@@ -6,7 +6,7 @@ use crate::engine::Results;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::FlatNet;
 use crate::transform::reduce::Reduced;
-use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE, MOST_FACTS};
+use crate::tuning::linear::{GROWTH, LEAST_ALLOWANCE};
 
 /// Open questions that a prover can help with.
 pub trait Questions {
@@ -40,7 +40,7 @@ pub fn run(
             let Some(still_observed) = questions.observed()? else {
                 return Ok(());
             };
-            let is_full = prover.facts().size > MOST_FACTS.get();
+            let is_full = prover.is_full();
             if still_observed == observed && !is_full {
                 continue;
             }

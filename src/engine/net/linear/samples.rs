@@ -13,6 +13,9 @@ use crate::tuning::linear::SAMPLE_SPACING;
 /// Samples that are compared in the time of one tick.
 const SAMPLES_PER_TICK: usize = 512;
 
+/// Bits of a column that take the memory of one entry.
+const BITS_PER_ENTRY: usize = 128;
+
 pub struct Samples<'a> {
     net: &'a FlatNet<'a>,
     guide: Guide<'a>,
@@ -21,6 +24,8 @@ pub struct Samples<'a> {
     holders: Vec<Vec<(usize, i64)>>,
     /// For each literal that has been asked about, the samples that meet it, as far as they were listed then.
     columns: FxHashMap<Literal, FixedBitSet>,
+    /// About its memory, counted in entries of a marking.
+    pub size: usize,
 }
 
 struct Sample {
@@ -39,6 +44,7 @@ impl<'a> Samples<'a> {
             list: Vec::new(),
             holders: vec![Vec::new(); net.places.len()],
             columns: FxHashMap::default(),
+            size: 0,
         };
         for &initial in &net.initial {
             samples.add(None, &[initial]);
@@ -70,6 +76,7 @@ impl<'a> Samples<'a> {
         let start = parent.map_or(&[][..], |parent| &self.list[parent].marking);
         let marking = sum(start, &change);
         let number = self.list.len();
+        self.size += 4 + 2 * marking.len() + firings.len();
         for token in &marking {
             self.holders[token.place].push((number, token.value));
         }
@@ -108,6 +115,7 @@ impl<'a> Samples<'a> {
                     values[sample - first] += i128::from(factor.value) * i128::from(tokens);
                 }
             }
+            self.size += values.len() / BITS_PER_ENTRY;
             column.grow(self.list.len());
             for (sample, value) in (first..).zip(values) {
                 column.set(sample, literal.signed(value) >= literal.least.into());
