@@ -6,4 +6,5 @@ pub mod evaluate;
 pub mod goal;
 pub mod set;
 pub mod show;
+pub mod summand;
 pub mod system;

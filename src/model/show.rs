@@ -1,9 +1,9 @@
 //! A formula as the text that a certificate states it in.
 
 use bvass_certificate::{BigInt, Formula, Linear, Model, Node, Query, Text, Vector};
-use num_traits::{One, Signed};
 
 use super::evaluate::value_at;
+use super::summand::{Summand, show_sum};
 
 /// The checker of release 1.1 reads a sum in time that is quadratic in its length, so a long one is written in
 /// groups of this many.
@@ -71,23 +71,17 @@ impl Names<'_> {
     }
 
     fn short_sum(&self, factors: &[(usize, BigInt)]) -> String {
-        let mut text = String::new();
-        for (variable, factor) in factors {
-            text += match (text.is_empty(), factor.is_negative()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            if !factor.magnitude().is_one() {
-                text += &format!("{} * ", factor.magnitude());
-            }
-            match variable.checked_sub(self.model.counters().len()) {
-                None => text += &self.model.show_counter(*variable),
-                Some(remainder) => text += &self.remainders[remainder],
-            }
+        let products = factors
+            .iter()
+            .map(|(variable, factor)| Summand::product(factor, " * ", self.name(*variable)));
+        show_sum(products)
+    }
+
+    fn name(&self, variable: usize) -> String {
+        match variable.checked_sub(self.model.counters().len()) {
+            None => self.model.show_counter(variable),
+            Some(remainder) => self.remainders[remainder].clone(),
         }
-        text
     }
 }
 

@@ -8,6 +8,7 @@ use super::condition::Condition;
 use super::congruence::Congruence;
 use super::names::Names;
 use super::terms::scaled;
+use crate::model::summand::{Summand, show_sum};
 
 /// With more counters than this, those that are constant come last, so that they bury nothing.
 const FEW_COUNTERS: usize = 3;
@@ -136,32 +137,16 @@ impl Writer<'_> {
 
     /// The products and the constant, starting with something positive if there is any.
     fn sum(&self, products: &[Product], constant: &BigInt) -> String {
-        let product = |(variable, factor): &Product| {
-            let name = self.name(*variable);
-            if factor.magnitude().is_one() {
-                (factor.is_negative(), name)
-            } else {
-                (factor.is_negative(), format!("{}*{name}", factor.abs()))
-            }
-        };
+        let product =
+            |(variable, factor): &Product| Summand::product(factor, "*", self.name(*variable));
         let mut summands = Vec::from_iter(products.iter().map(product));
-        if !constant.is_zero() || summands.is_empty() {
-            summands.push((constant.is_negative(), constant.abs().to_string()));
+        if !constant.is_zero() {
+            summands.push(Summand::constant(constant));
         }
-        if let Some(positive) = summands.iter().position(|(is_negative, _)| !is_negative) {
+        if let Some(positive) = summands.iter().position(|summand| !summand.is_negative) {
             summands[..=positive].rotate_right(1);
         }
-        let mut text = String::new();
-        for (is_negative, summand) in summands {
-            text += match (text.is_empty(), is_negative) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            text += &summand;
-        }
-        text
+        show_sum(summands)
     }
 
     fn is_hidden(&self, variable: usize) -> bool {

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use bvass_certificate::{BigInt, Bound, Clauses, Model, Vector};
-use num_traits::{One, Signed};
+use num_traits::One;
 
 use super::{LINES, Report, code_block};
+use crate::model::summand::{Summand, show_sum};
 
 /// The most summands of one term, and bounds of one clause. A place invariant can have thousands of places,
 /// and its value must stay in sight.
@@ -88,23 +89,10 @@ impl<'a> Writer<'a> {
 
     fn term(&self, factors: &Vector) -> String {
         let entries = factors.entries();
-        if entries.is_empty() {
-            return "0".to_owned();
-        }
-        let mut text = String::new();
-        for (variable, factor) in entries.iter().take(SUMMANDS) {
-            text += match (text.is_empty(), factor.is_negative()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            if !factor.magnitude().is_one() {
-                text += &format!("{}*", factor.magnitude());
-            }
-            text += &self.name(*variable);
-        }
-        text + &more(" +", entries.len(), SUMMANDS)
+        let shown = entries.iter().take(SUMMANDS);
+        let products =
+            shown.map(|(variable, factor)| Summand::product(factor, "*", self.name(*variable)));
+        show_sum(products) + &more(" +", entries.len(), SUMMANDS)
     }
 
     /// What `state` adds, unless that is nothing.
