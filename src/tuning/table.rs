@@ -404,9 +404,10 @@ super::groups! {
         TURN: u64 = 500_000, 1..=1e9;
         /// It gives up at so many marked places in all. A longer certificate would come near the limit on files.
         MOST_ENTRIES: usize = 16_000_000, 0..=1e9;
-        /// A list lets the other engines go on for at most this long, for a proof that is far quicker to check with z3.
+        /// A finished list waits at most this long for an invariant of clauses, which z3 checks far more quickly.
         LONGEST_WAIT: u64 = 8_000_000, 0..=1e10;
     }
+
     /// The structural reduction of nets.
     reduction {
         /// An engine moves to a reduced net that has at most this share of the arcs. It loses what it has learnt.
@@ -439,7 +440,7 @@ super::groups! {
         ALTERNATIVES: usize = 64, 1..=1e6;
         /// A transition that no known marking enables gets this long to be shown dead.
         GUARD_TICKS: u64 = 200_000, 0..=1e9;
-        /// In the backward search, the state equation has this many times less than the whole time, but for the calls that refute a cube.
+        /// In the backward search, calls of the state equation that refute nothing get one tick in so many.
         EQUATION_SLOWDOWN: u64 = 3, 1..=1e3;
         /// The time for the walks that give that search its samples: at first for each transition, and later for each refuted conjecture.
         SAMPLING_TICKS: u64 = 200, 0..=1e6;

@@ -23,7 +23,8 @@ const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;
 
-/// A list waits one tick for a shorter proof for so many pairs of a marking and a rule or claim.
+/// z3 takes each marking of a list with each rule and each claim. For so many of these pairs, the list waits one
+/// tick for a proof by clauses.
 const PAIRS_PER_TICK: u64 = 16;
 
 /// How many non-zero counters a list of configurations may have in all.
@@ -166,12 +167,8 @@ impl<'a> List<'a> {
         let per_marking = claims.len() + gates / 64;
         let ticks =
             TICKS_PER_ENTRY * self.markings.entries + per_marking * self.markings.listed.len();
-        // z3 takes each marking with each rule and each claim, so a proof by clauses is worth a short wait.
-        let pairs = self
-            .markings
-            .listed
-            .len()
-            .saturating_mul(model.rules().len() + claims.len());
+        let markings = self.markings.listed.len();
+        let pairs = markings.saturating_mul(model.rules().len() + claims.len());
         results.defer((pairs as u64 / PAIRS_PER_TICK).min(LONGEST_WAIT.get()));
         builder.certificate.claims = claims;
         self.write_invariant(&mut builder)?;

@@ -6,11 +6,10 @@
 //! This is Conchon, Goel, Krstić, Mebsout and Zaïdi's method BRAB.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::equation::{Equation, moves};
+use super::equation::{Equation, Shift, shifts};
 use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
 use super::pairs::Pairs;
 use super::samples::Samples;
@@ -18,7 +17,7 @@ use super::solver::Solver;
 use crate::Error;
 use crate::proof::builder::push;
 use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::{Entry, FlatNet};
+use crate::transform::flat::Entry;
 use crate::transform::reduce::Reduced;
 use crate::tuning::linear::{EQUATION_SLOWDOWN, MOST_ENTRIES, SAMPLING_TICKS};
 
@@ -27,8 +26,6 @@ const ENTRIES_PER_NODE: usize = 10;
 
 /// Literals with different sides, in order.
 type Cube = Vec<Literal>;
-/// How far each transition moves a term, for those that do.
-type Moves = Rc<[(usize, i128)]>;
 
 /// How the search from a cube ends.
 pub enum Finding {
@@ -39,7 +36,6 @@ pub enum Finding {
 }
 
 pub struct Backward<'a> {
-    net: &'a FlatNet<'a>,
     reduced: &'a Reduced<'a>,
     /// Worked out when they are first needed. The inner `None` is for a net that is too large.
     pairs: Option<Option<Pairs>>,
@@ -50,10 +46,10 @@ pub struct Backward<'a> {
     nodes: Vec<Node>,
     /// The nodes, by the sides of their first and last literals.
     index: FxHashMap<[usize; 2], Vec<usize>>,
-    /// How many literals and covers they have had in all.
+    /// How many literals and preimages they have had in all.
     size: usize,
     /// For each variable that has occurred in a cube.
-    moves: FxHashMap<usize, Moves>,
+    shifts: FxHashMap<usize, Vec<Shift>>,
     /// The number of the latest pass over the conjectures.
     pass: usize,
     /// The state equation is not asked again before this tick.
@@ -63,13 +59,20 @@ pub struct Backward<'a> {
 struct Node {
     cube: Cube,
     status: Status,
-    /// The transitions that may lead into it, as far as they have been looked at, each with the node that covers that preimage.
-    covers: Vec<(usize, usize)>,
-    /// Whether `covers` has had them all.
+    /// Its preimages that have been covered so far.
+    preimages: Vec<Preimage>,
+    /// Whether `preimages` has had them all.
     is_expanded: bool,
     /// The last pass that has come to it, and the node from which.
     pass: usize,
     parent: usize,
+}
+
+/// The markings from which `transition` leads into a node. They all lie in the node `cover`.
+#[derive(Clone, Copy)]
+struct Preimage {
+    transition: usize,
+    cover: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,7 +101,6 @@ pub struct Theory<'t, 'a> {
 impl<'a> Backward<'a> {
     pub fn new(reduced: &'a Reduced) -> Self {
         Backward {
-            net: &reduced.net,
             reduced,
             pairs: None,
             size: 0,
@@ -107,7 +109,7 @@ impl<'a> Backward<'a> {
             sampling_due: 0,
             nodes: Vec::new(),
             index: FxHashMap::default(),
-            moves: FxHashMap::default(),
+            shifts: FxHashMap::default(),
             pass: 0,
             equation_due: 0,
         }
@@ -180,8 +182,8 @@ impl<'a> Backward<'a> {
                 continue;
             }
             cone.push(number);
-            for position in 0..self.nodes[number].covers.len() {
-                let (_, child) = self.nodes[number].covers[position];
+            for position in 0..self.nodes[number].preimages.len() {
+                let child = self.nodes[number].preimages[position].cover;
                 let node = &mut self.nodes[child];
                 if std::mem::replace(&mut node.pass, self.pass) != self.pass {
                     node.parent = number;
@@ -194,20 +196,21 @@ impl<'a> Backward<'a> {
     /// Covers each preimage of a conjecture, or else refutes it. Says whether it stands.
     fn expand(&mut self, number: usize, theory: &mut Theory) -> Counted<bool> {
         let node = &self.nodes[number];
-        theory.ticker.tick(2 + node.covers.len() as u64 / 2)?;
-        let is_valid = |nodes: &[Node], child: usize| nodes[child].status != Status::Refuted;
-        if node.is_expanded && node.covers.iter().all(|&(_, it)| is_valid(&self.nodes, it)) {
+        theory.ticker.tick(2 + node.preimages.len() as u64 / 2)?;
+        let is_covered = |preimage: &Preimage| self.nodes[preimage.cover].status != Status::Refuted;
+        if node.is_expanded && node.preimages.iter().all(is_covered) {
             return Ok(true);
         }
         let cube = node.cube.clone();
-        let mut covered = node.covers.clone();
-        covered.retain(|&(_, child)| is_valid(&self.nodes, child));
-        covered.sort_unstable();
-        self.nodes[number].covers.clone_from(&covered);
+        let mut covered = node.preimages.clone();
+        covered.retain(is_covered);
+        covered.sort_unstable_by_key(|preimage| preimage.transition);
+        self.nodes[number].preimages.clone_from(&covered);
         self.nodes[number].is_expanded = false;
 
         for transition in self.entering(&cube, theory)? {
-            if covered.binary_search_by_key(&transition, |it| it.0).is_ok() {
+            let known = covered.binary_search_by_key(&transition, |preimage| preimage.transition);
+            if known.is_ok() {
                 continue;
             }
             theory.ticker.tick(8 + 2 * cube.len() as u64)?;
@@ -215,7 +218,9 @@ impl<'a> Backward<'a> {
                 continue;
             };
             match self.cover(&preimage, theory)? {
-                Cover::Node(child) => self.nodes[number].covers.push((transition, child)),
+                Cover::Node(cover) => self.nodes[number]
+                    .preimages
+                    .push(Preimage { transition, cover }),
                 Cover::Sample(sample) => {
                     self.samples.add(Some(sample), &[transition]);
                     self.refuted += 1;
@@ -233,17 +238,17 @@ impl<'a> Backward<'a> {
         let mut entering = Vec::new();
         for &literal in cube {
             let variable = literal.variable();
-            if !self.moves.contains_key(&variable) {
+            if !self.shifts.contains_key(&variable) {
                 let factors = theory.solver.facts.factors(variable).unwrap_or_default();
-                let found = moves(self.net, factors, theory.ticker)?;
-                self.moves.insert(variable, found.into());
+                let found = shifts(&self.reduced.net, factors, theory.ticker)?;
+                self.shifts.insert(variable, found);
             }
-            let moves = self.moves[&variable].iter();
-            let raising = moves.filter(|&&(_, distance)| literal.signed(distance) > 0);
-            entering.extend(raising.map(|&(transition, _)| transition));
+            let shifts = self.shifts[&variable].iter();
+            let raising = shifts.filter(|shift| literal.signed(shift.distance) > 0);
+            entering.extend(raising.map(|shift| shift.transition));
         }
         theory.ticker.tick(entering.len() as u64)?;
-        entering.retain(|&transition| self.net.transitions[transition].inputs > 0);
+        entering.retain(|&transition| self.reduced.net.transitions[transition].inputs > 0);
         entering.sort_unstable();
         entering.dedup();
         Ok(entering)
@@ -256,11 +261,11 @@ impl<'a> Backward<'a> {
         transition: usize,
         facts: &Facts,
     ) -> Counted<Option<Cube>> {
-        let mut preimage = guard_of(&self.net.transitions[transition].guard);
+        let mut preimage = guard_of(&self.reduced.net.transitions[transition].guard);
         for &literal in cube {
-            let moves = &self.moves[&literal.variable()];
-            let found = moves.binary_search_by_key(&transition, |&(it, _)| it);
-            let distance = found.map_or(0, |position| literal.signed(moves[position].1));
+            let shifts = &self.shifts[&literal.variable()];
+            let found = shifts.binary_search_by_key(&transition, |shift| shift.transition);
+            let distance = found.map_or(0, |position| literal.signed(shifts[position].distance));
             let least = i64::try_from(i128::from(literal.least) - distance).ok();
             let least = least.filter(|least| least.abs() <= LARGEST_VALUE);
             let least = least.ok_or_else(|| Error::unsupported("a bound has grown too large"))?;
@@ -319,7 +324,7 @@ impl<'a> Backward<'a> {
         }
         self.sampling_due = 2 * self.refuted + 1;
         let wanted = match self.refuted {
-            0 => self.net.transitions.len() as u64,
+            0 => self.reduced.net.transitions.len() as u64,
             refuted => refuted,
         };
         self.samples.explore(wanted * SAMPLING_TICKS.get(), ticker)
@@ -385,7 +390,7 @@ impl<'a> Backward<'a> {
         let node = Node {
             cube,
             status,
-            covers: Vec::new(),
+            preimages: Vec::new(),
             is_expanded: false,
             pass: 0,
             parent: 0,
@@ -400,12 +405,12 @@ impl<'a> Backward<'a> {
             self.nodes[number].status = Status::Proved(fact);
         }
         for &number in cone {
-            let covers = std::mem::take(&mut self.nodes[number].covers);
-            let hint = |(transition, child): (usize, usize)| match self.nodes[child].status {
+            let preimages = std::mem::take(&mut self.nodes[number].preimages);
+            let hint = |Preimage { transition, cover }| match self.nodes[cover].status {
                 Status::Proved(fact) => Hint { transition, fact },
                 _ => unreachable!("a cone has all the conjectures that it rests on"),
             };
-            let hints = covers.into_iter().map(hint).collect();
+            let hints = preimages.into_iter().map(hint).collect();
             let literals = self.nodes[number].cube.iter().map(|&literal| !literal);
             solver
                 .facts

@@ -50,21 +50,35 @@ struct Row {
     at_start: i128,
 }
 
-/// How far each transition moves the term with these `factors`, for those that do.
-pub fn moves(net: &FlatNet, factors: &[Entry], ticker: &Ticker) -> Counted<Vec<(usize, i128)>> {
+/// How far one firing of a transition moves a term.
+#[derive(Clone, Copy)]
+pub struct Shift {
+    pub transition: usize,
+    pub distance: i128,
+}
+
+/// The shifts of the term with these `factors`, in the order of the transitions that move it.
+pub fn shifts(net: &FlatNet, factors: &[Entry], ticker: &Ticker) -> Counted<Vec<Shift>> {
     let mut parts = Vec::new();
     for factor in factors {
         let place = &net.places[factor.place];
         for &transition in place.raisers.iter().chain(&place.lowerers) {
             let gain = net.transitions[transition].gain_in(factor.place);
-            parts.push((transition, i128::from(factor.value) * i128::from(gain)));
+            let distance = i128::from(factor.value) * i128::from(gain);
+            parts.push(Shift {
+                transition,
+                distance,
+            });
         }
     }
     ticker.tick(4 + 2 * parts.len() as u64)?;
-    parts.sort_unstable_by_key(|&(transition, _)| transition);
-    let sums = parts.chunk_by(|a, b| a.0 == b.0);
-    let sums = sums.map(|same| (same[0].0, same.iter().map(|(_, part)| part).sum()));
-    Ok(sums.filter(|&(_, distance)| distance != 0).collect())
+    parts.sort_unstable_by_key(|part| part.transition);
+    let by_transition = parts.chunk_by(|a, b| a.transition == b.transition);
+    let totals = by_transition.map(|parts| Shift {
+        transition: parts[0].transition,
+        distance: parts.iter().map(|part| part.distance).sum(),
+    });
+    Ok(totals.filter(|shift| shift.distance != 0).collect())
 }
 
 impl<'a> Equation<'a> {
@@ -109,20 +123,24 @@ impl<'a> Equation<'a> {
 
     fn add_row(&mut self, variable: usize, facts: &Facts, ticker: &Ticker) -> Counted {
         let factors = facts.factors(variable).unwrap_or_default();
-        let (at_start, moves) = self.moves(factors, ticker)?;
-        let moves = moves.into_iter();
-        self.simplex
-            .add_row(moves.map(|(transition, distance)| (transition, distance as f64)));
+        let (at_start, shifts) = self.start_and_shifts(factors, ticker)?;
+        let entries = shifts
+            .iter()
+            .map(|shift| (shift.transition, shift.distance as f64));
+        self.simplex.add_row(entries);
         self.has_row.insert(variable);
         self.rows.push(Row { variable, at_start });
         Ok(())
     }
 
     /// The value of a term at the start, and how far the transitions that follow move it.
-    fn moves(&self, factors: &[Entry], ticker: &Ticker) -> Counted<(i128, Vec<(usize, i128)>)> {
-        let mut moves = moves(self.net, factors, ticker)?;
-        let position = moves.iter().position(|&(it, _)| Some(it) == self.start);
-        Ok((position.map_or(0, |it| moves.remove(it).1), moves))
+    fn start_and_shifts(&self, factors: &[Entry], ticker: &Ticker) -> Counted<(i128, Vec<Shift>)> {
+        let mut shifts = shifts(self.net, factors, ticker)?;
+        let start = shifts
+            .iter()
+            .position(|shift| Some(shift.transition) == self.start);
+        let at_start = start.map_or(0, |position| shifts.remove(position).distance);
+        Ok((at_start, shifts))
     }
 
     /// Looks for a solution within the bounds in force. If there is none, the solver learns why and undoes its decisions.
@@ -248,11 +266,12 @@ impl<'a> Equation<'a> {
         weights: &[Entry],
         ticker: &Ticker,
     ) -> Counted<Option<(i64, Vec<Hint>)>> {
-        let (at_start, moves) = self.moves(weights, ticker)?;
+        let (at_start, shifts) = self.start_and_shifts(weights, ticker)?;
         let least = i64::try_from(at_start).ok();
         let least = least.filter(|least| (-LARGEST_VALUE..LARGEST_VALUE).contains(least));
-        let lowering = moves.into_iter().filter(|&(_, distance)| distance < 0);
-        Ok(least.zip(lowering.map(|(it, _)| self.hint_if_dead(it)).collect()))
+        let lowering = shifts.into_iter().filter(|shift| shift.distance < 0);
+        let hints = lowering.map(|shift| self.hint_if_dead(shift.transition));
+        Ok(least.zip(hints.collect()))
     }
 
     pub fn hint_if_dead(&self, transition: usize) -> Option<Hint> {

@@ -140,7 +140,8 @@ impl Target {
             if !open.clone().any(|literal| solver.is_true(literal)) {
                 let distance = |literal| self.distance(literal, equation, &solver.facts);
                 let measured = open.map(|literal| (distance(literal), literal));
-                decision = measured.min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1);
+                let nearest = measured.min_by(|(a, _), (b, _)| a.total_cmp(b));
+                decision = nearest.map(|(_, literal)| literal);
                 break;
             }
             self.progress.satisfied += 1;

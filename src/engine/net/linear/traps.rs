@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::equation::{Equation, moves};
+use super::equation::{Equation, shifts};
 use super::facts::{Basis, Hint, LARGEST_VALUE};
 use super::simplex::TOLERANCE;
 use super::solver::Solver;
@@ -134,14 +134,11 @@ impl<'a> Traps<'a> {
         equation: &Equation,
         ticker: &Ticker,
     ) -> Counted<(i64, Vec<Hint>)> {
-        let moves = moves(self.net, sum, ticker)?.into_iter();
-        let lowering = moves.filter(|&(_, distance)| distance < 0);
+        let shifts = shifts(self.net, sum, ticker)?.into_iter();
+        let lowering = shifts.filter_map(|shift| (shift.distance < 0).then_some(shift.transition));
         let mut least = i64::MAX;
         let mut hints = Vec::new();
-        for transition in lowering
-            .map(|(it, _)| it)
-            .chain(self.sources.iter().copied())
-        {
+        for transition in lowering.chain(self.sources.iter().copied()) {
             let postset = &self.net.transitions[transition].postset;
             // An initial marking can be far longer than the sum, and a trap than a postset.
             let (short, long) = if sum.len() < postset.len() {

@@ -85,14 +85,16 @@ impl<'a> Setting<'a> {
         let inputs = Vec::from_iter(rule.inputs.iter().map(|&state| &offsets[state]));
         let displacement = &rule.displacement;
         let output = &offsets[rule.output];
-        let lowered = displacement.entries().iter().find(|it| it.1.is_negative());
+        let mut changes = displacement.entries().iter();
+        let lowered =
+            changes.find_map(|(counter, change)| change.is_negative().then_some(*counter));
         let setting = Setting {
             inputs: inputs.clone(),
             displacement,
             output,
             are_configurations: true,
             explicit: BTreeSet::new(),
-            blocking: lowered.filter(|_| inputs.is_empty()).map(|it| it.0),
+            blocking: lowered.filter(|_| inputs.is_empty()),
         };
         setting.with_explicit(context, inputs.into_iter().chain([displacement, output]))
     }
@@ -254,8 +256,9 @@ impl<'a> Draft<'a> {
         self.context
             .spend(wide(entries.len().min(explicit.len())))?;
         Ok(if entries.len() < explicit.len() {
-            let shared = entries.iter().filter(|it| explicit.contains(&it.0));
-            shared
+            entries
+                .iter()
+                .filter(|(variable, _)| explicit.contains(variable))
                 .map(|(variable, factor)| (*variable, factor))
                 .collect()
         } else {

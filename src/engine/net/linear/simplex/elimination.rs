@@ -62,7 +62,8 @@ impl Elimination {
 
     fn entry(&self, row: usize, column: usize) -> f64 {
         let entries = &self.rows[row];
-        entries[entries.partition_point(|&(other, _)| other < column)].1
+        let (_, value) = entries[entries.partition_point(|&(other, _)| other < column)];
+        value
     }
 
     /// `None` if the columns that are left have no entry.
@@ -118,8 +119,9 @@ impl Elimination {
         for &(column, value) in other {
             match entries.binary_search_by_key(&column, |&(column, _)| column) {
                 Ok(position) => {
-                    entries[position].1 -= times * value;
-                    if entries[position].1.abs() <= NEGLIGIBLE {
+                    let (_, entry) = &mut entries[position];
+                    *entry -= times * value;
+                    if entry.abs() <= NEGLIGIBLE {
                         entries.remove(position);
                         self.holders[column].retain(|&holder| holder != row);
                     }

@@ -100,6 +100,15 @@ impl Limits {
     };
 }
 
+/// A variable that may enter the basis.
+struct Candidate {
+    number: usize,
+    /// What it costs, for each unit by which it helps.
+    ratio: f64,
+    /// The absolute value of its entry in the pivot row.
+    size: f64,
+}
+
 impl Simplex {
     /// A program with so many `counts`, and no row.
     pub fn new(counts: usize) -> Simplex {
@@ -337,16 +346,21 @@ impl Simplex {
                 value > limits.least
             };
             let ratio = (-cost / entry).max(0.0);
-            (can_move && entry.abs() > LEAST_PIVOT).then_some((number, ratio, entry.abs()))
+            let size = entry.abs();
+            (can_move && size > LEAST_PIVOT).then_some(Candidate {
+                number,
+                ratio,
+                size,
+            })
         });
         // Harris's rule: among ratios that are as good as equal, the largest entry is the most stable.
         let slackened = candidates
             .clone()
-            .map(|(_, ratio, size)| ratio + LEAST_PIVOT / size);
+            .map(|it| it.ratio + LEAST_PIVOT / it.size);
         let most = slackened.min_by(f64::total_cmp)?;
-        let near = candidates.filter(|&(_, ratio, _)| ratio <= most);
-        let (number, ratio, _) = near.max_by(|a, b| a.2.total_cmp(&b.2))?;
-        Some((number, ratio))
+        let near = candidates.filter(|candidate| candidate.ratio <= most);
+        let best = near.max_by(|a, b| a.size.total_cmp(&b.size))?;
+        Some((best.number, best.ratio))
     }
 
     /// Makes `entering` the basic variable of `row`, whose present one stays at `target`.
@@ -356,7 +370,8 @@ impl Simplex {
             None => self.inverse.solve_column(&self.columns[entering]),
         };
         let position = others.iter().position(|&(other, _)| other == row);
-        let pivot = position.map_or(NEGLIGIBLE, |position| others.swap_remove(position).1);
+        let removed = position.map(|position| others.swap_remove(position));
+        let pivot = removed.map_or(NEGLIGIBLE, |(_, entry)| entry);
         let distance = (self.basics[row].value - target) / pivot;
         let norm = self.basics[row].norm / (pivot * pivot);
         for &(other, entry) in &others {
