@@ -11,7 +11,7 @@ mod words;
 
 use bvass_checker::{Closure, smt_script};
 
-use crate::oracle::Oracle;
+use crate::oracle::assert_true;
 use crate::support::{Proof, options};
 use words::{at_least, by_hints};
 
@@ -36,11 +36,7 @@ fn script(proof: &Proof) -> String {
 fn each_example_holds_and_brute_force_agrees() {
     for (name, proof) in examples() {
         assert_eq!(proof.certificate.format_version(), 3, "{name}");
-        proof.holds();
-        let oracle = Oracle::new(&proof.model);
-        for claim in proof.check(&options(Closure::Witness)).unwrap().claims {
-            assert!(oracle.agrees(&claim), "{name}: {claim:?}");
-        }
+        assert_true(name, &proof);
     }
 }
 

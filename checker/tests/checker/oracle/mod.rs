@@ -5,10 +5,20 @@ mod leading;
 use std::collections::{BTreeSet, VecDeque};
 
 use bvass_certificate::{BigInt, Formula, Linear, Node, Piece, Rule};
-use bvass_checker::{LinearSet, Model, Proved, Vector};
+use bvass_checker::{Closure, LinearSet, Model, Proved, Vector};
 
 use crate::examples::{countdown, line, piece, trees};
-use crate::support::term;
+use crate::support::{Proof, options, term};
+
+/// The example with this `name` verifies, and brute force agrees with each of its claims.
+#[track_caller]
+pub fn assert_true(name: &str, proof: &Proof) {
+    proof.holds();
+    let oracle = Oracle::new(&proof.model);
+    for claim in proof.check(&options(Closure::Witness)).unwrap().claims {
+        assert!(oracle.agrees(&claim), "{name}: {claim:?}");
+    }
+}
 
 /// The search stays in a box that is `BOX` wider, for each counter, than any rule changes it by.
 const BOX: i128 = 30;

@@ -148,6 +148,23 @@ fn idle_certificate(model: &Model, piece: &Piece, text: Text, argument: Argument
     certificate
 }
 
+/// Whether the prover finds that `piece` misses `condition`. Brute force must agree, and the checker must accept the argument.
+fn misses(model: &Model, piece: &Piece, condition: &str) -> bool {
+    let text = Text(format!("idle: {condition}"));
+    let formula = query(model, &text).formula;
+    let meets = |point: &Vector| holds(&formula, 2, point);
+    let mut is_missed = false;
+    with_ticker(|ticker| match meet(piece, &formula, 2, ticker).unwrap() {
+        Meeting::Met(counts) => assert!(meets(&configuration(piece, &counts).unwrap())),
+        Meeting::Missed(argument) => {
+            assert!(!configurations(piece).iter().any(meets));
+            verify(model, &idle_certificate(model, piece, text, argument));
+            is_missed = true;
+        }
+    });
+    is_missed
+}
+
 #[test]
 fn a_piece_meets_a_formula_or_the_checker_agrees_that_it_does_not() {
     let model = idle_model();
@@ -155,17 +172,8 @@ fn a_piece_meets_a_formula_or_the_checker_agrees_that_it_does_not() {
     let mut missed = 0;
     for round in 0..2_000 {
         let piece = random_piece(rng);
-        let text = Text(format!("idle: {}", random_condition(rng, round % 5)));
-        let formula = query(&model, &text).formula;
-        let meets = |point: &Vector| holds(&formula, 2, point);
-        with_ticker(|ticker| match meet(&piece, &formula, 2, ticker).unwrap() {
-            Meeting::Met(counts) => assert!(meets(&configuration(&piece, &counts).unwrap())),
-            Meeting::Missed(argument) => {
-                assert!(!configurations(&piece).iter().any(meets));
-                verify(&model, &idle_certificate(&model, &piece, text, argument));
-                missed += 1;
-            }
-        });
+        let condition = random_condition(rng, round % 5);
+        missed += usize::from(misses(&model, &piece, &condition));
     }
     assert!((500..1_500).contains(&missed), "{missed}");
 }

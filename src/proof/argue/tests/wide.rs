@@ -4,8 +4,7 @@ use bvass_certificate::{Formula, Node, Piece, Text};
 use fastrand::Rng;
 
 use super::{
-    configuration, configurations, idle_certificate, idle_model, query, random_piece, term, vector,
-    verify,
+    configurations, idle_certificate, idle_model, misses, query, random_piece, term, vector, verify,
 };
 use crate::model::evaluate::holds;
 use crate::proof::argue::atoms::{Known, Literal};
@@ -99,19 +98,7 @@ fn a_piece_meets_one_of_many_alternatives_or_the_checker_agrees_that_it_does_not
             alternatives.push(format!("x = {} and y = {}", point.get(0), point.get(1)));
         }
         rng.shuffle(&mut alternatives);
-        let condition = alternatives.join(" or ");
-        let formula = parsed(&condition);
-        with_ticker(|ticker| match meet(&piece, &formula, 2, ticker).unwrap() {
-            Meeting::Met(counts) => {
-                assert!(holds(&formula, 2, &configuration(&piece, &counts).unwrap()));
-            }
-            Meeting::Missed(argument) => {
-                assert!(!is_met(&formula));
-                let text = Text(format!("idle: {condition}"));
-                verify(&model, &idle_certificate(&model, &piece, text, argument));
-                missed += 1;
-            }
-        });
+        missed += usize::from(misses(&model, &piece, &alternatives.join(" or ")));
     }
     assert!((100..250).contains(&missed), "{missed}");
 }
