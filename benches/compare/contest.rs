@@ -140,7 +140,6 @@ impl Task {
         let job = tapaal::Job {
             model: &self.model,
             properties: &self.properties,
-            count: self.consensus.len(),
             examination,
         };
         let (verdicts, seconds) = tapaal::run(program, &job, SECONDS, out)?;

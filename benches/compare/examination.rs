@@ -78,9 +78,7 @@ impl Examination {
 
     /// The consensus on the `properties` of `instance`. Its file goes by their sorted ids, and may be missing.
     pub fn consensus(self, folder: &Path, instance: &str, properties: &Path) -> Result<Verdicts> {
-        let text = fs::read_to_string(properties)?;
-        let elements = text.split("<id>").skip(1);
-        let mut ids = Vec::from_iter(elements.filter_map(|rest| rest.split('<').next()));
+        let mut ids = ids(properties)?;
         ids.sort_unstable();
         let (abbreviation, _) = self.describe();
         let file = folder.join(format!("{instance}-{abbreviation}.out"));
@@ -91,8 +89,7 @@ impl Examination {
         };
         let verdicts = formulas(&text).map(|(_, verdict)| verdict.trim_start_matches('+'));
         let verdicts = verdicts.chain(std::iter::repeat("?"));
-        let entry = |(id, verdict): (&str, &str)| (id.to_owned(), verdict.to_owned());
-        Ok(ids.into_iter().zip(verdicts).map(entry).collect())
+        Ok(ids.into_iter().zip(verdicts.map(str::to_owned)).collect())
     }
 
     /// The verdicts in a program's `output`.
@@ -101,6 +98,14 @@ impl Examination {
         let entry = |(id, verdict): (&str, &str)| (id.to_owned(), verdict.to_owned());
         answered.map(entry).collect()
     }
+}
+
+/// The ids in a file of `properties`, in its order.
+pub fn ids(properties: &Path) -> Result<Vec<String>> {
+    let text = fs::read_to_string(properties)?;
+    let elements = text.split("<id>").skip(1);
+    let ids = elements.filter_map(|rest| rest.split('<').next());
+    Ok(ids.map(str::to_owned).collect())
 }
 
 /// The id and the verdict of each line that reads `FORMULA ID VERDICT ...`.
