@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::examination::{Examination, Verdicts};
-use crate::measure::{bvass, duration, heading};
+use crate::measure::{Run, bvass, duration, heading};
 use crate::tapaal;
 
 /// The time for one file of properties.
@@ -49,6 +49,9 @@ struct Score {
     seconds: f64,
     mebibytes: u64,
     slowest_check: f64,
+    /// The certificates that pass the witness check, and those of them that also pass the default check in time.
+    certificates: usize,
+    confirmed: usize,
 }
 
 /// Does nothing without instances.
@@ -90,17 +93,18 @@ pub fn run(contest: &Contest, out: &Path) -> Result<()> {
             theirs.add(&peer.unwrap_or_default());
         }
         let check = duration(ours.slowest_check);
-        let extras = format!("{} MiB | {check}", ours.mebibytes);
+        let confirmed = format!("{} of {}", ours.confirmed, ours.certificates);
+        let extras = format!("{} MiB | {check} | {confirmed}", ours.mebibytes);
         rows.push(format!(
             "| {} | bvass | {ours} | {extras} |",
             examination.title()
         ));
         if contest.tapaal.is_some() {
-            rows.push(format!("| | TAPAAL | {theirs} | - | - |"));
+            rows.push(format!("| | TAPAAL | {theirs} | - | - | - |"));
         }
     }
     heading(
-        "examination | by | answered | against the consensus | total | peak memory | slowest check",
+        "examination | by | answered | against the consensus | total | peak memory | slowest witness check | default check",
     );
     println!("{}", rows.join("\n"));
     Ok(())
@@ -116,24 +120,42 @@ impl Task {
             &self.model,
             &[&properties, "--cert", &certificate, &timeout],
         )?;
-        let mut proved = Verdicts::new();
-        let mut slowest_check = 0.0;
-        if !Examination::verdicts(&run.output).is_empty() {
-            let timeout = format!("--timeout={CHECK_SECONDS}");
-            let arguments = [&certificate, "--closure=witness", &timeout, &properties];
-            let check = bvass("check", &self.model, &arguments)?;
-            // A valid certificate gets a line for each property, even if it does not prove them all.
-            proved = Examination::verdicts(&check.output);
-            slowest_check = check.seconds;
-            if proved != Examination::verdicts(&run.output) {
-                eprintln!("{}: {properties} is not verified in time", self.name);
-            }
+        let claimed = Examination::verdicts(&run.output);
+        if claimed.is_empty() {
+            return Ok(self.score_of(&run, &claimed));
+        }
+        let timeout = format!("--timeout={CHECK_SECONDS}");
+        let check = |closure: &str| {
+            let arguments = [&*certificate, closure, &timeout, &properties];
+            bvass("check", &self.model, &arguments)
+        };
+        let by_witnesses = check("--closure=witness")?;
+        // A valid certificate gets a line for each property, even if it does not prove them all.
+        let proved = Examination::verdicts(&by_witnesses.output);
+        if proved != claimed {
+            eprintln!("{}: {properties} is not verified in time", self.name);
+            return Ok(self.score_of(&run, &proved));
+        }
+        let is_confirmed = Examination::verdicts(&check("--closure=both")?.output) == claimed;
+        if !is_confirmed {
+            eprintln!(
+                "{}: {properties} does not pass the default check in time",
+                self.name
+            );
         }
         Ok(Score {
-            mebibytes: run.mebibytes,
-            slowest_check,
-            ..self.score("bvass", &proved, run.seconds)
+            slowest_check: by_witnesses.seconds,
+            certificates: 1,
+            confirmed: is_confirmed.into(),
+            ..self.score_of(&run, &proved)
         })
+    }
+
+    fn score_of(&self, run: &Run, proved: &Verdicts) -> Score {
+        Score {
+            mebibytes: run.mebibytes,
+            ..self.score("bvass", proved, run.seconds)
+        }
     }
 
     fn by_tapaal(&self, program: &Path, examination: Examination, out: &Path) -> Result<Score> {
@@ -175,6 +197,8 @@ impl Score {
         self.answered += other.answered;
         self.differing += other.differing;
         self.seconds += other.seconds;
+        self.certificates += other.certificates;
+        self.confirmed += other.confirmed;
         self.mebibytes = self.mebibytes.max(other.mebibytes);
         self.slowest_check = self.slowest_check.max(other.slowest_check);
     }
