@@ -306,6 +306,31 @@ fn a_trap_stays_marked() {
     assert_eq!(invariant(&model, "net: a = 0 and b = 0"), ["a+b >= 1"]);
 }
 
+/// Either token can use up the other, so one is always left.
+const DUEL: &str = "counters a, b
+    -> s (1, 1)
+    s -> by_a (-1, -1)
+    by_a -> s (1, 0)
+    s -> by_b (-1, -1)
+    by_b -> s (0, 1)
+";
+
+#[test]
+fn a_trap_stays_marked_under_a_branching_rule() {
+    let model = crate::parse(&format!("{DUEL}s, s -> s (0, 0)")).unwrap();
+    assert_eq!(invariant(&model, "s: a = 0 and b = 0"), ["a+b-state >= 0"]);
+}
+
+#[test]
+fn a_branching_rule_may_move_the_tokens_of_a_trap_but_not_drain_it() {
+    let answer = |change: &str| {
+        let model = crate::parse(&format!("{DUEL}s, s -> s {change}")).unwrap();
+        answers(&Linear, &model, &["s: a = 0 and b = 0"]).remove(0)
+    };
+    assert_ne!(answer("(-1, -1)"), Answer::Unreachable);
+    assert_eq!(answer("(-1, 1)"), Answer::Unreachable);
+}
+
 #[test]
 fn a_dead_transition_is_shown_dead() {
     let model = tina("pl a (1)\ntr t a -> b\ntr u key -> key a\ntr v -> c");

@@ -47,6 +47,15 @@ impl<'a> Reduced<'a> {
         self.net.arcs() as f64 <= WORTHWHILE.get() * other.arcs() as f64
     }
 
+    /// The sum of the places that stand for states and can be marked. It is 1 in each configuration.
+    pub fn states(&self) -> Vec<Entry> {
+        let net = &self.net;
+        let is_state =
+            |&&place: &&usize| place >= net.dimension() && !net.places[place].raisers.is_empty();
+        let states = self.kept.iter().filter(is_state);
+        states.map(|&place| Entry { place, value: 1 }).collect()
+    }
+
     /// The transition that the original `transition` becomes, if it changes a place that is kept.
     pub fn image(&self, transition: usize) -> Option<usize> {
         self.images[transition]

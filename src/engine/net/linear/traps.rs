@@ -3,30 +3,33 @@
 
 use std::collections::BTreeSet;
 
-use super::equation::{Equation, shifts};
-use super::facts::{Basis, Hint, LARGEST_VALUE};
+use super::equation::{Equation, Shift, shifts};
+use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
 use super::simplex::TOLERANCE;
-use super::solver::Solver;
+use super::solver::{Solver, Summand, sum_lemma};
 use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::{Entry, FlatNet, value_in};
+use crate::transform::flat::{Entry, FlatNet, sum, value_in};
 use crate::transform::reduce::Reduced;
 use crate::tuning::linear::SMALL_TRAPS;
 
 pub struct Traps<'a> {
     net: &'a FlatNet<'a>,
-    kept: &'a [usize],
-    /// The transitions without exactly one input. Each must mark a trap, whatever it takes.
-    sources: Vec<usize>,
+    reduced: &'a Reduced<'a>,
+}
+
+/// Some places have at least so many tokens in all.
+struct Trap {
+    places: Vec<Entry>,
+    least: i64,
+    /// The transitions that would leave fewer, and why they are dead.
+    hints: Vec<Hint>,
 }
 
 impl<'a> Traps<'a> {
     pub fn new(reduced: &'a Reduced) -> Self {
-        let net = &reduced.net;
-        let transitions = 0..net.transitions.len();
         Traps {
-            net,
-            kept: &reduced.kept,
-            sources: Vec::from_iter(transitions.filter(|&it| net.transitions[it].inputs != 1)),
+            net: &reduced.net,
+            reduced,
         }
     }
 
@@ -37,10 +40,10 @@ impl<'a> Traps<'a> {
         solver: &mut Solver,
         ticker: &Ticker,
     ) -> Counted<bool> {
-        let Some(&source) = self.sources.first() else {
+        let Some(&initial) = self.net.initial.first() else {
             return Ok(false);
         };
-        let marked = &self.net.transitions[source].postset;
+        let marked = &self.net.transitions[initial].postset;
         let has_lost =
             |token: &&Entry| equation.tokens[token.place] < token.value as f64 - TOLERANCE;
         let drained = Vec::from_iter(marked.iter().filter(has_lost).map(|token| token.place));
@@ -58,16 +61,23 @@ impl<'a> Traps<'a> {
         let mut is_cut_off = false;
         for set in sets {
             let tokens: f64 = set.iter().map(|&place| equation.tokens[place]).sum();
-            let factors = Vec::from_iter(set.into_iter().map(|place| Entry { place, value: 1 }));
-            let (least, hints) = self.least_tokens(&factors, equation, ticker)?;
-            if tokens < least as f64 - TOLERANCE {
-                let literal = solver.facts.literal(factors, least);
-                solver.admit_variables();
-                // A trap that is known fails only by rounding.
-                if !solver.is_true(literal) {
-                    solver.learn_inequality(literal, Basis::Inductive(hints));
-                    is_cut_off = true;
-                }
+            let places = Vec::from_iter(set.into_iter().map(|place| Entry { place, value: 1 }));
+            let trap = self.trap_of(places, equation, ticker)?;
+            if tokens >= trap.least as f64 - TOLERANCE {
+                continue;
+            }
+            let stated = if self.reduced.original.branches() {
+                self.additive(trap, &mut solver.facts, ticker)?
+            } else {
+                Some((solver.facts.literal(trap.places, trap.least), trap.hints))
+            };
+            solver.admit_variables();
+            // A trap that is known fails only by rounding.
+            if let Some((literal, hints)) = stated
+                && !solver.is_true(literal)
+            {
+                solver.learn_inequality(literal, Basis::Inductive(hints));
+                is_cut_off = true;
             }
         }
         Ok(is_cut_off)
@@ -77,7 +87,7 @@ impl<'a> Traps<'a> {
     fn largest_empty(&self, equation: &Equation, ticker: &Ticker) -> Counted<Vec<bool>> {
         let net = self.net;
         let mut is_inside = vec![false; net.places.len()];
-        for &place in self.kept {
+        for &place in &self.reduced.kept {
             is_inside[place] = equation.tokens[place] < TOLERANCE;
         }
         // For each transition, how many places of the set it gives to.
@@ -102,7 +112,7 @@ impl<'a> Traps<'a> {
         Ok(is_inside)
     }
 
-    /// A trap with `seed` that every source marks, among the places of a larger trap.
+    /// A trap with `seed` that every initial transition marks, among the places of a larger trap.
     fn grown(
         &self,
         is_inside: &[bool],
@@ -111,7 +121,7 @@ impl<'a> Traps<'a> {
     ) -> Option<BTreeSet<usize>> {
         let net = self.net;
         let mut trap = BTreeSet::from([seed]);
-        let mut pending = [&self.sources[..], &net.places[seed].lowerers].concat();
+        let mut pending = [&net.initial[..], &net.places[seed].lowerers].concat();
         while let Some(transition) = pending.pop() {
             let postset = net.transitions[transition].postset.iter();
             let given = postset.map(|entry| entry.place);
@@ -127,24 +137,19 @@ impl<'a> Traps<'a> {
         Some(trap)
     }
 
-    /// The least that a source, or a transition that lowers the `sum` of some places, gives to them. Dead ones get hints instead.
-    fn least_tokens(
-        &self,
-        sum: &[Entry],
-        equation: &Equation,
-        ticker: &Ticker,
-    ) -> Counted<(i64, Vec<Hint>)> {
-        let shifts = shifts(self.net, sum, ticker)?.into_iter();
+    /// `places` keep the least that they get from an initial transition, or from a live one that lowers their sum.
+    fn trap_of(&self, places: Vec<Entry>, equation: &Equation, ticker: &Ticker) -> Counted<Trap> {
+        let shifts = shifts(self.net, &places, ticker)?.into_iter();
         let lowering = shifts.filter_map(|shift| (shift.distance < 0).then_some(shift.transition));
         let mut least = i64::MAX;
         let mut hints = Vec::new();
-        for transition in lowering.chain(self.sources.iter().copied()) {
+        for transition in lowering.chain(self.net.initial.iter().copied()) {
             let postset = &self.net.transitions[transition].postset;
-            // An initial marking can be far longer than the sum, and a trap than a postset.
-            let (short, long) = if sum.len() < postset.len() {
-                (sum, &postset[..])
+            // An initial marking can be far longer than a trap, and a trap than a postset.
+            let (short, long) = if places.len() < postset.len() {
+                (&places, postset)
             } else {
-                (&postset[..], sum)
+                (postset, &places)
             };
             let given = short.iter().map(|it| it.value * value_in(long, it.place));
             match equation.hint_if_dead(transition) {
@@ -152,6 +157,61 @@ impl<'a> Traps<'a> {
                 None => least = least.min(given.fold(0, i64::saturating_add)),
             }
         }
-        Ok((least.min(LARGEST_VALUE), hints))
+        Ok(Trap {
+            places,
+            least: least.min(LARGEST_VALUE),
+            hints,
+        })
+    }
+
+    /// `trap` as `places - least * states >= 0`, with its hints. That says the same, since `states` is 1 in each
+    /// configuration. But only a comparison with 0 carries over to the sum of a branching rule's inputs.
+    ///
+    /// `None` if such a rule lowers that term.
+    fn additive(
+        &self,
+        trap: Trap,
+        facts: &mut Facts,
+        ticker: &Ticker,
+    ) -> Counted<Option<(Literal, Vec<Hint>)>> {
+        let states = self.reduced.states();
+        let times_least = |state: &Entry| Entry {
+            value: -trap.least,
+            ..*state
+        };
+        let excess = sum(
+            &trap.places,
+            &Vec::from_iter(states.iter().map(times_least)),
+        );
+        let mut lowering = shifts(self.net, &excess, ticker)?;
+        lowering.retain(|shift| shift.distance < 0);
+
+        let has_excess = facts.literal(excess, 0);
+        let is_marked = facts.literal(trap.places, trap.least);
+        let is_in_one_state = !facts.literal(states, 2);
+        let mut hints = Vec::new();
+        for Shift {
+            transition,
+            distance,
+        } in lowering
+        {
+            let lost = i64::try_from(-distance).ok();
+            let Some(lost) = lost.filter(|_| self.net.transitions[transition].inputs == 1) else {
+                return Ok(None);
+            };
+            // It takes `lost` tokens more than the trap must keep, so the excess is at least that before it fires.
+            let by_lost = |literal: Literal| Literal {
+                least: literal.least + lost,
+                ..literal
+            };
+            let summands = [
+                (!by_lost(has_excess), 1),
+                (by_lost(is_marked), 1),
+                (is_in_one_state, trap.least),
+            ];
+            let summands = summands.map(|(literal, multiple)| Summand { literal, multiple });
+            hints.extend(sum_lemma(facts, summands.into()).map(|fact| Hint { transition, fact }));
+        }
+        Ok(Some((has_excess, hints)))
     }
 }

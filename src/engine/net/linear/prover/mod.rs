@@ -16,7 +16,6 @@ use super::solver::Solver;
 use super::target::Target;
 use super::traps::Traps;
 use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::Entry;
 use crate::transform::reduce::Reduced;
 
 /// For each state of a target, a fact that has no literal but that the target is not assumed.
@@ -62,10 +61,7 @@ impl<'a> Prover<'a> {
         let net = &reduced.net;
         let mut solver = Solver::new(net.places.len());
         // A configuration is in exactly one state.
-        let is_state =
-            |&&place: &&usize| place >= net.dimension() && !net.places[place].raisers.is_empty();
-        let states = reduced.kept.iter().filter(is_state);
-        let states = Vec::from_iter(states.map(|&place| Entry { place, value: 1 }));
+        let states = reduced.states();
         if !states.is_empty() {
             let variable = solver.facts.literal(states, 1).variable();
             for literal in [
