@@ -8,12 +8,11 @@ use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
 use super::simplex::TOLERANCE;
 use super::solver::{Solver, Summand, sum_lemma};
 use crate::ticks::{Counted, Ticker};
-use crate::transform::flat::{Entry, FlatNet, sum, value_in};
+use crate::transform::flat::{Entry, sum, value_in};
 use crate::transform::reduce::Reduced;
 use crate::tuning::linear::SMALL_TRAPS;
 
 pub struct Traps<'a> {
-    net: &'a FlatNet<'a>,
     reduced: &'a Reduced<'a>,
 }
 
@@ -27,10 +26,7 @@ struct Trap {
 
 impl<'a> Traps<'a> {
     pub fn new(reduced: &'a Reduced) -> Self {
-        Traps {
-            net: &reduced.net,
-            reduced,
-        }
+        Traps { reduced }
     }
 
     /// Gives `solver` some small traps that have too few tokens in the equation's last solution. Says whether there is one.
@@ -40,10 +36,10 @@ impl<'a> Traps<'a> {
         solver: &mut Solver,
         ticker: &Ticker,
     ) -> Counted<bool> {
-        let Some(&initial) = self.net.initial.first() else {
+        let Some(&initial) = self.reduced.net.initial.first() else {
             return Ok(false);
         };
-        let marked = &self.net.transitions[initial].postset;
+        let marked = &self.reduced.net.transitions[initial].postset;
         let has_lost =
             |token: &&Entry| equation.tokens[token.place] < token.value as f64 - TOLERANCE;
         let drained = Vec::from_iter(marked.iter().filter(has_lost).map(|token| token.place));
@@ -85,7 +81,7 @@ impl<'a> Traps<'a> {
 
     /// For each place, whether it is in the largest trap that the solution leaves empty.
     fn largest_empty(&self, equation: &Equation, ticker: &Ticker) -> Counted<Vec<bool>> {
-        let net = self.net;
+        let net = &self.reduced.net;
         let mut is_inside = vec![false; net.places.len()];
         for &place in &self.reduced.kept {
             is_inside[place] = equation.tokens[place] < TOLERANCE;
@@ -119,7 +115,7 @@ impl<'a> Traps<'a> {
         seed: usize,
         equation: &Equation,
     ) -> Option<BTreeSet<usize>> {
-        let net = self.net;
+        let net = &self.reduced.net;
         let mut trap = BTreeSet::from([seed]);
         let mut pending = [&net.initial[..], &net.places[seed].lowerers].concat();
         while let Some(transition) = pending.pop() {
@@ -139,12 +135,12 @@ impl<'a> Traps<'a> {
 
     /// `places` keep the least that they get from an initial transition, or from a live one that lowers their sum.
     fn trap_of(&self, places: Vec<Entry>, equation: &Equation, ticker: &Ticker) -> Counted<Trap> {
-        let shifts = shifts(self.net, &places, ticker)?.into_iter();
+        let shifts = shifts(&self.reduced.net, &places, ticker)?.into_iter();
         let lowering = shifts.filter_map(|shift| (shift.distance < 0).then_some(shift.transition));
         let mut least = i64::MAX;
         let mut hints = Vec::new();
-        for transition in lowering.chain(self.net.initial.iter().copied()) {
-            let postset = &self.net.transitions[transition].postset;
+        for transition in lowering.chain(self.reduced.net.initial.iter().copied()) {
+            let postset = &self.reduced.net.transitions[transition].postset;
             // An initial marking can be far longer than a trap, and a trap than a postset.
             let (short, long) = if places.len() < postset.len() {
                 (&places, postset)
@@ -183,7 +179,7 @@ impl<'a> Traps<'a> {
             &trap.places,
             &Vec::from_iter(states.iter().map(times_least)),
         );
-        let mut lowering = shifts(self.net, &excess, ticker)?;
+        let mut lowering = shifts(&self.reduced.net, &excess, ticker)?;
         lowering.retain(|shift| shift.distance < 0);
 
         let has_excess = facts.literal(excess, 0);
@@ -196,10 +192,12 @@ impl<'a> Traps<'a> {
         } in lowering
         {
             let lost = i64::try_from(-distance).ok();
-            let Some(lost) = lost.filter(|_| self.net.transitions[transition].inputs == 1) else {
+            let Some(lost) = lost.filter(|_| self.reduced.net.transitions[transition].inputs == 1)
+            else {
                 return Ok(None);
             };
-            // It takes `lost` tokens more than the trap must keep, so the excess is at least that before it fires.
+            // The transition leaves `least` tokens in the trap, so it needs `least + lost` there. The hint is
+            // the lemma that the excess is then at least `lost`.
             let by_lost = |literal: Literal| Literal {
                 least: literal.least + lost,
                 ..literal
