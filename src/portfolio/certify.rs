@@ -273,7 +273,8 @@ impl Certifier<'_> {
             let Finding { slot, task, .. } = finding;
             let (answer, claim) = match (finding.evidence, &self.goals[slot], offsets) {
                 (Evidence::Derivation(derivation), Goal::Reach(text, _), _) => {
-                    let (derivation, fact) = self.write(derivation, &mut merged.builder);
+                    let (derivation, fact) =
+                        write_derivation(self.model, self.split, derivation, &mut merged.builder);
                     let query = text.clone();
                     let claim = Claim::Reachable { query, fact };
                     (Answer::Reachable(derivation), claim)
@@ -312,21 +313,27 @@ impl Certifier<'_> {
         merged.builder.trim();
         merged.builder.certificate.encode()
     }
+}
 
-    /// Writes an engine's derivation. Returns it in the user's model, and the step that proves it.
-    fn write(&self, found: Derivation, builder: &mut Builder) -> (Derivation, usize) {
-        let Some(split) = self.split else {
-            let fact = found.write(builder);
-            return (found, fact);
-        };
-        let lifted = split::lift(self.model, split, &found);
-        let fact = if builder.certificate.split {
-            found.write(builder)
-        } else {
-            lifted.write(builder)
-        };
-        (lifted, fact)
-    }
+/// Writes an engine's derivation, which is in the `split` form of `model` if there is one.
+/// Returns it in `model`, and the step that proves it.
+pub fn write_derivation(
+    model: &Model,
+    split: Option<&Model>,
+    found: Derivation,
+    builder: &mut Builder,
+) -> (Derivation, usize) {
+    let Some(split) = split else {
+        let fact = found.write(builder);
+        return (found, fact);
+    };
+    let lifted = split::lift(model, split, &found);
+    let fact = if builder.certificate.split {
+        found.write(builder)
+    } else {
+        lifted.write(builder)
+    };
+    (lifted, fact)
 }
 
 /// Moves each proof of `findings` into `certificate`, once. Returns where each finding's went.

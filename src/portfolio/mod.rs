@@ -1,5 +1,6 @@
 //! Which engines run on a problem, and the certified answers that come of it.
 
+mod alone;
 mod certify;
 mod lift;
 mod outcome;
@@ -34,7 +35,12 @@ pub fn run<R>(
 ) -> R {
     let is_split = split::is_wanted(problem.model, problem.goals, problem.options);
     problem.posed(is_split, |problem| {
-        compete(entrants(problem), problem, budget, then)
+        compete(entrants(problem), problem, budget, |mut conclusion| {
+            if let Ok(Conclusion { answers, .. }) = &mut conclusion {
+                alone::shorten(problem, answers, budget);
+            }
+            then(conclusion)
+        })
     })
 }
 

@@ -82,6 +82,10 @@ impl<T> Posted<T> {
     pub fn task(&self) -> usize {
         self.moment.task
     }
+
+    pub fn virtual_time(&self) -> u64 {
+        self.moment.clock
+    }
 }
 
 /// What one task did.

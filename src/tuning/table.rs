@@ -70,6 +70,18 @@ super::groups! {
         SMALL_EVIDENCE: usize = 100_000, 0..=1e9;
     }
 
+    /// Asking the reachable queries of a batch again, each by itself, for shorter derivations.
+    alone {
+        /// The virtual time for one query, and for all of them together.
+        HORIZON: u64 = 2_000_000, 0..=1e9;
+        ALLOWANCE: u64 = 8_000_000, 0..=1e10;
+        /// What starting the engines on one query counts as, and how much more for each rule.
+        START_UP: u64 = 50_000, 1..=1e9;
+        TICKS_PER_RULE: u64 = 200, 0..=1e6;
+        /// A larger certificate takes too long to write again.
+        MOST_CERTIFICATE_BYTES: usize = 4_000_000, 0..=1e9;
+    }
+
     /// Whether a query is always reachable.
     always {
         /// The first allowance for one list, and for the queries about one configuration.

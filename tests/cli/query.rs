@@ -245,3 +245,38 @@ fn a_users_invariant_is_certified_or_broken_by_example() {
     with("t: leaves >= 1").fails(1, "t(5, 5) is in the invariant and meets the target");
     with("t: true\nt: leafs > 0").fails(2, "i:2:4: unknown counter `leafs`");
 }
+
+#[test]
+fn a_derivation_is_as_short_in_a_batch_as_alone() {
+    let folder = Folder::new();
+    // A rule with five inputs makes the engines work on the split model.
+    let wide = folder.read("fork-join.bvass") + "job, job, job, job, job -> job (-9, 0)";
+    folder.write("wide.bvass", wide);
+    let bounds = [(30, 50), (1, 19), (1, 14), (7, 33), (2, 9), (0, 25)];
+    let query = |(results, buffers)| format!("'*: results = {results} and buffers >= {buffers}'");
+    let queries = bounds.map(query);
+    let batch = queries.join(" ") + " 'job: buffers = 0'";
+    for model in ["fork-join.bvass", "wide.bvass"] {
+        let lengths = |arguments: &str| {
+            let command = format!("bvass query {model} {arguments} --json");
+            let answers = folder.run(&command).json()["answers"].clone();
+            let derivations = answers.as_array().unwrap().iter();
+            let derivations = derivations.filter_map(|answer| answer["derivation"].as_array());
+            Vec::from_iter(derivations.map(Vec::len))
+        };
+        let alone = Vec::from_iter(queries.iter().flat_map(|query| lengths(query)));
+        let is_as_short = |lengths: Vec<usize>| {
+            assert_eq!(lengths.len(), alone.len());
+            lengths
+                .iter()
+                .zip(&alone)
+                .all(|(batch, alone)| batch <= alone)
+        };
+        assert!(!is_as_short(lengths(&format!(
+            "{batch} --tune alone.allowance=0"
+        ))));
+        assert!(is_as_short(lengths(&format!("{batch} --cert c"))));
+        let checked = folder.run(&format!("bvass-check {model} c --json")).json();
+        assert_eq!(checked["claims"].as_array().unwrap().len(), 7);
+    }
+}

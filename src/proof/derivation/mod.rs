@@ -173,6 +173,22 @@ impl Derivation {
         }
     }
 
+    /// How many rules its text names. A loop counts once, however many rounds it has.
+    pub(crate) fn written_rules(&self) -> usize {
+        match &self.0 {
+            Form::Lines(lines) => {
+                let rules = |line: &Line| line.justification.clone().rules().len();
+                lines.iter().map(rules).sum()
+            }
+            Form::Chain(chain, _) => chain.length(),
+        }
+    }
+
+    /// Whether it has fewer lines than `other`, or its text names fewer rules.
+    pub(crate) fn is_shorter_than(&self, other: &Derivation) -> bool {
+        self.size() < other.size() || self.written_rules() < other.written_rules()
+    }
+
     /// How many rule applications the full tree has.
     pub fn tree_size(&self) -> BigInt {
         let mut sizes: Vec<BigInt> = Vec::new();
