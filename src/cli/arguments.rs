@@ -49,7 +49,7 @@ pub enum Command {
     Export(Export),
     /// Plot the reachable set as SVG
     Plot(Plot),
-    /// Draw the system, the exploration or a derivation as Graphviz DOT
+    /// Draw a net or a model, its exploration or a derivation
     Draw(Draw),
     /// Verify a certificate and write an HTML report on it
     Report(Report),
@@ -387,6 +387,7 @@ pub struct Plot {
 
 #[derive(Args)]
 #[command(after_help = "Examples:
+  bvass draw net.pnml --svg -o net.svg
   bvass draw model.bvass -o system.dot
   bvass draw model.bvass --exploration
   bvass draw model.bvass --derivation 'r(7, 8)'")]
@@ -395,6 +396,12 @@ pub struct Draw {
     pub input: Input,
     #[command(flatten)]
     pub output: Output,
+    /// Write SVG in place of Graphviz DOT
+    #[arg(long, conflicts_with_all = ["explored", "translation"])]
+    pub svg: bool,
+    /// Draw a net's translation to a model, in place of its places and transitions
+    #[arg(long = "model", conflicts_with = "explored")]
+    pub translation: bool,
     /// Draw the exploration DAG in place of the system
     #[arg(long, group = "explored")]
     pub exploration: bool,

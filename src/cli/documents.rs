@@ -15,6 +15,7 @@ use super::output::{deliver, json_line, print_json};
 use super::queries::completed;
 use super::requirements;
 use crate::frontend::Subject;
+use crate::output::diagram::Diagram;
 use crate::output::{self, dot, inspect, plot, smt};
 use crate::{Answer, Question};
 
@@ -119,11 +120,27 @@ pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
             None => Arc::new(job.describe(&subject, crate::Wanted::Either)?.certificate),
         };
         job.render(move || Ok(dot::exploration(&subject.named, &decoded(&bytes)?)))?
+    } else if arguments.svg {
+        job.render(move || Ok(draw_svg(&subject)))?
+    } else if subject.net.is_some() && !arguments.translation {
+        job.render(move || Ok(Diagram::of(&subject).to_dot()))?
     } else {
         job.render(move || Ok(dot::system(&subject.named)))?
     };
     deliver(&job, &arguments.output, arguments.input.json, &text)?;
     Ok(Exit::Done)
+}
+
+fn draw_svg(subject: &Subject) -> String {
+    let diagram = Diagram::of(subject);
+    let picture = diagram.overview();
+    if !picture.is_whole() {
+        let share = picture.share();
+        cli::note(&format!(
+            "note: the picture has only {share}; without --svg, the DOT file has all"
+        ));
+    }
+    picture.to_svg_file()
 }
 
 fn draw_derivation(

@@ -16,7 +16,7 @@ use crate::{BigInt, Derivation, Justification, Move};
 const SHOWN_GENERATORS: usize = 6;
 
 /// A DOT string that shows `text` as it is. Graphviz reads both backslashes and HTML entities in labels.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
         text.replace('\\', "\\\\")
@@ -26,7 +26,11 @@ fn quoted(text: &str) -> String {
     )
 }
 
-fn graph(direction: &str, shape: &str, lines: impl IntoIterator<Item = String>) -> String {
+pub(super) fn graph(
+    direction: &str,
+    shape: &str,
+    lines: impl IntoIterator<Item = String>,
+) -> String {
     let body = String::from_iter(lines.into_iter().map(|line| format!("  {line};\n")));
     format!(
         "digraph {{\n  rankdir={direction};\n  node [shape={shape}, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];\n{body}}}\n"

@@ -1,5 +1,6 @@
 //! Results as text, JSON, SMT-LIB and pictures, for the command line. This is not part of the library interface.
 
+pub mod diagram;
 pub mod dot;
 mod effort;
 mod families;

@@ -21,6 +21,7 @@ mod scanner;
 mod source;
 mod tina;
 mod translate;
+mod view;
 mod workflow;
 mod xml;
 
@@ -36,6 +37,9 @@ pub(crate) use names::{Directory, ShownNames};
 pub use properties::{Decision, Outcome};
 pub use properties::{Inquiry, Property, Reading};
 pub use query::Translation;
+pub(crate) use view::{ArcEnds, Canvas, Point};
+#[doc(hidden)]
+pub use view::{ArcsView, PlaceView, TransitionView};
 pub(crate) use workflow::Conditions;
 
 /// The state of the translated model whose configurations are the markings. All others are helpers.
@@ -108,6 +112,7 @@ struct Transition {
     /// By place.
     arcs: BTreeMap<usize, Arcs>,
     title: Option<String>,
+    is_silent: bool,
 }
 
 /// A place/transition net, with one or many initial markings.
@@ -120,6 +125,7 @@ pub struct Net {
     target: Option<String>,
     /// Those that the file or the user gives, over the file's own places.
     final_markings: Vec<Vector>,
+    canvas: Option<Canvas>,
 }
 
 impl Net {

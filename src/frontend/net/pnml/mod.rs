@@ -5,6 +5,7 @@ mod counts;
 mod dots;
 mod frame;
 mod labels;
+mod looks;
 mod notes;
 mod timing;
 mod tools;
@@ -16,11 +17,12 @@ use counts::Counts;
 use frame::Frame;
 use labels::{not_plain, refusal};
 use num_traits::{Signed, Zero};
+use rustc_hash::FxHashMap;
 
 use super::capacity::Capacity;
 use super::source::Parsed;
 use super::xml::{Document, Element};
-use super::{Net, Place, Transition};
+use super::{ArcEnds, Canvas, Net, Place, Point, Transition};
 
 const NODES: [&str; 4] = [
     "place",
@@ -56,6 +58,9 @@ struct Parser<'a> {
     places: Vec<&'a Element<'a>>,
     /// The same for its transitions.
     transitions: Vec<&'a Element<'a>>,
+    bends: FxHashMap<ArcEnds, Vec<Point>>,
+    /// How many pages have places or transitions. Each page has coordinates of its own.
+    pages: usize,
 }
 
 pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
@@ -69,6 +74,8 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
         nodes: HashMap::new(),
         places: Vec::new(),
         transitions: Vec::new(),
+        bends: FxHashMap::default(),
+        pages: 0,
     };
     parser.contents(frame.net)?;
     tools::refuse_unsupported(document)?;
@@ -76,7 +83,9 @@ pub fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     tools::vet_cases(document, &parser.net, &parser.places, &parser.transitions)?;
     let capacities = parser.capacities()?;
     let final_markings = parser.final_markings(&frame.final_markings)?;
+    let canvas = parser.canvas();
     let mut net = parser.net;
+    net.canvas = canvas;
     net.restrict_to(capacities);
     net.end_at(final_markings);
     Ok(net)
@@ -94,6 +103,8 @@ impl<'a> Parser<'a> {
             match element.name {
                 "page" => {
                     labels::vet_children(document, element, &on_page)?;
+                    let is_node = |child: &Element| NODES.contains(&child.name);
+                    self.pages += usize::from(document.children(element).any(is_node));
                     pending.extend(document.children(element).rev());
                 }
                 name if NODES.contains(&name) => self.node(element)?,
@@ -170,6 +181,7 @@ impl<'a> Parser<'a> {
         labels::refuse_unsupported(self.document, element, &read)?;
         let transition = Transition {
             title,
+            is_silent: looks::is_silent(self.document, element),
             ..Transition::default()
         };
         let (number, _) = self.net.transitions.insert_full(id.to_owned(), transition);
@@ -214,6 +226,15 @@ impl<'a> Parser<'a> {
             }
             _ => return Err(document.error(arc, "an arc must join a place and a transition")),
         };
+        let bends = looks::bends(document, arc);
+        if !bends.is_empty() {
+            let ends = ArcEnds {
+                place,
+                transition,
+                is_from_place: matches!(source, Node::Place(_)),
+            };
+            self.bends.insert(ends, bends);
+        }
         let sums = self.net.transitions[transition].arcs.entry(place);
         let sums = sums.or_default();
         match (kind, source) {
@@ -229,6 +250,23 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The file's drawing, if it has every node on one page.
+    fn canvas(&mut self) -> Option<Canvas> {
+        if self.pages > 1 {
+            return None;
+        }
+        let position = |node: &&Element| looks::position(self.document, node);
+        Some(Canvas {
+            places: self.places.iter().map(position).collect::<Option<_>>()?,
+            transitions: self
+                .transitions
+                .iter()
+                .map(position)
+                .collect::<Option<_>>()?,
+            bends: std::mem::take(&mut self.bends),
+        })
     }
 
     /// The capacities other than 0, which stands for none.
