@@ -20,6 +20,8 @@
 // docs/architecture.md has the map of these modules.
 mod answer;
 mod ask;
+#[doc(hidden)]
+pub mod audit;
 mod budget;
 #[doc(hidden)]
 pub mod cli;

@@ -22,6 +22,7 @@ const LAYERS: &[&str] = &[
     "ask",
     "solve",
     "soundness",
+    "audit",
     "output",
     "cli",
 ];

@@ -195,7 +195,7 @@ pub struct Solve {
   bvass query model.bvass --require model.require --cert model.cert
   bvass query net.pnml --properties ReachabilityCardinality.xml
   bvass query net.pnml deadlock --expect unreachable
-  bvass query net.lola --properties net.formula
+  bvass query net.lola --properties net.formula --counterexamples
   bvass query net.spec")]
 pub struct Query {
     #[command(flatten)]
@@ -209,6 +209,9 @@ pub struct Query {
     /// Answer a file of properties about a net: Model Checking Contest XML, or LoLA's formulas
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "invariant", "tree"])]
     pub properties: Option<PathBuf>,
+    /// Under each property that is FALSE, print the firing sequence that refutes it, if one does
+    #[arg(long, requires = "properties")]
+    pub counterexamples: bool,
     /// Answer each line of this file, and exit with 1 unless all of them hold
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "properties", "expect", "invariant", "tree"])]
     pub require: Option<PathBuf>,

@@ -1,20 +1,20 @@
 //! `bvass check` and `bvass report`: the checker, with what it cannot know about nets.
 
-use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{Certificate, Model};
 use bvass_checker::cli::{self, Demands, Error, Exit, Expected, LimitFlags, Verdict, note};
-use bvass_checker::{Closure, Failure, Fault, Limit, Verified};
+use bvass_checker::{Closure, Failure, Verified};
 use clap::ValueEnum;
 
 use super::arguments::{self, Check, FinalFlag, Input};
 use super::job::{Job, decoded, failed};
 use super::output::deliver;
-use super::properties::{self, CANNOT_COMPUTE, ClaimIndex, ListedProperty};
+use super::properties;
 use super::queries::warn;
+use crate::audit::{Checklist, ClaimIndex};
 use crate::frontend::Subject;
 use crate::output::report::{PropertyRow, Report};
 use crate::output::{self};
@@ -25,7 +25,7 @@ use crate::{Derivation, Options};
 struct Gate {
     job: Job,
     subject: Arc<Subject>,
-    properties: Vec<ListedProperty>,
+    properties: Checklist,
     wants_true: bool,
 }
 
@@ -158,7 +158,7 @@ impl Gate {
                 .map(str::to_owned);
         }
         let properties = match properties.map(Path::to_owned) {
-            None => Vec::new(),
+            None => Checklist::default(),
             Some(path) => {
                 let bytes = job.read(&path)?;
                 let subject = subject.clone();
@@ -180,9 +180,10 @@ impl Gate {
         let Judged { rows, failure } = self.judge(&verified);
         let lines = self
             .properties
+            .demands
             .iter()
             .zip(&rows)
-            .map(|(property, row)| property.line(&row.verdict));
+            .map(|(property, row)| property.contest_line(&row.verdict));
         Verdict {
             result: failure.map_or_else(|| Ok(self.subject.hide_helpers(verified)), Err),
             properties: lines.collect(),
@@ -190,46 +191,19 @@ impl Gate {
     }
 
     fn judge(&self, verified: &Verified) -> Judged {
-        // Most checks have no properties, and the index copies every query.
-        let claims = LazyCell::new(|| ClaimIndex::of(&verified.claims));
+        let index = ClaimIndex::of(&self.subject.model, &verified.claims);
+        let findings = self.properties.judge_claims(&index);
+        let failure = self.properties.shortfall(&findings, self.wants_true);
         let mut rows = Vec::new();
-        let mut refuted = Vec::new();
-        let mut missing = Vec::new();
-        let mut unsupported = String::new();
-        for property in &self.properties {
-            let mut row = PropertyRow {
-                id: property.id.clone(),
-                verdict: CANNOT_COMPUTE.to_owned(),
-                evidence: Err(String::new()),
-            };
-            match &property.asked {
-                Err(reason) => {
-                    unsupported += &format!("\n{}: {reason}", property.name());
-                    row.evidence = Err(reason.clone());
-                }
-                Ok(asked) => match asked.proved_by(&claims) {
-                    Some(proof) => {
-                        row.verdict = proof.verdict;
-                        row.evidence = Ok(proof.claims);
-                    }
-                    None => missing.push(property.name()),
-                },
-            }
-            if self.wants_true && row.verdict == "FALSE" {
-                refuted.push(property.name());
-            }
-            rows.push(row);
+        for (property, finding) in self.properties.demands.iter().zip(findings) {
+            let claims = finding.grounds.iter().filter_map(|it| it.evidence);
+            let obstacle = property.obstacle().map(str::to_owned);
+            rows.push(PropertyRow {
+                id: property.id().unwrap_or_default().to_owned(),
+                evidence: obstacle.map_or_else(|| Ok(claims.collect()), Err),
+                verdict: finding.answer,
+            });
         }
-        // The lines that follow a rejection show the others that are at fault.
-        let failure = if let Some(name) = refuted.first() {
-            Some(Failure::from(Fault::OppositeAnswer).at(name))
-        } else if let Some(name) = missing.first() {
-            Some(Failure::from(Fault::OtherQuestion).at(name))
-        } else if !unsupported.is_empty() {
-            Some(Limit::Input(format!("not every property is proved{unsupported}")).into())
-        } else {
-            None
-        };
         Judged { rows, failure }
     }
 }

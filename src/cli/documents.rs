@@ -42,7 +42,7 @@ pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     job.will_write(arguments.output.output.as_deref())?;
     let text = match arguments.require.as_deref().zip(required) {
         Some((path, bytes)) => {
-            let requirements = requirements::read(&job, &subject, path, &bytes)?;
+            let requirements = requirements::read(&job, &subject, path, &bytes)?.requirements;
             requirements::converted(&subject.model, &requirements, &job.options)?
         }
         None => job.render(move || Ok(subject.to_model_text()))?,

@@ -10,22 +10,36 @@ use bvass_checker::{Requirement, Requirements, Statement};
 
 use super::job::{Halt, Job};
 use super::queries::warn;
+use crate::audit::Checklist;
 use crate::frontend::Subject;
 use crate::model::show::written_out;
 use crate::{Model, Options};
+
+/// The requirements of a file, for the checker and as a checklist.
+pub struct Required {
+    pub requirements: Requirements,
+    pub checklist: Checklist,
+}
 
 pub fn read(
     job: &Job,
     subject: &Arc<Subject>,
     path: &Path,
     bytes: &Arc<Vec<u8>>,
-) -> Result<Requirements, Halt> {
+) -> Result<Required, Halt> {
     let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
     job.prepare(move |limits| {
+        let located = |error| Error::syntax(&path, &error);
+        let text = decode(&bytes).map_err(located)?;
         let dialect = subject.dialect(warn);
-        let parsed = decode(&bytes)
-            .and_then(|text| Requirements::parse_with(&text, &subject.model, limits, &dialect));
-        parsed.map_err(|error| Error::syntax(path, &error))
+        let parsed = Requirements::parse_with(&text, &subject.model, limits, &dialect);
+        let requirements = parsed.map_err(located)?;
+        let mut checklist = Checklist::default();
+        checklist.require(&requirements, &text);
+        Ok(Required {
+            requirements,
+            checklist,
+        })
     })
 }
 

@@ -145,6 +145,14 @@ impl Subject {
         }
     }
 
+    /// A query of the model, for people. Of a net, it has names for ids and no state.
+    pub fn in_names(&self, query: &str) -> String {
+        match self.net {
+            Some(_) => self.names.applied_to_query(query),
+            None => query.trim().to_owned(),
+        }
+    }
+
     /// Removes the helper states from an exact set.
     pub fn hide_helpers(&self, mut verified: Verified) -> Verified {
         for claim in &mut verified.claims {

@@ -125,6 +125,21 @@ pub fn explain(
     Ok(None)
 }
 
+/// `derivation` with the transitions that wait at its end, if none is enabled there. The net need not be a workflow.
+pub fn deadlock(net: &PlainNet, derivation: &Derivation) -> Option<Run> {
+    let marking = narrowed(&derivation.conclusion().counters)?;
+    if net.transitions.iter().any(|it| it.is_enabled_at(&marking)) {
+        return None;
+    }
+    let stuck = Future::new(net, marking).finding(0, Cause::Deadlock, &[0]);
+    Some(Run {
+        derivation: derivation.clone(),
+        waiting: waiting(net, &stuck.most),
+        cause: stuck.cause,
+        stranded: Vector::default(),
+    })
+}
+
 /// The transitions that get a token and lack another, if no place ever has more than `most`.
 fn waiting(net: &PlainNet, most: &[i64]) -> Vec<Wait> {
     let mut waiting = Vec::new();

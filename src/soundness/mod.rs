@@ -8,6 +8,7 @@ mod shorten;
 
 use bvass_certificate::{Certificate, Claim, Model, Text};
 use coverage::Coverage;
+pub(crate) use diagnosis::deadlock;
 pub use diagnosis::{Cause, Run, Wait};
 
 use crate::budget::Budget;
@@ -102,10 +103,52 @@ pub fn decide<R>(
     })
 }
 
+/// Says what goes wrong in a run of a workflow, as far as the limits allow.
+pub(crate) struct Diagnoser<'a> {
+    /// `None` if the net has several initial markings, or large constants.
+    net: Option<&'a PlainNet<'a>>,
+    conditions: &'a Conditions,
+    budget: &'a Budget<'a>,
+}
+
+impl<'a> Diagnoser<'a> {
+    pub fn new(net: Option<&'a PlainNet>, conditions: &'a Conditions, budget: &'a Budget) -> Self {
+        Diagnoser {
+            net: net.filter(|net| net.transitions.len() == conditions.enablings.len()),
+            conditions,
+            budget,
+        }
+    }
+
+    /// `counterexample` ends in a marking that cannot complete, or that is more than a final one.
+    pub fn explain(&self, counterexample: &Derivation) -> Run {
+        let explored = self.explored(counterexample);
+        explored.unwrap_or_else(|| Run::unexplored(self.conditions, counterexample))
+    }
+
+    /// A shorter run that also gets stuck or leaves tokens over, if `run` does and one is found.
+    pub fn shorten(&self, run: &Run) -> Option<Run> {
+        if !matches!(run.cause, Cause::LeftOver(_) | Cause::Deadlock) {
+            return None;
+        }
+        let net = self.net?;
+        let shortened = self
+            .budget
+            .run(|ticker| shorten::shorten(net, self.conditions, &run.derivation, ticker));
+        self.explored(&shortened.ok()??)
+    }
+
+    fn explored(&self, derivation: &Derivation) -> Option<Run> {
+        let (net, conditions) = (self.net?, self.conditions);
+        let explained =
+            (self.budget).run(|ticker| diagnosis::explain(net, conditions, derivation, ticker));
+        explained.ok()?
+    }
+}
+
 struct Judge<'a> {
     model: &'a Model,
     conditions: &'a Conditions,
-    /// `None` if the net has several initial markings, or large constants.
     net: Option<&'a PlainNet<'a>>,
     coverage: Option<&'a Coverage<'a>>,
     /// The transitions that the last questions are about.
@@ -160,26 +203,9 @@ impl Judge<'_> {
         counterexample: &Derivation,
         certificate: &mut Option<Vec<u8>>,
     ) -> Result<Run, Error> {
-        let unexplored = || Run::unexplored(self.conditions, counterexample);
-        let Some(net) = self.net else {
-            return Ok(unexplored());
-        };
-        let explain = |derivation| {
-            self.budget
-                .run(|ticker| diagnosis::explain(net, self.conditions, derivation, ticker))
-        };
-        let Ok(Some(run)) = explain(counterexample) else {
-            return Ok(unexplored());
-        };
-        if !matches!(run.cause, Cause::LeftOver(_) | Cause::Deadlock) {
-            return Ok(run);
-        }
-        let shortened = self
-            .budget
-            .run(|ticker| shorten::shorten(net, self.conditions, &run.derivation, ticker));
-        let Ok(Some(Ok(Some(shorter)))) =
-            shortened.as_ref().map(|found| found.as_ref().map(explain))
-        else {
+        let diagnoser = Diagnoser::new(self.net, self.conditions, self.budget);
+        let run = diagnoser.explain(counterexample);
+        let Some(shorter) = diagnoser.shorten(&run) else {
             return Ok(run);
         };
         // It does not pass through the marking that the certificate speaks of, so it gets a claim of its own.

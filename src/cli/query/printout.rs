@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::Answer;
 use crate::frontend::Subject;
-use crate::output::json;
+use crate::output::{json, text};
 
 /// The answers of one `query` command, in words and in JSON.
 pub struct Printout {
@@ -26,6 +26,15 @@ impl Printout {
             entries: Vec::new(),
             contrary: None,
             is_incomplete: false,
+        }
+    }
+
+    /// Adds the derivation of `answer` to the text, indented, if it has one.
+    pub fn add_counterexample(&mut self, subject: &Subject, answer: &Answer) {
+        if let Answer::Reachable(derivation) | Answer::NotAlwaysReachable(derivation) = answer {
+            let shown = text::derivation(subject, derivation);
+            self.text
+                .extend(shown.lines().map(|line| format!("  {line}\n")));
         }
     }
 }

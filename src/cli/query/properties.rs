@@ -9,12 +9,12 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::printout::{Printout, add_derivation};
+use crate::audit::{CANNOT_COMPUTE, Demand, Finding, Status};
 use crate::cli::answers::{ask, has_unknown, note_limit};
 use crate::cli::arguments::Query;
 use crate::cli::job::{Halt, Job};
-use crate::cli::properties::{self, CANNOT_COMPUTE, ListedProperty};
+use crate::cli::properties;
 use crate::frontend::Subject;
-use crate::frontend::net::{Decision, Outcome};
 use crate::output::text;
 use crate::{Answer, Answers, Limits, Technique};
 
@@ -27,48 +27,35 @@ pub fn answer(
     (path, bytes): (&Path, &Arc<Vec<u8>>),
     from: Option<Arc<Vec<u8>>>,
 ) -> Result<(Answers, Printout), Halt> {
-    let properties = {
+    let checklist = {
         let (subject, path, bytes) = (subject.clone(), path.to_owned(), bytes.clone());
         job.prepare(move |limits| properties::parse(&subject, &path, &bytes, limits))?
     };
-    let asked = properties
-        .iter()
-        .filter_map(|property| property.asked.as_ref().ok());
-    let mut questions = Vec::new();
-    for asked in asked {
-        let start = questions.len();
-        questions.extend_from_slice(&asked.inquiry.questions);
-        job.options.conjunctions.push(start..questions.len());
-    }
-    let mut result = ask(job, subject, from, questions)?;
+    job.options.conjunctions = checklist.slots();
+    let mut result = ask(job, subject, from, checklist.questions())?;
 
     let mut printout = Printout::new("properties");
-    let mut answered = 0;
     let mut is_open = false;
-    for property in &properties {
-        let inquiry = match &property.asked {
-            Ok(asked) => &asked.inquiry,
-            Err(reason) => {
-                add_unanswered(&mut printout, property, reason);
-                continue;
-            }
-        };
-        let own = answered..answered + inquiry.questions.len();
-        answered = own.end;
-        let answers = &result.answers[own.clone()];
-        let techniques = &result.techniques[own];
-        let Some(decision) = inquiry.decide(&Vec::from_iter(answers.iter().map(Outcome::from)))
-        else {
-            add_unanswered(&mut printout, property, NO_ANSWER);
-            is_open = true;
+    for (property, finding) in checklist
+        .demands
+        .iter()
+        .zip(checklist.judge(&result.answers))
+    {
+        if finding.status == Status::Unknown {
+            add_unanswered(&mut printout, property);
+            is_open |= property.obstacle().is_none();
             continue;
-        };
-        let mut entry = add_verdict(&mut printout, property, &decision, techniques);
-        if let (true, &[only]) = (arguments.input.json, &decision.grounds[..]) {
-            add_derivation(&mut entry, subject, &answers[only]);
+        }
+        let mut entry = add_verdict(&mut printout, property, &finding, &result.techniques);
+        if let Some(answer) = finding.decisive.map(|slot| &result.answers[slot]) {
+            if arguments.input.json {
+                add_derivation(&mut entry, subject, answer);
+            } else if arguments.counterexamples && finding.status == Status::Fails {
+                printout.add_counterexample(subject, answer);
+            }
         }
         printout.entries.push(entry);
-        if arguments.expect.is_some() && decision.verdict == "FALSE" {
+        if arguments.expect.is_some() && finding.status == Status::Fails {
             printout
                 .contrary
                 .get_or_insert(format!("{} is FALSE", property.name()));
@@ -82,23 +69,22 @@ pub fn answer(
     Ok((result, printout))
 }
 
-/// Adds the line of a verdict, and returns the start of its JSON entry.
-/// `techniques` has what answered each question of the property.
+/// Adds the line of a verdict, and returns the start of its JSON entry. `techniques` has what found each answer.
 fn add_verdict(
     printout: &mut Printout,
-    property: &ListedProperty,
-    decision: &Decision,
+    property: &Demand,
+    finding: &Finding,
     techniques: &[Option<Technique>],
 ) -> Value {
-    let grounds = decision.grounds.iter();
-    let used = Vec::from_iter(grounds.filter_map(|&question| techniques[question]));
+    let grounds = finding.grounds.iter();
+    let used = Vec::from_iter(grounds.filter_map(|ground| techniques[ground.evidence?]));
     let words = used.iter().flat_map(|&each| contest_words(each).split(' '));
     let words = Vec::from_iter(IndexSet::<&str>::from_iter(words)).join(" ");
-    let verdict = &decision.verdict;
-    printout.text += &format!("{} TECHNIQUES {words}\n", property.line(verdict));
+    let verdict = &finding.answer;
+    printout.text += &format!("{} TECHNIQUES {words}\n", property.contest_line(verdict));
     let technique = used.first().copied().map(text::technique);
-    let mut entry = json!({"id": property.id, "verdict": verdict, "technique": technique});
-    if let Some(remark) = &decision.remark {
+    let mut entry = json!({"id": property.id(), "verdict": verdict, "technique": technique});
+    if let Some(remark) = &finding.remark {
         note(&format!("note: {}: {}", property.name(), escaped(remark)));
         entry["remark"] = json!(remark);
     }
@@ -108,17 +94,18 @@ fn add_verdict(
 pub fn unread(bytes: &[u8], limits: &Limits) -> Printout {
     let mut printout = Printout::new("properties");
     for property in properties::unasked(bytes, limits, NO_ANSWER) {
-        add_unanswered(&mut printout, &property, NO_ANSWER);
+        add_unanswered(&mut printout, &property);
     }
     printout
 }
 
-fn add_unanswered(printout: &mut Printout, property: &ListedProperty, reason: &str) {
+fn add_unanswered(printout: &mut Printout, property: &Demand) {
+    let reason = property.obstacle().unwrap_or(NO_ANSWER);
     note(&format!("{}: {reason}", property.name()));
-    printout.text += &format!("{}\n", property.line(CANNOT_COMPUTE));
+    printout.text += &format!("{}\n", property.contest_line(CANNOT_COMPUTE));
     printout
         .entries
-        .push(json!({"id": property.id, "verdict": CANNOT_COMPUTE, "reason": reason}));
+        .push(json!({"id": property.id(), "verdict": CANNOT_COMPUTE, "reason": reason}));
     printout.is_incomplete = true;
 }
 

@@ -1,21 +1,20 @@
 //! `--require`: whether each line of a requirements file holds.
 
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use bvass_certificate::text::{decode, escaped, statements};
-use bvass_checker::{Requirement, Statement};
+use bvass_checker::Requirement;
 use serde_json::{Value, json};
 
 use super::printout::{Printout, add_derivation};
+use crate::audit::Status;
 use crate::cli::answers::ask;
 use crate::cli::job::{Halt, Job};
-use crate::cli::requirements::{in_native_words, read};
+use crate::cli::requirements::{Required, in_native_words, read};
 use crate::frontend::Subject;
-use crate::output::json::word;
 use crate::output::text;
-use crate::{Answer, Answers, Question};
+use crate::{Answer, Answers};
 
 pub fn answer(
     job: &mut Job,
@@ -23,35 +22,32 @@ pub fn answer(
     (path, bytes): (&Path, &Arc<Vec<u8>>),
     from: Option<Arc<Vec<u8>>>,
 ) -> Result<(Answers, Printout), Halt> {
-    let requirements = read(job, subject, path, bytes)?;
-    let parts = requirements.lines();
-    let mut slots = Vec::new();
-    for line in Requirement::by_line(parts) {
-        let start = slots.last().map_or(0, |earlier: &Range<usize>| earlier.end);
-        slots.push(start..start + line.len());
-    }
-    job.options.conjunctions.clone_from(&slots);
-    let questions = parts.iter().map(|part| question(&part.statement));
-    let mut result = ask(job, subject, from, questions.collect())?;
+    let Required {
+        requirements,
+        checklist,
+    } = read(job, subject, path, bytes)?;
+    job.options.conjunctions = checklist.slots();
+    let mut result = ask(job, subject, from, checklist.questions())?;
 
     let mut printout = Printout::new("requirements");
-    for slots in slots {
-        // Of several parts, one that fails decides the line, and then one that is unknown.
-        let holds = |slot: usize| holds(&parts[slot].statement, &result.answers[slot]);
-        let with = |wanted| slots.clone().find(|&slot| holds(slot) == wanted);
-        let slot = with(Some(false)).or(with(None)).unwrap_or(slots.start);
-        let (part, answer) = (&parts[slot], &result.answers[slot]);
-        let mut entry = add_line(&mut printout, part.line, &part.text, holds(slot));
-        entry["answer"] = json!(in_words(answer));
+    let lines = Requirement::by_line(requirements.lines());
+    for (parts, finding) in lines.zip(checklist.judge(&result.answers)) {
+        let ground = &finding.grounds[0];
+        let part = &parts[ground.question];
+        let slot = ground.evidence.expect("each question has an answer");
+        let answer = &result.answers[slot];
+        let mut entry = add_line(&mut printout, part.line, &part.text, finding.status);
+        entry["answer"] = json!(finding.answer);
         entry["technique"] = json!(result.techniques[slot].map(text::technique));
         add_derivation(&mut entry, subject, answer);
-        if holds(slot) == Some(false) {
-            if slots.len() > 1 {
+        if finding.status == Status::Fails {
+            if parts.len() > 1 {
                 let needed = in_native_words(&part.statement, |_, _| None);
                 printout.text += &format!("  it needs `{}`\n", escaped(&needed));
                 entry["needs"] = json!(needed);
             }
-            add_failure(&mut printout, subject, answer);
+            printout.text += &format!("  the answer is {}\n", finding.answer);
+            printout.add_counterexample(subject, answer);
             printout
                 .contrary
                 .get_or_insert(format!("line {} fails", part.line));
@@ -64,21 +60,10 @@ pub fn answer(
     Ok((result, printout))
 }
 
-/// Says what the answer is, under a line that fails.
-fn add_failure(printout: &mut Printout, subject: &Subject, answer: &Answer) {
-    printout.text += &format!("  the answer is {}\n", in_words(answer));
-    if let Answer::Reachable(derivation) | Answer::NotAlwaysReachable(derivation) = answer {
-        let shown = text::derivation(subject, derivation);
-        printout
-            .text
-            .extend(shown.lines().map(|line| format!("  {line}\n")));
-    }
-}
-
 pub fn unread(bytes: &[u8]) -> Printout {
     let mut printout = Printout::new("requirements");
     for (number, line) in statements(&decode(bytes).unwrap_or_default()) {
-        let mut entry = add_line(&mut printout, number, line.trim_start(), None);
+        let mut entry = add_line(&mut printout, number, line.trim_start(), Status::Unknown);
         entry["answer"] = json!("unknown");
         printout.entries.push(entry);
     }
@@ -86,47 +71,9 @@ pub fn unread(bytes: &[u8]) -> Printout {
 }
 
 /// Adds the text for one line, and returns the start of its JSON entry.
-fn add_line(printout: &mut Printout, number: usize, written: &str, holds: Option<bool>) -> Value {
-    let verdict = match holds {
-        Some(true) => "holds",
-        Some(false) => "fails",
-        None => "unknown",
-    };
+fn add_line(printout: &mut Printout, number: usize, written: &str, status: Status) -> Value {
+    let verdict = status.word();
     printout.text += &format!("{verdict}, line {number}: {}\n", escaped(written));
-    printout.is_incomplete |= holds.is_none();
+    printout.is_incomplete |= status == Status::Unknown;
     json!({"line": number, "requirement": written, "verdict": verdict})
-}
-
-fn question(statement: &Statement) -> Question {
-    match statement {
-        Statement::Answer { text, .. } => Question::Reachable(text.clone()),
-        Statement::Maximum { text, .. } => Question::Maximum(text.clone()),
-        Statement::AlwaysReachable { text, .. } => Question::AlwaysReachable(text.clone()),
-        _ => Question::Finite,
-    }
-}
-
-/// Whether `answer`, to the statement's question, bears it out.
-fn holds(statement: &Statement, answer: &Answer) -> Option<bool> {
-    Some(match (statement, answer) {
-        (_, Answer::Unknown) => return None,
-        (Statement::Answer { reachable, .. }, Answer::Reachable(_)) => *reachable,
-        (Statement::Answer { reachable, .. }, Answer::Unreachable) => !*reachable,
-        (Statement::Maximum { value, .. }, Answer::Maximum(found)) => value.as_ref() == Some(found),
-        (Statement::Maximum { value, .. }, Answer::Unbounded) => value.is_none(),
-        (Statement::Finite(finite), Answer::Finite(found)) => finite == found,
-        (Statement::AlwaysReachable { always, .. }, Answer::AlwaysReachable) => *always,
-        (Statement::AlwaysReachable { always, .. }, Answer::NotAlwaysReachable(_)) => !*always,
-        _ => false,
-    })
-}
-
-fn in_words(answer: &Answer) -> String {
-    match answer {
-        Answer::Maximum(value) => value.to_string(),
-        Answer::Unbounded => "unbounded".to_owned(),
-        Answer::Finite(true) => "finite".to_owned(),
-        Answer::Finite(false) => "infinite".to_owned(),
-        _ => word(answer).to_owned(),
-    }
 }

@@ -96,6 +96,10 @@ impl Net {
         views
     }
 
+    pub(crate) fn transition_count(&self) -> usize {
+        self.transitions.len()
+    }
+
     pub(crate) fn canvas(&self) -> Option<&Canvas> {
         self.canvas.as_ref()
     }

@@ -30,7 +30,12 @@ pub fn parse(nodes: &mut Nodes, text: &str, limits: &Limits) -> Parsed<Vec<Prope
         let inquiry = reader.inquiry(element);
         let id = id.text.trim().to_owned();
         let fault = |cause: &str| document.error(element, cause);
-        properties.push(Property::new(id, inquiry, nodes.take_warnings(), fault));
+        let descriptions = document.children_called(element, "description");
+        let words = descriptions.flat_map(|description| description.text.split_whitespace());
+        properties.push(Property {
+            description: Vec::from_iter(words).join(" "),
+            ..Property::new(id, inquiry, nodes.take_warnings(), fault)
+        });
     }
     Ok(properties)
 }

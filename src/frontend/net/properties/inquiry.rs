@@ -6,8 +6,8 @@ use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use crate::frontend::net::Net;
 use crate::frontend::net::phrase::Phrase;
+use crate::frontend::net::{Net, STATE};
 use crate::{Answer, Question};
 
 /// The questions that decide a property. There is at least one.
@@ -96,6 +96,7 @@ pub enum Outcome {
     Unbounded,
     AlwaysReachable,
     NotAlwaysReachable,
+    Finite(bool),
     Unknown,
 }
 
@@ -119,7 +120,8 @@ impl From<&Answer> for Outcome {
             Answer::Unbounded => Outcome::Unbounded,
             Answer::AlwaysReachable => Outcome::AlwaysReachable,
             Answer::NotAlwaysReachable(_) => Outcome::NotAlwaysReachable,
-            Answer::Finite(_) | Answer::Unknown => Outcome::Unknown,
+            Answer::Finite(finite) => Outcome::Finite(*finite),
+            Answer::Unknown => Outcome::Unknown,
         }
     }
 }
@@ -133,6 +135,8 @@ impl Inquiry {
 
     #[doc(hidden)]
     pub fn decide(&self, outcomes: &[Outcome]) -> Option<Decision> {
+        // No property asks for finiteness, so such an answer is to another question.
+        let is_foreign = |outcome: &Outcome| matches!(outcome, Outcome::Finite(_));
         if outcomes.len() != self.questions.len() {
             return None;
         }
@@ -162,9 +166,49 @@ impl Inquiry {
                 grounds: vec![no],
                 remark: self.nodes.as_ref().map(|nodes| nodes.remark(outcomes)),
             }),
-            None if outcomes.contains(&Outcome::Unknown) => None,
+            None if outcomes.contains(&Outcome::Unknown) || outcomes.iter().any(is_foreign) => None,
             None => Some(by_all(if_all)),
         }
+    }
+
+    /// What it says, as a sentence. `shown` gives the text of a query or quantity.
+    pub(crate) fn in_words(&self, shown: impl Fn(&str) -> String) -> String {
+        let is_negated = self.meaning == Meaning::NotAll;
+        if let Some(nodes) = &self.nodes {
+            let sentence = match (nodes.kind, is_negated) {
+                (NodeKind::Transition, false) => "Every transition can fire",
+                (NodeKind::Transition, true) => "Some transition never fires",
+                (NodeKind::LiveTransition, false) => "Every transition can always fire again",
+                (NodeKind::LiveTransition, true) => "Some transition can die",
+                (NodeKind::Place, false) => "Every place can change",
+                (NodeKind::Place, true) => "Some place never changes",
+            };
+            return sentence.to_owned();
+        }
+        let (Question::Reachable(text) | Question::AlwaysReachable(text) | Question::Maximum(text)) =
+            &self.questions[0]
+        else {
+            unreachable!("no property asks for finiteness");
+        };
+        let negation = format!("{STATE}: not ");
+        let start = match (&self.questions[0], self.meaning) {
+            (Question::Reachable(_), Meaning::All) => "Some reachable marking meets",
+            // A phrase that starts with `not` is negated as a whole.
+            (Question::Reachable(_), _) => match text.strip_prefix(&negation) {
+                Some(invariant) => {
+                    return format!("Every reachable marking meets {}", shown(invariant));
+                }
+                None => "No reachable marking meets",
+            },
+            (Question::AlwaysReachable(_), Meaning::All) => {
+                "Every reachable marking leads to one that meets"
+            }
+            (Question::AlwaysReachable(_), _) => "Some reachable marking leads to none that meets",
+            (_, Meaning::Number) => "The largest value of",
+            (_, Meaning::All) => "There is no bound on",
+            (_, Meaning::NotAll) => "There is a bound on",
+        };
+        format!("{start} {}", shown(text))
     }
 
     /// The same as one question, where a [`Reading`] can say it.

@@ -26,6 +26,10 @@ pub struct Property {
     pub reading: Result<Reading, SyntaxError>,
     /// Where it may not mean what its author meant.
     pub warnings: Vec<String>,
+    /// Its formula as written, unless that is XML.
+    pub(crate) written: Option<String>,
+    /// What its author says about it. It may be empty.
+    pub(crate) description: String,
 }
 
 /// A property as a question.
@@ -81,6 +85,8 @@ impl Property {
             inquiry,
             reading,
             warnings,
+            written: None,
+            description: String::new(),
         }
     }
 }

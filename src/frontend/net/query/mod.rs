@@ -3,6 +3,7 @@
 //! Names become ids, and `final`, `initial`, `<->` and `xor` are spelled out. Whatever cannot be
 //! translated stays as it is, so that the query parser refuses it, and the translation says why.
 
+mod shown;
 mod tokens;
 
 use std::collections::BTreeSet;

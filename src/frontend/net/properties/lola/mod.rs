@@ -30,7 +30,11 @@ pub fn parse(nodes: &mut Nodes, text: &str, limits: &Limits) -> Parsed<Vec<Prope
         let inquiry = parser.formula()?;
         let id = format!("formula-{}", properties.len() + 1);
         let fault = |cause: &str| tokens.error(first, cause);
-        properties.push(Property::new(id, inquiry, nodes.take_warnings(), fault));
+        let words = text[first.offset..tokens.peek().offset].split_whitespace();
+        properties.push(Property {
+            written: Some(Vec::from_iter(words).join(" ")),
+            ..Property::new(id, inquiry, nodes.take_warnings(), fault)
+        });
         tokens.eat(";");
         if tokens.is_at_end() {
             return Ok(properties);
