@@ -7,7 +7,8 @@ use bvass_certificate::Query;
 use bvass_certificate::text::escaped;
 use bvass_checker::{Proved, Requirement, Requirements};
 
-use super::claims::{Asked, Stated};
+use super::Status;
+use super::claims::{Asked, ClaimIndex, Stated};
 use super::comments::Comments;
 use crate::frontend::Subject;
 use crate::frontend::net::{Inquiry, Outcome, Property};
@@ -230,8 +231,8 @@ impl Demand {
         let parts = Requirements::parse_with(SOUND, &subject.model, limits, &dialect).ok()?;
         let stated = parts.lines().iter().map(|it| Stated::by(&it.statement));
         let demand = Demand::expecting(Origin::Certificate, SOUND.to_owned(), stated);
-        let finding = demand.judge_claims(&super::ClaimIndex::of(&subject.model, claims));
-        (finding.status != super::Status::Unknown).then_some(demand)
+        let finding = demand.judge_claims(&ClaimIndex::of(&subject.model, claims));
+        (finding.status != Status::Unknown).then_some(demand)
     }
 
     pub fn is_soundness(&self) -> bool {

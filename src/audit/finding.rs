@@ -1,9 +1,14 @@
 //! Whether a demand holds, given the answers to its questions.
 
+use std::cell::LazyCell;
+
+use bvass_checker::Proved;
+
 use super::checklist::Test;
-use super::{Checklist, ClaimIndex, Demand};
-use crate::Answer;
+use super::claims::ClaimIndex;
+use super::{Checklist, Demand};
 use crate::frontend::net::Outcome;
+use crate::{Answer, Model};
 
 /// The contest's verdict on a property that has no answer.
 pub const CANNOT_COMPUTE: &str = "CANNOT_COMPUTE";
@@ -55,8 +60,11 @@ impl Checklist {
         findings
     }
 
-    pub fn judge_claims(&self, claims: &ClaimIndex) -> Vec<Finding> {
-        let judge = |demand: &Demand| demand.judge_claims(claims);
+    /// Only a claim about the very question counts, as for the checker.
+    pub fn judge_claims(&self, model: &Model, claims: &[Proved]) -> Vec<Finding> {
+        // Most checks have no demands, and the index copies every query.
+        let claims = LazyCell::new(|| ClaimIndex::of(model, claims));
+        let judge = |demand: &Demand| demand.judge_claims(&claims);
         self.demands.iter().map(judge).collect()
     }
 }

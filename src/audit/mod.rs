@@ -10,7 +10,6 @@ mod finding;
 
 use bvass_checker::{Failure, Fault, Limit, Verified};
 pub use checklist::{Checklist, Demand, Origin};
-pub use claims::ClaimIndex;
 pub use evidence::{Evidence, evidence};
 pub use finding::{CANNOT_COMPUTE, Finding, Ground, Status};
 
@@ -72,7 +71,7 @@ impl Audit {
         if checklist.demands.is_empty() {
             checklist = Checklist::of_claims(subject, &verified.claims, &options.limits);
         }
-        let findings = checklist.judge_claims(&ClaimIndex::of(&subject.model, &verified.claims));
+        let findings = checklist.judge_claims(&subject.model, &verified.claims);
         match unmet.or_else(|| checklist.shortfall(&findings, submission.wants_true)) {
             Some(rejection @ Failure::Rejected(_)) if !keeps_findings => Err(rejection),
             failure => Ok(Audit {

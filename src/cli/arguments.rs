@@ -432,7 +432,8 @@ pub struct Draw {
 
 #[derive(Args)]
 #[command(after_help = "Examples:
-  bvass report model.bvass model.cert --require model.require -o report.html
+  bvass report model.bvass model.cert --require model.require --findings -o report.html
+  bvass report process.pnml soundness.cert -o report.html
   bvass report net.pnml net.cert --properties ReachabilityCardinality.xml -o report.html")]
 pub struct Report {
     #[command(flatten)]
@@ -445,6 +446,9 @@ pub struct Report {
     /// Demand an answer to every property of this file, and show their verdicts
     #[arg(long, value_name = "FILE")]
     pub properties: Option<PathBuf>,
+    /// Write the page even if a demand is not met. The exit code stays
+    #[arg(long)]
+    pub findings: bool,
     #[command(flatten)]
     pub final_marking: FinalFlag,
     #[command(flatten)]

@@ -212,11 +212,6 @@ impl Job {
         path.map(|path| self.read(path)).transpose()
     }
 
-    /// Notes an input that the checker reads.
-    pub fn also_reads(&mut self, path: Option<&Path>) {
-        self.inputs.extend(path.map(Path::to_owned));
-    }
-
     /// Gives questions their [`default_timeout`].
     pub fn will_ask_about(&mut self, subject: &Subject) {
         self.clock.timeout = self.clock.timeout.or(default_timeout(&subject.model));

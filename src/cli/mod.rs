@@ -14,6 +14,7 @@ mod output;
 mod properties;
 mod queries;
 mod query;
+mod report;
 mod requirements;
 mod solve;
 mod soundness;
@@ -52,7 +53,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Soundness(arguments) => soundness::run(&arguments),
         Command::Check(arguments) => check::check(arguments),
-        Command::Report(arguments) => check::report(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Inspect(arguments) => documents::inspect(&arguments),
         Command::Convert(arguments) => documents::convert(&arguments),
         Command::Export(arguments) => documents::export(&arguments),

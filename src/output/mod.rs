@@ -13,15 +13,11 @@ pub mod smt;
 pub mod soundness;
 pub mod text;
 
-use bvass_certificate::{Certificate, Claim};
 use bvass_checker::Verified;
 use serde_json::{Map, Value};
 
-use crate::budget::Budget;
 use crate::frontend::Subject;
-use crate::proof::facts::evaluate;
-use crate::proof::unwind::unwind;
-use crate::{Derivation, Error, Model, Options, ReachableSet, Vector};
+use crate::{Model, ReachableSet};
 
 /// The exact set that a verified certificate claims, if it does.
 pub fn exact_set(model: &Model, verified: &Verified) -> Option<ReachableSet> {
@@ -62,34 +58,4 @@ pub fn set_json(
         ReachableSet::Listed(families) => json::solution(model, families, states, more),
         ReachableSet::Pieces(pieces) => pieces::json(model, pieces, states, more),
     }
-}
-
-/// For each claim of a verified certificate, its derivation if it has one.
-pub fn derivations(
-    model: &Model,
-    certificate: &Certificate,
-    options: &Options,
-) -> Result<Vec<Option<Derivation>>, Error> {
-    Budget::new(options).run(|ticker| {
-        let mut facts = Vec::new();
-        let derivation = |claim: &Claim| {
-            let (Claim::Reachable { fact, .. }
-            | Claim::NotAlwaysReachable { fact, .. }
-            | Claim::Maximum { fact, .. }
-            | Claim::ArguedMaximum { fact, .. }) = claim
-            else {
-                return Ok(None);
-            };
-            evaluate(model, certificate, &mut facts);
-            unwind(
-                model,
-                certificate,
-                &facts,
-                (*fact, Vector::default()),
-                ticker,
-            )
-            .map(Some)
-        };
-        certificate.claims.iter().map(derivation).collect()
-    })
 }

@@ -41,21 +41,21 @@ pub fn reason(subject: &Subject, verdict: &Verdict) -> String {
     let Some(net) = &subject.net else {
         return String::new();
     };
-    let names = || Names {
-        places: Directory::of_places(net),
-        transitions: Directory::of_transitions(net),
-    };
+    let names = || Names::new(net, |name| format!("`{}`", escaped(name)));
     match verdict {
         Verdict::BadRun(run) => names().bad_run(subject, run),
-        Verdict::DeadTransitions(dead) => {
-            let noun = if dead.len() == 1 {
-                "This task never runs"
-            } else {
-                "These tasks never run"
-            };
-            format!("{noun}: {}.\n", names().tasks(dead))
-        }
+        Verdict::DeadTransitions(dead) => names().dead_transitions(dead) + "\n",
         Verdict::Sound | Verdict::Unknown => String::new(),
+    }
+}
+
+/// What kind of flaw `run` shows.
+pub(super) fn headline(run: &Run) -> &'static str {
+    match run.cause {
+        Cause::LeftOver(_) => "The process can finish and leave work behind.",
+        Cause::Deadlock => "The process can get stuck.",
+        Cause::Livelock(_) => "The process can run for ever, with no way to finish.",
+        Cause::CannotComplete => "The process cannot always finish.",
     }
 }
 
@@ -102,37 +102,56 @@ pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
     keys
 }
 
-struct Names<'a> {
+/// Sentences about a net's places and transitions.
+pub(super) struct Names<'a> {
     places: Directory<'a>,
     transitions: Directory<'a>,
+    /// Sets a name off from the words around it. Those have no character that HTML reserves.
+    quote: fn(&str) -> String,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    pub fn new(net: &'a Net, quote: fn(&str) -> String) -> Self {
+        Names {
+            places: Directory::of_places(net),
+            transitions: Directory::of_transitions(net),
+            quote,
+        }
+    }
+
     fn bad_run(&self, subject: &Subject, run: &Run) -> String {
-        let headline = match run.cause {
-            Cause::LeftOver(_) => "The process can finish and leave work behind.",
-            Cause::Deadlock => "The process can get stuck.",
-            Cause::Livelock(_) => "The process can run for ever, with no way to finish.",
-            Cause::CannotComplete => "The process cannot always finish.",
-        };
         let marking = self.tokens(&run.derivation.conclusion().counters);
         let mut lines = vec![
+            headline(run).to_owned(),
             format!("fire {}", self.firing_sequence(subject, run)),
             format!("to get {marking}"),
-            match &run.cause {
-                Cause::LeftOver(extra) => format!(
-                    "That is the final marking, with {} left over.",
-                    self.tokens(extra)
-                ),
-                Cause::Deadlock => "No task can run there.".to_owned(),
-                Cause::Livelock(looping) => {
-                    format!("The loop of {} cannot be left.", self.tasks(looping))
-                }
-                Cause::CannotComplete => {
-                    "The final marking cannot be reached from there.".to_owned()
-                }
-            },
         ];
+        lines.extend(self.causes(run));
+        lines.join("\n  ") + "\n"
+    }
+
+    pub fn dead_transitions(&self, dead: &[usize]) -> String {
+        let noun = if dead.len() == 1 {
+            "This task never runs"
+        } else {
+            "These tasks never run"
+        };
+        format!("{noun}: {}.", self.tasks(dead))
+    }
+
+    /// What is wrong at the end of `run`.
+    pub fn causes(&self, run: &Run) -> Vec<String> {
+        let mut lines = vec![match &run.cause {
+            Cause::LeftOver(extra) => format!(
+                "That is the final marking, with {} left over.",
+                self.tokens(extra)
+            ),
+            Cause::Deadlock => "No task can run there.".to_owned(),
+            Cause::Livelock(looping) => {
+                format!("The loop of {} cannot be left.", self.tasks(looping))
+            }
+            Cause::CannotComplete => "The final marking cannot be reached from there.".to_owned(),
+        }];
         for wait in run.waiting.iter().take(LISTED) {
             let task = self.tasks(&[wait.transition]);
             lines.push(format!("{task} waits for {}.", self.tokens(&wait.lacking)));
@@ -146,7 +165,7 @@ impl Names<'_> {
         if !run.stranded.entries().is_empty() {
             lines.push(format!("No task takes {}.", self.tokens(&run.stranded)));
         }
-        format!("{headline}\n  {}\n", lines.join("\n  "))
+        lines
     }
 
     fn firing_sequence(&self, subject: &Subject, run: &Run) -> String {
@@ -164,12 +183,12 @@ impl Names<'_> {
         listed(
             transitions
                 .iter()
-                .map(|&number| quoted(&self.transitions, number)),
+                .map(|&number| (self.quote)(&self.transitions.for_people(number))),
         )
     }
 
     /// Such as "a token in `a` and 2 tokens in `b`".
-    fn tokens(&self, marking: &Vector) -> String {
+    pub fn tokens(&self, marking: &Vector) -> String {
         if marking.entries().is_empty() {
             return "no token at all".to_owned();
         }
@@ -178,7 +197,7 @@ impl Names<'_> {
                 .entries()
                 .iter()
                 .map(|(place, count): &(usize, BigInt)| {
-                    let place = quoted(&self.places, *place);
+                    let place = (self.quote)(&self.places.for_people(*place));
                     if count.is_one() {
                         format!("a token in {place}")
                     } else {
@@ -187,10 +206,6 @@ impl Names<'_> {
                 }),
         )
     }
-}
-
-fn quoted(directory: &Directory, node: usize) -> String {
-    format!("`{}`", escaped(&directory.for_people(node)))
 }
 
 /// `a, b and c`. There is at least one item.

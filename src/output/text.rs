@@ -150,7 +150,7 @@ pub fn derivation(subject: &Subject, derivation: &Derivation) -> String {
 }
 
 /// How a line follows from earlier ones.
-fn justification(model: &Model, justification: &Justification) -> String {
+pub(super) fn justification(model: &Model, justification: &Justification) -> String {
     match justification {
         Justification::Rule { rule, inputs } if inputs.is_empty() => {
             format!("by {}", rule_name(model, *rule))

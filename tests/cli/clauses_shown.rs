@@ -126,7 +126,7 @@ fn inspect_lists_clauses_and_lemmas() {
 fn a_report_has_the_clauses_in_the_names_of_the_model() {
     let html = small().run("bvass report m c").ok();
     let phrases = [
-        "<pre>\"<a>\" + b <= 1\n[in half] >= 0 or -2*\"<a>\" - 2*b + [s1] >= 0\n</pre>",
+        "<pre>\"<a>\" + b <= 1\n[in half] >= 0 or 2*\"<a>\" + 2*b <= [s1]\n</pre>",
         "A name in brackets stands for states.",
         "<pre>idle: 2 to [s1]\nhalf: 1 to \"<a>\", 1 to [in half], 2 to [s1]\n</pre>",
     ];
@@ -139,7 +139,7 @@ fn a_report_cuts_long_terms_and_clauses_and_lists_short() {
     let names = Vec::from_iter((0..100).map(|place| format!("p{place}")));
     let model = format!("counters {}\n-> n (p0: 1)", names.join(", "));
     let mut clauses = vec![vec![bound(0, true, 1)]];
-    clauses.resize(1_000, vec![bound(1, true, 1); 40]);
+    clauses.extend((1..1_000).map(|most| vec![bound(1, true, most); 40]));
     let invariant = Clauses {
         offsets: vec![Vector::default()],
         terms: vec![

@@ -18,7 +18,7 @@ fn solvers(folder: &Folder) -> Vec<&'static str> {
 }
 
 /// The names of the elements of well-formed XML, and its text.
-fn read_xml(xml: &str) -> (Vec<String>, String) {
+pub fn read_xml(xml: &str) -> (Vec<String>, String) {
     let (mut reader, mut names, mut text) =
         (quick_xml::Reader::from_str(xml), Vec::new(), String::new());
     loop {
@@ -250,7 +250,7 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
     let recheck = "bvass-check nuggets.bvass 'my c' --closure both";
     for words in [
         "Unreachable:</strong> no reachable configuration meets <code>s(43)",
-        "Derivations",
+        "The steps below derive <code>s(44)",
         "Invariants",
         "<svg",
         "s -> s (20)",
@@ -260,7 +260,9 @@ fn a_report_says_what_was_proved_and_only_if_it_was() {
     ] {
         assert!(text.contains(words), "{words}");
     }
-    assert!(!html.contains("src=") && !html.contains("href="));
+    assert!(
+        !html.contains("src=") && html.matches("href=").count() == html.matches("href=\"#").count()
+    );
     folder.run(recheck).ok();
     folder
         .run("bvass report paper.bvass 'my c' -o r.html")
@@ -327,7 +329,7 @@ fn hostile_names_stay_text() {
     assert!(text.matches(name).count() == 2 && !elements.contains(&"script".to_owned()));
     let html = folder.run("bvass report m c").ok();
     assert!(
-        !html.contains("<script")
+        html.matches("<script").count() == 1
             && !html.contains("-->")
             && html_escape::decode_html_entities(&html).contains(name)
     );

@@ -104,7 +104,7 @@ fn a_requirements_file_is_answered_certified_and_checked() {
         folder.run(&format!("{program} m c --require r")).ok();
     }
     let report = folder.run("bvass report m c --require r").ok();
-    assert!(report.contains("every one of these requirements") && report.contains("--require r"));
+    assert!(report.contains("All 5 requirements hold") && report.contains("--require r"));
 
     for (line, answer) in [
         ("unreachable p(1, 4)", "reachable"),
@@ -214,8 +214,9 @@ fn properties_pass_only_if_each_is_proved() {
         .out;
     for words in [
         "Not every property is proved",
-        "<td>can</td><td><strong>TRUE</strong></td><td>claim 2<",
-        "<td>typo</td>",
+        "TRUE</span><div><p class=\"title\">can<",
+        "(claim 2)",
+        "Not proved</span><div><p class=\"title\">typo<",
     ] {
         assert!(report.contains(words), "{words}");
     }

@@ -155,7 +155,7 @@ fn a_certificate_of_pieces_is_plotted_to_scale_or_point_by_point() {
 fn a_report_lists_and_plots_exact_pieces() {
     let html = countdown_with(&exact_set()).run("bvass report m c").ok();
     let phrases = [
-        "exactly</strong> those of the piece below",
+        "exactly</strong> those of the piece above",
         "p:\n  \"<n>\" <= 1000000000\n",
         "<svg",
         "certificate format 2",
@@ -170,10 +170,11 @@ fn a_report_shows_what_argued_claims_rest_on() {
         .run("bvass report m c")
         .ok();
     let phrases = [
-        "<h3>For claim 1</h3>\n<pre>p(1000000000)\n",
-        "<h3>For claim 1, 3</h3>\n<div class=\"plots\">",
+        "The steps below derive <code>p(1000000000)<",
+        "<h3>For claims 1, 3</h3><div class=\"plots\">",
         "p:\n  \"<n>\" <= 1000000000\n",
-        "<h3>For claim 2</h3>\n<pre>p: \"<n>\" <= 2000000000\n",
+        "<h3>For claim 2</h3>",
+        "<pre>p:\n  \"<n>\" <= 2000000000\n",
     ];
     assert_says(&html, &phrases);
     assert!(!html.contains("<n>"));
@@ -339,7 +340,7 @@ fn found_pieces_are_plotted_reported_and_inspected() {
     assert_says(
         &html,
         &[
-            "pieces below",
+            "pieces above",
             "<polygon",
             ") mod 5 = ",
             "certificate format 2",

@@ -24,7 +24,10 @@ fn each_verdict_is_right_and_certified() {
     let report = folder
         .run("bvass report workers.net c --properties global.xml")
         .ok();
-    assert!(report.contains("<td>live-TRUE</td><td><strong>TRUE</strong></td><td>claims 6, 7, "));
+    assert!(
+        report.contains("TRUE</span><div><p class=\"title\">live-TRUE<")
+            && report.contains("(claims 6, 7, ")
+    );
 }
 
 #[test]

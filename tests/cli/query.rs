@@ -250,13 +250,12 @@ fn a_users_invariant_is_certified_or_broken_by_example() {
 fn a_derivation_is_as_short_in_a_batch_as_alone() {
     let folder = Folder::new();
     // A rule with five inputs makes the engines work on the split model.
-    let wide = folder.read("fork-join.bvass") + "job, job, job, job, job -> job (-9, 0)";
+    let wide = folder.read("paper.bvass") + "r, r, r, r, r -> r (0, -9)";
     folder.write("wide.bvass", wide);
-    let bounds = [(30, 50), (1, 19), (1, 14), (7, 33), (2, 9), (0, 25)];
-    let query = |(results, buffers)| format!("'*: results = {results} and buffers >= {buffers}'");
-    let queries = bounds.map(query);
-    let batch = queries.join(" ") + " 'job: buffers = 0'";
-    for model in ["fork-join.bvass", "wide.bvass"] {
+    let bounds = [(8, 36), (4, 16), (7, 31), (28, 30), (24, 50), (13, 6)];
+    let queries = bounds.map(|(x, y)| format!("'*: x = {x} and y >= {y}'"));
+    let batch = queries.join(" ") + " 'p: y < 4'";
+    for model in ["paper.bvass", "wide.bvass"] {
         let lengths = |arguments: &str| {
             let command = format!("bvass query {model} {arguments} --json");
             let answers = folder.run(&command).json()["answers"].clone();

@@ -121,7 +121,7 @@ fn a_third_party_needs_only_the_checker() {
         .run("bvass report claims.net c --require sound.require")
         .ok();
     assert!(
-        page.contains("<pre>sound\n</pre>") && page.contains("Always reachable:"),
+        page.contains("<code>sound</code>") && page.contains("Always reachable:"),
         "{page}"
     );
 }

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use indexmap::IndexSet;
+
 use super::{Diagram, Picture};
 
 /// How much a picture may hold.
@@ -18,9 +20,12 @@ const PAGE: Room = Room {
     arcs: 120,
 };
 const EXCERPT: Room = Room {
-    nodes: 36,
-    arcs: 72,
+    nodes: 48,
+    arcs: 96,
 };
+/// A run with up to so many nodes is drawn from its start, with a few more nodes around the finding.
+const WHOLE_RUN: usize = 110;
+const AROUND_RUN: usize = 12;
 /// A diagram of this size is laid out within a second or so, and is read by scrolling.
 const POSTER: Room = Room {
     nodes: 300,
@@ -31,38 +36,52 @@ const POSTER: Room = Room {
 const PULL_OF_RUN: usize = 3;
 
 impl Diagram {
-    /// The diagram by itself. A very large one is cut to the part around its initial marking.
-    pub fn overview(&self) -> Picture<'_> {
-        if self.fits(POSTER) {
-            return Picture::whole(self);
-        }
-        Picture::part(self, &self.grown(&self.sources(), &BTreeSet::new(), POSTER))
-    }
-
-    /// A picture with the nodes of `focus`, of which the first matter most. It follows the nodes of `run` further than others.
-    pub fn around(&self, focus: &[usize], run: &BTreeSet<usize>) -> Picture<'_> {
+    /// The whole diagram, if it is legible on one page or the file has its own drawing.
+    pub fn page(&self) -> Option<Picture<'_>> {
         if self.fits(PAGE) {
-            return Picture::whole(self);
+            return Some(Picture::whole(self));
         }
-        let as_drawn = self.fits(POSTER).then(|| Picture::as_in_file(self));
-        as_drawn
-            .flatten()
-            .unwrap_or_else(|| Picture::part(self, &self.grown(focus, run, EXCERPT)))
+        self.fits(POSTER).then(|| Picture::as_in_file(self))?
     }
 
-    /// Whether [`around`](Self::around) shows the whole diagram for any focus.
-    pub fn is_small(&self) -> bool {
-        self.fits(PAGE)
+    /// The whole diagram, unless it is very large.
+    pub fn poster(&self) -> Option<Picture<'_>> {
+        self.fits(POSTER).then(|| Picture::whole(self))
+    }
+
+    /// The same, or else the part around the initial marking.
+    pub fn overview(&self) -> Picture<'_> {
+        let start = || self.grown(&self.sources(), &BTreeSet::new(), POSTER);
+        self.poster()
+            .unwrap_or_else(|| Picture::in_layers(self, &start()))
+    }
+
+    /// The part around `focus`, of which the first nodes matter most. It has all nodes of a short `run`, and follows a long one.
+    pub fn excerpt(&self, focus: &[usize], run: &BTreeSet<usize>) -> Picture<'_> {
+        let mut nodes = BTreeSet::from_iter(run.iter().chain(focus).copied());
+        let arcs = nodes.iter().flat_map(|&node| self.neighbours(node));
+        let arcs = arcs.filter(|next| nodes.contains(next)).count() / 2;
+        if run.is_empty() || nodes.len() > WHOLE_RUN || arcs > 2 * WHOLE_RUN {
+            return Picture::in_layers(self, &self.grown(focus, run, EXCERPT));
+        }
+        // These show where a missing token would have come from, and what a waiting transition would lead to.
+        let arcs = focus.iter().flat_map(|&node| &self.incident[node]);
+        let arcs = arcs.map(|&arc| &self.arcs[arc]);
+        let givers = arcs.filter(|arc| arc.to < self.places);
+        let near = givers.flat_map(|arc| [arc.from, arc.to]);
+        let near = IndexSet::<usize>::from_iter(near.filter(|node| !nodes.contains(node)));
+        nodes.extend(near.into_iter().take(AROUND_RUN));
+        Picture::in_layers(self, &nodes)
     }
 
     fn fits(&self, room: Room) -> bool {
         self.nodes.len() <= room.nodes && self.arcs.len() <= room.arcs
     }
 
-    /// The nodes nearest to `focus`, by Dijkstra's algorithm. The focus itself gets at most a third of the `room`.
+    /// The nodes nearest to `focus`, by Dijkstra's algorithm. The focus itself gets at most half of the `room`.
     fn grown(&self, focus: &[usize], run: &BTreeSet<usize>, room: Room) -> BTreeSet<usize> {
         let seeds = if focus.is_empty() { &[0] } else { focus };
-        let seeds = seeds.iter().take(room.nodes / 3).enumerate();
+        let seeds = seeds.iter().take(room.nodes / 2).enumerate();
         let mut queue = BinaryHeap::from_iter(seeds.map(|(rank, &node)| Reverse((0, rank, node))));
         let mut chosen = BTreeSet::new();
         let mut arcs = 0;

@@ -17,7 +17,7 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn of(node: &Node) -> Label {
+    pub(super) fn of(node: &Node) -> Label {
         let texts = [&node.name].into_iter().chain(&node.detail);
         Label {
             lines: texts.flat_map(|text| wrapped(text)).collect(),
@@ -38,8 +38,7 @@ impl Label {
 /// one that is too long loses its middle.
 fn wrapped(text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    let words = text.split_inclusive([' ', '.', '_', '-', '#', '/', ',']);
-    for word in words.flat_map(pieces) {
+    for word in text.split_inclusive(' ').flat_map(parts).flat_map(pieces) {
         match lines.last_mut() {
             Some(line) if line.width() + word.trim_end().width() <= COLUMNS => *line += word,
             _ => lines.push(word.to_owned()),
@@ -52,13 +51,19 @@ fn wrapped(text: &str) -> Vec<String> {
     Vec::from_iter(lines.iter().map(|line| line.trim_end().to_owned()))
 }
 
+/// `word`, cut after its punctuation if it does not fit a line.
+fn parts(word: &str) -> impl Iterator<Item = &str> {
+    let is_long = word.trim_end().width() > COLUMNS;
+    word.split_inclusive(move |character| is_long && "._-#/,".contains(character))
+}
+
 /// `word` in pieces that each fit a line.
 fn pieces(mut word: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let mut columns = 0;
         let overflows = |character: char| {
             columns += character.width().unwrap_or(0);
-            columns > COLUMNS
+            columns > COLUMNS && character != ' '
         };
         let (piece, rest) = word.split_at(word.find(overflows).unwrap_or(word.len()));
         word = rest;

@@ -1,9 +1,6 @@
-//! Where the nodes and arcs of a picture go: where the file puts them, or else in layers from the top down.
+//! The shapes and routes of a picture. They go where the file puts them, or else in layers.
 
 use std::collections::{BTreeMap, BTreeSet};
-
-use dagre::graph::{Graph, GraphOptions};
-use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
 use super::label::Label;
 use super::{Arc, Diagram, Kind};
@@ -14,12 +11,6 @@ pub const RADIUS: f64 = 13.0;
 pub const LABEL_GAP: f64 = 5.0;
 /// Around the whole picture. The step numbers of a transition stand there too.
 const MARGIN: f64 = 22.0;
-/// The least room between two nodes of the file's own drawing.
-const CLEARANCE: f64 = 22.0;
-/// The file's drawing is not used if it would be wider or higher than this.
-const LARGEST_SIDE: f64 = 8_000.0;
-/// Some editors give a node's corner and not its centre. So a bend that is this near to being in line with it is put in line.
-const SNAP: f64 = 22.0;
 
 /// Some nodes of a diagram and the arcs between them, laid out.
 pub struct Picture<'a> {
@@ -55,114 +46,10 @@ pub(super) struct Extent {
 impl<'a> Picture<'a> {
     pub(super) fn whole(diagram: &'a Diagram) -> Self {
         let all = || (0..diagram.nodes.len()).collect();
-        Picture::as_in_file(diagram).unwrap_or_else(|| Picture::part(diagram, &all()))
+        Picture::as_in_file(diagram).unwrap_or_else(|| Picture::in_layers(diagram, &all()))
     }
 
-    /// `nodes` in layers, by Sugiyama's method.
-    pub(super) fn part(diagram: &'a Diagram, nodes: &BTreeSet<usize>) -> Self {
-        let mut picture = Picture::unplaced(diagram, nodes);
-        let mut graph = Graph::with_options(GraphOptions {
-            directed: true,
-            multigraph: true,
-            compound: false,
-        });
-        // Places and transitions are in different layers. If all places are equally wide, no label meets the next place.
-        let places = picture.shapes.values().filter(|shape| shape.is_round);
-        let widest_label = places.map(|shape| shape.label.width()).fold(0.0, f64::max);
-        // Cycles are broken by a depth-first search in this order, so the flow leads away from the sources.
-        let sources = diagram.sources();
-        for node in sources.iter().filter(|it| nodes.contains(it)).chain(nodes) {
-            let shape = &picture.shapes[node];
-            let beside = if shape.is_round { widest_label } else { 0.0 };
-            let slot = NodeLabel {
-                width: shape.width + beside,
-                height: shape.height.max(shape.label.height()),
-                ..NodeLabel::default()
-            };
-            graph.set_node(key(*node), Some(slot));
-        }
-        for (number, route) in picture.routes.iter().enumerate() {
-            let Arc { from, to, .. } = *route.arc;
-            let label = Some(EdgeLabel::default());
-            graph.set_edge(key(from), key(to), label, Some(&key(number)));
-        }
-        let options = LayoutOptions {
-            nodesep: 26.0,
-            edgesep: 16.0,
-            ranksep: 24.0,
-            ..LayoutOptions::default()
-        };
-        dagre::layout(&mut graph, Some(options));
-
-        for (&node, shape) in &mut picture.shapes {
-            let slot = graph.node(&key(node));
-            shape.centre.x = slot.and_then(|slot| slot.x).unwrap_or_default();
-            shape.centre.y = slot.and_then(|slot| slot.y).unwrap_or_default();
-        }
-        for (number, route) in picture.routes.iter_mut().enumerate() {
-            let edge = graph.edge(&key(route.arc.from), &key(route.arc.to), Some(&key(number)));
-            if let Some([_, inner @ .., _]) = edge.map(|edge| &edge.points[..]) {
-                route.bends = inner
-                    .iter()
-                    .map(|&dagre::Point { x, y }| Point { x, y })
-                    .collect();
-            }
-        }
-        picture
-    }
-
-    /// The file's own drawing, scaled so that the labels have room. `None` if it has none, or piles nodes up.
-    pub(super) fn as_in_file(diagram: &'a Diagram) -> Option<Self> {
-        let positions = diagram.positions.as_ref()?;
-        let mut picture = Picture::unplaced(diagram, &(0..positions.len()).collect());
-        picture.is_as_in_file = true;
-        let scale = picture.scale_for(positions)?;
-        let scaled = |point: Point| Point {
-            x: scale * point.x,
-            y: scale * point.y,
-        };
-        for (&node, shape) in &mut picture.shapes {
-            shape.centre = scaled(positions[node]);
-        }
-        for route in &mut picture.routes {
-            let ends = [positions[route.arc.from], positions[route.arc.to]];
-            let mut bends = Vec::from_iter(route.arc.bends.iter().map(|&it| snapped(it, ends)));
-            let is_opposite = |&arc: &usize| diagram.arcs[arc].to == route.arc.from;
-            let mut from_target = diagram.incident[route.arc.to].iter();
-            if bends.is_empty() && from_target.any(is_opposite) {
-                bends.push(beside_middle(ends, RADIUS / scale));
-            }
-            route.bends = bends.into_iter().map(scaled).collect();
-        }
-        let extent = picture.extent();
-        (extent.width().max(extent.height()) <= LARGEST_SIDE).then_some(picture)
-    }
-
-    /// The least factor at which no two nodes overlap, unless a few pairs would blow the picture up.
-    fn scale_for(&self, positions: &[Point]) -> Option<f64> {
-        let footprints = Vec::from_iter(self.shapes.values().map(|shape| self.footprint(shape)));
-        let apart = |a: usize, b: usize| {
-            let (first, second) = (footprints[a], footprints[b]);
-            let across = (first.width() + second.width()) / 2.0 + CLEARANCE;
-            let down = (first.height() + second.height()) / 2.0 + CLEARANCE;
-            let by_x = across / (positions[a].x - positions[b].x).abs();
-            by_x.min(down / (positions[a].y - positions[b].y).abs())
-        };
-        let nodes = 0..positions.len();
-        let need = |a| {
-            nodes
-                .clone()
-                .filter(|&b| b != a)
-                .map(|b| apart(a, b))
-                .fold(0.0, f64::max)
-        };
-        let mut needs = Vec::from_iter(nodes.clone().map(need));
-        needs.sort_by(f64::total_cmp);
-        let most = *needs.last().filter(|most| most.is_normal())?;
-        Some(most.min(1.6 * needs[needs.len() / 2]))
-    }
-
-    fn unplaced(diagram: &'a Diagram, nodes: &BTreeSet<usize>) -> Self {
+    pub(super) fn unplaced(diagram: &'a Diagram, nodes: &BTreeSet<usize>) -> Self {
         let leaving = |&node: &usize| {
             let arcs = diagram.incident[node].iter().map(|&arc| &diagram.arcs[arc]);
             arcs.filter(move |arc| arc.from == node && nodes.contains(&arc.to))
@@ -187,6 +74,11 @@ impl<'a> Picture<'a> {
         self.shapes.len() == self.diagram.nodes.len()
     }
 
+    pub fn has_silent_transition(&self) -> bool {
+        let mut nodes = self.shapes.keys().map(|&node| &self.diagram.nodes[node]);
+        nodes.any(|node| node.kind == Kind::SilentTransition)
+    }
+
     /// Says how much is shown, as in `18 of 200 places and 18 of 150 transitions`.
     pub fn share(&self) -> String {
         let Diagram { nodes, places, .. } = self.diagram;
@@ -208,8 +100,12 @@ impl<'a> Picture<'a> {
         self.extent().width()
     }
 
+    pub fn height(&self) -> f64 {
+        self.extent().height()
+    }
+
     /// What `shape` covers with its label.
-    fn footprint(&self, shape: &Shape) -> Extent {
+    pub(super) fn footprint(&self, shape: &Shape) -> Extent {
         let mut extent = Extent::around(shape.centre, shape.width, shape.height);
         if shape.is_round {
             let label = &shape.label;
@@ -314,40 +210,9 @@ impl Extent {
     }
 }
 
-/// dagre knows nodes and edges by strings.
-fn key(number: usize) -> String {
-    format!("n{number}")
-}
-
 pub(super) fn midpoint(first: Point, second: Point) -> Point {
     Point {
         x: first.x.midpoint(second.x),
         y: first.y.midpoint(second.y),
-    }
-}
-
-/// The point at this `distance` to the right of the middle of a line.
-fn beside_middle([from, to]: [Point; 2], distance: f64) -> Point {
-    let middle = midpoint(from, to);
-    let factor = distance / (to.x - from.x).hypot(to.y - from.y);
-    Point {
-        x: middle.x - factor * (to.y - from.y),
-        y: middle.y + factor * (to.x - from.x),
-    }
-}
-
-fn snapped(bend: Point, ends: [Point; 2]) -> Point {
-    let snap = |value: f64, lines: [f64; 2]| {
-        let near = lines.into_iter().find(|line| (line - value).abs() <= SNAP);
-        near.unwrap_or(value)
-    };
-    let snapped = Point {
-        x: snap(bend.x, ends.map(|end| end.x)),
-        y: snap(bend.y, ends.map(|end| end.y)),
-    };
-    if ends.contains(&snapped) {
-        bend
-    } else {
-        snapped
     }
 }

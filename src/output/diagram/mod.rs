@@ -2,9 +2,11 @@
 //!
 //! A native model is drawn in the same way, with its states as places and its rules as transitions.
 
+mod as_in_file;
 mod dot;
 mod excerpt;
 mod label;
+mod layers;
 mod layout;
 mod svg;
 
@@ -29,18 +31,18 @@ pub struct Diagram {
     is_net: bool,
 }
 
-pub struct Node {
-    pub kind: Kind,
+struct Node {
+    kind: Kind,
     /// What people know it by, on one line.
-    pub name: String,
+    name: String,
     /// A further line of its label: a capacity, or the displacement of a rule.
-    pub detail: Option<String>,
+    detail: Option<String>,
     /// Of a place, its initial tokens as [`token_text`] writes them.
     tokens: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+enum Kind {
     Place,
     Transition,
     SilentTransition,
@@ -182,10 +184,6 @@ impl Diagram {
     /// The node of the transition or rule with this number. That of a place or state is its number.
     pub fn transition(&self, number: usize) -> usize {
         self.places + number
-    }
-
-    pub fn node(&self, node: usize) -> &Node {
-        &self.nodes[node]
     }
 
     /// The number of places or states.

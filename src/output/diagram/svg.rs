@@ -145,6 +145,10 @@ impl Picture<'_> {
                     rect.shape x=(rounded(left)) y=(rounded(top)) width=(rounded(shape.width)) height=(shape.height) rx="2" {}
                 }
                 (self.label(shape))
+                // The explanation names it, so the reader must be able to find it.
+                @if about.kind == Kind::SilentTransition && scene.marks.contains_key(&node) {
+                    text.label.start x=(LABEL_GAP - left) { (format!("{:.20}", about.name)) }
+                }
                 @if let Some(steps) = steps {
                     text.numbers x=(rounded(left - 3.0)) y=(rounded(top + 3.0)) { (step_numbers(steps)) }
                 }

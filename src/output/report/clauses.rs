@@ -2,49 +2,52 @@
 
 use std::collections::HashMap;
 
-use bvass_certificate::{BigInt, Bound, Clauses, Model, Vector};
+use bvass_certificate::{BigInt, Bound, Clauses, Model};
+use indexmap::IndexSet;
+use maud::{Markup, html};
 use num_traits::One;
 
-use super::{LINES, Report, code_block};
-use crate::model::summand::{Summand, show_sum};
+use super::Report;
+use super::blocks::{LINES, code_block};
+use super::comparisons::{Comparison, Connective, SUMMANDS, ellipsis, operands};
 
-/// The most summands of one term, and bounds of one clause. A place invariant can have thousands of places,
-/// and its value must stay in sight.
-const SUMMANDS: usize = 30;
+/// The most bounds of one clause.
 const BOUNDS: usize = 30;
 
-const ABOUT_CLAUSES: &str = "<p>The invariant is the configurations that meet every line.</p>\n";
-const ABOUT_STATES: &str =
-    "<p>A name in brackets stands for states. It is 0 in a state that does not add to it.</p>\n";
-const ABOUT_OFFSETS: &str = "<p>In these states, add the following before reading the lines.</p>\n";
-
 impl Report<'_> {
-    pub(super) fn clauses(&self, invariant: &Clauses) -> String {
-        let model = &self.subject.model;
+    pub(super) fn clauses(&self, invariant: &Clauses) -> Markup {
+        let model = &self.subject.named;
         let writer = Writer::new(model, invariant);
-        // Lines past the end of a block are only counted.
-        let line = |(number, clause): (usize, &Vec<Bound>)| match number {
-            ..LINES => writer.clause(clause),
-            _ => String::new(),
-        };
-        let mut html = ABOUT_CLAUSES.to_owned();
-        html += &code_block(invariant.clauses.iter().enumerate().map(line));
+        let distinct = IndexSet::<_>::from_iter(&invariant.clauses);
+        let (units, longer): (Vec<&Vec<Bound>>, Vec<_>) =
+            distinct.into_iter().partition(|it| it.len() == 1);
+        let mut lines = writer.operands(units.iter().map(|unit| &unit[0]), Connective::And);
+        for clause in longer {
+            // Lines past the end of a block are only counted.
+            let is_shown = lines.len() < LINES;
+            lines.push(if is_shown {
+                writer.clause(clause)
+            } else {
+                String::new()
+            });
+        }
 
-        let listed = invariant.clauses.iter().take(LINES).flatten();
-        let mut last_entries = listed.filter_map(|it| invariant.terms[it.term].entries().last());
-        if last_entries.any(|(variable, _)| *variable >= model.counters().len()) {
-            html += ABOUT_STATES;
+        let bounds = invariant.clauses.iter().flatten();
+        let mut last_entries = bounds.filter_map(|it| invariant.terms[it.term].entries().last());
+        let has_states = last_entries.any(|(variable, _)| *variable >= model.counters().len());
+        let states = self.subject.shown_states();
+        let offsets = Vec::from_iter(states.filter_map(|state| writer.offset(state)));
+        html! {
+            p { "The invariant is the configurations that meet every line." }
+            (code_block(lines.iter()))
+            @if has_states {
+                p { "A name in brackets stands for states. It is 0 in a state that does not add to it." }
+            }
+            @if !offsets.is_empty() {
+                p { "In these states, add the following before reading the lines." }
+                (code_block(offsets.iter()))
+            }
         }
-        let offsets = self
-            .subject
-            .shown_states()
-            .filter_map(|state| writer.offset(state));
-        let offsets = Vec::from_iter(offsets);
-        if !offsets.is_empty() {
-            html += ABOUT_OFFSETS;
-            html += &code_block(offsets.iter());
-        }
-        html
     }
 }
 
@@ -75,24 +78,24 @@ impl<'a> Writer<'a> {
     }
 
     fn clause(&self, clause: &[Bound]) -> String {
-        let bound = |bound: &Bound| {
-            let term = self.term(&self.invariant.terms[bound.term]);
-            let relation = if bound.is_upper { "<=" } else { ">=" };
-            format!("{term} {relation} {}", bound.value)
-        };
         if clause.is_empty() {
             return "false".to_owned();
         }
-        let shown = Vec::from_iter(clause.iter().take(BOUNDS).map(bound));
-        shown.join(" or ") + &more(" or", clause.len(), BOUNDS)
+        let mut shown = self.operands(clause.iter().take(BOUNDS), Connective::Or);
+        shown.extend(ellipsis(clause.len(), BOUNDS));
+        shown.join(" or ")
     }
 
-    fn term(&self, factors: &Vector) -> String {
-        let entries = factors.entries();
-        let shown = entries.iter().take(SUMMANDS);
-        let products =
-            shown.map(|(variable, factor)| Summand::product(factor, "*", self.name(*variable)));
-        show_sum(products) + &more(" +", entries.len(), SUMMANDS)
+    fn operands<'b>(
+        &self,
+        bounds: impl Iterator<Item = &'b Bound>,
+        connective: Connective,
+    ) -> Vec<String> {
+        let terms = &self.invariant.terms;
+        let comparisons = bounds.map(|it| Comparison::new(&terms[it.term], it.is_upper, &it.value));
+        operands(comparisons.collect(), connective, &|variable| {
+            self.name(variable)
+        })
     }
 
     /// What `state` adds, unless that is nothing.
@@ -100,9 +103,10 @@ impl<'a> Writer<'a> {
         let entries = self.invariant.offsets[state].entries();
         let added =
             |(variable, value): &(usize, BigInt)| format!("{value} to {}", self.name(*variable));
-        let shown = Vec::from_iter(entries.iter().take(SUMMANDS).map(added)).join(", ");
-        let more = more(",", entries.len(), SUMMANDS);
-        (!entries.is_empty()).then(|| format!("{}: {shown}{more}", self.model.show_state(state)))
+        let mut shown = Vec::from_iter(entries.iter().take(SUMMANDS).map(added));
+        shown.extend(ellipsis(entries.len(), SUMMANDS));
+        (!shown.is_empty())
+            .then(|| format!("{}: {}", self.model.show_state(state), shown.join(", ")))
     }
 
     fn name(&self, variable: usize) -> String {
@@ -113,13 +117,5 @@ impl<'a> Writer<'a> {
             Some(&Some(state)) => format!("[in {}]", self.model.show_state(state)),
             _ => format!("[s{beyond}]"),
         }
-    }
-}
-
-/// What ends a list of `count` entries, of which at most `shown` are written.
-fn more(separator: &str, count: usize, shown: usize) -> String {
-    match count.saturating_sub(shown) {
-        0 => String::new(),
-        left_out => format!("{separator} … ({left_out} more)"),
     }
 }

@@ -1,10 +1,12 @@
 //! The sections of a report that show sets: the reachable set, or else the invariants.
 
-use bvass_certificate::text::escaped;
-use bvass_certificate::{Claim, Invariant, Region, Text};
+use bvass_certificate::{Certificate, Claim, Home, Invariant, Region, Stage};
+use indexmap::IndexMap;
+use maud::{Markup, PreEscaped, html};
 use num_traits::Signed;
 
-use super::{Report, SECTION_BYTES, code_block, shortened, within};
+use super::Report;
+use super::blocks::{SECTION_BYTES, claim_numbers, code_block, within};
 use crate::ReachableSet;
 use crate::output::{plot, set_text, without_helpers};
 
@@ -13,54 +15,56 @@ const LISTED: usize = 12;
 /// The most pieces of one state. Each is short, and says something new.
 const PIECES: usize = 100;
 /// Plots are left out once they take this many bytes.
-const PLOT_BYTES: usize = 1_500_000;
+const PLOT_BYTES: usize = 1_000_000;
 
 /// How to read each form of a set.
-const ABOUT_LISTS: &str =
-    "Each line is every base plus any sum of the periods in <code>{…}*</code>.";
+const ABOUT_LISTS: &str = "Each line is every base plus any sum of the periods in {…}*.";
 const ABOUT_PIECES: &str = "Each entry is a piece: one point, or all natural values of the counters that meet the condition. \
     A rule count is a natural number.";
 
 impl Report<'_> {
-    pub(super) fn exact_set(&self, set: &ReachableSet) -> String {
-        let about = match set {
-            ReachableSet::Listed(_) => ABOUT_LISTS,
-            ReachableSet::Pieces(_) => ABOUT_PIECES,
-        };
-        format!(
-            "<h2>The reachable set</h2>\n{}<p>{about} \
-             Long lists are cut short, and entries that others cover may be left out; \
-             <code>--json</code> on the command above gives them whole.</p>\n{}",
-            self.plots(set, "reachable"),
-            self.set_listing(set)
-        )
-    }
-
-    pub(super) fn invariants(&self) -> String {
-        let invariants = &self.certificate.invariants;
-        if invariants.is_empty() {
-            return String::new();
+    pub(super) fn exact_set(&self, set: &ReachableSet) -> Markup {
+        html! {
+            h2 { "The reachable set" }
+            (self.plots(set, "reachable"))
+            (self.set_listing(set))
+            p.cut {
+                "Long lists are cut short, and entries that others cover may be left out. "
+                "With " code { "--json" } ", the command that checks the certificate gives them whole."
+            }
         }
-        let section = |(number, invariant)| {
-            let claims = shortened(&self.claims_using(number));
-            format!("<h3>For claim {claims}</h3>\n{}", self.invariant(invariant))
-        };
-        let sections = invariants.iter().enumerate().map(section);
-        format!(
-            "<h2>Invariants</h2>\n<p>Every rule leads from an invariant into it, so it holds all that is reachable, and maybe more. \
-             In a list of sets, <code>{{…}}*</code> is any sum of those vectors.</p>\n{}",
-            within(SECTION_BYTES, "invariants", sections)
-        )
     }
 
-    /// The numbers, from 1, of the claims that rest on an invariant.
-    fn claims_using(&self, invariant: usize) -> String {
-        let claims = self.certificate.claims.iter().zip(1_usize..);
-        let using = claims.filter(|(claim, _)| invariant_of(claim) == Some(invariant));
-        Vec::from_iter(using.map(|(_, number)| number.to_string())).join(", ")
+    /// The invariants that the claims rest on, if there are any. Those that read the same are shown once.
+    pub(super) fn invariants(&self) -> Option<Markup> {
+        let mut users = IndexMap::<usize, Vec<usize>>::new();
+        for (position, claim) in self.certificate.claims.iter().enumerate() {
+            for invariant in invariants_of(self.certificate, claim) {
+                users.entry(invariant).or_default().push(position);
+            }
+        }
+        if users.is_empty() {
+            return None;
+        }
+        let mut users = users.into_iter();
+        let mut distinct = IndexMap::<String, Vec<usize>>::new();
+        while distinct.keys().map(String::len).sum::<usize>() < SECTION_BYTES
+            && let Some((number, claims)) = users.next()
+        {
+            let shown = self.invariant(&self.certificate.invariants[number]);
+            let all = distinct.entry(shown.into_string()).or_default();
+            all.extend(claims);
+            all.sort_unstable();
+            all.dedup();
+        }
+        Some(html! {
+            p { "Every rule leads from an invariant into it, so it holds all that is reachable, and maybe more." }
+            @for (shown, claims) in distinct { h3 { "For " (claim_numbers(&claims)) } (PreEscaped(shown)) }
+            @if users.len() > 0 { p.cut { (users.len()) " more invariants are left out." } }
+        })
     }
 
-    fn invariant(&self, invariant: &Invariant) -> String {
+    fn invariant(&self, invariant: &Invariant) -> Markup {
         match invariant {
             Invariant::Formulas(formulas) | Invariant::ArguedFormulas { formulas, .. } => {
                 self.formulas(formulas)
@@ -68,20 +72,14 @@ impl Report<'_> {
             Invariant::Sets { sets, .. } => self.regions(sets),
             Invariant::Pieces { pieces, .. } => {
                 let set = without_helpers(self.subject, ReachableSet::Pieces(pieces.clone()));
-                let plots = self.plots(&set, "invariant");
-                format!("{plots}<p>{ABOUT_PIECES}</p>\n{}", self.set_listing(&set))
+                html! { (self.plots(&set, "invariant")) (self.set_listing(&set)) }
             }
             Invariant::Clauses(clauses) => self.clauses(clauses),
-            _ => String::new(),
+            _ => html! {},
         }
     }
 
-    fn formulas(&self, formulas: &[Text]) -> String {
-        let states = self.subject.shown_states();
-        code_block(states.map(|state| escaped(&formulas[state].0)))
-    }
-
-    fn regions(&self, regions: &[Region]) -> String {
+    fn regions(&self, regions: &[Region]) -> Markup {
         let certificate = self.certificate;
         let linear_set = |region: &Region| {
             let numbers = certificate.period_sets[region.periods].iter();
@@ -100,22 +98,27 @@ impl Report<'_> {
             .flat_map(|vector| vector.entries())
             .all(|(_, entry)| entry.is_positive());
         let set = ReachableSet::Listed(states);
-        let plots = is_natural.then(|| self.plots(&set, "invariant"));
-        plots.unwrap_or_default() + &self.set_listing(&set)
+        html! {
+            @if is_natural { (self.plots(&set, "invariant")) }
+            (self.set_listing(&set))
+        }
     }
 
-    fn set_listing(&self, set: &ReachableSet) -> String {
-        let most = match set {
-            ReachableSet::Listed(_) => LISTED,
-            ReachableSet::Pieces(_) => PIECES,
+    fn set_listing(&self, set: &ReachableSet) -> Markup {
+        let (about, most) = match set {
+            ReachableSet::Listed(_) => (ABOUT_LISTS, LISTED),
+            ReachableSet::Pieces(_) => (ABOUT_PIECES, PIECES),
         };
         let states = Vec::from_iter(self.subject.shown_states());
-        code_block(set_text(self.subject, set, &states, most).lines())
+        html! {
+            p { (about) }
+            (code_block(set_text(self.subject, set, &states, most).lines()))
+        }
     }
 
     /// A picture for each state, so that the page can arrange them.
-    fn plots(&self, set: &ReachableSet, legend: &'static str) -> String {
-        let model = &self.subject.model;
+    fn plots(&self, set: &ReachableSet, legend: &'static str) -> Markup {
+        let model = &self.subject.named;
         let counters = plot::liveliest(model, set);
         let picture = |state: usize| {
             let settings = plot::Settings {
@@ -124,16 +127,20 @@ impl Report<'_> {
                 window: None,
                 legend,
             };
-            plot::svg(model, set, &settings)
+            PreEscaped(plot::svg(model, set, &settings))
         };
         let shown = Vec::from_iter(self.subject.shown_states());
         let pictures = within(PLOT_BYTES, "plots", shown.into_iter().map(picture));
-        format!("<div class=\"plots\">\n{pictures}</div>\n")
+        html! { div.plots { (pictures) } }
     }
 }
 
-/// The invariant that `claim` rests on, if any.
-fn invariant_of(claim: &Claim) -> Option<usize> {
+/// The invariants of `certificate` that `claim` rests on.
+fn invariants_of(certificate: &Certificate, claim: &Claim) -> Vec<usize> {
+    let of_stages = |stages: &[Stage]| {
+        let exclusions = stages.iter().filter_map(|stage| stage.stuck.as_ref());
+        exclusions.map(|exclusion| exclusion.invariant).collect()
+    };
     match claim {
         Claim::ExactSet { invariant, .. }
         | Claim::Unreachable { invariant, .. }
@@ -141,7 +148,13 @@ fn invariant_of(claim: &Claim) -> Option<usize> {
         | Claim::Finite { invariant }
         | Claim::ArguedUnreachable { invariant, .. }
         | Claim::ArguedMaximum { invariant, .. }
-        | Claim::ArguedFinite { invariant, .. } => Some(*invariant),
-        _ => None,
+        | Claim::ArguedFinite { invariant, .. } => vec![*invariant],
+        Claim::RankedAlwaysReachable { stages, .. } => of_stages(stages),
+        Claim::AlwaysReachable { home, .. } => match &certificate.homes[*home] {
+            Home::Listed { invariant, .. } => vec![*invariant],
+            Home::Ranked { stages, .. } => of_stages(stages),
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
     }
 }

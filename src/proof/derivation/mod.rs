@@ -88,6 +88,11 @@ impl Justification {
         }
     }
 
+    /// The same, to read.
+    pub(crate) fn applied_rules(&self) -> Vec<usize> {
+        self.clone().rules().into_iter().map(|rule| *rule).collect()
+    }
+
     /// The lines that it refers to.
     pub(crate) fn premises(&self) -> Vec<usize> {
         match self {
@@ -177,7 +182,7 @@ impl Derivation {
     pub(crate) fn written_rules(&self) -> usize {
         match &self.0 {
             Form::Lines(lines) => {
-                let rules = |line: &Line| line.justification.clone().rules().len();
+                let rules = |line: &Line| line.justification.applied_rules().len();
                 lines.iter().map(rules).sum()
             }
             Form::Chain(chain, _) => chain.length(),
