@@ -10,7 +10,8 @@ False
 """
 
 from . import _native, _z3
-from ._calls import always_reachable, bounds, query, solve, soundness, verify
+from ._calls import always_reachable, audit, bounds, query, report, solve, soundness, verify
+from ._documents import Html, Svg
 from ._errors import (
     Error,
     InconclusiveError,
@@ -23,10 +24,12 @@ from ._errors import (
     UnsupportedError,
 )
 from ._model import Limits, Model, load, parse
+from ._pm4py import from_pm4py
 from ._results import (
     AlwaysAnswer,
     AlwaysReachable,
     Answer,
+    Audit,
     Bounds,
     Claim,
     Configuration,
@@ -34,25 +37,29 @@ from ._results import (
     ExactPieces,
     ExactSet,
     Family,
+    Finding,
     Finite,
     Infinite,
     LinearSet,
     Maximum,
     NotAlwaysReachable,
     Piece,
+    Place,
     Reachable,
     Repeat,
     Soundness,
+    Transition,
     Unbounded,
     Unreachable,
     Verified,
 )
-from ._solution import Solution, Svg
+from ._solution import Solution
 
 __all__ = [
     "AlwaysAnswer",
     "AlwaysReachable",
     "Answer",
+    "Audit",
     "Bounds",
     "Claim",
     "Configuration",
@@ -61,7 +68,9 @@ __all__ = [
     "ExactPieces",
     "ExactSet",
     "Family",
+    "Finding",
     "Finite",
+    "Html",
     "InconclusiveError",
     "Infinite",
     "InternalError",
@@ -74,22 +83,27 @@ __all__ = [
     "NotAlwaysReachable",
     "ParseError",
     "Piece",
+    "Place",
     "Reachable",
     "RejectedError",
     "Repeat",
     "Solution",
     "Soundness",
     "Svg",
+    "Transition",
     "UnansweredError",
     "Unbounded",
     "Unreachable",
     "UnsupportedError",
     "Verified",
     "always_reachable",
+    "audit",
     "bounds",
+    "from_pm4py",
     "load",
     "parse",
     "query",
+    "report",
     "solve",
     "soundness",
     "verify",

@@ -1,13 +1,17 @@
 """Solving, asking and verifying. Each call releases the interpreter's lock, and heeds Ctrl-C."""
 
+import os
 from collections.abc import Iterable
+from pathlib import PurePath
 from typing import Literal, overload
 
-from . import _native
+from . import _native, _sources
+from ._documents import Html
 from ._errors import UnansweredError
 from ._model import Limits, Model
-from ._results import AlwaysAnswer, Answer, Bounds, Soundness, Verified
+from ._results import AlwaysAnswer, Answer, Audit, Bounds, Soundness, Verified
 from ._solution import Solution
+from ._sources import Properties, Require
 
 _MEMORY_LIMIT = 2 << 30
 
@@ -185,11 +189,52 @@ def soundness(
     return verdict
 
 
+def audit(
+    model: Model,
+    *,
+    require: Require = None,
+    properties: Properties = None,
+    timeout: float | None = None,
+    memory_limit: int | None = _MEMORY_LIMIT,
+    solver_free: bool = False,
+    newest_format: int | None = None,
+) -> Audit:
+    """Decides each requirement and property, with one certificate for all.
+
+    Args:
+        model: It may have any number of counters.
+        require: Requirements, such as `unreachable r: x > y`: their text, their lines, or the
+            `Path` of their file.
+        properties: Of a net, contest XML or LoLA formulas: their text, or the `Path` of their file.
+        timeout: Seconds. By default 600 with over two counters or for what is always reachable.
+        memory_limit: The bytes by which the process may grow, with those of z3.
+        solver_free: Accept only evidence that can be checked without z3.
+        newest_format: Write only a certificate that checkers of this format read.
+
+    Raises:
+        ValueError: Nothing is asked, or `properties` are asked of a native model.
+        ParseError: A file is not valid.
+        UnansweredError: A finding is unknown. It has the audit, with the others.
+        LimitError: A file is past the model's limits, or a search did not stop in time.
+    """
+    if require is None and properties is None:
+        raise ValueError("nothing is asked: give require= or properties=")
+    sources = _sources.read(require, properties, model._limits)
+    newest = _newest(False, newest_format)
+    found, tried = _native.audit(
+        model._subject, sources, timeout, memory_limit, solver_free, newest
+    )
+    if tried is not None:
+        raise UnansweredError(tuple(tried), audit=found)
+    return found
+
+
 def verify(
     model: Model,
     certificate: bytes | bytearray | memoryview,
     *,
-    require: str | Iterable[str] | None = None,
+    require: Require = None,
+    properties: Properties = None,
     closure: Literal["both", "witness", "z3"] = "both",
     timeout: float = 600,
     memory_limit: int | None = _MEMORY_LIMIT,
@@ -203,24 +248,70 @@ def verify(
     Args:
         model: Your own copy of the model.
         certificate: The bytes of a certificate file.
-        require: The text of a requirements file or its lines, such as `unreachable r: x > y`.
+        require: Requirements that it must prove, as for `audit`.
+        properties: Properties that it must settle. Read their verdicts in `findings`: one that
+            is FALSE is settled too.
         closure: Whether invariants are checked by their witnesses, with z3, or both.
         timeout: Seconds.
         memory_limit: The bytes that z3 may take.
         limits: By default, those that the model was read with.
 
     Raises:
-        RejectedError: It is no proof, or does not prove a requirement.
-        InconclusiveError: A limit was reached, or z3 gave no answer.
+        RejectedError: It is no proof, does not prove a requirement, or leaves a property open.
+        InconclusiveError: A limit was reached, z3 gave no answer, or a property cannot be asked.
         ParseError: A requirement is not valid, or `require` is empty.
     """
-    if require is not None and not isinstance(require, str):
-        require = "\n".join(require)
+    limits = limits or model._limits
     demands: _native.Demands = {
-        "require": require,
+        "sources": _sources.read(require, properties, limits),
         "closure": closure,
         "timeout": timeout,
         "memory_limit": memory_limit,
-        "limits": limits or model._limits,
+        "limits": limits,
     }
     return _native.verify(model._subject, memoryview(certificate).tobytes(), demands)
+
+
+def report(
+    model: Model,
+    certificate: bytes | bytearray | memoryview,
+    *,
+    require: Require = None,
+    properties: Properties = None,
+    findings: bool = False,
+    closure: Literal["both", "witness", "z3"] = "both",
+    timeout: float = 600,
+    memory_limit: int | None = _MEMORY_LIMIT,
+) -> Html:
+    """Checks a certificate, and returns the page that `bvass report` writes.
+
+    The arguments and the errors are those of `verify`. With `findings`, a valid certificate gets
+    its page even if it does not prove what is demanded, and the page says what fails.
+
+    The page's commands name the certificate, and any text that came without a file, after the
+    model: `claims.net` goes with `claims.cert`, `claims.require` and `claims.properties`.
+    """
+    demands: _native.Demands = {
+        "sources": _sources.read(require, properties, model._limits),
+        "closure": closure,
+        "timeout": timeout,
+        "memory_limit": memory_limit,
+        "limits": model._limits,
+    }
+    stem = PurePath(model._name).stem
+
+    def file(given: object, extension: str) -> str | None:
+        if isinstance(given, os.PathLike):
+            return os.fsdecode(given)
+        return None if given is None else f"{stem}.{extension}"
+
+    files: _native.Files = {
+        "model": model._name,
+        "certificate": f"{stem}.cert",
+        "require": file(require, "require"),
+        "properties": file(properties, "properties"),
+        "input_format": None if _native.format_of(model._name) == model._format else model._format,
+        "final_marking": model._final,
+    }
+    proof = memoryview(certificate).tobytes()
+    return Html(_native.report(model._subject, proof, demands, files, findings))

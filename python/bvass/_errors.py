@@ -1,6 +1,6 @@
 """What is raised where a command would not exit with 0."""
 
-from ._results import Answer, Bounds
+from ._results import Answer, Audit, Bounds
 
 
 class Error(Exception):
@@ -51,6 +51,7 @@ class UnansweredError(InconclusiveError):
         tried: Each search, and how it ended.
         answers: From `query`: for each query, its answer or `None`.
         bounds: From `bounds`: those that are proved.
+        audit: From `audit`: all findings, some of them unknown.
     """
 
     def __init__(
@@ -58,11 +59,13 @@ class UnansweredError(InconclusiveError):
         tried: tuple[str, ...],
         answers: tuple[Answer | None, ...] = (),
         bounds: Bounds | None = None,
+        audit: Audit | None = None,
     ) -> None:
         super().__init__(tried)
         self.tried = tried
         self.answers = answers
         self.bounds = bounds
+        self.audit = audit
 
     def __str__(self) -> str:
         return "\n  ".join(["no answer within the limits; tried:", *self.tried])

@@ -4,7 +4,19 @@ from typing import NoReturn, TypedDict, final, type_check_only
 from typing_extensions import Self
 
 from ._model import Limits
-from ._results import AlwaysAnswer, Answer, Bounds, Family, Piece, Soundness, Verified
+from ._results import (
+    AlwaysAnswer,
+    Answer,
+    Audit,
+    Bounds,
+    Family,
+    Piece,
+    Place,
+    Soundness,
+    Transition,
+    Verified,
+)
+from ._sources import Sources
 
 __all__ = [
     "FORMAT_VERSION",
@@ -12,11 +24,13 @@ __all__ = [
     "ExactSet",
     "Subject",
     "always_reachable",
+    "audit",
     "bounds",
     "exact_set",
     "format_of",
     "query",
     "read",
+    "report",
     "run_bvass",
     "run_check",
     "serve",
@@ -36,6 +50,9 @@ class Subject:
     ) -> Self: ...
     def counters(self) -> list[str]: ...
     def states(self) -> list[str]: ...
+    def places(self) -> tuple[Place, ...]: ...
+    def transitions(self) -> tuple[Transition, ...]: ...
+    def svg(self) -> str: ...
     def is_net(self) -> bool: ...
     def target(self) -> str | None: ...
     def sha256(self) -> str: ...
@@ -53,11 +70,20 @@ class ExactSet:
 
 @type_check_only
 class Demands(TypedDict):
-    require: str | None
+    sources: Sources
     closure: str
     timeout: float
     memory_limit: int | None
     limits: Limits
+
+@type_check_only
+class Files(TypedDict):
+    model: str
+    certificate: str
+    require: str | None
+    properties: str | None
+    input_format: str | None
+    final_marking: str | None
 
 def format_of(path: str) -> str: ...
 def read(path: str, limits: Limits) -> bytes: ...
@@ -82,6 +108,17 @@ def always_reachable(
 def soundness(
     subject: Subject, timeout: float | None, memory_limit: int | None
 ) -> tuple[Soundness | None, list[str]]: ...
+def audit(
+    subject: Subject,
+    sources: Sources,
+    timeout: float | None,
+    memory_limit: int | None,
+    solver_free: bool,
+    newest_format: int,
+) -> tuple[Audit, list[str] | None]: ...
+def report(
+    subject: Subject, certificate: bytes, demands: Demands, files: Files, keeps_findings: bool
+) -> str: ...
 def verify(subject: Subject, certificate: bytes, demands: Demands) -> Verified: ...
 def set_interpreter(program: str, arguments: Sequence[str]) -> None: ...
 def serve(arguments: Sequence[str], folder: str) -> NoReturn: ...

@@ -1,6 +1,7 @@
 """Sets, answers and claims, as plain values."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 Vector = tuple[int, ...]
 """A value for each of `Model.counters`."""
@@ -50,6 +51,44 @@ class Piece:
     base: Vector
     generators: tuple[Vector, ...]
     constraints: tuple[Constraint, ...]
+
+
+@dataclass(frozen=True)
+class Place:
+    """A place of a net.
+
+    Attributes:
+        id: What results and certificates know it by.
+        name: What people know it by. It is the id if the file gives none.
+        tokens: How many it has at the start. With several initial markings, the least number.
+        capacity: How many it may hold, if that is limited.
+    """
+
+    id: str
+    name: str
+    tokens: int
+    capacity: int | None
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A transition of a net. Its arcs are weights, by the ids of their places.
+
+    Attributes:
+        id: What results and certificates know it by.
+        name: What people know it by. It is the id if the file gives none.
+        silent: Whether it stands for no activity, as in a mined net.
+        takes: The tokens that it takes.
+        gives: The tokens that it gives.
+        reads: The tokens that must be there, whether or not it takes them.
+    """
+
+    id: str
+    name: str
+    silent: bool
+    takes: dict[str, int] = field(hash=False)
+    gives: dict[str, int] = field(hash=False)
+    reads: dict[str, int] = field(hash=False)
 
 
 @dataclass(frozen=True)
@@ -143,6 +182,57 @@ class Soundness:
 
     def __bool__(self) -> bool:
         return self.sound
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What is proved of one requirement or property. It is true unless it fails or is unknown.
+
+    Attributes:
+        asked: The requirement or LoLA formula as written, or an XML property in words.
+        verdict: A property holds if it is TRUE. A bound is `answered`.
+        answer: Of a property, `TRUE`, `FALSE`, a number, `inf` or `CANNOT_COMPUTE`. Of a
+            requirement, the answer to its question, such as `reachable` or a maximum.
+        line: Of a requirement, its line in the file.
+        id: Of a property, its id.
+        comment: The comments of a requirement, or the description of a property.
+        remark: The transitions or places that settle a property, or why it cannot be asked.
+        configuration: From `audit`: the one that settles it, if one does. The other attributes
+            say how it is reached, as those of an `Answer` do.
+    """
+
+    asked: str
+    verdict: Literal["holds", "fails", "answered", "unknown"]
+    answer: str
+    line: int | None = field(repr=False)
+    id: str | None = field(repr=False)
+    comment: str = field(repr=False)
+    remark: str | None = field(repr=False)
+    configuration: Configuration | None = field(default=None, repr=False)
+    derivation: str | None = field(default=None, repr=False)
+    initial_marking: Vector | None = field(default=None, repr=False)
+    firing_sequence: tuple[str | Repeat, ...] | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return self.verdict in ("holds", "answered")
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The findings on requirements and properties. It is true just if each of them is.
+
+    Attributes:
+        findings: One for each requirement, and then for each property, in the order written.
+        certificate: The proof of all that is known. It is empty if nothing is.
+        needs_solver: Whether checking it needs z3.
+    """
+
+    findings: tuple[Finding, ...]
+    certificate: bytes = field(repr=False)
+    needs_solver: bool
+
+    def __bool__(self) -> bool:
+        return all(self.findings)
 
 
 @dataclass(frozen=True)
@@ -260,6 +350,7 @@ class Verified:
         by_witness: How many of those the witnesses proved.
         by_z3: How many of those z3 proved.
         z3_version: That of z3, if it ran.
+        findings: One for each requirement and property that was given.
     """
 
     claims: tuple[Claim, ...]
@@ -269,3 +360,4 @@ class Verified:
     by_witness: int
     by_z3: int
     z3_version: str | None
+    findings: tuple[Finding, ...] = field(default=(), repr=False, compare=False)

@@ -4,17 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from . import _native
+from ._documents import Svg
 from ._model import Model
 from ._results import Family, Piece
 
 _STATES_IN_A_NOTEBOOK = 12
-
-
-class Svg(str):
-    """The text of an SVG picture. A notebook shows the picture."""
-
-    def _repr_svg_(self) -> str:
-        return str(self)
 
 
 class Solution:

@@ -1,6 +1,8 @@
-"""Mines a workflow net with pm4py, and certifies that it is sound."""
+"""Mines two workflow nets from one log with pm4py, and checks whether each is sound.
 
-import tempfile
+For each it leaves three files in the current folder: the net, the certificate and the report.
+"""
+
 from pathlib import Path
 
 import pm4py
@@ -13,29 +15,29 @@ TRACES = [
     "order,remind,remind,pay,pack,ship",
     "order,cancel",
 ]
+MINERS = {
+    "inductive": pm4py.discover_petri_net_inductive,
+    "heuristics": pm4py.discover_petri_net_heuristics,
+}
 
 
 def main() -> None:
-    """Prints the activities of one run, and what the checker says."""
+    """Prints the verdict on each net, and the activities of a run that goes wrong."""
     log = pm4py.utils.parse_event_log_string(TRACES)
-    net, initial, final = pm4py.discover_petri_net_inductive(log)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "orders.pnml")
-        pm4py.write_pnml(net, initial, final, str(path))
-        model = bvass.load(path)
+    for name, discover in MINERS.items():
+        net = bvass.from_pm4py(*discover(log), name=name)
+        verdict = bvass.soundness(net)
+        if verdict:
+            print(f"{name}: sound")
+        else:
+            activities = net.by_name(verdict.firing_sequence, silent=False)
+            print(f"{name}: {verdict.flaw} after", *activities)
 
-    # The final marking is the net's target, which is what is asked by default.
-    answer = bvass.query(model)
-    activities = {transition.name: transition.label for transition in net.transitions}
-    # Silent transitions have no label.
-    print("run:", *filter(None, map(activities.get, answer.firing_sequence or ())))
-
-    verdict = bvass.soundness(model)
-    print("sound" if verdict else verdict.reason)
-
-    # Whoever has the net and the certificate can do this part alone.
-    verified = bvass.verify(model, verdict.certificate, require="sound")
-    print("verified:", verified.claims[0])
+        # Whoever has the net and the certificate can check the verdict, with `bvass report`.
+        Path(f"{name}.pnml").write_bytes(net.file_bytes)
+        Path(f"{name}.cert").write_bytes(verdict.certificate)
+        page = bvass.report(net, verdict.certificate)
+        Path(f"{name}.html").write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -2,10 +2,13 @@
 //!
 //! That package has the signatures and the documentation, and the classes of results and errors.
 
+mod audit;
 mod commands;
 mod errors;
 mod model;
+mod nodes;
 mod questions;
+mod report;
 mod set;
 mod settings;
 mod values;
@@ -15,11 +18,15 @@ mod waiting;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::audit::audit;
+    #[pymodule_export]
     use crate::commands::{run_bvass, run_check, serve, set_interpreter};
     #[pymodule_export]
     use crate::model::{Subject, format_of, read};
     #[pymodule_export]
     use crate::questions::{always_reachable, bounds, query, soundness};
+    #[pymodule_export]
+    use crate::report::report;
     #[pymodule_export]
     use crate::set::{ExactSet, exact_set, solve};
     #[pymodule_export]

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bvass::net::Format;
+use bvass::output::diagram::Diagram;
 use bvass::{Limits, frontend};
 use bvass_certificate::text;
 use bvass_checker::cli;
@@ -12,7 +13,9 @@ use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::errors::{of_syntax, past_limit};
+use crate::nodes;
 use crate::settings::GivenLimits;
+use crate::values::Object;
 use crate::waiting::finished;
 
 const NATIVE: &str = "bvass";
@@ -105,6 +108,21 @@ impl Subject {
         states
             .filter_map(|state| self.inner.model.state_name(state))
             .collect()
+    }
+
+    fn places<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        nodes::places(py, self.inner.net.as_ref())
+    }
+
+    fn transitions<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        nodes::transitions(py, self.inner.net.as_ref())
+    }
+
+    fn svg(&self, py: Python) -> PyResult<String> {
+        let subject = self.inner.clone();
+        finished(py, move || {
+            Ok(Diagram::of(&subject).overview().to_svg_file())
+        })
     }
 
     fn is_net(&self) -> bool {

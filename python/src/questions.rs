@@ -200,7 +200,7 @@ fn translated(py: Python, subject: &Subject, queries: &[String]) -> PyResult<Vec
     Ok(texts)
 }
 
-fn ask(
+pub fn ask(
     py: Python,
     subject: &Subject,
     questions: Vec<Question>,
@@ -215,13 +215,13 @@ fn ask(
     })
 }
 
-fn tried(result: &Answers) -> Vec<String> {
+pub fn tried(result: &Answers) -> Vec<String> {
     let outcomes = text::outcomes(result);
     let line = |(technique, outcome)| reworded(format!("{technique}: {outcome}"));
     outcomes.map(line).collect()
 }
 
-fn with_derivation<'py>(
+pub fn with_derivation<'py>(
     py: Python<'py>,
     answer: Record<'py>,
     subject: &bvass::frontend::Subject,

@@ -1,16 +1,17 @@
 //! The checker.
 
-use std::cell::RefCell;
 use std::sync::atomic::Ordering::Relaxed;
 
+use bvass::audit::Checklist;
 use bvass_checker::cli::{claim_text, within_size};
 use bvass_checker::solver::launch;
-use bvass_checker::{Closure, LinearSet, Options, Proved, Requirements, Verified};
+use bvass_checker::{Closure, LinearSet, Options, Proved, Verified};
 use clap::ValueEnum;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::errors::{UnsupportedError, of_check, of_syntax, past_limit, warn};
+use crate::audit::{Sources, record};
+use crate::errors::{UnsupportedError, of_check, past_limit};
 use crate::model::Subject;
 use crate::settings::{GivenLimits, duration};
 use crate::values::{Object, Record, Values, integer, tuple};
@@ -20,11 +21,35 @@ use crate::waiting::delivered;
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Demands {
-    require: Option<String>,
-    closure: String,
+    sources: Sources,
+    pub closure: String,
     timeout: f64,
     memory_limit: Option<u64>,
     limits: GivenLimits,
+}
+
+/// The same, read.
+pub struct Check {
+    pub options: Options,
+    pub checklist: Checklist,
+}
+
+impl Demands {
+    /// Also refuses a `certificate` that is past the limits.
+    pub fn read(self, py: Python, subject: &Subject, certificate: &[u8]) -> PyResult<Check> {
+        let mut options = Options::default();
+        options.closure = Closure::from_str(&self.closure, false)
+            .map_err(|_| PyValueError::new_err("closure must be one of both, z3, witness"))?;
+        options.timeout = duration(self.timeout)?;
+        options.limits = self.limits.into();
+        options.solver_program = Some(launch::this_program());
+        options.solver_memory = self.memory_limit;
+        within_size("certificate", certificate, &options.limits).map_err(past_limit)?;
+        let asked = self.sources.read(py, subject, &options.limits)?;
+        options.require = asked.requirements;
+        let checklist = asked.checklist;
+        Ok(Check { options, checklist })
+    }
 }
 
 /// What the certificate proves. On a net, a claim about a helper state is rejected.
@@ -35,8 +60,7 @@ pub fn verify<'py>(
     certificate: &[u8],
     demands: Demands,
 ) -> PyResult<Object<'py>> {
-    let options = options(py, subject, demands)?;
-    within_size("certificate", certificate, &options.limits).map_err(past_limit)?;
+    let Check { options, checklist } = demands.read(py, subject, certificate)?;
     let timeout = options.timeout;
     let monitor = options.monitor.clone();
     let cancel = || monitor.cancel.store(true, Relaxed);
@@ -52,31 +76,20 @@ pub fn verify<'py>(
         deliver(check().map_err(of_check));
     })?;
     let model = &subject.inner.model;
-    verdict(Values { py, model }, &verified)
-}
-
-fn options(py: Python, subject: &Subject, demands: Demands) -> PyResult<Options> {
-    let mut options = Options::default();
-    options.closure = Closure::from_str(&demands.closure, false)
-        .map_err(|_| PyValueError::new_err("closure must be one of both, z3, witness"))?;
-    options.timeout = duration(demands.timeout)?;
-    options.limits = demands.limits.into();
-    options.solver_program = Some(launch::this_program());
-    options.solver_memory = demands.memory_limit;
-    if let Some(text) = demands.require {
-        let warnings = RefCell::new(Vec::new());
-        let dialect = subject
-            .inner
-            .dialect(|found| warnings.borrow_mut().extend(found));
-        let parsed =
-            Requirements::parse_with(&text, &subject.inner.model, &options.limits, &dialect);
-        warn(py, warnings.take())?;
-        options.require = Some(parsed.map_err(|error| of_syntax("require", error))?);
+    let findings = py.detach(|| checklist.judge_claims(model, &verified.claims));
+    if let Some(failure) = checklist.shortfall(&findings, false) {
+        return Err(of_check(failure));
     }
-    Ok(options)
+    let judged = checklist.demands.iter().zip(&findings);
+    let findings = tuple(py, judged, |(demand, finding)| {
+        record(py, demand, finding)?.build()
+    })?;
+    verdict(Values { py, model }, &verified)?
+        .with("findings", findings)?
+        .build()
 }
 
-fn verdict<'py>(values: Values<'_, 'py>, verified: &Verified) -> PyResult<Object<'py>> {
+fn verdict<'py>(values: Values<'_, 'py>, verified: &Verified) -> PyResult<Record<'py>> {
     let py = values.py;
     let claims = tuple(py, &verified.claims, |proved| claim(values, proved))?;
     Record::new(py, "Verified")
@@ -86,8 +99,7 @@ fn verdict<'py>(values: Values<'_, 'py>, verified: &Verified) -> PyResult<Object
         .with("obligations", verified.obligations)?
         .with("by_witness", verified.by_witness)?
         .with("by_z3", verified.by_z3)?
-        .with("z3_version", &verified.z3_version)?
-        .build()
+        .with("z3_version", &verified.z3_version)
 }
 
 fn claim<'py>(values: Values<'_, 'py>, proved: &Proved) -> PyResult<Object<'py>> {

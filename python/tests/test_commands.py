@@ -48,15 +48,20 @@ def test_ctrl_c_gives_the_exit_code_of_no_verdict() -> None:
     assert b"Traceback" not in errors
 
 
-def test_the_pm4py_example_certifies_soundness(tmp_path: Path) -> None:
+def test_the_pm4py_example_checks_soundness(
+    tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    monkeypatch.chdir(tmp_path)
     example = ROOT / "python" / "examples" / "workflow.py"
     ended = run(sys.executable, example, env={"HOME": str(tmp_path)})
     assert ended.returncode == 0, ended.stderr
-    fired, verdict, verified = ended.stdout.splitlines()[-3:]
-    assert verdict == "sound"
-    assert fired.startswith("run: order ")
-    assert verified.startswith("verified: `net")
-    assert verified.endswith("is always reachable")
+    inductive, heuristics = ended.stdout.splitlines()[-2:]
+    assert inductive == "inductive: sound"
+    assert heuristics.startswith("heuristics: deadlock after order")
+    for miner, headline in [("inductive", "is sound"), ("heuristics", "is not sound")]:
+        page = (tmp_path / f"{miner}.html").read_text(encoding="utf-8")
+        assert f"The process {headline}" in page
+        assert run(installed("bvass"), "report", f"{miner}.pnml", f"{miner}.cert").stdout == page
 
 
 def test_the_manual_prints_what_it_shows(monkeypatch: pytest.MonkeyPatch) -> None:
