@@ -51,6 +51,7 @@ pub fn run(settings: &Settings) -> Result<()> {
     ];
     let mut decided = Vec::new();
     let mut slowest_check: f64 = 0.0;
+    let mut reports = Vec::new();
     for line in fs::read_to_string(table)?.lines().skip(1) {
         let (path, listed) = line.split_once('\t').expect("a row has two columns");
         let net = folder.unwrap_or(Path::new(".")).join(path);
@@ -62,6 +63,7 @@ pub fn run(settings: &Settings) -> Result<()> {
             );
             slowest_check =
                 slowest_check.max(verify(&net, &certificate, run.succeeded(), settings)?);
+            reports.push(bvass("report", &net, &[&certificate.to_string_lossy()])?);
             run.code = Some(0);
         }
         decided.push(Decided { net, run });
@@ -74,6 +76,10 @@ pub fn run(settings: &Settings) -> Result<()> {
         println!("| {verdict} | {} |", summary(&runs));
     }
     println!("\nThe slowest check took {}.", duration(slowest_check));
+    heading(&format!("reports: {SUMMARY} | largest"));
+    let bytes = reports.iter().map(|report| report.output.len()).max();
+    let timed = summary(&Vec::from_iter(&reports));
+    println!("| {timed} | {} kB |", bytes.unwrap_or(0) / 1_000);
     if let Some(python) = &workflows.woflan {
         Rng::with_seed(settings.seed).shuffle(&mut decided);
         decided.truncate(settings.count as usize);

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bvass_certificate::{Certificate, Claim};
 use bvass_checker::Proved;
 
-use super::{Audit, Demand, Finding, Status};
+use super::{Audit, Demand, Finding};
 use crate::budget::Budget;
 use crate::engine::always::normal::PlainNet;
 use crate::frontend::Subject;
@@ -110,8 +110,7 @@ impl Reader<'_> {
 
     /// The last questions of `sound` are whether each transition can fire.
     fn dead_transitions(&self, demand: &Demand, finding: &Finding) -> Evidence {
-        let Some(net) = (self.subject.net.as_ref()).filter(|_| finding.status == Status::Fails)
-        else {
+        let Some(net) = &self.subject.net else {
             return Evidence::None;
         };
         let first = demand.questions.len() - net.transition_count();

@@ -2,7 +2,7 @@
 
 use bvass_certificate::text::escaped;
 use bvass_certificate::{BigInt, Vector};
-use num_traits::One;
+use num_traits::{One, Zero};
 use serde_json::{Map, Value, json};
 
 use super::{json, text};
@@ -192,19 +192,21 @@ impl<'a> Names<'a> {
         if marking.entries().is_empty() {
             return "no token at all".to_owned();
         }
-        listed(
-            marking
-                .entries()
-                .iter()
-                .map(|(place, count): &(usize, BigInt)| {
-                    let place = (self.quote)(&self.places.for_people(*place));
-                    if count.is_one() {
-                        format!("a token in {place}")
-                    } else {
-                        format!("{count} tokens in {place}")
-                    }
-                }),
-        )
+        self.counts(marking.entries())
+    }
+
+    /// The same for some places, each with its tokens.
+    pub fn counts(&self, counts: &[(usize, BigInt)]) -> String {
+        listed(counts.iter().map(|(place, count)| {
+            let place = (self.quote)(&self.places.for_people(*place));
+            if count.is_zero() {
+                format!("no token in {place}")
+            } else if count.is_one() {
+                format!("a token in {place}")
+            } else {
+                format!("{count} tokens in {place}")
+            }
+        }))
     }
 }
 

@@ -233,6 +233,15 @@ fn a_run_has_names_and_sets_silent_steps_back() {
 }
 
 #[test]
+fn of_a_large_marking_only_the_places_of_the_question_are_named() {
+    let folder = Folder::new();
+    folder.write("n.net", "pl i (1)\ntr fork i -> a b c d e f*2");
+    folder.run("bvass query n.net 'f > i' --cert c").ok();
+    let ending = "ends with no token in i and 2 tokens in f. The other places";
+    assert_reads(&report(&folder, "n.net c", 0), &[ending]);
+}
+
+#[test]
 fn properties_are_shown_in_words_and_refuted_in_text() {
     let folder = Folder::new();
     let strict = folder
@@ -293,8 +302,8 @@ fn properties_are_shown_in_words_and_refuted_in_text() {
 fn a_large_net_shows_the_part_around_the_finding() {
     let folder = Folder::new();
     let chain =
-        String::from_iter((0..1_000).map(|link| format!("tr t{link} p{link} -> p{}\n", link + 1)));
-    folder.write("n.net", chain + "pl p0 (1)\ntr close p1000 key -> end");
+        String::from_iter((0..1_600).map(|link| format!("tr t{link} p{link} -> p{}\n", link + 1)));
+    folder.write("n.net", chain + "pl p0 (1)\ntr close p1600 key -> end");
     folder
         .run("bvass soundness n.net --cert c")
         .fails(1, "`close` waits for a token in `key`");
@@ -302,9 +311,9 @@ fn a_large_net_shows_the_part_around_the_finding() {
     let phrases = [
         "The first 600 steps are left out",
         "t600\n",
-        "t999\n",
+        "t1599\n",
         "only the part around the finding",
-        " of 1003 places",
+        " of 1603 places",
     ];
     assert_reads(&page, &phrases);
     for marked in ["place stuck", "place lacking", "transition waiting"] {
@@ -314,7 +323,7 @@ fn a_large_net_shows_the_part_around_the_finding() {
             "{marked}"
         );
     }
-    assert!(page.len() < 200_000 && page.contains("<ol class=\"steps\" start=\"600\">"));
+    assert!(page.len() < 300_000 && page.contains("<ol class=\"steps\" start=\"600\">"));
 }
 
 #[test]

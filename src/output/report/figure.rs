@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, BTreeSet};
 
 use bvass_certificate::Vector;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use maud::{Markup, html};
 use num_traits::Zero;
 
@@ -82,7 +82,11 @@ impl<'a> Figures<'a> {
         let mut scene = trace.scene(folded);
         scene.marks.extend(marks);
         let last = trace.steps.last().into_iter().flat_map(|step| &step.fired);
-        let focus = Vec::from_iter(marks.keys().chain(last).copied());
+        let looping = marks.iter().filter(|(_, mark)| **mark == Mark::Looping);
+        let with_places = |(&node, _)| self.diagram.neighbours(node).chain([node]);
+        let in_loop = looping.flat_map(with_places);
+        let focus = IndexSet::<usize>::from_iter(in_loop.chain(marks.keys().chain(last).copied()));
+        let focus = Vec::from_iter(focus);
         self.with_picture(&focus, &trace.nodes(), |picture| {
             let is_wide = picture.is_none_or(|picture| picture.width() > WIDEST_BESIDE);
             html! {
@@ -123,17 +127,13 @@ impl<'a> Figures<'a> {
         }
         match &run.cause {
             Cause::LeftOver(extra) => mark(places(extra), Mark::Stuck),
-            Cause::Deadlock | Cause::CannotComplete => mark(places(marking), Mark::Stuck),
-            Cause::Livelock(looping) => {
-                mark(
-                    looping
-                        .iter()
-                        .map(|&it| self.diagram.transition(it))
-                        .collect(),
-                    Mark::Looping,
-                );
-                mark(places(marking), Mark::Stuck);
-            }
+            _ => mark(places(marking), Mark::Stuck),
+        }
+        if let Cause::Livelock(looping) = &run.cause {
+            let nodes = looping
+                .iter()
+                .map(|&number| self.diagram.transition(number));
+            mark(nodes.collect(), Mark::Looping);
         }
         marks
     }

@@ -15,7 +15,7 @@ use crate::output::text;
 use crate::{Derivation, Stretch};
 
 /// Of a longer run, the first steps become one.
-const MOST_STEPS: usize = 400;
+const MOST_STEPS: usize = 1_000;
 /// A loop with up to so many rounds is written out, so that a reader can step through it.
 const MOST_UNROLLED_ROUNDS: usize = 3;
 /// The most transitions that the text of one loop names.
@@ -96,7 +96,7 @@ impl Trace {
         let count = (self.steps.len() - 1).saturating_sub(MOST_STEPS);
         if count > 0 {
             let mut start = Step::plain(html! {
-                "The first " (count) " steps are left out. The command that made the certificate prints them."
+                "The first " (count) " steps are left out."
             });
             start
                 .tokens

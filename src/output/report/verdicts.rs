@@ -23,7 +23,9 @@ const CARD_BYTES: usize = 2_000_000;
 /// Up to so many plain answers show their runs at once, unless something fails.
 const FEW_ANSWERS: usize = 3;
 /// A question about more places than this marks none of them.
-const MOST_ASKED: usize = 10;
+const MOST_ASKED: usize = 12;
+/// A marking with up to so many marked places is given whole.
+const FEW_MARKED: usize = 5;
 
 pub struct Headline {
     pub text: String,
@@ -212,7 +214,9 @@ impl Report<'_> {
             _ => match (&finding.remark, finding.decisive) {
                 (Some(remark), _) => format!("Reason: {remark}."),
                 (None, Some(_)) => self.meaning(entry),
-                (None, None) => "Each of its parts is proved.".to_owned(),
+                (None, None) => {
+                    "The certificate has a claim for each place or transition.".to_owned()
+                }
             },
         };
         html! {
@@ -245,10 +249,13 @@ impl Report<'_> {
 
     fn illustration(&self, entry: Entry, figures: &Figures) -> Markup {
         match entry.evidence {
-            Evidence::Derivation(derivation) => html! {
-                p { (self.ending(derivation, figures)) }
-                (figures.run(derivation, &self.asked(entry, figures)))
-            },
+            Evidence::Derivation(derivation) => {
+                let asked = self.asked(entry, figures);
+                html! {
+                    p { (self.ending(derivation, &asked, figures)) }
+                    (figures.run(derivation, &asked))
+                }
+            }
             Evidence::Deadlock(run) => self.bad_run(run, figures),
             Evidence::Flaw(Verdict::BadRun(run)) => self.bad_run(run, figures),
             Evidence::Flaw(Verdict::DeadTransitions(dead)) => {
@@ -264,18 +271,26 @@ impl Report<'_> {
         let narrator = figures.narrator.iter();
         html! {
             ul.reasons {
-                li { (self.ending(&run.derivation, figures)) }
+                li { (self.ending(&run.derivation, &Marks::new(), figures)) }
                 @for sentence in narrator.flat_map(|it| it.names().causes(run)) { li { (PreEscaped(sentence)) } }
             }
             (figures.run(&run.derivation, &figures.marks_of(run)))
         }
     }
 
-    fn ending(&self, derivation: &Derivation, figures: &Figures) -> Markup {
+    /// Where `derivation` ends. Of a marking with many tokens, only the places that are `asked` about matter.
+    fn ending(&self, derivation: &Derivation, asked: &Marks, figures: &Figures) -> Markup {
         let last = derivation.conclusion();
         html! {
             @if let Some(narrator) = &figures.narrator {
-                "The run below ends with " (narrator.marking(figures.diagram, &last.counters)) "."
+                "The run below ends with "
+                @if asked.is_empty() || last.counters.entries().len() <= FEW_MARKED {
+                    (narrator.marking(figures.diagram, &last.counters)) "."
+                } @else {
+                    @let counts = asked.keys().map(|&place| (place, last.counters.get(place).clone()));
+                    (PreEscaped(narrator.names().counts(&Vec::from_iter(counts))))
+                    ". The other places do not matter to the question."
+                }
             } @else {
                 "The steps below derive "
                 code { (inline(&self.subject.named.show_configuration(last.state, &last.counters))) }
