@@ -52,6 +52,7 @@ pub fn run(settings: &Settings) -> Result<()> {
     let mut decided = Vec::new();
     let mut slowest_check: f64 = 0.0;
     let mut reports = Vec::new();
+    let mut largest_report = 0;
     for line in fs::read_to_string(table)?.lines().skip(1) {
         let (path, listed) = line.split_once('\t').expect("a row has two columns");
         let net = folder.unwrap_or(Path::new(".")).join(path);
@@ -63,7 +64,10 @@ pub fn run(settings: &Settings) -> Result<()> {
             );
             slowest_check =
                 slowest_check.max(verify(&net, &certificate, run.succeeded(), settings)?);
-            reports.push(bvass("report", &net, &[&certificate.to_string_lossy()])?);
+            let mut report = bvass("report", &net, &[&certificate.to_string_lossy()])?;
+            // Pages that are kept would count towards the peak memory of every later run.
+            largest_report = largest_report.max(std::mem::take(&mut report.output).len());
+            reports.push(report);
             run.code = Some(0);
         }
         decided.push(Decided { net, run });
@@ -77,9 +81,8 @@ pub fn run(settings: &Settings) -> Result<()> {
     }
     println!("\nThe slowest check took {}.", duration(slowest_check));
     heading(&format!("reports: {SUMMARY} | largest"));
-    let bytes = reports.iter().map(|report| report.output.len()).max();
     let timed = summary(&Vec::from_iter(&reports));
-    println!("| {timed} | {} kB |", bytes.unwrap_or(0) / 1_000);
+    println!("| {timed} | {} kB |", largest_report / 1_000);
     if let Some(python) = &workflows.woflan {
         Rng::with_seed(settings.seed).shuffle(&mut decided);
         decided.truncate(settings.count as usize);

@@ -51,7 +51,7 @@ fn the_gate_of_the_guide_passes_and_can_fail() {
     folder
         .run(&format!("{certify} 'job(4, 3)' 'job: buffers < 0'"))
         .ok();
-    folder.run(gate).fails(1, "not proved, line 3");
+    folder.run(gate).fails(1, "not proved, line 4");
 }
 
 #[test]
