@@ -141,6 +141,19 @@ fn findings_change_no_exit_code_and_need_a_valid_certificate() {
 }
 
 #[test]
+fn a_comment_stays_text_in_any_script() {
+    let folder = Folder::new();
+    let comment = "<img src=x> می\u{200C}خواهم 👩\u{200D}💻";
+    folder.write("r", format!("# {comment}\n\nunreachable s(43) # {comment}"));
+    folder
+        .run("bvass query nuggets.bvass --require r --cert c")
+        .ok();
+    let page = report(&folder, "nuggets.bvass c --require r", 0);
+    assert_reads(&page, &[comment, "✓ Holds", comment]);
+    assert!(!page.contains("<img"));
+}
+
+#[test]
 fn a_maximum_in_an_unreachable_state_fails() {
     let folder = Folder::new();
     folder.write("m", "-> p (3, 0)\np -> r (-4, 0)");
@@ -236,8 +249,8 @@ fn a_run_has_names_and_sets_silent_steps_back() {
 fn of_a_large_marking_only_the_places_of_the_question_are_named() {
     let folder = Folder::new();
     folder.write("n.net", "pl i (1)\ntr fork i -> a b c d e f*2");
-    folder.run("bvass query n.net 'f > i' --cert c").ok();
-    let ending = "ends with no token in i and 2 tokens in f. The other places";
+    folder.run("bvass query n.net 'f mod 3 > i' --cert c").ok();
+    let ending = "places of the question, the run below ends with no token in i and 2 tokens in f.";
     assert_reads(&report(&folder, "n.net c", 0), &[ending]);
 }
 

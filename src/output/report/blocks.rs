@@ -24,6 +24,18 @@ pub fn inline(text: &str) -> String {
     shortened(&escaped(&text.replace('\t', " ")))
 }
 
+/// A comment of the user's. Unlike a name, it keeps the joiners that Persian and emoji are written with.
+pub fn prose(text: &str) -> Markup {
+    const JOINERS: [char; 3] = ['\u{200C}', '\u{200D}', '\u{FE0F}'];
+    let mut shown = String::new();
+    for part in text.replace('\t', " ").split_inclusive(JOINERS) {
+        let letters = part.trim_end_matches(JOINERS);
+        shown += &escaped(letters);
+        shown += &part[letters.len()..];
+    }
+    html! { bdi { (shortened(&shown)) } }
+}
+
 /// A place or transition in a sentence, as HTML.
 pub fn name(text: &str) -> String {
     html! { bdi.name { (inline(text)) } }.into_string()

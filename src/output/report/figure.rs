@@ -170,7 +170,9 @@ impl<'a> Figures<'a> {
             div.picture {
                 @if !picture.is_whole() {
                     p.cut {
-                        "The picture has only the part around the finding: " (picture.share())
+                        "The picture has only the part around the "
+                        @if scene.marks.is_empty() && scene.fired.is_empty() { "start: " } @else { "finding: " }
+                        (picture.share())
                         ". A node with “…” has more arcs."
                     }
                 }

@@ -6,6 +6,8 @@ mod clauses;
 mod comparisons;
 mod figure;
 mod formulas;
+mod headline;
+mod illustration;
 mod recheck;
 mod sets;
 mod trace;

@@ -1,20 +1,16 @@
-//! The head of a report: what fails and what holds, and for each finding what a reader can do about it.
+//! The verdicts of a report: a row for each demand, and a card for each that has something to show.
 
 use std::collections::BTreeSet;
 
-use bvass_certificate::Linear;
-use bvass_checker::Proved;
 use maud::{Markup, PreEscaped, html};
 
 use super::Report;
-use super::blocks::{SECTION_BYTES, claim_numbers, inline, on_demand, within};
-use super::figure::{Figures, Marks};
-use crate::Derivation;
+use super::blocks::{SECTION_BYTES, claim_numbers, inline, on_demand, prose, within};
+use super::figure::Figures;
 use crate::audit::{Demand, Evidence, Finding, Origin, Status};
 use crate::frontend::net::Outcome;
-use crate::output::diagram::Mark;
 use crate::output::soundness::headline;
-use crate::soundness::{Run, Verdict};
+use crate::soundness::Verdict;
 
 /// A longer formula opens on demand.
 const LONGEST_FORMULA: usize = 200;
@@ -22,28 +18,20 @@ const LONGEST_FORMULA: usize = 200;
 const CARD_BYTES: usize = 2_000_000;
 /// Up to so many plain answers show their runs at once, unless something fails.
 const FEW_ANSWERS: usize = 3;
-/// A question about more places than this marks none of them.
-const MOST_ASKED: usize = 12;
-/// A marking with up to so many marked places is given whole.
-const FEW_MARKED: usize = 5;
-
-pub struct Headline {
-    pub text: String,
-    status: Status,
-}
 
 /// A demand, with all that is known of it.
 #[derive(Clone, Copy)]
-struct Entry<'a> {
+pub(super) struct Entry<'a> {
     /// Its position among the demands, from 1.
     number: usize,
-    demand: &'a Demand,
-    finding: &'a Finding,
-    evidence: &'a Evidence,
+    pub demand: &'a Demand,
+    pub finding: &'a Finding,
+    pub evidence: &'a Evidence,
 }
 
 impl Report<'_> {
-    fn entries(&self) -> Vec<Entry<'_>> {
+    /// With those that fail first.
+    pub(super) fn entries(&self) -> Vec<Entry<'_>> {
         let entry = |position: usize| Entry {
             number: position + 1,
             demand: &self.audit.checklist.demands[position],
@@ -53,73 +41,9 @@ impl Report<'_> {
         self.audit.by_urgency().into_iter().map(entry).collect()
     }
 
-    fn count(&self, status: Status) -> usize {
+    pub(super) fn count(&self, status: Status) -> usize {
         let findings = self.audit.findings.iter();
         findings.filter(|finding| finding.status == status).count()
-    }
-
-    pub(super) fn headline(&self) -> Headline {
-        let entries = self.entries();
-        let mut status = entries
-            .first()
-            .map_or(Status::Answered, |it| it.finding.status);
-        let total = entries.len();
-        let count = self.count(status);
-        let (one, many) = self.nouns();
-        let is_soundness = matches!(entries[..], [only] if only.demand.is_soundness());
-        let text = match status {
-            Status::Answered | Status::Holds if self.audit.failure.is_some() => {
-                status = Status::Fails;
-                "The certificate does not answer what was asked".to_owned()
-            }
-            Status::Fails if is_soundness => "The process is not sound".to_owned(),
-            Status::Holds if is_soundness => "The process is sound".to_owned(),
-            _ if total == 0 => "The reachable set is known exactly".to_owned(),
-            Status::Fails if total == 1 => format!("The {one} fails"),
-            Status::Fails if count == 1 => format!("1 of {total} {many} fails"),
-            Status::Fails => format!("{count} of {total} {many} fail"),
-            Status::Unknown => format!("Not every {one} is proved"),
-            Status::Answered if total == 1 => format!("The {one} is answered"),
-            Status::Answered if count == total => format!("{total} {many} are answered"),
-            Status::Answered => format!("None of {total} {many} fails"),
-            Status::Holds if total == 1 => format!("The {one} holds"),
-            Status::Holds => format!("All {total} {many} hold"),
-        };
-        Headline { text, status }
-    }
-
-    /// What one demand and several are called.
-    fn nouns(&self) -> (&'static str, &'static str) {
-        let all = |test: fn(&Origin) -> bool| {
-            let mut demands = self.audit.checklist.demands.iter();
-            demands.all(|demand| test(&demand.origin))
-        };
-        if all(|origin| matches!(origin, Origin::Line(_))) {
-            ("requirement", "requirements")
-        } else if all(|origin| matches!(origin, Origin::Property(_))) {
-            ("property", "properties")
-        } else if all(|origin| *origin == Origin::Certificate) {
-            ("question", "questions")
-        } else {
-            ("demand", "demands")
-        }
-    }
-
-    pub(super) fn opening(&self, headline: &Headline) -> Markup {
-        let preamble = &self.audit.checklist.preamble;
-        let unknown = self.count(Status::Unknown);
-        html! {
-            h1 class=(headline.status.word()) { (headline.text) }
-            @if headline.status == Status::Fails && unknown > 0 {
-                p { "Another " (unknown) @if unknown == 1 { " is" } @else { " are" } " not proved either way." }
-            }
-            @if !preamble.is_empty() { p { (inline(preamble)) } }
-            p.checked {
-                "Verified certificate: the checker has confirmed each verdict, good or bad. "
-                a href="#proof" { "See how." }
-            }
-            "\n"
-        }
     }
 
     pub(super) fn verdicts(&self, figures: &Figures) -> Markup {
@@ -158,14 +82,14 @@ impl Report<'_> {
     fn row(&self, entry: Entry, figures: &Figures, has_card: bool) -> Markup {
         html! {
             div class={ "row " (entry.finding.status.word()) } {
-                (badge(entry))
+                (badge(entry.demand, entry.finding))
                 div {
                     p.title { (title(entry.demand)) }
                     (subtitle(entry.demand))
                     p {
                         (self.sentence(entry, figures)) " "
                         @if has_card { a.unprinted href={ "#finding-" (entry.number) } { "Show it." } " " }
-                        (source(entry))
+                        (source(entry.demand, entry.finding))
                     }
                 }
             }
@@ -174,10 +98,11 @@ impl Report<'_> {
     }
 
     fn card(&self, entry: Entry, figures: &Figures, is_open: bool) -> Markup {
-        let heading = html! { (badge(entry)) " " span.title { (title(entry.demand)) } };
+        let heading =
+            html! { (badge(entry.demand, entry.finding)) " " span.title { (title(entry.demand)) } };
         let body = html! {
             (subtitle(entry.demand))
-            p.lead { (self.sentence(entry, figures)) " " (source(entry)) }
+            p.lead { (self.sentence(entry, figures)) " " (source(entry.demand, entry.finding)) }
             (self.illustration(entry, figures))
         };
         let class = format!("card {}", entry.finding.status.word());
@@ -213,7 +138,7 @@ impl Report<'_> {
             }
             _ => match (&finding.remark, finding.decisive) {
                 (Some(remark), _) => format!("Reason: {remark}."),
-                (None, Some(_)) => self.meaning(entry),
+                (None, Some(_)) => self.meaning(finding),
                 (None, None) => {
                     "The certificate has a claim for each place or transition.".to_owned()
                 }
@@ -226,7 +151,7 @@ impl Report<'_> {
     }
 
     /// What the answer to the decisive question means for the demand.
-    fn meaning(&self, Entry { finding, .. }: Entry) -> String {
+    fn meaning(&self, finding: &Finding) -> String {
         let noun = if self.subject.net.is_some() {
             "marking"
         } else {
@@ -246,91 +171,10 @@ impl Report<'_> {
             _ => format!("The reachable set is {}.", finding.answer),
         }
     }
-
-    fn illustration(&self, entry: Entry, figures: &Figures) -> Markup {
-        match entry.evidence {
-            Evidence::Derivation(derivation) => {
-                let asked = self.asked(entry, figures);
-                html! {
-                    p { (self.ending(derivation, &asked, figures)) }
-                    (figures.run(derivation, &asked))
-                }
-            }
-            Evidence::Deadlock(run) => self.bad_run(run, figures),
-            Evidence::Flaw(Verdict::BadRun(run)) => self.bad_run(run, figures),
-            Evidence::Flaw(Verdict::DeadTransitions(dead)) => {
-                let mark = |&number: &usize| (figures.diagram.transition(number), Mark::Dead);
-                figures.still(&dead.iter().map(mark).collect())
-            }
-            _ if entry.finding.status == Status::Unknown => html! {},
-            _ => figures.still(&self.asked(entry, figures)),
-        }
-    }
-
-    fn bad_run(&self, run: &Run, figures: &Figures) -> Markup {
-        let narrator = figures.narrator.iter();
-        html! {
-            ul.reasons {
-                li { (self.ending(&run.derivation, &Marks::new(), figures)) }
-                @for sentence in narrator.flat_map(|it| it.names().causes(run)) { li { (PreEscaped(sentence)) } }
-            }
-            (figures.run(&run.derivation, &figures.marks_of(run)))
-        }
-    }
-
-    /// Where `derivation` ends. Of a marking with many tokens, only the places that are `asked` about matter.
-    fn ending(&self, derivation: &Derivation, asked: &Marks, figures: &Figures) -> Markup {
-        let last = derivation.conclusion();
-        html! {
-            @if let Some(narrator) = &figures.narrator {
-                "The run below ends with "
-                @if asked.is_empty() || last.counters.entries().len() <= FEW_MARKED {
-                    (narrator.marking(figures.diagram, &last.counters)) "."
-                } @else {
-                    @let counts = asked.keys().map(|&place| (place, last.counters.get(place).clone()));
-                    (PreEscaped(narrator.names().counts(&Vec::from_iter(counts))))
-                    ". The other places do not matter to the question."
-                }
-            } @else {
-                "The steps below derive "
-                code { (inline(&self.subject.named.show_configuration(last.state, &last.counters))) }
-                ". The counters are " code { (inline(&Vec::from_iter(self.subject.model.counters()).join(", "))) } "."
-            }
-        }
-    }
-
-    /// The places that the decisive question is about, if they are few and not all.
-    fn asked(&self, entry: Entry, figures: &Figures) -> Marks {
-        let claim = entry
-            .finding
-            .decisive
-            .map(|claim| &self.audit.verified.claims[claim]);
-        let terms: Vec<&Linear> = match claim.filter(|_| self.subject.net.is_some()) {
-            Some(Proved::Answer { query, .. } | Proved::AlwaysReachable { query, .. }) => {
-                query.formula.atoms().collect()
-            }
-            Some(Proved::Maximum { quantity, .. }) => vec![&quantity.term],
-            _ => Vec::new(),
-        };
-        let places = figures.diagram.places();
-        let variables = terms.iter().flat_map(|term| term.coefficients.entries());
-        let asked = variables
-            .map(|(place, _)| *place)
-            .filter(|&place| place < places);
-        let marks = Marks::from_iter(asked.map(|place| (place, Mark::Asked)));
-        if marks.len() > MOST_ASKED || marks.len() == places {
-            return Marks::new();
-        }
-        marks
-    }
 }
 
 /// The verdict. Its sign tells it apart without colour.
-fn badge(
-    Entry {
-        demand, finding, ..
-    }: Entry,
-) -> Markup {
+fn badge(demand: &Demand, finding: &Finding) -> Markup {
     let is_property = demand.id().is_some();
     let text = match finding.status {
         Status::Fails if is_property => "✗ FALSE".to_owned(),
@@ -356,7 +200,7 @@ fn title(demand: &Demand) -> Markup {
         } @else if demand.is_soundness() && demand.origin == Origin::Certificate {
             "Soundness"
         } @else if !demand.comment.is_empty() {
-            (inline(&demand.comment))
+            (prose(&demand.comment))
         } @else if is_long(&demand.wording) {
             code { (inline(&format!("{:.60} …", demand.wording))) }
         } @else {
@@ -371,7 +215,7 @@ fn subtitle(demand: &Demand) -> Markup {
     let has_comment = !demand.comment.is_empty();
     let formula = html! { p.formula { code { (inline(&demand.wording)) } } };
     html! {
-        @if is_property && has_comment { p { (inline(&demand.comment)) } }
+        @if is_property && has_comment { p { (prose(&demand.comment)) } }
         @if is_long(&demand.wording) {
             (on_demand("The formula", formula))
         } @else if (is_property || has_comment) && !demand.wording.is_empty() {
@@ -385,11 +229,7 @@ fn is_long(formula: &str) -> bool {
 }
 
 /// Where a demand is written, and which claims settle it.
-fn source(
-    Entry {
-        demand, finding, ..
-    }: Entry,
-) -> Markup {
+fn source(demand: &Demand, finding: &Finding) -> Markup {
     let grounds = finding.grounds.iter().filter_map(|ground| ground.evidence);
     let claims = finding
         .decisive
