@@ -83,20 +83,11 @@ impl Checklist {
         located: impl Fn(&SyntaxError) -> String,
     ) {
         for property in properties {
-            let mut demand = Demand::unsupported(property.id, String::new());
-            demand.comment = property.description;
             let inquiry = property.inquiry.map_err(|error| located(&error));
-            let asked = inquiry.and_then(|inquiry| {
-                let parse = |question| Asked::parse(question, &subject.model, limits);
-                demand.questions = inquiry
-                    .questions
-                    .iter()
-                    .map(parse)
-                    .collect::<Result<_, _>>()?;
-                demand.wording = inquiry.in_words(|query| subject.in_names(query));
-                Ok(inquiry)
-            });
-            demand.test = asked.map_or_else(Test::Unsupported, Test::Property);
+            let id = property.id;
+            let asked = inquiry.and_then(|it| Demand::of_inquiry(id.clone(), it, subject, limits));
+            let mut demand = asked.unwrap_or_else(|reason| Demand::unsupported(id, reason));
+            demand.comment = property.description;
             demand.wording = property.written.unwrap_or(demand.wording);
             self.demands.push(demand);
         }
@@ -172,6 +163,24 @@ impl Demand {
             questions: Vec::new(),
             test: Test::Unsupported(reason),
         }
+    }
+
+    /// The property `id`, or why its questions do not parse.
+    fn of_inquiry(
+        id: String,
+        inquiry: Inquiry,
+        subject: &Subject,
+        limits: &Limits,
+    ) -> Result<Demand, String> {
+        let parse = |question| Asked::parse(question, &subject.model, limits);
+        let questions: Result<_, _> = inquiry.questions.iter().map(parse).collect();
+        Ok(Demand {
+            origin: Origin::Property(id),
+            questions: questions?,
+            wording: inquiry.in_words(|query| subject.in_names(query)),
+            comment: String::new(),
+            test: Test::Property(inquiry),
+        })
     }
 
     fn expecting(origin: Origin, wording: String, parts: impl Iterator<Item = Stated>) -> Demand {

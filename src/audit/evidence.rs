@@ -1,6 +1,7 @@
 //! The run behind a finding, taken from the certificate, and what is wrong at its end.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use bvass_certificate::{Certificate, Claim};
 use bvass_checker::Proved;
@@ -9,7 +10,7 @@ use super::{Audit, Demand, Finding};
 use crate::budget::Budget;
 use crate::engine::always::normal::PlainNet;
 use crate::frontend::Subject;
-use crate::frontend::net::Outcome;
+use crate::frontend::net::{Conditions, Outcome};
 use crate::proof::facts::{Fact, evaluate};
 use crate::proof::unwind::unwind;
 use crate::soundness::{Diagnoser, Run, Verdict, deadlock};
@@ -20,9 +21,7 @@ use crate::{Derivation, Error, Model, Options, Vector};
 const MOST_RUNS: usize = 100;
 
 /// What a reader can be shown of a finding.
-#[derive(Default)]
 pub enum Evidence {
-    #[default]
     None,
     /// It leads to the configuration that settles the finding.
     Derivation(Derivation),
@@ -51,6 +50,7 @@ pub fn evidence(
             .net
             .as_ref()
             .and_then(|_| PlainNet::of(&subject.model)),
+        conditions: OnceCell::new(),
         budget: &Budget::new(options),
         runs: 0,
     };
@@ -72,6 +72,8 @@ struct Reader<'a> {
     /// Those of the certificate's steps, once they are needed.
     facts: Vec<Fact>,
     net: Option<PlainNet<'a>>,
+    /// Those of soundness, once they are needed. They name every transition.
+    conditions: OnceCell<Option<Conditions>>,
     budget: &'a Budget<'a>,
     /// How many have been read.
     runs: usize,
@@ -118,20 +120,25 @@ impl Reader<'_> {
         Evidence::Flaw(Verdict::DeadTransitions(dead.collect()))
     }
 
+    /// `None` unless the subject is a net with a final marking.
+    fn conditions(&self) -> Option<&Conditions> {
+        let of_net = || self.subject.net.as_ref()?.soundness().ok();
+        self.conditions.get_or_init(of_net).as_ref()
+    }
+
     /// Whether `claim` says that a final marking is not always reachable.
     fn denies_completion(&self, claim: &Proved) -> bool {
-        let (Proved::AlwaysReachable { text, .. }, Some(net)) = (claim, &self.subject.net) else {
+        let Proved::AlwaysReachable { text, .. } = claim else {
             return false;
         };
-        net.soundness().is_ok_and(|conditions| {
+        self.conditions().is_some_and(|conditions| {
             *text == conditions.completion || *text == self.subject.query("final").text
         })
     }
 
     /// What `bvass soundness` makes of `counterexample`.
     fn bad_run(&self, counterexample: &Derivation) -> Option<Run> {
-        let conditions = self.subject.net.as_ref()?.soundness().ok()?;
-        let diagnoser = Diagnoser::new(self.net.as_ref(), &conditions, self.budget);
+        let diagnoser = Diagnoser::new(self.net.as_ref(), self.conditions()?, self.budget);
         let run = diagnoser.explain(counterexample);
         Some(diagnoser.shorten(&run).unwrap_or(run))
     }

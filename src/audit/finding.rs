@@ -7,7 +7,7 @@ use bvass_checker::Proved;
 use super::checklist::Test;
 use super::claims::ClaimIndex;
 use super::{Checklist, Demand};
-use crate::frontend::net::Outcome;
+use crate::frontend::net::{Inquiry, Outcome};
 use crate::{Answer, Model};
 
 /// The contest's verdict on a property that has no answer.
@@ -88,26 +88,7 @@ impl Demand {
             Test::Expected(outcomes) => Some(outcomes),
             Test::Open => None,
             Test::Unsupported(_) => return Finding::of_open_property(),
-            Test::Property(inquiry) => {
-                let outcomes = Vec::from_iter(grounds.iter().map(|it| it.outcome.clone()));
-                let Some(decision) = inquiry.decide(&outcomes) else {
-                    return Finding::of_open_property();
-                };
-                return Finding {
-                    status: match decision.verdict.as_str() {
-                        "TRUE" => Status::Holds,
-                        "FALSE" => Status::Fails,
-                        _ => Status::Answered,
-                    },
-                    answer: decision.verdict,
-                    decisive: match decision.grounds[..] {
-                        [only] => grounds[only].evidence,
-                        _ => None,
-                    },
-                    grounds: (decision.grounds.iter().map(|&it| grounds[it].clone())).collect(),
-                    remark: decision.remark,
-                };
-            }
+            Test::Property(inquiry) => return Finding::of_property(inquiry, &grounds),
         };
         let status_of = |ground: &Ground| match expected {
             _ if ground.outcome == Outcome::Unknown => Status::Unknown,
@@ -131,6 +112,34 @@ impl Demand {
 }
 
 impl Finding {
+    /// `all` has a ground for each question of `inquiry`.
+    fn of_property(inquiry: &Inquiry, all: &[Ground]) -> Finding {
+        let outcomes = Vec::from_iter(all.iter().map(|ground| ground.outcome.clone()));
+        let Some(decision) = inquiry.decide(&outcomes) else {
+            return Finding::of_open_property();
+        };
+        let grounds = Vec::from_iter(
+            decision
+                .grounds
+                .iter()
+                .map(|&question| all[question].clone()),
+        );
+        Finding {
+            status: match decision.verdict.as_str() {
+                "TRUE" => Status::Holds,
+                "FALSE" => Status::Fails,
+                _ => Status::Answered,
+            },
+            answer: decision.verdict,
+            decisive: match &grounds[..] {
+                [only] => only.evidence,
+                _ => None,
+            },
+            grounds,
+            remark: decision.remark,
+        }
+    }
+
     fn of_open_property() -> Finding {
         Finding {
             status: Status::Unknown,

@@ -1,7 +1,9 @@
 //! `bvass report`: a check, and a page about what it has found.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use bvass_checker::Closure;
 use bvass_checker::cli::{self, Error, Exit, note};
 use clap::ValueEnum;
 
@@ -65,11 +67,7 @@ pub fn run(mut arguments: arguments::Report) -> Result<Exit, Error> {
     let audit = Audit::of(submission, verify)?;
 
     let failure = audit.failure.clone();
-    let invocation = Invocation {
-        require,
-        closure: value_name(&options.closure),
-        ..invocation(&arguments)
-    };
+    let invocation = invocation(&arguments, require, options.closure);
     let page = page(&job, subject.clone(), &bytes, audit, invocation);
     let written =
         page.and_then(|page| deliver(&job, &arguments.output, arguments.input.json, &page));
@@ -113,7 +111,11 @@ fn page(
     })
 }
 
-fn invocation(arguments: &arguments::Report) -> Invocation {
+fn invocation(
+    arguments: &arguments::Report,
+    require: Option<PathBuf>,
+    closure: Closure,
+) -> Invocation {
     let format = arguments.input.format.input_format;
     Invocation {
         model: arguments.input.model.clone(),
@@ -123,7 +125,8 @@ fn invocation(arguments: &arguments::Report) -> Invocation {
         final_marking: arguments.final_marking.written.clone(),
         query: arguments.demands.query.clone(),
         expect: arguments.demands.expect.as_ref().and_then(value_name),
-        ..Invocation::default()
+        require,
+        closure: value_name(&closure),
     }
 }
 
