@@ -4,9 +4,9 @@ use super::parser::Parser;
 use crate::lexer::Token;
 use crate::model::Leaving;
 use crate::text::spelled;
-use crate::{Node, SyntaxError};
+use crate::{Node, SyntaxError, Vector};
 
-/// About what a formula takes for one counter or one entry of a rule.
+/// About what a formula takes for one counter or one entry of a rule, beside its digits.
 const ENTRY_BYTES: u64 = 256;
 
 impl<'a> Parser<'a> {
@@ -29,7 +29,7 @@ impl<'a> Parser<'a> {
     fn exactly(&mut self) -> Result<usize, SyntaxError> {
         self.lexer.advance()?;
         let values = self.model.parse_vector(&mut self.lexer)?.vector;
-        self.write_out(self.formula.dimension)?;
+        self.write_out(self.formula.dimension, &values)?;
         Ok(self.formula.equals(&values))
     }
 
@@ -83,19 +83,23 @@ impl<'a> Parser<'a> {
                 );
                 return Err(self.lexer.error(start, cause));
             }
-            self.write_out(1 + rule.displacement.entries().len())?;
+            self.write_out(1 + rule.displacement.entries().len(), &rule.displacement)?;
             let applies = self.formula.covers(&rule.displacement.negative_part());
             disjunction = Some(self.formula.or(disjunction, applies));
         }
         Ok(disjunction)
     }
 
-    /// Accounts for so many `entries`, since a short text can repeat an abbreviation for a long one.
-    fn write_out(&mut self, entries: usize) -> Result<(), SyntaxError> {
-        self.written_out += entries;
-        let entries = u64::try_from(self.written_out).unwrap_or(u64::MAX);
+    /// Accounts for so many `entries` and the digits of their `values`, since a short text can repeat
+    /// an abbreviation for a long one.
+    fn write_out(&mut self, entries: usize, values: &Vector) -> Result<(), SyntaxError> {
+        let entries = u64::try_from(entries).unwrap_or(u64::MAX);
+        let bits: u64 = values.entries().iter().map(|(_, it)| it.bits()).sum();
+        let bytes = entries
+            .saturating_mul(ENTRY_BYTES)
+            .saturating_add(bits / u64::from(u8::BITS));
+        self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
         let limit = self.lexer.limits.fact_bytes;
-        self.lexer
-            .within(entries.saturating_mul(ENTRY_BYTES), limit, "fact-bytes")
+        self.lexer.within(self.expanded_bytes, limit, "fact-bytes")
     }
 }

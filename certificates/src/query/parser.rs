@@ -68,8 +68,8 @@ pub struct Parser<'a> {
     pub(super) state: Option<usize>,
     /// The conditions read so far. Each is pushed after its operands, so the whole comes last.
     pub(super) formula: Formula,
-    /// How many counters and entries of rules the abbreviations have stood for so far.
-    pub(super) written_out: usize,
+    /// About how many bytes the abbreviations so far take when they are written out.
+    pub(super) expanded_bytes: u64,
 }
 
 impl<'a> Parser<'a> {
@@ -85,7 +85,7 @@ impl<'a> Parser<'a> {
             language,
             state: None,
             formula: Formula::new(model.counters().len()),
-            written_out: 0,
+            expanded_bytes: 0,
         })
     }
 

@@ -2,12 +2,13 @@
 
 use bvass_certificate::{Formula, Node, Quantity, SyntaxError, Text};
 
-use crate::core::context::{Checked, Context, WORD_BYTES, full_words, wide};
+use crate::core::context::{Checked, Context, WORD_BYTES, full_words, term_words};
 use crate::{Failure, Fault, Limit, Query};
 
 /// About what an atom takes beside its coefficients: its constant, its entry in the formula, and its nodes.
 const ATOM_BYTES: u64 = 256;
 
+/// What a connective takes.
 const NODE_BYTES: u64 = 3 * WORD_BYTES;
 
 /// The query of a claim.
@@ -38,7 +39,7 @@ pub fn keep(context: &Context, formula: &Formula) -> Checked {
     }
     if context.certificate.extended {
         // An abbreviation repeats its atoms.
-        context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))?;
+        keep_nodes(context, formula)?;
     }
     Ok(())
 }
@@ -53,7 +54,19 @@ pub fn keep_copy(context: &Context, formula: &Formula) -> Checked {
         context.keep_bytes(ATOM_BYTES + WORD_BYTES * full_words(modulus))?;
         context.keep_term(dividend)?;
     }
-    context.keep_bytes(NODE_BYTES * wide(formula.nodes().len()))
+    keep_nodes(context, formula)
+}
+
+/// Accounts for the nodes of a formula. A long atom counts wherever it occurs, since SMT-LIB spells it out each time.
+fn keep_nodes(context: &Context, formula: &Formula) -> Checked {
+    let atom_words = Vec::from_iter(formula.atoms().map(term_words));
+    for node in formula.nodes() {
+        context.keep_bytes(match node {
+            Node::Atom(atom) => NODE_BYTES.max(WORD_BYTES * atom_words[*atom]),
+            _ => NODE_BYTES,
+        })?;
+    }
+    Ok(())
 }
 
 /// Accounts for the conjunctive normal form of a formula, which has a copy of an atom wherever it occurs.
@@ -68,6 +81,7 @@ pub fn keep_cnf(context: &Context, formula: &Formula) -> Checked {
     Ok(())
 }
 
+/// The quantity of a claim.
 pub fn quantity(context: &Context, Text(text): &Text) -> Checked<Quantity> {
     let limits = &context.options.limits;
     let quantity = Quantity::parse(text, context.written, limits).map_err(unreadable)?;

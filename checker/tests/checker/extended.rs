@@ -181,3 +181,22 @@ fn what_abbreviations_stand_for_adds_up_over_the_claims() {
         Some(Failure::from(Limit::Input(past)))
     );
 }
+
+#[test]
+fn an_abbreviation_counts_the_digits_of_its_rules() {
+    let model = format!("-> p (0)\np -> p (-{})", "9".repeat(19_000));
+    let stop = |conditions, claims| {
+        let query = format!("p: {}", vec!["deadlock"; conditions].join(" or "));
+        let mut options = options(Closure::Witness);
+        options.limits.fact_bytes = 1 << 20;
+        let proof = about(&model).stepping(&[apply(0, &[])]).with(|it| {
+            it.claims = vec![reachable(&query, 0); claims];
+            it.extended = true;
+        });
+        proof.check(&options).err()
+    };
+    assert_eq!(stop(2, 2), None);
+    assert_eq!(stop(1, 200), Some(Limit::Memory.into()));
+    let past = "a query is past the limit of 1048576 (--max-fact-bytes)".to_owned();
+    assert_eq!(stop(200, 1), Some(Limit::Input(past).into()));
+}

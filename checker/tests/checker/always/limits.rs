@@ -116,6 +116,14 @@ fn each_final_run_counts_its_copy_of_the_goal() {
 }
 
 #[test]
+fn a_long_atom_counts_wherever_a_copy_of_the_goal_has_it() {
+    let atom = format!("x < {}", "9".repeat(19_000));
+    outgrows(Limit::Memory, 20, |occurrences| {
+        with_finals(&vec![&atom[..]; occurrences].join(" or "), "1", 10)
+    });
+}
+
+#[test]
 fn each_final_run_counts_what_its_displacement_adds_to_the_goal() {
     let far = "9".repeat(19_000);
     for condition in ["x > 0", "0 * (x mod 2) = 0"] {
