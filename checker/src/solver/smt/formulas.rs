@@ -3,7 +3,7 @@
 //! A question leaves out each counter that its formulas do not mention and its rule does not lower. Such a
 //! counter is natural in the output whenever it is in the inputs, so it changes no answer.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use bvass_certificate::{Formula, Rule, smt_integer};
@@ -24,7 +24,7 @@ pub fn closed(
     functions: &mut Functions,
     ask: Ask,
 ) -> Checked {
-    let of_state = Vec::from_iter(formulas.iter().map(|each| functions.of(context, each)));
+    let of_state = functions_of(context, formulas, functions);
     for (number, rule) in context.model.rules().iter().enumerate() {
         let states = rule.inputs.iter().chain([&rule.output]);
         let calls = Vec::from_iter(states.map(|&state| of_state[state].clone()));
@@ -84,6 +84,20 @@ pub fn misses(
         })?;
     }
     Ok(())
+}
+
+/// The function of each of `formulas`. Many states may share a long one, which is then hashed only once.
+fn functions_of(
+    context: &Context,
+    formulas: &[Rc<Formula>],
+    functions: &mut Functions,
+) -> Vec<Rc<Function>> {
+    let mut by_address = HashMap::new();
+    let function_of = |formula: &Rc<Formula>| {
+        let known = by_address.entry(Rc::as_ptr(formula));
+        Rc::clone(known.or_insert_with(|| functions.of(context, formula)))
+    };
+    formulas.iter().map(function_of).collect()
 }
 
 /// The counters that one of `functions` mentions.
