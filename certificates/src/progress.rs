@@ -54,9 +54,9 @@ pub struct Exclusion {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Witnesses {
-    /// For an invariant of format 1.
+    /// For an invariant of sets, or of formulas without arguments.
     Cases(Vec<Case>),
-    /// For an invariant of format 2.
+    /// For an invariant of pieces, of argued formulas or of clauses.
     Arguments(Vec<Argument>),
 }
 

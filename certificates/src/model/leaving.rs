@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::Model;
 
-/// The rules that have one state among their inputs, by increasing number.
+/// The rules that have a given state among their inputs, by increasing number.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Leaving {
     pub all: Vec<usize>,

@@ -55,7 +55,7 @@ impl Model {
         numbers.map(|state| self.state_name(state).unwrap_or_default())
     }
 
-    /// The states that a query about `state`, or about `*`, speaks of. That is never a sum state.
+    /// The states that a query about `state`, or about `*`, speaks of. Those are all [written](Self::is_written).
     #[doc(hidden)]
     pub fn scope(&self, state: Option<usize>) -> Range<usize> {
         match state {
@@ -64,7 +64,7 @@ impl Model {
         }
     }
 
-    /// Whether `state` is one of those that the model's text has, and so no sum state.
+    /// Whether `state` is one of those that the model's text has, and so neither a sum state nor a copy.
     #[doc(hidden)]
     pub fn is_written(&self, state: usize) -> bool {
         state < self.states.len()

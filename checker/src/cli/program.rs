@@ -7,10 +7,9 @@ use std::sync::Arc;
 use bvass_certificate::text;
 use clap::Parser;
 
-use crate::Native;
 use crate::cli::watch::{self, Clock};
 use crate::cli::{self, Arguments, Error, Exit, Expected};
-use crate::{Limits, Model};
+use crate::{Limits, Model, Native};
 
 /// Checks that a certificate proves its claims about a model.
 #[derive(Parser)]

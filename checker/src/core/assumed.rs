@@ -1,4 +1,6 @@
-//! A formula that a refutation assumes. Each `close` looks only at the atoms that the moves since the last one concern.
+//! A formula that a refutation assumes, evaluated incrementally.
+//!
+//! Each `close` evaluates only the atoms whose terms were given or forgotten since the last one.
 
 use std::collections::HashMap;
 
@@ -14,11 +16,11 @@ pub struct Assumed<'a> {
     context: &'a Context<'a>,
     condition: Condition<'a>,
     value: bool,
-    /// It is made at the first look, which pays for that.
+    /// It is made by the first evaluation, which is charged for the whole condition.
     seen: Option<Seen>,
 }
 
-/// The condition as it was at the latest look.
+/// The condition as it was at the latest evaluation.
 struct Seen {
     circuit: Circuit,
     /// How many [changes](Branch::changes) the branch had had.
@@ -60,7 +62,8 @@ impl<'a> Assumed<'a> {
         let seen = self.seen.get_or_insert_with(new);
         seen.changes = changes.len();
         work += wide(seen.circuit.update(&values));
-        // This was a few passes over the condition at most, and no certificate may cost more than with one for each look.
+        // Formats 1 and 2 charge one pass over the condition for each `close`, and their costs must not rise.
+        // The true work is a few passes at most.
         self.context.spend(work.min(condition.work()))?;
         Ok(seen.circuit.is_false())
     }

@@ -97,7 +97,7 @@ impl Circuit {
         circuit
     }
 
-    /// Three-valued logic gives the formula the other value.
+    /// Whether the claim is false in three-valued logic, so that the formula plainly has the other value.
     pub fn is_false(&self) -> bool {
         self.gates[ROOT].is_false()
     }

@@ -113,7 +113,7 @@ impl<'a> Condition<'a> {
         &self.atoms
     }
 
-    /// What one look at all of it is charged.
+    /// What evaluating all of it once is charged.
     pub fn work(&self) -> u64 {
         self.work
     }

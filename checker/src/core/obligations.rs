@@ -30,13 +30,14 @@ pub enum Aim<'a> {
 /// What a claim offers to show that an invariant misses its target.
 #[derive(Clone, Copy)]
 pub enum Witnesses<'a> {
-    /// For an invariant of format 1.
+    /// For an invariant of sets, or of formulas without arguments.
     Cases(&'a [Case]),
-    /// For an invariant of format 2.
+    /// For an invariant of pieces, of argued formulas or of clauses.
     Arguments(&'a [Argument]),
 }
 
 impl<'a> Witnesses<'a> {
+    /// Those that a certificate has in a field of its own.
     pub fn of(written: &'a bvass_certificate::Witnesses) -> Checked<Self> {
         match written {
             bvass_certificate::Witnesses::Cases(cases) => Ok(Witnesses::Cases(cases)),

@@ -80,7 +80,7 @@ fn closed(context: &Context, invariant: &Union) -> Checked {
             }
             _ => images(context, rule, invariant, require),
         };
-        let place = || format!("rule {number} `{}`", context.model.show_rule(rule));
+        let place = || argued::rule_name(context, number, rule);
         checked.map_err(|failure| failure.at(place()))?;
     }
     Ok(())

@@ -4,20 +4,13 @@ use bvass_certificate::Move::{Close, Split};
 use bvass_certificate::{Claim, Invariant, Region, Step};
 use bvass_checker::{Closure, Proved};
 
+use crate::always::words::apply;
 use crate::examples::{
     about, arguments_of, at, by, edge, exact, formulas, image, pieces, point, unreachable,
 };
 use crate::support::{Proof, cut, options, region, term, text, zero};
 
 const IN_SUM_STATE: &str = "claim 0: the fact is in a sum state, which only the split model has";
-
-fn apply(rule: usize, inputs: &[usize]) -> Step {
-    Step::Apply {
-        rule,
-        inputs: inputs.to_vec(),
-        offset: zero(),
-    }
-}
 
 fn split(model: &str) -> Proof {
     about(model).with(|it| it.split = true)

@@ -69,7 +69,9 @@ pub fn miss(
     })
 }
 
-/// The conjunctive normal form of a target. It has no remainders, whose variables a point has for other ends.
+/// The conjunctive normal form of a target.
+///
+/// It must have no remainders. Their variables come after the counters, where a point has those of the offsets.
 pub fn clauses_of(context: &Context, target: &Query) -> Checked<Cnf> {
     let has_remainders = target.formula.remainders().len() > 0;
     ensure(!has_remainders, || Fault::TargetWithRemainders)?;
@@ -88,7 +90,7 @@ fn lemmas_of(argument: &Argument) -> Checked<Vec<&Lemma>> {
 }
 
 impl Premises<'_> {
-    /// Each lemma of `argument` holds, and the last has no bound that could.
+    /// Each lemma of `argument` holds, and the last is the empty clause.
     fn refuted_by(&self, argument: &Argument) -> Checked {
         let lemmas = lemmas_of(argument)?;
         let first = self.invariant.count();
@@ -191,7 +193,8 @@ impl Premises<'_> {
 
 /// Whether the sum of these multiples of terms has a positive factor.
 ///
-/// What the longest term subtracts is only looked up where it matters, so many lemmas can share a long one.
+/// The factors that the longest term subtracts are looked up only in the variables that the rest of the sum has.
+/// So many lemmas can share a long term, such as a place invariant, without paying for its length.
 fn has_positive_factor(context: &Context, mut summands: Vec<(BigInt, &Term)>) -> Checked<bool> {
     summands.sort_by_key(|(_, term)| term.factors.entries().len());
     let Some((times, longest)) = summands.pop() else {

@@ -145,7 +145,7 @@ impl Script {
 
     /// Adds all questions of `obligations`.
     pub fn add(&mut self, context: &Context, obligations: &[Obligation]) -> Checked {
-        // What a future keeps is given back, but its questions stay in the script.
+        // The memory of a future model is given back after its obligations, but its questions stay in the script.
         context.hold(self.asked)?;
         for obligation in obligations {
             self.text += &format!("; {}\n", obligation.name);

@@ -11,7 +11,7 @@ use crate::core::clauses::closure::{Occurrences, is_additive};
 use crate::core::context::{Checked, Context, LIST_BYTES, WORD_BYTES, wide};
 
 /// For each rule and each clause that it touches: the clause and its hints hold at each input, and it fails at the output.
-pub fn kept(asker: &mut Asker) -> Checked {
+pub fn preserved(asker: &mut Asker) -> Checked {
     let Asker {
         context, invariant, ..
     } = *asker;

@@ -111,7 +111,9 @@ fn sum_fails(
     })
 }
 
-/// The factors that a sum of `bounds` has to cancel. The other factors of the longest term only help its bound to hold.
+/// The factors whose variables are explicit in a question about a sum of `bounds`.
+///
+/// Of the longest term, those that are negative in the sum are left out. The sign of its rest says enough of them.
 fn overlapping<'a>(invariant: &'a ReadClauses, bounds: &[Bound]) -> Vec<&'a Vector> {
     let term = |bound: &Bound| Some((invariant.terms.get(bound.term)?, bound.is_upper));
     let mut terms = Vec::from_iter(bounds.iter().filter_map(term));

@@ -27,7 +27,7 @@ const BATCHED_BYTES: usize = 4 << 10;
 pub fn closed(context: &Context, invariant: &ReadClauses, ask: Ask) -> Checked {
     let mut asker = Asker::new(context, invariant, ask);
     lemmas::follow(&mut asker)?;
-    closure::kept(&mut asker)
+    closure::preserved(&mut asker)
 }
 
 /// In none of the target's states does a configuration meet both the clauses and the target.
