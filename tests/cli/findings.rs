@@ -1,5 +1,7 @@
 //! What a report says about demands that fail and demands that hold.
 
+use bvass_certificate::{Certificate, Claim, Invariant};
+
 use crate::support::Folder;
 
 /// The words of a page, without its tags, its style and its script.
@@ -127,9 +129,8 @@ fn findings_change_no_exit_code_and_need_a_valid_certificate() {
     assert_reads(&page, &["The certificate does not answer what was asked"]);
 
     // The opposite answer is found before the invariant is checked, and must not earn a forgery a page.
-    let mut forged =
-        bvass_certificate::Certificate::decode(&std::fs::read(folder.path("c")).unwrap()).unwrap();
-    let bvass_certificate::Invariant::Sets { sets, .. } = &mut forged.invariants[0] else {
+    let mut forged = Certificate::decode(&std::fs::read(folder.path("c")).unwrap()).unwrap();
+    let Invariant::Sets { sets, .. } = &mut forged.invariants[0] else {
         panic!("{forged:?}")
     };
     sets.clear();
@@ -312,6 +313,31 @@ fn properties_are_shown_in_words_and_refuted_in_text() {
 }
 
 #[test]
+fn the_sentence_of_a_property_is_right_whichever_way_it_is_negated() {
+    let folder = Folder::new();
+    folder.write("n.net", "pl i (1)\ntr a i -> o\ntr b i -> d");
+    let rows = [
+        ("EF AG i = 1", "No run shows it."),
+        ("NOT AG o <= 1", "No run shows it."),
+        ("AG EF o = 1", "There is a run that breaks it."),
+        ("AG o = 0", "There is a run that breaks it."),
+        ("EF AG o = 1", "There is a run that shows it."),
+        ("NOT AG d = 0", "There is a run that shows it."),
+        ("AG EF i = 0", "No run breaks it."),
+        ("AG d <= 1", "No run breaks it."),
+    ];
+    folder.write("p.formula", rows.map(|(formula, _)| formula).join(" : "));
+    folder
+        .run("bvass query n.net --properties p.formula --cert c")
+        .ok();
+    let page = words(&report(&folder, "n.net c --properties p.formula", 0));
+    for (formula, sentence) in rows {
+        let row = format!("{formula}{sentence}");
+        assert!(page.contains(&row), "{row}: {page}");
+    }
+}
+
+#[test]
 fn a_large_net_shows_the_part_around_the_finding() {
     let folder = Folder::new();
     let chain =
@@ -349,13 +375,11 @@ fn an_invariant_is_shown_once_and_in_lowest_terms() {
     folder
         .run("bvass query binary-trees.bvass 't(5, 5)' 't(9, 2)' --invariant i --cert c")
         .ok();
-    let mut certificate =
-        bvass_certificate::Certificate::decode(&std::fs::read(folder.path("c")).unwrap()).unwrap();
+    let mut certificate = Certificate::decode(&std::fs::read(folder.path("c")).unwrap()).unwrap();
     certificate
         .invariants
         .push(certificate.invariants[0].clone());
-    let bvass_certificate::Claim::ArguedUnreachable { invariant, .. } = &mut certificate.claims[1]
-    else {
+    let Claim::ArguedUnreachable { invariant, .. } = &mut certificate.claims[1] else {
         panic!("{certificate:?}")
     };
     *invariant = 1;

@@ -14,6 +14,8 @@ use crate::soundness::Verdict;
 
 /// A longer formula opens on demand.
 const LONGEST_FORMULA: usize = 200;
+/// The characters of such a formula that serve as its title.
+const TITLE_LENGTH: usize = 60;
 /// Findings are left out once their runs and pictures take this many bytes.
 const CARD_BYTES: usize = 2_000_000;
 /// Up to so many plain answers show their runs at once, unless something fails.
@@ -138,7 +140,7 @@ impl Report<'_> {
             }
             _ => match (&finding.remark, finding.decisive) {
                 (Some(remark), _) => format!("Reason: {remark}."),
-                (None, Some(_)) => self.meaning(finding),
+                (None, Some(_)) => self.meaning(demand, finding),
                 (None, None) => {
                     "The certificate has a claim for each place or transition.".to_owned()
                 }
@@ -151,13 +153,32 @@ impl Report<'_> {
     }
 
     /// What the answer to the decisive question means for the demand.
-    fn meaning(&self, finding: &Finding) -> String {
+    fn meaning(&self, demand: &Demand, finding: &Finding) -> String {
         let noun = if self.subject.net.is_some() {
             "marking"
         } else {
             "configuration"
         };
+        // The question of a property may be about the negation of its condition, as for `EF AG C`.
+        // So its sentence must not speak of "such a marking".
+        let is_property = demand.id().is_some();
         match (&finding.grounds[0].outcome, finding.status) {
+            (Outcome::Reachable | Outcome::NotAlwaysReachable, status) if is_property => {
+                let verb = if status == Status::Holds {
+                    "shows"
+                } else {
+                    "breaks"
+                };
+                format!("There is a run that {verb} it.")
+            }
+            (Outcome::Unreachable | Outcome::AlwaysReachable, status) if is_property => {
+                let verb = if status == Status::Holds {
+                    "breaks"
+                } else {
+                    "shows"
+                };
+                format!("No run {verb} it.")
+            }
             (Outcome::Reachable, Status::Fails) => "There is a run that breaks it.".to_owned(),
             (Outcome::Reachable, _) => format!("There is a run to such a {noun}."),
             (Outcome::Unreachable, Status::Holds) => "No run breaks it.".to_owned(),
@@ -202,7 +223,7 @@ fn title(demand: &Demand) -> Markup {
         } @else if !demand.comment.is_empty() {
             (prose(&demand.comment))
         } @else if is_long(&demand.wording) {
-            code { (inline(&format!("{:.60} …", demand.wording))) }
+            code { (inline(&format!("{:.TITLE_LENGTH$} …", demand.wording))) }
         } @else {
             code { (inline(&demand.wording)) }
         }
