@@ -1,6 +1,6 @@
 //! The parts of a report that open on demand: the checks, the claims, the invariants and the model.
 
-use bvass_certificate::Invariant;
+use bvass_certificate::{Certificate, Claim, Invariant};
 use bvass_checker::Proved;
 use bvass_checker::cli::{checks_text, claim_text};
 use maud::{Markup, html};
@@ -125,7 +125,6 @@ impl Report<'_> {
     }
 
     fn rechecks(&self) -> Markup {
-        let needs_z3 = |invariant: &Invariant| matches!(invariant, Invariant::Formulas(_));
         html! {
             p {
                 "This command checks the certificate again."
@@ -135,7 +134,7 @@ impl Report<'_> {
                 }
             }
             (code_block([self.invocation.check(self.subject)].iter()))
-            @if self.certificate.invariants.iter().any(needs_z3) {
+            @if needs_z3(self.certificate) {
                 p { "The checker that is proved sound in Coq cannot check it, since an invariant has no witnesses." }
             } @else {
                 p {
@@ -160,5 +159,35 @@ impl Report<'_> {
             }
             (code_block(model.to_string().lines()))
         }
+    }
+}
+
+/// Whether an invariant has no witnesses. That of a future model is in its claim, and not in the table.
+fn needs_z3(certificate: &Certificate) -> bool {
+    let futures = certificate.claims.iter().filter_map(|claim| match claim {
+        Claim::NotAlwaysReachable { future, .. } => Some(&**future),
+        _ => None,
+    });
+    let mut invariants = certificate.invariants.iter().chain(futures);
+    invariants.any(|invariant| matches!(invariant, Invariant::Formulas(_)))
+}
+
+#[cfg(test)]
+mod tests {
+    use bvass_certificate::{Text, Witnesses};
+
+    use super::*;
+
+    #[test]
+    fn formulas_about_a_future_model_need_z3_too() {
+        let mut certificate = Certificate::default();
+        assert!(!needs_z3(&certificate));
+        certificate.claims.push(Claim::NotAlwaysReachable {
+            query: Text("p: x = 0".to_owned()),
+            fact: 0,
+            future: Invariant::Formulas(vec![Text("p: x >= 1".to_owned())]).into(),
+            witnesses: Witnesses::Cases(Vec::new()),
+        });
+        assert!(needs_z3(&certificate));
     }
 }
