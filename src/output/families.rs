@@ -15,7 +15,8 @@ use crate::ticks::{Counted, Ticker};
 
 /// A longer list is not read by people, and testing it takes quadratic time.
 const MOST_VECTORS: usize = 1_000;
-/// How often a base moves on by a period. Sets that cover only in turns, by residues, would never end it.
+/// How often a split may move the base on by a period. Where the other sets each cover one residue class, the
+/// splits would never end.
 const MOST_MOVES: usize = 8;
 /// The time for one linear set.
 const TICKS_PER_SET: u64 = 20_000;
@@ -117,7 +118,7 @@ impl<'a> Union<'a> {
             && self.covers(base, &others, moves)?)
     }
 
-    /// Of the families that hold `point`, takes one with most of `periods`, and gives the positions of the rest.
+    /// The positions of those `periods` that a family does not generate, for the family that holds `point` and has fewest.
     fn fewest_lacking(&mut self, point: &Point, periods: &[Point]) -> Counted<Option<Vec<usize>>> {
         let mut candidates = Vec::new();
         for family in &self.families {

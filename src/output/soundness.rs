@@ -106,7 +106,7 @@ pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
 pub(super) struct Names<'a> {
     places: Directory<'a>,
     transitions: Directory<'a>,
-    /// Sets a name off from the words around it. Those have no character that HTML reserves.
+    /// Marks up a name, as text or as HTML. The words around names need no escaping in either.
     quote: fn(&str) -> String,
 }
 

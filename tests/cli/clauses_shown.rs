@@ -5,6 +5,7 @@ use bvass_certificate::{
 };
 use serde_json::json;
 
+use crate::documents::assert_says;
 use crate::support::Folder;
 
 /// One token, which `half` holds for a while. The first counter's name must stay text.
@@ -79,14 +80,6 @@ fn folder_with(model: &str, invariant: Clauses, query: &str) -> Folder {
 
 fn small() -> Folder {
     folder_with(MODEL, invariant(), "idle: \"<a>\" + b >= 2")
-}
-
-#[track_caller]
-fn assert_says(document: &str, phrases: &[&str]) {
-    let text = html_escape::decode_html_entities(document);
-    for phrase in phrases {
-        assert!(text.contains(phrase), "{phrase}: {text}");
-    }
 }
 
 #[test]

@@ -17,6 +17,15 @@ fn solvers(folder: &Folder) -> Vec<&'static str> {
     .collect()
 }
 
+/// `document` has each of `phrases`, once its HTML entities are decoded.
+#[track_caller]
+pub fn assert_says(document: &str, phrases: &[&str]) {
+    let text = html_escape::decode_html_entities(document);
+    for phrase in phrases {
+        assert!(text.contains(phrase), "{phrase}: {text}");
+    }
+}
+
 /// The names of the elements of well-formed XML, and its text.
 pub fn read_xml(xml: &str) -> (Vec<String>, String) {
     let (mut reader, mut names, mut text) =

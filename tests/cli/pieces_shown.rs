@@ -6,6 +6,7 @@ use bvass_certificate::{
 };
 use serde_json::{Value, json};
 
+use crate::documents::assert_says;
 use crate::support::Folder;
 
 const BILLION: i64 = 1_000_000_000;
@@ -131,14 +132,6 @@ fn countdown_with(certificate: &Certificate) -> Folder {
     folder.write("m", COUNTDOWN);
     folder.write("c", certificate.encode());
     folder
-}
-
-#[track_caller]
-fn assert_says(document: &str, phrases: &[&str]) {
-    let text = html_escape::decode_html_entities(document);
-    for phrase in phrases {
-        assert!(text.contains(phrase), "{phrase}: {text}");
-    }
 }
 
 #[test]

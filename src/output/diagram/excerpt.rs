@@ -34,6 +34,8 @@ const POSTER: Room = Room {
 
 /// A node on the run counts as this many times nearer than another one.
 const PULL_OF_RUN: usize = 3;
+/// The neighbours of a node count as one further for every so many of its arcs, so that those of a hub do not fill the picture.
+const ARCS_PER_DETOUR: usize = 4;
 
 impl Diagram {
     /// The whole diagram, if it is legible on one page or the file has its own drawing.
@@ -59,16 +61,16 @@ impl Diagram {
     /// The part around `focus`, of which the first nodes matter most. It has all nodes of a short `run`, and follows a long one.
     pub fn excerpt(&self, focus: &[usize], run: &BTreeSet<usize>) -> Picture<'_> {
         let mut nodes = BTreeSet::from_iter(run.iter().chain(focus).copied());
-        let arcs = nodes.iter().flat_map(|&node| self.neighbours(node));
-        let arcs = arcs.filter(|next| nodes.contains(next)).count() / 2;
-        if run.is_empty() || nodes.len() > WHOLE_RUN || arcs > 2 * WHOLE_RUN {
+        let neighbours = nodes.iter().flat_map(|&node| self.neighbours(node));
+        let inner_arcs = neighbours.filter(|next| nodes.contains(next)).count() / 2;
+        if run.is_empty() || nodes.len() > WHOLE_RUN || inner_arcs > 2 * WHOLE_RUN {
             return Picture::in_layers(self, &self.grown(focus, run, EXCERPT));
         }
         // These show where a missing token would have come from, and what a waiting transition would lead to.
         let arcs = focus.iter().flat_map(|&node| &self.incident[node]);
         let arcs = arcs.map(|&arc| &self.arcs[arc]);
-        let givers = arcs.filter(|arc| arc.to < self.places);
-        let near = givers.flat_map(|arc| [arc.from, arc.to]);
+        let into_places = arcs.filter(|arc| arc.to < self.places);
+        let near = into_places.flat_map(|arc| [arc.from, arc.to]);
         let near = IndexSet::<usize>::from_iter(near.filter(|node| !nodes.contains(node)));
         nodes.extend(near.into_iter().take(AROUND_RUN));
         Picture::in_layers(self, &nodes)
@@ -99,13 +101,12 @@ impl Diagram {
                 break;
             }
             chosen.insert(node);
-            // Through a hub, everything is near. Its neighbours must not fill the picture.
-            let crowding = self.incident[node].len() / 4;
+            let detour = self.incident[node].len() / ARCS_PER_DETOUR;
             for next in self.neighbours(node) {
                 let length = if run.contains(&next) {
                     1
                 } else {
-                    PULL_OF_RUN + crowding
+                    PULL_OF_RUN + detour
                 };
                 queue.push(Reverse((distance + length, rank, next)));
             }

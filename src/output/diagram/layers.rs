@@ -15,6 +15,8 @@ const LAYER_GAP: f64 = 40.0;
 const STUB: f64 = 9.0;
 /// An arc leaves a node off its centre, by this share of the way that it goes sideways.
 const FAN: f64 = 0.12;
+/// An arc that leads back keeps this far off the centre, where the arc that leads on is.
+const BACK_ARC_OFFSET: f64 = 7.0;
 
 /// The height of each layer, by the rounded `y` of its middle.
 struct Layers(BTreeMap<i64, f64>);
@@ -97,8 +99,11 @@ impl Layers {
             y: point.y + direction * (self.0[&level(point)] / 2.0 + STUB),
             ..point
         };
-        // An arc that leads back keeps off the centre, where the arc that leads on is.
-        let aside = if downwards < 0.0 { 7.0 } else { 0.0 };
+        let aside = if downwards < 0.0 {
+            BACK_ARC_OFFSET
+        } else {
+            0.0
+        };
         let port = |shape: &Shape, next: Point| {
             let most = (shape.width / 2.0 - 6.0).max(12.0);
             let offset = (FAN * (next.x - shape.centre.x)).clamp(-most, most);

@@ -20,8 +20,13 @@ const ROUNDING: f64 = 18.0;
 const DIGITS: usize = 5;
 /// The most step numbers beside one transition.
 const STEP_NUMBERS: usize = 2;
+/// The most characters of a tooltip, and of the name beside a silent transition.
+const TOOLTIP_LENGTH: usize = 300;
+const SILENT_NAME_LENGTH: usize = 20;
+/// The radius of the dot for one token. `stepper.js` has the same.
+const TOKEN_RADIUS: u32 = 5;
 
-/// The part that a node plays in a finding. Of several, the first is shown.
+/// The part that a node plays in a finding. A legend lists them in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mark {
     /// A place whose tokens are stuck or left over.
@@ -32,6 +37,7 @@ pub enum Mark {
     Dead,
     /// A transition of a loop that cannot be left.
     Looping,
+    /// A transition that has some of its tokens, and never gets the others.
     Waiting,
     /// A place that the question is about.
     Asked,
@@ -138,7 +144,7 @@ impl Picture<'_> {
         let (left, top) = (-shape.width / 2.0, -shape.height / 2.0);
         html! {
             g class=(classes.join(" ")) data-node=(node) transform={ "translate(" (pair(shape.centre)) ")" } {
-                title { (format!("{:.300}", about.name)) }
+                title { (format!("{:.TOOLTIP_LENGTH$}", about.name)) }
                 @if shape.is_round {
                     (place(scene.tokens.get(&node).map_or("", String::as_str)))
                 } @else {
@@ -147,7 +153,7 @@ impl Picture<'_> {
                 (self.label(shape))
                 // The explanation names it, so the reader must be able to find it.
                 @if about.kind == Kind::SilentTransition && scene.marks.contains_key(&node) {
-                    text.label.start x=(LABEL_GAP - left) { (format!("{:.20}", about.name)) }
+                    text.label.start x=(LABEL_GAP - left) { (format!("{:.SILENT_NAME_LENGTH$}", about.name)) }
                 }
                 @if let Some(steps) = steps {
                     text.numbers x=(rounded(left - 3.0)) y=(rounded(top + 3.0)) { (step_numbers(steps)) }
@@ -192,7 +198,7 @@ impl Picture<'_> {
                 @if !heads.is_empty() { path.head d=(heads) {} }
                 @if let Some(weight) = arc.inscription() {
                     text.weight.start x=(rounded(middle.x + 4.0)) y=(rounded(middle.y - 4.0)) {
-                        title { (format!("{weight:.300}")) }
+                        title { (format!("{weight:.TOOLTIP_LENGTH$}")) }
                         (token_text(&arc.weight))
                     }
                 }
@@ -207,7 +213,7 @@ fn place(tokens: &str) -> Markup {
     let is_one = tokens == "1";
     html! {
         circle.shape r=(RADIUS) {}
-        circle.token r=(if is_one { 5 } else { 0 }) {}
+        circle.token r=(if is_one { TOKEN_RADIUS } else { 0 }) {}
         text.count { @if !is_one { (tokens) } }
     }
 }

@@ -11,16 +11,16 @@
 //! | [`words`], [`names`] | the text of a condition |
 //! | [`redundancy`] | which pieces need not be shown |
 
-pub(super) mod band;
-pub(super) mod condition;
+mod band;
+mod condition;
 pub(super) mod congruence;
 pub(super) mod elimination;
 mod names;
 mod redundancy;
-pub(super) mod relaxation;
+mod relaxation;
 mod rule_counts;
 pub(super) mod shape;
-mod terms;
+pub(super) mod terms;
 #[cfg(test)]
 pub(super) mod testing;
 #[cfg(test)]

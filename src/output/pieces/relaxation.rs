@@ -87,7 +87,8 @@ fn least(relaxation: &mut Relaxation, form: &[Int]) -> Counted<Option<Int>> {
     })
 }
 
-/// A row that the variables after the first `kept` can raise for ever, while they lower no other.
+/// A row that rises along a recession direction in which the first `kept` variables are 0. Going far enough that
+/// way meets it and lowers no other row, so it says nothing about those variables.
 pub fn slack_row(rows: &[Form], variables: usize, kept: usize) -> Option<usize> {
     let slope = |row: &Form| [&[Int::ZERO], &row[kept + 1..]].concat();
     let slopes = Vec::from_iter(rows.iter().map(slope));

@@ -215,7 +215,8 @@ impl Shape {
         }))
     }
 
-    /// Forms whose values tell apart the copies of a polygon that the shape is made of.
+    /// Forms to split the shape on. Fixing the value of one removes a count, and what is left in the end is a
+    /// polygon, or *copy*.
     ///
     /// They are the constraints on its existential variables, and then those variables. The constraints of a state
     /// equation are its rule counts, and one with a long displacement has few values in any window.

@@ -108,30 +108,24 @@ impl Writer<'_> {
     }
 
     fn congruence(&self, congruence: &Congruence) -> String {
-        let Congruence {
-            coefficients,
-            modulus,
-            remainder,
-        } = congruence;
-        let sum = self.sum(coefficients.entries(), &BigInt::ZERO);
-        match coefficients.entries() {
-            [(_, factor)] if factor.is_one() => format!("{sum} mod {modulus} = {remainder}"),
-            _ => format!("({sum}) mod {modulus} = {remainder}"),
-        }
+        let dividend = self.dividend(congruence.coefficients.entries(), &BigInt::ZERO);
+        format!(
+            "{dividend} mod {} = {}",
+            congruence.modulus, congruence.remainder
+        )
     }
 
     fn band(&self, band: &Band) -> String {
-        let Band {
-            term,
-            modulus,
-            width,
-        } = band;
-        let sum = self.sum(term.coefficients.entries(), &term.constant);
-        match term.coefficients.entries() {
-            [(_, factor)] if factor.is_one() && term.constant.is_zero() => {
-                format!("{sum} mod {modulus} <= {width}")
-            }
-            _ => format!("({sum}) mod {modulus} <= {width}"),
+        let dividend = self.dividend(band.term.coefficients.entries(), &band.term.constant);
+        format!("{dividend} mod {} <= {}", band.modulus, band.width)
+    }
+
+    /// The sum, in parentheses unless it is one variable.
+    fn dividend(&self, products: &[Product], constant: &BigInt) -> String {
+        let sum = self.sum(products, constant);
+        match products {
+            [(_, factor)] if factor.is_one() && constant.is_zero() => sum,
+            _ => format!("({sum})"),
         }
     }
 

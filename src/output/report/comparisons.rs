@@ -1,4 +1,4 @@
-//! Linear comparisons as a person would write them: in lowest terms, and with two that make an equation as that.
+//! Linear comparisons as a person would write them: in lowest terms, and two opposite bounds as one equation.
 
 use bvass_certificate::{BigInt, Vector};
 use indexmap::IndexMap;
@@ -7,11 +7,12 @@ use num_traits::{Signed, Zero};
 
 use crate::model::evaluate::is_natural;
 use crate::model::summand::{Summand, show_sum};
+use crate::output::pieces::terms::{content, divided};
 
 /// The most summands on one side. A place invariant can have thousands of places, and its value must stay in sight.
 pub const SUMMANDS: usize = 30;
 
-/// A term over natural variables is at most a value, or at least that.
+/// `term <= value` or `term >= value`, over natural variables.
 pub struct Comparison {
     /// Its factors have no common divisor, and the first is positive.
     term: Vector,
@@ -34,20 +35,13 @@ struct Bounds {
 
 impl Comparison {
     pub fn new(term: &Vector, is_upper: bool, value: &BigInt) -> Comparison {
-        let entries = term.entries();
-        let common = entries
-            .iter()
-            .fold(BigInt::ZERO, |common, (_, factor)| common.gcd(factor));
-        let divisor = match entries.first() {
+        let divisor = match term.entries().first() {
             None => BigInt::ONE,
-            Some((_, first)) => common * first.signum(),
+            Some((_, first)) => content(term) * first.signum(),
         };
         let is_upper = is_upper == divisor.is_positive();
         Comparison {
-            term: entries
-                .iter()
-                .map(|(variable, factor)| (*variable, factor / &divisor))
-                .collect(),
+            term: divided(term, &divisor),
             is_upper,
             value: if is_upper {
                 value.div_floor(&divisor)

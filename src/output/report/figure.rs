@@ -31,10 +31,11 @@ pub type Marks = IndexMap<usize, Mark>;
 pub struct Figures<'a> {
     subject: &'a Subject,
     pub diagram: &'a Diagram,
-    /// Of a net.
+    /// `None` for a native model.
     pub narrator: Option<Narrator<'a>>,
     /// The picture for every finding, if the diagram is small enough to have one.
     whole: OnceCell<Option<Picture<'a>>>,
+    /// How many have been asked for.
     excerpts: Cell<usize>,
 }
 
