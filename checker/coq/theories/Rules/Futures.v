@@ -1,6 +1,7 @@
 (** The future model of a configuration, which reaches all that the configuration leads to.
 
-    That it reaches no more is not needed. So neither is it that the copies differ from the model's states. *)
+    Soundness needs only that inclusion. So it is not proved that the future model reaches no more, nor that
+    the copies differ from the model's states. *)
 
 From Coq Require Import Permutation.
 From Bvass Require Export Invariants Leading Splitting.

@@ -20,7 +20,8 @@ Fixpoint take_longest (longest : multiple) (others later : list multiple) : mult
       else take_longest longest (s :: others) later
   end.
 
-(** What the longest term subtracts is only looked up where it matters, so many lemmas can share a long one. *)
+(** The longest term is not added up. It is only looked up where the sum could be positive, so many lemmas can
+    share a long one cheaply. *)
 Definition no_positive_factor (summands : list multiple) : bool :=
   match summands with
   | [] => true

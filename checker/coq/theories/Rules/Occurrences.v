@@ -18,7 +18,8 @@ Definition is_additive (c : clause) : bool := match c with [b] => limit b =? 0 |
 
 Definition uses (c : numbered_clause) : list (Z * Z) := Loop.map (fun b => (side_of b, fst c)) (snd c).
 
-(** [numbers] are those of the terms. One that only lemmas have is left out, since no rule needs its move. *)
+(** [numbers] are those of the terms. One that only lemmas have is left out, since no rule needs to know how far it
+    moves. *)
 Definition occurrences_of (terms : term_table) (numbers : list Z) (clauses : list clause) : occurrences :=
   let all := Loop.numbered 0 clauses in
   let by_side := group_by fst (Loop.flat_map uses all) in

@@ -1,4 +1,5 @@
-(** Strategies: transitions that never disable each other, so that a marking has at most one normal form. *)
+(** Strategies: transitions that never disable each other, so that firing them is confluent, and a marking
+    has at most one normal form. *)
 
 From Bvass Require Export Certificate Result Terms.
 From Bvass Require Loop.

@@ -1,4 +1,4 @@
-(** The clauses of a target: Tseitin's encoding, with one direction of each definition. *)
+(** The clauses of a target: Tseitin's encoding, with one direction of each definition (Plaisted and Greenbaum). *)
 
 From Bvass Require Export Formulas.
 From Bvass Require Loop.
@@ -96,8 +96,8 @@ Definition literal_met (l : literal) : bool :=
 Definition clauses_met (s : cnf) : Prop :=
   forall number c, get (target_clauses s) number = Some c -> existsb literal_met c = true.
 
-(** The gates are chosen for the finished encoding. So that they are faithful passes backwards through a step,
-    and that the clauses hold passes forwards. *)
+(** The values of the gates are chosen for the finished encoding. So [faithful] passes backwards through a step,
+    from [s'] to [s], and [clauses_met] passes forwards. *)
 Definition extends (s s' : cnf) (needed gained : bool) : Prop :=
   faithful gates (gate_count s') (definitions s') ->
   faithful gates (gate_count s) (definitions s) /\ (needed = true -> clauses_met s -> clauses_met s') /\ gained = true.
