@@ -498,6 +498,18 @@ fn a_billion_tokens_are_fired_in_bulk() {
 }
 
 #[test]
+fn walks_leave_a_target_whose_lifted_firing_sequence_would_fill_the_memory() {
+    let steps =
+        (1..3_000).map(|place| format!("tr t{place} p{place} -> p{}\n", (place + 1) % 3_000));
+    let steps = String::from_iter(steps);
+    let model = tina(&format!("pl p0 (1)\ntr t0 p0 -> p1 laps\n{steps}"));
+    let query = ["net: laps >= 6000"];
+    assert_eq!(answers(&Walks, &model, &query), [Answer::Unknown]);
+    let found = answers(&Linear, &model, &query);
+    assert!(matches!(found[..], [Answer::Reachable(_)]));
+}
+
+#[test]
 fn what_is_fired_in_bulk_can_be_fired() {
     let mut reached = 0;
     for seed in 0..100 {

@@ -15,6 +15,9 @@ use super::flat::{Entry, FlatNet, sum};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::reduction::WORTHWHILE;
 
+/// No lifted firing sequence is longer. Shortening one of this length already takes about a gigabyte.
+const LONGEST_TRACE: usize = 1 << 24;
+
 /// A reduced net, and how it relates to the original.
 pub struct Reduced<'a> {
     pub original: &'a FlatNet<'a>,
@@ -80,10 +83,12 @@ impl<'a> Reduced<'a> {
         Some(lifted)
     }
 
-    /// The original firing sequence that ends with the same tokens in the observed places.
-    pub fn lift_trace(&self, trace: &[usize]) -> Vec<usize> {
+    /// The original firing sequence that ends with the same tokens in the observed places, unless it is too long.
+    pub fn lift_trace(&self, trace: &[usize]) -> Option<Vec<usize>> {
         let sequences = trace.iter().map(|&transition| &self.sequences[transition]);
-        sequences.flatten().copied().collect()
+        let lengths = sequences.clone().map(Vec::len);
+        let length = lengths.fold(0, usize::saturating_add);
+        (length <= LONGEST_TRACE).then(|| sequences.flatten().copied().collect())
     }
 
     /// How often each original transition fires, if each reduced one does as often as `firings` says.

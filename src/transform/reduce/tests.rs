@@ -43,14 +43,27 @@ fn what_cannot_change_an_observed_place_is_sliced_away() {
     assert_eq!(kept(text), ["a", "b"]);
 }
 
+/// One token on a ring of so many `places`.
+fn ring(places: usize) -> String {
+    let step = |place: usize| format!("tr t{place} p{place} -> p{}\n", (place + 1) % places);
+    format!("pl p0 (1)\n{}", String::from_iter((0..places).map(step)))
+}
+
 #[test]
 fn a_ring_shrinks_to_two_places() {
-    let steps =
-        (0..1_000).map(|place| format!("tr t{place} p{place} -> p{}\n", (place + 1) % 1_000));
-    assert_eq!(
-        kept(&format!("pl p0 (1)\n{}", String::from_iter(steps))).len(),
-        2
-    );
+    assert_eq!(kept(&ring(1_000)).len(), 2);
+}
+
+#[test]
+fn a_trace_is_not_lifted_if_that_would_fill_the_memory() {
+    with_reduced(&tina(&ring(1_000)), 1, |reduced| {
+        let lifted_length = |laps: usize| {
+            let trace = [vec![0], [1, 2].repeat(laps)].concat();
+            reduced.lift_trace(&trace).map(|lifted| lifted.len())
+        };
+        assert_eq!(lifted_length(10), Some(10_001));
+        assert_eq!(lifted_length(20_000), None);
+    });
 }
 
 #[test]
@@ -145,7 +158,7 @@ fn random_nets_reach_the_same_in_their_observed_places() {
             );
             for (marking, trace) in smaller {
                 let fire = |marking, it: usize| fired(&marking, &reduced.original.transitions[it]);
-                let mut lifted = reduced.lift_trace(&trace).into_iter();
+                let mut lifted = reduced.lift_trace(&trace).unwrap().into_iter();
                 let end = lifted.try_fold(vec![0; marking.len()], fire);
                 assert_eq!(
                     end.as_ref().map(observed),

@@ -1,9 +1,11 @@
 //! Walks from an initial marking, for targets whose firing sequences someone will read. They move to a
 //! [reduced](crate::transform::reduce) net once the open targets allow a far smaller one.
 
+use bvass_certificate::Query;
+
 use super::guide::Guide;
 use super::shares::Shares;
-use super::{guide_to, short_derivation};
+use super::{guide_to, short_derivation, shorten};
 use crate::engine::{Evidence, Results};
 use crate::model::goal::Target;
 use crate::ticks::{Counted, Ticker};
@@ -76,11 +78,16 @@ impl<'a: 'r, 'r> SingleWalks<'a, 'r> {
         };
         guide.walk(plan, ticker, |walker, number| {
             let target = self.targets[number];
-            let lifted = self.reduced.map(|it| it.lift_trace(&walker.trace));
-            let trace = lifted.as_ref().unwrap_or(&walker.trace);
-            let derivation = short_derivation(self.original, target.query, trace, ticker)?;
-            self.results
-                .post(target.slot, Evidence::Derivation(derivation));
+            let trace = match self.reduced {
+                Some(reduced) => lifted(reduced, target.query, &walker.trace, ticker)?,
+                None => Some(walker.trace.clone()),
+            };
+            // A target that is too far is left to the engines that fire in bulk.
+            if let Some(trace) = trace {
+                let derivation = short_derivation(self.original, target.query, &trace, ticker)?;
+                self.results
+                    .post(target.slot, Evidence::Derivation(derivation));
+            }
             walker.watch.retire(number);
             Ok(())
         })?;
@@ -112,4 +119,18 @@ impl<'a: 'r, 'r> SingleWalks<'a, 'r> {
         let open = self.guide.walker.watch.open();
         open.map(|number| self.targets[number]).collect()
     }
+}
+
+/// `trace`, which meets `query` in the reduced net, as firings of the original. `None` if those are too many even
+/// after it has been shortened.
+fn lifted(
+    reduced: &Reduced,
+    query: &Query,
+    trace: &[usize],
+    ticker: &Ticker,
+) -> Counted<Option<Vec<usize>>> {
+    if let Some(lifted) = reduced.lift_trace(trace) {
+        return Ok(Some(lifted));
+    }
+    Ok(reduced.lift_trace(&shorten(&reduced.net, query, trace, ticker)?))
 }

@@ -27,7 +27,8 @@ pub enum Outcome {
     Reached(Vec<usize>),
     /// The state equation leads to the target if each original transition fires this often.
     Suspected(Vec<u64>),
-    /// The target has `mod` or huge constants, rounding has defeated the simplex method, or the prover is full.
+    /// The target has `mod` or huge constants, rounding has defeated the simplex method, the prover is full, or the
+    /// firing sequence is too long.
     Undecided,
 }
 
@@ -168,7 +169,8 @@ impl<'a> Prover<'a> {
                 continue;
             }
             if let Finding::Reached(trace) = self.search(&case)? {
-                return Ok(Outcome::Reached(self.reduced.lift_trace(&trace)));
+                let lifted = self.reduced.lift_trace(&trace);
+                return Ok(lifted.map_or(Outcome::Undecided, Outcome::Reached));
             }
         }
     }
