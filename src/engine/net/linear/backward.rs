@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::equation::{Equation, Shift, shifts};
-use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
+use super::facts::{Basis, Facts, Hint, Literal, bound_value};
 use super::pairs::Pairs;
 use super::samples::Samples;
 use super::solver::Solver;
@@ -266,8 +266,7 @@ impl<'a> Backward<'a> {
             let shifts = &self.shifts[&literal.variable()];
             let found = shifts.binary_search_by_key(&transition, |shift| shift.transition);
             let distance = found.map_or(0, |position| literal.signed(shifts[position].distance));
-            let least = i64::try_from(i128::from(literal.least) - distance).ok();
-            let least = least.filter(|least| least.abs() <= LARGEST_VALUE);
+            let least = bound_value(i128::from(literal.least) - distance);
             let least = least.ok_or_else(|| Error::unsupported("a bound has grown too large"))?;
             // A term without a negative factor is at least 0 anyway, and never less.
             let is_natural = facts.is_natural(literal.variable());

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::{Basis, Facts, Hint, LARGEST_VALUE, Literal};
+use super::facts::{Basis, Facts, Hint, Literal, bound_value};
 use super::simplex::{Limits, Simplex, Sparse, TOLERANCE, Verdict};
 use super::solver::{Solver, Summand, UNBOUNDED, sum_lemma};
 use crate::Error;
@@ -267,11 +267,9 @@ impl<'a> Equation<'a> {
         ticker: &Ticker,
     ) -> Counted<Option<(i64, Vec<Hint>)>> {
         let (at_start, shifts) = self.start_and_shifts(weights, ticker)?;
-        let least = i64::try_from(at_start).ok();
-        let least = least.filter(|least| (-LARGEST_VALUE..LARGEST_VALUE).contains(least));
         let lowering = shifts.into_iter().filter(|shift| shift.distance < 0);
         let hints = lowering.map(|shift| self.hint_if_dead(shift.transition));
-        Ok(least.zip(hints.collect()))
+        Ok(bound_value(at_start).zip(hints.collect()))
     }
 
     pub fn hint_if_dead(&self, transition: usize) -> Option<Hint> {
@@ -307,7 +305,7 @@ fn least_integers(weights: BTreeMap<usize, i128>) -> Option<(Vec<Entry>, i64)> {
     let narrow = |value: i128| {
         i64::try_from(value)
             .ok()
-            .filter(|it| it.abs() <= LARGEST_FACTOR)
+            .filter(|it| (-LARGEST_FACTOR..=LARGEST_FACTOR).contains(it))
     };
     let mut entries = Vec::new();
     for (place, weight) in weights.into_iter().filter(|&(_, weight)| weight != 0) {
@@ -337,7 +335,12 @@ fn proportions(values: &Sparse) -> Option<Vec<(usize, i64)>> {
 
 #[cfg(test)]
 mod tests {
-    use super::proportions;
+    use super::{least_integers, proportions};
+
+    #[test]
+    fn the_least_machine_integer_is_a_huge_weight() {
+        assert_eq!(least_integers([(0, 1), (1, i64::MIN.into())].into()), None);
+    }
 
     #[test]
     fn fractions_become_the_least_integers_in_their_proportions() {

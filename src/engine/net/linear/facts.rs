@@ -11,6 +11,14 @@ use crate::transform::flat::{Entry, negated};
 /// No bound has a larger value, so that its complement and its shifts by one firing have one too.
 pub const LARGEST_VALUE: i64 = 1 << 62;
 
+/// `value`, if a bound may have it.
+pub fn bound_value(value: i128) -> Option<i64> {
+    let value = i64::try_from(value).ok()?;
+    (-LARGEST_VALUE..=LARGEST_VALUE)
+        .contains(&value)
+        .then_some(value)
+}
+
 /// A bound on a variable. Each variable has two *sides*: its value, and the negative of that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Literal {

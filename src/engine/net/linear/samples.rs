@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::facts::{Facts, Literal};
+use super::facts::{Facts, Literal, bound_value};
 use crate::engine::net::walk::{Guide, Walker};
 use crate::engine::net::watch::Watch;
 use crate::ticks::{Counted, Ticker};
@@ -198,10 +198,29 @@ impl<'a> Samples<'a> {
                 break;
             }
         }
-        let above = |highest: i128| i64::try_from(highest + 1).unwrap_or(literal.least);
+        let above = |highest: i128| bound_value(highest + 1).unwrap_or(literal.least);
         Ok(highest.map(|highest| Literal {
             least: above(highest),
             ..literal
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Entry, Facts, FlatNet, Samples};
+    use crate::ticks::testing::with_ticker;
+
+    #[test]
+    fn a_literal_is_not_weakened_until_it_has_no_complement() {
+        let model = crate::parse(&format!("-> p ({}, 0, 0)", 1_i64 << 61)).unwrap();
+        let net = FlatNet::of(&model, |_| false).unwrap();
+        let mut facts = Facts::new(net.places.len());
+        let (place, value) = (0, -4);
+        let cube = [facts.literal(vec![Entry { place, value }], -5)];
+        with_ticker(|ticker| {
+            let conjecture = Samples::new(&net).generalised(&cube, &facts, ticker);
+            assert_eq!(conjecture.unwrap(), cube);
+        });
     }
 }

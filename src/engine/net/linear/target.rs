@@ -3,7 +3,7 @@
 use bvass_certificate::{Cnf, Linear, Literal as Alternative};
 
 use super::equation::Equation;
-use super::facts::{Basis, Facts, LARGEST_VALUE, Literal, Variable};
+use super::facts::{Basis, Facts, Literal, Variable, bound_value};
 use super::solver::Solver;
 use crate::Error;
 use crate::ticks::{Counted, Ticker};
@@ -202,8 +202,7 @@ fn literal(
     facts: &mut Facts,
 ) -> Option<Literal> {
     let term = Term::narrowed(atom, dimension)?;
-    let least = i64::try_from(term.slope(offset) - i128::from(term.constant)).ok();
-    let least = least.filter(|least| least.unsigned_abs() < LARGEST_VALUE.unsigned_abs())?;
+    let least = bound_value(term.slope(offset) - i128::from(term.constant))?;
     Some(facts.literal(term.factors, least))
 }
 
