@@ -60,7 +60,7 @@ struct OpenMaximum<'a> {
     record: i128,
     /// `None` if its state has not been reached.
     way: Option<Way>,
-    /// The record that the state equation has last failed to prove the maximum.
+    /// The record at which the state equation last allowed a larger value. If it still stands, the backward search is next.
     doubted: Option<i128>,
 }
 
@@ -160,7 +160,7 @@ impl<'a> BoundSearch<'a> {
     }
 
     fn is_busy(&self) -> bool {
-        !self.finiteness.is_empty() || self.guide.walker.watch.open().next().is_some()
+        !self.finiteness.is_empty() || self.guide.walker.watch.open_count() > 0
     }
 
     /// Drops the questions that have their answers, and says whether any is left.
@@ -249,9 +249,10 @@ impl<'a> BoundSearch<'a> {
             coefficients: net.counters(&total.factors),
         });
         let weigh = || {
-            let Some((bound, _)) = prover.highest(&total, None, 0)? else {
+            let Some(optimum) = prover.highest(&total, None, 0)? else {
                 return Ok(None);
             };
+            let bound = optimum.value;
             let target = quantity.above(&bound.into(), net.model);
             let outcome = prover.refute(&target, Effort::Suspect)?;
             Ok(Some((bound, target, outcome)))
@@ -343,7 +344,7 @@ impl<'a> BoundSearch<'a> {
         let least = i64::try_from(record).unwrap_or(i64::MAX);
         let aim = || prover.highest(&maximum.term, maximum.quantity.state, least);
         let highest = self.ticker.attempt(allowance, aim)?.flatten();
-        let highest = highest.map(|(_, firings)| firings);
+        let highest = highest.map(|optimum| optimum.firings);
         match &highest {
             Some(firings) if self.beat_in_bulk(number, firings)? => return Ok(()),
             Some(_) => {}
@@ -377,7 +378,8 @@ impl<'a> BoundSearch<'a> {
         Ok(maximum.record > before)
     }
 
-    /// Looks for a pump on the way to a record. Without the firings of other processes, places sooner come back.
+    /// Looks for a pump in the shortened firing sequence of a record. In the walk itself, unrelated firings may hide it
+    /// by lowering other places.
     fn pump_record(&mut self, number: usize) -> Counted {
         let (net, ticker) = (self.net, self.ticker);
         let maximum = &self.maxima[number];

@@ -12,7 +12,7 @@ use crate::transform::flat::firings::{Round, derivation_in_rounds};
 use crate::transform::flat::{Entry, FlatNet, Transition};
 use crate::tuning::linear::{FEW_FIRINGS, MOST_ROUNDS, ORDERS};
 
-/// One with more for a transition is not tried, so that no product overflows.
+/// A solution that fires a transition more often is not tried, so that no product overflows.
 const MOST_FIRINGS: u64 = 1 << 62;
 
 /// Rounds of firings, and the marking that they lead to.

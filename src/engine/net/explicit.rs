@@ -18,7 +18,7 @@ use crate::tuning::explicit::{LONGEST_WAIT, MOST_ENTRIES, TURN};
 use crate::tuning::walks::FEW_TARGETS;
 use crate::{Error, Options};
 
-/// Or sooner, since writing and checking an entry takes up to this much memory.
+/// Writing and checking an entry takes up to this much memory.
 const BYTES_PER_ENTRY: u64 = 256;
 /// The ticks for checking an entry.
 const TICKS_PER_ENTRY: usize = 10;

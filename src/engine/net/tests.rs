@@ -1,4 +1,4 @@
-//! Each search by itself: on random models against brute force, and on nets that need one of its methods.
+//! Each engine by itself: on random models against brute force, and on nets that need one of its methods.
 
 use std::collections::BTreeSet;
 use std::mem::discriminant;
@@ -156,7 +156,7 @@ fn meets(model: &Model, text: &str, &(state, counters): &Configuration) -> bool 
 }
 
 #[test]
-fn on_finite_models_the_listing_decides_all() {
+fn on_finite_models_explicit_search_decides_all() {
     let rng = &mut Rng::with_seed(0);
     for (model, reached) in finite_models() {
         let query = random_query(rng);
@@ -178,7 +178,7 @@ fn on_finite_models_the_listing_decides_all() {
 }
 
 #[test]
-fn the_listing_gives_the_exact_set() {
+fn explicit_search_gives_the_exact_set() {
     let options = Options::default();
     let goals = [Goal::ExactSet(Wanted::ListOnly)];
     for (model, reached) in finite_models() {
@@ -201,7 +201,7 @@ fn the_listing_gives_the_exact_set() {
 }
 
 #[test]
-fn on_finite_models_the_other_searches_agree_with_brute_force_and_leave_little_open() {
+fn on_finite_models_the_other_engines_agree_with_brute_force_and_leave_little_open() {
     let rng = &mut Rng::with_seed(0);
     let models = finite_models();
     let mut open_queries = 0;
@@ -413,7 +413,7 @@ fn random_protocol(rng: &mut Rng) -> Model {
 }
 
 #[test]
-fn clauses_decide_all_that_the_listing_does_on_random_protocols() {
+fn clauses_decide_all_that_explicit_search_does_on_random_protocols() {
     let mut with_clauses = 0;
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
@@ -432,7 +432,10 @@ fn clauses_decide_all_that_the_listing_does_on_random_protocols() {
         {
             assert_eq!(discriminant(found), discriminant(&listed), "{model}");
         }
-        let has_long_clause = |invariant: &Invariant| matches!(invariant, Invariant::Clauses(it) if it.clauses.iter().any(|it| it.len() > 1));
+        let has_long_clause = |invariant: &Invariant| match invariant {
+            Invariant::Clauses(it) => it.clauses.iter().any(|clause| clause.len() > 1),
+            _ => false,
+        };
         with_clauses += usize::from(found.certificate.invariants.iter().any(has_long_clause));
     }
     assert!(with_clauses >= 10, "only {with_clauses}");
@@ -559,7 +562,7 @@ fn a_list_that_leaves_out_a_huge_sum_proves_nothing_unreachable() {
 }
 
 #[test]
-fn constants_beyond_32_bits_are_left_to_other_searches() {
+fn constants_beyond_32_bits_are_left_to_other_engines() {
     let model = crate::parse("-> p (1, 0, 0)\np -> p (0, 4294967296, 1)").unwrap();
     assert!(FlatNet::of(&model, |_| false).is_none());
 

@@ -10,7 +10,7 @@ use crate::proof::derivation::{Derivation, Draft, Move, Stretch, repetitions};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::derivation::FEW_ENTRIES;
 
-/// Whoever shows a chain drafts it outside the limits. With more entries than this, that could fill the memory.
+/// The lines of a chain are made when it is shown, where no limit applies. More entries than this could fill the memory.
 const MOST_ENTRIES: usize = 4_000_000;
 
 /// A loop whose body is loops of transitions.

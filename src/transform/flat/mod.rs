@@ -44,7 +44,7 @@ pub struct Dead {
 }
 
 /// A state in the middle of a transition: its one rule in only takes, and its one rule out only gives.
-/// An imported net has one for each transition that gives back some of what it takes.
+/// An imported net has one, its *helper state*, for each transition that gives back some of what it takes.
 #[derive(Clone)]
 pub struct Passage {
     pub state: usize,
@@ -119,7 +119,7 @@ impl<'a> FlatNet<'a> {
             }
         }
         net.passages.sort_by_key(|passage| passage.state);
-        let is_marked = markable(net.places.len(), &Vec::from_iter(&transitions));
+        let is_marked = markable_from(net.places.len(), &Vec::from_iter(&transitions), []);
         for transition in transitions {
             let mut places = transition.guard.iter().map(|entry| entry.place);
             match places.find(|&place| !is_marked[place]) {
@@ -298,12 +298,8 @@ fn passage_exits(model: &Model, is_observed: impl Fn(usize) -> bool) -> Vec<Opti
     passages
 }
 
-/// For each place, whether it gets a token if a marked place has as many as anyone needs.
-pub fn markable(places: usize, transitions: &[&Transition]) -> Vec<bool> {
-    markable_from(places, transitions, [])
-}
-
-/// The same, where the places `marked` have tokens from the start. The others that get none are a *siphon*.
+/// For each place, whether it gets a token if a marked place has as many as anyone needs. The places `marked` have
+/// tokens from the start. Those that get none are a *siphon*.
 pub fn markable_from(
     places: usize,
     transitions: &[&Transition],

@@ -10,7 +10,7 @@ use crate::transform::flat::{Entry, FlatNet, Place, Transition, negated, sum, va
 const LONGEST_SEQUENCE: usize = 1 << 16;
 /// An agglomeration may add this many arcs more than it removes.
 const SPARE_ARCS: usize = 8;
-/// Passes go on while each removes at least one of so many places and transitions.
+/// Passes go on while each removes more than one in so many transitions.
 const LEAST_PROGRESS: usize = 100;
 
 /// A net in the course of its reduction.
@@ -21,8 +21,14 @@ pub struct Draft<'a> {
     transitions: Vec<Macro>,
     /// The tokens of a state that is never left. They are put back at the end.
     fixed_state: Vec<Entry>,
-    /// The places that agglomeration has removed, in order, each with the tokens that one of its own stands for.
-    merged: Vec<(usize, Vec<Entry>)>,
+    /// The places that agglomeration has removed, in order.
+    merged: Vec<Merged>,
+}
+
+/// A token in `place`, which is removed, stands for these `tokens`.
+struct Merged {
+    place: usize,
+    tokens: Vec<Entry>,
 }
 
 /// A transition that stands for a firing sequence.
@@ -254,6 +260,7 @@ impl<'a> Draft<'a> {
         absorbers: Absorbers,
     ) -> bool {
         let part = &self.transitions[absorbed];
+        // Its arcs on the side of `place`, and those on the other side.
         let (near, far) = match absorbers {
             Absorbers::Producers => (&part.guard, &part.postset),
             Absorbers::Consumers => (&part.postset, &part.guard),
@@ -283,7 +290,7 @@ impl<'a> Draft<'a> {
             }
         }
         self.transitions[absorbed].fate = Fate::Silent;
-        self.merged.push((place, tokens));
+        self.merged.push(Merged { place, tokens });
         true
     }
 
@@ -351,7 +358,7 @@ impl<'a> Draft<'a> {
         for &place in kept {
             images[place].push(Entry { place, value: 1 });
         }
-        for (place, tokens) in self.merged.iter().rev() {
+        for Merged { place, tokens } in self.merged.iter().rev() {
             let add = |image: Vec<Entry>, token: &Entry| sum(&image, &images[token.place]);
             images[*place] = tokens.iter().fold(Vec::new(), add);
         }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::{Basis, Facts, Hint, Literal, bound_value};
+use super::facts::{Basis, Facts, Hint, Literal, bound_value, side_of};
 use super::simplex::{Limits, Simplex, Sparse, TOLERANCE, Verdict};
 use super::solver::{Solver, Summand, UNBOUNDED, sum_lemma};
 use crate::Error;
@@ -36,7 +36,7 @@ pub struct Equation<'a> {
     /// The sides of the weights that have been found. They need no row, since the equation implies them.
     implied: FxHashMap<usize, i64>,
     /// For each place, whether a solution has passed an upper bound that was left out.
-    needs_ceiling: Vec<bool>,
+    needs_upper_bound: Vec<bool>,
     /// For each transition, a fact by which it is never enabled, if one is known.
     pub dead: Vec<Option<usize>>,
     /// For each place, its tokens in the last solution.
@@ -94,7 +94,7 @@ impl<'a> Equation<'a> {
             rows: Vec::new(),
             has_row: FxHashSet::default(),
             implied: FxHashMap::default(),
-            needs_ceiling: vec![false; net.places.len()],
+            needs_upper_bound: vec![false; net.places.len()],
             dead: vec![None; net.transitions.len()],
             tokens: vec![0.0; net.places.len()],
         };
@@ -116,7 +116,7 @@ impl<'a> Equation<'a> {
     }
 
     /// Leaves out `transition`, which `fact` shows never to be enabled.
-    pub fn bury(&mut self, transition: usize, fact: usize) {
+    pub fn mark_dead(&mut self, transition: usize, fact: usize) {
         self.dead[transition] = Some(fact);
         self.simplex.forbid(transition);
     }
@@ -166,9 +166,9 @@ impl<'a> Equation<'a> {
             if place < self.tokens.len() {
                 self.tokens[place] = row.at_start as f64 + self.simplex.row(number);
                 if self.is_left_out(place, solver)
-                    && self.shortfall(solver.bound(2 * place + 1), &solver.facts) > 0.0
+                    && self.shortfall(solver.bound(side_of(place, true)), &solver.facts) > 0.0
                 {
-                    self.needs_ceiling[place] = true;
+                    self.needs_upper_bound[place] = true;
                     is_within = false;
                 }
             }
@@ -179,7 +179,8 @@ impl<'a> Equation<'a> {
     /// Whether the upper bound on `variable` is kept from the simplex method. Most that hold without a decision follow
     /// from weights, and new weights that rested on them would bound fewer places.
     fn is_left_out(&self, variable: usize, solver: &Solver) -> bool {
-        self.needs_ceiling.get(variable) == Some(&false) && solver.is_settled(2 * variable + 1)
+        self.needs_upper_bound.get(variable) == Some(&false)
+            && solver.is_settled(side_of(variable, true))
     }
 
     fn take_bounds(&mut self, solver: &Solver, ticker: &Ticker) -> Counted {
@@ -200,11 +201,11 @@ impl<'a> Equation<'a> {
         };
         for (row, &Row { variable, at_start }) in self.rows.iter().enumerate() {
             let limits = Limits {
-                least: least(2 * variable, at_start),
+                least: least(side_of(variable, false), at_start),
                 greatest: if self.is_left_out(variable, solver) {
                     f64::INFINITY
                 } else {
-                    -least(2 * variable + 1, -at_start)
+                    -least(side_of(variable, true), -at_start)
                 },
             };
             self.simplex.limit_row(row, limits);
@@ -231,7 +232,7 @@ impl<'a> Equation<'a> {
                 let part = i128::from(multiple) * i128::from(factor.value);
                 *weights.entry(factor.place).or_default() += part;
             }
-            let literal = solver.bound(2 * variable + usize::from(multiple > 0));
+            let literal = solver.bound(side_of(variable, multiple > 0));
             if literal.least == UNBOUNDED {
                 return Ok(None);
             }

@@ -19,6 +19,11 @@ pub fn bound_value(value: i128) -> Option<i64> {
         .then_some(value)
 }
 
+/// The side on which a lower bound on `variable` is, or with `is_upper` an upper bound.
+pub fn side_of(variable: usize, is_upper: bool) -> usize {
+    2 * variable + usize::from(is_upper)
+}
+
 /// A bound on a variable. Each variable has two *sides*: its value, and the negative of that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Literal {
@@ -49,7 +54,7 @@ pub struct Fact {
 pub enum Basis {
     /// By induction on firings. Where a transition is not plainly harmless, a fact shows that it cannot break this one.
     Inductive(Vec<Hint>),
-    /// These multiples of the literals' complements add up to an absurdity.
+    /// These multiples of the literals' complements add up to a contradiction.
     Sum(Vec<i64>),
     /// By unit propagation along these facts.
     Propagation(Vec<usize>),
@@ -75,7 +80,7 @@ pub struct Facts {
 
 impl Literal {
     pub fn at_least(variable: usize, least: i64) -> Literal {
-        let side = 2 * variable;
+        let side = side_of(variable, false);
         Literal { side, least }
     }
 
@@ -91,7 +96,7 @@ impl Literal {
         self.side % 2 == 1
     }
 
-    /// The value of its side, if its variable has `value`. That also turns the first back into the second.
+    /// The value of its side, if its variable has `value`. It is its own inverse.
     pub fn signed<T: std::ops::Neg<Output = T>>(self, value: T) -> T {
         if self.is_upper() { -value } else { value }
     }
@@ -124,7 +129,7 @@ impl Facts {
         let is_upper = factors.first().is_some_and(|first| first.value < 0);
         let factors = if is_upper { negated(&factors) } else { factors };
         let (variable, _) = self.variables.insert_full(Variable::Term(factors));
-        let side = 2 * variable + usize::from(is_upper);
+        let side = side_of(variable, is_upper);
         Literal { side, least }
     }
 

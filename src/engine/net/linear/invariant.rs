@@ -6,7 +6,7 @@ use bvass_certificate::{Argument, Bound, Clauses, Hints, Inference, Lemma, Move,
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::facts::{Basis, Facts, Literal, Variable};
+use super::facts::{Basis, Facts, Literal, Variable, side_of};
 use super::prover::Proof;
 use crate::Error;
 use crate::ticks::{Counted, Ticker};
@@ -127,7 +127,7 @@ fn bound(literal: Literal) -> Bound {
 
 /// `literal`, about another `variable`.
 fn renamed(literal: Literal, variable: usize) -> Literal {
-    let side = 2 * variable + literal.side % 2;
+    let side = side_of(variable, literal.is_upper());
     Literal { side, ..literal }
 }
 
@@ -160,11 +160,11 @@ impl Writer<'_> {
     /// transition that gives to those.
     fn add_siphon(&mut self) {
         let net = self.net;
-        let mut givers: FxHashMap<usize, Vec<_>> = FxHashMap::default();
+        let mut producers: FxHashMap<usize, Vec<_>> = FxHashMap::default();
         let mut pending = Vec::new();
         for dead in &net.dead {
             for token in &dead.transition.postset {
-                givers.entry(token.place).or_default().push(dead);
+                producers.entry(token.place).or_default().push(dead);
             }
             if !self.lifted.at_risk(&dead.transition).is_empty() {
                 pending.push(dead);
@@ -179,7 +179,7 @@ impl Writer<'_> {
                     .insert_full(vec![Entry { place, value: 1 }]);
                 let clause = self.lifted.add(vec![Literal::at_most(term, 0)]);
                 self.empty.insert(place, clause);
-                pending.extend(givers.remove(&place).unwrap_or_default());
+                pending.extend(producers.remove(&place).unwrap_or_default());
             }
         }
     }
@@ -318,7 +318,7 @@ impl Lifted {
             at_risk.extend(&self.not_additive);
         }
         for (term, distance) in moves.into_iter().filter(|&(_, distance)| distance != 0) {
-            let falling = 2 * term + usize::from(distance > 0);
+            let falling = side_of(term, distance > 0);
             at_risk.extend(self.users.get(&falling).into_iter().flatten());
         }
         at_risk.sort_unstable();

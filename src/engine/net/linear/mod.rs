@@ -3,7 +3,7 @@
 //! | module | job |
 //! |---|---|
 //! | `prover`, `target`, `solver` | clause learning over the cases of a target |
-//! | `equation`, `simplex`, `traps` | the state equation, and what it does not know of emptiness |
+//! | `equation`, `simplex`, `traps` | the state equation, refined by traps |
 //! | `backward`, `pairs`, `samples` | inductive clauses, by a backward search |
 //! | `facts`, `invariant`, `batch` | what has been proved, and its certificate |
 //!
@@ -100,7 +100,7 @@ impl Questions for Queries<'_> {
                 if self.fire(number, firings, allowance)? {
                     continue;
                 }
-                // The first try is for what is quick.
+                // The backward search is dear, so every target first gets a round without it.
                 if self.tries[number] > 1 {
                     outcome = batch.refute(prover, target.query, Effort::Search, allowance)?;
                 }

@@ -71,10 +71,8 @@ impl<'a> Samples<'a> {
 
     /// Adds the marking that `firings` lead to from `parent`, and returns its number.
     pub fn add(&mut self, parent: Option<usize>, firings: &[usize]) -> usize {
-        let add = |total: Vec<Entry>, &it: &usize| sum(&total, &self.net.transitions[it].change);
-        let change = firings.iter().fold(Vec::new(), add);
         let start = parent.map_or(&[][..], |parent| &self.list[parent].marking);
-        let marking = sum(start, &change);
+        let marking = sum(start, &self.net.effect(firings));
         let number = self.list.len();
         self.size += 4 + 2 * marking.len() + firings.len();
         for token in &marking {

@@ -206,7 +206,8 @@ fn literal(
     Some(facts.literal(term.factors, least))
 }
 
-/// `fact`, or the same with only the weakest literal on each side. Propagation takes no two for one.
+/// `fact`, or the same with only the weakest literal on each side. Unit propagation would count two on one
+/// side as two open literals, and miss a unit.
 fn without_repeats(fact: usize, facts: &mut Facts) -> usize {
     let mut literals = facts[fact].literals.clone();
     literals.sort_unstable();

@@ -86,22 +86,23 @@ impl<'a> Traps<'a> {
         for &place in &self.reduced.kept {
             is_inside[place] = equation.tokens[place] < TOLERANCE;
         }
-        // For each transition, how many places of the set it gives to.
-        let mut gifts = Vec::new();
-        let mut givers = vec![Vec::new(); net.places.len()];
+        // For each transition, how many places of its postset are in the set.
+        let mut outputs_inside = Vec::new();
+        let mut producers = vec![Vec::new(); net.places.len()];
         for (number, transition) in net.transitions.iter().enumerate() {
             ticker.tick(1 + transition.postset.len() as u64)?;
             let inside = transition.postset.iter().filter(|it| is_inside[it.place]);
-            gifts.push(inside.map(|it| givers[it.place].push(number)).count());
+            outputs_inside.push(inside.map(|it| producers[it.place].push(number)).count());
         }
-        let mut drains = Vec::from_iter((0..gifts.len()).filter(|&number| gifts[number] == 0));
+        let mut drains =
+            Vec::from_iter((0..outputs_inside.len()).filter(|&number| outputs_inside[number] == 0));
         while let Some(drain) = drains.pop() {
             let lowered = net.transitions[drain].change.iter();
             for entry in lowered.filter(|it| it.value < 0 && equation.dead[drain].is_none()) {
                 is_inside[entry.place] = false;
-                for giver in std::mem::take(&mut givers[entry.place]) {
-                    gifts[giver] -= 1;
-                    drains.extend((gifts[giver] == 0).then_some(giver));
+                for producer in std::mem::take(&mut producers[entry.place]) {
+                    outputs_inside[producer] -= 1;
+                    drains.extend((outputs_inside[producer] == 0).then_some(producer));
                 }
             }
         }

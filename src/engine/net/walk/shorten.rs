@@ -48,7 +48,7 @@ pub fn shorten_from(
         ticker.tick(size as u64)?;
         trace = if_it_fires(without_cycles(net, &trace)).unwrap_or(trace);
         trace = without_needless(net, &tokens, watch, &trace);
-        // Each pass makes room for the other, but less and less.
+        // Each kind of removal can enable more of the other. They stop once they gain no more than an eighth.
         if trace.len() + 1 >= visits - visits / 8 {
             return Ok(if_it_fires(gathered(net, &tokens, &trace)).unwrap_or(trace));
         }

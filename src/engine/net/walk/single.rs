@@ -14,7 +14,7 @@ use crate::transform::reduce::Reduced;
 use crate::tuning::reduction::TICKS_PER_ARC;
 use crate::tuning::walks::{RELAXED_SLOWDOWN, RELAXED_START, TURN};
 
-/// `'r` is the life of the reduced net.
+/// `'r` is the lifetime of the reduced net.
 pub struct SingleWalks<'a, 'r> {
     original: &'a FlatNet<'a>,
     /// The net that is walked, unless that is the original.

@@ -86,13 +86,13 @@ impl Prover<'_> {
         for transition in barred {
             self.decide_guard(transition)?;
         }
-        self.bury_plainly_dead()?;
+        self.mark_dead_by_mutexes()?;
         Ok(true)
     }
 
     /// Takes out of the state equation each transition whose guard has a mutex, and is refuted by propagation.
     /// Solutions would otherwise turn to those one at a time.
-    fn bury_plainly_dead(&mut self) -> Counted {
+    fn mark_dead_by_mutexes(&mut self) -> Counted {
         for (number, transition) in self.reduced.net.transitions.iter().enumerate() {
             self.ticker.tick(2 + transition.guard.len() as u64)?;
             let guard = guard_of(&transition.guard);
@@ -100,7 +100,7 @@ impl Prover<'_> {
                 && self.backward.mutex_in(&guard).is_some()
                 && let Some(fact) = self.solver.refute(&guard, self.ticker)?
             {
-                self.equation.bury(number, fact);
+                self.equation.mark_dead(number, fact);
             }
         }
         Ok(())
@@ -142,7 +142,7 @@ impl Prover<'_> {
     fn decide_guard(&mut self, transition: usize) -> Counted {
         let guard = guard_of(&self.reduced.net.transitions[transition].guard);
         if let Finding::Blocked(fact) = self.search(&guard)? {
-            self.equation.bury(transition, fact);
+            self.equation.mark_dead(transition, fact);
         }
         Ok(())
     }

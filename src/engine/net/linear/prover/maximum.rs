@@ -8,15 +8,22 @@ use crate::transform::flat::Term;
 /// A quantity that can grow by this is taken to have no bound. Floats lose its units soon after.
 const LARGEST_MAXIMUM: i64 = 1 << 42;
 
+/// A solution of the state equation in which a term has its greatest value.
+pub struct Optimum {
+    pub value: i64,
+    /// How often each original transition fires.
+    pub firings: Vec<u64>,
+}
+
 impl Prover<'_> {
-    /// The greatest value that `term` has in a solution of the state equation with traps, in `state` or in any, and how often
-    /// each original transition fires in one with that value. `None` if it is huge, or if none has the value `least`.
+    /// Maximises `term` over the state equation with traps, in `state` or in any. `None` if its value is huge, or if no
+    /// solution has the value `least` or more.
     pub fn highest(
         &mut self,
         term: &Term,
         state: Option<usize>,
         least: i64,
-    ) -> Counted<Option<(i64, Vec<u64>)>> {
+    ) -> Counted<Option<Optimum>> {
         let net = self.reduced.original;
         let in_state = state.map(|state| Literal::at_least(net.place_of(state), 1));
         let side = self.solver.facts.literal(term.factors.clone(), 0).side;
@@ -33,7 +40,7 @@ impl Prover<'_> {
         let Some(mut firings) = solve(least)? else {
             return Ok(None);
         };
-        // Strides grow until one is too long, and then shrink.
+        // Exponential search, and then bisection.
         let mut value = least;
         let mut stride = 1;
         let mut is_bounded = false;
@@ -47,7 +54,8 @@ impl Prover<'_> {
             }
             stride = if is_bounded { stride / 2 } else { 2 * stride };
         }
-        Ok(Some((value, self.reduced.lift_firings(&firings))))
+        let firings = self.reduced.lift_firings(&firings);
+        Ok(Some(Optimum { value, firings }))
     }
 
     /// How often each transition fires in a solution that meets `cube` and leaves no trap empty.

@@ -1,7 +1,7 @@
 //! Refutes targets by clause learning, with the state equation as its theory.
 //!
 //! Each case of a target goes to the state equation. If that has a solution, the prover tries to cut it off: by a
-//! clause that is known, a trap, a mutex, or a branch on a fractional number of tokens. The last resort is a
+//! clause that is known, a mutex, a trap, or a branch on a fractional number of tokens. The last resort is a
 //! backward search. All that it learns about the net serves later targets too.
 
 mod cuts;

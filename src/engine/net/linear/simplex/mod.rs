@@ -212,7 +212,8 @@ impl Simplex {
         }
     }
 
-    /// Puts each variable that is not basic at the limit that its cost asks for. If there is none, the cost gives way.
+    /// Puts each variable that is not basic at the limit that makes it dual feasible. If it has no such limit, its cost
+    /// is changed instead (cost shifting).
     fn move_to_limits(&mut self) {
         let mut largest: f64 = 0.0;
         for variable in self.variables.iter_mut().filter(|it| !it.is_basic) {
@@ -255,7 +256,7 @@ impl Simplex {
         self.charge(ticker)
     }
 
-    /// Counts the work so far. That of this type is noted with the inverse's.
+    /// Counts the work so far. `inverse.work` has that of the whole method.
     fn charge(&mut self, ticker: &Ticker) -> Counted {
         let operations = std::mem::take(&mut self.inverse.work);
         ticker.tick(8 + (operations / OPERATIONS_PER_TICK) as u64)

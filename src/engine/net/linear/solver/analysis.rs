@@ -101,8 +101,8 @@ impl Solver {
 
     /// A fact that has no literal but the complement of `literal`, if that follows without a decision. None may be in force.
     pub fn refute_if_false(&mut self, literal: Literal, ticker: &Ticker) -> Counted<Option<usize>> {
-        let absurdity = self.assume(&[], ticker)?;
-        Ok(absurdity.or_else(|| {
+        let contradiction = self.assume(&[], ticker)?;
+        Ok(contradiction.or_else(|| {
             self.is_false(literal)
                 .then(|| self.refuted_literal(literal))
         }))

@@ -1,7 +1,7 @@
 //! Inequalities over the places that hold everywhere, each with how far the bounds in force are from breaking it.
 
 use super::UNBOUNDED;
-use crate::engine::net::linear::facts::{Basis, Facts, Literal};
+use crate::engine::net::linear::facts::{Basis, Facts, Literal, side_of};
 use crate::transform::flat::Entry;
 
 pub struct Inequalities {
@@ -76,7 +76,7 @@ impl Inequalities {
             contributors: Vec::new(),
         };
         for factor in factors {
-            let side = 2 * factor.place + usize::from(literal.signed(factor.value) > 0);
+            let side = side_of(factor.place, literal.signed(factor.value) > 0);
             let multiple = factor.value.abs();
             self.against[side].push(Occurrence {
                 inequality: self.list.len(),

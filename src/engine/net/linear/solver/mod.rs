@@ -29,7 +29,7 @@ pub struct Solver {
     clauses: Vec<Clause>,
     inequalities: Inequalities,
     /// A fact that is false without any decision. Then nothing is reachable.
-    absurdity: Option<usize>,
+    contradiction: Option<usize>,
     /// The work that is not yet counted.
     looks: usize,
 }
@@ -83,14 +83,15 @@ impl Solver {
             head: 0,
             clauses: Vec::new(),
             inequalities: Inequalities::new(places),
-            absurdity: None,
+            contradiction: None,
             looks: 8 * places,
         };
         solver.admit_variables();
         solver
     }
 
-    /// Gives each new variable of the facts its sides, with the bounds that the checker knows unasked.
+    /// Gives each new variable of the facts its sides, with the bounds that need no proof: a term without a negative
+    /// factor is at least 0, and one without any factor is at most 0.
     pub fn admit_variables(&mut self) {
         for variable in self.sides.len() / 2..self.facts.variables.len() {
             let is_zero = self.facts.factors(variable).is_some_and(<[_]>::is_empty);
@@ -187,10 +188,9 @@ impl Solver {
     }
 
     /// Adds a fact, and propagates by it from now on. All decisions are undone.
-    pub fn learn(&mut self, literals: Vec<Literal>, basis: Basis) -> usize {
+    pub fn learn(&mut self, literals: Vec<Literal>, basis: Basis) {
         let fact = self.facts.add(literals, basis);
         self.enforce(fact);
-        fact
     }
 
     /// Propagates by `fact` from now on. All decisions are undone.
@@ -206,20 +206,19 @@ impl Solver {
         match (open.next(), open.next()) {
             (Some(first), Some(second)) => self.watch(fact, [first, second]),
             (Some(only), None) => self.assign(literals[only], Some(fact)),
-            (None, _) => self.absurdity = Some(fact),
+            (None, _) => self.contradiction = Some(fact),
         }
     }
 
     /// Adds the inductive fact `literal`, which is about a term. Bounds on places that contradict it are a conflict from now on.
-    pub fn learn_inequality(&mut self, literal: Literal, basis: Basis) -> usize {
-        let fact = self.learn(vec![literal], basis);
+    pub fn learn_inequality(&mut self, literal: Literal, basis: Basis) {
+        self.learn(vec![literal], basis);
         if literal.variable() >= self.facts.places {
             let factors = self.facts.factors(literal.variable()).unwrap_or_default();
             self.looks += 16 * factors.len();
             let least = |side: usize| self.sides[side].least;
             self.inequalities.add(literal, factors, least);
         }
-        fact
     }
 
     fn watch(&mut self, fact: usize, watched: [usize; 2]) {
@@ -257,7 +256,7 @@ impl Solver {
 
     /// Assigns all that is forced. Returns a fact that is false, if it comes to one.
     pub fn propagate(&mut self, ticker: &Ticker) -> Counted<Option<usize>> {
-        let mut conflict = self.absurdity;
+        let mut conflict = self.contradiction;
         while conflict.is_none() {
             conflict = self.broken_inequality();
             if conflict.is_some() || self.head == self.trail.len() {
@@ -267,7 +266,7 @@ impl Solver {
             conflict = self.visit_watchers(self.trail[self.head - 1].literal.side);
         }
         if self.level() == 0 {
-            self.absurdity = conflict;
+            self.contradiction = conflict;
         }
         ticker.tick(1 + (std::mem::take(&mut self.looks) / LOOKS_PER_TICK) as u64)?;
         Ok(conflict)
