@@ -4,7 +4,7 @@ use crate::ticks::{Counted, Stop, Ticker};
 use crate::tuning::goals::{FIRST_ALLOWANCE, GROWTH};
 
 /// Does `work` on each of `questions`. One that takes long is put off until the others have had
-/// their turn, and one that is unsupported is given up.
+/// their turn, and one that is unsupported is given up. If the caller's own allowance runs out, all are.
 pub fn in_rounds<Q>(
     mut questions: Vec<Q>,
     ticker: &Ticker,
@@ -19,7 +19,11 @@ pub fn in_rounds<Q>(
         for question in std::mem::take(&mut questions) {
             match ticker.at_most(allowance, || work(&question)) {
                 Ok(()) => {}
-                Err(Stop::Spent) => questions.push(question),
+                Err(Stop::Spent) => {
+                    // This fails if an allowance further out is spent. No later round could then finish.
+                    ticker.poll()?;
+                    questions.push(question);
+                }
                 Err(stop) if stop.is_unsupported() => ended = Err(stop),
                 Err(stop) => return Err(stop),
             }
@@ -33,6 +37,7 @@ pub fn in_rounds<Q>(
 mod tests {
     use super::in_rounds;
     use crate::Error;
+    use crate::ticks::Stop;
     use crate::ticks::testing::with_ticker;
 
     #[test]
@@ -50,6 +55,20 @@ mod tests {
             });
             assert_eq!(answered, [10, 1_000_000_000]);
             assert_eq!(ended, Err(unsupported.into()));
+        });
+    }
+
+    #[test]
+    fn the_rounds_end_with_the_allowance_of_their_caller() {
+        with_ticker(|ticker| {
+            let mut tries = 0;
+            let work = |&ticks: &u64| {
+                tries += 1;
+                assert_eq!(tries, 1, "it goes on without an allowance");
+                ticker.tick(ticks)
+            };
+            let ended = ticker.at_most(10_000, || in_rounds(vec![20_000; 2], ticker, work));
+            assert_eq!(ended, Err(Stop::Spent));
         });
     }
 }
