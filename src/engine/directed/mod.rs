@@ -41,6 +41,7 @@ impl Engine for Directed {
         let inputs = model.rules().iter().map(|rule| &rule.inputs[..]);
         let uses = uses(model.states().len(), inputs);
         let mut searches = VecDeque::from_iter(problem.targets().map(|target| (target, None)));
+        let mut ended = Ok(());
         while let Some((target, started)) = searches.pop_front() {
             let mut search = match started {
                 None => DirectedSearch::start(model, target.query, ticker)?,
@@ -61,12 +62,13 @@ impl Engine for Directed {
                 let certificate = search.enumeration(target.text)?;
                 let checked =
                     prechecked(model, certificate, Closure::Witness, Duration::MAX, results)?;
-                for evidence in checked.unwrap_or_default() {
-                    results.post(target.slot, evidence);
+                match checked {
+                    Ok(mut evidence) => results.post(target.slot, evidence.remove(0)),
+                    Err(failure) => ended = Err(Error::SelfCheck(failure).into()),
                 }
             }
         }
-        Ok(())
+        ended
     }
 }
 
@@ -86,7 +88,7 @@ struct DirectedSearch<'a> {
     /// All lines, nearest to the target first.
     nearest: BinaryHeap<Reverse<Nearness>>,
     /// Whether it was the turn of `nearest` last.
-    greedy: bool,
+    is_greedy: bool,
     /// A line in the target.
     found: Option<usize>,
 }
@@ -117,15 +119,15 @@ impl<'a> DirectedSearch<'a> {
             expanded: FxHashMap::default(),
             oldest: VecDeque::new(),
             nearest: BinaryHeap::new(),
-            greedy: true,
+            is_greedy: true,
             found: None,
         }
     }
 
     /// The oldest line and the nearest, by turns.
     fn next_line(&mut self) -> Option<usize> {
-        self.greedy = !self.greedy;
-        if !self.greedy
+        self.is_greedy = !self.is_greedy;
+        if !self.is_greedy
             && let Some(line) = self.oldest.pop_front()
         {
             return Some(line);

@@ -109,8 +109,8 @@ impl Pieces<'_> {
         let mut arguments = Vec::new();
         for piece in answerer.parts_by_state(query.state) {
             let Meeting::Missed(argument) = self.meet(answerer, piece, &query.formula)? else {
-                let cause = "internal error: a piece passes the bound that was found for it";
-                return Err(Error::unsupported(cause).into());
+                let cause = "a piece passes the bound that was found for it";
+                return Err(Error::Internal(cause.to_owned()).into());
             };
             arguments.push(argument);
         }

@@ -90,7 +90,7 @@ impl Closer<'_, '_> {
         }
         let Some(counter) = base.negative_counter() else {
             let node = self.search.known[state].find(base, kind, kinds, ticker)?;
-            let node = node.ok_or_else(|| Error::unsupported("a set is not closed"))?;
+            let node = node.ok_or_else(|| Error::Internal("a set is not closed".to_owned()))?;
             let container = self.positions[&self.search.nodes[node].area()];
             self.record(area, Why::Inside(container));
             return Ok(());
