@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use bvass_certificate::{Claim, Invariant, Model, Quantity, Query, Text, Vector};
+use bvass_certificate::{Certificate, Claim, Invariant, Model, Quantity, Query, Text, Vector};
 
 use super::from_pieces::Pieces;
 use super::from_sets::Sets;
-use crate::Error;
 use crate::engine::open_goals::OpenGoals;
-use crate::engine::polyhedral::delay_for_length;
 use crate::engine::rounds::in_rounds;
 use crate::engine::{Evidence, Results};
 use crate::model::goal::Goal;
 use crate::proof::builder::Builder;
 use crate::proof::proof_builder::ProofBuilder;
 use crate::ticks::{Counted, Ticker};
+use crate::tuning::lists::{DELAY_PER_ROOT_BYTE, SHORT_CERTIFICATE};
+use crate::{Error, Wanted};
 
 /// Gives the step that proves a part of the invariant reachable, writing it if need be.
 pub type FactOf<'a> = &'a mut dyn FnMut(&mut Builder, usize) -> Counted<usize>;
@@ -133,6 +133,15 @@ pub fn answer_all(
         results.post(slot, Evidence::claim(claim, &proof));
     }
     ended
+}
+
+/// Where the shortest form is wanted, the delay of any engine's `proof`, so that a shorter one can win.
+pub fn delay_for_length(goals: &[Goal], proof: &Certificate) -> u64 {
+    if !matches!(goals, [Goal::ExactSet(Wanted::Shortest)]) {
+        return 0;
+    }
+    let excess = proof.encode().len().saturating_sub(SHORT_CERTIFICATE.get());
+    excess.isqrt() as u64 * DELAY_PER_ROOT_BYTE.get()
 }
 
 impl Answerer<'_> {

@@ -6,7 +6,7 @@ mod from_sets;
 #[cfg(test)]
 mod tests;
 
-pub use answer::{Delay, answer_all};
+pub use answer::{Delay, answer_all, delay_for_length};
 use bvass_certificate::{Certificate, Claim};
 
 use super::open_goals::OpenGoals;
@@ -39,13 +39,19 @@ pub fn reuse(
         );
         return Err(Error::unsupported(cause).into());
     }
-    let goals = OpenGoals::new(problem, results);
     let builder = Builder::extending(certificate);
-    answer_all(
-        &goals,
-        builder,
-        &mut |_, set| Ok(facts[set]),
-        ticker,
-        Delay::Fixed(0),
-    )
+    answer_from_facts(problem, builder, &facts, ticker, results)
+}
+
+/// Answers every goal from the exact set in `builder`, whose parts the steps `facts` prove reachable.
+pub fn answer_from_facts(
+    problem: &Problem,
+    builder: Builder,
+    facts: &[usize],
+    ticker: &Ticker,
+    results: &Results,
+) -> Counted {
+    let goals = OpenGoals::new(problem, results);
+    let mut fact_of = |_: &mut Builder, part: usize| Ok(facts[part]);
+    answer_all(&goals, builder, &mut fact_of, ticker, Delay::Fixed(0))
 }

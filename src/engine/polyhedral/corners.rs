@@ -13,9 +13,9 @@ use crate::math::polyhedra::{Offset, Polyhedron};
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::polyhedral::CORNER_TICKS;
 
-/// A direction to look in: one counter first, and then the sum of the others.
+/// A lexicographic objective: one counter first, and then the sum of the others.
 #[derive(Clone, Copy)]
-struct Outlook {
+struct Objective {
     counter: usize,
     /// 1 to make the counter least, and -1 to make it greatest.
     sign: i64,
@@ -31,25 +31,25 @@ pub struct Corner {
 
 #[derive(Default)]
 pub struct Corners {
-    /// For each node so far and each outlook, the counts of its extreme point if it has one.
+    /// For each node so far and each objective, the counts of its extreme point if it has one.
     extremes: FxHashMap<usize, Vec<Option<Values>>>,
 }
 
-fn outlooks(dimension: usize) -> Vec<Outlook> {
-    let mut outlooks = Vec::new();
+fn objectives(dimension: usize) -> Vec<Objective> {
+    let mut objectives = Vec::new();
     for (sign, others_sign) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
-        outlooks.extend((0..dimension).map(|counter| Outlook {
+        objectives.extend((0..dimension).map(|counter| Objective {
             counter,
             sign,
             others_sign,
         }));
     }
-    outlooks
+    objectives
 }
 
-impl Outlook {
-    /// The weight of each counter, in the first aim and in the second. Both are to be least.
-    fn aims(self, dimension: usize) -> [Offset; 2] {
+impl Objective {
+    /// The weight of each counter, in the first term and in the second. Both are minimised.
+    fn terms(self, dimension: usize) -> [Offset; 2] {
         let weights = |own: i64, others: i64| {
             (0..dimension)
                 .map(|counter| Int::from(if counter == self.counter { own } else { others }))
@@ -61,14 +61,14 @@ impl Outlook {
     fn extreme(self, polyhedron: &Polyhedron, ticker: &Ticker) -> Counted<Option<Values>> {
         let mut rows = polyhedron.rows();
         let mut best = None;
-        for weights in self.aims(polyhedron.point.len()) {
+        for weights in self.terms(polyhedron.point.len()) {
             let of_counters = [&[Int::ZERO], &weights[..]].concat();
-            let aim = forms::substituted(&of_counters, &polyhedron.point, polyhedron.counts);
-            let Some(counts) = systems::minimum(&rows, &aim, ticker)? else {
+            let term = forms::substituted(&of_counters, &polyhedron.point, polyhedron.counts);
+            let Some(counts) = systems::minimum(&rows, &term, ticker)? else {
                 return Ok(None);
             };
-            // The next aim may not give up what this one has reached.
-            rows.push(forms::at_most(&aim, &dot(&aim, &counts)));
+            // The second term is minimised among the optima of the first.
+            rows.push(forms::at_most(&term, &dot(&term, &counts)));
             best = Some(counts);
         }
         Ok(best)
@@ -79,21 +79,21 @@ impl Corners {
     /// The extreme points of the live polyhedra of `state`, each once.
     pub fn of(&mut self, search: &Search, state: usize) -> Counted<Vec<Corner>> {
         let dimension = search.system.counters.len();
-        let outlooks = outlooks(dimension);
+        let objectives = objectives(dimension);
         let live = search.live(state);
         for &node in &live {
             if let Entry::Vacant(entry) = self.extremes.entry(node) {
-                let extreme = |outlook: &Outlook| {
+                let extreme = |objective: &Objective| {
                     let found = search.ticker.attempt(CORNER_TICKS.get(), || {
-                        outlook.extreme(search.polyhedron(node), search.ticker)
+                        objective.extreme(search.polyhedron(node), search.ticker)
                     });
                     found.map(Option::flatten)
                 };
-                entry.insert(outlooks.iter().map(extreme).collect::<Counted<_>>()?);
+                entry.insert(objectives.iter().map(extreme).collect::<Counted<_>>()?);
             }
         }
         let mut corners: Vec<Corner> = Vec::new();
-        for (number, outlook) in outlooks.iter().enumerate() {
+        for (number, objective) in objectives.iter().enumerate() {
             search.ticker.tick(4 * live.len() as u64)?;
             let candidates = live.iter().filter_map(|&node| {
                 let counts = self.extremes[&node][number].clone()?;
@@ -101,8 +101,8 @@ impl Corners {
                 let spot = Spot { node, counts };
                 Some(Corner { spot, point })
             });
-            let aims = outlook.aims(dimension);
-            let score = |corner: &Corner| aims.each_ref().map(|aim| dot(aim, &corner.point));
+            let terms = objective.terms(dimension);
+            let score = |corner: &Corner| terms.each_ref().map(|term| dot(term, &corner.point));
             if let Some(best) = candidates.min_by_key(score)
                 && corners.iter().all(|known| known.point != best.point)
             {

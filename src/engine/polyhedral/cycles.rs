@@ -1,8 +1,8 @@
 //! The cycles that are worth iterating at a state.
 //!
-//! The *elementary* ones visit no state twice, and give a set its edges. Where an edge meets an axis,
-//! the set goes on along it by alternating two cycles. So the *level* ones are needed too: combinations whose effects
-//! on one counter cancel.
+//! The *elementary* ones visit no state twice, and give the directions of a set's boundary. Where that meets an axis,
+//! the set goes on along the axis by alternating two cycles. So the *level* ones are needed too: combinations whose
+//! effects on one counter cancel.
 
 use std::cmp::Ordering;
 use std::rc::Rc;

@@ -12,7 +12,7 @@ use crate::model::system::choices;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::lists::{ESTIMATE_ERROR, LIST_TICKS, SIZING_TICKS, UNKNOWN_SIZE};
 
-/// Widths are measured in powers of two, up to this one.
+/// Widths are measured in powers of two, up to this exponent.
 const MOST_BITS: u32 = 24;
 
 /// A linear set over the large counters.

@@ -1,4 +1,4 @@
-//! Keeping polyhedra few: a new one is made as large as what is known allows, and then covers others.
+//! Merging and widening. A new polyhedron is enlarged as far as the known ones cover it, so that it replaces some.
 //!
 //! Each larger polyhedron is a guess, which counts only if the known polyhedra are found to cover it.
 
@@ -143,12 +143,12 @@ impl Search<'_> {
         }))
     }
 
-    /// The live polyhedra of the state of `node`, after that node.
+    /// `node`, and then the other live nodes of its state.
     fn around(&self, node: usize) -> Vec<usize> {
-        let mut normal_forms = self.live(self.polyhedron(node).state);
-        normal_forms.retain(|&other| other != node);
-        normal_forms.insert(0, node);
-        normal_forms
+        let mut nodes = self.live(self.polyhedron(node).state);
+        nodes.retain(|&other| other != node);
+        nodes.insert(0, node);
+        nodes
     }
 
     /// Whether `guess` is quickly found to be inside `node` and the live polyhedra.

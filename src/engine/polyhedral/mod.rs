@@ -36,12 +36,12 @@ use std::cell::LazyCell;
 
 use bvass_certificate::Certificate;
 use policy::Policy;
-pub use policy::{delay_for_length, has_large_constants};
+pub use policy::has_large_constants;
 use saturate::saturate;
 use search::Search;
 use write::StepWriter;
 
-use super::exact::{Delay, answer_all};
+use super::exact::{Delay, answer_all, delay_for_length};
 use super::open_goals::{Instance, OpenGoals};
 use super::{Engine, Evidence, Problem, Results};
 use crate::Error;

@@ -4,17 +4,16 @@
 //! pieces win only where no list is to be had at a reasonable cost, or where the shortest form is
 //! asked for. All times here are ticks.
 
-use bvass_certificate::{Certificate, Model};
+use bvass_certificate::Model;
 
 use crate::Wanted;
 use crate::engine::Problem;
 use crate::math::polyhedra::Span;
-use crate::model::goal::Goal;
 use crate::ticks::{Counted, Ticker};
 use crate::transform::fold::BySize;
 use crate::tuning::lists::{
-    DELAY_PER_ROOT_BYTE, DELAY_PER_SET, LEAST_CLAIM_DELAY, LISTABLE, LONG_DELAY, MOST_CLAIM_DELAY,
-    SHORT_CERTIFICATE, SHORT_DELAY, SHORT_LIST, SHORT_LIST_DELAY,
+    DELAY_PER_SET, LEAST_CLAIM_DELAY, LISTABLE, LONG_DELAY, MOST_CLAIM_DELAY, SHORT_DELAY,
+    SHORT_LIST, SHORT_LIST_DELAY,
 };
 use crate::tuning::polyhedral::{ALLOWANCE, ALLOWANCE_ABOVE_RANK_TWO, SMALL_BITS};
 
@@ -28,15 +27,6 @@ pub fn has_large_constants(model: &Model) -> bool {
         .iter()
         .flat_map(|rule| rule.displacement.entries());
     entries.any(|(_, value)| value.bits() > SMALL_BITS.get())
-}
-
-/// Where the shortest form is wanted, the delay of any engine's `proof`, so that a shorter one can win.
-pub fn delay_for_length(goals: &[Goal], proof: &Certificate) -> u64 {
-    if !matches!(goals, [Goal::ExactSet(Wanted::Shortest)]) {
-        return 0;
-    }
-    let excess = proof.encode().len().saturating_sub(SHORT_CERTIFICATE.get());
-    excess.isqrt() as u64 * DELAY_PER_ROOT_BYTE.get()
 }
 
 pub struct Policy {

@@ -69,7 +69,7 @@ impl Saturation<'_, '_> {
                 return Ok(true);
             }
             self.round += 1;
-            // It grows with each round, and doubles with each that has been fruitless.
+            // The allowance grows with each round, and doubles with each that has admitted nothing.
             self.search.allowance = (ABSORB_TICKS.get() * (1 + self.round as u64)) << fruitless;
             self.accelerator
                 .survey(self.search, component, self.round)?;

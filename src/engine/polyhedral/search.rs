@@ -27,7 +27,7 @@ pub enum Origin {
         whole: usize,
         chart: Chart,
     },
-    /// It lies inside the union of these polyhedra.
+    /// It lies inside the union of these nodes.
     Covered(Vec<usize>),
 }
 
@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
     pub fn normal_form(&self, node: usize) -> &Rc<NormalForm> {
         match &self.nodes[node].outline {
             Outline::Normal(normal_form) => normal_form,
-            Outline::Raw(_) => unreachable!("an image or iterate is never used as a normal_form"),
+            Outline::Raw(_) => unreachable!("an image or iterate is never used as a normal form"),
         }
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::cover::{self, Container};
 use super::enumerate::PlainSet;
-use super::normal_form::{NormalForm, Normalised};
+use super::normal_form::NormalForm;
 use super::runs::{Course, Run, Spot};
 use super::search::{Origin, Search};
 use crate::Error;
@@ -124,11 +124,11 @@ impl StepWriter {
                 add_other_inputs(cycle, &mut premises);
                 premises
             }
-            Origin::Covered(normal_forms) => {
+            Origin::Covered(candidates) => {
                 let cover = match self.pending_covers.entry(node) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(entry) => {
-                        entry.insert(covered_by(search, search.polyhedron(node), normal_forms)?)
+                        entry.insert(covered_by(search, search.polyhedron(node), candidates)?)
                     }
                 };
                 cover.nodes.clone()
@@ -257,21 +257,21 @@ fn add_other_inputs(run: &Run, nodes: &mut Vec<usize>) {
 
 /// The argument that `subject` is inside `containers`, as the search has found it to be.
 fn argued(search: &Search, subject: &Polyhedron, containers: &[Container]) -> Counted<Argument> {
-    let lost = || Error::unsupported("internal error: a piece has lost its cover").into();
+    let lost = || Error::Internal("a piece has lost its cover".to_owned()).into();
     cover::argument(subject, containers, search.ticker)?.ok_or_else(lost)
 }
 
-/// The cover of `subject` by those of `normal_forms` that it needs.
-fn covered_by(search: &Search, subject: &Polyhedron, normal_forms: &[usize]) -> Counted<Cover> {
+/// The cover of `subject` by those of `candidates` that it needs.
+fn covered_by(search: &Search, subject: &Polyhedron, candidates: &[usize]) -> Counted<Cover> {
     let containers = Vec::from_iter(
-        normal_forms
+        candidates
             .iter()
             .map(|&node| Container::NormalForm(search.normal_form(node))),
     );
     let mut argument = argued(search, subject, &containers)?;
     let mut used = IndexSet::new();
     renumber(&mut argument, |position| {
-        let (number, _) = used.insert_full(normal_forms[position]);
+        let (number, _) = used.insert_full(candidates[position]);
         number
     });
     let nodes = used.into_iter().collect();
@@ -327,22 +327,14 @@ pub fn exact_list(
             NormalForm::of(&polyhedron, search.ticker)?.map(|normalised| (polyhedron, normalised)),
         );
     }
-    let members = outlines.iter().map(
-        |(
+    let members = outlines.iter().map(|(polyhedron, normalised)| Member {
+        polyhedron,
+        container: Container::Unnormalised {
             polyhedron,
-            Normalised {
-                normal_form,
-                old_counts,
-            },
-        )| Member {
-            polyhedron,
-            container: Container::Unnormalised {
-                polyhedron,
-                normal_form,
-                old_counts,
-            },
+            normal_form: &normalised.normal_form,
+            old_counts: &normalised.old_counts,
         },
-    );
+    });
     let invariant = invariant(model, search, builder, &Vec::from_iter(members))?;
     Ok(Claim::ExactSet { invariant, facts })
 }

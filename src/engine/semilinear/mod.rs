@@ -14,8 +14,7 @@ mod saturate;
 
 use saturate::Saturation;
 
-use super::exact::{Delay, answer_all};
-use super::open_goals::OpenGoals;
+use super::exact::answer_from_facts;
 use super::{Engine, Problem, Results};
 use crate::Error;
 use crate::model::system::components_of;
@@ -41,13 +40,6 @@ impl Engine for Semilinear {
             saturation.saturate(&component)?;
         }
         let (builder, facts) = saturation.close()?;
-        let goals = OpenGoals::new(problem, results);
-        answer_all(
-            &goals,
-            builder,
-            &mut |_, set| Ok(facts[set]),
-            ticker,
-            Delay::Fixed(0),
-        )
+        answer_from_facts(problem, builder, &facts, ticker, results)
     }
 }
