@@ -9,6 +9,8 @@ use crate::ticks::{Counted, Ticker};
 
 /// Lovász's parameter: two vectors are swapped if that shortens the first by this factor, in squares.
 const SWAP_GAIN: f64 = 0.75;
+/// A vector is size-reduced if no Gram-Schmidt coefficient is above this. It is a half, with room for rounding.
+const MOST_OVERLAP: f64 = 0.51;
 /// Rounding errors could make the reduction go on for ever. It stops after this many passes for each pair of vectors.
 const PASSES_PER_PAIR: usize = 200;
 /// Operations on floats in the time of one tick.
@@ -54,7 +56,8 @@ pub fn coordinates(rows: &[Row], variables: usize, ticker: &Ticker) -> Counted<V
         let (earlier, later) = basis.split_at_mut(next);
         let vector = &mut later[0];
         let overlaps = vector.orthogonalise(earlier, rows);
-        if let Some(nearest) = overlaps.iter().rposition(|overlap| overlap.abs() > 0.51) {
+        let is_large = |overlap: &f64| overlap.abs() > MOST_OVERLAP;
+        if let Some(nearest) = overlaps.iter().rposition(is_large) {
             vector.shorten(&mut earlier[nearest], &Int::rounding(overlaps[nearest]));
             ticker.tick(rows.len() as u64 / 4)?;
             continue;

@@ -58,9 +58,17 @@ fn condition(rng: &mut Rng) -> (String, Condition) {
     (format!("{a} and ({b} or not {c})"), Box::new(holds))
 }
 
-/// How many random queries `engine` finds reachable, unreachable and neither.
-fn tally(engine: &str) -> [usize; 3] {
-    let mut counts = [0; 3];
+/// How many queries have had each answer.
+#[derive(Debug, Default)]
+struct Tally {
+    reachable: usize,
+    unreachable: usize,
+    unknown: usize,
+}
+
+/// Puts random queries to `engine`, and compares its answers with brute force.
+fn tally(engine: &str) -> Tally {
+    let mut tally = Tally::default();
     for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let system = grammar(rng);
@@ -74,43 +82,42 @@ fn tally(engine: &str) -> [usize; 3] {
         let found = answers(&model, &questions, &alone(engine), Closure::Both);
         for ((state, (text, holds)), answer) in asked.iter().zip(found) {
             let is_meant = |other: usize| *state == system.states || other == *state;
-            let (kind, is_right) = match &answer {
+            let is_right = match &answer {
                 Answer::Reachable(found) => {
+                    tally.reachable += 1;
                     let last = found.conclusion();
-                    (
-                        0,
-                        is_meant(last.state) && holds(&values(&last.counters, COUNTERS.len())),
-                    )
+                    is_meant(last.state) && holds(&values(&last.counters, COUNTERS.len()))
                 }
                 Answer::Unreachable => {
+                    tally.unreachable += 1;
                     let mut points = (0..system.states)
                         .filter(|&other| is_meant(other))
                         .flat_map(|other| &reachable[other]);
-                    (1, !points.any(|point| holds(point)))
+                    !points.any(|point| holds(point))
                 }
-                other => (2, *other == Answer::Unknown),
+                other => {
+                    tally.unknown += 1;
+                    *other == Answer::Unknown
+                }
             };
             assert!(is_right, "{model}{state}: {text}: {answer:?}");
-            counts[kind] += 1;
         }
     }
-    counts
+    tally
 }
 
 #[test]
 fn saturation_decides_every_query() {
-    let [reachable, unreachable, unknown] = tally("semilinear");
-    assert!(
-        reachable > 40 && unreachable > 40,
-        "{reachable}, {unreachable}"
-    );
-    assert_eq!(unknown, 0);
+    let tally = tally("semilinear");
+    assert!(tally.reachable > 40 && tally.unreachable > 40, "{tally:?}");
+    assert_eq!(tally.unknown, 0);
 }
 
 #[test]
 fn column_generation_decides_most_queries() {
-    let counts @ [reachable, unreachable, unknown] = tally("parikh");
-    assert!(10 * unknown < reachable + unreachable, "{counts:?}");
+    let tally = tally("parikh");
+    let decided = tally.reachable + tally.unreachable;
+    assert!(10 * tally.unknown < decided, "{tally:?}");
 }
 
 #[test]
@@ -196,7 +203,7 @@ fn pumps_that_exclude_each_other_are_not_combined() {
 
 #[test]
 fn with_decrements_a_solution_is_only_a_guide() {
-    let mut counts = [0, 0];
+    let mut tally = Tally::default();
     for seed in seeds(80) {
         let rng = &mut Rng::with_seed(seed);
         let system = System::random(rng, COUNTERS.len());
@@ -204,16 +211,16 @@ fn with_decrements_a_solution_is_only_a_guide() {
         let (text, holds) = condition(rng);
         let question = [Question::Reachable(format!("p: {text}"))];
         match &answers(&model, &question, &alone("parikh"), Closure::Both)[0] {
-            Answer::Reachable(_) => counts[0] += 1,
+            Answer::Reachable(_) => tally.reachable += 1,
             Answer::Unreachable => {
                 assert!(
                     !system.brute_force(BOX)[0].iter().any(|point| holds(point)),
                     "{model}{text}"
                 );
-                counts[1] += 1;
+                tally.unreachable += 1;
             }
-            _ => {}
+            _ => tally.unknown += 1,
         }
     }
-    assert!(counts.iter().all(|&count| count > 8), "{counts:?}");
+    assert!(tally.reachable > 8 && tally.unreachable > 8, "{tally:?}");
 }

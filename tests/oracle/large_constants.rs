@@ -151,7 +151,7 @@ impl Case {
             self.assert_is_no_bug(failure);
         }
         if let Some(certificate) = result.certificate.filter(|_| !result.needs_solver) {
-            verified(&self.model, &certificate, bvass_checker::Closure::Witness);
+            verified(&self.model, &certificate, Closure::Witness);
         }
         result.answers
     }
@@ -262,7 +262,7 @@ fn a_list_with_large_periods_answers_at_the_edge_of_a_hole() {
     const SUMMANDS: u64 = 100_000_000;
     let loops = (0..3).map(|more| format!("p -> p ({})\n", LEAST + more));
     let model = bvass::parse(&format!("-> p (0)\n{}", String::from_iter(loops))).unwrap();
-    let mut options = bvass::Options::default();
+    let mut options = Options::default();
     options.format_1 = true;
     let list = bvass::solve(&model, &options).unwrap().certificate;
 

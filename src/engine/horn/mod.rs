@@ -56,7 +56,7 @@ impl Engine for Horn {
 
     fn run(&self, problem: &Problem, ticker: &Ticker, results: &Results) -> Counted {
         let model = problem.model;
-        let mut solver = HornSearch {
+        let mut search = HornSearch {
             model,
             ticker,
             results,
@@ -66,7 +66,7 @@ impl Engine for Horn {
         let mut resources = Some(FIRST_RESOURCES.get());
         while let Some(allowed) = resources {
             for target in std::mem::take(&mut open) {
-                if results.is_open(target.slot)? && !solver.settle(target, allowed)? {
+                if results.is_open(target.slot)? && !search.settle(target, allowed)? {
                     open.push(target);
                 }
             }
@@ -166,6 +166,7 @@ impl HornSearch<'_> {
         let checked = self.results.uncounted(2 * LEAST_ALLOWANCE, || {
             prechecked(self.model, certificate, closure, CHECK_TIME, self.results)
         })?;
+        // z3's invariant may be wrong or too slow to check, so a failure here is no fault of ours.
         Ok(checked.unwrap_or_default().pop())
     }
 

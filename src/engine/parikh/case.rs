@@ -6,7 +6,7 @@ use num_traits::{Signed, ToPrimitive};
 use crate::model::evaluate::node_truths;
 use crate::model::system::lowered_counters;
 
-/// What a token costs, as a number of rules, if the case allows just one.
+/// What all the tokens that the case allows of one counter cost together, as a number of rules.
 const PRICE_OF_ALL: f64 = 4096.0;
 /// What the case is taken to allow beyond its limit, so that a limit of 0 has a price too.
 const SLACK: f64 = 1.0 / 256.0;

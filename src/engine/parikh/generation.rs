@@ -10,7 +10,7 @@ use super::case::Case;
 use super::grammar::{Grammar, Paths};
 use super::heaviest::{Heaviest, Pump};
 use super::invariant::Lemma;
-use super::program::{Chosen, Loose, Program, Solution};
+use super::program::{Chosen, Disconnected, Program, Solution};
 use super::restriction::Restriction;
 use crate::math::Int;
 use crate::model::system::states_below;
@@ -46,7 +46,8 @@ struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// It gives up if so many rules have been chosen and a program has no integer solution.
+    /// The loop of column generation. Past `most_rules` chosen rules, it gives up at a program without a
+    /// connected integer solution.
     fn settle(&self, model: &Model, root: usize, most_rules: usize) -> Counted<Outcome> {
         let Task { case, ticker, .. } = *self;
         let grammar = &Grammar::new(model, &case.prices(), ticker)?;
@@ -78,16 +79,16 @@ impl Task<'_> {
                         let derivation = assemble(model, root, counts, ticker)?;
                         return Ok(derivation.map_or(Outcome::Open, Outcome::Derived));
                     }
-                    Some(Solution::Loose(loose)) if !has_restricted => {
+                    Some(Solution::Disconnected(disconnected)) if !has_restricted => {
                         has_restricted = true;
-                        if let Some(derivation) = self.restrict(&choice, &loose)? {
+                        if let Some(derivation) = self.restrict(&choice, &disconnected)? {
                             return Ok(Outcome::Derived(derivation));
                         }
                     }
                     _ if before > most_rules => return Ok(Outcome::Open),
                     _ => {}
                 }
-                choice.vary(new_rules)?;
+                choice.choose_more(new_rules)?;
                 new_rules *= 2;
             }
             tracing::debug!(rules = choice.chosen.len(), "has chosen");
@@ -97,22 +98,26 @@ impl Task<'_> {
         }
     }
 
-    /// Looks among the derivations that keep one part of the solution `loose`: first its connected part, and then each
-    /// island. Last come the derivations without any island. A part is kept by the latest of its rules to be chosen.
-    fn restrict(&self, choice: &Choice, loose: &Loose) -> Counted<Option<Derivation>> {
+    /// Branches on a disconnected solution. Each branch searches the derivations that use the newest chosen rule of
+    /// one of its parts: first the part at the root, and then each island. The last branch has no island at all.
+    fn restrict(
+        &self,
+        choice: &Choice,
+        disconnected: &Disconnected,
+    ) -> Counted<Option<Derivation>> {
         let Choice { grammar, root, .. } = *choice;
-        let used = loose.counts.keys().map(|&rule| grammar.rule(rule));
+        let used = disconnected.counts.keys().map(|&rule| grammar.rule(rule));
         let connected = BTreeSet::from_iter(states_below([root], used));
         let latest_rule = |part: &BTreeSet<usize>| {
             let mut rules = choice
                 .chosen
                 .iter()
                 .copied()
-                .filter(|rule| loose.counts.contains_key(rule));
+                .filter(|rule| disconnected.counts.contains_key(rule));
             rules.rfind(|&rule| part.contains(&grammar.rule(rule).output))
         };
-        let parts = std::iter::once(&connected).chain(&loose.islands);
-        let all = loose.islands.iter().flatten().copied().collect();
+        let parts = std::iter::once(&connected).chain(&disconnected.islands);
+        let all = disconnected.islands.iter().flatten().copied().collect();
         for wanted in parts.filter_map(latest_rule).map(Some).chain([None]) {
             let Some(left) = self.restrictions_left.get().checked_sub(1) else {
                 break;
@@ -144,7 +149,8 @@ struct Choice<'a> {
 }
 
 impl Choice<'_> {
-    /// Chooses the rules of a derivation at which `separator` is natural. If there is none, that is a lemma.
+    /// The pricing step: chooses the rules of a derivation at which `separator` is natural, or of a pump that
+    /// raises it. If there is neither, the heaviest derivations are a lemma that rules out the case.
     fn price(&mut self, separator: &Linear) -> Counted<Option<Lemma>> {
         let Choice {
             grammar,
@@ -182,11 +188,11 @@ impl Choice<'_> {
         Ok(None)
     }
 
-    /// Chooses about `wanted` more rules, where only integers or connectivity stand in the way.
+    /// Chooses about `wanted` more rules, where the program has rational solutions but no connected integer one.
     ///
     /// Half are rules with their own output as an input, which are pumps by themselves. Cheap rules come first,
     /// and before them those whose detours are new.
-    fn vary(&mut self, wanted: usize) -> Counted {
+    fn choose_more(&mut self, wanted: usize) -> Counted {
         let grammar = self.grammar;
         let anchors = grammar.anchor_points();
         let is_pump = |rule: usize| {

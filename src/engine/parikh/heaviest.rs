@@ -42,6 +42,14 @@ pub enum Growth {
     Through(Use),
 }
 
+/// That a state was met on the spine of a tree.
+#[derive(Clone, Copy)]
+struct Visit {
+    spine_of: usize,
+    /// The state's own tree there.
+    tree: usize,
+}
+
 pub struct Heaviest<'a> {
     grammar: &'a Grammar<'a>,
     ticker: &'a Ticker<'a>,
@@ -53,8 +61,8 @@ pub struct Heaviest<'a> {
     pub growth: Vec<Option<Growth>>,
     /// The states that grow, each after the input through which it does.
     pub growing: Vec<usize>,
-    /// For each state, the latest tree on whose spine it was met, and its own tree there.
-    visits: Vec<(usize, usize)>,
+    /// For each state, the latest one.
+    visits: Vec<Option<Visit>>,
 }
 
 impl<'a> Heaviest<'a> {
@@ -74,7 +82,7 @@ impl<'a> Heaviest<'a> {
             best: vec![None; states],
             growth: vec![None; states],
             growing: Vec::new(),
-            visits: vec![(usize::MAX, 0); states],
+            visits: vec![None; states],
         };
         for rule in grammar.anchor_rules() {
             let anchor = Tree {
@@ -187,8 +195,14 @@ impl<'a> Heaviest<'a> {
         self.ticker.tick(4 + spine.len() as u64 / 4)?;
         for bottom in spine {
             let state = self.grammar.rule(self.trees[bottom].rule).output;
-            let (visitor, top) = std::mem::replace(&mut self.visits[state], (newest, bottom));
-            if visitor == newest {
+            let visit = Visit {
+                spine_of: newest,
+                tree: bottom,
+            };
+            if let Some(earlier) = self.visits[state].replace(visit)
+                && earlier.spine_of == newest
+            {
+                let top = earlier.tree;
                 return self.grow(state, Growth::Pump(Pump { state, top, bottom }));
             }
         }

@@ -21,20 +21,20 @@ use crate::proof::inequalities::Relaxation;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::parikh::MOST_CUTS;
 
-/// Rules, none of which is an anchor's.
+/// The rules that have a variable, which are the program's columns. None is an anchor's.
 pub type Chosen = IndexSet<usize, FxBuildHasher>;
 
 /// An integer solution of the state equation.
 pub enum Solution {
-    /// Every rule that it uses hangs from the root.
+    /// Every rule that it uses is reached from the root, through used rules.
     Connected(RuleCounts),
-    Loose(Loose),
+    Disconnected(Disconnected),
 }
 
-/// A solution with cycles from which no used rule leads out.
-pub struct Loose {
+/// A solution with *islands*: cycles whose states no used rule outside them has as an input.
+pub struct Disconnected {
     pub counts: RuleCounts,
-    /// The states of each of those cycles.
+    /// The states of each island.
     pub islands: Vec<BTreeSet<usize>>,
 }
 
@@ -60,7 +60,8 @@ impl<'a> Program<'a> {
         let counts = rule_counts(grammar, root, chosen.iter().copied().zip(case.variables..));
         ticker.tick((grammar.order.len() / 4 + counts.len() * (8 + variables / 4)) as u64)?;
 
-        // Any other anchor's count is a sum of counts above it.
+        // Counts are natural. That needs a row only for a chosen rule and for the anchor that it replaces, since
+        // any other anchor's count is a sum of counts above it.
         let outputs = chosen.iter().map(|&rule| grammar.rule(rule).output);
         let replaced = outputs.filter_map(|state| grammar.anchors[state]);
         let natural = chosen
@@ -69,6 +70,7 @@ impl<'a> Program<'a> {
             .chain(replaced)
             .filter_map(|rule| counts.get(&rule));
         let mut rows = Vec::from_iter(natural.map(|count| forms::dense(count, variables)));
+        // Each counter equals what the rules add to it.
         let counters = 0..grammar.model.counters().len();
         let mut surpluses = Vec::from_iter(counters.map(Linear::variable));
         for (&rule, count) in &counts {
@@ -145,7 +147,7 @@ impl<'a> Program<'a> {
                 return Ok(Some(Solution::Connected(used)));
             }
             let loose = BTreeSet::from_iter(islands.iter().flatten().copied());
-            first.get_or_insert(Loose {
+            first.get_or_insert(Disconnected {
                 counts: used,
                 islands,
             });
@@ -158,10 +160,10 @@ impl<'a> Program<'a> {
             branches.push(branch.with(forms::negated(&self.total(is_inside))));
             branches.push(branch.with(forms::lowered(&self.total(leads_out), &Int::ONE)));
         }
-        Ok(first.map(Solution::Loose))
+        Ok(first.map(Solution::Disconnected))
     }
 
-    /// The cycles of `used` rules that hang neither from the root nor from each other, each as its states.
+    /// The strongly connected components of `used` rules that are below neither the root nor each other.
     fn islands(&self, used: &RuleCounts) -> Vec<BTreeSet<usize>> {
         let rules = || used.keys().map(|&rule| self.grammar.rule(rule));
         let reached = states_below([self.root], rules());

@@ -34,6 +34,14 @@ struct Pump {
     run: usize,
 }
 
+/// Where a subtree is an input.
+#[derive(Clone, Copy)]
+struct Link {
+    /// The tree above it. `None` for the top tree, which has no number yet.
+    parent: Option<usize>,
+    position: usize,
+}
+
 /// The sets that wait for their turn. The lowest come first, so that the pumps are short.
 #[derive(Default)]
 struct Queue {
@@ -88,7 +96,7 @@ impl<'a> Saturation<'a> {
 
     /// Builds the trees of `component` afresh. Returns the new pumps, with their states.
     ///
-    /// Once it has one, it goes on only for as long again, since the next round will need fewer trees.
+    /// Once it has a new pump, it stops at twice the ticks that this took. The next round needs fewer trees anyway.
     fn round(&mut self, component: &Component) -> Counted<Vec<(usize, Pump)>> {
         for &state in &component.states {
             self.maximal[state].clear();
@@ -182,20 +190,19 @@ impl<'a> Saturation<'a> {
     /// The context between `top` and a subtree in its state, if that is no sum of its periods.
     /// Trees before `first_tree` are of lower components.
     fn new_pump(&mut self, top: &Tree, first_tree: usize) -> Counted<Option<Pump>> {
-        // For each subtree, the one above it unless that is `top`, and its position there.
-        let mut parents = FxHashMap::<usize, (Option<usize>, usize)>::default();
+        let mut links = FxHashMap::<usize, Link>::default();
         let mut pending = vec![None];
         while let Some(parent) = pending.pop() {
             let inputs = &parent.map_or(top, |parent| &self.trees[parent]).inputs;
             for (position, &tree) in inputs.iter().enumerate() {
                 self.ticker.tick(2)?;
-                let Entry::Vacant(entry) = parents.entry(tree) else {
+                let Entry::Vacant(entry) = links.entry(tree) else {
                     continue;
                 };
                 if tree < first_tree {
                     continue;
                 }
-                entry.insert((parent, position));
+                entry.insert(Link { parent, position });
                 pending.push(Some(tree));
                 let below = &self.trees[tree].set;
                 if below.state != top.set.state {
@@ -209,13 +216,12 @@ impl<'a> Saturation<'a> {
                 {
                     continue;
                 }
-                let path = std::iter::successors(Some(parents[&tree]), |(parent, _)| {
-                    Some(parents[&(*parent)?])
-                });
-                let as_move = |(parent, open): (Option<usize>, usize)| {
+                let above = |link: &Link| Some(links[&link.parent?]);
+                let path = std::iter::successors(Some(links[&tree]), above);
+                let as_move = |Link { parent, position }: Link| {
                     let Tree { rule, inputs, .. } =
                         parent.map_or(top, |parent| &self.trees[parent]);
-                    Move::through(*rule, inputs, open)
+                    Move::through(*rule, inputs, position)
                 };
                 let builder = &mut self.monoids.builder;
                 return Ok(Some(Pump {
