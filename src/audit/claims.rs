@@ -42,7 +42,7 @@ pub struct Answered {
 }
 
 impl Asked {
-    /// Fails in words.
+    /// An error is the query parser's message.
     pub fn parse(question: &Question, model: &Model, limits: &Limits) -> Result<Asked, String> {
         let meaning = match question {
             Question::Reachable(text) => Query::parse(text, model, limits).map(Meaning::Reachable),

@@ -69,13 +69,13 @@ struct Reader<'a> {
     certificate: &'a Certificate,
     claims: &'a [Proved],
     proof_model: Cow<'a, Model>,
-    /// Those of the certificate's steps, once they are needed.
+    /// What each step of the certificate proves. It is empty until a run is needed.
     facts: Vec<Fact>,
     net: Option<PlainNet<'a>>,
-    /// Those of soundness, once they are needed. They name every transition.
+    /// The conditions of soundness. They are made on demand, since they have a query for each transition.
     conditions: OnceCell<Option<Conditions>>,
     budget: &'a Budget<'a>,
-    /// How many have been read.
+    /// How many findings with a run have been seen.
     runs: usize,
 }
 

@@ -26,7 +26,7 @@ pub struct Finding {
     pub remark: Option<String>,
 }
 
-/// In the order in which a reader needs them.
+/// The verdict on a demand. The variants are ordered worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Fails,
@@ -36,6 +36,7 @@ pub enum Status {
     Holds,
 }
 
+/// One question of a demand, and what is known of it.
 #[derive(Clone)]
 pub struct Ground {
     /// The position of the question in its demand.
@@ -96,6 +97,7 @@ impl Demand {
             Some(outcomes) if outcomes[ground.question] == ground.outcome => Status::Holds,
             Some(_) => Status::Fails,
         };
+        // A demand is as bad as its worst part, and statuses are ordered worst first.
         let status = grounds.iter().map(status_of).min();
         let status = status.expect("a requirement has a question");
         grounds.retain(|ground| status_of(ground) == status);
