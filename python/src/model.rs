@@ -69,6 +69,8 @@ pub fn read(py: Python, path: PathBuf, limits: GivenLimits) -> PyResult<Vec<u8>>
 pub struct Subject {
     pub inner: Arc<frontend::Subject>,
     pub limits: Limits,
+    /// Those about the argument `final`.
+    final_warnings: Vec<String>,
 }
 
 #[pymethods]
@@ -90,12 +92,16 @@ impl Subject {
         finished(py, move || {
             let parsed = frontend::Subject::parse(&bytes, format, &limits);
             let mut subject = parsed.map_err(|error| of_syntax(&source, error))?;
+            let mut final_warnings = Vec::new();
             if let Some(written) = r#final {
                 let unusable = |cause| PyValueError::new_err(format!("final: {cause}"));
-                subject.set_final_marking(&written).map_err(unusable)?;
+                final_warnings = subject.set_final_marking(&written).map_err(unusable)?;
             }
-            let inner = Arc::new(subject);
-            Ok(Subject { inner, limits })
+            Ok(Subject {
+                inner: Arc::new(subject),
+                limits,
+                final_warnings,
+            })
         })
     }
 
@@ -142,6 +148,8 @@ impl Subject {
     }
 
     fn warnings(&self, py: Python) -> Vec<String> {
-        py.detach(|| cli::warnings(&self.inner.model))
+        let mut warnings = py.detach(|| cli::warnings(&self.inner.model));
+        warnings.extend_from_slice(&self.final_warnings);
+        warnings
     }
 }

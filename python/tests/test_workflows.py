@@ -42,6 +42,13 @@ def test_a_final_marking_can_be_given() -> None:
     assert bvass.soundness(pickle.loads(pickle.dumps(net)))
 
 
+def test_a_final_place_that_is_an_id_and_a_name_gets_a_warning() -> None:
+    places = "<place id='p0'><name><text>p1</text></name></place><place id='p1'/>"
+    with pytest.warns(bvass.ModelWarning, match="`p1` is read as an id"):
+        net = bvass.parse(f"<pnml><net>{places}</net></pnml>", format="pnml", final="p1")
+    assert net.target == "net(p1: 1)"
+
+
 def test_always_reachable_is_certified_both_ways() -> None:
     model = bvass.parse("-> p (0)\np -> p (1)\np -> p (-1)\np -> q (-3)")
     assert bvass.always_reachable(model, "q: true")

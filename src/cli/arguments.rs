@@ -200,7 +200,7 @@ pub struct Solve {
 pub struct Query {
     #[command(flatten)]
     pub input: Input,
-    /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the net's own target or final marking]
+    /// `STATE(VALUES)`, `STATE: CONDITION` or `*: CONDITION` [default: the marking of --final, or the net's own target or final marking]
     #[arg(value_name = "QUERY", value_parser = unmarked)]
     pub queries: Vec<String>,
     /// Ask whether each query is always reachable: from every reachable configuration, as AG EF in CTL
@@ -352,9 +352,11 @@ Example:
 pub struct Export {
     #[command(flatten)]
     pub input: Input,
-    /// The query [default: the net's own target or final marking]
+    /// The query [default: the marking of --final, or the net's own target or final marking]
     #[arg(value_parser = unmarked)]
     pub query: Option<String>,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -424,6 +426,8 @@ pub struct Draw {
         conflicts_with = "engines"
     )]
     pub from: Option<PathBuf>,
+    #[command(flatten)]
+    pub final_marking: FinalFlag,
     #[command(flatten)]
     pub search: Search,
     #[command(flatten)]

@@ -71,8 +71,7 @@ impl Gate {
         }
         let mut job = Job::new(limits);
         job.clock.timeout = Some(demands.timeout);
-        job.final_marking.clone_from(&final_marking.written);
-        let subject = job.open(input)?;
+        let subject = job.open_with(input, final_marking)?;
         if demands.query.is_none() && demands.expect.and_then(Expected::reachable).is_some() {
             demands.query = subject
                 .net

@@ -35,9 +35,7 @@ pub fn inspect(arguments: &Inspect) -> Result<Exit, Error> {
 pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
     job.options.newest_format = arguments.certificate_format.newest();
-    job.final_marking
-        .clone_from(&arguments.final_marking.written);
-    let subject = job.open(&arguments.input)?;
+    let subject = job.open_with(&arguments.input, &arguments.final_marking)?;
     let required = job.read_optional(arguments.require.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
     let text = match arguments.require.as_deref().zip(required) {
@@ -53,7 +51,7 @@ pub fn convert(arguments: &Convert) -> Result<Exit, Error> {
 
 pub fn export(arguments: &Export) -> Result<Exit, Error> {
     let mut job = Job::new(&arguments.limits);
-    let subject = job.open(&arguments.input)?;
+    let subject = job.open_with(&arguments.input, &arguments.final_marking)?;
     job.will_write(arguments.output.output.as_deref())?;
     let limits = job.options.limits.clone();
     let given = arguments.query.clone();
@@ -108,7 +106,7 @@ pub fn plot(arguments: &Plot) -> Result<Exit, Error> {
 
 pub fn draw(arguments: &Draw) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
-    let subject = job.open(&arguments.input)?;
+    let subject = job.open_with(&arguments.input, &arguments.final_marking)?;
     let from = job.read_optional(arguments.from.as_deref())?;
     job.will_write(arguments.output.output.as_deref())?;
     let text = if let Some(query) = &arguments.derivation {

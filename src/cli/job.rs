@@ -12,9 +12,10 @@ use bvass_checker::solver::worker::resident_bytes;
 use bvass_checker::{Closure, Verified};
 use serde_json::{Map, Value};
 
-use super::arguments::{Input, Search};
+use super::arguments::{FinalFlag, Input, Search};
 use super::engines::{statistics_json, statistics_text};
 use super::load::load;
+use super::queries::warn;
 use crate::frontend::Subject;
 use crate::tuning::Assignment;
 use crate::{Description, Limits, Model, Options, Wanted};
@@ -57,8 +58,6 @@ pub struct Job {
     /// Its memory limit counts from the start of the command, and its time limit is in `clock`.
     pub options: Options,
     pub clock: Clock,
-    /// What `--final` says.
-    pub final_marking: Option<String>,
     memory_at_start: u64,
     wants_statistics: bool,
     /// The files that the command reads.
@@ -108,7 +107,6 @@ impl Job {
         Job {
             options,
             clock: Clock::start(None),
-            final_marking: None,
             memory_at_start: resident_bytes(),
             wants_statistics: false,
             inputs: Vec::new(),
@@ -186,16 +184,25 @@ impl Job {
 
     /// Reads the model or net, and warns of what is odd about it.
     pub fn open(&mut self, input: &Input) -> Result<Arc<Subject>, Halt> {
+        self.open_with(input, &FinalFlag { written: None })
+    }
+
+    /// Like [`open`](Self::open), for a command that has `--final`.
+    pub fn open_with(
+        &mut self,
+        input: &Input,
+        final_marking: &FinalFlag,
+    ) -> Result<Arc<Subject>, Halt> {
         let path = input.model.clone();
         let format = input.format.input_format;
         self.inputs.push(path.clone());
-        let final_marking = self.final_marking.clone();
+        let final_marking = final_marking.written.clone();
         self.prepare(move |limits| {
             let mut subject = load(&path, format, limits)?;
             if let Some(written) = final_marking {
                 let unusable =
                     |cause: String| Error::usage(format!("--final: {}", escaped(&cause)));
-                subject.set_final_marking(&written).map_err(unusable)?;
+                warn(subject.set_final_marking(&written).map_err(unusable)?);
             }
             cli::warn_about(&path, &subject.model);
             Ok(Arc::new(subject))

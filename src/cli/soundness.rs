@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bvass_checker::cli::{self, Error, Exit};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::answers::{add_tried, remark_on};
 use super::arguments;
@@ -17,15 +17,13 @@ use crate::{Answers, Technique};
 pub fn run(arguments: &arguments::Soundness) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     job.options.newest_format = arguments.certificate_format.newest();
-    job.final_marking
-        .clone_from(&arguments.final_marking.written);
     if !job.options.allows_format(3) {
         return Err(Error::usage(
             "only certificate format 3 can say that a process can always finish",
         ));
     }
     let path = arguments.cert.as_deref();
-    let subject = match job.open(&arguments.input) {
+    let subject = match job.open_with(&arguments.input, &arguments.final_marking) {
         Ok(subject) => Ok(subject),
         Err(Halt::Limit(overrun)) => Err(limit_error(overrun)),
         Err(Halt::Failed(error)) => return Err(error),
@@ -45,9 +43,9 @@ pub fn run(arguments: &arguments::Soundness) -> Result<Exit, Error> {
                 .map(|subject| shown::reason(subject, verdict));
             return console.list(&format!("{word}\n{}", reason.unwrap_or_default()));
         }
-        let mut object = json!({"verdict": word});
+        let counters = Value::from_iter(subject.iter().flat_map(|read| read.model.counters()));
+        let mut object = json!({"verdict": word, "counters": counters});
         if let (Ok(subject), Some(keys)) = (&subject, object.as_object_mut()) {
-            keys.insert("counters".to_owned(), subject.model.counters().collect());
             keys.extend(shown::to_json(subject, verdict));
             keys.extend(output::json::names(subject).map(|names| ("names".to_owned(), names)));
         }

@@ -130,8 +130,8 @@ impl Subject {
         }
     }
 
-    /// Makes `written` the net's only final marking. An error is in words.
-    pub fn set_final_marking(&mut self, written: &str) -> Result<(), String> {
+    /// Makes `written` the net's only final marking. Returns the warnings about it, or why it is none.
+    pub fn set_final_marking(&mut self, written: &str) -> Result<Vec<String>, String> {
         let net = self.net.as_mut().ok_or("only a net has a final marking")?;
         net.set_final_marking(written, &self.limits)
     }
@@ -190,13 +190,14 @@ impl Subject {
                     .model
                     .scope(query.state)
                     .find(|&state| !self.shows(state)),
+                // A counterexample in a helper state leads to a marking, which is one too.
                 Proved::AlwaysReachable { query, .. } => query.state,
                 Proved::Maximum { quantity, .. } if quantity.state.is_some() => quantity.state,
                 Proved::Maximum { .. } => {
                     if attained_in.is_empty() {
                         attained_in = self.states_of_maxima(bytes)?;
                     }
-                    attained_in[number]
+                    Some(attained_in[number].ok_or(Fault::UnknownKind)?)
                 }
                 Proved::ExactSet(_) | Proved::ExactPieces(_) | Proved::Finite(_) => None,
                 _ => return Err(Fault::UnknownKind.into()),

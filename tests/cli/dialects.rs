@@ -136,6 +136,33 @@ fn a_capacity_holds_and_a_marking_need_not_mention_its_room() {
 }
 
 #[test]
+fn exactly_need_not_mention_the_room_either() {
+    let folder = Folder::new();
+    for (query, answer) in [
+        ("exactly(shelf: 1)", "reachable"),
+        ("sold > 0 and exactly (2, 1)", "reachable"),
+        ("exactly(shelf: 1, room.shelf: 2)", "reachable"),
+        ("exactly(shelf: 1, room.shelf: 0)", "unreachable"),
+        ("exactly(shelf: 1) xor initial", "unreachable"),
+    ] {
+        let output = folder.run(&format!("bvass query shelf.pnml '{query}'"));
+        assert_eq!(output.ok().lines().next(), Some(answer), "{query}");
+    }
+    folder
+        .run("bvass query shelf.pnml 'exactly(shelf: 1'")
+        .fails(2, "query:1:17: expected");
+
+    // This marking has no room left, which cannot be. That says nothing of the one with room.
+    folder
+        .run("bvass query shelf.pnml 'exactly(1, 0, 0)' --cert c")
+        .ok();
+    folder.write("r", "unreachable exactly(shelf: 1)");
+    folder
+        .run("bvass check shelf.pnml c --require r")
+        .fails(1, "not proved, line 1");
+}
+
+#[test]
 fn tapaal_keeps_markings_and_weights_in_attributes() {
     assert_eq!(
         translated(&Folder::new(), "untimed.tapn"),

@@ -95,6 +95,8 @@ fn an_id_goes_before_a_name_with_one_warning() {
         "check n.pnml c --require r",
         "check n.pnml c --query 'p1 >= 1'",
         "export n.pnml 'p1 >= 1'",
+        "query n.pnml --final p1",
+        "export n.pnml --final 'p1: 1'",
     ] {
         let output = folder.run(&format!("bvass {command}"));
         assert_eq!(
@@ -102,6 +104,36 @@ fn an_id_goes_before_a_name_with_one_warning() {
             (0, warning),
             "{command}"
         );
+    }
+}
+
+#[test]
+fn a_faulty_final_marking_is_refused_for_its_own_fault() {
+    let folder = Folder::new();
+    let places = [("p0", "p1", 1), ("p1", "twin", 0), ("p2", "twin", 0)];
+    folder.write("n.pnml", still(&places));
+    for (marking, words) in [
+        ("p1: 1, gone: 1", "--final: the net has no place `gone`"),
+        ("p1: 1, twin: 1", "--final: several places are called"),
+        ("p1: 1,", "--final: expected"),
+    ] {
+        folder
+            .run(&format!("bvass query n.pnml --final '{marking}'"))
+            .fails(2, words);
+    }
+}
+
+#[test]
+fn each_command_that_reads_a_query_takes_a_final_marking() {
+    let folder = Folder::new();
+    folder.write("n.net", "pl i (1) tr t i -> done tr u i -> lost");
+    for command in ["query n.net", "export n.net", "draw n.net --derivation"] {
+        folder
+            .run(&format!("bvass {command} final"))
+            .fails(2, "give one with `--final PLACE`");
+        folder
+            .run(&format!("bvass {command} final --final done"))
+            .ok();
     }
 }
 

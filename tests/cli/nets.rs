@@ -354,3 +354,16 @@ fn a_counter_that_no_rule_tests_is_dropped_if_the_others_determine_it() {
     let text = folder.run("bvass solve n.net").ok();
     assert!(text.ends_with("net:\n  bounded = 1\n"), "{text}");
 }
+
+#[test]
+#[cfg(unix)]
+fn json_has_no_counters_if_the_net_was_never_read() {
+    let folder = Folder::new();
+    // Nothing writes to this pipe, so reading it cannot end.
+    folder.run("mkfifo n.net").ok();
+    for command in ["query", "soundness"] {
+        let output = folder.run(&format!("bvass {command} n.net --timeout 0 --json"));
+        assert_eq!(output.code, 3, "{output:?}");
+        assert_eq!(output.json()["counters"], json!([]));
+    }
+}

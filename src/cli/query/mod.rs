@@ -17,8 +17,7 @@ use super::arguments::Query;
 use super::job::{Halt, Job, limit_error};
 use super::output::{print_result, save_and_print, will_certify};
 use crate::frontend::Subject;
-use crate::output::{self};
-use crate::{Answers, Technique};
+use crate::{Answers, Technique, output};
 
 pub fn run(arguments: &Query) -> Result<Exit, Error> {
     match (arguments.expect, &arguments.properties) {
@@ -35,8 +34,6 @@ pub fn run(arguments: &Query) -> Result<Exit, Error> {
     let mut job = Job::searching(&arguments.limits, &arguments.search);
     job.options.solver_free = arguments.solver_free;
     job.options.newest_format = arguments.certificate_format.newest();
-    job.final_marking
-        .clone_from(&arguments.final_marking.written);
     // The questions come first, so that each can be called unknown if the model takes too long.
     let file = job.read_optional(
         arguments
@@ -85,7 +82,7 @@ fn answer(
     arguments: &Query,
     file: &Arc<Vec<u8>>,
 ) -> Result<(Arc<Subject>, (Answers, Printout)), Halt> {
-    let subject = job.open(&arguments.input)?;
+    let subject = job.open_with(&arguments.input, &arguments.final_marking)?;
     job.will_ask_about(&subject);
     let from = job.read_optional(arguments.from.as_deref())?;
     let invariant = job.read_optional(arguments.invariant.as_deref())?;

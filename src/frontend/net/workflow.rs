@@ -47,7 +47,7 @@ impl Conditions {
             .min_by_key(|surplus| surplus.entries().len())
     }
 
-    /// The same, as lines of a requirements file.
+    /// The three conditions, as lines of a requirements file. Those about the transitions come last.
     pub fn requirements(&self) -> Vec<String> {
         let completion = format!("always-reachable {}", self.completion);
         let proper = (!self.is_proper_implied).then(|| format!("unreachable {}", self.improper));
@@ -71,21 +71,25 @@ impl Net {
     }
 
     /// Reads the only final marking: a place for one token on it, or a vector such as `done: 1, lock: 2`.
+    /// Returns the warnings about its words.
     pub(crate) fn set_final_marking(
         &mut self,
         written: &str,
         limits: &Limits,
-    ) -> Result<(), String> {
+    ) -> Result<Vec<String>, String> {
         let written = written.trim();
-        let marking = match Directory::of_places(self).find(written) {
+        let places = Directory::of_places(self);
+        let mut warnings = Vec::new();
+        let marking = match places.find(written) {
             Ok(place) if self.own_places().contains(&place) => {
+                warnings.extend(places.doubt(written));
                 Vector::from_iter([(place, BigInt::ONE)])
             }
             Err(unresolved) if !written.contains([':', '(', ',']) => {
                 return Err(unresolved.to_string());
             }
-            _ if written.starts_with('(') => self.marking(written, limits)?,
-            _ => self.marking(&format!("({written})"), limits)?,
+            _ if written.starts_with('(') => self.marking(written, limits, &mut warnings)?,
+            _ => self.marking(&format!("({written})"), limits, &mut warnings)?,
         };
         let entries = marking.entries();
         if entries.is_empty() || entries.iter().any(|(_, tokens)| tokens.is_negative()) {
@@ -94,7 +98,7 @@ impl Net {
             );
         }
         self.end_at(vec![marking]);
-        Ok(())
+        Ok(warnings)
     }
 
     /// Those that are given, or else one token on the only place without a consumer.

@@ -65,13 +65,15 @@ impl Net {
     pub fn query(&self, written: &str, limits: &Limits) -> Translation {
         let scoped = about_markings(written);
         let after_state = &scoped[STATE.len()..];
-        let mut translator = Translator::new(self, written.trim_end());
+        let mut translator = Translator::new(self, written.trim_end(), limits);
         let text = match after_state.strip_prefix(':') {
             Some(condition) => format!("{STATE}:{}", translator.condition(condition)),
             None => {
                 let vector = translator.vector(after_state);
-                let completed = self.with_room(&vector, limits);
-                completed.unwrap_or_else(|| format!("{STATE}{vector}"))
+                match self.lacking_rooms(&vector, limits) {
+                    Some(marking) => self.configuration(&marking),
+                    None => format!("{STATE}{vector}"),
+                }
             }
         };
         // The file's own target has nothing but ids, and no author to mistake them.
@@ -85,19 +87,30 @@ impl Net {
         }
     }
 
-    /// The query for `vector`, if that leaves out the places for the room under a capacity.
-    fn with_room(&self, vector: &str, limits: &Limits) -> Option<String> {
+    /// The marking that `vector` is, if it leaves out the places for the room under a capacity.
+    ///
+    /// Those must be filled in. As zeros they would say that each place with a capacity is full.
+    fn lacking_rooms(&self, vector: &str, limits: &Limits) -> Option<Vector> {
         if self.capacities.is_empty() {
             return None;
         }
-        Some(self.configuration(&self.values(vector, limits).ok()?))
+        self.values(vector, limits).ok()
     }
 
-    /// The marking of the file's own places that a user has `written` as a vector.
-    pub(super) fn marking(&self, written: &str, limits: &Limits) -> Result<Vector, String> {
-        let mut translator = Translator::new(self, written);
-        let values = self.values(&translator.vector(written), limits);
-        values.map_err(|error| translator.warnings.pop().unwrap_or(error.cause))
+    /// The marking of the file's own places that a user has `written` as a vector. It may add to `warnings`.
+    pub(super) fn marking(
+        &self,
+        written: &str,
+        limits: &Limits,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vector, String> {
+        let mut translator = Translator::new(self, written, limits);
+        let vector = translator.vector(written);
+        if let Some(unresolved) = translator.unresolved {
+            return Err(unresolved.to_string());
+        }
+        warnings.extend(translator.warnings);
+        self.values(&vector, limits).map_err(|error| error.cause)
     }
 
     /// The values of `vector`, which has ids of the file's own places.
@@ -133,6 +146,7 @@ enum Cause {
 
 struct Translator<'a> {
     net: &'a Net,
+    limits: &'a Limits,
     /// The whole query as written. Each part that is translated is a suffix of it.
     whole: &'a str,
     places: Directory<'a>,
@@ -143,14 +157,15 @@ struct Translator<'a> {
     warnings: IndexSet<String>,
     /// The first fault.
     error: Option<SyntaxError>,
-    /// A name is unknown. The rest keeps its length, so that the parser's column is right.
-    is_stuck: bool,
+    /// The first word that stands for no place. The rest then keeps its length, so that the parser's column is right.
+    unresolved: Option<Unresolved>,
 }
 
 impl<'a> Translator<'a> {
-    fn new(net: &'a Net, whole: &'a str) -> Self {
+    fn new(net: &'a Net, whole: &'a str, limits: &'a Limits) -> Self {
         Translator {
             net,
+            limits,
             whole,
             places: Directory::of_places(net),
             transitions: None,
@@ -158,7 +173,7 @@ impl<'a> Translator<'a> {
             text: String::new(),
             warnings: IndexSet::new(),
             error: None,
-            is_stuck: false,
+            unresolved: None,
         }
     }
 
@@ -202,8 +217,15 @@ impl<'a> Translator<'a> {
                     copied = close.end();
                     unread = after;
                 }
-                (Kind::Name(_), "enabled" | "exactly", [open, ..]) if open.text == "(" => {
+                (Kind::Name(_), "enabled", [open, ..]) if open.text == "(" => {
                     self.text += token.text
+                }
+                (Kind::Name(_), "exactly", [open, ..]) if open.text == "(" => {
+                    let close = rest.iter().position(|token| token.text == ")");
+                    let last = close.unwrap_or(rest.len() - 1);
+                    copied = rest[last].end();
+                    unread = &rest[last + 1..];
+                    self.exactly(&written[token.end()..copied]);
                 }
                 (Kind::Connective(connective), text, _) => {
                     self.infix(*connective, text, offset, groups.last_mut());
@@ -225,10 +247,20 @@ impl<'a> Translator<'a> {
         std::mem::take(&mut self.text)
     }
 
+    /// Writes that the marking is the vector `written`.
+    fn exactly(&mut self, written: &str) {
+        let before = std::mem::take(&mut self.text);
+        let vector = self.vector(written);
+        self.text = match self.net.lacking_rooms(&vector, self.limits) {
+            Some(marking) => before + &self.net.exactly(&marking).to_string(),
+            None => before + "exactly" + &vector,
+        };
+    }
+
     /// Copies `token`, or the id for it if it is a place's name.
     fn word(&mut self, token: &Token, written: &str) {
         let id = match &token.kind {
-            Kind::Name(name) if !self.is_stuck => self.id_for(name),
+            Kind::Name(name) if self.unresolved.is_none() => self.id_for(name),
             _ => None,
         };
         let Some(id) = id else {
@@ -251,12 +283,15 @@ impl<'a> Translator<'a> {
             self.warnings.extend(self.places.doubt(word));
             return None;
         }
-        match self.places.find(word) {
+        let unresolved = match self.places.find(word) {
             Ok(place) => return Some(self.net.place_name(place)),
-            Err(shared @ Unresolved::Shared { .. }) => self.warn(shared),
-            Err(Unresolved::Unknown { .. }) => {}
+            Err(unresolved) => unresolved,
+        };
+        // The query parser will call the word unknown, which misleads if it is a shared name.
+        if matches!(unresolved, Unresolved::Shared { .. }) {
+            self.warn(&unresolved);
         }
-        self.is_stuck = true;
+        self.unresolved = Some(unresolved);
         None
     }
 
@@ -275,7 +310,7 @@ impl<'a> Translator<'a> {
     /// Writes one of the [`CONDITIONS`], which stands at `offset`.
     fn named_condition(&mut self, word: &str, offset: usize) {
         let condition = match word {
-            _ if self.is_stuck => Ok(Phrase::atom(word)),
+            _ if self.unresolved.is_some() => Ok(Phrase::atom(word)),
             "final" => self.net.is_final(),
             "initial" => Ok(self.net.initial()),
             _ => Ok(self.net.deadlock()),
