@@ -7,16 +7,10 @@ use bvass_certificate::{Digest, Limits, Model};
 use bvass_checker::{Closure, Options, smt_script, verify};
 
 static MODELS: LazyLock<Vec<(Digest, Model)>> = LazyLock::new(|| {
-    let here = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
-    let folders = [
-        "../certificates/golden/v1",
-        "../certificates/golden/v2",
-        "seeds",
-    ];
-    let folders = folders.map(|folder| here.join(folder).read_dir());
+    let golden = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../certificates/golden");
+    let folders = golden.read_dir().unwrap();
     let paths = folders
-        .into_iter()
-        .flat_map(Result::unwrap)
+        .flat_map(|folder| folder.unwrap().path().read_dir().unwrap())
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|it| it == "bvass"));
     let models = paths.map(|path| {

@@ -27,7 +27,9 @@ impl Cost {
             } else {
                 Limit::Work
             };
-            assert_eq!(failure, limit.into());
+            // The parser counts what a query of the extended language is short for.
+            let is_long_query = failure.to_string().ends_with("(--max-fact-bytes)");
+            assert!(failure == limit.into() || is_long_query, "{failure}");
             false
         };
         Cost {
@@ -152,4 +154,83 @@ fn questions_about_format_2_cost_no_more_than_when_it_was_frozen() {
     script_costs(&halves(), 699, 1541);
     script_costs(&sums(), 428, 1448);
     script_costs(&odd_trees(), 255, 2050);
+}
+
+fn of_format_3(name: &str) -> Proof {
+    let name = name.to_owned();
+    Golden { version: 3, name }.proof()
+}
+
+#[test]
+fn work_and_memory_of_format_3_are_no_more_than_when_it_was_frozen() {
+    for (name, work, bytes) in [
+        ("alternation.written", 820, 2520),
+        ("balance.written", 343, 1504),
+        ("calls.exact", 11080, 19400),
+        ("claims.sound", 1506, 7720),
+        ("clients.always", 954, 5175),
+        ("climb.written", 242, 1456),
+        ("doubling.written", 289, 1298),
+        ("drain.written", 238, 1354),
+        ("evens.written", 1174, 7320),
+        ("five-bits.written", 425, 1136),
+        ("growth.written", 881, 3370),
+        ("leak.written", 168, 1082),
+        ("lost.unsound", 866, 6341),
+        ("merger.written", 223, 1388),
+        ("mutex.written", 679, 2752),
+        ("pairing.written", 301, 992),
+        ("quintet.exact", 226, 680),
+        ("ring.written", 452, 2360),
+        ("shop.written", 693, 3072),
+        ("thirds.written", 1020, 4064),
+        ("three-ones.written", 414, 1256),
+        ("tide.written", 880, 5648),
+        ("trap-and-siphon.written", 751, 4344),
+        ("triple.written", 319, 1568),
+        ("turnstile.written", 890, 3608),
+        ("two-resources.written", 1844, 6448),
+        ("workers.answers", 2061, 10304),
+        ("workers.bounds", 1397, 5456),
+        ("workflow.written", 1311, 5040),
+    ] {
+        costs(&of_format_3(name), Closure::Witness, work, bytes);
+    }
+}
+
+#[test]
+fn questions_about_format_3_cost_no_more_than_when_it_was_frozen() {
+    for (name, work, bytes) in [
+        ("alternation.written", 812, 2382),
+        ("balance.written", 1458, 5162),
+        ("calls.exact", 10118, 14138),
+        ("claims.sound", 1506, 7720),
+        ("clients.always", 3442, 14571),
+        ("climb.written", 528, 2359),
+        ("doubling.written", 233, 1743),
+        ("drain.written", 434, 2126),
+        ("evens.written", 882, 6891),
+        ("five-bits.written", 875, 3406),
+        ("growth.written", 1077, 3922),
+        ("leak.written", 277, 1660),
+        ("lost.unsound", 1135, 7357),
+        ("merger.written", 369, 2077),
+        ("mutex.written", 2085, 7174),
+        ("pairing.written", 504, 1794),
+        ("quintet.exact", 888, 1941),
+        ("ring.written", 766, 3367),
+        ("shop.written", 693, 3072),
+        ("thirds.written", 859, 4084),
+        ("three-ones.written", 404, 1426),
+        ("tide.written", 802, 6113),
+        ("trap-and-siphon.written", 1804, 7679),
+        ("triple.written", 872, 3605),
+        ("turnstile.written", 2033, 8842),
+        ("two-resources.written", 1739, 4371),
+        ("workers.answers", 3315, 18354),
+        ("workers.bounds", 2829, 10684),
+        ("workflow.written", 1311, 5040),
+    ] {
+        script_costs(&of_format_3(name), work, bytes);
+    }
 }

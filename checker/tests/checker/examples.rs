@@ -400,7 +400,7 @@ pub fn examples() -> Vec<(&'static str, Proof)> {
     [examples_of_format_2(), examples_of_format_3()].concat()
 }
 
-pub fn examples_of_format_3() -> Vec<(&'static str, Proof)> {
+fn examples_of_format_3() -> Vec<(&'static str, Proof)> {
     let mut examples = vec![
         ("two resources", two_resources()),
         ("alternation", alternation()),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bvass_certificate::Digest;
+use bvass_certificate::{Digest, FORMAT_VERSION};
 use bvass_checker::cli::claim_text;
 use bvass_checker::{Closure, smt_script, verify};
 
@@ -37,9 +37,10 @@ fn every_golden_certificate_proves_its_recorded_claims() {
 }
 
 /// For each released format, the SHA-256 of its folder's files in the order of their names.
-const SEALS: [&str; 2] = [
+const SEALS: [&str; FORMAT_VERSION as usize] = [
     "83be20184df234b43182d764cbe443b11f5cc5d8594ccd411fdd61acf7c6a91b",
     "7ee9e8ad44e3662975e6df6f056e8d479c4c94604bc213b64235448fdc089039",
+    "1eeb3e1f068ff9ca5a8a5485b4e1505e0cffcb02af33e3c36ad1e1d513f31c01",
 ];
 
 #[test]
@@ -52,13 +53,22 @@ fn the_golden_files_are_never_written_again() {
     }
 }
 
-/// So no kind can change its bytes or its meaning unnoticed.
+/// Each kind of entry, as `Debug` spells it, is in a golden certificate of this format.
+/// So none can change its bytes or its meaning unnoticed.
+#[track_caller]
+fn assert_frozen(version: u32, kinds: &[&str]) {
+    let mut goldens = Golden::all();
+    goldens.retain(|golden| golden.version == version);
+    let spell = |golden: &Golden| format!("{:?}", golden.proof().certificate);
+    let spelled = String::from_iter(goldens.iter().map(spell));
+    for kind in kinds {
+        assert!(spelled.contains(kind), "{kind}");
+    }
+}
+
 #[test]
 fn each_kind_of_entry_that_format_2_adds_is_in_a_golden_certificate() {
-    let goldens = Golden::all().into_iter();
-    let spelled = goldens.map(|golden| format!("{:?}", golden.proof().certificate));
-    let spelled = String::from_iter(spelled);
-    for kind in [
+    let kinds = [
         "ArguedUnreachable {",
         "ArguedMaximum {",
         "ArguedFinite {",
@@ -70,9 +80,37 @@ fn each_kind_of_entry_that_format_2_adds_is_in_a_golden_certificate() {
         "ArguedFormulas {",
         "Inside { piece",
         "Quotient {",
-    ] {
-        assert!(spelled.contains(kind), "{kind}");
-    }
+    ];
+    assert_frozen(2, &kinds);
+}
+
+#[test]
+fn each_kind_of_entry_that_format_3_adds_is_in_a_golden_certificate() {
+    let kinds = [
+        "split: true",
+        "extended: true",
+        "[AlwaysReachable {",
+        "RankedAlwaysReachable {",
+        "NotAlwaysReachable {",
+        "Induct(",
+        "Select {",
+        "Derive {",
+        "Clauses(",
+        "Lemma(",
+        "inference: Sum(",
+        "inference: Propagation(",
+        "inference: Target(",
+        "Listed {",
+        "NormalForms(",
+        "Ranked {",
+        "Firing {",
+        "Successor {",
+        "stuck: None",
+        "stuck: Some(",
+        "witnesses: Cases(",
+        "witnesses: Arguments(",
+    ];
+    assert_frozen(3, &kinds);
 }
 
 #[test]

@@ -3,14 +3,12 @@
 //! `BVASS_MUTANTS` sets how many are tried.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::path::Path;
 
 use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Text};
 use bvass_checker::{Closure, Failure, Limits, Model, Proved};
 use serde_json::{Value, json};
 
-use crate::examples::{examples, examples_of_format_3};
+use crate::examples::examples;
 use crate::oracle::{Oracle, Sight};
 use crate::support::{Golden, Proof, closures, options};
 
@@ -177,7 +175,7 @@ impl Seed {
         }
     }
 
-    /// A model of format 2 may reach small values only by way of large ones. Its own claims show that.
+    /// A model of a later format may reach small values only by way of large ones. Its own claims show that.
     fn of_golden(golden: &Golden) -> Seed {
         let mut seed = Seed::new(golden.proof());
         let oracle = Oracle::new(&seed.proof.model);
@@ -320,12 +318,10 @@ fn written_by_hand() -> impl Iterator<Item = Seed> {
 
 /// The golden certificates, and those written by hand.
 pub fn seeds() -> Vec<Seed> {
-    Vec::from_iter(
-        Golden::all()
-            .iter()
-            .map(Seed::of_golden)
-            .chain(written_by_hand()),
-    )
+    let mut goldens = Golden::all();
+    // These are frozen copies of the examples.
+    goldens.retain(|golden| !golden.name.ends_with(".written"));
+    Vec::from_iter(goldens.iter().map(Seed::of_golden).chain(written_by_hand()))
 }
 
 pub fn wanted_mutants() -> usize {
@@ -393,24 +389,4 @@ fn every_mutant_of_each_field_of_clauses_is_rejected_by_z3_or_still_true() {
         }
     }
     assert!(judge.verified > 0 && judge.verified < judge.tried / 2);
-}
-
-/// The fuzzer starts from files, and no golden certificate has the entries of format 3.
-#[test]
-fn the_seeds_of_the_fuzzer_are_the_examples_of_format_3() {
-    let seeds = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fuzz/seeds");
-    let fresh = Path::new(env!("CARGO_TARGET_TMPDIR")).join("seeds");
-    fs::create_dir_all(&fresh).unwrap();
-    let mut stale = Vec::new();
-    for (name, proof) in examples_of_format_3() {
-        let model = proof.model.to_string().into_bytes();
-        for (extension, bytes) in [("bvass", model), ("cert", proof.certificate.encode())] {
-            let file = format!("{}.{extension}", name.replace(' ', "-"));
-            fs::write(fresh.join(&file), &bytes).unwrap();
-            if fs::read(seeds.join(&file)).ok() != Some(bytes) {
-                stale.push(file);
-            }
-        }
-    }
-    assert!(stale.is_empty(), "copy {stale:?} from {}", fresh.display());
 }

@@ -201,10 +201,10 @@ pub struct Golden {
 }
 
 impl Golden {
-    /// Those of every version that has a folder.
+    /// Those of every version.
     pub fn all() -> Vec<Golden> {
         let mut all = Vec::new();
-        for version in (1..=FORMAT_VERSION).filter(|&version| golden_folder(version).exists()) {
+        for version in 1..=FORMAT_VERSION {
             for entry in std::fs::read_dir(golden_folder(version)).unwrap() {
                 let file = entry.unwrap().file_name().into_string().unwrap();
                 if let Some(name) = file.strip_suffix(".cert") {
