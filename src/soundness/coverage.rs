@@ -1,4 +1,4 @@
-//! A tree of firings that enables as many transitions as it can, in time that is about linear in the net.
+//! A tree of firings that enables as many transitions as it can, with about one firing for each.
 //!
 //! It follows a strategy to the end, and then goes back to each choice that it has passed.
 
@@ -10,6 +10,7 @@ use crate::ticks::{Counted, Ticker};
 use crate::transform::flat::{Entry, sum};
 use crate::tuning::always::{COVERAGE_TICKS, FIRST_ALLOWANCE};
 
+/// That tree. Each node holds its whole marking, so a wide fork costs the square of its width.
 pub struct Coverage<'a> {
     net: &'a PlainNet<'a>,
     nodes: Vec<Node<'a>>,

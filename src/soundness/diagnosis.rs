@@ -4,6 +4,7 @@
 
 use bvass_certificate::Vector;
 use indexmap::IndexSet;
+use num_traits::Zero;
 use rustc_hash::FxBuildHasher;
 
 use crate::Derivation;
@@ -102,23 +103,11 @@ pub fn explain(
         for transition in future.way_to(finding.node) {
             line = net.transitions[transition].draft(&mut draft, line, 1);
         }
-        let is_stranded = |entry: &&Entry| {
-            let is_final =
-                |end: &Vector| end.entries().iter().any(|(place, _)| *place == entry.place);
-            let is_hopeless = net.consumers[entry.place].is_empty()
-                && !conditions.final_markings.iter().any(is_final);
-            is_hopeless && finding.most[entry.place] > 0
-        };
-        let stranded = Vec::from_iter(
-            future.nodes[finding.node]
-                .iter()
-                .filter(is_stranded)
-                .copied(),
-        );
+        let end = &future.nodes[finding.node];
         return Ok(Some(Run {
             derivation: draft.finish(line),
             waiting: waiting(net, &finding.most),
-            stranded: widened(&stranded),
+            stranded: stranded(net, conditions, end, &finding.most),
             cause: finding.cause,
         }));
     }
@@ -138,6 +127,18 @@ pub fn deadlock(net: &PlainNet, derivation: &Derivation) -> Option<Run> {
         cause: stuck.cause,
         stranded: Vector::default(),
     })
+}
+
+/// The tokens of `marking` that no transition takes and no final marking has, where `most` says that they stay.
+fn stranded(net: &PlainNet, conditions: &Conditions, marking: &[Entry], most: &[i64]) -> Vector {
+    let mut stranded = marking.to_vec();
+    stranded.retain(|&Entry { place, .. }| {
+        let mut ends = conditions.final_markings.iter();
+        most[place] > 0
+            && net.consumers[place].is_empty()
+            && ends.all(|end| end.get(place).is_zero())
+    });
+    widened(&stranded)
 }
 
 /// The transitions that get a token and lack another, if no place ever has more than `most`.
@@ -171,7 +172,7 @@ struct Future<'a> {
     /// For each node but the first, the edge that has first led there.
     arrivals: Vec<usize>,
     edges: Vec<Edge>,
-    /// For each edge.
+    /// For each edge, the transition that it fires.
     transitions: Vec<usize>,
 }
 
@@ -190,10 +191,11 @@ impl<'a> Future<'a> {
     fn explore(&mut self, conditions: &Conditions, ticker: &Ticker) -> Counted<Finding> {
         let mut from = 0;
         while let Some(marking) = self.nodes.get_index(from).cloned() {
-            ticker.tick(4 * marking.len() as u64)?;
+            // This comes before any tick. Past a surplus the net may still complete, so no other cause would be true.
             if let Some(surplus) = left_over(conditions, &widened(&marking)) {
                 return Ok(self.finding(from, Cause::LeftOver(surplus), &[]));
             }
+            ticker.tick(4 * marking.len() as u64)?;
             let enabled = self.net.enabled_at(&marking, ticker)?;
             if enabled.is_empty() {
                 return Ok(self.finding(from, Cause::Deadlock, &[from]));
@@ -229,7 +231,7 @@ impl<'a> Future<'a> {
         Finding { node, cause, most }
     }
 
-    /// A finding at the start, which knows only the siphon that is empty there.
+    /// A finding at the start. It knows only that the largest siphon which is empty there stays empty.
     fn unexplored(&self) -> Finding {
         let net = self.net;
         let mut most = vec![0; net.places()];

@@ -55,13 +55,10 @@ pub fn decide<R>(
     then: impl FnOnce(Result<Soundness, Error>) -> R,
 ) -> R {
     let budget = &Budget::new(options);
-    let net = PlainNet::of(model).filter(|net| net.transitions.len() == conditions.enablings.len());
+    let net = PlainNet::of(model).filter(|net| has_same_transitions(net, conditions));
     // One pass fires most transitions. Asking for each would give each a derivation of its own.
-    let coverage = match net
-        .as_ref()
-        .map(|net| budget.run(|ticker| Coverage::of(net, ticker)))
-        .transpose()
-    {
+    let cover = |net| budget.run(|ticker| Coverage::of(net, ticker));
+    let coverage = match net.as_ref().map(cover).transpose() {
         Ok(coverage) => coverage,
         Err(error) => return then(Err(error)),
     };
@@ -103,6 +100,11 @@ pub fn decide<R>(
     })
 }
 
+/// Whether `net` numbers its transitions as the workflow does.
+fn has_same_transitions(net: &PlainNet, conditions: &Conditions) -> bool {
+    net.transitions.len() == conditions.enablings.len()
+}
+
 /// Says what goes wrong in a run of a workflow, as far as the limits allow.
 pub(crate) struct Diagnoser<'a> {
     /// `None` if the net has several initial markings, or large constants.
@@ -114,7 +116,7 @@ pub(crate) struct Diagnoser<'a> {
 impl<'a> Diagnoser<'a> {
     pub fn new(net: Option<&'a PlainNet>, conditions: &'a Conditions, budget: &'a Budget) -> Self {
         Diagnoser {
-            net: net.filter(|net| net.transitions.len() == conditions.enablings.len()),
+            net: net.filter(|net| has_same_transitions(net, conditions)),
             conditions,
             budget,
         }
@@ -146,6 +148,7 @@ impl<'a> Diagnoser<'a> {
     }
 }
 
+/// Turns the answers to the questions of [`decide`] into a verdict, and completes its certificate.
 struct Judge<'a> {
     model: &'a Model,
     conditions: &'a Conditions,
@@ -179,22 +182,25 @@ impl Judge<'_> {
             let verdict = Verdict::Unknown;
             return Ok(Soundness { verdict, answers });
         } else {
-            if let Some(coverage) = self.coverage {
-                self.add_claims(certificate, |builder| {
-                    let facts = self
-                        .conditions
-                        .enablings
-                        .iter()
-                        .zip(coverage.write(builder));
-                    facts
-                        .filter_map(|(query, fact)| Some((query, fact?)))
-                        .collect()
-                })?;
-            }
+            self.add_coverage(certificate)?;
             Verdict::Sound
         };
         answers.answers.retain(|answer| *answer != Answer::Unknown);
         Ok(Soundness { verdict, answers })
+    }
+
+    /// Adds the claims that the transitions which were not asked about can fire.
+    fn add_coverage(&self, certificate: &mut Option<Vec<u8>>) -> Result<(), Error> {
+        let Some(coverage) = self.coverage else {
+            return Ok(());
+        };
+        self.add_claims(certificate, |builder| {
+            let queries = self.conditions.enablings.iter();
+            let facts = queries.zip(coverage.write(builder));
+            facts
+                .filter_map(|(query, fact)| Some((query, fact?)))
+                .collect()
+        })
     }
 
     /// What goes wrong in `counterexample`, or in a shorter run. The verdict stands even if a limit strikes now.

@@ -11,7 +11,7 @@ use crate::transform::flat::{sum, widened};
 use crate::tuning::always::DIAGNOSIS_TICKS;
 use crate::{Derivation, Justification};
 
-/// A run with more rules than this is shown by its loops.
+/// A run with more rules than this is not unrolled, and so not shortened.
 const LONGEST: usize = 100_000;
 
 /// A shorter run than `derivation` that goes wrong in one of those two ways, if one is found.

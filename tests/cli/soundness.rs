@@ -87,6 +87,14 @@ fn proper_completion_is_asked_where_it_does_not_follow() {
 }
 
 #[test]
+fn a_surplus_is_named_even_without_ticks_for_the_diagnosis() {
+    // Dropping the extra token leads to the final marking, which is no deadlock.
+    with_net("tr done i -> o extra\ntr drop extra ->")
+        .run("bvass soundness n.net --tune always.diagnosis_ticks=0")
+        .fails(1, "with a token in `extra` left over");
+}
+
+#[test]
 fn a_third_party_needs_only_the_checker() {
     let folder = Folder::new();
     assert_eq!(
