@@ -21,11 +21,7 @@ fn by_counts(model: &Model) -> Option<Vec<u8>> {
     match bvass::describe(model, &options) {
         Ok(description) => Some(description.certificate),
         Err(Error::Time) => None,
-        Err(Error::Unsupported(cause))
-            if cause.contains("rule counts") && !cause.contains("internal") =>
-        {
-            None
-        }
+        Err(Error::Unsupported(cause)) if cause.contains("rule counts") => None,
         Err(error) => panic!("{error}\n{model}"),
     }
 }

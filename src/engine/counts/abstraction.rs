@@ -84,6 +84,7 @@ impl<'a> Abstraction<'a> {
         }
     }
 
+    /// Adds one for each class that `rule` can reach from `inputs`. `reduced` has the classes over fewer variables.
     fn add_transitions(
         &mut self,
         classes: &[Polyhedron],
@@ -135,7 +136,7 @@ impl<'a> Abstraction<'a> {
     /// For each class, a value that `form` is never below, if the class is derivable. The form is natural,
     /// and has no constant.
     ///
-    /// This is value iteration from above. What still falls after a round for each class lies on a cycle
+    /// This is value iteration from above. What still falls after two rounds for each class lies on a cycle
     /// that lowers the form, and drops at once to the least that its transition allows.
     pub fn lower_bounds(&self, form: &Form) -> Counted<Vec<Option<Int>>> {
         let mut floors = Vec::new();

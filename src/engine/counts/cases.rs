@@ -13,6 +13,9 @@ use crate::proof::inequalities::{Outcome, Refutation, Relaxation};
 use crate::proof::moves;
 use crate::ticks::Counted;
 
+/// One level of cases counts as this many against the limit on recursion.
+const FRAMES_PER_LEVEL: usize = 8;
+
 /// A way to end the branches in which all `conditions` hold.
 pub struct Ending<T> {
     /// What defines the quotients in the conditions. The checker gives these terms from the start.
@@ -66,7 +69,7 @@ struct Coverer<'a, 'f, T> {
 impl<T> Coverer<'_, '_, T> {
     fn cover(&mut self, mut branch: Relaxation, depth: usize) -> Counted<Result<Proof<T>, Values>> {
         let ticker = self.space.ticker;
-        ticker.descend(8 * depth)?;
+        ticker.descend(FRAMES_PER_LEVEL * depth)?;
         let point = match branch.low_solution(&self.size)? {
             Outcome::Solution(point) => point,
             Outcome::Refuted(refutation) => {
@@ -105,6 +108,7 @@ impl<T> Coverer<'_, '_, T> {
             };
             self.given.remove(&failure);
             if !otherwise.needs.remove(&failure) {
+                // That proof does not use the split, so it serves the whole branch (backjumping).
                 proof = otherwise;
                 break;
             }

@@ -70,6 +70,7 @@ impl<'a> Induction<'a> {
         self.space.rules() + self.quotients.len()
     }
 
+    /// A case that has `counts`, by a known decomposition or else by a new one.
     fn ending(
         &mut self,
         cells: &[Polyhedron],
@@ -97,6 +98,7 @@ impl<'a> Induction<'a> {
         Ok(ending)
     }
 
+    /// `counts`, followed by the value of each quotient.
     fn with_quotients(&self, counts: &Values) -> Values {
         let mut point = counts.clone();
         for Division { dividend, modulus } in &self.quotients {

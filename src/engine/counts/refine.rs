@@ -121,6 +121,7 @@ impl Refiner {
     }
 }
 
+/// The search for a cube around one spurious solution.
 struct Analysis<'a> {
     space: &'a Space<'a>,
     cells: &'a [Polyhedron],
@@ -135,12 +136,14 @@ struct Analysis<'a> {
 struct View<'a> {
     abstraction: Abstraction<'a>,
     class: usize,
-    /// What makes that class of the solution's cell.
+    /// The constraints that this class has beyond those of the solution's cell.
     conditions: Cube,
 }
 
 impl<'a> Analysis<'a> {
-    /// If some used rules hang loose from `root`: that an island of states is produced, and nothing leaves it.
+    /// The connectivity cut, if some used rules are not connected to `root`.
+    ///
+    /// The cube says that a rule leads into an *island* of states, and that none leads out of it.
     fn disconnected(&self, root: usize) -> Option<Cube> {
         let space = self.space;
         let rules = space.model.rules();
@@ -162,6 +165,7 @@ impl<'a> Analysis<'a> {
         ])
     }
 
+    /// The abstraction of the derivations that use only `rules`, with each cell split by whether `divider` is used.
     fn view(&self, rules: &BTreeSet<usize>, divider: Option<usize>) -> Counted<View<'a>> {
         let space = self.space;
         let rules = rules & &self.relevant;
@@ -220,6 +224,7 @@ impl<'a> Analysis<'a> {
         Ok(widest)
     }
 
+    /// Where the lemma of `method` fails in the solution's class, if it fails at the solution.
     fn cube(&self, view: &View, method: Method) -> Counted<Option<Cube>> {
         let lemma = self
             .space

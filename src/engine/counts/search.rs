@@ -14,7 +14,7 @@ use crate::math::polyhedra::Polyhedron;
 use crate::ticks::Counted;
 use crate::tuning::counts::MOST_CELLS;
 
-/// For the state and the constraints of a cell, where the induction has failed on it, if it has.
+/// By the state and the constraints of a cell: the counts at which its induction failed, or `None` if it went through.
 type Attempts = FxHashMap<(usize, Vec<Form>), Option<Values>>;
 
 /// Cells that hold exactly the rule counts of derivations. There is one of `inductions` for each state.

@@ -95,6 +95,7 @@ pub fn induction(
     })))
 }
 
+/// The move that ends a case of the induction.
 fn derive(
     Descent {
         decomposition,
@@ -116,5 +117,5 @@ fn derive(
 }
 
 fn not_exact() -> Error {
-    Error::unsupported("internal error: the cells are not the rule counts of the derivations")
+    Error::Internal("the cells are not the rule counts of the derivations".to_owned())
 }

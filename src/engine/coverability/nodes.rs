@@ -24,6 +24,7 @@ pub struct Node {
     pub reserve: BigInt,
 }
 
+/// How a node was made.
 pub enum Origin {
     Rule {
         rule: usize,
@@ -294,6 +295,7 @@ impl Writer<'_> {
         })
     }
 
+    /// The step that proves `cycle` as a run.
     fn run(&self, cycle: &Cycle, builder: &mut Builder) -> usize {
         let mut runs = Vec::new();
         for leg in &cycle.legs {

@@ -37,6 +37,7 @@ pub struct Search<'a> {
     is_turn_of_oldest: bool,
 }
 
+/// What the search keeps about a node.
 struct Mark {
     /// It has been expanded, or is covered and need not be.
     is_done: bool,
@@ -96,6 +97,7 @@ impl<'a> Search<'a> {
         Ok(true)
     }
 
+    /// The node to expand. It is in turn the oldest, and the one with the most ω-counters.
     fn next_node(&mut self) -> Option<usize> {
         self.is_turn_of_oldest = !self.is_turn_of_oldest;
         if self.is_turn_of_oldest {
@@ -134,6 +136,7 @@ impl<'a> Search<'a> {
         Ok(position.map(|position| maximal[position]))
     }
 
+    /// Applies `rule` to the nodes `inputs`, and accelerates the cycles that end in the result.
     fn fire(&mut self, rule: usize, inputs: &[usize]) -> Counted {
         let entries: usize = inputs
             .iter()
