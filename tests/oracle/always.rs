@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use bvass::{Answer, Model, Options, Question};
+use bvass::{Answer, Derivation, Model, Options, Question};
 use bvass_checker::Closure;
 use fastrand::Rng;
 
@@ -14,6 +14,9 @@ pub type Configuration = (usize, Vec<i64>);
 
 /// For each reachable configuration, those that it steps to.
 pub type Graph = BTreeMap<Configuration, BTreeSet<Configuration>>;
+
+/// The names that a random system gives its states.
+const STATES: [&str; 3] = ["p", "q", "r"];
 
 /// No counter of a finite system below gets this far.
 const BOUND: i64 = 12;
@@ -94,7 +97,7 @@ fn random_query(
     ];
     let text = format!(
         "{}: {}",
-        scope.map_or("*", |state| ["p", "q", "r"][state]),
+        scope.map_or("*", |state| STATES[state]),
         condition[kind]
     );
     let meets = move |(state, point): &Configuration| {
@@ -109,6 +112,16 @@ fn random_query(
         scope.is_none_or(|only| only == *state) && truths[kind]
     };
     (text, meets)
+}
+
+/// The configuration that `derivation` ends in, unless a counter is too large.
+fn end_of(model: &Model, derivation: &Derivation) -> Option<Configuration> {
+    let end = derivation.conclusion();
+    let is_its_name = |&name: &&str| model.state_name(end.state) == Some(name);
+    let state = STATES.iter().position(is_its_name).unwrap();
+    let counters = (0..model.counters().len()).map(|counter| end.counters.get(counter));
+    let counters = counters.map(|value| i64::try_from(value).ok());
+    Some((state, counters.collect::<Option<_>>()?))
 }
 
 /// The answer of `engines`, or of all, once both ways of checking have accepted it.
@@ -149,13 +162,7 @@ fn finite_systems_match_their_graph() {
             match answer(&model, &query, engines, timeout) {
                 Answer::AlwaysReachable => assert!(is_always, "{model}{query}"),
                 Answer::NotAlwaysReachable(derivation) => {
-                    let end = derivation.conclusion();
-                    let counters = (0..model.counters().len())
-                        .map(|counter| i64::try_from(end.counters.get(counter)).unwrap());
-                    let state = ["p", "q", "r"]
-                        .iter()
-                        .position(|&name| model.state_name(end.state) == Some(name));
-                    let end = (state.unwrap(), counters.collect());
+                    let end = end_of(&model, &derivation).unwrap();
                     assert!(
                         graph.contains_key(&end) && !leading.contains(&end),
                         "{model}{query}"
@@ -174,7 +181,7 @@ fn finite_systems_match_their_graph() {
     assert_eq!(counts.len(), 10, "{counts:?}");
 }
 
-/// No oracle knows these. Each answer must pass the checker, and a counterexample must not lead to the query nearby.
+/// No oracle knows these. Each answer must pass the checker, and a counterexample must not meet the query.
 #[test]
 fn infinite_systems_get_certified_answers_both_ways() {
     let mut counts = BTreeMap::new();
@@ -189,15 +196,8 @@ fn infinite_systems_get_certified_answers_both_ways() {
         let kind = match answer(&model, &query, &[], Duration::from_millis(300)) {
             Answer::AlwaysReachable => "always",
             Answer::NotAlwaysReachable(derivation) => {
-                let end = derivation.conclusion();
-                let counters = (0..model.counters().len())
-                    .map(|counter| i64::try_from(end.counters.get(counter)));
-                let state = ["p", "q", "r"]
-                    .iter()
-                    .position(|&name| model.state_name(end.state) == Some(name));
-                if let Ok(counters) = counters.collect() {
-                    assert!(!meets(&(state.unwrap(), counters)), "{model}{query}");
-                }
+                let end = end_of(&model, &derivation);
+                assert!(!end.as_ref().is_some_and(meets), "{model}{query}");
                 "not always"
             }
             _ => "unknown",

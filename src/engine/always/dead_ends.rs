@@ -69,12 +69,13 @@ struct Lead<'a> {
     suspects: Vec<Aim<'a>>,
 }
 
+/// The state of the engine between rounds.
 struct Hunt<'a> {
     search: Search<'a>,
     net: &'a FlatNet<'a>,
     guide: Guide<'a>,
     rng: fastrand::Rng,
-    /// Those that have been followed up.
+    /// The deadlocks that have been followed up.
     seen_deadlocks: FxHashSet<Configuration>,
     /// The ticks for the walks of one round, and for the queries after them.
     allowance: u64,
@@ -102,6 +103,7 @@ impl<'a> Hunt<'a> {
             if by_siphon.is_none() && ticker.ticks() >= next_siphon {
                 let before = ticker.ticks();
                 by_siphon = self.lead_by_siphon()?;
+                // The search for siphons gets a third of the ticks at most.
                 next_siphon = ticker.ticks() + 2 * (ticker.ticks() - before);
             }
         }
@@ -115,6 +117,7 @@ impl<'a> Hunt<'a> {
         }
     }
 
+    /// Asks about the aims that the deadlock at the end of the latest walk does not meet, unless it has been seen.
     fn follow_deadlock(&mut self) -> Counted {
         let end = self.configuration(&self.guide.walker)?;
         if self.seen_deadlocks.contains(&end) {
@@ -227,6 +230,7 @@ impl<'a> Hunt<'a> {
             .try_dead_end(&lead.end, &suspects, allowance, derive)
     }
 
+    /// Where `walker` stands.
     fn configuration(&self, walker: &Walker) -> Counted<Configuration> {
         self.search
             .ticker
@@ -252,6 +256,7 @@ fn is_false_without_tokens(formula: &Formula, markable: &[bool]) -> bool {
         let entries = atom.coefficients.entries().iter();
         let mut factors = entries.filter(|(variable, _)| markable.get(*variable) != Some(&false));
         let is_negative = atom.constant.is_negative();
+        // If every factor has the sign of the constant, no token can change the atom's truth.
         let is_fixed = factors.all(|(_, factor)| factor.is_negative() == is_negative);
         atoms.push(is_fixed.then_some(!is_negative));
     }

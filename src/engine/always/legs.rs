@@ -9,7 +9,7 @@ use crate::proof::derivation::{Derivation, Justification, Move, write_repeat};
 use crate::proof::runs::Run;
 use crate::ticks::Counted;
 
-/// A run that has been written.
+/// A run that is in the certificate.
 #[derive(Clone)]
 pub struct Leg {
     /// The step that proves it.
@@ -106,6 +106,7 @@ pub fn origins(model: &Model) -> Vec<usize> {
     origins
 }
 
+/// Writes the moves of `onward`, which are by rules of the future model, as runs of `model`.
 struct Writer<'a> {
     model: &'a Model,
     onward: &'a Derivation,

@@ -65,7 +65,7 @@ struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    /// Fails if it has over `most_entries`.
+    /// The whole graph, breadth first. Fails once its size is over `most_entries`.
     fn of(model: &'a Model, most_entries: usize, ticker: &Ticker) -> Counted<Self> {
         let mut graph = Graph {
             model,
@@ -173,6 +173,7 @@ impl<'a> Graph<'a> {
         builder
     }
 
+    /// The derivation by which `node` was first reached.
     fn derivation(&self, node: usize) -> Derivation {
         let mut draft = Draft::new(self.model);
         // The nodes are distinct, so each gets the line of its own number.

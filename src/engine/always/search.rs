@@ -16,7 +16,7 @@ use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::always::{ALLOWANCE_PER_ARC, FIRST_ALLOWANCE};
 
-/// The future of a dead end is most often a few configurations, which this engine lists at once.
+/// The engine that goes first on a future model. A dead end most often leads to only a few configurations.
 const FIRST_ON_A_FUTURE: &str = "explicit";
 
 /// One engine's work on the aims of a problem.
@@ -29,7 +29,7 @@ pub struct Search<'a> {
     delegate: Delegate,
     /// For each rule of a future model, the model's own.
     origins: Vec<usize>,
-    /// Those of the problem, but for evidence that needs z3, which cannot become part of a larger proof.
+    /// The problem's options, with `solver_free` set: evidence that needs z3 cannot become part of a larger proof.
     pub options: Options,
 }
 
@@ -142,6 +142,7 @@ impl<'a> Search<'a> {
         self.ask_about(&future, queries, allowance, Some(FIRST_ON_A_FUTURE))
     }
 
+    /// Puts `queries` about `model` to the other engines, of which `leader` goes first.
     fn ask_about(
         &self,
         model: &Model,
@@ -235,7 +236,9 @@ impl<'a> Search<'a> {
             .retain(|open| !aim.conjunction.contains(&open.slot));
     }
 
-    /// Posts that `aim` is the goal of `stages`, whose stuck configurations have formulas with so many `remainders`.
+    /// Posts that `stages` prove `aim` always reachable.
+    ///
+    /// `remainders` has, for each stage, how many remainders (`mod`) are in the formula of its stuck configurations.
     pub fn confirm_by_stages(
         &mut self,
         aim: Aim,

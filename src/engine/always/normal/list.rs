@@ -158,6 +158,7 @@ impl<'a> List<'a> {
         }
     }
 
+    /// The firings by which `node` was first reached.
     pub fn derivation(&self, mut node: usize) -> Counted<Derivation> {
         let net = self.strategy.net;
         let mut backwards = Vec::new();
@@ -225,6 +226,7 @@ impl<'a> List<'a> {
         builder
     }
 
+    /// For each rule, the firings of the strategy before and after it that the proof rule needs.
     fn residuals(&self) -> Vec<Residual> {
         let net = self.strategy.net;
         let mut residuals = vec![Residual::default(); net.model.rules().len()];
@@ -246,6 +248,7 @@ impl<'a> List<'a> {
         residuals
     }
 
+    /// `batches`, as a certificate has them.
     fn written(&self, batches: &[Batch]) -> Vec<Firing> {
         let firing = |batch: &Batch| Firing {
             rule: self.strategy.net.transitions[batch.transition].rule,

@@ -61,6 +61,7 @@ impl Engine for NormalForms {
                 }
             }
             lists = unfinished;
+            // The longest lists are dropped until the others fit the memory.
             lists.sort_by_key(|list| list.entries);
             while lists.iter().map(|list| list.entries).sum::<usize>()
                 > most_entries(problem.options)
@@ -75,7 +76,7 @@ impl Engine for NormalForms {
     }
 }
 
-/// The start of the list for `recipe`, unless one of `lists` has the same strategy, or the tokens overflow.
+/// The start of the list for `recipe`, unless one of `lists` has the same strategy, or it takes too long or overflows.
 fn new_list<'a>(
     net: &'a PlainNet,
     recipe: Recipe,
@@ -109,6 +110,7 @@ fn take_turn(search: &mut Search, list: &mut List, allowance: u64) -> Counted<En
     }
 }
 
+/// Answers the open aims from a complete `list`, with one node of each bottom component as the home.
 fn conclude(search: &mut Search, list: &List) -> Counted {
     search.ticker.tick(list.entries as u64)?;
     let descent = Descent::of(list.len(), &list.edges);

@@ -253,6 +253,7 @@ impl<'a> Strategy<'a> {
         let [before, after] = sides;
         before.start(&transition.preset, self);
         after.start(&transition.postset(), self);
+        // The number of places in which the two sides differ.
         let mut differing = transition.effect.len();
         let mut join = Join::default();
         while differing > 0 {

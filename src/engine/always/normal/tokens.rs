@@ -17,6 +17,7 @@ pub struct Batch {
     pub times: i64,
 }
 
+/// A dense marking, with the transitions of the strategy that it may enable.
 pub struct Tokens {
     by_place: Vec<i64>,
     /// Every place that has tokens, and perhaps some more, and some twice.
@@ -58,6 +59,7 @@ impl Tokens {
         }
     }
 
+    /// Makes candidates of the transitions that need `place`.
     fn wake(&mut self, place: usize, strategy: &Strategy) {
         let needing = strategy.needing(place).iter();
         self.candidates

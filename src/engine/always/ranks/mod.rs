@@ -1,6 +1,6 @@
 //! Linear ranks, refined by counterexamples.
 //!
-//! The engine asks for a reachable configuration that is *stuck*: it does not meet the goal, and no known run helps it.
+//! The engine asks for a reachable configuration that is *stuck*: it does not meet the goal, and can use no known run.
 //! If there is none, the goal is always reachable. If there is one that cannot reach the goal, it is not. Otherwise
 //! a prefix of its way to the goal becomes a run that lowers a rank, or else the whole way becomes a final run.
 
@@ -114,7 +114,7 @@ enum Outcome {
     Ranked {
         builder: Box<Builder>,
         stages: Vec<Stage>,
-        /// For each stage, those of the formula of its stuck configurations.
+        /// For each stage, how many remainders (`mod`) are in the formula of its stuck configurations.
         remainders: Vec<usize>,
     },
     /// The goal is not reachable from the counterexample.
@@ -137,6 +137,7 @@ fn rank(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
     Ok(outcome.unwrap_or(Outcome::Open))
 }
 
+/// Makes a stage for each state, nearest to `goal` first, and adds runs to it until no reachable configuration is stuck.
 fn refine(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
     let model = search.model;
     search.ticker.tick(8 * model.rules().len() as u64)?;
@@ -153,34 +154,32 @@ fn refine(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
     for state in order(model, goal) {
         let mut draft = Draft::new(model, goal, state);
         let mut exclusion = None;
-        if !draft.leave_freely(&leaving[state], &is_earlier, &mut builder) {
-            exclusion = loop {
-                let stuck = draft.stuck();
-                match search.ask(&[&stuck], allowance)?.remove(0) {
-                    Reply::Unknown => return Ok(Outcome::Open),
-                    Reply::Unreachable(refutation) => {
-                        break Some(append(refutation, &stuck, &mut builder));
-                    }
-                    Reply::Reachable(found) => {
-                        if let Some(end) = help(
-                            search,
-                            &mut draft,
-                            found,
-                            &is_earlier,
-                            &mut builder,
-                            allowance,
-                        )? {
-                            return Ok(end);
-                        }
-                    }
+        let mut stuck_remainders = 0;
+        let is_free = draft.leave_freely(&leaving[state], &is_earlier, &mut builder);
+        while !is_free && exclusion.is_none() {
+            let stuck = draft.stuck();
+            let found = match search.ask(&[&stuck], allowance)?.remove(0) {
+                Reply::Unknown => return Ok(Outcome::Open),
+                Reply::Reachable(found) => found,
+                Reply::Unreachable(refutation) => {
+                    stuck_remainders = stuck.formula.remainders().len();
+                    exclusion = Some(append(refutation, &stuck, &mut builder));
+                    continue;
                 }
             };
+            let end = unstick(
+                search,
+                &mut draft,
+                found,
+                &is_earlier,
+                &mut builder,
+                allowance,
+            )?;
+            if let Some(outcome) = end {
+                return Ok(outcome);
+            }
         }
-        remainders.push(
-            exclusion
-                .as_ref()
-                .map_or(0, |_| draft.stuck().formula.remainders().len()),
-        );
+        remainders.push(stuck_remainders);
         stages.push(draft.finish(exclusion));
         is_earlier[state] = true;
     }
@@ -193,7 +192,7 @@ fn refine(search: &Search, goal: &Query, allowance: u64) -> Counted<Outcome> {
 }
 
 /// Changes `draft` so that the configuration that has been `found` is not stuck, or else says how the search ends.
-fn help(
+fn unstick(
     search: &Search,
     draft: &mut Draft,
     found: Derivation,
@@ -225,15 +224,15 @@ fn help(
             Reply::Unreachable(_) => {}
             Reply::Reachable(onward) => {
                 let way = search.legs(&onward, builder)?;
-                if draft.help(&start.counters, &way, is_earlier, builder, search.ticker)? {
+                if draft.add_run(&start.counters, &way, is_earlier, builder, search.ticker)? {
                     return Ok(None);
                 }
                 shortest.get_or_insert(way);
             }
         }
     }
-    let is_helped = shortest.is_some_and(|way| draft.add_final(&way, builder));
-    Ok((!is_helped).then_some(Outcome::NoRank))
+    let has_final = shortest.is_some_and(|way| draft.add_final(&way, builder));
+    Ok((!has_final).then_some(Outcome::NoRank))
 }
 
 /// Moves the proof that `stuck` is unreachable into `builder`.

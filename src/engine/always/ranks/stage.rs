@@ -31,7 +31,9 @@ pub struct Draft<'a> {
     model: &'a Model,
     pub goal: &'a Query,
     state: usize,
+    /// Each goes to an earlier state, or is a loop that lowers the rank.
     runs: Vec<Leg>,
+    /// Each is usable where it ends in the goal.
     finals: Vec<Leg>,
     /// Every loop among the runs lowers it.
     rank: Linear,
@@ -114,7 +116,7 @@ impl<'a> Draft<'a> {
     /// Gives the stuck point `start` a usable run: the shortest prefix of `way` that a rank allows. Returns whether there is one.
     ///
     /// A rank that also falls along the whole way is preferred, since a first step may lead anywhere.
-    pub fn help(
+    pub fn add_run(
         &mut self,
         start: &Vector,
         way: &[Leg],
@@ -127,6 +129,7 @@ impl<'a> Draft<'a> {
             return Ok(true);
         }
         self.samples.push(start.clone());
+        // The prefixes that come back to this state: the last leg of each, and its displacement.
         let mut loops = Vec::new();
         let mut displacement = Vector::default();
         for (last, leg) in way.iter().enumerate() {
