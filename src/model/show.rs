@@ -51,7 +51,40 @@ fn atom_texts(model: &Model, formula: &Formula, shift: &Vector) -> Vec<String> {
         let sum = names.sum(&atom.coefficients);
         format!("{sum} >= {}", -value_at(atom, shift))
     };
-    formula.atoms().map(comparison).collect()
+    let mut atoms = Vec::from_iter(formula.atoms().map(comparison));
+    // Proofs refer to remainders by number, and the parser numbers them as it meets them.
+    if !names_remainders_in_order(formula, model.counters().len())
+        && let Some(first) = atoms.first_mut()
+    {
+        let vanishing = names.remainders.iter().map(|name| format!("0 * {name} + "));
+        first.insert_str(0, &String::from_iter(vanishing));
+    }
+    atoms
+}
+
+/// Whether the texts of the atoms name all remainders, in order. They do not if one cancels, as in `x mod 2 - x mod 2`.
+fn names_remainders_in_order(formula: &Formula, dimension: usize) -> bool {
+    let dividends = Vec::from_iter(formula.remainders().map(|(dividend, _)| dividend));
+    let first_new = |term: &Linear, named: usize| {
+        let entries = term.coefficients.entries();
+        let position = entries.partition_point(|(variable, _)| *variable < dimension + named);
+        let (variable, _) = entries.get(position)?;
+        Some(variable - dimension)
+    };
+    let mut named = 0;
+    for atom in formula.atoms() {
+        while let Some(mut next) = first_new(atom, named) {
+            // The remainders in a dividend are read before their user.
+            while let Some(inner) = first_new(dividends[next], named) {
+                next = inner;
+            }
+            if next != named {
+                return false;
+            }
+            named += 1;
+        }
+    }
+    named == dividends.len()
 }
 
 /// The texts of the variables of a term: the counters, and then the remainders.
@@ -125,4 +158,33 @@ fn connected(nodes: &[Node], atoms: &[String], grouping: Grouping) -> String {
         texts.push(text);
     }
     texts.pop().unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use bvass_certificate::Limits;
+
+    use super::*;
+
+    #[test]
+    fn the_text_has_the_same_remainders_and_is_padded_only_if_one_cancels() {
+        let model = crate::parse("-> p (0, 0)").unwrap();
+        let parse = |text: &str| Query::parse_basic(text, &model, &Limits::default()).unwrap();
+        for (condition, cancels) in [
+            ("x mod 2 = 1 or y mod 3 > x mod 2", false),
+            ("x mod 2 + (y mod 5 + x mod 7) mod 3 = 1", false),
+            ("y mod 7 - y mod 7 + x = 4", true),
+            ("0 * (y mod 7) + x mod 3 = 1 and y mod 7 = 2", true),
+            ("0 * (x mod 2) + y mod 3 + (x mod 2) mod 5 = 1", true),
+            ("(x + 0 * (y mod 7)) mod 3 = 1", true),
+        ] {
+            let query = parse(&format!("p: {condition}"));
+            let Text(text) = written_out(&model, &query);
+            assert_eq!(parse(&text).formula, query.formula, "{text}");
+            assert_eq!(text.contains("0 * "), cancels, "{text}");
+            let Text(text) = show_query(&model, &query);
+            let shown = parse(&text).formula;
+            assert!(shown.remainders().eq(query.formula.remainders()), "{text}");
+        }
+    }
 }

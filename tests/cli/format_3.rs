@@ -119,3 +119,20 @@ fn no_answer_or_report_shows_a_sum_state() {
     let picture = folder.run("bvass draw m --exploration").ok();
     assert!(picture.contains("<sum state 2>(2, 0)"), "{picture}");
 }
+
+/// The older formats lack `->`, so their claim is the query written out. It has to keep the `mod` that cancels.
+#[test]
+fn a_query_that_is_written_out_stays_the_same_query() {
+    let folder = Folder::new();
+    folder.write("m", "-> p (0, 0)\np -> p (6, 0)\np -> p (0, 10)");
+    for query in [
+        "'p: true -> y mod 7 - y mod 7 + x = 4'",
+        "'p: y mod 7 = y mod 7 -> x mod 3 = 1'",
+    ] {
+        for format in 1..=3 {
+            let command = format!("bvass query m {query} --format {format} --cert c");
+            assert_eq!(folder.run(&command).ok(), "unreachable\n");
+            folder.run(&format!("bvass-check m c --query {query}")).ok();
+        }
+    }
+}
