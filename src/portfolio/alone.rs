@@ -23,6 +23,8 @@ use crate::{Answer, Answers, Derivation, Error, Options};
 
 /// If one open question has used up the time limit, the others still get this long.
 const OVERTIME: Duration = Duration::from_millis(250);
+/// A derivation that names at most this many rules is not worth another search.
+const FEW_RULES: usize = 2;
 
 /// A derivation for the goal at `slot`.
 struct Shorter {
@@ -48,6 +50,7 @@ pub fn shorten(problem: &Problem, answers: &mut Answers, budget: &Budget) {
     };
     let shorter = search(problem, answers, budget);
     if !shorter.is_empty() {
+        // If this fails, the batch's own derivations stand.
         let replaced = replace(problem, answers, shorter, budget);
         debug_assert!(replaced.err().as_ref().is_none_or(Error::is_limit));
     }
@@ -65,7 +68,7 @@ fn search(problem: &Problem, answers: &Answers, budget: &Budget) -> Vec<Shorter>
         let Answer::Reachable(in_batch) = &answers.answers[slot] else {
             continue;
         };
-        if is_in_conjunction[slot] || in_batch.written_rules() <= 2 {
+        if is_in_conjunction[slot] || in_batch.written_rules() <= FEW_RULES {
             continue;
         }
         if allowance <= start_up || budget.check().is_err() {
@@ -94,7 +97,7 @@ fn ask_alone(
 ) -> Option<Derivation> {
     let problem = Problem::new(batch.model, &batch.goals[slot..=slot], batch.options);
     let mut tasks = Vec::from_iter(entrants(&problem).into_iter().map(|entrant| entrant.task));
-    // The engines stop once their clocks have passed a result.
+    // The engines stop once their clocks have passed a result, so a dummy result sets their deadline.
     tasks.push(Task {
         name: "horizon",
         schedule: Schedule::from(HORIZON.get().min(*allowance)),

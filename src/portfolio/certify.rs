@@ -3,24 +3,22 @@
 //! After a limit there is only a moment for checking. So small evidence is checked first, even if it
 //! has lost to larger evidence. Its answers stand if the check of all winners does not finish.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use bvass_certificate::{
-    Argument, Case, Certificate, Claim, Home, Invariant, Model, Reason, Step, Text,
-};
+use bvass_certificate::{Certificate, Claim, Model, Text};
 use bvass_checker::Monitor;
 
+use super::fallback::fallback;
 use crate::budget::Budget;
 use crate::engine::{Annex, Evidence, Problem};
 use crate::model::goal::Goal;
 use crate::model::set::reachable_set;
 use crate::proof::builder::Builder;
-use crate::proof::check::{by_witness, supervised};
+use crate::proof::check::{by_witness, needs_solver, supervised};
 use crate::proof::merge::{self, Offsets};
 use crate::proof::spelling::respell;
 use crate::transform::split;
-use crate::tuning::goals::SMALL_EVIDENCE;
 use crate::{Answer, Derivation, Error, ReachableSet};
 
 /// Evidence that an engine has posted.
@@ -33,6 +31,16 @@ pub struct Finding {
     /// It is the earliest for its goal.
     pub is_winner: bool,
     pub evidence: Evidence,
+}
+
+impl Finding {
+    /// Whether its engine has already run the checker on it.
+    pub fn is_checked(&self) -> bool {
+        match self.evidence {
+            Evidence::Claim { is_checked, .. } => is_checked,
+            Evidence::Derivation(_) | Evidence::Waived => false,
+        }
+    }
 }
 
 /// The answer that a [`Finding`] gives.
@@ -84,136 +92,6 @@ pub fn certify<R>(
     })
 }
 
-/// What to check first, with at most one finding for each goal. `None` if all winners are quick to check.
-fn fallback(model: &Model, findings: &[Finding]) -> Option<Vec<Finding>> {
-    let winners = Vec::from_iter(findings.iter().filter(|finding| finding.is_winner));
-    let are_all_small = smallest(model, winners.iter().copied()).len() == winners.len();
-    (!are_all_small).then(|| {
-        smallest(model, findings.iter())
-            .into_iter()
-            .cloned()
-            .collect()
-    })
-}
-
-fn is_checked(finding: &Finding) -> bool {
-    match finding.evidence {
-        Evidence::Claim { is_checked, .. } => is_checked,
-        Evidence::Derivation(_) | Evidence::Waived => false,
-    }
-}
-
-/// A finding, and what it costs to check.
-struct Weighed<'a> {
-    finding: &'a Finding,
-    /// The size of its derivation or claim.
-    size: usize,
-    /// The tables that it may share with others.
-    proof: Option<*const Certificate>,
-}
-
-/// The cheapest of `findings` to check, as many as are [`SMALL_EVIDENCE`] together, and at most one for each goal.
-fn smallest<'a>(model: &Model, findings: impl Iterator<Item = &'a Finding>) -> Vec<&'a Finding> {
-    let mut proof_sizes = HashMap::new();
-    let mut weighed = Vec::new();
-    for finding in findings {
-        weighed.push(match &finding.evidence {
-            _ if is_checked(finding) => Weighed {
-                finding,
-                size: 0,
-                proof: None,
-            },
-            Evidence::Waived => continue,
-            Evidence::Derivation(derivation) => Weighed {
-                finding,
-                size: derivation.size(),
-                proof: None,
-            },
-            Evidence::Claim { claim, proof, .. } => {
-                let address = Arc::as_ptr(proof);
-                proof_sizes
-                    .entry(address)
-                    .or_insert_with(|| proof_size(model, proof));
-                Weighed {
-                    finding,
-                    size: claim_size(claim),
-                    proof: Some(address),
-                }
-            }
-        });
-    }
-    weighed.sort_by_key(|each| each.size + each.proof.map_or(0, |proof| proof_sizes[&proof]));
-    let mut total = 0;
-    let mut small = Vec::new();
-    let mut slots = HashSet::new();
-    for each in weighed {
-        if !slots.insert(each.finding.slot) {
-            continue;
-        }
-        // Shared tables count once.
-        let uncounted = each.proof.and_then(|proof| proof_sizes.remove(&proof));
-        total += each.size + uncounted.unwrap_or(0);
-        if total > SMALL_EVIDENCE.get() {
-            break;
-        }
-        small.push(each.finding);
-    }
-    small
-}
-
-/// Roughly how many things the checker must look at.
-fn proof_size(model: &Model, proof: &Certificate) -> usize {
-    let invariant_size = |invariant: &Invariant| match invariant {
-        Invariant::Sets { sets, cases } => {
-            let images = sets.len().div_ceil(model.states().len()) * model.rules().len();
-            images + cases.len()
-        }
-        Invariant::Pieces { arguments, .. } | Invariant::ArguedFormulas { arguments, .. } => {
-            arguments_size(arguments)
-        }
-        _ => 0,
-    };
-    let step_size = |step: &Step| match step {
-        Step::Cover { argument, .. } | Step::CoverSet { argument, .. } => argument_size(argument),
-        Step::Induct(induction) => {
-            let arguments = induction.pieces.iter().map(|ranked| &ranked.argument);
-            arguments.map(argument_size).sum()
-        }
-        _ => 1,
-    };
-    let steps: usize = proof.steps.iter().map(step_size).sum();
-    let home_size = |home: &Home| match home {
-        Home::NormalForms(proof) => proof.residuals.len() + proof.markings.len(),
-        _ => 0,
-    };
-    let homes: usize = proof.homes.iter().map(home_size).sum();
-    steps + homes + proof.invariants.iter().map(invariant_size).sum::<usize>()
-}
-
-fn argument_size(argument: &Argument) -> usize {
-    1 + argument.quotients.len() + argument.moves.len()
-}
-
-fn arguments_size(arguments: &[Argument]) -> usize {
-    arguments.iter().map(argument_size).sum()
-}
-
-fn claim_size(claim: &Claim) -> usize {
-    let case_size = |case: &Case| match &case.reason {
-        Reason::Refute(moves) => moves.len(),
-        _ => 1,
-    };
-    match claim {
-        Claim::Unreachable { cases, .. } | Claim::Maximum { cases, .. } => {
-            1 + cases.iter().map(case_size).sum::<usize>()
-        }
-        Claim::ArguedUnreachable { arguments, .. }
-        | Claim::ArguedMaximum { arguments, .. }
-        | Claim::ArguedFinite { arguments, .. } => 1 + arguments_size(arguments),
-        _ => 1,
-    }
-}
-
 struct Certifier<'a> {
     /// The model as the user wrote it.
     model: &'a Model,
@@ -237,7 +115,8 @@ impl Certifier<'_> {
         // Derivations can be lifted, so on their own they keep to format 1.
         let is_claim = |finding: &Finding| matches!(finding.evidence, Evidence::Claim { .. });
         let is_split = self.split.is_some() && findings.iter().any(is_claim);
-        let (checked, unchecked): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_checked);
+        let (checked, unchecked): (Vec<_>, Vec<_>) =
+            findings.into_iter().partition(Finding::is_checked);
         let mut merged = Merged {
             builder: Builder::new(self.model),
             entries: Vec::new(),
@@ -256,8 +135,7 @@ impl Certifier<'_> {
         }
         if !checked.is_empty() {
             certified.bytes = Some(self.add(&mut merged, checked));
-            let mut invariants = merged.builder.certificate.invariants.iter();
-            certified.needs_solver = invariants.any(|it| matches!(it, Invariant::Formulas(_)));
+            certified.needs_solver = needs_solver(&merged.builder.certificate);
         }
         certified.entries = merged.entries;
         Ok(certified)

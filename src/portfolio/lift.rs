@@ -72,6 +72,7 @@ impl Lifter<'_> {
         }
     }
 
+    /// The lifted form of `given`. `None` once a lifting has been stopped.
     fn lifted(&mut self, given: &Arc<Certificate>) -> Option<Arc<Certificate>> {
         let latest = self.latest.as_ref();
         if let Some(latest) = latest.filter(|latest| Arc::ptr_eq(&latest.given, given)) {
@@ -79,19 +80,15 @@ impl Lifter<'_> {
         }
         self.ended.as_ref().ok()?;
         // An answer that is in hand is not given up at an allowance.
-        match self
-            .ticker
-            .unbroken(|| self.simplified.lift_proof(given, self.ticker))
-        {
+        let lift = || self.simplified.lift_proof(given, self.ticker);
+        match self.ticker.unbroken(lift) {
             Ok(lifted) => {
-                let given = given.clone();
                 let lifted = Arc::new(lifted);
-                Some(
-                    self.latest
-                        .insert(LiftedProof { given, lifted })
-                        .lifted
-                        .clone(),
-                )
+                self.latest = Some(LiftedProof {
+                    given: given.clone(),
+                    lifted: lifted.clone(),
+                });
+                Some(lifted)
             }
             Err(stop) => {
                 self.ended = Err(stop);

@@ -2,6 +2,7 @@
 
 mod alone;
 mod certify;
+mod fallback;
 mod lift;
 mod outcome;
 mod probe;

@@ -1,12 +1,12 @@
 //! Maxima by queries: any engine that refutes `quantity > N` proves a maximum, if `N` has been reached.
 //!
 //! A short Karp-Miller search gives the first `N`. Each query goes to the engines in turn, with the simplification
-//! and the shares that they would have on that query alone. A derivation raises `N`, by ever longer strides and then
-//! by bisection.
+//! and the shares that they would have on that query alone. A derivation raises `N`, by galloping search: the stride is
+//! squared until a query is refuted, and then the interval is bisected.
 
 use std::sync::Arc;
 
-use bvass_certificate::{BigInt, Certificate, Claim, Invariant, Model};
+use bvass_certificate::{BigInt, Certificate, Claim, Model};
 use bvass_checker::Closure;
 
 use super::subqueries;
@@ -19,6 +19,7 @@ use crate::model::evaluate::value_at;
 use crate::model::goal::Goal;
 use crate::model::show::show_query;
 use crate::proof::builder::Builder;
+use crate::proof::check::needs_solver;
 use crate::proof::derivation::Derivation;
 use crate::ticks::{Counted, Ticker};
 use crate::tuning::coverability::{FIRST_PROBE_TICKS, PROBE_GROWTH};
@@ -44,14 +45,14 @@ impl Engine for Probe {
         let mut open = Vec::from_iter(
             bounds(problem.model, problem.goals)
                 .into_iter()
-                .map(Range::new),
+                .map(Interval::new),
         );
         while !open.is_empty() {
             let until = ticker.ticks().saturating_add(prober.allowance);
             while ticker.ticks() < until && prober.search.advance()? {}
-            for mut range in std::mem::take(&mut open) {
-                if !prober.narrow(&mut range)? {
-                    open.push(range);
+            for mut interval in std::mem::take(&mut open) {
+                if !prober.narrow(&mut interval)? {
+                    open.push(interval);
                 }
             }
             prober.allowance = prober.allowance.saturating_mul(PROBE_GROWTH.get());
@@ -61,7 +62,7 @@ impl Engine for Probe {
 }
 
 /// What is known of one maximum.
-struct Range<'a> {
+struct Interval<'a> {
     bound: Bound<'a>,
     /// The greatest value that has been reached.
     record: Option<Record>,
@@ -71,36 +72,37 @@ struct Range<'a> {
 
 struct Record {
     value: BigInt,
-    way: Way,
+    witness: Witness,
 }
 
-enum Way {
+/// What shows a value to be reached.
+enum Witness {
     /// A node of the Karp-Miller search.
     Node(usize),
     Derivation(Derivation),
 }
 
-impl<'a> Range<'a> {
+impl<'a> Interval<'a> {
     fn new(bound: Bound<'a>) -> Self {
-        Range {
+        Interval {
             bound,
             record: None,
             ceiling: None,
         }
     }
 
-    fn reached(&mut self, value: BigInt, way: Way) {
+    fn reached(&mut self, value: BigInt, witness: Witness) {
         if self
             .record
             .as_ref()
             .is_none_or(|record| record.value < value)
         {
-            self.record = Some(Record { value, way });
+            self.record = Some(Record { value, witness });
         }
     }
 
     /// The value above which to ask next. `None` asks whether the state is reached at all.
-    fn aim(&self, stride: &BigInt) -> Option<BigInt> {
+    fn threshold(&self, stride: &BigInt) -> Option<BigInt> {
         let value = &self.record.as_ref()?.value;
         Some(match &self.ceiling {
             Some(ceiling) => value + (ceiling - value) / 2,
@@ -120,11 +122,11 @@ struct Prober<'a> {
 }
 
 impl Prober<'_> {
-    /// Asks about `range` until a query stays open or the round's time is up. Returns whether it is settled.
-    fn narrow(&self, range: &mut Range) -> Counted<bool> {
-        let slot = range.bound.slot;
-        if let Some((value, node)) = self.search.highest(&range.bound.quantity)? {
-            range.reached(value, Way::Node(node));
+    /// Asks about `interval` until a query stays open or the round's time is up. Returns whether it is settled.
+    fn narrow(&self, interval: &mut Interval) -> Counted<bool> {
+        let slot = interval.bound.slot;
+        if let Some((value, node)) = self.search.highest(&interval.bound.quantity)? {
+            interval.reached(value, Witness::Node(node));
         }
         let until = self.ticker.ticks().saturating_add(self.allowance);
         let mut stride = BigInt::ZERO;
@@ -132,25 +134,25 @@ impl Prober<'_> {
             if self.ticker.ticks() > until {
                 return Ok(false);
             }
-            let aim = range.aim(&stride);
-            match self.ask(&range.bound, aim.as_ref())? {
+            let threshold = interval.threshold(&stride);
+            match self.ask(&interval.bound, threshold.as_ref())? {
                 None | Some(Evidence::Waived) => return Ok(false),
                 Some(Evidence::Derivation(derivation)) => {
                     let value = value_at(
-                        &range.bound.quantity.term,
+                        &interval.bound.quantity.term,
                         &derivation.conclusion().counters,
                     );
-                    range.reached(value, Way::Derivation(derivation));
+                    interval.reached(value, Witness::Derivation(derivation));
                     stride = (&stride + 1u8).pow(2);
                 }
                 Some(Evidence::Claim { claim, proof, .. }) => {
                     let is_tight =
-                        aim.as_ref() == range.record.as_ref().map(|record| &record.value);
-                    if !is_tight && range.bound.text.is_some() {
-                        range.ceiling = aim;
+                        threshold.as_ref() == interval.record.as_ref().map(|record| &record.value);
+                    if !is_tight && interval.bound.text.is_some() {
+                        interval.ceiling = threshold;
                         continue;
                     }
-                    self.conclude(range, aim, claim, Arc::unwrap_or_clone(proof))?;
+                    self.conclude(interval, threshold, claim, Arc::unwrap_or_clone(proof))?;
                     break;
                 }
             }
@@ -158,9 +160,9 @@ impl Prober<'_> {
         Ok(true)
     }
 
-    /// The first evidence on whether `bound` passes `aim` that an engine finds in its share of the allowance.
-    fn ask(&self, bound: &Bound, aim: Option<&BigInt>) -> Counted<Option<Evidence>> {
-        let query = bound.beyond(self.model, aim);
+    /// The first evidence on whether `bound` passes `threshold` that an engine finds in its share of the allowance.
+    fn ask(&self, bound: &Bound, threshold: Option<&BigInt>) -> Counted<Option<Evidence>> {
+        let query = bound.beyond(self.model, threshold);
         let asked = Subqueries {
             model: self.model,
             goals: &[Goal::Reach(show_query(self.model, &query), query)],
@@ -177,33 +179,29 @@ impl Prober<'_> {
         Ok(found.pop().flatten())
     }
 
-    /// Posts what follows from `refutation`, the claim that nothing is above `aim`.
+    /// Posts what follows from `refutation`, the claim that nothing is above `threshold`.
     fn conclude(
         &self,
-        range: &Range,
-        aim: Option<BigInt>,
+        interval: &Interval,
+        threshold: Option<BigInt>,
         refutation: Claim,
         proof: Certificate,
     ) -> Counted {
-        let Range { bound, record, .. } = range;
+        let Interval { bound, record, .. } = interval;
         let model = self.model;
         let mut builder = Builder::extending(proof);
-        let fact = match record.as_ref().map(|record| &record.way) {
-            Some(Way::Node(node)) => Some(self.search.nodes.writer().write(
+        let fact = match record.as_ref().map(|record| &record.witness) {
+            Some(Witness::Node(node)) => Some(self.search.nodes.writer().write(
                 *node,
                 &mut builder,
                 self.ticker,
             )?),
-            Some(Way::Derivation(derivation)) => Some(derivation.write(&mut builder)),
+            Some(Witness::Derivation(derivation)) => Some(derivation.write(&mut builder)),
             None => None,
         };
-        let claim = bound.claim_from(model, refutation, aim.zip(fact));
+        let claim = bound.claim_from(model, refutation, threshold.zip(fact));
         let mut certificate = builder.certificate;
-        if !certificate
-            .invariants
-            .iter()
-            .any(|it| matches!(it, Invariant::Formulas(_)))
-        {
+        if !needs_solver(&certificate) {
             self.results
                 .post(bound.slot, Evidence::claim(claim, &Arc::new(certificate)));
             return Ok(());

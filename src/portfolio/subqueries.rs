@@ -6,7 +6,11 @@ use super::{Row, TABLE};
 use crate::Error;
 use crate::engine::{Evidence, Problem, Results, Subqueries};
 use crate::model::goal::Goal;
+use crate::scheduler::Schedule;
 use crate::ticks::{Counted, Stop, Ticker};
+
+/// Ticks for posing the queries, for each rule of the model.
+const TICKS_PER_RULE: u64 = 16;
 
 /// For each goal, the first evidence that an engine finds in its share of the allowance.
 ///
@@ -16,34 +20,16 @@ pub fn answer(
     ticker: &Ticker,
     results: &Results,
 ) -> Counted<Vec<Option<Evidence>>> {
-    let Subqueries {
-        model,
-        options,
-        allowance,
-        ..
-    } = *asked;
-    ticker.tick(16 * model.rules().len() as u64)?;
+    ticker.tick(TICKS_PER_RULE * asked.model.rules().len() as u64)?;
     let mut answers = vec![None; asked.goals.len()];
     let mut open = Vec::from_iter(0..asked.goals.len());
     let mut have_run = Vec::new();
     while !open.is_empty() {
         let goals = Vec::from_iter(open.iter().map(|&number| asked.goals[number].clone()));
-        let problem = Problem::new(model, &goals, options);
-        let mut rows = Vec::new();
-        for row in TABLE.iter().filter(|row| !have_run.contains(&row.name)) {
-            let schedule = row
-                .schedule(&problem)
-                .filter(|schedule| schedule.start < allowance);
-            rows.extend(
-                schedule
-                    .filter(|_| row.applies(&problem).is_ok())
-                    .map(|schedule| (row, schedule)),
-            );
-        }
-        rows.sort_by_key(|(row, schedule)| (Some(row.name) != asked.leader, schedule.start));
-        for (row, schedule) in rows {
+        let problem = Problem::new(asked.model, &goals, asked.options);
+        for (row, schedule) in rows_to_run(&problem, asked, &have_run) {
             have_run.push(row.name);
-            let ticks = (allowance - schedule.start) / schedule.slowdown;
+            let ticks = (asked.allowance - schedule.start) / schedule.slowdown;
             let found = run(row, &problem, ticks, asked, ticker, results)?;
             for (&number, evidence) in open.iter().zip(found) {
                 answers[number] = evidence;
@@ -58,6 +44,25 @@ pub fn answer(
         }
     }
     Ok(answers)
+}
+
+/// The engines that apply to `problem` and start within the allowance, in order, without those that `have_run`.
+fn rows_to_run(
+    problem: &Problem,
+    asked: &Subqueries,
+    have_run: &[&str],
+) -> Vec<(&'static Row, Schedule)> {
+    let mut rows = Vec::new();
+    for row in TABLE.iter().filter(|row| !have_run.contains(&row.name)) {
+        if let Some(schedule) = row.schedule(problem)
+            && schedule.start < asked.allowance
+            && row.applies(problem).is_ok()
+        {
+            rows.push((row, schedule));
+        }
+    }
+    rows.sort_by_key(|(row, schedule)| (Some(row.name) != asked.leader, schedule.start));
+    rows
 }
 
 /// What the engine of `row` finds for each goal of `problem` within `ticks`.

@@ -6,14 +6,14 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use bvass_certificate::Model;
+use bvass_certificate::{Certificate, Invariant, Model};
 use bvass_checker::{Closure, Failure, Limit, Monitor, Verified};
 
 use crate::Error;
 use crate::budget::Budget;
 
 /// How often a running check is asked whether it is still wanted.
-const TICK: Duration = Duration::from_millis(5);
+const PAUSE: Duration = Duration::from_millis(5);
 
 /// A check that ends only if `monitor` cancels it. The checker's limits are for other people's files.
 pub fn unlimited(
@@ -48,6 +48,12 @@ pub fn by_witness(
         .map_err(|failure| stopped(failure, Error::SelfCheck))
 }
 
+/// Whether `certificate` has an invariant without witnesses, which only z3 can check.
+pub fn needs_solver(certificate: &Certificate) -> bool {
+    let mut invariants = certificate.invariants.iter();
+    invariants.any(|invariant| matches!(invariant, Invariant::Formulas(_)))
+}
+
 /// A failed check as an error, where a limit of the search is not the certificate's fault.
 pub fn stopped(failure: Failure, otherwise: fn(Failure) -> Error) -> Error {
     match failure {
@@ -79,7 +85,7 @@ pub fn supervised<T: Send, E: From<Error>, R>(
             Err(_) => Error::Memory,
         };
         let outcome = loop {
-            match receiver.recv_timeout(TICK) {
+            match receiver.recv_timeout(PAUSE) {
                 Ok(result) => break Ok(result),
                 Err(RecvTimeoutError::Disconnected) => break Err(broken.into()),
                 Err(RecvTimeoutError::Timeout) => {}
