@@ -46,24 +46,25 @@ mod transform;
 pub mod tuning;
 
 pub use answer::{Answer, Answers, Technique};
+#[doc(hidden)]
+pub use ask::ask_promptly;
 pub use ask::{ask, ask_from, certify_invariant};
 pub use bvass_certificate::{BigInt, Limits, Linear, Model, Piece, SyntaxError, Vector};
+#[doc(hidden)]
+pub use engine::horn::sexpr::to_formula;
 pub use error::Error;
 #[doc(inline)]
 pub use frontend::net;
 pub use model::builder::ModelBuilder;
 pub use model::goal::Question;
+#[doc(hidden)]
+pub use model::goal::Wanted;
 pub use model::set::{Family, ReachableSet};
 pub use options::{Control, Options, SetForm, Strategy};
 pub use proof::derivation::{Derivation, Justification, Line, Move, Stretch};
 pub use solve::{Description, Solution, describe, solve};
 #[doc(hidden)]
-pub use {
-    ask::ask_promptly,
-    engine::horn::sexpr::to_formula,
-    model::goal::Wanted,
-    solve::{describe_promptly, recheck},
-};
+pub use solve::{describe_promptly, recheck};
 
 /// Reads a model in the native format, under the default [`Limits`].
 pub fn parse(text: &str) -> Result<Model, Error> {

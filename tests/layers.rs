@@ -86,7 +86,11 @@ fn layer(name: &str, lib: &str) -> Option<usize> {
 #[test]
 fn each_module_imports_only_from_lower_layers() {
     let lib = code(&path("src/lib.rs"));
-    assert_eq!(layer("Answers", &lib), layer("answer", &lib));
+    // A name without a layer would pass, so the exports must be read rightly.
+    assert!(!lib.contains("pub use {"));
+    for (name, module) in [("Answers", "answer"), ("Wanted", "model")] {
+        assert_eq!(layer(name, &lib), layer(module, &lib));
+    }
     for file in files(&path("src")) {
         let mut parts = file.strip_prefix(path("src")).unwrap().iter();
         let module = parts
