@@ -13,7 +13,7 @@ pub const STACK_BYTES: usize = 128 << 20;
 const BYTES_BETWEEN_POLLS: usize = 1 << 20;
 /// A queue or table of about this many entries stays in the processor's cache.
 const CACHED_ENTRIES: usize = 1_024;
-/// The depth of recursion that is sure to fit that stack.
+/// The depth of recursion that is sure to fit a stack of [`STACK_BYTES`].
 const MAX_DEPTH: usize = 50_000;
 
 /// Why counted work ends early.

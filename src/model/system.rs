@@ -1,4 +1,5 @@
-//! A system with two counters, as the explorer sees it.
+//! Rules as a graph on states: uses, strongly connected components, and choices of inputs.
+//! A [`System`] is the form with two counters that the planar engines search.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;

@@ -49,7 +49,8 @@ super::groups! {
         WIDE_NET_COUNTERS: usize = 8, 2..=1e6;
         /// On a wide net, all other engines start this many times later and are as much slower.
         WIDE_NET_SLOWDOWN: u64 = 8, 1..=1e3;
-        /// That factor grows by one for so many counters, since the other engines then seldom answer and their ticks take longer.
+        /// That factor grows by one for so many counters, since the other engines then seldom answer and their
+        /// ticks take longer.
         COUNTERS_PER_SLOWDOWN: usize = 4, 1..=1e9;
         /// The net engines are this much slower where another engine is sure to end: on a grammar, or if
         /// simplification leaves two counters.
@@ -90,9 +91,11 @@ super::groups! {
         ALLOWANCE_PER_ARC: u64 = 40, 0..=1e4;
         /// So many strategies are tried for the normal forms of a net.
         STRATEGIES: usize = 8, 1..=1e3;
-        /// One that is not chosen, and has not come to rest from the initial marking, after this long is dropped.
+        /// The time for building one strategy, and running it to rest from the initial marking. After that it
+        /// is dropped.
         STRATEGY_TICKS: u64 = 50_000_000, 1e5..=1e11;
-        /// Their lists take turns that grow to this length. After each round, those that do not fit the memory are dropped.
+        /// Their lists take turns that grow to this length. After each round, those that do not fit the memory
+        /// are dropped.
         LONGEST_TURN: u64 = 2_000_000, 1e4..=1e9;
         /// A search for ranks may take this many allowances, since it asks two queries for each run.
         QUERIES_FOR_RANKS: u64 = 32, 1..=1e4;
@@ -100,7 +103,8 @@ super::groups! {
         MOST_FINAL_RUNS: usize = 48, 0..=1e4;
         /// For soundness: the ticks for each transition, in the second search for markings that enable the transitions.
         COVERAGE_TICKS: u64 = 200, 0..=1e6;
-        /// And the ticks for finding what goes wrong after a marking that cannot complete, and again for shortening that run.
+        /// And the ticks for finding what goes wrong after a marking that cannot complete, and again for
+        /// shortening that run.
         DIAGNOSIS_TICKS: u64 = 1_000_000, 0..=1e9;
     }
 
@@ -140,8 +144,8 @@ super::groups! {
         /// Once too many counters are unbounded, the search for more goes on this long, so that the error can name
         /// them.
         NAMING_TICKS: u64 = 200_000, 0..=1e9;
-        /// Every new Karp-Miller node, or tree of `parikh`, is compared with so many ancestors. That finds short cycles, and keeps deep
-        /// graphs cheap.
+        /// Every new Karp-Miller node, or tree of `parikh`, is compared with so many ancestors. That finds
+        /// short cycles, and keeps deep graphs cheap.
         NEAR_ANCESTORS: usize = 8, 1..=1e3;
         /// For the polyhedral engine, a counter that gets larger than this stays a counter.
         LARGEST_FOLDED_VALUE: u32 = 128, 1..=1e6;
@@ -454,7 +458,8 @@ super::groups! {
         GUARD_TICKS: u64 = 200_000, 0..=1e9;
         /// In the backward search, calls of the state equation that refute nothing get one tick in so many.
         EQUATION_SLOWDOWN: u64 = 3, 1..=1e3;
-        /// The time for the walks that give that search its samples: at first for each transition, and later for each refuted conjecture.
+        /// The time for the walks that give that search its samples: at first for each transition, and later
+        /// for each refuted conjecture.
         SAMPLING_TICKS: u64 = 200, 0..=1e6;
         /// Of those walks, one marking in so many is kept.
         SAMPLE_SPACING: usize = 4, 1..=1e4;
@@ -478,7 +483,8 @@ super::groups! {
         MOST_SIMPLEX_VARIABLES: usize = 64, 0..=1e3;
         /// From this many parallel atoms on, their cases are found by bisection.
         LONG_LADDER: usize = 8, 2..=1e6;
-        /// If each variable of an inequality has this many atoms, the solver first gets only the latest ones to be useful.
+        /// If each variable of an inequality has this many atoms, the solver first gets only the latest ones
+        /// to be useful.
         CROWDED: usize = 128, 1..=1e6;
         /// How many atoms those are.
         RECENT_ATOMS: usize = 12, 0..=1e3;

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use crate::conditions::condition;
 use crate::system::{System, alone, answers, seeds};
 
-/// The engines that run on the simplified model.
+/// The engines that answer queries on a simplified model with two counters.
 const ENGINES: [&str; 7] = [
     "best-first",
     "bitset",

@@ -150,35 +150,11 @@ impl Quiz {
 
 #[test]
 fn no_engine_answers_from_a_sum_state() {
-    for (dimension, engines) in [
-        (
-            2,
-            &[
-                "best-first",
-                "bitset",
-                "pruned",
-                "polyhedral",
-                "state-equation",
-            ][..],
-        ),
-        (
-            3,
-            &[
-                "best-first",
-                "directed",
-                "horn",
-                "walks",
-                "bounds",
-                "explicit",
-                "linear",
-                "parikh",
-                "coverability",
-                "probe",
-            ],
-        ),
-    ] {
+    let in_the_plane = "best-first bitset pruned polyhedral state-equation";
+    let beyond = "best-first directed horn walks bounds explicit linear parikh coverability probe";
+    for (dimension, engines) in [(2, in_the_plane), (3, beyond)] {
         let quizzes = Vec::from_iter(seeds(16).map(|seed| Quiz::new(seed, dimension)));
-        for engine in engines {
+        for engine in engines.split(' ') {
             let mut options = Options::default();
             options.engines = vec![engine.to_string()];
             options.timeout = Some(Duration::from_millis(150));

@@ -1,5 +1,5 @@
-//! The search through cases. It guesses atoms that would help the point in hand, and infers what
-//! they force.
+//! The search through cases: DPLL(T) with backjumping. It keeps an integer point, guesses an atom for
+//! want of which the formulas fail there, and propagates what that forces.
 //!
 //! A contradiction is traced back to the latest guess that it uses, whose opposite is then a proved
 //! fact. Guesses and inferences that no contradiction uses are left out of the argument.

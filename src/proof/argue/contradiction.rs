@@ -1,4 +1,4 @@
-//! A proof that the case at hand is empty, and the assignments that it rests on.
+//! A proof that the case at hand is empty, and its conflict set: the assignments that it rests on.
 //!
 //! A false disjunction rests on an assignment for each alternative. So a false gate stands for all
 //! of its own, and is taken apart only when the search goes back past the time at which it became false.

@@ -1,4 +1,5 @@
-//! Atoms that differ only in their constants, as in a target that lists many values of one counter.
+//! Bound propagation on *parallel* atoms, which differ only in their constants. A *ladder* is a long
+//! sorted list of them, as in a target that lists many values of one counter.
 //!
 //! Guessing them one after the other would take a case for every pair. Guessing the middle one
 //! settles half of the others in either case, so the search bisects.

@@ -1,4 +1,4 @@
-//! All that the arithmetic has shown, since many cases fail for the same reason.
+//! Theory lemmas: the conflicts that the arithmetic has found. They are kept, since many cases fail for the same reason.
 
 use std::collections::BTreeSet;
 use std::ops::Index;

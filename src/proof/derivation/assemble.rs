@@ -1,8 +1,8 @@
 //! A derivation from the counts of its rules, at a cost that follows their digits.
 //!
 //! Trees are built from the leaves up, many equal ones at a time, and a cycle of rules becomes a loop. The rules
-//! that are left always hang from the root. Without guards that is enough for them to make a tree (Esparza, 1997),
-//! so the greedy order cannot get stuck. With guards it may.
+//! that are left stay *connected*: from the output of each, they lead to the root. Without guards that is enough for
+//! them to make a tree (Esparza, 1997), so the greedy order cannot get stuck. With guards it may.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -20,7 +20,7 @@ use crate::tuning::derivation::MOST_ASSEMBLY_PASSES;
 /// How often each rule is used. No count is 0.
 pub type RuleCounts = BTreeMap<usize, BigInt>;
 
-/// A derivation of `root` with these `counts`, which solve the state equation and all hang from the root.
+/// A derivation of `root` with these `counts`, which solve the state equation and are connected.
 pub fn assemble(
     model: &Model,
     root: usize,
@@ -100,7 +100,7 @@ impl Assembly<'_> {
         lines.iter().map(rounds).min()
     }
 
-    /// Whether the other rules that are left still hang from the root without `rule`.
+    /// Whether the other rules that are left are still connected without `rule`.
     fn can_do_without(&self, rule: usize) -> Counted<bool> {
         if self.model.rules()[rule].inputs.is_empty() {
             return Ok(true);
@@ -188,6 +188,7 @@ impl Assembly<'_> {
         if self.lines_in(start).next().is_none() {
             return Ok(None);
         }
+        // A loop has at least two rounds, and leaves one use of each rule.
         let is_plenty = |count: &BigInt| *count > BigInt::from(2);
         let most_plentiful = |&state: &usize| {
             let line = self.lines_in(state).max_by_key(|&line| self.copies(line));

@@ -193,17 +193,16 @@ impl<'a> Descent<'a> {
                 let rounds = self.rounds(start, &path)?;
                 let repeated = self.repeated(start, &path, rounds.clone());
                 let is_first = best.items.iter().all(|stretch| stretch.times.is_one());
-                // A longer body has to earn its length.
+                // A longer body makes a longer derivation, so it has to lower the rank far more.
                 if rounds > BigInt::ONE && (is_first || self.is_far_longer(start, &repeated, &best))
                 {
                     best = repeated;
                 }
             }
-            let Some(next) = (length < most)
-                .then(|| walk(&path.end))
-                .transpose()?
-                .flatten()
-            else {
+            if length == most {
+                break;
+            }
+            let Some(next) = walk(&path.end)? else {
                 break;
             };
             path.items.extend(next.items);

@@ -41,7 +41,7 @@ pub struct Simplified<'a> {
 impl<'a> Simplified<'a> {
     /// For all of `goals` together. `None` if everything matters.
     ///
-    /// Only queries let counters go, since the steps behind a maximum are not lifted to other counters.
+    /// Counters are dropped or added up only for queries, since the steps behind a maximum are not lifted.
     pub fn for_goals(original: &'a Model, goals: &[Goal]) -> Option<Self> {
         let mut scopes = BTreeSet::new();
         let mut formulas = Vec::new();
@@ -174,7 +174,7 @@ impl<'a> Simplified<'a> {
         }
         match &proof.invariants[..] {
             [] => Ok(lifted),
-            [Invariant::Sets { sets, cases }] => sets::lift(self, lifted, (sets, cases), ticker),
+            [Invariant::Sets { sets, cases }] => sets::lift(self, lifted, sets, cases, ticker),
             [Invariant::Pieces { pieces, arguments }] => {
                 lifted.invariants = vec![pieces::lift(self, pieces, arguments, ticker)?];
                 Ok(lifted)

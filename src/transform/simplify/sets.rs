@@ -21,7 +21,8 @@ use crate::ticks::{Counted, Ticker};
 pub fn lift(
     simplified: &Simplified,
     tables: Certificate,
-    (sets, cases): (&[Region], &[Case]),
+    sets: &[Region],
+    cases: &[Case],
     ticker: &Ticker,
 ) -> Counted<Certificate> {
     ticker.tick(8 * (sets.len() + cases.len()) as u64)?;

@@ -16,7 +16,7 @@ use crate::ticks::testing::with_ticker;
 
 const ATOMS: usize = 6;
 
-/// A formula over so many [`ATOMS`]. A node may have several users, as in an invariant from z3.
+/// A formula over so many [`ATOMS`]. A node may have several users.
 fn random_formula(rng: &mut Rng) -> Formula {
     let mut formula = Formula::new(1);
     for atom in 0..ATOMS {
