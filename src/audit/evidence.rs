@@ -103,7 +103,8 @@ impl Reader<'_> {
         }
         if let (Proved::Answer { text, .. }, Some(net)) = (claim, &self.net)
             && text.contains("deadlock")
-            && let Some(run) = deadlock(net, &derivation)
+            && let Some(written) = &self.subject.net
+            && let Some(run) = deadlock(net, written.own_places().len(), &derivation)
         {
             return Ok(Evidence::Deadlock(Box::new(run)));
         }

@@ -1,5 +1,7 @@
 //! The verdict on a workflow, in its owner's words and in JSON.
 
+use std::ops::Range;
+
 use bvass_certificate::text::escaped;
 use bvass_certificate::{BigInt, Vector};
 use num_traits::{One, Zero};
@@ -106,6 +108,8 @@ pub fn to_json(subject: &Subject, verdict: &Verdict) -> Map<String, Value> {
 pub(super) struct Names<'a> {
     places: Directory<'a>,
     transitions: Directory<'a>,
+    /// The places of the file. The others hold the room under a capacity.
+    own_places: Range<usize>,
     /// Marks up a name, as text or as HTML. The words around names need no escaping in either.
     quote: fn(&str) -> String,
 }
@@ -115,12 +119,15 @@ impl<'a> Names<'a> {
         Names {
             places: Directory::of_places(net),
             transitions: Directory::of_transitions(net),
+            own_places: net.own_places(),
             quote,
         }
     }
 
     fn bad_run(&self, subject: &Subject, run: &Run) -> String {
-        let marking = self.tokens(&run.derivation.conclusion().counters);
+        let mut marking = run.derivation.conclusion().counters.entries().to_vec();
+        marking.retain(|(place, _)| self.own_places.contains(place));
+        let marking = self.tokens(&Vector::from_iter(marking));
         let mut lines = vec![
             headline(run).to_owned(),
             format!("fire {}", self.firing_sequence(subject, run)),

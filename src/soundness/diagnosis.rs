@@ -106,7 +106,7 @@ pub fn explain(
         let end = &future.nodes[finding.node];
         return Ok(Some(Run {
             derivation: draft.finish(line),
-            waiting: waiting(net, &finding.most),
+            waiting: waiting(net, conditions.own_places, &finding.most),
             stranded: stranded(net, conditions, end, &finding.most),
             cause: finding.cause,
         }));
@@ -115,7 +115,7 @@ pub fn explain(
 }
 
 /// `derivation` with the transitions that wait at its end, if none is enabled there. The net need not be a workflow.
-pub fn deadlock(net: &PlainNet, derivation: &Derivation) -> Option<Run> {
+pub fn deadlock(net: &PlainNet, own_places: usize, derivation: &Derivation) -> Option<Run> {
     let marking = narrowed(&derivation.conclusion().counters)?;
     if net.transitions.iter().any(|it| it.is_enabled_at(&marking)) {
         return None;
@@ -123,7 +123,7 @@ pub fn deadlock(net: &PlainNet, derivation: &Derivation) -> Option<Run> {
     let stuck = Future::new(net, marking).finding(0, Cause::Deadlock, &[0]);
     Some(Run {
         derivation: derivation.clone(),
-        waiting: waiting(net, &stuck.most),
+        waiting: waiting(net, own_places, &stuck.most),
         cause: stuck.cause,
         stranded: Vector::default(),
     })
@@ -134,7 +134,8 @@ fn stranded(net: &PlainNet, conditions: &Conditions, marking: &[Entry], most: &[
     let mut stranded = marking.to_vec();
     stranded.retain(|&Entry { place, .. }| {
         let mut ends = conditions.final_markings.iter();
-        most[place] > 0
+        place < conditions.own_places
+            && most[place] > 0
             && net.consumers[place].is_empty()
             && ends.all(|end| end.get(place).is_zero())
     });
@@ -142,12 +143,15 @@ fn stranded(net: &PlainNet, conditions: &Conditions, marking: &[Entry], most: &[
 }
 
 /// The transitions that get a token and lack another, if no place ever has more than `most`.
-fn waiting(net: &PlainNet, most: &[i64]) -> Vec<Wait> {
+///
+/// The room under a capacity is not among `own_places`, and to have room is not to get a token.
+fn waiting(net: &PlainNet, own_places: usize, most: &[i64]) -> Vec<Wait> {
+    let gets_a_token = |place: usize| place < own_places && most[place] > 0;
     let mut waiting = Vec::new();
     for (number, transition) in net.transitions.iter().enumerate() {
         let needs = transition.preset.iter().copied();
         let lacking = Vec::from_iter(needs.filter(|need| most[need.place] < need.value));
-        if !lacking.is_empty() && transition.needed().any(|place| most[place] > 0) {
+        if !lacking.is_empty() && transition.needed().any(gets_a_token) {
             waiting.push(Wait {
                 transition: number,
                 lacking: widened(&lacking),

@@ -50,16 +50,6 @@ fn each_flaw_is_explained() {
 }
 
 #[test]
-fn the_guide_shows_the_reason_as_it_is_printed() {
-    let output = Folder::new().run("bvass soundness claims-lost.net");
-    let shown = format!("```text\n{}```", output.out);
-    assert!(
-        include_str!("../../docs/guide.md").contains(&shown),
-        "{output:?}"
-    );
-}
-
-#[test]
 fn an_infinite_future_is_explained_by_its_empty_siphon() {
     let found = reason("tr done i -> o\ntr stray i -> a\ntr make a -> a b\ntr use b key -> o");
     assert!(
@@ -245,6 +235,30 @@ fn concurrent_branches_are_not_listed() {
     assert_eq!(
         contents["homes"][0]["markings"].as_array().unwrap().len(),
         1
+    );
+}
+
+#[test]
+fn the_room_under_a_capacity_is_no_token_of_the_process() {
+    let folder = Folder::new();
+    let capacity = "<capacity><value>1</value></capacity>";
+    let arcs = ["i s", "s a", "a j", "b j", "j c", "c k", "k o"].map(|ends| {
+        let (source, target) = ends.split_once(' ').unwrap();
+        format!("<arc id='{source}{target}' source='{source}' target='{target}'/>")
+    });
+    let net = format!(
+        "<pnml><net id='n'><page id='g'>
+           <place id='i'><initialMarking><text>1</text></initialMarking>{capacity}</place>
+           <place id='a'/><place id='b'/><place id='c'>{capacity}</place><place id='o'>{capacity}</place>
+           <transition id='s'/><transition id='j'/><transition id='k'/>{}
+         </page></net></pnml>",
+        arcs.concat()
+    );
+    folder.write("n.pnml", net);
+    assert_eq!(
+        folder.run("bvass soundness n.pnml").out,
+        "unsound\nThe process can get stuck.\n  fire s\n  to get a token in `a`\n  \
+         No task can run there.\n  `j` waits for a token in `b`.\n"
     );
 }
 

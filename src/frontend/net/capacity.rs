@@ -52,7 +52,7 @@ impl Net {
     }
 
     /// The places of the file. Those for the room under a capacity come after them.
-    pub(super) fn own_places(&self) -> Range<usize> {
+    pub(crate) fn own_places(&self) -> Range<usize> {
         0..self.places.len() - self.capacities.len()
     }
 

@@ -17,7 +17,7 @@ pub struct Conditions {
     /// The final markings, over the file's own places.
     pub final_markings: Vec<Vector>,
     /// How many places are the file's own. Those for the room under a capacity come after them.
-    own_places: usize,
+    pub own_places: usize,
     /// *The option to complete*: this is always reachable.
     pub completion: String,
     /// *Proper completion*: this is unreachable.
