@@ -6,7 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use bvass_certificate::{Certificate, Invariant, Model};
+use bvass_certificate::{Certificate, Claim, Invariant, Model};
 use bvass_checker::{Closure, Failure, Limit, Monitor, Verified};
 
 use crate::Error;
@@ -50,7 +50,12 @@ pub fn by_witness(
 
 /// Whether `certificate` has an invariant without witnesses, which only z3 can check.
 pub fn needs_solver(certificate: &Certificate) -> bool {
-    let mut invariants = certificate.invariants.iter();
+    // The invariant of a future model is in its claim, and not in the table.
+    let futures = certificate.claims.iter().filter_map(|claim| match claim {
+        Claim::NotAlwaysReachable { future, .. } => Some(&**future),
+        _ => None,
+    });
+    let mut invariants = certificate.invariants.iter().chain(futures);
     invariants.any(|invariant| matches!(invariant, Invariant::Formulas(_)))
 }
 
@@ -97,4 +102,24 @@ pub fn supervised<T: Send, E: From<Error>, R>(
         };
         then(outcome)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use bvass_certificate::{Text, Witnesses};
+
+    use super::*;
+
+    #[test]
+    fn formulas_about_a_future_model_need_z3_too() {
+        let mut certificate = Certificate::default();
+        assert!(!needs_solver(&certificate));
+        certificate.claims.push(Claim::NotAlwaysReachable {
+            query: Text("p: x = 0".to_owned()),
+            fact: 0,
+            future: Invariant::Formulas(vec![Text("p: x >= 1".to_owned())]).into(),
+            witnesses: Witnesses::Cases(Vec::new()),
+        });
+        assert!(needs_solver(&certificate));
+    }
 }

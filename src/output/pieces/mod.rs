@@ -113,7 +113,8 @@ pub(super) fn text(model: &Model, pieces: &[Piece], states: &[usize], most: usiz
         }
         let more = pending.len() + shown.len().saturating_sub(most);
         if more > 0 {
-            text += &format!("  and {more} more pieces\n");
+            let noun = if more == 1 { "piece" } else { "pieces" };
+            text += &format!("  and {more} more {noun}\n");
         }
     }
     text.extend(

@@ -148,7 +148,7 @@ fn a_listing_has_the_header_of_the_listed_form_and_can_be_cut_short() {
         text(9),
         "counters x, y\np:\n  (3, 4)\n  (5, 6)\nq: nothing\n"
     );
-    assert!(text(1).contains("  (3, 4)\n  and 1 more pieces\n"));
+    assert!(text(1).contains("  (3, 4)\n  and 1 more piece\n"));
 }
 
 #[test]

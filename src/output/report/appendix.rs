@@ -1,6 +1,5 @@
 //! The parts of a report that open on demand: the checks, the claims, the invariants and the model.
 
-use bvass_certificate::{Certificate, Claim, Invariant};
 use bvass_checker::Proved;
 use bvass_checker::cli::{checks_text, claim_text};
 use maud::{Markup, html};
@@ -8,6 +7,7 @@ use maud::{Markup, html};
 use super::Report;
 use super::blocks::{code_block, inline, on_demand};
 use super::figure::Figures;
+use crate::proof::check::needs_solver;
 
 /// The most claims that are spelled out.
 const CLAIMS: usize = 200;
@@ -59,6 +59,9 @@ impl Report<'_> {
         let exactly = html! { "The reachable configurations are " strong { "exactly" } };
         html! {
             @match claim {
+                Proved::ExactSet(sets) if sets.len() == 1 => {
+                    (exactly) " the linear set above."
+                }
                 Proved::ExactSet(sets) if !sets.is_empty() => {
                     (exactly) " the " (sets.len()) " linear sets above."
                 }
@@ -134,7 +137,7 @@ impl Report<'_> {
                 }
             }
             (code_block([self.invocation.check(self.subject)].iter()))
-            @if needs_z3(self.certificate) {
+            @if needs_solver(self.certificate) {
                 p { "The checker that is proved sound in Coq cannot check it, since an invariant has no witnesses." }
             } @else {
                 p {
@@ -159,35 +162,5 @@ impl Report<'_> {
             }
             (code_block(model.to_string().lines()))
         }
-    }
-}
-
-/// Whether an invariant has no witnesses. That of a future model is in its claim, and not in the table.
-fn needs_z3(certificate: &Certificate) -> bool {
-    let futures = certificate.claims.iter().filter_map(|claim| match claim {
-        Claim::NotAlwaysReachable { future, .. } => Some(&**future),
-        _ => None,
-    });
-    let mut invariants = certificate.invariants.iter().chain(futures);
-    invariants.any(|invariant| matches!(invariant, Invariant::Formulas(_)))
-}
-
-#[cfg(test)]
-mod tests {
-    use bvass_certificate::{Text, Witnesses};
-
-    use super::*;
-
-    #[test]
-    fn formulas_about_a_future_model_need_z3_too() {
-        let mut certificate = Certificate::default();
-        assert!(!needs_z3(&certificate));
-        certificate.claims.push(Claim::NotAlwaysReachable {
-            query: Text("p: x = 0".to_owned()),
-            fact: 0,
-            future: Invariant::Formulas(vec![Text("p: x >= 1".to_owned())]).into(),
-            witnesses: Witnesses::Cases(Vec::new()),
-        });
-        assert!(needs_z3(&certificate));
     }
 }

@@ -453,7 +453,7 @@ impl Shear {
 }
 
 fn lost() -> Error {
-    Error::unsupported("internal error: the integer solver lost its solution")
+    Error::Internal("the integer solver lost its solution".to_owned())
 }
 
 /// How many values the bounds on one `side` of `variable` could leave between the real and the integer solutions.
