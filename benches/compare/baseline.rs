@@ -54,6 +54,10 @@ pub fn run(settings: &Settings, baseline: &Path) -> Result<()> {
 fn verdicts(input: &Input, run: &Run) -> Vec<Option<String>> {
     let verdict = match input.task {
         Task::Properties(_) => return property_verdicts(run),
+        // An unsound net has the exit code 1.
+        Task::Soundness => {
+            return vec![matches!(run.code, Some(0 | 1)).then(|| run.first_line().to_owned())];
+        }
         Task::Solve => "solved",
         Task::Bounds => &run.output,
         Task::Query(_) | Task::Always(_) | Task::OwnTarget => run.first_line(),

@@ -1,27 +1,29 @@
-//! Questions about real grammars: their answers, both checks, and z3 on the Parikh formula.
+//! Questions about grammars, listed in a collection or drawn: their answers, both checks, and z3 on the Parikh formula.
 
 use std::io::Result;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bvass_certificate::{Limits, Model, Query, smt_integer, smt_join};
+use fastrand::Rng;
 
-use crate::Settings;
 use crate::measure::{Run, SUMMARY, bvass, heading, ratio, summary, z3};
 use crate::mix::{Input, Task, questions};
+use crate::{Settings, families};
 
 /// Seconds for one question, and for the peer.
 const LIMIT: u32 = 5;
 
 pub fn run(settings: &Settings) -> Result<()> {
-    let Some(corpus) = &settings.corpus else {
-        return Ok(());
+    let rows = match &settings.corpus {
+        Some(corpus) => questions(&corpus.join("grammars"), "questions.tsv")?,
+        None => drawn(settings)?,
     };
     let certificate = settings.out.join("mix.cert");
     let file = certificate.to_string_lossy();
     let limit = format!("--timeout={LIMIT}");
     let [mut sets, mut queries, mut witnesses, mut checks, mut peers] =
         [(); 5].map(|()| Vec::new());
-    for (model, task) in questions(&corpus.join("grammars"), "questions.tsv")? {
+    for (model, task) in rows {
         let input = Input { model, task };
         let run = input.run(Path::new(crate::measure::BVASS), &[&limit], settings)?;
         if run.succeeded() {
@@ -56,13 +58,31 @@ pub fn run(settings: &Settings) -> Result<()> {
         ("queries", queries.iter().collect()),
         ("queries, by the peer", peers.iter().collect()),
     ] {
-        println!("| {name} | {} |", summary(&runs));
+        if !runs.is_empty() {
+            println!("| {name} | {} |", summary(&runs));
+        }
     }
     println!(
         "\nThe peer's time against ours: {}",
         ratio(peers.iter().zip(&queries))
     );
     Ok(())
+}
+
+/// Each grammar with one query. Every second query asks for few tokens.
+fn drawn(settings: &Settings) -> Result<Vec<(PathBuf, Task)>> {
+    let rng = &mut Rng::with_seed(settings.seed);
+    let mut rows = Vec::new();
+    for number in 0..settings.count {
+        let model = settings.out.join(format!("grammar-{number:03}.bvass"));
+        std::fs::write(&model, families::grammar(rng))?;
+        let query = match number % 2 {
+            0 => families::query(rng, 4),
+            _ => families::few_tokens(rng),
+        };
+        rows.push((model, Task::Query(query)));
+    }
+    Ok(rows)
 }
 
 fn peer(model: &Path, query: &str, file: &Path) -> Result<Run> {

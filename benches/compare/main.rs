@@ -7,6 +7,7 @@ mod cactus;
 mod constants;
 mod contest;
 mod examination;
+mod families;
 mod generate;
 mod grammars;
 mod linear_sets;
@@ -47,7 +48,7 @@ enum Part {
     Constants,
     /// The recursive programs in --programs
     Recursive,
-    /// The grammars of --corpus, beside z3 on the Parikh formula
+    /// The grammars of --corpus, or drawn ones, beside z3 on the Parikh formula
     Grammars,
     /// All bounds of --count small models, against two oracles
     Bounds,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use fastrand::Rng;
 
 use crate::measure::{Run, bvass_at};
-use crate::{Settings, bounds, constants, generate};
+use crate::{Settings, bounds, constants, families, generate};
 
 #[derive(Clone)]
 pub enum Task {
@@ -15,6 +15,7 @@ pub enum Task {
     Bounds,
     Query(String),
     Always(String),
+    Soundness,
     /// The target that a net's own file gives.
     OwnTarget,
     Properties(PathBuf),
@@ -39,6 +40,7 @@ impl Input {
             Task::Solve => ("solve", None),
             Task::Bounds => ("bounds", None),
             Task::Query(query) | Task::Always(query) => ("query", Some(query.clone())),
+            Task::Soundness => ("soundness", None),
             Task::OwnTarget => ("query", None),
             Task::Properties(file) => ("query", Some(format!("--properties={}", file.display()))),
         };
@@ -59,6 +61,7 @@ impl std::fmt::Display for Input {
             Task::Bounds => write!(out, "bounds {model}"),
             Task::Query(query) => write!(out, "query {model} '{query}'"),
             Task::Always(query) => write!(out, "query {model} --always '{query}'"),
+            Task::Soundness => write!(out, "soundness {model}"),
             Task::OwnTarget => write!(out, "query {model}"),
             Task::Properties(file) => write!(out, "query {model} --properties {}", file.display()),
         }
@@ -76,7 +79,7 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
     let rng = &mut Rng::with_seed(settings.seed);
     let planar = generate::models(settings, &generate::KINDS, settings.count.div_ceil(4))?;
     let planar = Vec::from_iter(planar.into_iter().map(|model| {
-        let query = generate::query(rng, 2);
+        let query = families::query(rng, 2);
         (model.path, query)
     }));
     let mut family = |name: &str, draw: fn(&mut Rng) -> (String, String)| {
@@ -88,18 +91,23 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
         (0..settings.count).map(write).collect::<Result<Vec<_>>>()
     };
     let large = family("large-constants.bvass", |rng| {
-        (constants::model(rng), generate::query(rng, 2))
+        (constants::model(rng), families::query(rng, 2))
     })?;
     let spatial = family("four-counters.bvass", |rng| {
-        (generate::four_counters(rng), generate::query(rng, 4))
+        (families::four_counters(rng), families::query(rng, 4))
     })?;
-    let nets = family("ring.net", generate::net)?;
+    let nets = family("ring.net", families::net)?;
     let small = family("any-dimension.bvass", |rng| {
         (bounds::model(rng), String::new())
     })?;
     let grammars = family("grammar.bvass", |rng| {
-        (generate::grammar(rng), generate::query(rng, 4))
+        (families::grammar(rng), families::query(rng, 4))
     })?;
+    let short_texts = family("short-texts.bvass", |rng| {
+        (families::grammar(rng), families::few_tokens(rng))
+    })?;
+    let batch_rings = family("batch-ring.net", families::batch_ring)?;
+    let token_movers = family("token-mover.bvass", families::token_mover)?;
 
     let with = |name, models: &[(PathBuf, String)], task: fn(String) -> Task| {
         let models = models.iter().cloned();
@@ -115,11 +123,14 @@ pub fn drawn(settings: &Settings) -> Result<Vec<Group>> {
         with("four counters: bounds", &spatial, |_| Task::Bounds),
         with("small, large constants: bounds", &small, |_| Task::Bounds),
         with("drawn grammars: query", &grammars, Task::Query),
+        with("drawn grammars: few tokens", &short_texts, Task::Query),
+        with("batch rings: marking", &batch_rings, Task::Query),
         with("ring nets: set", &nets, |_| Task::Solve),
         with("ring nets: query", &nets, Task::Query),
         with("two counters: always", &planar, Task::Always),
         with("four counters: always", &spatial, Task::Always),
         with("ring nets: always", &nets, Task::Always),
+        with("token movers: always", &token_movers, Task::Always),
     ])
 }
 
@@ -200,6 +211,12 @@ pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
         let folder = settings.contest_files.as_deref().or(table.parent());
         let folder = folder.unwrap_or(Path::new("."));
         groups.push(group("contest", properties(table, folder)?));
+    }
+    if let Some((file, folder)) = settings.workflows.table_and_folder() {
+        groups.push(group(
+            "workflows",
+            table(file, folder, |_| Task::Soundness)?,
+        ));
     }
     Ok(groups)
 }

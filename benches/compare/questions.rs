@@ -11,12 +11,12 @@ use serde_json::Value;
 
 use crate::Settings;
 use crate::cactus::Curve;
-use crate::generate::{self, Model};
+use crate::generate::Model;
 use crate::linear_sets::{families, points};
 use crate::measure::{bvass, times};
 use crate::side_by_side::{Row, compare};
 
-/// The peer's seconds for one query, and for one net.
+/// Each program's seconds for one query, and for one net.
 const QUERY_SECONDS: u32 = 5;
 const NET_SECONDS: u32 = 10;
 /// The kinds of row that ask for one configuration of a random model.
@@ -91,7 +91,7 @@ fn listed_queries(corpus: &Path) -> Result<Vec<Row>> {
         .collect())
 }
 
-/// A far and a near point for each model that is soon solved and has an infinite set.
+/// A far and a near point for each model. The far one is in or beside its set, if that is soon found and infinite.
 fn drawn_queries(settings: &Settings, models: &[Model]) -> Result<Vec<Row>> {
     let mut rng = Rng::with_seed(settings.seed);
     let mut rows = Vec::new();
@@ -100,10 +100,10 @@ fn drawn_queries(settings: &Settings, models: &[Model]) -> Result<Vec<Row>> {
         let answer: Value = serde_json::from_str(&solved.output).unwrap_or_default();
         let infinite =
             families(&answer).filter(|(_, family)| !points(family, "periods").is_empty());
-        let Some((state, family)) = rng.choice(Vec::from_iter(infinite)) else {
-            continue;
+        let (state, far) = match rng.choice(Vec::from_iter(infinite)) {
+            Some((state, family)) => (state.as_str(), far_point(family, &mut rng)),
+            None => ("q1", [(); 2].map(|()| rng.u128(..FAR_COUNTS))),
         };
-        let far = far_point(family, &mut rng);
         let near = [(); 2].map(|()| u128::from(rng.u8(..NEAR_VALUES)));
         for (kind, [x, y]) in [("far", far), ("near", near)] {
             let query = format!("{state}({x}, {y})");
@@ -149,7 +149,7 @@ fn drawn_nets(settings: &Settings) -> Result<Vec<Row>> {
     let mut rng = Rng::with_seed(settings.seed);
     let mut rows = Vec::new();
     for number in 0..settings.count {
-        let (net, query) = generate::net(&mut rng);
+        let (net, query) = crate::families::net(&mut rng);
         let path = settings.out.join(format!("{number}.net"));
         fs::write(&path, net)?;
         rows.push(Row::query(path, query, "exact"));

@@ -34,11 +34,11 @@ impl Row {
     }
 
     /// The timed run, which writes no certificate. If it answers, a second run writes one to be checked.
-    fn by_bvass(&self, certificate: &Path) -> Result<Run> {
+    fn by_bvass(&self, certificate: &Path, seconds: u32) -> Result<Run> {
         let model = &self.model;
         let asked = Vec::from_iter(self.ours.iter().map(String::as_str));
         let query = |options: &[&str]| bvass("query", model, &[&asked[..], options].concat());
-        let mut run = query(&["--timeout", "30"])?;
+        let mut run = query(&["--timeout", &seconds.to_string()])?;
         match &self.listed {
             // The list may itself leave a property open, and the exit code is then not 0.
             Some(listed) if *listed == answers(&run) => run.code = Some(0),
@@ -105,7 +105,7 @@ impl Runs<'_> {
     }
 }
 
-/// Runs `rows` with `seconds` for the peer, and prints a summary for each of `groups` of kinds.
+/// Runs `rows` with `seconds` for each program, and prints a summary for each of `groups` of kinds.
 pub fn compare<'a>(
     settings: &Settings,
     rows: &'a [Row],
@@ -113,7 +113,7 @@ pub fn compare<'a>(
     groups: &[&[&str]],
 ) -> Result<Vec<Runs<'a>>> {
     let certificate = settings.out.join("answer.cert");
-    let ours = rows.iter().map(|row| row.by_bvass(&certificate));
+    let ours = rows.iter().map(|row| row.by_bvass(&certificate, seconds));
     let ours = ours.collect::<Result<Vec<Run>>>()?;
     let theirs = each(rows.len(), settings.jobs, |number| {
         rows[number].by_peer(&settings.out.join(format!("{number}.smt2")), seconds)
@@ -137,7 +137,7 @@ fn print_group(compared: &[Runs], kinds: &[&str], seconds: u32) {
     }
     let name = kinds.join(", ");
     let ours = Vec::from_iter(chosen.iter().map(|runs| &runs.ours));
-    println!("| {name} | bvass | {} | |", summary(&ours));
+    println!("| {name} | bvass ({seconds} s) | {} | |", summary(&ours));
     let theirs = Vec::from_iter(chosen.iter().filter_map(|runs| runs.theirs.as_ref()));
     let pairs = chosen
         .iter()

@@ -17,7 +17,7 @@ const SECONDS: u32 = 10;
 
 #[derive(Args)]
 pub struct Workflows {
-    /// For `workflows`: a table with a heading, and the columns model and verdict, which may be `?`
+    /// For `workflows`, `ablation` and `baseline`: a table with a heading, and the columns model and verdict, which may be `?`
     #[arg(id = "workflows", long = "workflows", value_name = "TSV")]
     table: Option<PathBuf>,
     /// The folder in which that table's paths start [default: the table's]
@@ -31,6 +31,15 @@ pub struct Workflows {
     coq: Option<PathBuf>,
 }
 
+impl Workflows {
+    /// The table, and the folder in which its paths start.
+    pub fn table_and_folder(&self) -> Option<(&Path, &Path)> {
+        let table = self.table.as_deref()?;
+        let folder = self.files.as_deref().or(table.parent());
+        Some((table, folder.unwrap_or(Path::new("."))))
+    }
+}
+
 /// A net, and the run of `bvass soundness` on it. That has succeeded if it has a verdict.
 struct Decided {
     net: PathBuf,
@@ -40,10 +49,9 @@ struct Decided {
 /// Does nothing without a table.
 pub fn run(settings: &Settings) -> Result<()> {
     let workflows = &settings.workflows;
-    let Some(table) = &workflows.table else {
+    let Some((table, folder)) = workflows.table_and_folder() else {
         return Ok(());
     };
-    let folder = workflows.files.as_deref().or(table.parent());
     let certificate = settings.out.join("workflow.cert");
     let flags = [
         format!("--timeout={SECONDS}"),
@@ -55,7 +63,7 @@ pub fn run(settings: &Settings) -> Result<()> {
     let mut largest_report = 0;
     for line in fs::read_to_string(table)?.lines().skip(1) {
         let (path, listed) = line.split_once('\t').expect("a row has two columns");
-        let net = folder.unwrap_or(Path::new(".")).join(path);
+        let net = folder.join(path);
         let mut run = bvass("soundness", &net, &flags.each_ref().map(String::as_str))?;
         if matches!(run.code, Some(0 | 1)) {
             assert!(
