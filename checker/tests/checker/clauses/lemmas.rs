@@ -106,6 +106,8 @@ fn propagation_is_exact_at_the_ends_of_a_range() {
         // A weaker bound does not widen a range.
         by_hints(&[at_most(LONG, 4), at_most(LONG, 0)], &[0]),
         by_hints(&[at_least(X, 3), at_least(X, 9), at_most(X, 2)], &[]),
+        // A stronger one narrows it.
+        by_hints(&[at_least(X, 9), at_least(X, 3), at_most(X, 2)], &[]),
     ])
     .holds();
     is_false(by_hints(&[at_most(LONG, 3)], &[0]), NO_CONFLICT);
