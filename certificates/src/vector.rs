@@ -99,24 +99,30 @@ impl Vector {
     /// `self + factor * other`.
     pub fn plus_times(&self, factor: &BigInt, other: &Vector) -> Vector {
         let mut sum = Entries::new();
-        let mut own = self.entries().iter().peekable();
+        let mut own = self.entries();
         for (index, value) in other.entries() {
-            while let Some(earlier) = own.next_if(|(own_index, _)| own_index < index) {
+            while let [earlier @ (own_index, _), rest @ ..] = own
+                && own_index < index
+            {
                 sum.push(earlier.clone());
+                own = rest;
             }
             let mut value = if factor.is_one() {
                 value.clone()
             } else {
                 value * factor
             };
-            if let Some((_, own_value)) = own.next_if(|(own_index, _)| own_index == index) {
+            if let [(own_index, own_value), rest @ ..] = own
+                && own_index == index
+            {
                 value += own_value;
+                own = rest;
             }
             if !value.is_zero() {
                 sum.push((*index, value));
             }
         }
-        sum.extend(own.cloned());
+        sum.extend(own.iter().cloned());
         Vector(sum)
     }
 
