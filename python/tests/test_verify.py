@@ -11,6 +11,8 @@ PAPER = bvass.load(GOLDEN / "v1" / "paper.bvass")
 UNREACHABLE = (GOLDEN / "v1" / "paper.unreachable.cert").read_bytes()
 
 
+# Some of the models have an initial rule that never applies, on purpose.
+@pytest.mark.filterwarnings("ignore::bvass.ModelWarning")
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("*/*.cert")), ids=lambda path: path.stem)
 def test_a_golden_certificate_proves_its_recorded_claims(path: Path) -> None:
     model = bvass.load(path.with_name(path.name.split(".")[0] + ".bvass"))
