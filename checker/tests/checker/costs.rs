@@ -4,7 +4,7 @@ use bvass_certificate::Claim;
 use bvass_checker::{Closure, Failure, Limit, Options, smt_script};
 
 use crate::examples::{countdown, halves, odd_trees, sums};
-use crate::support::{Golden, Proof, golden, options, region, text};
+use crate::support::{Proof, golden, golden_of_format, options, region, text};
 
 /// The least work and the least memory that a check needs.
 #[derive(Debug, PartialEq)]
@@ -22,14 +22,14 @@ impl Cost {
             let Err(failure) = check(&options) else {
                 return true;
             };
-            let limit = if work == u64::MAX {
-                Limit::Memory
+            if work == u64::MAX {
+                // The parser counts what a query of the extended language is short for.
+                let long_query = format!("a query is past the limit of {bytes} (--max-fact-bytes)");
+                let limits = [Limit::Memory, Limit::Input(long_query)];
+                assert!(limits.map(Failure::from).contains(&failure), "{failure}");
             } else {
-                Limit::Work
-            };
-            // The parser counts what a query of the extended language is short for.
-            let is_long_query = failure.to_string().ends_with("(--max-fact-bytes)");
-            assert!(failure == limit.into() || is_long_query, "{failure}");
+                assert_eq!(failure, Limit::Work.into());
+            }
             false
         };
         Cost {
@@ -140,9 +140,7 @@ fn work_and_memory_of_format_2_are_no_more_than_when_it_was_frozen() {
         ("stride.exact", 7249, 8824),
         ("twigs.formulas", 1797, 5440),
     ] {
-        let name = name.to_owned();
-        let proof = Golden { version: 2, name }.proof();
-        costs(&proof, Closure::Witness, work, bytes);
+        costs(&golden_of_format(2, name), Closure::Witness, work, bytes);
     }
     costs(&sums(), Closure::Witness, 454, 1016);
     costs(&odd_trees(), Closure::Witness, 960, 2992);
@@ -154,11 +152,6 @@ fn questions_about_format_2_cost_no_more_than_when_it_was_frozen() {
     script_costs(&halves(), 699, 1541);
     script_costs(&sums(), 428, 1448);
     script_costs(&odd_trees(), 255, 2050);
-}
-
-fn of_format_3(name: &str) -> Proof {
-    let name = name.to_owned();
-    Golden { version: 3, name }.proof()
 }
 
 #[test]
@@ -194,7 +187,7 @@ fn work_and_memory_of_format_3_are_no_more_than_when_it_was_frozen() {
         ("workers.bounds", 1397, 5456),
         ("workflow.written", 1311, 5040),
     ] {
-        costs(&of_format_3(name), Closure::Witness, work, bytes);
+        costs(&golden_of_format(3, name), Closure::Witness, work, bytes);
     }
 }
 
@@ -231,6 +224,6 @@ fn questions_about_format_3_cost_no_more_than_when_it_was_frozen() {
         ("workers.bounds", 2829, 10684),
         ("workflow.written", 1311, 5040),
     ] {
-        script_costs(&of_format_3(name), work, bytes);
+        script_costs(&golden_of_format(3, name), work, bytes);
     }
 }

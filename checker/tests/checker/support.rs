@@ -185,11 +185,13 @@ pub fn golden_path(name: &str) -> PathBuf {
 
 /// The golden certificate `MODEL.KIND` of format 1.
 pub fn golden(name: &str) -> Proof {
-    Golden {
-        version: 1,
-        name: name.to_owned(),
-    }
-    .proof()
+    golden_of_format(1, name)
+}
+
+/// The same, of any format.
+pub fn golden_of_format(version: u32, name: &str) -> Proof {
+    let name = name.to_owned();
+    Golden { version, name }.proof()
 }
 
 /// The files `MODEL.KIND.cert` and `MODEL.KIND.claims`, beside `MODEL.bvass`.
