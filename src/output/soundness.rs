@@ -125,9 +125,7 @@ impl<'a> Names<'a> {
     }
 
     fn bad_run(&self, subject: &Subject, run: &Run) -> String {
-        let mut marking = run.derivation.conclusion().counters.entries().to_vec();
-        marking.retain(|(place, _)| self.own_places.contains(place));
-        let marking = self.tokens(&Vector::from_iter(marking));
+        let marking = self.marking(&run.derivation.conclusion().counters);
         let mut lines = vec![
             headline(run).to_owned(),
             format!("fire {}", self.firing_sequence(subject, run)),
@@ -194,8 +192,15 @@ impl<'a> Names<'a> {
         )
     }
 
+    /// The tokens of `marking` in the places that the file has.
+    pub fn marking(&self, marking: &Vector) -> String {
+        let entries = marking.entries().iter();
+        let own = entries.filter(|(place, _)| self.own_places.contains(place));
+        self.tokens(&own.cloned().collect())
+    }
+
     /// Such as "a token in `a` and 2 tokens in `b`".
-    pub fn tokens(&self, marking: &Vector) -> String {
+    fn tokens(&self, marking: &Vector) -> String {
         if marking.entries().is_empty() {
             return "no token at all".to_owned();
         }

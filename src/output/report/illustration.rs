@@ -56,7 +56,7 @@ impl Report<'_> {
         html! {
             @if let Some(narrator) = &figures.narrator {
                 @if asked.is_empty() || last.counters.entries().len() <= FEW_MARKED {
-                    "The run below ends with " (narrator.marking(figures.diagram, &last.counters)) "."
+                    "The run below ends with " (narrator.marking(&last.counters)) "."
                 } @else {
                     @let counts = asked.keys().map(|&place| (place, last.counters.get(place).clone()));
                     "In the places of the question, the run below ends with "

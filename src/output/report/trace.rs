@@ -135,7 +135,7 @@ impl<'a> Narrator<'a> {
     pub fn trace(&self, subject: &Subject, diagram: &Diagram, derivation: &Derivation) -> Trace {
         let (initial, sequence) = Net::nested_firing_sequence(&subject.model, derivation);
         let mut marking = BTreeMap::from_iter(initial.entries().iter().cloned());
-        let mut start = Step::plain(html! { "Start with " (self.marking(diagram, &initial)) });
+        let mut start = Step::plain(html! { "Start with " (self.marking(&initial)) });
         start.tokens = marking
             .range(..diagram.places())
             .map(|(&place, count)| (place, token_text(count)))
@@ -172,12 +172,8 @@ impl<'a> Narrator<'a> {
     }
 
     /// The tokens of the places that the file has, in words.
-    pub fn marking(&self, diagram: &Diagram, marking: &Vector) -> Markup {
-        let own = marking
-            .entries()
-            .iter()
-            .filter(|(place, _)| *place < diagram.places());
-        PreEscaped(self.names.tokens(&own.cloned().collect()))
+    pub fn marking(&self, marking: &Vector) -> Markup {
+        PreEscaped(self.names.marking(marking))
     }
 
     fn numbered(&self, entry: &Stretch<Stretch<String>>) -> Round {

@@ -1,6 +1,8 @@
 //! Walks from an initial marking, for targets whose firing sequences someone will read. They move to a
 //! [reduced](crate::transform::reduce) net once the open targets allow a far smaller one.
 
+use std::borrow::Cow;
+
 use bvass_certificate::Query;
 
 use super::guide::Guide;
@@ -79,8 +81,10 @@ impl<'a: 'r, 'r> SingleWalks<'a, 'r> {
         guide.walk(plan, ticker, |walker, number| {
             let target = self.targets[number];
             let trace = match self.reduced {
-                Some(reduced) => lifted(reduced, target.query, &walker.trace, ticker)?,
-                None => Some(walker.trace.clone()),
+                Some(reduced) => {
+                    lifted(reduced, target.query, &walker.trace, ticker)?.map(Cow::from)
+                }
+                None => Some(Cow::from(&walker.trace)),
             };
             // A target that is too far is left to the engines that fire in bulk.
             if let Some(trace) = trace {
