@@ -489,6 +489,30 @@ fn a_term_where_a_condition_is_due_is_placed_at_its_start() {
 }
 
 #[test]
+fn a_sum_is_copied_only_as_far_as_the_limit_on_facts_allows() {
+    let plane = model("-> p (0, 0)");
+    let parse = |term: &str, bytes| {
+        let mut limits = Limits::default();
+        limits.fact_bytes = bytes;
+        Query::parse(&format!("p: {term} >= 0"), &plane, &limits)
+    };
+    // A copy of two small coefficients counts as 64 bytes.
+    for (term, bytes) in [
+        ("(x + y) * 1 * 1 * 1", 192),
+        ("-(-(x + y))", 128),
+        ("0 - (0 - (x + y))", 128),
+        ("(256 * x + y) * 65536", 69),
+    ] {
+        assert!(parse(term, bytes).is_ok(), "{term}");
+        let error = parse(term, bytes - 1).unwrap_err();
+        assert!(error.past_limit);
+        let cause = format!("past the limit of {} (--max-fact-bytes)", bytes - 1);
+        assert_eq!(error.cause, cause);
+    }
+    assert!(parse("2 * x + 3 * y - x - y * 4 * 5", 0).is_ok());
+}
+
+#[test]
 fn the_default_sizes_are_those_of_the_manual() {
     let limits = Limits::default();
     assert_eq!((limits.file_bytes, limits.fact_bytes), (128 << 20, 1 << 30));

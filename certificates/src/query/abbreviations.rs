@@ -98,8 +98,6 @@ impl<'a> Parser<'a> {
         let bytes = entries
             .saturating_mul(ENTRY_BYTES)
             .saturating_add(bits / u64::from(u8::BITS));
-        self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
-        let limit = self.lexer.limits.fact_bytes;
-        self.lexer.within(self.expanded_bytes, limit, "fact-bytes")
+        self.count_bytes(bytes)
     }
 }

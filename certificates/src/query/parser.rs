@@ -68,8 +68,8 @@ pub struct Parser<'a> {
     pub(super) state: Option<usize>,
     /// The conditions read so far. Each is pushed after its operands, so the whole comes last.
     pub(super) formula: Formula,
-    /// About how many bytes the abbreviations so far take when they are written out.
-    pub(super) expanded_bytes: u64,
+    /// About how many bytes have been written for abbreviations and for copies of sums.
+    expanded_bytes: u64,
 }
 
 impl<'a> Parser<'a> {
@@ -339,9 +339,20 @@ impl<'a> Parser<'a> {
             },
             Arithmetic::Mod => (Sum::default(), BigInt::ONE, self.remainder(a, &b, at)?),
         };
+        // A few characters, such as `* 1`, can copy a long sum.
+        if added.length() > 1 {
+            self.count_bytes(added.bytes_times(&factor))?;
+        }
         // The integers that stay as they are have been held to the limit before.
         self.lexer.within_bits(sum.add(&factor, added))?;
         Ok(sum)
+    }
+
+    /// Holds work that the length of the text does not bound to the limit on facts.
+    pub(super) fn count_bytes(&mut self, bytes: u64) -> Result<(), SyntaxError> {
+        self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
+        let limit = self.lexer.limits.fact_bytes;
+        self.lexer.within(self.expanded_bytes, limit, "fact-bytes")
     }
 
     /// The variable that stands for `dividend mod |modulus|`.

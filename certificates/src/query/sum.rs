@@ -7,6 +7,9 @@ use num_traits::Zero;
 
 use crate::Linear;
 
+/// About what a coefficient takes, beside its digits.
+const COEFFICIENT_BYTES: u64 = 32;
+
 /// A constant, and the coefficients that are not 0.
 #[derive(Default)]
 pub struct Sum {
@@ -23,6 +26,14 @@ impl Sum {
     /// How many variables it has.
     pub fn length(&self) -> usize {
         self.coefficients.len()
+    }
+
+    /// About how many bytes its coefficients take once they are multiplied by `factor`.
+    pub fn bytes_times(&self, factor: &BigInt) -> u64 {
+        let digits =
+            |coefficient: &BigInt| (coefficient.bits() + factor.bits()) / u64::from(u8::BITS);
+        let each = self.coefficients.values().map(digits);
+        each.map(|digits| COEFFICIENT_BYTES + digits).sum()
     }
 
     /// Adds `factor * other`, and returns the bits of the largest integer that this has written.
