@@ -488,6 +488,24 @@ fn a_term_where_a_condition_is_due_is_placed_at_its_start() {
     assert_eq!(fault.column, 4, "{fault}");
 }
 
+/// The nodes, atoms and remainders that the formula has already move the numbers of the new ones.
+#[test]
+fn a_shifted_condition_is_that_of_the_shifted_counters() {
+    let formula = |condition: &str| query(&format!("p: {condition}")).unwrap().formula;
+    let earlier = "y mod 5 = 1 or x > 9";
+    let condition = |x: &str, y: &str| {
+        format!("{x} > 9 and (true or not {y} < 4) or ({x} mod 3 + 2 * {y}) mod 7 = 2")
+    };
+    let shift = Vector::from_iter([(0, BigInt::from(2)), (1, BigInt::from(-3))]);
+
+    let mut both = formula(earlier);
+    let first = both.nodes().len() - 1;
+    let second = both.shifted(&formula(&condition("x", "y")), &shift);
+    both.and(Some(first), second);
+    let written = condition("(x + 2)", "(y - 3)");
+    assert_eq!(both, formula(&format!("({earlier}) and ({written})")));
+}
+
 #[test]
 fn a_sum_is_copied_only_as_far_as_the_limit_on_facts_allows() {
     let plane = model("-> p (0, 0)");
@@ -509,7 +527,10 @@ fn a_sum_is_copied_only_as_far_as_the_limit_on_facts_allows() {
         let cause = format!("past the limit of {} (--max-fact-bytes)", bytes - 1);
         assert_eq!(error.cause, cause);
     }
-    assert!(parse("2 * x + 3 * y - x - y * 4 * 5", 0).is_ok());
+    // The shorter of two summands is the one that is copied.
+    for term in ["2 * x + 3 * y - y * 4 * 5", "x + (x + y)", "x + y + x"] {
+        assert!(parse(term, 0).is_ok(), "{term}");
+    }
 }
 
 #[test]
