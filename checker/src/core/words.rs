@@ -31,35 +31,37 @@ impl Proved {
                 ..
             } => {
                 let example = model.show_configuration(*state, counters);
-                format!("`{}` is reachable, at {example}", escaped(text))
+                format!("{} is reachable, at {example}", quoted(text))
             }
-            Proved::Answer { text, .. } => format!("`{}` is unreachable", escaped(text)),
+            Proved::Answer { text, .. } => format!("{} is unreachable", quoted(text)),
             Proved::Maximum {
                 text,
                 value: Some(value),
                 ..
             } => {
-                format!("the maximum of `{}` is {value}", escaped(text))
+                format!("the maximum of {} is {value}", quoted(text))
             }
-            Proved::Maximum { text, .. } => format!("`{}` is unbounded", escaped(text)),
+            Proved::Maximum { text, .. } => format!("{} is unbounded", quoted(text)),
             Proved::AlwaysReachable {
                 text,
                 counterexample: Some((state, counters)),
                 ..
             } => {
                 let start = model.show_configuration(*state, counters);
-                format!(
-                    "`{}` is not always reachable: not from {start}",
-                    escaped(text)
-                )
+                format!("{} is not always reachable: not from {start}", quoted(text))
             }
             Proved::AlwaysReachable { text, .. } => {
-                format!("`{}` is always reachable", escaped(text))
+                format!("{} is always reachable", quoted(text))
             }
             Proved::Finite(true) => "the reachable set is finite".to_owned(),
             Proved::Finite(false) => "the reachable set is infinite".to_owned(),
         }
     }
+}
+
+/// A query or a quantity. Byte-order marks at its start mean nothing, and are left out.
+fn quoted(text: &str) -> String {
+    format!("`{}`", escaped(text.trim_start_matches('\u{FEFF}')))
 }
 
 fn exactly(legend: &str, lines: impl ExactSizeIterator<Item = String>, most: usize) -> String {

@@ -95,6 +95,18 @@ fn a_certificate_proves_something_about_this_model() {
 }
 
 #[test]
+fn a_claim_is_shown_without_the_byte_order_mark_of_its_query() {
+    let proof = claiming(Claim::Reachable {
+        query: text("\u{FEFF}p(1, 4)"),
+        fact: 0,
+    });
+    proof.holds();
+    let verified = proof.check(&options(Closure::Witness)).unwrap();
+    let shown = verified.claims[0].in_words(&proof.model, 0);
+    assert_eq!(shown, "`p(1, 4)` is reachable, at p(1, 4)");
+}
+
+#[test]
 fn reachable_is_about_the_base_of_its_fact() {
     let reachable = |query, fact| {
         claiming(Claim::Reachable {
