@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use crate::Settings;
 use crate::measure::{BVASS, duration, heading};
-use crate::mix::{self, Input};
+use crate::mix::{self, Input, Task};
 
 const TIMEOUT: &str = "--timeout=2";
 
@@ -27,12 +27,8 @@ struct Measured {
     statistics: Vec<Statistics>,
     #[serde(skip)]
     seconds: f64,
-}
-
-impl Measured {
-    fn answers(&self) -> usize {
-        self.statistics.iter().map(|each| each.answers).sum()
-    }
+    #[serde(skip)]
+    answers: usize,
 }
 
 /// The sums for one engine, over the inputs on which it starts.
@@ -55,6 +51,9 @@ pub fn run(settings: &Settings) -> Result<()> {
         group.inputs.truncate(settings.count as usize);
         groups.push(group);
     }
+    if !settings.kinds.is_empty() {
+        groups.retain(|group| settings.kinds.iter().any(|word| group.name.contains(word)));
+    }
     let mut effects = BTreeMap::new();
     heading("kind of input | inputs | answers | total");
     for group in &groups {
@@ -63,7 +62,7 @@ pub fn run(settings: &Settings) -> Result<()> {
         for input in &group.inputs {
             let whole = measure(input, &[], settings)?;
             leave_each_out(input, group.name, &whole, &mut effects, settings)?;
-            answers += whole.answers();
+            answers += whole.answers;
             seconds += whole.seconds;
         }
         let inputs = group.inputs.len();
@@ -83,10 +82,14 @@ fn measure(input: &Input, engines: &[&str], settings: &Settings) -> Result<Measu
     let mut flags = vec!["--json", "--stats", TIMEOUT];
     flags.extend((!engines.is_empty()).then_some(selection.as_str()));
     let run = input.run(Path::new(BVASS), &flags, settings)?;
-    Ok(Measured {
-        seconds: run.seconds,
-        ..serde_json::from_str(&run.output).unwrap_or_default()
-    })
+    let mut measured: Measured = serde_json::from_str(&run.output).unwrap_or_default();
+    measured.seconds = run.seconds;
+    measured.answers = match input.task {
+        // The engines answer many questions on the way to a verdict, and it needs only some of them.
+        Task::Soundness => usize::from(matches!(run.code, Some(0 | 1))),
+        _ => measured.statistics.iter().map(|each| each.answers).sum(),
+    };
+    Ok(measured)
 }
 
 /// An engine that has taken no tick in the `whole` portfolio cannot matter, and is passed over.
@@ -109,8 +112,8 @@ fn leave_each_out(
         effect.busy += left_out.seconds;
         effect.seconds_with += whole.seconds;
         effect.seconds_without += without.seconds;
-        effect.gained += without.answers().saturating_sub(whole.answers());
-        let lost = whole.answers().saturating_sub(without.answers());
+        effect.gained += without.answers.saturating_sub(whole.answers);
+        let lost = whole.answers.saturating_sub(without.answers);
         if lost > 0 {
             *effect.lost.entry(kind).or_default() += lost;
             eprintln!("without {}, {lost} lost: {input}", left_out.engine);

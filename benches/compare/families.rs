@@ -103,6 +103,8 @@ pub fn batch_ring(rng: &mut Rng) -> (String, String) {
 }
 
 /// A finite model, whose four states move 15 tokens among five counters, and its initial configuration.
+///
+/// Most rules can be undone. Otherwise the initial configuration is nearly never always reachable.
 pub fn token_mover(rng: &mut Rng) -> (String, String) {
     const STATES: usize = 4;
     const COUNTERS: usize = 5;
@@ -119,8 +121,15 @@ pub fn token_mover(rng: &mut Rng) -> (String, String) {
         let mut displacement = [0; COUNTERS];
         displacement[rng.usize(..COUNTERS)] -= 1;
         displacement[rng.usize(..COUNTERS)] += 1;
-        let displacement = displacement.map(|value| value.to_string()).join(", ");
-        text += &format!("q{input} -> q{output} ({displacement})\n");
+        let shown = |sign: i32| {
+            displacement
+                .map(|value| (sign * value).to_string())
+                .join(", ")
+        };
+        text += &format!("q{input} -> q{output} ({})\n", shown(1));
+        if rng.u8(..4) > 0 {
+            text += &format!("q{output} -> q{input} ({})\n", shown(-1));
+        }
     }
     (text, start.to_owned())
 }

@@ -89,6 +89,9 @@ pub struct Settings {
     /// The engines that `ablation` leaves out in turn [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     leave_out: Vec<String>,
+    /// For `ablation`: only the kinds of input whose name has one of these words [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    kinds: Vec<String>,
     /// More nets for `ablation` and `baseline`: a table with a heading, and the columns model and properties
     #[arg(long = "contest", value_name = "TSV")]
     contest_table: Option<PathBuf>,
