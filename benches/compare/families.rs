@@ -104,7 +104,7 @@ pub fn batch_ring(rng: &mut Rng) -> (String, String) {
 
 /// A finite model, whose four states move 15 tokens among five counters, and its initial configuration.
 ///
-/// Most rules can be undone. Otherwise the initial configuration is nearly never always reachable.
+/// Most rules can be undone. Without that, nearly every draw has a run that cannot return to the start.
 pub fn token_mover(rng: &mut Rng) -> (String, String) {
     const STATES: usize = 4;
     const COUNTERS: usize = 5;

@@ -488,7 +488,7 @@ fn a_term_where_a_condition_is_due_is_placed_at_its_start() {
     assert_eq!(fault.column, 4, "{fault}");
 }
 
-/// The nodes, atoms and remainders that the formula has already move the numbers of the new ones.
+/// It is added to a formula that is not empty, so its nodes, atoms and remainders get new numbers.
 #[test]
 fn a_shifted_condition_is_that_of_the_shifted_counters() {
     let formula = |condition: &str| query(&format!("p: {condition}")).unwrap().formula;

@@ -348,7 +348,7 @@ impl<'a> Parser<'a> {
         Ok(sum)
     }
 
-    /// Holds work that the length of the text does not bound to the limit on facts.
+    /// Counts `bytes` towards the limit on facts, where a short text makes the parser write much.
     pub(super) fn count_bytes(&mut self, bytes: u64) -> Result<(), SyntaxError> {
         self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
         let limit = self.lexer.limits.fact_bytes;

@@ -30,10 +30,11 @@ impl Sum {
 
     /// About how many bytes its coefficients take once they are multiplied by `factor`.
     pub fn bytes_times(&self, factor: &BigInt) -> u64 {
-        let digits =
-            |coefficient: &BigInt| (coefficient.bits() + factor.bits()) / u64::from(u8::BITS);
-        let each = self.coefficients.values().map(digits);
-        each.map(|digits| COEFFICIENT_BYTES + digits).sum()
+        let bytes = |coefficient: &BigInt| {
+            let bits = coefficient.bits() + factor.bits();
+            COEFFICIENT_BYTES + bits / u64::from(u8::BITS)
+        };
+        self.coefficients.values().map(bytes).sum()
     }
 
     /// Adds `factor * other`, and returns the bits of the largest integer that this has written.
