@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Result;
 use std::path::{Path, PathBuf};
 
+use bvass_certificate::{Limits, Model};
 use fastrand::Rng;
 
 use crate::measure::{Run, bvass_at};
@@ -179,12 +180,35 @@ fn sets(folder: &Path, subfolders: &[&str]) -> Result<Vec<(PathBuf, Task)>> {
     ))
 }
 
+/// Questions about short texts of each grammar in `folder` that has three counters: a length, and two tokens.
+fn short_texts(folder: &Path, rng: &mut Rng) -> Result<Vec<(PathBuf, Task)>> {
+    const TEXTS_OF_EACH: usize = 8;
+    let mut rows = Vec::new();
+    for (path, task) in questions(folder, "questions.tsv")? {
+        let Task::Query(query) = task else { continue };
+        let model = Model::parse(&fs::read_to_string(&path)?, &Limits::default());
+        if model.expect("a listed grammar is valid").counters().len() != 3 {
+            continue;
+        }
+        let (start_symbol, _) = query.split_once(':').expect("a query names its state");
+        for _ in 0..TEXTS_OF_EACH {
+            let length = rng.u8(1..24);
+            let [first, second] = [(); 2].map(|()| rng.u8(..5));
+            let text = format!("{start_symbol}({length}, {first}, {second})");
+            rows.push((path.clone(), Task::Query(text)));
+        }
+    }
+    Ok(rows)
+}
+
 /// All that the collections on the command line have.
 pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
     let mut groups = Vec::new();
     if let Some(corpus) = &settings.corpus {
         let kinds = ["known", "small", "medium", "wide", "wider", "large"];
         let deep = &corpus.join("deep");
+        let grammars = &corpus.join("grammars");
+        let rng = &mut Rng::with_seed(settings.seed);
         groups.extend([
             group("corpus: set", sets(corpus, &kinds)?),
             group("corpus: query", questions(corpus, "queries.tsv")?),
@@ -195,10 +219,8 @@ pub fn listed(settings: &Settings) -> Result<Vec<Group>> {
                 "recursive programs: query",
                 questions(&corpus.join("resources"), "queries.tsv")?,
             ),
-            group(
-                "grammars",
-                questions(&corpus.join("grammars"), "questions.tsv")?,
-            ),
+            group("grammars", questions(grammars, "questions.tsv")?),
+            group("grammars: short texts", short_texts(grammars, rng)?),
         ]);
     }
     if let Some(nets) = &settings.nets {
