@@ -56,7 +56,7 @@ int bvass_verify(const char *model, size_t model_size,
 /* Frees the JSON of bvass_verify, which must not have been shortened. NULL is ignored. */
 void bvass_free(char *json);
 
-/* The release, such as "1.1.0". Do not free it. */
+/* The release, such as "1.2.0". Do not free it. */
 const char *bvass_version(void);
 
 #ifdef __cplusplus
