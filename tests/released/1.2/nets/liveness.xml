@@ -1,0 +1,3 @@
+<property-set>
+  <property><id>live</id><formula><liveness/></formula></property>
+</property-set>
